@@ -1,0 +1,305 @@
+package lifting
+
+import (
+	"math"
+	"slices"
+)
+
+// Family is a class of inequalities.
+type Family int
+
+// The paper's three lifted families, and the outer approximation.
+const (
+	SinglePhase Family = iota // (17)
+	TwoPhaseI                 // (59), or (60) where that has no closed form
+	TwoPhaseII                // (71), or (70) where that has no closed form
+	Tangent                   // (97)
+)
+
+func (f Family) String() string {
+	if f < SinglePhase || f > Tangent {
+		return "unknown"
+	}
+	return [...]string{"single-phase", "two-phase I", "two-phase II", "tangent"}[f]
+}
+
+// Rule steers the search for a seed and a split. The zero value is the paper's
+// rule (section 6.1).
+type Rule struct {
+	// Seeds, if positive, limits the seeds tried to that many, those whose
+	// rounding moves the argument most.
+	Seeds int
+	// Moves is how many variables may be tried on the other side of the split.
+	Moves int
+}
+
+// item is a variable v = ±x, signed so that the argument rises with it.
+type item struct {
+	size, v, lo, hi float64
+	position        int32 // in the term
+	continuous      bool
+	high            bool // in S1
+}
+
+// anchor is the bound that the item is lifted from.
+func (it *item) anchor() float64 {
+	if it.high {
+		return it.hi
+	}
+	return it.lo
+}
+
+// delta is what one step away from the anchor adds to the argument.
+func (it *item) delta() float64 {
+	if it.high {
+		return -it.size
+	}
+	return it.size
+}
+
+// side lists the integer variables that sit on a bound, by falling size.
+type side struct {
+	size     []float64
+	position []int32
+}
+
+// choice is a seed and a split, with the right-hand side they give at the point.
+type choice struct {
+	seed int
+	high []bool
+	rhs  float64
+}
+
+// Separator finds cuts for one term at a time. It keeps its buffers between
+// terms, so that it stops allocating once it has seen the largest. The zero
+// value is ready to use, by one goroutine.
+//
+// A cut's value at the point depends only on the variables inside their bounds.
+// [Separator.Search] looks at those alone, and [Separator.Cut] computes the
+// dense coefficients once.
+type Separator struct {
+	Rule Rule
+
+	term          *Term
+	point         *Point
+	base          float64 // the argument without the inner items
+	rising        side    // S0 among the variables on a bound
+	falling       side    // S1 among them
+	inner         []item  // by falling size
+	hasContinuous bool
+	seeds         []int // candidates, as indices of inner
+	movers        []int // inner items off their bounds, most promising first
+	weights       []float64
+	best          [Tangent]choice
+	runs          []run
+	deltas        []float64
+	distances     []float64
+	lifted        []float64
+}
+
+// Load prepares for separating term at point.
+func (s *Separator) Load(term *Term, point *Point) {
+	s.term, s.point = term, point
+	n := len(term.Index)
+	if cap(s.lifted) < n {
+		s.lifted = make([]float64, n)
+		s.rising = side{make([]float64, n), make([]int32, n)}
+		s.falling = side{make([]float64, n), make([]int32, n)}
+	}
+	s.inner, s.hasContinuous = s.inner[:0], false
+	risingSize, risingAt := s.rising.size[:n], s.rising.position[:n]
+	fallingSize, fallingAt := s.falling.size[:n], s.falling.position[:n]
+	base, nRising, nFalling := term.Offset, 0, 0
+	coef, places, x := term.Coef[:n], point.place, point.x
+	// The largest integer variable is kept as an inner item: it is the seed when all are on a bound.
+	seedless := true
+	for i, column := range term.Index {
+		a, where := coef[i], places[column]
+		if where == inside || seedless && where != fixed {
+			s.addInner(i)
+			seedless = seedless && point.box.Continuous[column]
+			continue
+		}
+		base += a * x[column]
+		if step := a * float64(where); step > 0 {
+			risingSize[nRising], risingAt[nRising] = step, int32(i)
+			nRising++
+		} else if step < 0 {
+			fallingSize[nFalling], fallingAt[nFalling] = -step, int32(i)
+			nFalling++
+		}
+	}
+	s.base = base
+	s.rising = side{risingSize[:nRising], risingAt[:nRising]}
+	s.falling = side{fallingSize[:nFalling], fallingAt[:nFalling]}
+	s.rankCandidates()
+}
+
+func (s *Separator) addInner(position int) {
+	column, box := s.term.Index[position], &s.point.box
+	it := item{
+		size: s.term.Coef[position], v: s.point.x[column], lo: box.Lower[column], hi: box.Upper[column],
+		position: int32(position), continuous: box.Continuous[column],
+	}
+	if it.size < 0 {
+		it.size, it.v, it.lo, it.hi = -it.size, -it.v, -it.hi, -it.lo
+	}
+	s.hasContinuous = s.hasContinuous || it.continuous
+	s.inner = append(s.inner, it)
+}
+
+// rankCandidates lists the seeds to try and the items to move.
+func (s *Separator) rankCandidates() {
+	s.seeds, s.movers, s.weights = s.seeds[:0], s.movers[:0], s.weights[:0]
+	largest := -1
+	for i := range s.inner {
+		it := &s.inner[i]
+		if largest < 0 && !it.continuous {
+			largest = i
+		}
+		fraction := it.v - math.Floor(it.v)
+		s.weights = append(s.weights, it.size*(fraction*(1-fraction)+1e-3))
+		if it.v == it.lo || it.v == it.hi {
+			continue
+		}
+		if !finite(it.lo) && !finite(it.hi) {
+			s.weights[i] = math.Inf(1) // a free variable cannot be lifted, so it must be the seed
+		} else if finite(it.hi-it.lo) && s.Rule.Moves > 0 {
+			s.movers = s.insertRanked(s.movers, i, s.Rule.Moves)
+		}
+		switch {
+		case it.continuous:
+		case s.Rule.Seeds > 0:
+			s.seeds = s.insertRanked(s.seeds, i, s.Rule.Seeds)
+		default:
+			s.seeds = append(s.seeds, i)
+		}
+	}
+	if len(s.seeds) == 0 && largest >= 0 {
+		s.seeds = append(s.seeds, largest)
+	}
+}
+
+// insertRanked keeps list as the limit heaviest items, heaviest first.
+func (s *Separator) insertRanked(list []int, i, limit int) []int {
+	at := len(list)
+	for at > 0 && s.weights[list[at-1]] < s.weights[i] {
+		at--
+	}
+	if at >= limit {
+		return list
+	}
+	return slices.Insert(list[:min(len(list), limit-1)], at, i)
+}
+
+// Argument is the value of the term's linear form at the point.
+func (s *Separator) Argument() float64 {
+	z := s.base
+	for i := range s.inner {
+		z += s.inner[i].size * s.inner[i].v
+	}
+	return z
+}
+
+// Search returns the least right-hand side that it finds at the point among the
+// family's cuts, or +Inf if there is none. A larger w is cut off.
+func (s *Separator) Search(family Family) float64 {
+	if family == Tangent {
+		if z := s.Argument(); finite(s.term.F.Slope(z)) {
+			return finiteOrInf(s.term.F.Value(z))
+		}
+		return math.Inf(1)
+	}
+	best := &s.best[family]
+	best.rhs = math.Inf(1)
+	if family != SinglePhase && s.hasContinuous {
+		return best.rhs // the second phase is not valid with a continuous variable
+	}
+	for i := range s.inner {
+		it := &s.inner[i]
+		it.high = it.v-it.lo >= it.hi-it.v
+	}
+	for _, seed := range s.seeds {
+		if rhs := s.score(family, seed); rhs < best.rhs {
+			best.seed, best.rhs = seed, rhs
+		}
+	}
+	if math.IsInf(best.rhs, 1) {
+		return best.rhs
+	}
+	for _, i := range s.movers {
+		if i == best.seed {
+			continue
+		}
+		it := &s.inner[i]
+		it.high = !it.high
+		if rhs := s.score(family, best.seed); rhs < best.rhs {
+			best.rhs = rhs
+		} else {
+			it.high = !it.high
+		}
+	}
+	best.high = best.high[:0]
+	for i := range s.inner {
+		best.high = append(best.high, s.inner[i].high)
+	}
+	return best.rhs
+}
+
+// seedFrame returns the seed inequality under the current split, and its k.
+func (s *Separator) seedFrame(seed int) (fr frame, step float64) {
+	it := &s.inner[seed]
+	step = max(math.Ceil(it.v-boundTolerance), it.lo+1)
+	below := s.base + it.size*(step-1)
+	for i := range s.inner {
+		if i != seed {
+			below += s.inner[i].size * s.inner[i].anchor()
+		}
+	}
+	return newFrame(s.term.F, below, it.size, it.lo-step, it.hi-step), step
+}
+
+// score is the right-hand side, at the point, of the cut for the current split.
+func (s *Separator) score(family Family, seed int) float64 {
+	fr, step := s.seedFrame(seed)
+	if !finite(fr.rho) {
+		return math.Inf(1)
+	}
+	rhs := fr.value + fr.rho*(s.inner[seed].v-step)
+	// The items of the first or only phase are gathered, and lifted in one pass.
+	first, second := unbounded, phase{}
+	if family != SinglePhase {
+		first = fr.exact()
+	}
+	s.deltas, s.distances = s.deltas[:0], s.distances[:0]
+	for i := range s.inner {
+		it := &s.inner[i]
+		distance := math.Abs(it.v - it.anchor())
+		switch {
+		case i == seed || distance == 0:
+		case it.continuous:
+			rhs += distance * fr.liftContinuous(it.delta())
+		case family != SinglePhase && it.high == (family == TwoPhaseI):
+			if second.sign == 0 {
+				second = s.secondPhase(&fr, family, seed, it.size)
+			}
+			w, _ := second.window(it.size)
+			rhs += distance * fr.lift(it.delta(), w)
+		default:
+			s.deltas, s.distances = append(s.deltas, it.delta()), append(s.distances, distance)
+		}
+	}
+	lifted := s.lifted[:len(s.deltas)]
+	fr.liftAll(lifted, s.deltas, 1, first)
+	for i, distance := range s.distances {
+		rhs += distance * lifted[i]
+	}
+	return finiteOrInf(rhs)
+}
+
+func finiteOrInf(x float64) float64 {
+	if finite(x) {
+		return x
+	}
+	return math.Inf(1)
+}
