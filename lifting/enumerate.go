@@ -174,7 +174,7 @@ func (set *Set) FaceDimension(cut Cut) (int, error) {
 		if !finite(value) {
 			continue
 		}
-		slack, tolerance := cut.At(x)-value, tightTolerance*max(scale, 1e-3)
+		slack, tolerance := cut.At(x)-value, tightTolerance*max(scale, 0.1)
 		if slack < -tolerance {
 			return 0, fmt.Errorf("the cut is not valid: it is violated by %g at %v", -slack, x)
 		}

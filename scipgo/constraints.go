@@ -1,0 +1,138 @@
+package scipgo
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"slices"
+)
+
+// Cons is a constraint.
+type Cons struct{ c *C.SCIP_CONS }
+
+// Name is the constraint's name.
+func (c Cons) Name() string { return C.GoString(C.dl_SCIPconsGetName(c.c)) }
+
+// Kind is the name of the constraint's handler, such as "linear".
+func (c Cons) Kind() string { return C.GoString(C.dl_SCIPconshdlrGetName(C.dl_SCIPconsGetHdlr(c.c))) }
+
+// IsOriginal reports whether the constraint belongs to the problem as it was read.
+func (c Cons) IsOriginal() bool { return C.dl_SCIPconsIsOriginal(c.c) != 0 }
+
+// IsBinding reports whether every solution is checked against the constraint as it stands.
+func (c Cons) IsBinding() bool {
+	flags := C.flagsOf(c.c)
+	return flags.check != 0 && flags.local == 0 && flags.modifiable == 0
+}
+
+// Conss lists the global constraints of the current problem.
+func (s *SCIP) Conss() []Cons {
+	return slices.Clone(view[Cons](C.dl_SCIPgetConss(s.c), C.dl_SCIPgetNConss(s.c)))
+}
+
+// ConssOf lists the active constraints of one handler, in the working copy.
+func (s *SCIP) ConssOf(kind string) []Cons {
+	handler := C.dl_SCIPfindConshdlr(s.c, cText(kind))
+	if handler == nil {
+		return nil
+	}
+	return slices.Clone(view[Cons](C.dl_SCIPconshdlrGetConss(handler), C.dl_SCIPconshdlrGetNActiveConss(handler)))
+}
+
+// DeleteCons removes a constraint from the problem.
+func (s *SCIP) DeleteCons(c Cons) error { return check(C.dl_SCIPdelCons(s.c, c.c)) }
+
+// adopt hands a new constraint to the problem.
+func (s *SCIP) adopt(cons *C.SCIP_CONS) error {
+	err := check(C.dl_SCIPaddCons(s.c, cons))
+	return firstError(err, check(C.dl_SCIPreleaseCons(s.c, &cons)))
+}
+
+// AddLinear adds lhs <= form <= rhs.
+func (s *SCIP) AddLinear(name string, lhs float64, form Linear, rhs float64) error {
+	var cons *C.SCIP_CONS
+	n := len(form.Vars)
+	err := check(C.dl_SCIPcreateConsBasicLinear(s.c, &cons, cText(name), C.int(n), cVars(form.Vars), first[C.double](form.Coefs[:n]),
+		s.toSCIP(lhs-form.Constant), s.toSCIP(rhs-form.Constant)))
+	if err != nil {
+		return err
+	}
+	return s.adopt(cons)
+}
+
+// AsLinear reads a linear constraint, or one of its specialisations, as lhs <= form <= rhs.
+func (s *SCIP) AsLinear(c Cons) (lhs float64, form Linear, rhs float64, ok bool) {
+	switch c.Kind() {
+	case "linear", "setppc", "logicor", "knapsack", "varbound":
+	default:
+		return 0, Linear{}, 0, false
+	}
+	var n C.int
+	var success [5]C.Bool
+	if C.dl_SCIPgetConsNVars(s.c, c.c, &n, &success[0]) != C.kOKAY {
+		return 0, Linear{}, 0, false
+	}
+	form = Linear{Vars: make([]Var, n, n+1), Coefs: make([]float64, n, n+1)} // SCIP refuses a NULL array
+	if C.dl_SCIPgetConsVars(s.c, c.c, cVars(form.Vars), n, &success[1]) != C.kOKAY ||
+		C.dl_SCIPgetConsVals(s.c, c.c, first[C.double](form.Coefs), n, &success[2]) != C.kOKAY {
+		return 0, Linear{}, 0, false
+	}
+	lhs, rhs = s.fromSCIP(C.dl_SCIPconsGetLhs(s.c, c.c, &success[3])), s.fromSCIP(C.dl_SCIPconsGetRhs(s.c, c.c, &success[4]))
+	return lhs, form, rhs, !slices.Contains(success[:], 0)
+}
+
+// AsNonlinear reads a constraint of the kind "nonlinear" as lhs <= expr <= rhs.
+func (s *SCIP) AsNonlinear(c Cons) (lhs float64, expr Expr, rhs float64) {
+	return s.fromSCIP(C.dl_SCIPgetLhsNonlinear(c.c)), Expr{C.dl_SCIPgetExprNonlinear(c.c)}, s.fromSCIP(C.dl_SCIPgetRhsNonlinear(c.c))
+}
+
+// AddNonlinear adds lhs <= formula <= rhs.
+func (s *SCIP) AddNonlinear(name string, lhs float64, formula Formula, rhs float64) error {
+	expr, err := formula(s)
+	if err != nil {
+		return err
+	}
+	var cons *C.SCIP_CONS
+	if err = check(C.dl_SCIPcreateConsBasicNonlinear(s.c, &cons, cText(name), expr.c, s.toSCIP(lhs), s.toSCIP(rhs))); err == nil {
+		err = s.adopt(cons)
+	}
+	return firstError(err, s.releaseExpr(expr))
+}
+
+// Row is the inequality Form <= 0, for the LP.
+type Row struct {
+	Name  string
+	Form  Linear
+	Local bool // valid in the current subtree only
+	Force bool // skip SCIP's selection of cuts
+}
+
+// AddCut passes a row to the LP. The result is Separated, or Cutoff if the row
+// cannot hold at this node. SCIP drops coefficients below 1e-9 unpaid, so the
+// caller must leave none.
+func (s *SCIP) AddCut(row Row) (Result, error) {
+	var c *C.SCIP_ROW
+	err := check(C.dl_SCIPcreateEmptyRowUnspec(s.c, &c, cText(row.Name), -C.dl_SCIPinfinity(s.c), s.toSCIP(-row.Form.Constant),
+		cBool(row.Local), 0, 1))
+	if err != nil {
+		return DidNotFind, err
+	}
+	var infeasible C.Bool
+	n := len(row.Form.Vars)
+	if err = check(C.dl_SCIPaddVarsToRow(s.c, c, C.int(n), cVars(row.Form.Vars), first[C.double](row.Form.Coefs[:n]))); err == nil {
+		err = check(C.dl_SCIPaddRow(s.c, c, cBool(row.Force), &infeasible))
+	}
+	if err = firstError(err, check(C.dl_SCIPreleaseRow(s.c, &c))); infeasible != 0 {
+		return Cutoff, err
+	}
+	return Separated, err
+}
+
+// ConstructLP builds the node's LP if that has not happened yet, so that it can take cuts.
+func (s *SCIP) ConstructLP() (cutoff bool, err error) {
+	var infeasible C.Bool
+	if C.dl_SCIPisLPConstructed(s.c) == 0 {
+		err = check(C.dl_SCIPconstructLP(s.c, &infeasible))
+	}
+	return infeasible != 0, err
+}

@@ -1,0 +1,168 @@
+package scipgo
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"unsafe"
+)
+
+const supportedMajorVersion = 10
+
+var library struct {
+	sync.Mutex
+	path string
+}
+
+// ErrNoLibrary says that no usable SCIP was found.
+var ErrNoLibrary = errors.New("SCIP 10 was not found")
+
+// Load binds SCIP's shared library and returns its path. The first success holds
+// for the life of the process. [New] and [Attach] call it.
+//
+// It tries the library already in the process; SCIPCC_LIBSCIP; SCIPOPTDIR; the
+// executable's folder; the cache that [Install] fills; an active conda or
+// virtual environment; and the system's folders.
+func Load() (string, error) {
+	library.Lock()
+	defer library.Unlock()
+	if library.path != "" {
+		return library.path, nil
+	}
+	path, err := findLibrary()
+	library.path = path
+	return path, err
+}
+
+func findLibrary() (string, error) {
+	var loaded *C.char
+	handle := C.loadedLibrary(&loaded)
+	path := takeString(loaded)
+	if handle != nil {
+		if path == "" {
+			path = "the program"
+		}
+		if err := bind(handle); err != nil {
+			return "", fmt.Errorf("%s: %w", path, err)
+		}
+		return path, nil
+	}
+	if path := os.Getenv("SCIPCC_LIBSCIP"); path != "" {
+		// Falling back would silently run another SCIP than the one asked for.
+		if err := open(path); err != nil {
+			return "", fmt.Errorf("SCIPCC_LIBSCIP=%s: %w; unset it and run `scipcc setup`", path, err)
+		}
+		return path, nil
+	}
+	var tried strings.Builder
+	for _, folder := range searchFolders() {
+		outcome := "no SCIP library"
+		for _, path := range librariesIn(folder) {
+			err := open(path)
+			if err == nil {
+				return path, nil
+			}
+			outcome = filepath.Base(path) + ": " + err.Error()
+		}
+		fmt.Fprintf(&tried, "\n  %s: %s", folder, outcome)
+	}
+	for _, name := range []string{"libscip.so.10.0", "libscip.10.0.dylib"} {
+		if open(name) == nil { // through the dynamic linker's own search
+			return name, nil
+		}
+	}
+	return "", fmt.Errorf("%w. Run `scipcc setup` to get it, or set SCIPCC_LIBSCIP to its library. Tried:%s", ErrNoLibrary, &tried)
+}
+
+func searchFolders() []string {
+	var folders []string
+	if root := os.Getenv("SCIPOPTDIR"); root != "" {
+		folders = append(folders, filepath.Join(root, "lib"), filepath.Join(root, "lib64"), root)
+	}
+	var prefixes []string
+	if executable, err := os.Executable(); err == nil {
+		beside := filepath.Dir(executable)
+		folders = append(folders, beside, filepath.Join(filepath.Dir(beside), "lib"))
+	}
+	if cache, err := cacheFolder(); err == nil {
+		folders = append(folders, cache)
+	}
+	for _, name := range []string{"CONDA_PREFIX", "VIRTUAL_ENV"} {
+		if prefix := os.Getenv(name); prefix != "" {
+			prefixes = append(prefixes, prefix)
+		}
+	}
+	for _, prefix := range prefixes {
+		folders = append(folders, filepath.Join(prefix, "lib"))
+		for _, python := range entriesOf(filepath.Join(prefix, "lib"), "python3") {
+			packages := filepath.Join(python, "site-packages")
+			folders = append(folders, filepath.Join(packages, "pyscipopt.libs"), filepath.Join(packages, "pyscipopt", ".dylibs"))
+		}
+	}
+	if scip, err := exec.LookPath("scip"); err == nil {
+		folders = append(folders, filepath.Join(filepath.Dir(filepath.Dir(scip)), "lib"))
+	}
+	return slices.Compact(append(folders, "/usr/local/lib", "/usr/lib", "/usr/lib64", "/opt/homebrew/lib"))
+}
+
+// entriesOf is a glob for prefix* that takes the folder's name literally.
+func entriesOf(folder, prefix string) []string {
+	entries, _ := os.ReadDir(folder) // a missing folder has none
+	var paths []string
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), prefix) {
+			paths = append(paths, filepath.Join(folder, entry.Name()))
+		}
+	}
+	return paths
+}
+
+func librariesIn(folder string) []string {
+	paths := slices.Concat(entriesOf(folder, "libscip."), entriesOf(folder, "libscip-"))
+	return slices.DeleteFunc(paths, func(path string) bool { return strings.HasSuffix(path, ".a") })
+}
+
+func open(path string) error {
+	name := C.CString(path)
+	defer C.free(unsafe.Pointer(name))
+	var problem *C.char
+	handle := C.openLibrary(name, &problem)
+	if handle == nil {
+		return errors.New(takeString(problem))
+	}
+	err := bind(handle)
+	if err != nil {
+		C.closeLibrary(handle)
+	}
+	return err
+}
+
+func bind(handle unsafe.Pointer) error {
+	switch major := C.majorVersionOf(handle); major {
+	case 0:
+		return errors.New("this library is not SCIP")
+	case supportedMajorVersion:
+	default:
+		return fmt.Errorf("this is SCIP %d, and scipcc needs SCIP %d", major, supportedMajorVersion)
+	}
+	if missing := C.bindFunctions(handle); missing != nil {
+		return fmt.Errorf("this SCIP lacks the function %s", C.GoString(missing))
+	}
+	return nil
+}
+
+// Version is the version of the loaded SCIP, such as "10.0.2".
+func Version() (string, error) {
+	if _, err := Load(); err != nil {
+		return "", err
+	}
+	return fmt.Sprintf("%d.%d.%d", C.dl_SCIPmajorVersion(), C.dl_SCIPminorVersion(), C.dl_SCIPtechVersion()), nil
+}

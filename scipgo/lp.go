@@ -1,0 +1,70 @@
+package scipgo
+
+// #include "bridge.h"
+import "C"
+
+import "errors"
+
+// LP is a minimising linear program in SCIP's LP solver, apart from any SCIP problem.
+type LP struct {
+	c             *C.SCIP_LPI
+	rows, columns int
+}
+
+// NewLP creates a program with the rows lhs <= 0 <= rhs and no columns. Free it with [LP.Free].
+func (s *SCIP) NewLP(lhs, rhs []float64) (*LP, error) {
+	var c *C.SCIP_LPI
+	if err := check(C.dl_SCIPlpiCreate(&c, C.dl_SCIPgetMessagehdlr(s.c), cText("lp"), C.kOBJSEN_MINIMIZE)); err != nil {
+		return nil, err
+	}
+	lp := &LP{c: c, rows: len(lhs)}
+	err := firstError(
+		check(C.dl_SCIPlpiSetRealpar(c, C.kLPPAR_FEASTOL, 1e-9)),
+		check(C.dl_SCIPlpiSetRealpar(c, C.kLPPAR_DUALFEASTOL, 1e-9)),
+		check(C.dl_SCIPlpiAddRows(c, C.int(len(lhs)), lp.clamped(lhs), lp.clamped(rhs[:len(lhs)]), nil, 0, nil, nil, nil)))
+	if err != nil {
+		return nil, firstError(err, lp.Free())
+	}
+	return lp, nil
+}
+
+func (lp *LP) clamped(values []float64) *C.double {
+	infinity := C.dl_SCIPlpiInfinity(lp.c)
+	clamped := make([]C.double, len(values))
+	for i, value := range values {
+		clamped[i] = max(-infinity, min(infinity, C.double(value)))
+	}
+	return first[C.double](clamped)
+}
+
+// Free releases the program.
+func (lp *LP) Free() error {
+	c := lp.c
+	lp.c = nil
+	return check(C.dl_SCIPlpiFree(&c))
+}
+
+// AddColumns appends columns. The entries of column i begin at starts[i] in rows and coefs.
+func (lp *LP) AddColumns(costs, lower, upper []float64, starts, rows []int32, coefs []float64) error {
+	n := len(costs)
+	lp.columns += n
+	return check(C.dl_SCIPlpiAddCols(lp.c, C.int(n), first[C.double](costs), lp.clamped(lower[:n]), lp.clamped(upper[:n]), nil,
+		C.int(len(rows)), first[C.int](starts[:n]), first[C.int](rows), first[C.double](coefs[:len(rows)])))
+}
+
+// ErrNotOptimal says that a linear program is infeasible or unbounded, or ran into its limit.
+var ErrNotOptimal = errors.New("the linear program was not solved to optimality")
+
+// Solve runs at most limit primal simplex iterations from the last basis. It
+// returns the values of the columns, the duals of the rows and the iterations used.
+func (lp *LP) Solve(limit int) (values, duals []float64, iterations int, err error) {
+	if err := check(C.dl_SCIPlpiSetIntpar(lp.c, C.kLPPAR_LPITLIM, C.int(min(limit, 1<<30)))); err != nil {
+		return nil, nil, 0, err
+	}
+	var used C.int
+	if C.dl_SCIPlpiSolvePrimal(lp.c) != C.kOKAY || C.dl_SCIPlpiGetIterations(lp.c, &used) != C.kOKAY || C.dl_SCIPlpiIsOptimal(lp.c) == 0 {
+		return nil, nil, int(used), ErrNotOptimal
+	}
+	values, duals = make([]float64, lp.columns), make([]float64, lp.rows)
+	return values, duals, int(used), check(C.dl_SCIPlpiGetSol(lp.c, nil, first[C.double](values), first[C.double](duals), nil, nil))
+}

@@ -1,0 +1,118 @@
+package scipgo
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+)
+
+// HasParam reports whether a parameter exists.
+func (s *SCIP) HasParam(name string) bool { return C.dl_SCIPgetParam(s.c, cText(name)) != nil }
+
+// SetParam sets a parameter of any type from text, as in a parameter file.
+// Strings need no quotes.
+func (s *SCIP) SetParam(name, value string) error {
+	param := C.dl_SCIPgetParam(s.c, cText(name))
+	if param == nil {
+		return fmt.Errorf("%w %q", ErrUnknownParameter, name)
+	}
+	// SCIP would read "1.5" or "1x" as the integer 1.
+	var err error
+	switch C.dl_SCIPparamGetType(param) {
+	case C.kPARAMTYPE_BOOL:
+		var flag bool
+		if flag, err = strconv.ParseBool(strings.ToLower(value)); err != nil {
+			return fmt.Errorf("%w: %s takes TRUE or FALSE, not %q", ErrParameterValue, name, value)
+		}
+		value = strconv.FormatBool(flag)
+	case C.kPARAMTYPE_INT, C.kPARAMTYPE_LONGINT:
+		bits := 64
+		if C.dl_SCIPparamGetType(param) == C.kPARAMTYPE_INT {
+			bits = 32
+		}
+		if _, err = strconv.ParseInt(value, 10, bits); err != nil {
+			return fmt.Errorf("%w: %s takes a whole number, not %q", ErrParameterValue, name, value)
+		}
+	case C.kPARAMTYPE_REAL:
+		if number, err := strconv.ParseFloat(value, 64); err != nil || math.IsNaN(number) {
+			return fmt.Errorf("%w: %s takes a number, not %q", ErrParameterValue, name, value)
+		}
+	case C.kPARAMTYPE_STRING:
+		if len(value) >= 2 && value[0] == '"' && value[len(value)-1] == '"' {
+			value = value[1 : len(value)-1]
+		}
+		return s.run(func() C.Code { return C.dl_SCIPsetStringParam(s.c, cText(name), cText(value)) })
+	}
+	// SCIP's parser may write into the text.
+	return s.run(func() C.Code {
+		return C.dl_SCIPsetParam(s.c, cText(name), first[C.char]([]byte(value+"\x00")))
+	})
+}
+
+// FixParam keeps later settings from changing a parameter.
+func (s *SCIP) FixParam(name string) error {
+	return s.run(func() C.Code { return C.dl_SCIPfixParam(s.c, cText(name)) })
+}
+
+// ReadParams reads a parameter file with SCIP's own reader, which only warns of unknown names.
+func (s *SCIP) ReadParams(path string) error {
+	return s.run(func() C.Code { return C.dl_SCIPreadParams(s.c, cText(path)) })
+}
+
+// param panics on a wrong name or type: both are mistakes in the calling code.
+func (s *SCIP) param(name string, kind C.Enum) *C.SCIP_PARAM {
+	param := C.dl_SCIPgetParam(s.c, cText(name))
+	if param == nil || C.dl_SCIPparamGetType(param) != kind {
+		panic(fmt.Sprintf("scipgo: there is no parameter %q of this type", name))
+	}
+	return param
+}
+
+// BoolParam returns a parameter, which must exist and have this type.
+func (s *SCIP) BoolParam(name string) bool {
+	return C.dl_SCIPparamGetBool(s.param(name, C.kPARAMTYPE_BOOL)) != 0
+}
+
+// IntParam returns a parameter, which must exist and have this type.
+func (s *SCIP) IntParam(name string) int {
+	return int(C.dl_SCIPparamGetInt(s.param(name, C.kPARAMTYPE_INT)))
+}
+
+// RealParam returns a parameter, which must exist and have this type.
+func (s *SCIP) RealParam(name string) float64 {
+	return float64(C.dl_SCIPparamGetReal(s.param(name, C.kPARAMTYPE_REAL)))
+}
+
+// AddBoolParam creates a parameter.
+func (s *SCIP) AddBoolParam(name, description string, value bool) error {
+	return check(C.dl_SCIPaddBoolParam(s.c, cText(name), cText(description), nil, 0, cBool(value), nil, nil))
+}
+
+// AddIntParam creates a parameter.
+func (s *SCIP) AddIntParam(name, description string, value, least, most int) error {
+	return check(C.dl_SCIPaddIntParam(s.c, cText(name), cText(description), nil, 0, C.int(value), C.int(least), C.int(most), nil, nil))
+}
+
+// AddRealParam creates a parameter.
+func (s *SCIP) AddRealParam(name, description string, value, least, most float64) error {
+	return check(C.dl_SCIPaddRealParam(s.c, cText(name), cText(description), nil, 0,
+		C.double(value), C.double(least), C.double(most), nil, nil))
+}
+
+// UseFastSettings applies SCIP's "fast" presets to heuristics, presolving and separation.
+func (s *SCIP) UseFastSettings() error {
+	if err := check(C.dl_SCIPsetHeuristics(s.c, C.kPARAMSETTING_FAST, 1)); err != nil {
+		return err
+	}
+	if err := check(C.dl_SCIPsetPresolving(s.c, C.kPARAMSETTING_FAST, 1)); err != nil {
+		return err
+	}
+	return check(C.dl_SCIPsetSeparating(s.c, C.kPARAMSETTING_FAST, 1))
+}
+
+// Feastol is the feasibility tolerance.
+func (s *SCIP) Feastol() float64 { return s.RealParam("numerics/feastol") }

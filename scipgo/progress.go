@@ -1,0 +1,122 @@
+package scipgo
+
+// #include "bridge.h"
+import "C"
+
+import "math"
+
+// Status is how a solve ended.
+type Status string
+
+// The statuses that callers usually tell apart. The other limits follow the same pattern of names.
+const (
+	Optimal               Status = "optimal"
+	Infeasible            Status = "infeasible"
+	Unbounded             Status = "unbounded"
+	InfeasibleOrUnbounded Status = "infeasible_or_unbounded"
+	Interrupted           Status = "interrupted"
+	TimeLimit             Status = "time_limit"
+	GapLimit              Status = "gap_limit"
+	NodeLimit             Status = "node_limit"
+	MemoryLimit           Status = "memory_limit"
+	Unknown               Status = "unknown"
+)
+
+var statuses = map[C.Enum]Status{
+	C.kSTATUS_OPTIMAL: Optimal, C.kSTATUS_INFEASIBLE: Infeasible, C.kSTATUS_UNBOUNDED: Unbounded,
+	C.kSTATUS_INFORUNBD: InfeasibleOrUnbounded, C.kSTATUS_USERINTERRUPT: Interrupted, C.kSTATUS_TERMINATE: Interrupted,
+	C.kSTATUS_NODELIMIT: NodeLimit, C.kSTATUS_TOTALNODELIMIT: NodeLimit, C.kSTATUS_STALLNODELIMIT: "stall_node_limit",
+	C.kSTATUS_TIMELIMIT: TimeLimit, C.kSTATUS_MEMLIMIT: MemoryLimit, C.kSTATUS_GAPLIMIT: GapLimit,
+	C.kSTATUS_PRIMALLIMIT: "primal_limit", C.kSTATUS_DUALLIMIT: "dual_limit", C.kSTATUS_SOLLIMIT: "solution_limit",
+	C.kSTATUS_BESTSOLLIMIT: "best_solution_limit", C.kSTATUS_RESTARTLIMIT: "restart_limit",
+}
+
+// Status is Unknown until a solve has ended.
+func (s *SCIP) Status() Status {
+	if s.HasProblem() {
+		if status, ok := statuses[C.dl_SCIPgetStatus(s.c)]; ok {
+			return status
+		}
+	}
+	return Unknown
+}
+
+// Maximizes reports the sense of the original objective.
+func (s *SCIP) Maximizes() bool {
+	return s.HasProblem() && C.dl_SCIPgetObjsense(s.c) == C.kOBJSENSE_MAXIMIZE
+}
+
+// Progress is the state of a solve, in the original objective. What is not known is not finite.
+type Progress struct {
+	Primal, Dual, RootDual, Gap float64
+	Nodes                       int64
+	Runs                        int     // one more than the restarts
+	Seconds                     float64 // spent solving, without reading
+}
+
+// Progress may be called at any time.
+func (s *SCIP) Progress() Progress {
+	if !s.IsTransformed() {
+		return Progress{Primal: math.NaN(), Dual: math.NaN(), RootDual: math.NaN(), Gap: math.NaN()}
+	}
+	p := Progress{
+		Primal: s.fromSCIP(C.dl_SCIPgetPrimalbound(s.c)), Dual: s.fromSCIP(C.dl_SCIPgetDualbound(s.c)),
+		RootDual: math.NaN(), Gap: math.NaN(),
+		Nodes: int64(C.dl_SCIPgetNTotalNodes(s.c)), Runs: s.Runs(), Seconds: float64(C.dl_SCIPgetSolvingTime(s.c)),
+	}
+	if stage := s.stage(); stage == C.kSTAGE_PRESOLVING || stage == C.kSTAGE_SOLVING || stage == C.kSTAGE_SOLVED {
+		p.RootDual, p.Gap = s.fromSCIP(C.dl_SCIPgetDualboundRoot(s.c)), s.fromSCIP(C.dl_SCIPgetGap(s.c))
+	}
+	return p
+}
+
+// Runs counts the presolve-and-solve runs so far.
+func (s *SCIP) Runs() int { return int(C.dl_SCIPgetNRuns(s.c)) }
+
+// SecondsLeft is what remains of the time limit.
+func (s *SCIP) SecondsLeft() float64 {
+	return s.RealParam("limits/time") - float64(C.dl_SCIPgetSolvingTime(s.c))
+}
+
+// SetObjectiveLimit makes the solve look only for better solutions than this.
+func (s *SCIP) SetObjectiveLimit(limit float64) error {
+	return check(C.dl_SCIPsetObjlimit(s.c, s.toSCIP(limit)))
+}
+
+// CutoffBound is the working objective that a solution must stay below to be of use.
+func (s *SCIP) CutoffBound() float64 { return s.fromSCIP(C.dl_SCIPgetCutoffbound(s.c)) }
+
+// OriginalObjective translates a value of the working objective.
+func (s *SCIP) OriginalObjective(working float64) float64 {
+	return s.fromSCIP(C.dl_SCIPretransformObj(s.c, s.toSCIP(working)))
+}
+
+// Depth is the depth of the current node, 0 at the root.
+func (s *SCIP) Depth() int { return int(C.dl_SCIPgetDepth(s.c)) }
+
+// Nodes counts the nodes processed in all runs.
+func (s *SCIP) Nodes() int64 { return int64(C.dl_SCIPgetNTotalNodes(s.c)) }
+
+// LPIterations counts the simplex iterations so far.
+func (s *SCIP) LPIterations() int64 { return int64(C.dl_SCIPgetNLPIterations(s.c)) }
+
+// InProbing reports whether SCIP is trying out bound changes that it will undo.
+func (s *SCIP) InProbing() bool { return C.dl_SCIPinProbing(s.c) != 0 }
+
+// HasOptimalLP reports whether the current node's LP is solved to optimality.
+func (s *SCIP) HasOptimalLP() bool {
+	return C.dl_SCIPhasCurrentNodeLP(s.c) != 0 && C.dl_SCIPgetLPSolstat(s.c) == C.kLPSOLSTAT_OPTIMAL
+}
+
+// HasUnboundedLP reports whether the current LP solution lies far out on a ray.
+func (s *SCIP) HasUnboundedLP() bool { return C.dl_SCIPgetLPSolstat(s.c) == C.kLPSOLSTAT_UNBOUNDEDRAY }
+
+// AllowsDualReductions reports whether solutions may be discarded so long as an optimal one remains.
+func (s *SCIP) AllowsDualReductions() bool { return C.dl_SCIPallowStrongDualReds(s.c) != 0 }
+
+// IsPlainSolve is false under exact solving, reoptimisation, pricing or Benders'
+// decomposition, where the problem in memory is not the whole problem.
+func (s *SCIP) IsPlainSolve() bool {
+	return C.dl_SCIPisExact(s.c) == 0 && C.dl_SCIPisReoptEnabled(s.c) == 0 &&
+		C.dl_SCIPgetNActivePricers(s.c) == 0 && C.dl_SCIPgetNActiveBenders(s.c) == 0
+}

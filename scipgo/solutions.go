@@ -1,0 +1,100 @@
+package scipgo
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"fmt"
+	"unsafe"
+)
+
+// Sol is a solution that SCIP owns. The zero value is the current LP or pseudo solution.
+type Sol struct{ c *C.SCIP_SOL }
+
+// IsOriginal reports whether the solution is stored in the original variables.
+func (sol Sol) IsOriginal() bool { return sol.c != nil && C.dl_SCIPsolIsOriginal(sol.c) != 0 }
+
+// BestSol is the incumbent, if there is one.
+func (s *SCIP) BestSol() (Sol, bool) {
+	sol := C.dl_SCIPgetBestSol(s.c)
+	return Sol{sol}, sol != nil
+}
+
+// Values fills values, which is as long as vars.
+func (s *SCIP) Values(sol Sol, vars []Var, values []float64) error {
+	return check(C.dl_SCIPgetSolVals(s.c, sol.c, C.int(len(vars)), cVars(vars), first[C.double](values[:len(vars)])))
+}
+
+// Value is one variable's value.
+func (s *SCIP) Value(sol Sol, v Var) float64 { return float64(C.dl_SCIPgetSolVal(s.c, sol.c, v.c)) }
+
+// Objective is a solution's value in the original problem.
+func (s *SCIP) Objective(sol Sol) float64 { return s.fromSCIP(C.dl_SCIPgetSolOrigObj(s.c, sol.c)) }
+
+// WorkingObjective is a solution's value in the working copy, which minimises.
+func (s *SCIP) WorkingObjective(sol Sol) float64 {
+	return s.fromSCIP(C.dl_SCIPgetSolTransObj(s.c, sol.c))
+}
+
+// withSolution builds a solution, and frees it unless use has.
+func (s *SCIP) withSolution(heuristic Heur, vars []Var, values []float64, use func(**C.SCIP_SOL) C.Code) error {
+	var sol *C.SCIP_SOL
+	if err := check(C.dl_SCIPcreateSol(s.c, &sol, heuristic.c)); err != nil {
+		return err
+	}
+	err := check(C.dl_SCIPsetSolVals(s.c, sol, C.int(len(vars)), cVars(vars), first[C.double](values[:len(vars)])))
+	if err == nil {
+		err = check(use(&sol))
+	}
+	if sol != nil {
+		err = firstError(err, check(C.dl_SCIPfreeSol(s.c, &sol)))
+	}
+	return err
+}
+
+// TrySolution checks a point of the working copy, and stores it if it is feasible
+// and good enough. The zero Heur credits no heuristic.
+func (s *SCIP) TrySolution(heuristic Heur, vars []Var, values []float64) (stored bool, err error) {
+	var accepted C.Bool
+	err = s.withSolution(heuristic, vars, values, func(sol **C.SCIP_SOL) C.Code {
+		return C.dl_SCIPtrySolFree(s.c, sol, 0, 0, 1, 1, 1, &accepted)
+	})
+	return accepted != 0, err
+}
+
+// AddStart gives a start solution to a problem that is not yet transformed.
+// SCIP checks it when solving begins.
+func (s *SCIP) AddStart(vars []Var, values []float64) error {
+	var stored C.Bool
+	return s.withSolution(Heur{}, vars, values, func(sol **C.SCIP_SOL) C.Code { return C.dl_SCIPaddSolFree(s.c, sol, &stored) })
+}
+
+// CheckOriginal runs SCIP's check of a solution against the problem as it was read.
+func (s *SCIP) CheckOriginal(sol Sol) (feasible bool, err error) {
+	var flag C.Bool
+	err = s.run(func() C.Code { return C.dl_SCIPcheckSolOrig(s.c, sol.c, &flag, 0, 0) })
+	return flag != 0, err
+}
+
+// WriteSolution writes the status and the incumbent in SCIP's solution format.
+// An empty path means the log.
+func (s *SCIP) WriteSolution(path string) error {
+	var file *C.FILE
+	if path != "" {
+		var err error
+		if file, err = C.fopen(cText(path), cText("w")); file == nil {
+			return err
+		}
+		s.print(file, "solution status: ")
+		C.dl_SCIPprintStatus(s.c, file)
+		s.print(file, "\n")
+	}
+	err := s.run(func() C.Code { return C.dl_SCIPprintBestSol(s.c, file, 0) })
+	if file != nil && C.ferror(file)|C.fclose(file) != 0 {
+		return firstError(err, fmt.Errorf("writing %s failed", path))
+	}
+	return err
+}
+
+// Pointer is the SCIP*, for C code that shares the instance.
+func (s *SCIP) Pointer() unsafe.Pointer { return unsafe.Pointer(s.c) }

@@ -1,0 +1,328 @@
+package detect
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/scipcc/scipcc/sepa/curve"
+)
+
+// part is f(form), where the form is merged and has no constant.
+type part struct {
+	form Form
+	f    *curve.Expr
+	// plain marks a product of binaries that is 1 at a single point, with one at 1:
+	// a logical "and", which SCIP linearises exactly.
+	plain bool
+}
+
+// sum is a linear form plus parts: what any expression must reduce to.
+type sum struct {
+	linear Form
+	parts  []part
+}
+
+var (
+	errSeveralForms = errors.New("a nonlinear function depends on more than one linear form; " +
+		"write it as a sum of functions of one linear form each")
+	errTooDeep   = fmt.Errorf("the expression is nested more than %d deep", MaxDepth)
+	errTooShared = fmt.Errorf("one subexpression is used more than %d times; give it a variable of its own", maxVisits)
+	errTooLarge  = fmt.Errorf("a function of one linear form has more than %d operations", curve.MaxSize)
+	errUndefined = errors.New("a constant in the expression is infinite or undefined")
+)
+
+// walker reduces one expression.
+type walker[E comparable] struct {
+	*Detector[E]
+	visits map[E]int
+}
+
+func (w *walker[E]) read(e E, depth int) (Node[E], error) {
+	if depth > MaxDepth {
+		return Node[E]{}, errTooDeep
+	}
+	node := w.Read(e)
+	if node.Shared && len(node.Children) > 0 {
+		if w.visits == nil {
+			w.visits = map[E]int{}
+		}
+		if w.visits[e]++; w.visits[e] > maxVisits {
+			return node, errTooShared
+		}
+	}
+	return node, nil
+}
+
+func (w *walker[E]) child(parent Node[E], i, depth int) (Node[E], error) {
+	if column := parent.Indices[i]; column >= 0 {
+		return Node[E]{Operator: "var", Index: column}, nil
+	}
+	return w.read(parent.Children[i], depth+1)
+}
+
+func (w *walker[E]) addVariable(into *sum, column int32, scale float64) {
+	if value := w.Lower[column]; value == w.Upper[column] {
+		into.linear.Constant += scale * value
+	} else {
+		into.linear.add(column, scale)
+	}
+}
+
+// add adds scale * node to into.
+func (w *walker[E]) add(into *sum, node Node[E], scale float64, depth int) error {
+	switch node.Operator {
+	case "val":
+		into.linear.Constant += scale * node.Value
+	case "var":
+		if node.Index < 0 {
+			return errors.New("it contains a variable that presolving has replaced")
+		}
+		w.addVariable(into, node.Index, scale)
+	case "sum":
+		into.linear.Constant += scale * node.Value
+		for i, column := range node.Indices {
+			if column >= 0 {
+				w.addVariable(into, column, scale*node.Coefs[i])
+			} else if err := w.addChild(into, node, i, scale*node.Coefs[i], depth); err != nil {
+				return err
+			}
+		}
+	case "prod":
+		return w.addProduct(into, node, scale, depth)
+	default:
+		return w.addFunction(into, node, scale, depth)
+	}
+	return nil
+}
+
+func (w *walker[E]) addChild(into *sum, parent Node[E], i int, scale float64, depth int) error {
+	child, err := w.child(parent, i, depth)
+	if err != nil {
+		return err
+	}
+	return w.add(into, child, scale, depth+1)
+}
+
+var elementary = map[string]func(*curve.Expr) *curve.Expr{
+	"exp": curve.Exp, "log": curve.Log, "abs": curve.Abs, "entropy": curve.Entropy,
+}
+
+func (w *walker[E]) addFunction(into *sum, node Node[E], scale float64, depth int) error {
+	apply := elementary[node.Operator]
+	switch {
+	case node.Operator == "pow" && node.Value == 1:
+		return w.addChild(into, node, 0, scale, depth)
+	case node.Operator == "pow":
+		apply = func(e *curve.Expr) *curve.Expr { return curve.Pow(e, node.Value) }
+	case apply == nil:
+		return fmt.Errorf("it uses %s, and only exp, log, powers, abs, entropy, products and ratios are analysed", node.Operator)
+	}
+	var inner sum
+	if err := w.addChild(&inner, node, 0, 1, depth); err != nil {
+		return err
+	}
+	p, err := w.collapse(inner)
+	if err != nil {
+		return err
+	}
+	p.f = apply(p.f)
+	return into.addPart(p, scale)
+}
+
+func (s *sum) addPart(p part, scale float64) error {
+	if value, ok := p.f.AsConstant(); ok {
+		if s.linear.Constant += scale * value; value-value != 0 {
+			return errUndefined
+		}
+		return nil
+	}
+	if p.f.Size() > curve.MaxSize {
+		return errTooLarge
+	}
+	if scale != 1 {
+		p.f = curve.Scale(p.f, scale, 0)
+	}
+	s.parts = append(s.parts, p)
+	return nil
+}
+
+// align rewrites p as a function of the form of first, which it sets if there is none yet.
+func (w *walker[E]) align(first *Form, p part) (*curve.Expr, error) {
+	if len(p.form.Index) == 0 {
+		return p.f, nil
+	}
+	if len(first.Index) == 0 {
+		*first = p.form
+		return p.f, nil
+	}
+	ratio, ok := w.scratch.ratio(*first, p.form)
+	if !ok {
+		return nil, errSeveralForms
+	}
+	return p.f.Substitute(ratio, 0), nil
+}
+
+// collapse writes a sum as one function of one form.
+func (w *walker[E]) collapse(s sum) (part, error) {
+	w.scratch.Merge(&s.linear)
+	out := part{form: Form{Index: s.linear.Index, Coefs: s.linear.Coefs}, f: curve.Constant(s.linear.Constant)}
+	if len(out.form.Index) > 0 {
+		out.f = curve.Line(1, s.linear.Constant)
+	}
+	for _, p := range s.parts {
+		f, err := w.align(&out.form, p)
+		if err != nil {
+			return part{}, err
+		}
+		if out.f = curve.Sum(0, []float64{1, 1}, out.f, f); out.f.Size() > curve.MaxSize {
+			return part{}, errTooLarge
+		}
+	}
+	return out, nil
+}
+
+// factors is a product with its nested products and constants multiplied out.
+type factors[E comparable] struct {
+	scale  float64
+	nodes  []Node[E]
+	depths []int
+}
+
+func (w *walker[E]) gather(into *factors[E], product Node[E], depth int) error {
+	into.scale *= product.Value
+	for i := range product.Children {
+		switch child, err := w.child(product, i, depth); {
+		case err != nil:
+			return err
+		case child.Operator == "val":
+			into.scale *= child.Value
+		case child.Operator != "prod":
+			into.nodes, into.depths = append(into.nodes, child), append(into.depths, depth+1)
+		default:
+			if err := w.gather(into, child, depth+1); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (w *walker[E]) addProduct(into *sum, node Node[E], scale float64, depth int) error {
+	product := factors[E]{scale: scale}
+	if err := w.gather(&product, node, depth); err != nil {
+		return err
+	}
+	if len(product.nodes) == 1 {
+		return w.add(into, product.nodes[0], product.scale, product.depths[0])
+	}
+	varying := make([]sum, 0, len(product.nodes))
+	for i, factor := range product.nodes {
+		var s sum
+		if err := w.add(&s, factor, 1, product.depths[i]); err != nil {
+			return err
+		}
+		if len(s.parts) == 0 && len(s.linear.Index) == 0 {
+			product.scale *= s.linear.Constant
+		} else {
+			varying = append(varying, s)
+		}
+	}
+	switch len(varying) {
+	case 0:
+		into.linear.Constant += product.scale
+		return nil
+	case 1:
+		into.linear.addScaled(varying[0].linear, product.scale)
+		for _, p := range varying[0].parts {
+			if err := into.addPart(p, product.scale); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	parts := make([]part, len(varying))
+	for i, s := range varying {
+		var err error
+		if parts[i], err = w.collapse(s); err != nil {
+			return err
+		}
+	}
+	p, err := w.multiplyOnOneForm(parts)
+	if err != nil {
+		p, err = w.multiplyExponentials(parts, product.scale)
+	}
+	if err != nil {
+		return err
+	}
+	return into.addPart(p, product.scale)
+}
+
+func (w *walker[E]) multiplyOnOneForm(parts []part) (out part, err error) {
+	if len(parts) > curve.MaxSize {
+		return part{}, errTooLarge
+	}
+	functions := make([]*curve.Expr, len(parts))
+	for i, p := range parts {
+		if functions[i], err = w.align(&out.form, p); err != nil {
+			return part{}, err
+		}
+	}
+	out.f = curve.Product(functions...)
+	return out, nil
+}
+
+// vanishing is the exponent that stands for a factor of zero: exp(-40) is below double precision.
+const vanishing = 40
+
+// multiplyExponentials turns a product of exponentials, and of functions of one
+// binary that keep their sign, into one exponential.
+func (w *walker[E]) multiplyExponentials(parts []part, outerScale float64) (part, error) {
+	var exponent, zeros Form // zeros counts the factors that are zero
+	sign, growth, isLogical, needsAOne := 1.0, 0.0, true, false
+	for _, p := range parts {
+		if factor, slope, intercept, ok := p.f.AsExponential(); ok {
+			sign, isLogical = sign*math.Copysign(1, factor), false
+			exponent.addScaled(p.form, slope)
+			exponent.Constant += intercept + math.Log(math.Abs(factor))
+			continue
+		}
+		if len(p.form.Index) != 1 {
+			return part{}, errSeveralForms
+		}
+		column := p.form.Index[0]
+		lower := w.Lower[column]
+		atLower, atUpper := p.f.Value(p.form.Coefs[0]*lower), p.f.Value(p.form.Coefs[0]*(lower+1))
+		if !w.Integral[column] || w.Upper[column] != lower+1 || !(atLower*atUpper >= 0) || atLower+atUpper == 0 || math.IsInf(atLower+atUpper, 0) {
+			return part{}, errSeveralForms
+		}
+		sign *= math.Copysign(1, atLower+atUpper)
+		from, to := math.Log(math.Abs(atLower)), math.Log(math.Abs(atUpper))
+		switch {
+		case atUpper == 0:
+			zeros.add(column, 1)
+			zeros.Constant -= lower
+			to = from
+		case atLower == 0:
+			zeros.add(column, -1)
+			zeros.Constant += lower + 1
+			from, needsAOne = to, true
+		default:
+			isLogical = false
+		}
+		exponent.add(column, to-from)
+		exponent.Constant += from - (to-from)*lower
+	}
+	if w.scratch.Merge(&exponent); len(zeros.Index) > 0 {
+		_, growth = exponent.Range(w.Lower, w.Upper)
+		if math.IsInf(growth, 1) {
+			return part{}, errSeveralForms
+		}
+		exponent.addScaled(zeros, -vanishing-max(0, growth+math.Log(math.Abs(outerScale))))
+		w.scratch.Merge(&exponent)
+	}
+	out := part{form: Form{Index: exponent.Index, Coefs: exponent.Coefs}, plain: isLogical && needsAOne}
+	slope := float64(min(1, len(exponent.Index)))
+	out.f = curve.Scale(curve.Exp(curve.Line(slope, exponent.Constant)), sign, 0)
+	return out, nil
+}
