@@ -81,6 +81,27 @@ func (s *SCIP) AsLinear(c Cons) (lhs float64, form Linear, rhs float64, ok bool)
 	return lhs, form, rhs, !slices.Contains(success[:], 0)
 }
 
+// ConsIndices lists the [Var.Index] of a constraint's variables, with a negated
+// variable as its counterpart. known is false if the handler does not tell.
+func (s *SCIP) ConsIndices(c Cons) (indices []int32, known bool, err error) {
+	var n C.int
+	var success C.Bool
+	if err := check(C.dl_SCIPgetConsNVars(s.c, c.c, &n, &success)); err != nil || success == 0 {
+		return nil, false, err
+	}
+	vars, indices := make([]Var, n, n+1), make([]int32, n)
+	if err := check(C.dl_SCIPgetConsVars(s.c, c.c, cVars(vars), n, &success)); err != nil || success == 0 {
+		return nil, false, err
+	}
+	C.readIndices(cVars(vars), n, first[C.int32_t](indices))
+	for i, index := range indices {
+		if index < 0 {
+			indices[i] = int32(Var{C.dl_SCIPvarGetProbvar(vars[i].c)}.Index())
+		}
+	}
+	return indices, true, nil
+}
+
 // AsNonlinear reads a constraint of the kind "nonlinear" as lhs <= expr <= rhs.
 func (s *SCIP) AsNonlinear(c Cons) (lhs float64, expr Expr, rhs float64) {
 	return s.fromSCIP(C.dl_SCIPgetLhsNonlinear(c.c)), Expr{C.dl_SCIPgetExprNonlinear(c.c)}, s.fromSCIP(C.dl_SCIPgetRhsNonlinear(c.c))
@@ -135,4 +156,10 @@ func (s *SCIP) ConstructLP() (cutoff bool, err error) {
 		err = check(C.dl_SCIPconstructLP(s.c, &infeasible))
 	}
 	return infeasible != 0, err
+}
+
+// HasConss reports whether a handler has an active constraint.
+func (s *SCIP) HasConss(kind string) bool {
+	handler := C.dl_SCIPfindConshdlr(s.c, cText(kind))
+	return handler != nil && C.dl_SCIPconshdlrGetNActiveConss(handler) > 0
 }

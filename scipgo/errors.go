@@ -131,5 +131,3 @@ func first[T, E any](slice []E) *T { return (*T)(unsafe.Pointer(unsafe.SliceData
 func view[T, E any](array *E, n C.int) []T {
 	return unsafe.Slice((*T)(unsafe.Pointer(array)), int(n))
 }
-
-func address[T any](pointer *T) uintptr { return uintptr(unsafe.Pointer(pointer)) }

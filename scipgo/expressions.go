@@ -22,19 +22,19 @@ type ExprNode struct {
 // ExprReader reads expressions with two calls into C per node, whatever its width.
 type ExprReader struct {
 	SCIP      *SCIP
-	operators map[uintptr]string
+	operators map[*C.SCIP_EXPRHDLR]string
 }
 
 // Read describes a node.
 func (r *ExprReader) Read(e Expr) ExprNode {
 	info := C.describeExpr(r.SCIP.c, e.c)
-	operator, known := r.operators[address(info.handler)]
+	operator, known := r.operators[info.handler]
 	if !known {
 		if r.operators == nil {
-			r.operators = map[uintptr]string{}
+			r.operators = map[*C.SCIP_EXPRHDLR]string{}
 		}
 		operator = C.GoString(C.dl_SCIPexprhdlrGetName(info.handler))
-		r.operators[address(info.handler)] = operator
+		r.operators[info.handler] = operator
 	}
 	node := ExprNode{Operator: operator, Value: float64(info.value), Index: int32(info.column), Shared: info.uses > 1}
 	if info.nchildren > 0 {
@@ -62,6 +62,11 @@ func (s *SCIP) releaseExpr(e Expr) error { return check(C.dl_SCIPreleaseExpr(s.c
 
 // Formula describes an expression for [SCIP.AddNonlinear], which builds and releases it.
 type Formula func(*SCIP) (Expr, error)
+
+// Variable is a variable as a formula.
+func Variable(v Var) Formula {
+	return compose(nil, func(s *SCIP, expr, _ **C.SCIP_EXPR) C.Code { return C.dl_SCIPcreateExprVar(s.c, expr, v.c, nil, nil) })
+}
 
 // Affine is a linear form as a formula.
 func Affine(form Linear) Formula {

@@ -103,6 +103,16 @@ func (s *SCIP) AddRealParam(name, description string, value, least, most float64
 		C.double(value), C.double(least), C.double(most), nil, nil))
 }
 
+// AddStringParam creates a parameter.
+func (s *SCIP) AddStringParam(name, description, value string) error {
+	return check(C.dl_SCIPaddStringParam(s.c, cText(name), cText(description), nil, 0, cText(value), nil, nil))
+}
+
+// StringParam returns a parameter, which must exist and have this type.
+func (s *SCIP) StringParam(name string) string {
+	return C.GoString(C.dl_SCIPparamGetString(s.param(name, C.kPARAMTYPE_STRING)))
+}
+
 // UseFastSettings applies SCIP's "fast" presets to heuristics, presolving and separation.
 func (s *SCIP) UseFastSettings() error {
 	if err := check(C.dl_SCIPsetHeuristics(s.c, C.kPARAMSETTING_FAST, 1)); err != nil {

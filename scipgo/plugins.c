@@ -16,6 +16,7 @@ static Code conshdlrCopy(SCIP* scip, SCIP_CONSHDLR* handler, Bool* valid) {
 }
 
 static Code consInit(SCIP* scip, SCIP_CONSHDLR* handler, SCIP_CONS** conss, int n) {
+  keepSignalOnStack();
   return GO(scipgoConsPhase(HANDLER(handler), 0));
 }
 
@@ -152,6 +153,7 @@ Code createCons(SCIP* scip, SCIP_CONS** cons, Text* name, SCIP_CONSHDLR* handler
 uintptr_t consHandle(SCIP_CONS* cons) { return (uintptr_t)dl_SCIPconsGetData(cons); }
 
 static Code sepaExec(SCIP* scip, SCIP_SEPA* sepa, Enum* result, Bool allowLocal, int depth) {
+  keepSignalOnStack(); // a resumed solve installs SCIP's handler again
   return GO(scipgoSeparate((uintptr_t)dl_SCIPsepaGetData(sepa), allowLocal, result));
 }
 

@@ -118,7 +118,7 @@ func callback[P any](handle C.uintptr_t, method func(*SCIP, P) error) (code C.Co
 		}
 	}()
 	if r.scip.root.interrupted.Load() {
-		r.scip.interrupt() // sub-SCIPs do not see their parent's flag
+		r.scip.Interrupt() // sub-SCIPs do not see their parent's flag
 	}
 	if err := method(r.scip, r.plugin.(P)); err != nil {
 		fail(err)

@@ -66,6 +66,9 @@ func (s *SCIP) Progress() Progress {
 	}
 	if stage := s.stage(); stage == C.kSTAGE_PRESOLVING || stage == C.kSTAGE_SOLVING || stage == C.kSTAGE_SOLVED {
 		p.RootDual, p.Gap = s.fromSCIP(C.dl_SCIPgetDualboundRoot(s.c)), s.fromSCIP(C.dl_SCIPgetGap(s.c))
+		if p.Nodes <= int64(p.Runs) {
+			p.RootDual = p.Dual // SCIP reports infinity for a root that it has closed
+		}
 	}
 	return p
 }

@@ -166,38 +166,23 @@ func (s *SCIP) Solve(ctx context.Context) error {
 	return s.run(func() C.Code { return C.dl_SCIPsolve(s.c) })
 }
 
-// Shell runs SCIP's own command line, arguments[0] being the program's name.
-// Each value from interrupts stops the solve that is running, if any.
-func (s *SCIP) Shell(arguments []string, interrupts <-chan struct{}) error {
+// Shell runs SCIP's own command line, arguments[0] being the program's name. It
+// reads no scip.set. When ctx is done, every solve stops as interrupted.
+func (s *SCIP) Shell(ctx context.Context, arguments []string) error {
 	argv := make([]*C.char, len(arguments))
 	for i, argument := range arguments {
 		argv[i] = C.CString(argument)
 		defer C.free(unsafe.Pointer(argv[i]))
 	}
-	defer s.watch(func(done <-chan struct{}) {
-		for {
-			select {
-			case <-done:
-				return
-			case <-interrupts:
-				s.interrupt()
-			}
-		}
-	})()
+	defer s.interruptWhenDone(ctx)()
 	defer C.flushOutput()
 	// The shell goes on after errors, so they are printed as they come and not captured.
-	return check(C.dl_SCIPprocessShellArguments(s.c, C.int(len(argv)), unsafe.SliceData(argv), cText("scip.set")))
+	return check(C.dl_SCIPprocessShellArguments(s.c, C.int(len(argv)), unsafe.SliceData(argv), nil))
 }
 
-// watch runs a goroutine until the returned function is called, and waits for it there.
-func (s *SCIP) watch(watcher func(done <-chan struct{})) (stop func()) {
-	done := make(chan struct{})
-	var group sync.WaitGroup
-	group.Go(func() { watcher(done) })
-	return func() {
-		close(done)
-		group.Wait()
-	}
+// WriteAMPLSolution writes the .sol file beside the .nl file that was read.
+func (s *SCIP) WriteAMPLSolution() error {
+	return s.run(func() C.Code { return C.dl_SCIPwriteSolutionNl(s.c) })
 }
 
 // interruptWhenDone keeps interrupting, because a starting solve clears the flag.
@@ -206,7 +191,9 @@ func (s *SCIP) interruptWhenDone(ctx context.Context) (stop func()) {
 		return func() {}
 	}
 	s.interrupted.Store(ctx.Err() != nil)
-	stopWatching := s.watch(func(done <-chan struct{}) {
+	done := make(chan struct{})
+	var watcher sync.WaitGroup
+	watcher.Go(func() {
 		select {
 		case <-done:
 			return
@@ -214,7 +201,7 @@ func (s *SCIP) interruptWhenDone(ctx context.Context) (stop func()) {
 			s.interrupted.Store(true)
 		}
 		for {
-			s.interrupt()
+			s.Interrupt()
 			select {
 			case <-done:
 				return
@@ -223,13 +210,14 @@ func (s *SCIP) interruptWhenDone(ctx context.Context) (stop func()) {
 		}
 	})
 	return func() {
-		stopWatching()
+		close(done)
+		watcher.Wait()
 		s.interrupted.Store(false)
 	}
 }
 
-// interrupt asks the solve to stop. It is safe beside a running solve.
-func (s *SCIP) interrupt() {
+// Interrupt asks the solve to stop. It is safe beside a running solve.
+func (s *SCIP) Interrupt() {
 	if stage := s.stage(); stage >= C.kSTAGE_TRANSFORMED && stage <= C.kSTAGE_SOLVING && stage != C.kSTAGE_INITSOLVE {
 		C.dl_SCIPinterruptSolve(s.c)
 	}
@@ -249,10 +237,13 @@ func (s *SCIP) IsSolving() bool { return s.stage() == C.kSTAGE_SOLVING }
 // IsStopped reports whether a limit or an interrupt asks a callback to return.
 func (s *SCIP) IsStopped() bool {
 	if s.root.interrupted.Load() {
-		s.interrupt()
+		s.Interrupt()
 	}
 	return C.dl_SCIPisStopped(s.c) != 0
 }
+
+// FlushLog writes out what SCIP's log holds back, before Go prints beside it.
+func (s *SCIP) FlushLog() { C.flushOutput() }
 
 // SetQuiet turns the log off or on.
 func (s *SCIP) SetQuiet(quiet bool) { C.dl_SCIPsetMessagehdlrQuiet(s.c, cBool(quiet)) }
@@ -291,4 +282,14 @@ func (s *SCIP) fromSCIP(value C.double) float64 {
 		return math.Inf(int(math.Copysign(1, float64(value))))
 	}
 	return float64(value)
+}
+
+// HasReader reports whether some reader takes files with this extension.
+func (s *SCIP) HasReader(extension string) bool {
+	for _, reader := range unsafe.Slice(C.dl_SCIPgetReaders(s.c), C.dl_SCIPgetNReaders(s.c)) {
+		if C.dl_SCIPreaderCanRead(reader) != 0 && C.GoString(C.dl_SCIPreaderGetExtension(reader)) == extension {
+			return true
+		}
+	}
+	return false
 }

@@ -21,7 +21,7 @@ func ok(t *testing.T, err error) {
 	}
 }
 
-// knapsack is max 5x + 4y with 6x + 4y <= 9: 8 at (0, 2), and fractional in the LP.
+// knapsack is max 5.1x + 4.125y with 6x + 4y <= 9: 8.25 at (0, 2), and fractional in the LP.
 func knapsack(t *testing.T) (*SCIP, []Var) {
 	t.Helper()
 	s, err := New()
@@ -29,12 +29,13 @@ func knapsack(t *testing.T) (*SCIP, []Var) {
 	t.Cleanup(func() { ok(t, s.Free()) })
 	s.SetQuiet(true)
 	ok(t, s.CreateProblem("knapsack", true))
-	x, err := s.AddVar("x", Integer, 0, math.Inf(1), 5)
+	x, err := s.AddVar("x", Integer, 0, math.Inf(1), 5.1)
 	ok(t, err)
-	y, err := s.AddVar("y", Integer, 0, math.Inf(1), 4)
+	y, err := s.AddVar("y", Integer, 0, math.Inf(1), 4.125)
 	ok(t, err)
 	ok(t, s.AddLinear("weight", math.Inf(-1), Linear{Vars: []Var{x, y}, Coefs: []float64{6, 4}}, 9))
 	ok(t, s.SetParam("presolving/maxrounds", "0"))
+	ok(t, s.SetParam("propagating/maxroundsroot", "0"))
 	return s, []Var{x, y}
 }
 
@@ -57,7 +58,7 @@ func TestAGoSeparatorsCutReachesTheLP(t *testing.T) {
 		return s.AddCut(Row{Name: "hull", Form: Linear{transformed, []float64{2, 1}, -2}, Force: true})
 	})
 	ok(t, s.Solve(context.Background()))
-	if p := s.Progress(); s.Status() != Optimal || p.Primal != 8 || calls != 1 {
+	if p := s.Progress(); s.Status() != Optimal || math.Abs(p.Primal-8.25) > 1e-9 || calls != 1 {
 		t.Errorf("%v, %+v after %d calls", s.Status(), p, calls)
 	}
 }

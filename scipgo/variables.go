@@ -26,6 +26,12 @@ func (v Var) Name() string { return C.GoString(C.dl_SCIPvarGetName(v.c)) }
 // Index is the variable's position in [SCIP.Vars], or -1 once presolving has removed it.
 func (v Var) Index() int { return int(C.dl_SCIPvarGetProbindex(v.c)) }
 
+// IsIntegral reports whether the variable is binary or integer.
+func (v Var) IsIntegral() bool { return C.dl_SCIPvarGetType(v.c) != C.kVARTYPE_CONTINUOUS }
+
+// NVars is the length of [SCIP.Vars].
+func (s *SCIP) NVars() int { return int(C.dl_SCIPgetNVars(s.c)) }
+
 func cVars(vars []Var) **C.SCIP_VAR { return first[*C.SCIP_VAR](vars) }
 
 // CreateProblem replaces the problem with an empty one.

@@ -30,6 +30,9 @@ func Prove(e *Expr, lo, hi float64) (*Concave, error) {
 	if e.size > MaxSize {
 		return nil, ErrTooLarge
 	}
+	if !e.hasFiniteNumbers() {
+		return nil, ErrDomain
+	}
 	reach := interval{lo, hi}
 	z, err := e.domain(wholeLine, reach)
 	if err != nil || !e.shape(z).concave {
@@ -54,6 +57,15 @@ func Prove(e *Expr, lo, hi float64) (*Concave, error) {
 // Trust takes the caller's word that f is concave on [lo, hi].
 func Trust(f lifting.Func, lo, hi float64) *Concave {
 	return &Concave{F: f, Lo: lo, Hi: hi, Peak: peakOf(f.Slope, interval{lo, hi})}
+}
+
+func (e *Expr) hasFiniteNumbers() bool {
+	for i, arg := range e.args {
+		if !arg.hasFiniteNumbers() || e.op == opSum && !finite(e.coefs[i]) {
+			return false
+		}
+	}
+	return finite(e.value)
 }
 
 func (e *Expr) concaveOn(z interval) bool {

@@ -80,8 +80,12 @@ func lastWhere(holds func(float64) bool, from, limit float64) float64 {
 		if math.Abs(step) >= math.Abs(limit-from) {
 			next = limit
 		}
-		if !holds(next) {
-			limit = next
+		probe := next
+		if next == limit { // on a pole itself the sign of the value means nothing
+			probe -= math.Copysign(min(edgeNoise*(1+math.Abs(limit)), math.Abs(limit-from)/2), step)
+		}
+		if !holds(probe) {
+			limit = probe
 			break
 		}
 		if next == limit || math.Abs(step) > farAway {
@@ -110,11 +114,12 @@ func peakOf(slope func(float64) float64, z interval) float64 {
 	if z.lo < 1 && 1 < z.hi {
 		start = 1 // the middle of a wide interval may be where everything has underflowed
 	}
-	if slope(start) > 0 {
-		return lastWhere(func(x float64) bool { return !(slope(x) < 0) }, start, z.hi)
+	end, direction := z.lo, -1.0
+	if at := slope(start); at > 0 || at == 0 && !(slope(z.hi) < 0) && slope(z.lo) > 0 {
+		end, direction = z.hi, 1
 	}
-	if slope(start) == 0 && !(slope(z.hi) < 0) && slope(z.lo) > 0 {
-		return z.hi
-	}
-	return lastWhere(func(x float64) bool { return !(slope(x) > 0) }, start, z.lo)
+	return lastWhere(func(x float64) bool {
+		climb := direction * slope(x)
+		return climb >= 0 || math.IsNaN(climb)
+	}, start, end)
 }

@@ -79,7 +79,7 @@ func (d *Detector[E]) Concave(e E, sign float64) (Sum, error) {
 	out := Sum{Linear: reduced.linear}
 	for _, p := range w.mergeParts(reduced.parts) {
 		slope, intercept, rest := p.f.SplitLine()
-		out.Linear.addScaled(p.form, slope)
+		out.Linear.AddScaled(p.form, slope)
 		if out.Linear.Constant += intercept; rest == nil {
 			continue
 		}
@@ -169,7 +169,7 @@ func (d *Detector[E]) expand(form Form, oneSided bool) (out Form, slack []int32,
 		if !replaced {
 			out, replaced = Form{Index: slices.Clone(form.Index[:i]), Coefs: slices.Clone(form.Coefs[:i])}, true
 		}
-		if out.addScaled(definition.Form, form.Coefs[i]); push != 0 {
+		if out.AddScaled(definition.Form, form.Coefs[i]); push != 0 {
 			slack, side = append(slack, column), push
 		}
 	}

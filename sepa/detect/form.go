@@ -13,7 +13,8 @@ func (f *Form) add(column int32, coef float64) {
 	f.Index, f.Coefs = append(f.Index, column), append(f.Coefs, coef)
 }
 
-func (f *Form) addScaled(other Form, scale float64) {
+// AddScaled appends scale * other, without merging.
+func (f *Form) AddScaled(other Form, scale float64) {
 	if scale == 0 {
 		return
 	}

@@ -233,7 +233,7 @@ func (w *walker[E]) addProduct(into *sum, node Node[E], scale float64, depth int
 		into.linear.Constant += product.scale
 		return nil
 	case 1:
-		into.linear.addScaled(varying[0].linear, product.scale)
+		into.linear.AddScaled(varying[0].linear, product.scale)
 		for _, p := range varying[0].parts {
 			if err := into.addPart(p, product.scale); err != nil {
 				return err
@@ -283,7 +283,7 @@ func (w *walker[E]) multiplyExponentials(parts []part, outerScale float64) (part
 	for _, p := range parts {
 		if factor, slope, intercept, ok := p.f.AsExponential(); ok {
 			sign, isLogical = sign*math.Copysign(1, factor), false
-			exponent.addScaled(p.form, slope)
+			exponent.AddScaled(p.form, slope)
 			exponent.Constant += intercept + math.Log(math.Abs(factor))
 			continue
 		}
@@ -318,7 +318,7 @@ func (w *walker[E]) multiplyExponentials(parts []part, outerScale float64) (part
 		if math.IsInf(growth, 1) {
 			return part{}, errSeveralForms
 		}
-		exponent.addScaled(zeros, -vanishing-max(0, growth+math.Log(math.Abs(outerScale))))
+		exponent.AddScaled(zeros, -vanishing-max(0, growth+math.Log(math.Abs(outerScale))))
 		w.scratch.Merge(&exponent)
 	}
 	out := part{form: Form{Index: exponent.Index, Coefs: exponent.Coefs}, plain: isLogical && needsAOne}

@@ -1,0 +1,83 @@
+package main
+
+import (
+	"errors"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/scipcc/scipcc/internal/solve"
+)
+
+// optionSyntax covers "name=value" and AMPL's "name value", with or without quotes.
+var optionSyntax = regexp.MustCompile(`([^\s=]+)(?:\s*=\s*|\s+)("[^"]*"|'[^']*'|\S+)`)
+
+func amplOptions(text string) (assignments []string, err error) {
+	if rest := strings.TrimSpace(optionSyntax.ReplaceAllString(text, "")); rest != "" {
+		return nil, usagef("the option %q has no value", rest)
+	}
+	for _, match := range optionSyntax.FindAllStringSubmatch(text, -1) {
+		assignments = append(assignments, match[1]+"="+unquoted(match[2]))
+	}
+	return assignments, nil
+}
+
+func unquoted(value string) string {
+	if n := len(value); n >= 2 && value[0] == value[n-1] && (value[0] == '"' || value[0] == '\'') {
+		return value[1 : n-1]
+	}
+	return value
+}
+
+// runAMPL serves AMPL, Pyomo and JuMP. Nothing may follow SCIP's summary in the
+// log, because Pyomo reads the status and the bounds from its last lines.
+func runAMPL(stub string, args []string) error {
+	assignments, err := amplOptions(os.Getenv("scip_options") + " " + os.Getenv("scipcc_options"))
+	if err != nil {
+		return err
+	}
+	for _, arg := range args {
+		if name, value, ok := strings.Cut(arg, "="); ok {
+			assignments = append(assignments, name+"="+unquoted(value))
+		} else if arg != "-i" {
+			return usagef("after -AMPL come options as NAME=VALUE, not %q", arg)
+		}
+	}
+	session, err := solve.Open(solve.Setup{})
+	if err != nil {
+		return err
+	}
+	defer session.FlushLog()
+	setup := solve.Setup{Settings: defaultSettings(), Assignments: assignments}
+	ctx, stop := untilSignal()
+	defer stop()
+	if slices.Contains(args, "-i") {
+		if err := errors.Join(session.Configure(setup), os.Unsetenv("scip_options")); err != nil {
+			return err
+		}
+		return session.Shell(ctx, []string{"scipcc", stub, "-AMPL", "-i"})
+	}
+	err = errors.Join(
+		session.AddBoolParam("display/statistics", "print statistics after the solve?", false),
+		session.AddStringParam("display/logfile", "file to append the log to", ""),
+		session.Configure(setup))
+	if err != nil {
+		return err
+	}
+	if logFile := session.StringParam("display/logfile"); logFile != "" {
+		session.SetLogFile(logFile)
+	}
+	session.PrintVersion()
+	job := solve.Job{Model: strings.TrimSuffix(stub, ".nl") + ".nl"}
+	if _, err := session.Load(job); err != nil {
+		return err
+	}
+	if err := session.Solve(ctx); err != nil {
+		return err
+	}
+	if session.BoolParam("display/statistics") {
+		err = session.PrintStatistics()
+	}
+	return errors.Join(err, session.WriteAMPLSolution())
+}

@@ -1,0 +1,6 @@
+package main
+
+import "github.com/spf13/cobra"
+
+func compareCommand() *cobra.Command { return &cobra.Command{Use: "compare"} }
+func cutsCommand() *cobra.Command    { return &cobra.Command{Use: "cuts"} }

@@ -1,0 +1,86 @@
+// Package files reads text as people save it, and writes files whole or not at all.
+package files
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+)
+
+// MaxBytes limits a text file, after decompression.
+const MaxBytes = 1 << 30
+
+// Read returns up to limit bytes of a file, decompressed if it is gzip.
+func Read(path string, limit int64) (content []byte, err error) {
+	defer func() {
+		if cause := new(fs.PathError); errors.As(err, &cause) {
+			err = cause.Err
+		}
+		if err != nil {
+			err = fmt.Errorf("%s: %w", path, err)
+		}
+	}()
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	buffered := bufio.NewReader(file)
+	var source io.Reader = buffered
+	if magic, _ := buffered.Peek(2); bytes.Equal(magic, []byte{0x1f, 0x8b}) {
+		if source, err = gzip.NewReader(buffered); err != nil {
+			return nil, err
+		}
+	}
+	if content, err = io.ReadAll(io.LimitReader(source, limit)); errors.Is(err, io.ErrUnexpectedEOF) {
+		err = errors.New("the gzip data ends too early")
+	}
+	return content, err
+}
+
+// ReadText is [Read] and [Decode] for a whole file.
+func ReadText(path string) (string, error) {
+	content, err := Read(path, MaxBytes+1)
+	if err == nil && len(content) > MaxBytes {
+		err = fmt.Errorf("%s: the file is larger than the limit of %d MiB", path, MaxBytes>>20)
+	}
+	if err != nil {
+		return "", err
+	}
+	return Decode(content), nil
+}
+
+// Decode returns UTF-8 with plain line ends and no byte-order mark. It knows UTF-16
+// with or without its mark, and takes what is not UTF-8 for Windows-1252.
+func Decode(content []byte) string {
+	var from encoding.Encoding
+	head := content[:min(len(content), 64)]
+	switch zeros := bytes.Count(head, []byte{0}); {
+	case bytes.HasPrefix(head, []byte{0xfe, 0xff}), 4*zeros > len(head) && head[0] == 0:
+		from = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	case bytes.HasPrefix(head, []byte{0xff, 0xfe}), 4*zeros > len(head):
+		from = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case !utf8.Valid(content):
+		from = charmap.Windows1252
+	}
+	content = bytes.TrimPrefix(content, []byte("\ufeff"))
+	if from != nil {
+		content, _ = from.NewDecoder().Bytes(content) // these decoders replace what they cannot read
+	}
+	if bytes.IndexByte(content, '\r') >= 0 {
+		for _, end := range []string{"\r\r\n", "\r\n", "\r"} {
+			content = bytes.ReplaceAll(content, []byte(end), []byte("\n"))
+		}
+	}
+	return string(bytes.TrimRight(content, "\x1a")) // DOS's end-of-file mark
+}

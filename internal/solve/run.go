@@ -1,0 +1,172 @@
+package solve
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"math"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/scipcc/scipcc/internal/files"
+	"github.com/scipcc/scipcc/readers"
+	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa"
+)
+
+// Number is null in JSON when it is not finite, and NaN when read back.
+type Number float64
+
+// IsKnown reports whether the number is finite.
+func (n Number) IsKnown() bool { return n-n == 0 }
+
+// MarshalJSON implements json.Marshaler.
+func (n Number) MarshalJSON() ([]byte, error) {
+	if !n.IsKnown() {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(n) + 0) // the sum turns -0 into 0
+}
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (n *Number) UnmarshalJSON(text []byte) error {
+	*n = Number(math.NaN())
+	return json.Unmarshal(text, (*float64)(n))
+}
+
+// Result is what --json prints.
+type Result struct {
+	Status        scipgo.Status `json:"status"`
+	Maximize      bool          `json:"maximize"`
+	Objective     Number        `json:"objective"`
+	DualBound     Number        `json:"dual_bound"`
+	RootDualBound Number        `json:"root_dual_bound"`
+	Gap           Number        `json:"gap"`
+	Nodes         int64         `json:"nodes"`
+	ReadTime      float64       `json:"read_time"`
+	SolveTime     float64       `json:"solve_time"`
+	sepa.Statistics
+	Solution    map[string]float64 `json:"solution,omitzero"`
+	Trace       [][3]Number        `json:"trace,omitempty"` // seconds, primal bound, dual bound
+	SCIPVersion string             `json:"scip_version"`
+}
+
+// Job is one model with what to do besides solving it.
+type Job struct {
+	Model, Start, Solution string // files; the last two may be empty
+	Trace                  bool
+}
+
+// Load reads the model and the start solution, and returns the seconds that took.
+func (s *Session) Load(job Job) (seconds float64, err error) {
+	if job.Solution != "" {
+		if err := files.CheckWritable(job.Solution, job.Model); err != nil {
+			return 0, err
+		}
+	}
+	start := time.Now()
+	if err := readers.Read(s.SCIP, job.Model); err != nil {
+		return 0, err
+	}
+	if job.Start != "" {
+		text, err := files.ReadText(job.Start)
+		if err != nil {
+			return 0, err
+		}
+		if err := files.WithTemporary("start.sol", text, func(path string) error { return s.Read(path, "") }); err != nil {
+			return 0, fmt.Errorf("%s: %w", job.Start, err)
+		}
+	}
+	return time.Since(start).Seconds(), nil
+}
+
+// Export writes the loaded model in the format of the path's extension.
+func (s *Session) Export(path string) error {
+	format := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+	for _, cons := range s.Conss() {
+		// SCIP's other writers warn and leave out what they cannot express.
+		if kind := cons.Kind(); format != "cip" && (kind == "concave" || kind == "nonlinear" && format != "nl" && format != "gms") {
+			return fmt.Errorf("cannot write %s: a model with nonlinear constraints needs the extension .cip, .nl or .gms", path)
+		}
+	}
+	if format == "nl" {
+		return s.exportNL(path)
+	}
+	return files.Replace(path, func(temporary string) error {
+		if err := s.Write(temporary, format, false); err != nil {
+			return fmt.Errorf("cannot write %s: %w", path, err)
+		}
+		return nil
+	})
+}
+
+// exportNL keeps the name files that SCIP writes beside a .nl file.
+func (s *Session) exportNL(path string) error {
+	return files.WithTemporary("model.nl", "", func(written string) error {
+		if err := s.Write(written, "nl", false); err != nil {
+			return fmt.Errorf("cannot write %s: %w", path, err)
+		}
+		return files.CopySiblings(written, path)
+	})
+}
+
+// Run solves the loaded model, and writes the solution if the job asks for it.
+func (s *Session) Run(ctx context.Context, job Job) (Result, error) {
+	var trace [][3]Number
+	record := func() {
+		p := s.Progress()
+		// A point per 2% of the time so far keeps the trace short.
+		if n := len(trace); n > 1 && float64(trace[n-2][0]) > 0.98*p.Seconds {
+			trace = trace[:n-1]
+		}
+		trace = append(trace, [3]Number{Number(p.Seconds), Number(p.Primal), Number(p.Dual)})
+	}
+	if job.Trace {
+		if err := s.WatchBounds(record); err != nil {
+			return Result{}, err
+		}
+	}
+	if err := s.Solve(ctx); err != nil {
+		return Result{}, fmt.Errorf("solving %s: %w", job.Model, err)
+	}
+	if job.Trace {
+		record()
+	}
+	result, err := s.result()
+	if result.Trace = trace; err == nil && job.Solution != "" {
+		err = files.Replace(job.Solution, s.WriteSolution)
+	}
+	return result, err
+}
+
+func (s *Session) result() (result Result, err error) {
+	p := s.Progress()
+	result = Result{
+		Status: s.Status(), Maximize: s.Maximizes(), Objective: Number(math.NaN()), DualBound: Number(p.Dual),
+		RootDualBound: Number(p.RootDual), Gap: Number(math.NaN()), Nodes: p.Nodes, SolveTime: p.Seconds, Solution: map[string]float64{},
+	}
+	if s.Plugin != nil {
+		result.Statistics = s.Plugin.Statistics()
+	}
+	if sol, ok := s.BestSol(); ok && result.Status != scipgo.Infeasible {
+		if result.Status != scipgo.Unbounded {
+			result.Objective, result.Gap = Number(s.Objective(sol)), Number(p.Gap)
+		}
+		vars := s.OriginalVars()
+		values := make([]float64, len(vars))
+		if err := s.Values(sol, vars, values); err != nil {
+			return result, err
+		}
+		for i, value := range values {
+			if vars[i].IsIntegral() {
+				value = math.Round(value)
+			}
+			if value != 0 && Number(value).IsKnown() {
+				result.Solution[vars[i].Name()] = value
+			}
+		}
+	}
+	result.SCIPVersion, err = scipgo.Version()
+	return result, err
+}

@@ -1,0 +1,167 @@
+package readers
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"unicode"
+
+	"github.com/scipcc/scipcc/scipgo"
+)
+
+// WeaponTarget minimises the surviving value sum_j Value[j] prod_i (1 - Kill[i][j])^x_ij,
+// with sum_j x_ij <= Available[i].
+type WeaponTarget struct {
+	Weapons, Targets []string
+	Available, Value []float64
+	Kill             [][]float64 // by weapon, then target
+}
+
+// certainKill stands for -log(1 - p) at p = 1. exp(-50) is far below double precision.
+const certainKill = 50
+
+// Build implements [Data].
+func (d *WeaponTarget) Build(s *scipgo.SCIP, name string) error {
+	b := newBuilder(s, name, false)
+	weapons, targets := safeNames(d.Weapons), safeNames(d.Targets)
+	x := make([][]scipgo.Var, len(weapons))
+	for i, weapon := range weapons {
+		for _, target := range targets {
+			x[i] = append(x[i], b.variable("x("+weapon+","+target+")", scipgo.Integer, 0, d.Available[i], 0))
+		}
+		b.row("stock("+weapon+")", math.Inf(-1), x[i], nil, d.Available[i])
+	}
+	for j, target := range targets {
+		var exponent scipgo.Linear
+		for i := range weapons {
+			if p := d.Kill[i][j]; p > 0 {
+				exponent.Vars, exponent.Coefs = append(exponent.Vars, x[i][j]), append(exponent.Coefs, max(-certainKill, math.Log1p(-p)))
+			}
+		}
+		survives := b.variable("survives("+target+")", scipgo.Continuous, 0, d.Value[j], 1)
+		b.atMost("target("+target+")", d.Value[j], scipgo.Exp(scipgo.Affine(exponent)), survives, -1, 0)
+	}
+	return b.err
+}
+
+// Utility maximises sum_j Probability[j] (1 - exp(-sum_i Payoff[i][j] x_i / RiskTolerance))
+// over binary x with sum_i Cost[i] x_i <= Budget.
+type Utility struct {
+	Options, Scenarios    []string
+	Cost, Probability     []float64
+	Payoff                [][]float64 // by option, then scenario
+	Budget, RiskTolerance float64
+}
+
+// Build implements [Data].
+func (d *Utility) Build(s *scipgo.SCIP, name string) error {
+	b := newBuilder(s, name, true)
+	var x []scipgo.Var
+	for _, option := range safeNames(d.Options) {
+		x = append(x, b.variable("x("+option+")", scipgo.Binary, 0, 1, 0))
+	}
+	b.row("budget", math.Inf(-1), x, d.Cost, d.Budget)
+	for j, scenario := range safeNames(d.Scenarios) {
+		exponent := scipgo.Linear{Vars: x}
+		for i := range x {
+			exponent.Coefs = append(exponent.Coefs, -d.Payoff[i][j]/d.RiskTolerance)
+		}
+		utility := b.variable("utility("+scenario+")", scipgo.Continuous, math.Inf(-1), 1, d.Probability[j])
+		b.atMost("scenario("+scenario+")", 1, scipgo.Exp(scipgo.Affine(exponent)), utility, 1, 1)
+	}
+	return b.err
+}
+
+// Capture opens exactly Sites sites to maximise sum_n Weight[n] z_n / (1 + z_n), where
+// z_n sums exp(Beta (Attraction[d][n] - Alpha Rival[n])) over the open sites d.
+type Capture struct {
+	Weight, Rival []float64
+	Attraction    [][]float64 // by site, then customer
+	Beta, Alpha   float64
+	Sites         int
+}
+
+// Beyond this range an attraction changes a customer's share by less than 1e-12.
+const leastAttraction, mostAttraction = 1e-15, 1e12
+
+// Build implements [Data].
+func (d *Capture) Build(s *scipgo.SCIP, name string) error {
+	if d.Sites > len(d.Attraction) {
+		return fmt.Errorf("%s is %d, but the file has only %d sites", paramSites, d.Sites, len(d.Attraction))
+	}
+	b := newBuilder(s, name, true)
+	var x []scipgo.Var
+	for site := range d.Attraction {
+		x = append(x, b.variable(fmt.Sprintf("open(%d)", site+1), scipgo.Binary, 0, 1, 0))
+	}
+	b.row("sites", float64(d.Sites), x, nil, float64(d.Sites))
+	for n, weight := range d.Weight {
+		total := scipgo.Linear{Constant: 1}
+		for site, attraction := range d.Attraction {
+			if a := math.Exp(d.Beta * (attraction[n] - d.Alpha*d.Rival[n])); a >= leastAttraction {
+				total.Vars, total.Coefs = append(total.Vars, x[site]), append(total.Coefs, min(a, mostAttraction))
+			}
+		}
+		share := b.variable(fmt.Sprintf("share(%d)", n+1), scipgo.Continuous, 0, 1, weight)
+		b.atMost(fmt.Sprintf("customer(%d)", n+1), 1, scipgo.Pow(scipgo.Affine(total), -1), share, 1, 1)
+	}
+	return b.err
+}
+
+// builder keeps its first error, and does nothing after it.
+type builder struct {
+	scip *scipgo.SCIP
+	err  error
+}
+
+func newBuilder(s *scipgo.SCIP, name string, maximize bool) *builder {
+	return &builder{s, s.CreateProblem(name, maximize)}
+}
+
+func (b *builder) variable(name string, kind scipgo.VarType, lower, upper, objective float64) (v scipgo.Var) {
+	if b.err == nil {
+		v, b.err = b.scip.AddVar(name, kind, lower, upper, objective)
+	}
+	return v
+}
+
+// row takes nil for coefficients of 1.
+func (b *builder) row(name string, lhs float64, vars []scipgo.Var, coefs []float64, rhs float64) {
+	for len(coefs) < len(vars) {
+		coefs = append(coefs, 1)
+	}
+	if b.err == nil {
+		b.err = b.scip.AddLinear(name, lhs, scipgo.Linear{Vars: vars, Coefs: coefs}, rhs)
+	}
+}
+
+// atMost adds scale * convex + sign * v <= rhs.
+func (b *builder) atMost(name string, scale float64, convex scipgo.Formula, v scipgo.Var, sign, rhs float64) {
+	if b.err == nil {
+		b.err = b.scip.AddNonlinear(name, math.Inf(-1), scipgo.Sum(0, []float64{scale, sign}, convex, scipgo.Variable(v)), rhs)
+	}
+}
+
+// safeName keeps what every one of SCIP's formats can hold in a name.
+func safeName(label string) string {
+	const longest = 60
+	runes := []rune(label)
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) || r == '.' || r == '-' {
+			return r
+		}
+		return '_'
+	}, string(runes[:min(len(runes), longest)]))
+}
+
+// safeNames numbers the labels that safeName would make equal.
+func safeNames(labels []string) []string {
+	names, taken := make([]string, len(labels)), map[string]bool{}
+	for i, label := range labels {
+		if names[i] = safeName(label); taken[names[i]] {
+			names[i] += fmt.Sprintf("~%d", i+1)
+		}
+		taken[names[i]] = true
+	}
+	return names
+}

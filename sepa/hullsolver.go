@@ -1,0 +1,131 @@
+package sepa
+
+import (
+	"context"
+	"errors"
+	"strconv"
+
+	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa/hull"
+)
+
+// hullSolver solves the hull method's programs with SCIP.
+type hullSolver struct{ scip *scipgo.SCIP }
+
+func (h hullSolver) Stopped() bool { return h.scip.IsStopped() }
+
+func (h hullSolver) NewLP(lhs, rhs []float64) (hull.LP, error) {
+	lp, err := h.scip.NewLP(lhs, rhs)
+	return &hullLP{LP: lp, scip: h.scip}, err
+}
+
+// hullLP maximises with an LP that minimises.
+type hullLP struct {
+	*scipgo.LP
+	scip  *scipgo.SCIP
+	costs []float64
+}
+
+func (lp *hullLP) Add(columns []hull.Column) error {
+	var lower, upper, coefs []float64
+	var starts, rows []int32
+	first := len(lp.costs)
+	for _, column := range columns {
+		lp.costs, lower, upper = append(lp.costs, -column.Profit), append(lower, column.Lower), append(upper, column.Upper)
+		starts, rows, coefs = append(starts, int32(len(rows))), append(rows, column.Rows...), append(coefs, column.Coefs...)
+	}
+	return lp.AddColumns(lp.costs[first:], lower, upper, starts, rows, coefs)
+}
+
+func (lp *hullLP) Solve(limit int) (duals []float64, optimum float64, iterations int, err error) {
+	const slice = 5000 // iterations between looks at the clock
+	for iterations < limit && !lp.scip.IsStopped() {
+		values, duals, used, err := lp.LP.Solve(slice)
+		if iterations += used; errors.Is(err, scipgo.ErrNotOptimal) && used >= slice {
+			continue
+		} else if errors.Is(err, scipgo.ErrNotOptimal) {
+			break
+		}
+		for r := range duals {
+			duals[r] = -duals[r]
+		}
+		for i, value := range values {
+			optimum -= lp.costs[i] * value
+		}
+		return duals, optimum, iterations, err
+	}
+	return nil, 0, iterations, nil
+}
+
+func (h hullSolver) SolveMIP(lhs, rhs []float64, columns []hull.Column, threshold float64, workLimit int) (outcome hull.Outcome, err error) {
+	sub, err := h.scip.NewChild()
+	if err != nil {
+		return outcome, err
+	}
+	defer func() { err = errors.Join(err, sub.Free()) }()
+	vars, err := buildMIP(sub, lhs, rhs, columns)
+	if err != nil {
+		return outcome, err
+	}
+	err = errors.Join(sub.UseFastSettings(), sub.SetObjectiveLimit(threshold),
+		sub.SetParam("limits/time", strconv.FormatFloat(max(0, min(1e19, h.scip.SecondsLeft())), 'g', -1, 64)),
+		sub.SetParam("misc/usesymmetry", "0"),
+		includeWatchdog(sub, func() bool { return int(sub.LPIterations()+sub.Nodes()) > workLimit || h.scip.IsStopped() }))
+	if err == nil {
+		err = sub.Solve(context.Background())
+	}
+	if err != nil {
+		return outcome, err
+	}
+	outcome.Proven = sub.Status() == scipgo.Optimal || sub.Status() == scipgo.Infeasible
+	outcome.Work = int(sub.LPIterations() + sub.Nodes())
+	if sol, ok := sub.BestSol(); ok {
+		outcome.Values = make([]float64, len(vars))
+		err = sub.Values(sol, vars, outcome.Values)
+	}
+	return outcome, err
+}
+
+func buildMIP(sub *scipgo.SCIP, lhs, rhs []float64, columns []hull.Column) ([]scipgo.Var, error) {
+	if err := sub.CreateProblem("patterns", true); err != nil {
+		return nil, err
+	}
+	vars, rows := make([]scipgo.Var, len(columns)), make([]scipgo.Linear, len(lhs))
+	for i, column := range columns {
+		kind := scipgo.Continuous
+		if column.Integer {
+			kind = scipgo.Integer
+		}
+		var err error
+		if vars[i], err = sub.AddVar("c"+strconv.Itoa(i), kind, column.Lower, column.Upper, column.Profit); err != nil {
+			return nil, err
+		}
+		for k, r := range column.Rows {
+			rows[r].Vars, rows[r].Coefs = append(rows[r].Vars, vars[i]), append(rows[r].Coefs, column.Coefs[k])
+		}
+	}
+	for r, row := range rows {
+		if err := sub.AddLinear("r"+strconv.Itoa(r), lhs[r], row, rhs[r]); err != nil {
+			return nil, err
+		}
+	}
+	return vars, nil
+}
+
+// watchdog is a heuristic that only interrupts its SCIP, which has no limit on LP iterations of its own.
+type watchdog struct {
+	scip *scipgo.SCIP
+	isUp func() bool
+}
+
+func includeWatchdog(s *scipgo.SCIP, isUp func() bool) error {
+	_, err := s.IncludeHeuristic(scipgo.Plugin{Name: "watchdog", Priority: 1 << 20, Frequency: 1}, 'W', watchdog{s, isUp})
+	return err
+}
+
+func (w watchdog) Search(scipgo.Timing) (scipgo.Result, error) {
+	if w.isUp() {
+		w.scip.Interrupt()
+	}
+	return scipgo.DidNotRun, nil
+}

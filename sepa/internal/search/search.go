@@ -1,0 +1,208 @@
+package search
+
+import (
+	"cmp"
+	"container/heap"
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/sepa/internal/program"
+)
+
+// Greedy builds a point from nothing and improves it. budget is roughly a count
+// of multiplications. The result is nil if no feasible point was found.
+func Greedy(p *program.Program, budget int) []float64 {
+	x := make([]float64, len(p.Profit))
+	for column := range x {
+		x[column] = p.Rest(column)
+	}
+	return newState(p, x, budget).finish()
+}
+
+// Round builds a point near a fractional one and improves it: it rounds towards
+// rest, and then away from it, largest fraction first, while the rows allow.
+func Round(p *program.Program, guide []float64, budget int) []float64 {
+	x := slices.Clone(guide)
+	var pending []candidate
+	for column, value := range guide {
+		if p.Box.Continuous[column] {
+			continue
+		}
+		if x[column] = math.Round(value); math.Abs(x[column]-value) > 1e-6 {
+			x[column] = math.Trunc(value)
+			pending = append(pending, candidate{step{int32(column), math.Copysign(1, value)}, math.Abs(value - x[column])})
+		}
+		x[column] = max(p.Box.Lower[column], min(p.Box.Upper[column], x[column]))
+	}
+	slices.SortStableFunc(pending, byFallingScore)
+	s := newState(p, x, budget)
+	for _, next := range pending {
+		if !s.allows(next.step) {
+			continue
+		}
+		if harm := s.harm(next.step); harm < 0 || harm == 0 && s.gain(next.step) > 0 {
+			s.apply(next.step)
+		}
+	}
+	return s.finish()
+}
+
+func (s *state) finish() []float64 {
+	s.fill()
+	s.mend()
+	if !s.isFeasible() {
+		return nil
+	}
+	for s.exchange() && !s.exhausted() {
+		s.fill()
+	}
+	return s.x
+}
+
+type candidate struct {
+	step
+	score float64
+}
+
+func byFallingScore(a, b candidate) int { return cmp.Compare(b.score, a.score) }
+
+// queue has the highest score on top.
+type queue []candidate
+
+func (q queue) Len() int           { return len(q) }
+func (q queue) Less(i, j int) bool { return q[i].score > q[j].score }
+func (q queue) Swap(i, j int)      { q[i], q[j] = q[j], q[i] }
+func (q *queue) Push(x any)        { *q = append(*q, x.(candidate)) }
+func (q *queue) Pop() any {
+	*q = (*q)[:len(*q)-1]
+	return nil
+}
+
+// noise is the least gain that counts, so that rounding errors cannot cause a cycle.
+func (s *state) noise() float64 {
+	scale := 0.0
+	for _, value := range s.value {
+		scale += math.Abs(value)
+	}
+	return 1e-12 * (1 + min(scale, 1e6))
+}
+
+// fill adds or drops single units, best gain per load first, while that pays and
+// harms no row. Gains mostly shrink on the way, so stale scores serve as bounds.
+func (s *state) fill() {
+	var q queue
+	noise := s.noise()
+	for move := range s.steps {
+		if s.harm(move) > 0 {
+			continue
+		}
+		if bound := s.gainBound(move); bound > noise {
+			q = append(q, candidate{move, bound / s.load(move)})
+		}
+	}
+	heap.Init(&q)
+	for len(q) > 0 && s.work < 4*s.budget { // an unfinished point is of little use, so this may overdraw
+		top, gain := q[0].step, 0.0
+		if s.allows(top) && s.harm(top) <= 0 {
+			gain = s.gain(top)
+		}
+		if gain <= noise {
+			heap.Pop(&q)
+			continue
+		}
+		q[0].score = gain / s.load(top)
+		if heap.Fix(&q, 0); q[0].step == top {
+			s.apply(top)
+		}
+	}
+}
+
+// mend takes the cheapest steps that lower the violation of the rows.
+func (s *state) mend() {
+	for progress := true; progress && !s.exhausted(); {
+		progress = false
+		for r := range int32(len(s.Rows)) {
+			for s.excess(r, s.activity[r]) > 0 && !s.exhausted() {
+				best := candidate{score: math.Inf(-1)}
+				for k, column := range s.Rows[r].Index {
+					move := step{column, math.Copysign(1, s.Rows[r].Coef[k]*(s.Rows[r].Rhs-s.activity[r]))}
+					if harm := s.harm(move); s.allows(move) && harm < 0 {
+						if score := s.gain(move) / -harm; score > best.score {
+							best = candidate{move, score}
+						}
+					}
+				}
+				if best.direction == 0 {
+					break
+				}
+				s.apply(best.step)
+				progress = true
+			}
+		}
+	}
+}
+
+// exchange drops each chosen unit in turn and looks for a better step in its
+// place: a swap within a row, or a move to another term. It reports progress.
+func (s *state) exchange() bool {
+	improved, noise := false, s.noise()
+	seen := make([]int32, len(s.x))
+	var options []candidate
+	for column := range int32(len(s.x)) {
+		rest := s.Rest(int(column))
+		drop := step{column, math.Copysign(1, rest-s.x[column])}
+		if s.x[column] == rest || !s.allows(drop) || s.exhausted() {
+			continue
+		}
+		best := candidate{drop.reversed(), noise - s.gain(drop)}
+		harm := s.harm(drop)
+		s.apply(drop)
+		options = options[:0]
+		for other := range s.neighbours(column) {
+			if other == column || seen[other] == column+1 {
+				continue
+			}
+			seen[other] = column + 1
+			for _, direction := range [2]float64{1, -1} {
+				if move := (step{other, direction}); s.allows(move) && harm+s.harm(move) <= rowTolerance {
+					if bound := s.gainBound(move); bound > best.score {
+						options = append(options, candidate{move, bound})
+					}
+				}
+			}
+		}
+		slices.SortStableFunc(options, byFallingScore)
+		for _, option := range options {
+			if option.score <= best.score {
+				break
+			}
+			if gain := s.gain(option.step); gain > best.score {
+				best, improved = candidate{option.step, gain}, true
+			}
+		}
+		s.apply(best.step)
+	}
+	return improved
+}
+
+// neighbours yields the columns that share a row, or the first term, with this one.
+func (s *state) neighbours(column int32) func(yield func(int32) bool) {
+	return func(yield func(int32) bool) {
+		rows, _ := s.inRows.Of(column)
+		terms, _ := s.inTerms.Of(column)
+		for i := range len(rows) + min(1, len(terms)) {
+			var columns []int32
+			if i < len(rows) {
+				columns = s.Rows[rows[i]].Index
+			} else {
+				columns = s.Terms[terms[0]].Index
+			}
+			s.work += len(columns)
+			for _, other := range columns {
+				if !yield(other) {
+					return
+				}
+			}
+		}
+	}
+}

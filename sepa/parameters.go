@@ -1,0 +1,63 @@
+package sepa
+
+import (
+	"errors"
+
+	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/scipgo"
+)
+
+const (
+	paramDetect      = "constraints/concave/detect"
+	paramRepair      = "constraints/concave/repair"
+	paramCardinality = "constraints/concave/cardinality"
+	paramDominance   = "constraints/concave/dominance"
+	paramShrink      = "constraints/concave/shrink"
+
+	paramRounded  = "separating/concave/roundedtangent"
+	paramSummed   = "separating/concave/summed"
+	paramSeeds    = "separating/concave/seeds"
+	paramMoves    = "separating/concave/moves"
+	paramAdaptive = "separating/concave/adaptive"
+	paramLocal    = "separating/concave/local"
+	paramKnapsack = "separating/concave/knapsack"
+	paramTwoRow   = "separating/concave/tworow"
+	paramThreads  = "separating/concave/threads"
+
+	paramEffort = "relaxing/concavehull/effort"
+)
+
+const familyCount = int(lifting.Tangent) + 1
+
+var familyParams = [familyCount]string{
+	lifting.SinglePhase: "separating/concave/singlephase",
+	lifting.TwoPhaseI:   "separating/concave/twophase1",
+	lifting.TwoPhaseII:  "separating/concave/twophase2",
+	lifting.Tangent:     "separating/concave/tangent",
+}
+
+func addParameters(s *scipgo.SCIP) error {
+	var errs []error
+	for family, name := range familyParams {
+		errs = append(errs, s.AddBoolParam(name, "separate "+lifting.Family(family).String()+" cuts?", true))
+	}
+	return errors.Join(append(errs,
+		s.AddBoolParam(paramDetect, "recognise concave terms in nonlinear constraints?", true),
+		s.AddBoolParam(paramRepair, "turn every integer point into a solution by giving each term its true value?", true),
+		s.AddBoolParam(paramCardinality, "add the cardinality row that a budget implies?", true),
+		s.AddBoolParam(paramDominance, "fix binary variables that enough others dominate?", true),
+		s.AddBoolParam(paramShrink, "drop variables from the terms as the search fixes them?", true),
+		s.AddBoolParam(paramRounded, "separate the tangent at the rounded LP point, as the paper's outer approximation does?", false),
+		s.AddBoolParam(paramSummed, "sum the cuts of alike terms that share their variables?", true),
+		s.AddIntParam(paramSeeds, "seeds to try per term and family (0: all, as in the paper)", 3, 0, 1<<20),
+		s.AddIntParam(paramMoves, "variables to try on the other side of the paper's split", 3, 0, 1<<20),
+		s.AddBoolParam(paramAdaptive, "try a family less often while it rarely gives the best cut?", true),
+		s.AddBoolParam(paramLocal, "lift within the node's bounds, for cuts valid in its subtree?", true),
+		s.AddBoolParam(paramKnapsack, "cut on linear rows with one continuous variable?", false),
+		s.AddBoolParam(paramTwoRow, "cut on pairs of linear rows that share their one continuous variable?", false),
+		s.AddIntParam(paramThreads, "goroutines for separation and pricing; the results do not depend on it", 1, 1, 1024),
+		s.AddRealParam(paramEffort, "factor on the work and memory budgets of the hull method", 1, 0, 1e6),
+		// By default SCIP would skip all depths but the powers of four.
+		s.SetParam("separating/concave/expbackoff", "1"),
+	)...)
+}

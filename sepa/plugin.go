@@ -1,0 +1,129 @@
+// Package sepa is the SCIP plugin. It finds w <= f(a'x), with f concave and x
+// bounded integer, in a model's nonlinear constraints, and solves it with the
+// lifted cuts of package lifting.
+//
+// [Include] registers the constraint handler and the separator "concave", the
+// heuristic "concavesearch" and the relaxator "concavehull". All are steered by
+// ordinary SCIP parameters.
+package sepa
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa/curve"
+)
+
+const handlerName = "concave"
+
+// Plugin is the plugin's state in one SCIP.
+type Plugin struct {
+	scip      *scipgo.SCIP
+	conshdlr  *scipgo.Conshdlr
+	heuristic scipgo.Heur
+	stats     Statistics
+
+	recognised    bool // recognition has run on this working copy
+	assists       bool // it found terms in constraints that stay with SCIP
+	hasEnumerated bool // the hull method has listed patterns
+	run           runState
+}
+
+// runState is what a restart discards.
+type runState struct {
+	model     *model
+	presolve  presolveState
+	symmetry  *symmetryState
+	enforce   enforceState
+	search    searchState
+	cutter    cutter
+	rejected  *point // the best integer point that Check turned down, to be repaired
+	hasCutter bool   // the terms that are only cut on have been collected
+	hasHull   bool
+}
+
+// Include adds the plugin to a SCIP. Calling it again returns the same plugin.
+func Include(s *scipgo.SCIP) (*Plugin, error) {
+	if p, ok := Find(s); ok {
+		return p, nil
+	}
+	if s.IsTransformed() {
+		return nil, errors.New("the plugin must be included before solving starts, or after the transformed problem is freed")
+	}
+	p := &Plugin{scip: s}
+	var err error
+	// The priority is below that of SCIP's linear constraints, so a point has passed them when it gets here.
+	p.conshdlr, err = s.IncludeConstraintHandler(scipgo.Plugin{
+		Name: handlerName, Description: "w <= f(a'x) for concave f", Priority: -4_000_005,
+	}, handler{p})
+	if err != nil {
+		return nil, err
+	}
+	err = s.IncludeSeparator(scipgo.Plugin{
+		Name: handlerName, Description: "lifted cuts for w <= f(a'x) with concave f", Priority: 20, Frequency: 1,
+	}, separator{p})
+	if err != nil {
+		return nil, err
+	}
+	p.heuristic, err = s.IncludeHeuristic(scipgo.Plugin{
+		Name: "concavesearch", Description: "greedy, rounding and exchange search on concave terms", Priority: 74_321, Frequency: 10,
+	}, 'w', searcher{p})
+	if err != nil {
+		return nil, err
+	}
+	if !s.IsCopy() {
+		err = errors.Join(
+			s.IncludeRelaxator(scipgo.Plugin{Name: "concavehull", Description: "convex hull of concave terms on disjoint variables"}, relaxator{p}),
+			s.IncludeTable(scipgo.Plugin{Name: handlerName, Description: "cuts on concave terms", Priority: 9100}, p.table))
+	}
+	return p, errors.Join(err, addParameters(s))
+}
+
+// Find returns the plugin, if it was included in s.
+func Find(s *scipgo.SCIP) (*Plugin, bool) {
+	found, _ := s.ConstraintHandler(handlerName)
+	h, ok := found.(handler)
+	return h.Plugin, ok
+}
+
+// AddTerm adds the constraint w <= f(argument) to the original problem, for a
+// function given as Go code. f must be concave for arguments from lo to hi, which
+// the constraint also enforces; nothing checks that it is. With several threads f
+// is called concurrently. A problem with such a term cannot be written to a file.
+func (p *Plugin) AddTerm(name string, w scipgo.Var, f lifting.Func, argument scipgo.Linear, lo, hi float64) error {
+	switch {
+	case !p.scip.HasProblem() || p.scip.IsTransformed():
+		return errors.New("terms can be added only to a problem that is not being solved")
+	case f == nil || !(lo <= hi):
+		return fmt.Errorf("term %s needs a function and an interval with lo <= hi", name)
+	case len(argument.Vars) != len(argument.Coefs):
+		return fmt.Errorf("term %s has %d variables and %d coefficients", name, len(argument.Vars), len(argument.Coefs))
+	}
+	return p.conshdlr.Add(name, newConstraint(curve.Trust(f, lo, hi), argument, w, math.Inf(-1), math.Inf(1), false))
+}
+
+// handler is the plugin in its role as constraint handler.
+type handler struct{ *Plugin }
+
+func (handler) IncludeIn(target *scipgo.SCIP) error {
+	_, err := Include(target)
+	return err
+}
+
+func (h handler) Enter(phase scipgo.Phase) error {
+	h.run = runState{}
+	switch phase {
+	case scipgo.Transformed:
+		h.stats, h.recognised, h.assists, h.hasEnumerated = Statistics{}, false, false, false
+	case scipgo.PresolveStarts:
+		// A copy solves a piece of a problem that was already looked at.
+		if !h.recognised && !h.scip.IsCopy() {
+			h.recognised = true
+			return h.recognise()
+		}
+	}
+	return nil
+}

@@ -1,0 +1,161 @@
+package sepa
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa/detect"
+)
+
+// presolveState limits the passes, each of which reads every term.
+type presolveState struct {
+	passes, vars int
+}
+
+func (h handler) Presolve(count *scipgo.Reductions) (scipgo.Result, error) {
+	state, vars := &h.run.presolve, h.scip.NVars()
+	if state.passes > 0 && 10*vars >= 9*state.vars {
+		return scipgo.DidNotFind, nil
+	}
+	state.passes, state.vars = state.passes+1, vars
+	m, err := newModel(h.scip)
+	if err != nil {
+		return scipgo.DidNotFind, err
+	}
+	if result, err := h.propagateTerms(m, m.box, nil, false, count); err != nil || result == scipgo.Cutoff {
+		return result, err
+	}
+	if state.passes == 1 && m.sharing() >= minSharing && !h.scip.IsCopy() {
+		if err := h.reduceSharedColumns(m, count); err != nil {
+			return scipgo.DidNotFind, err
+		}
+	}
+	m.refresh(false)
+	for i := range m.terms {
+		if err := h.simplify(m, &m.terms[i], count); err != nil {
+			return scipgo.DidNotFind, err
+		}
+	}
+	if *count == (scipgo.Reductions{}) {
+		return scipgo.DidNotFind, nil
+	}
+	return scipgo.Success, nil
+}
+
+// simplify deletes a term's constraint if the bounds imply it, and rewrites it
+// once many of its variables are gone, so that checks and copies stay cheap.
+func (p *Plugin) simplify(m *model, t *term, count *scipgo.Reductions) error {
+	lo, hi := t.Range(m.box)
+	lowest, highest := t.left.Range(m.box.Lower, m.box.Upper)
+	least := t.curve.Min(lo, hi)
+	if tolerance := 1e-12 * (1 + math.Abs(least)); finite(least) && highest <= least+tolerance && (!t.exact || lowest >= t.curve.Max(lo, hi)-tolerance) {
+		count.DeletedConss++
+		return p.scip.DeleteCons(t.cons)
+	}
+	if !p.scip.BoolParam(paramShrink) {
+		return nil
+	}
+	form := detect.Form{Constant: t.Offset}
+	for k, column := range t.Index {
+		if value := m.box.Lower[column]; value == m.box.Upper[column] {
+			form.Constant += t.Coef[k] * value
+		} else {
+			form.Index, form.Coefs = append(form.Index, column), append(form.Coefs, t.Coef[k])
+		}
+	}
+	old := dataOf(t.cons)
+	if 4*len(form.Index) >= 3*len(old.coefs) {
+		return nil
+	}
+	if err := p.conshdlr.Add(t.cons.Name(), newConstraint(t.curve, m.linear(form), old.w(), lo, hi, t.exact)); err != nil {
+		return err
+	}
+	return p.scip.DeleteCons(t.cons)
+}
+
+// reduceSharedColumns makes the reductions that pay when many terms share their variables.
+func (p *Plugin) reduceSharedColumns(m *model, count *scipgo.Reductions) error {
+	s := p.scip
+	if s.BoolParam(paramDominance) && s.AllowsDualReductions() && s.Runs() == 1 && m.isProgramExact() {
+		for _, column := range m.asProgram().Dominated() {
+			if _, err := s.Tighten(m.vars[column], 0, 0, true); err != nil {
+				return err
+			}
+			count.FixedVars++
+		}
+	}
+	if !s.BoolParam(paramCardinality) {
+		return nil
+	}
+	for r := range m.rows {
+		if form, most, ok := m.impliedCardinality(r); ok {
+			if err := s.AddLinear(fmt.Sprintf("concave_cardinality_%d_%d", s.Runs(), r), math.Inf(-1), m.linear(form), most); err != nil {
+				return err
+			}
+			count.AddedConss++
+		}
+	}
+	return nil
+}
+
+// isProgramExact reports whether asProgram is the problem itself and no relaxation of it.
+func (m *model) isProgramExact() bool {
+	if m.asProgram() == nil {
+		return false
+	}
+	for _, f := range m.followers {
+		if m.objective.eliminated[f.column] && !m.boundsAreImplied(f) {
+			return false
+		}
+	}
+	return true
+}
+
+// boundsAreImplied reports whether a follower can always take the value that its row gives it.
+func (m *model) boundsAreImplied(f follower) bool {
+	row := m.rows[f.rows[0]]
+	k := slices.Index(row.Index, f.column)
+	others := detect.Form{Index: slices.Delete(slices.Clone(row.Index), k, k+1), Coefs: slices.Delete(slices.Clone(row.Coef), k, k+1)}
+	lo, hi := others.Range(m.box.Lower, m.box.Upper)
+	for _, side := range [2]float64{row.Lhs, row.Rhs} {
+		a, b := (side-lo)/row.Coef[k], (side-hi)/row.Coef[k]
+		if finite(side) && (min(a, b) < m.box.Lower[f.column]-slackAt(min(a, b)) || max(a, b) > m.box.Upper[f.column]+slackAt(max(a, b))) {
+			return false
+		}
+	}
+	return true
+}
+
+// impliedCardinality returns sum x <= most for a budget over the terms' integer
+// variables, if the LP could buy a fraction more than that.
+func (m *model) impliedCardinality(r int) (form detect.Form, most float64, ok bool) {
+	row := m.rows[r]
+	sign, room := 1.0, row.Rhs
+	if len(row.Coef) > 0 && row.Coef[0] < 0 {
+		sign, room = -1, -row.Lhs
+	}
+	room += m.scip.Feastol() * max(1, math.Abs(room)) // SCIP accepts that much
+	type item struct{ price, count float64 }
+	var items []item
+	for k, column := range row.Index {
+		price, lower := sign*row.Coef[k], m.box.Lower[column]
+		if price < 0 || !finite(lower) {
+			return form, 0, false
+		}
+		if room -= price * lower; m.Integral[column] && m.inForms[column] > 0 {
+			items, most = append(items, item{price, m.box.Upper[column] - lower}), most+lower
+			form.Index, form.Coefs = append(form.Index, column), append(form.Coefs, 1)
+		}
+	}
+	slices.SortFunc(items, func(a, b item) int { return cmp.Compare(a.price, b.price) })
+	for _, it := range items {
+		bought := min(it.count, math.Floor(room/it.price))
+		if most, room = most+bought, room-bought*it.price; bought < it.count {
+			return form, most, finite(room) && room > 0.01*it.price
+		}
+	}
+	return form, 0, false
+}
