@@ -17,7 +17,7 @@ func (s *Separator) Cut(family Family, coef []float64) (constant float64, ok boo
 		return 0, false
 	}
 	for i := range s.inner {
-		s.inner[i].high = best.high[i]
+		s.inner[i].put(best.high[i])
 	}
 	return s.liftDense(family, best.seed, coef)
 }
@@ -82,7 +82,7 @@ func (s *Separator) liftDense(family Family, seed int, coef []float64) (constant
 			continue
 		}
 		var lifted float64
-		switch delta := it.delta(); {
+		switch delta := it.delta; {
 		case it.continuous:
 			lifted = fr.liftContinuous(delta)
 		case delta*second.sign < 0:
@@ -94,7 +94,7 @@ func (s *Separator) liftDense(family Family, seed int, coef []float64) (constant
 		if it.high {
 			lifted = -lifted
 		}
-		out.setItem(s.term, it, lifted, it.anchor())
+		out.setItem(s.term, it, lifted, it.anchor)
 	}
 	constant = out.constant + roundoff*out.magnitude
 	return constant, finite(constant)

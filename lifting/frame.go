@@ -65,15 +65,22 @@ func (fr *frame) exact() window { return window{lo: fr.lo, hi: fr.hi} }
 // evaluate returns L(d) and a bound on its rounding error.
 func (fr *frame) evaluate(d float64, w window) (value, noise float64) {
 	d += w.shift
-	t := -math.Floor(d/fr.size) - 1 // Lemma 3.1
-	if t < w.lo {
-		t = w.lo
-	} else if t > w.hi {
-		t = w.hi
+	t := w.lo
+	if w.lo < w.hi {
+		if t = -math.Floor(d/fr.size) - 1; t < w.lo { // Lemma 3.1
+			t = w.lo
+		} else if t > w.hi {
+			t = w.hi
+		}
 	}
 	steps := t + 1
 	z := fr.below + math.FMA(steps, fr.size, d)
-	g := fr.f.Value(z)
+	var g float64
+	if f, ok := fr.f.(Reciprocal); ok && z > 0 {
+		g = -f.Scale / z // cheaper than the call
+	} else {
+		g = fr.f.Value(z)
+	}
 	noise = roundoff*math.Abs(g) + fr.noise*(math.Abs(steps)+1)
 	if blur := fr.blur(w); blur > 16*roundoff*math.Abs(z) {
 		noise += wobble(fr.f, z, g, blur) // z is a small difference of large numbers

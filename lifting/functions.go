@@ -27,7 +27,7 @@ func (set *Set) Lifting(seed Seed) (*Lifting, error) {
 	l.engine.Load(&set.term, point)
 	for i := range l.engine.inner {
 		it := &l.engine.inner[i]
-		it.high = it.v == it.hi
+		it.put(it.v == it.hi)
 		if int(set.term.Index[it.position]) == seed.Variable {
 			l.seed = i
 		}

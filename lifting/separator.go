@@ -26,8 +26,8 @@ func (f Family) String() string {
 // Rule steers the search for a seed and a split. The zero value is the paper's
 // rule (section 6.1).
 type Rule struct {
-	// Seeds, if positive, limits the seeds tried to that many, those whose
-	// rounding moves the argument most.
+	// Seeds, if positive, limits the seeds tried to that many, those likeliest
+	// to give the best cut.
 	Seeds int
 	// Moves is how many variables may be tried on the other side of the split.
 	Moves int
@@ -36,25 +36,18 @@ type Rule struct {
 // item is a variable v = ±x, signed so that the argument rises with it.
 type item struct {
 	size, v, lo, hi float64
-	position        int32 // in the term
+	anchor          float64 // the bound that it is lifted from
+	delta           float64 // what one step away from the anchor adds to the argument
+	position        int32   // in the term
 	continuous      bool
 	high            bool // in S1
 }
 
-// anchor is the bound that the item is lifted from.
-func (it *item) anchor() float64 {
-	if it.high {
-		return it.hi
+// put places the item in S1, if high, or else in S0.
+func (it *item) put(high bool) {
+	if it.high, it.anchor, it.delta = high, it.lo, it.size; high {
+		it.anchor, it.delta = it.hi, -it.size
 	}
-	return it.lo
-}
-
-// delta is what one step away from the anchor adds to the argument.
-func (it *item) delta() float64 {
-	if it.high {
-		return -it.size
-	}
-	return it.size
 }
 
 // side lists the integer variables that sit on a bound, by falling size.
@@ -87,9 +80,7 @@ type Separator struct {
 	falling       side    // S1 among them
 	inner         []item  // by falling size
 	hasContinuous bool
-	seeds         []int // candidates, as indices of inner
-	movers        []int // inner items off their bounds, most promising first
-	weights       []float64
+	seeds, movers []ranked
 	best          [Tangent]choice
 	runs          []run
 	deltas        []float64
@@ -150,46 +141,55 @@ func (s *Separator) addInner(position int) {
 
 // rankCandidates lists the seeds to try and the items to move.
 func (s *Separator) rankCandidates() {
-	s.seeds, s.movers, s.weights = s.seeds[:0], s.movers[:0], s.weights[:0]
-	largest := -1
+	s.seeds, s.movers = s.seeds[:0], s.movers[:0]
+	largest, mass := -1, 0.0
 	for i := range s.inner {
 		it := &s.inner[i]
 		if largest < 0 && !it.continuous {
 			largest = i
 		}
-		fraction := it.v - math.Floor(it.v)
-		s.weights = append(s.weights, it.size*(fraction*(1-fraction)+1e-3))
 		if it.v == it.lo || it.v == it.hi {
 			continue
 		}
+		fraction := it.v - math.Floor(it.v)
+		swing := it.size * (fraction*(1-fraction) + 1e-3)
+		// Taking the items largest first, the one that completes a whole unit is the likeliest to be marginal.
+		promise := -math.Abs(mass + fraction/2 - 1)
+		mass += fraction
 		if !finite(it.lo) && !finite(it.hi) {
-			s.weights[i] = math.Inf(1) // a free variable cannot be lifted, so it must be the seed
+			promise = math.Inf(1) // a free variable cannot be lifted, so it must be the seed
 		} else if finite(it.hi-it.lo) && s.Rule.Moves > 0 {
-			s.movers = s.insertRanked(s.movers, i, s.Rule.Moves)
+			s.movers = insertRanked(s.movers, ranked{i, swing}, s.Rule.Moves)
 		}
 		switch {
 		case it.continuous:
 		case s.Rule.Seeds > 0:
-			s.seeds = s.insertRanked(s.seeds, i, s.Rule.Seeds)
+			s.seeds = insertRanked(s.seeds, ranked{i, promise}, s.Rule.Seeds)
 		default:
-			s.seeds = append(s.seeds, i)
+			s.seeds = append(s.seeds, ranked{i, promise})
 		}
 	}
 	if len(s.seeds) == 0 && largest >= 0 {
-		s.seeds = append(s.seeds, largest)
+		s.seeds = append(s.seeds, ranked{item: largest})
 	}
 }
 
-// insertRanked keeps list as the limit heaviest items, heaviest first.
-func (s *Separator) insertRanked(list []int, i, limit int) []int {
+// ranked is an index of inner, with a merit.
+type ranked struct {
+	item  int
+	merit float64
+}
+
+// insertRanked keeps list as the limit best entries, best first.
+func insertRanked(list []ranked, entry ranked, limit int) []ranked {
 	at := len(list)
-	for at > 0 && s.weights[list[at-1]] < s.weights[i] {
+	for at > 0 && list[at-1].merit < entry.merit {
 		at--
 	}
 	if at >= limit {
 		return list
 	}
-	return slices.Insert(list[:min(len(list), limit-1)], at, i)
+	return slices.Insert(list[:min(len(list), limit-1)], at, entry)
 }
 
 // Argument is the value of the term's linear form at the point.
@@ -217,26 +217,26 @@ func (s *Separator) Search(family Family) float64 {
 	}
 	for i := range s.inner {
 		it := &s.inner[i]
-		it.high = it.v-it.lo >= it.hi-it.v
+		it.put(it.v-it.lo >= it.hi-it.v)
 	}
 	for _, seed := range s.seeds {
-		if rhs := s.score(family, seed); rhs < best.rhs {
-			best.seed, best.rhs = seed, rhs
+		if rhs := s.score(family, seed.item); rhs < best.rhs {
+			best.seed, best.rhs = seed.item, rhs
 		}
 	}
 	if math.IsInf(best.rhs, 1) {
 		return best.rhs
 	}
-	for _, i := range s.movers {
-		if i == best.seed {
+	for _, mover := range s.movers {
+		if mover.item == best.seed {
 			continue
 		}
-		it := &s.inner[i]
-		it.high = !it.high
+		it := &s.inner[mover.item]
+		it.put(!it.high)
 		if rhs := s.score(family, best.seed); rhs < best.rhs {
 			best.rhs = rhs
 		} else {
-			it.high = !it.high
+			it.put(!it.high)
 		}
 	}
 	best.high = best.high[:0]
@@ -253,7 +253,7 @@ func (s *Separator) seedFrame(seed int) (fr frame, step float64) {
 	below := s.base + it.size*(step-1)
 	for i := range s.inner {
 		if i != seed {
-			below += s.inner[i].size * s.inner[i].anchor()
+			below += s.inner[i].size * s.inner[i].anchor
 		}
 	}
 	return newFrame(s.term.F, below, it.size, it.lo-step, it.hi-step), step
@@ -274,19 +274,19 @@ func (s *Separator) score(family Family, seed int) float64 {
 	s.deltas, s.distances = s.deltas[:0], s.distances[:0]
 	for i := range s.inner {
 		it := &s.inner[i]
-		distance := math.Abs(it.v - it.anchor())
+		distance := math.Abs(it.v - it.anchor)
 		switch {
 		case i == seed || distance == 0:
 		case it.continuous:
-			rhs += distance * fr.liftContinuous(it.delta())
+			rhs += distance * fr.liftContinuous(it.delta)
 		case family != SinglePhase && it.high == (family == TwoPhaseI):
 			if second.sign == 0 {
 				second = s.secondPhase(&fr, family, seed, it.size)
 			}
 			w, _ := second.window(it.size)
-			rhs += distance * fr.lift(it.delta(), w)
+			rhs += distance * fr.lift(it.delta, w)
 		default:
-			s.deltas, s.distances = append(s.deltas, it.delta()), append(s.distances, distance)
+			s.deltas, s.distances = append(s.deltas, it.delta), append(s.distances, distance)
 		}
 	}
 	lifted := s.lifted[:len(s.deltas)]

@@ -126,6 +126,8 @@ type Row struct {
 	Form  Linear
 	Local bool // valid in the current subtree only
 	Force bool // skip SCIP's selection of cuts
+	// Opaque keeps SCIP's separators from deriving cuts from the row, by marking it modifiable.
+	Opaque bool
 }
 
 // AddCut passes a row to the LP. The result is Separated, or Cutoff if the row
@@ -134,7 +136,7 @@ type Row struct {
 func (s *SCIP) AddCut(row Row) (Result, error) {
 	var c *C.SCIP_ROW
 	err := check(C.dl_SCIPcreateEmptyRowUnspec(s.c, &c, cText(row.Name), -C.dl_SCIPinfinity(s.c), s.toSCIP(-row.Form.Constant),
-		cBool(row.Local), 0, 1))
+		cBool(row.Local), cBool(row.Opaque), 1))
 	if err != nil {
 		return DidNotFind, err
 	}

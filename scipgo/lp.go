@@ -52,6 +52,15 @@ func (lp *LP) AddColumns(costs, lower, upper []float64, starts, rows []int32, co
 		C.int(len(rows)), first[C.int](starts[:n]), first[C.int](rows), first[C.double](coefs[:len(rows)])))
 }
 
+// SetCosts changes the costs of the first columns.
+func (lp *LP) SetCosts(costs []float64) error {
+	columns := make([]C.int, len(costs))
+	for i := range columns {
+		columns[i] = C.int(i)
+	}
+	return check(C.dl_SCIPlpiChgObj(lp.c, C.int(len(costs)), first[C.int](columns), first[C.double](costs)))
+}
+
 // ErrNotOptimal says that a linear program is infeasible or unbounded, or ran into its limit.
 var ErrNotOptimal = errors.New("the linear program was not solved to optimality")
 

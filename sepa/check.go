@@ -1,7 +1,9 @@
 package sepa
 
 import (
+	"errors"
 	"math"
+	"slices"
 
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/curve"
@@ -83,5 +85,30 @@ func (h handler) Check(conss []scipgo.Cons, sol scipgo.Sol, explain bool) (bool,
 		}
 		return false, h.remember(sol)
 	}
+	if m := h.run.model; m != nil && len(conss) > 0 && !conss[0].IsOriginal() {
+		x := make([]float64, len(m.vars))
+		if err := h.scip.Values(sol, m.vars, x); err != nil || !m.sumsHold(x) {
+			return false, errors.Join(err, h.remember(sol))
+		}
+	}
 	return true, nil
+}
+
+// sumsHold checks the rows that replaced nonlinear constraints. SCIP allows a row an
+// error relative to its size, where the original's is absolute; and an error in a
+// follower's row would show in the objective.
+func (m *model) sumsHold(x []float64) bool {
+	excess := func(r int32) float64 {
+		activity := m.rows[r].Activity(x)
+		return max(m.rows[r].Lhs-activity, activity-m.rows[r].Rhs) - 1e-14*math.Abs(activity)
+	}
+	for _, f := range m.followers {
+		for _, r := range f.rows {
+			if excess(r) > 1e-10*(1+math.Abs(x[f.column])) {
+				return false
+			}
+		}
+	}
+	feastol := m.scip.Feastol()
+	return !slices.ContainsFunc(m.sums, func(r int32) bool { return excess(r) > feastol })
 }

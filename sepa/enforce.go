@@ -33,7 +33,7 @@ func (h handler) Enforce(sol scipgo.Sol, pseudo, alreadyViolated bool) (scipgo.R
 	x := slices.Clone(values)
 	m.refresh(false)
 	violated, tolerable := m.violatedTerms(x)
-	if len(violated) == 0 {
+	if len(violated) == 0 && (m.sumsHold(x) || !pseudo && h.scip.HasUnboundedLP()) {
 		return scipgo.Feasible, nil
 	}
 	if alreadyViolated {
@@ -55,7 +55,7 @@ func (h handler) Enforce(sol scipgo.Sol, pseudo, alreadyViolated bool) (scipgo.R
 		return scipgo.Cutoff, nil
 	}
 
-	if !pseudo && h.mayCutAgain(tolerable) {
+	if !pseudo && len(violated) > 0 && h.mayCutAgain(tolerable) {
 		if result, err := h.cutOff(m, x, violated); err != nil || result != scipgo.DidNotFind {
 			return result, err
 		}

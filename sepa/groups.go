@@ -137,13 +137,13 @@ func (c *clusterer) bisect(g group) (first, second group) {
 }
 
 // maxSpread is how unlike the terms of a first group may be.
-var maxSpread = tune("SPREAD", 0.1)
+var maxSpread = tune("SPREAD", 0.03)
 
 func (m *model) splitUnlike(g group) []group {
 	c := clusterer{m, map[int][]float32{}}
 	var groups []group
 	for pending := []group{g}; len(pending) > 0; pending = pending[1:] {
-		if _, spread := c.mean(pending[0]); len(pending[0]) == 1 || spread <= maxSpread || len(groups)+len(pending) >= int(tune("MAXG", 64)) {
+		if _, spread := c.mean(pending[0]); len(pending[0]) == 1 || spread <= maxSpread || len(groups)+len(pending) >= int(tune("MAXG", 128)) {
 			groups = append(groups, pending[0].normalised())
 			continue
 		}

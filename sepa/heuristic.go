@@ -12,7 +12,7 @@ type searchState struct {
 }
 
 // searchPasses is the budget of one search, in passes over the problem.
-const searchPasses = 100
+const searchPasses = 40
 
 // searcher is the plugin in its role as heuristic.
 type searcher struct{ *Plugin }

@@ -30,11 +30,21 @@ func (lp *hullLP) Add(columns []hull.Column) error {
 	var lower, upper, coefs []float64
 	var starts, rows []int32
 	first := len(lp.costs)
+	if len(columns) == 0 {
+		return nil
+	}
 	for _, column := range columns {
 		lp.costs, lower, upper = append(lp.costs, -column.Profit), append(lower, column.Lower), append(upper, column.Upper)
 		starts, rows, coefs = append(starts, int32(len(rows))), append(rows, column.Rows...), append(coefs, column.Coefs...)
 	}
 	return lp.AddColumns(lp.costs[first:], lower, upper, starts, rows, coefs)
+}
+
+func (lp *hullLP) SetProfits(profits []float64) error {
+	for i, profit := range profits {
+		lp.costs[i] = -profit
+	}
+	return lp.SetCosts(lp.costs[:len(profits)])
 }
 
 func (lp *hullLP) Solve(limit int) (duals []float64, optimum float64, iterations int, err error) {

@@ -31,6 +31,7 @@ type model struct {
 	free     int     // unfixed columns at the last shrinking
 
 	followers []follower
+	sums      []int32 // the rows that hold a term's variable or a follower
 	objective *objective
 	local     lifting.Box
 	x         []float64
@@ -80,11 +81,12 @@ func newModel(s *scipgo.SCIP) (*model, error) {
 }
 
 func (m *model) newTerm(f *curve.Concave, form, left detect.Form) term {
-	t := term{Term: lifting.NewTerm(f.F, form.Constant, form.Index, form.Coefs), curve: f, left: left, w: -1}
+	t := term{Term: lifting.Term{F: f.F, Offset: form.Constant, Index: form.Index, Coef: form.Coefs}, curve: f, left: left, w: -1}
 	if len(left.Index) == 1 && left.Coefs[0] == 1 && left.Constant == 0 && m.box.Continuous[left.Index[0]] {
 		t.w = left.Index[0]
 	}
-	if len(t.Index) > 0 {
+	if len(t.Index) > 0 && m.scip.IsSolving() { // presolving does not cut, and sorting is a good part of its time
+		t.Term = lifting.NewTerm(f.F, t.Offset, t.Index, t.Coef)
 		integral := true
 		for _, column := range t.Index {
 			integral = integral && m.Integral[column]

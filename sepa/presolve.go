@@ -84,7 +84,7 @@ func (p *Plugin) reduceSharedColumns(m *model, count *scipgo.Reductions) error {
 			if _, err := s.Tighten(m.vars[column], 0, 0, true); err != nil {
 				return err
 			}
-			count.FixedVars++
+			count.ChangedBounds++
 		}
 	}
 	if !s.BoolParam(paramCardinality) {

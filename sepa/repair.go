@@ -14,7 +14,8 @@ type follower struct {
 	rows   []int32
 }
 
-// findFollowers walks outward from the terms' variables, in the order in which values propagate.
+// findFollowers walks outward from the terms' variables, in the order in which
+// values propagate. It notes the rows that it passes in m.sums.
 func (m *model) findFollowers() []follower {
 	var followers []follower
 	var settled []int32
@@ -31,7 +32,7 @@ func (m *model) findFollowers() []follower {
 			if visited[r] {
 				continue
 			}
-			visited[r] = true
+			visited[r], m.sums = true, append(m.sums, r)
 			column := m.followerIn(r, func(column int32) bool {
 				at, known := rank[column]
 				return known && m.enforced+at <= next

@@ -13,6 +13,7 @@ type cut struct {
 	constant float64
 	index    []int32
 	coef     []float64
+	opaque   bool // SCIP's separators should not build on it
 }
 
 func (c *cut) reset() { c.constant, c.index, c.coef = 0, c.index[:0], c.coef[:0] }
@@ -106,7 +107,7 @@ func (p *Plugin) addCut(m *model, c *cut, name string, box lifting.Box, x []floa
 		return scipgo.DidNotFind, nil
 	}
 	c.scale(-1)
-	row := scipgo.Row{Name: name, Form: m.linear(detect.Form{Index: c.index, Coefs: c.coef, Constant: c.constant}), Local: local, Force: true}
+	row := scipgo.Row{Name: name, Form: m.linear(detect.Form{Index: c.index, Coefs: c.coef, Constant: c.constant}), Local: local, Force: true, Opaque: c.opaque}
 	return p.scip.AddCut(row)
 }
 

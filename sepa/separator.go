@@ -82,11 +82,15 @@ func (p *Plugin) separate(m *model, x []float64, enforcing, allowLocal bool) (sc
 	c.cutAll(r, box, s.IntParam(paramThreads), &p.stats)
 
 	result := scipgo.DidNotFind
+	if !enforcing && c.isTailingOff(x) {
+		return result, nil
+	}
 	for g := range c.groups {
 		found, family := c.sum(g)
-		if found == nil || !enforcing && !p.isWorthAdding(m, c.groups[g], found.violation(x)) {
+		if found == nil || !enforcing && found.violation(x) <= minViolation {
 			continue
 		}
+		found.opaque = len(c.groups) < len(m.terms) && tune("OPAQUE", 1) > 0
 		outcome, err := p.addCut(m, found, "concave", box, x, local)
 		if outcome != scipgo.DidNotFind {
 			*p.stats.Cuts.of(family)++
@@ -106,8 +110,27 @@ func (p *Plugin) separate(m *model, x []float64, enforcing, allowLocal bool) (sc
 // minViolation is the least violation for which the separator adds a cut.
 var minViolation = tune("MINVIOL", 1e-5)
 
-func (p *Plugin) isWorthAdding(_ *model, _ group, violation float64) bool {
-	return violation > minViolation
+// isTailingOff reports whether the summed cuts together are violated by so small a
+// share of the node's gap that branching does more.
+func (c *cutter) isTailingOff(x []float64) bool {
+	gap := c.scip.CutoffBound() - c.cost(x)
+	if len(c.groups) == len(c.terms) || !finite(gap) {
+		return false
+	}
+	total := 0.0
+	for g, members := range c.groups {
+		sum, weight, ok := c.feeds(&c.terms[members[0].term])
+		if !ok || sum != theObjective {
+			return false
+		}
+		if found, _ := c.sum(g); found != nil {
+			total += max(0, found.violation(x)) * weight / members[0].weight
+		}
+	}
+	if c.scip.Depth() == 0 {
+		return total < tune("TAIL0", 0.1)*gap
+	}
+	return total < tune("TAIL", 1)*gap
 }
 
 // addRoundedTangents is the outer approximation of the paper's section 6.3.

@@ -24,7 +24,9 @@ func main() {
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(40) // the heap is a few large arrays without pointers, so collecting is cheap
 	}
+	stopProf := prof()
 	err := run(os.Args[1:])
+	stopProf()
 	if err == nil {
 		return
 	}

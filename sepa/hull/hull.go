@@ -33,6 +33,8 @@ type Column struct {
 // LP is a linear program that grows by columns.
 type LP interface {
 	Add(columns []Column) error
+	// SetProfits changes the profits of the first columns.
+	SetProfits(profits []float64) error
 	// Solve returns the duals of the rows, the optimum and the iterations used.
 	// duals is nil if the optimum was not reached within the limit.
 	Solve(iterationLimit int) (duals []float64, optimum float64, iterations int, err error)

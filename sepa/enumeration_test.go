@@ -1,0 +1,181 @@
+package sepa_test
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa"
+	"github.com/scipcc/scipcc/settings"
+)
+
+var (
+	modelCount = flag.Int("models", 600, "how many models TestEverySpellingAgreesWithEnumeration solves")
+	firstSeed  = flag.Uint64("first", 0, "the seed of its first model")
+)
+
+func ok(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// newSCIP takes ready settings by name and parameters as NAME=VALUE. The caller frees it.
+func newSCIP(t testing.TB, options ...string) (*scipgo.SCIP, *sepa.Plugin) {
+	t.Helper()
+	s, err := scipgo.New()
+	ok(t, err)
+	s.SetQuiet(true)
+	plugin, err := sepa.Include(s)
+	ok(t, err)
+	for _, option := range append([]string{"limits/time=60"}, options...) {
+		if name, value, isParameter := strings.Cut(option, "="); isParameter {
+			ok(t, s.SetParam(name, value))
+		} else {
+			ok(t, settings.Apply(s, option, nil))
+		}
+	}
+	return s, plugin
+}
+
+func read(t testing.TB, s *scipgo.SCIP, text, format string) {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "model."+format)
+	ok(t, os.WriteFile(path, []byte(text), 0o600))
+	ok(t, s.Read(path, ""))
+}
+
+// disagreement solves what s holds, and says how the answer differs from the sample's.
+func disagreement(t testing.TB, s *scipgo.SCIP, m *sample, optimum float64) string {
+	t.Helper()
+	if err := s.Solve(context.Background()); err != nil {
+		return err.Error()
+	}
+	status, tolerance := s.Status(), 2e-5 // SCIP's own tolerances add up in what stays with it
+	if m.isPlain && m.continuous == 0 {
+		tolerance = 1e-8
+	}
+	switch {
+	case m.unbounded && status == scipgo.InfeasibleOrUnbounded:
+	case math.IsInf(optimum, 0):
+		if status != scipgo.Infeasible {
+			return fmt.Sprintf("%v at %v, want infeasible", status, s.Progress().Primal)
+		}
+	case m.unbounded:
+		if status != scipgo.Unbounded {
+			return fmt.Sprintf("%v, want unbounded", status)
+		}
+	case status != scipgo.Optimal || math.Abs(s.Progress().Primal-optimum) > tolerance*max(1, math.Abs(optimum)):
+		return fmt.Sprintf("%v at %.12g, want %.12g", status, s.Progress().Primal, optimum)
+	default:
+		best, _ := s.BestSol()
+		if feasible, err := s.CheckOriginal(best); err != nil || !feasible {
+			return fmt.Sprintf("the solution fails the check of the original problem (%v)", err)
+		}
+	}
+	return ""
+}
+
+func report(t *testing.T, seed uint64, m *sample, format, problem string) {
+	t.Helper()
+	if problem != "" {
+		t.Errorf("seed %d (%s, .%s): %s", seed, m.style, format, problem)
+	}
+	if problem != "" && testing.Verbose() {
+		t.Log(m.cip())
+	}
+}
+
+func TestEverySpellingAgreesWithEnumeration(t *testing.T) {
+	t.Parallel()
+	for seed := *firstSeed; seed < *firstSeed+uint64(*modelCount); seed++ {
+		m, format := newSample(seed, seed%2 == 0), []string{"cip", "nl", "osil"}[seed%3]
+		optimum, _ := m.enumerate()
+		s, plugin := newSCIP(t)
+		read(t, s, m.text(format), format)
+		reports, err := plugin.Inspect()
+		ok(t, err)
+		for _, r := range reports {
+			if m.isPlain && r.Handling != "taken_over" && !math.IsInf(optimum, 0) && !m.excuses(r.Reason) {
+				report(t, seed, m, format, "not taken over: "+r.Reason)
+			}
+		}
+		report(t, seed, m, format, disagreement(t, s, m, optimum))
+		ok(t, s.Free())
+	}
+}
+
+// bare leaves the work to our cuts and enforcement, which SCIP's presolving would do on models this small.
+var bare = []string{"presolving/maxrounds=0", "propagating/maxroundsroot=0", "heuristics/concavesearch/freq=-1", "relaxing/concavehull/freq=-1"}
+
+func TestEverySettingAgreesWithEnumeration(t *testing.T) {
+	variants := map[string][]string{
+		"start":        nil,
+		"no presolve":  {"presolving/maxrounds=0"},
+		"bare":         bare,
+		"restarts":     {"limits/autorestartnodes=1", "presolving/immrestartfac=0", "presolving/restartfac=0", "presolving/restartminred=0", "presolving/maxrestarts=3", "tangents"},
+		"no LP":        {"lp/solvefreq=-1"},
+		"no separator": {"separating/concave/freq=-1", "relaxing/concavehull/freq=-1"},
+		"linear sets":  {"separating/concave/knapsack=TRUE", "separating/concave/tworow=TRUE", "combination"},
+		"threads":      {"separating/concave/threads=3"},
+		"hull starved": {"relaxing/concavehull/effort=0.002", "presolving/maxrounds=0"},
+	}
+	for _, name := range settings.Names() {
+		variants[name] = []string{name}
+	}
+	for _, parameter := range []string{
+		"separating/concave/summed", "separating/concave/adaptive", "separating/concave/local", "constraints/concave/dominance",
+		"constraints/concave/cardinality", "constraints/concave/shrink", "constraints/concave/repair",
+	} {
+		variants["no "+filepath.Base(parameter)] = []string{parameter + "=FALSE", "heuristics/concavesearch/freq=-1"}
+	}
+	for name, options := range variants {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			s, plugin := newSCIP(t, options...)
+			defer s.Free()
+			cuts, restarts := 0, 0
+			for seed := uint64(10_000); seed < 10_300; seed++ {
+				m := newSample(seed, false)
+				optimum, worst := m.enumerate()
+				read(t, s, m.cip(), "cip")
+				if name == "start" && worst != nil {
+					requireStartCounts(t, s, m, worst)
+				}
+				report(t, seed, m, "cip", disagreement(t, s, m, optimum))
+				cuts, restarts = cuts+plugin.Statistics().Cuts.Total(), restarts+s.Runs()-1
+			}
+			if cuts == 0 && name != "no LP" || name == "restarts" && restarts < 30 {
+				t.Errorf("only %d cuts and %d restarts", cuts, restarts)
+			}
+		})
+	}
+}
+
+// requireStartCounts gives the worst feasible point as a start, and wants it as the incumbent after the takeover.
+func requireStartCounts(t *testing.T, s *scipgo.SCIP, m *sample, x []float64) {
+	t.Helper()
+	var vars []scipgo.Var
+	objective := 0.0
+	for i, value := range m.complete(x) {
+		v, _ := s.FindVar(fmt.Sprint("x", i))
+		vars, objective = append(vars, v), objective+value*m.variables[i].objective
+	}
+	ok(t, s.AddStart(vars, x))
+	ok(t, s.Presolve(context.Background()))
+	if primal := s.Progress().Primal; m.maximize && primal < objective-1e-9 || !m.maximize && primal > objective+1e-9 {
+		t.Errorf("the start's value is %v, and the incumbent's %v\n%s", objective, primal, m.cip())
+	}
+}
+
+// excuses accepts the reasons that arise when the rows fix all integer variables of a term.
+func (s *sample) excuses(reason string) bool {
+	return strings.Contains(reason, "it is linear") || s.continuous > 0 && strings.Contains(reason, "no integer variable")
+}
