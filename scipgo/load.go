@@ -26,23 +26,25 @@ var library struct {
 var ErrNoLibrary = errors.New("SCIP 10 was not found")
 
 // Load binds SCIP's shared library and returns its path. The first success holds
-// for the life of the process. [New] and [Attach] call it.
+// for the life of the process. [New] calls it.
 //
 // It tries the library already in the process; SCIPCC_LIBSCIP; SCIPOPTDIR; the
 // executable's folder; the cache that [Install] fills; an active conda or
 // virtual environment; and the system's folders.
-func Load() (string, error) {
+func Load() (string, error) { return load(true) }
+
+func load(maySearch bool) (string, error) {
 	library.Lock()
 	defer library.Unlock()
 	if library.path != "" {
 		return library.path, nil
 	}
-	path, err := findLibrary()
+	path, err := findLibrary(maySearch)
 	library.path = path
 	return path, err
 }
 
-func findLibrary() (string, error) {
+func findLibrary(maySearch bool) (string, error) {
 	var loaded *C.char
 	handle := C.loadedLibrary(&loaded)
 	path := takeString(loaded)
@@ -54,6 +56,9 @@ func findLibrary() (string, error) {
 			return "", fmt.Errorf("%s: %w", path, err)
 		}
 		return path, nil
+	}
+	if !maySearch {
+		return "", errors.New("the SCIP of this program is not visible: link it as a shared library")
 	}
 	if path := os.Getenv("SCIPCC_LIBSCIP"); path != "" {
 		// Falling back would silently run another SCIP than the one asked for.

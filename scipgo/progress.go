@@ -66,7 +66,7 @@ func (s *SCIP) Progress() Progress {
 	}
 	if stage := s.stage(); stage == C.kSTAGE_PRESOLVING || stage == C.kSTAGE_SOLVING || stage == C.kSTAGE_SOLVED {
 		p.RootDual, p.Gap = s.fromSCIP(C.dl_SCIPgetDualboundRoot(s.c)), s.fromSCIP(C.dl_SCIPgetGap(s.c))
-		if p.Nodes <= int64(p.Runs) {
+		if p.Nodes <= int64(p.Runs) || stage == C.kSTAGE_SOLVED && math.IsInf(p.RootDual, 0) {
 			p.RootDual = p.Dual // SCIP reports infinity for a root that it has closed
 		}
 	}
@@ -88,6 +88,11 @@ func (s *SCIP) SetObjectiveLimit(limit float64) error {
 
 // CutoffBound is the working objective that a solution must stay below to be of use.
 func (s *SCIP) CutoffBound() float64 { return s.fromSCIP(C.dl_SCIPgetCutoffbound(s.c)) }
+
+// RaiseLowerBound tells SCIP a bound on the working objective, for the current node or in presolving.
+func (s *SCIP) RaiseLowerBound(bound float64) error {
+	return check(C.dl_SCIPupdateLocalLowerbound(s.c, s.toSCIP(bound)))
+}
 
 // OriginalObjective translates a value of the working objective.
 func (s *SCIP) OriginalObjective(working float64) float64 {

@@ -38,7 +38,6 @@ type worker struct {
 	coef   []float64
 	dense  []float64
 	spent  [familyCount]time.Duration
-	gains  [familyCount]float64 // what each family took off the best of the others
 }
 
 // cutter computes the cuts of a round.
@@ -84,13 +83,14 @@ func (c *cutter) columnsOf(members []member) []int32 {
 
 // hasStalled reports whether the tree has grown enough to pay for finer groups.
 func (c *cutter) hasStalled(nodes int64) bool {
+	const firstSplit, splitFactor = 200, 4
 	if c.nextSplit == 0 {
-		c.nextSplit = nodes + int64(tune("SPLIT", 200))
+		c.nextSplit = nodes + firstSplit
 	}
 	if nodes < c.nextSplit || len(c.groups) == len(c.terms) {
 		return false
 	}
-	c.nextSplit = nodes * int64(tune("SPLITF", 4))
+	c.nextSplit = nodes * splitFactor
 	return true
 }
 
@@ -136,7 +136,7 @@ func (c *cutter) adapt(r round) {
 		if !r.enabled[family] || total < 10 {
 			continue
 		}
-		if float64(count) < tune("WIN", 0.1)*float64(total) {
+		if 10*count < total {
 			c.rests[family] = min(maxRest, 2*c.rests[family]+1)
 		} else {
 			c.rests[family] = 0
@@ -152,7 +152,6 @@ func (w *worker) best(t *term, point *lifting.Point, r *round, isTimed bool) (be
 	w.engine.Load(&t.Term, point)
 	least = math.Inf(1)
 	for family := range lifting.Family(familyCount) {
-		// A tangent stands in where no lifted cut exists; a sum cannot do without any of its terms.
 		if !r.enabled[family] {
 			continue
 		}
@@ -160,7 +159,7 @@ func (w *worker) best(t *term, point *lifting.Point, r *round, isTimed bool) (be
 		if isTimed {
 			start = time.Now()
 		}
-		// Among equals the earlier family wins, and any lifted cut is sparser than the tangent.
+		// Among equals the earlier family wins.
 		if rhs := w.engine.Search(family); rhs < least-1e-12*math.Abs(rhs) {
 			best, least = family, rhs
 		}
@@ -208,7 +207,7 @@ func (c *cutter) run(w *worker, j *job, r *round) {
 func (c *cutter) runAlone(w *worker, j *job, r *round) {
 	t := &c.terms[j.members[0].term]
 	family, rhs := w.best(t, &c.point, r, (j.members[0].term+c.rounds)%timeEvery == 0)
-	if threshold := 1e-10; t.leftAt(r.x)-rhs <= threshold || !r.enforcing && t.leftAt(r.x)-rhs <= minViolation {
+	if violation := t.leftAt(r.x) - rhs; violation <= 1e-10 || !r.enforcing && violation <= minViolation {
 		return
 	}
 	constant, ok := w.engine.Cut(family, w.coef)

@@ -23,6 +23,9 @@ const (
 
 func (h handler) Enforce(sol scipgo.Sol, pseudo, alreadyViolated bool) (scipgo.Result, error) {
 	m, err := h.model()
+	if err == nil {
+		err = h.submitRejected(m)
+	}
 	if err != nil {
 		return scipgo.Violated, err
 	}

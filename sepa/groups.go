@@ -50,9 +50,8 @@ func (g group) normalised() group {
 	return g
 }
 
-// profile adds scale times a term's direction to dense. The direction is each
-// variable's own effect on the term, as a unit vector: terms with one direction
-// want the same points, and lose nothing by being summed.
+// direction is each variable's own effect on a term, as a unit vector. Terms with
+// one direction want the same points, and lose little by being summed.
 func (m *model) direction(i int) []float32 {
 	t := &m.terms[i]
 	base := t.Offset
@@ -136,14 +135,17 @@ func (c *clusterer) bisect(g group) (first, second group) {
 	return first, second
 }
 
-// maxSpread is how unlike the terms of a first group may be.
-var maxSpread = tune("SPREAD", 0.03)
+// The first groups are split until their terms are this alike, or they are this many.
+const (
+	maxSpread      = 0.03
+	maxFirstGroups = 128
+)
 
 func (m *model) splitUnlike(g group) []group {
 	c := clusterer{m, map[int][]float32{}}
 	var groups []group
 	for pending := []group{g}; len(pending) > 0; pending = pending[1:] {
-		if _, spread := c.mean(pending[0]); len(pending[0]) == 1 || spread <= maxSpread || len(groups)+len(pending) >= int(tune("MAXG", 128)) {
+		if _, spread := c.mean(pending[0]); len(pending[0]) == 1 || spread <= maxSpread || len(groups)+len(pending) >= maxFirstGroups {
 			groups = append(groups, pending[0].normalised())
 			continue
 		}

@@ -26,10 +26,10 @@ type Plugin struct {
 	heuristic scipgo.Heur
 	stats     Statistics
 
-	recognised    bool // recognition has run on this working copy
-	assists       bool // it found terms in constraints that stay with SCIP
-	hasEnumerated bool // the hull method has listed patterns
-	run           runState
+	recognised bool // recognition has run on this working copy
+	assists    bool // it found terms in constraints that stay with SCIP
+	hull       hullProgress
+	run        runState
 }
 
 // runState is what a restart discards.
@@ -117,7 +117,7 @@ func (h handler) Enter(phase scipgo.Phase) error {
 	h.run = runState{}
 	switch phase {
 	case scipgo.Transformed:
-		h.stats, h.recognised, h.assists, h.hasEnumerated = Statistics{}, false, false, false
+		h.stats, h.recognised, h.assists, h.hull = Statistics{}, false, false, hullUntried
 	case scipgo.PresolveStarts:
 		// A copy solves a piece of a problem that was already looked at.
 		if !h.recognised && !h.scip.IsCopy() {

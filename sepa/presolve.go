@@ -33,6 +33,9 @@ func (h handler) Presolve(count *scipgo.Reductions) (scipgo.Result, error) {
 			return scipgo.DidNotFind, err
 		}
 	}
+	if result, err := (relaxator(h)).presolve(m, count); err != nil || result == scipgo.Cutoff {
+		return result, err
+	}
 	m.refresh(false)
 	for i := range m.terms {
 		if err := h.simplify(m, &m.terms[i], count); err != nil {

@@ -14,9 +14,6 @@ func (h handler) Propagate() (scipgo.Result, error) {
 		return scipgo.DidNotRun, nil
 	}
 	m, err := h.model()
-	if err == nil {
-		err = h.submitRejected(m)
-	}
 	if err != nil {
 		return scipgo.DidNotRun, err
 	}

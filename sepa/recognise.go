@@ -162,8 +162,8 @@ func (r *recogniser) objection(sum detect.Sum) error {
 	return nil
 }
 
-// piecesToCutOn lists the terms inside a constraint that stays with SCIP. SCIP has
-// the hull of a function of one integer variable already.
+// piecesToCutOn lists the terms inside a constraint that stays with SCIP. With fewer
+// than two integer variables there is nothing to lift that SCIP's own cuts lack.
 func (r *recogniser) piecesToCutOn(expr scipgo.Expr) []detect.Piece[scipgo.Expr] {
 	r.cutsOnly, r.equationsOnly = true, false
 	pieces := r.detector.Scan(expr, func(e scipgo.Expr) (concave, convex bool) {
@@ -175,6 +175,6 @@ func (r *recogniser) piecesToCutOn(expr scipgo.Expr) []detect.Piece[scipgo.Expr]
 	})
 	return slices.DeleteFunc(pieces, func(piece detect.Piece[scipgo.Expr]) bool {
 		term := piece.Sum.Terms[0]
-		return term.Integers == 0 || len(term.Form.Index) < 2 || term.Logical
+		return term.Integers < 2 || term.Logical
 	})
 }

@@ -7,41 +7,88 @@ import (
 	"github.com/scipcc/scipcc/sepa/hull"
 )
 
+// hullProgress keeps the method from repeating what has not closed the gap before.
+type hullProgress int
+
+const (
+	hullUntried    hullProgress = iota
+	hullEnumerated              // later runs only compute the bound, for its cuts and fixings
+	hullFailed
+)
+
 // relaxator is the plugin in its role as the hull method's host.
 type relaxator struct{ *Plugin }
 
 func (r relaxator) Relax() (float64, scipgo.Result, error) {
 	s, none := r.scip, math.Inf(-1)
-	if r.run.hasHull || s.Depth() > 0 || s.InProbing() || !s.HasConss(handlerName) || !s.IsPlainSolve() {
+	if r.run.hasHull || r.hull == hullFailed || s.Depth() > 0 || s.InProbing() || !s.HasConss(handlerName) {
 		return none, scipgo.DidNotRun, nil
 	}
 	r.run.hasHull = true
-	defer timed(&r.stats.HullTime)()
 	m, err := r.model()
 	if err != nil {
 		return none, scipgo.DidNotRun, err
 	}
-	m.refresh(false)
-	if m.sharing() > 1 || m.asProgram() == nil {
-		return none, scipgo.DidNotRun, nil
+	method, result, err := r.bound(m)
+	if method == nil || err != nil {
+		return none, scipgo.DidNotRun, err
+	}
+	if result != scipgo.Cutoff && !s.IsStopped() {
+		var added scipgo.Result
+		if added, err = r.addCuts(m, method); added == scipgo.Cutoff || result == scipgo.Success {
+			result = added
+		}
+	}
+	return -method.Bound, result, err
+}
+
+// presolve starts the method ahead of its turn. On the large models that it suits,
+// SCIP's probing and first heuristics take several times as long as the whole method.
+func (r relaxator) presolve(m *model, count *scipgo.Reductions) (scipgo.Result, error) {
+	if r.scip.IsCopy() || r.hull != hullUntried || r.scip.IntParam("relaxing/concavehull/freq") < 0 {
+		return scipgo.DidNotRun, nil
+	}
+	method, result, err := r.bound(m)
+	if method == nil || err != nil || result == scipgo.Cutoff {
+		return result, err
+	}
+	if result == scipgo.ReducedDomain {
+		count.ChangedBounds++
+	}
+	return result, r.scip.RaiseLowerBound(-method.Bound)
+}
+
+// bound runs the method and fixes variables. The method is nil if it does not
+// apply or gave no bound. The result is Cutoff if the incumbent is optimal.
+func (r relaxator) bound(m *model) (*hull.Method, scipgo.Result, error) {
+	s := r.scip
+	defer timed(&r.stats.HullTime)()
+	// The method discards all solutions but an optimal one.
+	if m.refresh(false); m.sharing() > 1 || !s.IsPlainSolve() || !s.AllowsDualReductions() || m.asProgram() == nil {
+		return nil, scipgo.DidNotRun, nil
 	}
 	method := hull.New(m.asProgram(), hullSolver{s}, s.IntParam(paramThreads), s.RealParam(paramEffort))
 	if method == nil {
-		return none, scipgo.DidNotRun, nil
+		return nil, scipgo.DidNotRun, nil
 	}
 	if err := r.runHull(m, method); err != nil || math.IsInf(method.Bound, 1) {
-		return none, scipgo.DidNotRun, err
+		r.hull = hullFailed
+		return nil, scipgo.DidNotRun, err
 	}
-	r.stats.Cuts.Hull += m.enforced
+	r.stats.Cuts.Hull = m.enforced
 	// The program may be a relaxation, so only SCIP's own incumbent closes the gap.
 	if method.Value = -s.CutoffBound(); method.Solved() {
-		return s.CutoffBound(), scipgo.Cutoff, nil
+		return method, scipgo.Cutoff, nil
 	}
-	if s.IsStopped() {
-		return -method.Bound, scipgo.Success, nil
+	result := scipgo.Success
+	for _, fixing := range method.Fixings() {
+		outcome, err := s.Tighten(m.vars[fixing.Column], fixing.Lower, fixing.Upper, true)
+		if err != nil || outcome == scipgo.Cutoff {
+			return method, outcome, err
+		}
+		result = scipgo.ReducedDomain
 	}
-	result, err := r.handOver(m, method)
-	return -method.Bound, result, err
+	return method, result, nil
 }
 
 func (r relaxator) runHull(m *model, method *hull.Method) error {
@@ -57,10 +104,10 @@ func (r relaxator) runHull(m *model, method *hull.Method) error {
 		return err
 	}
 	s.Logf("scipcc: hull bound %.9g after %d pricing rounds", s.OriginalObjective(-method.Bound), method.Rounds)
-	if r.hasEnumerated {
-		return nil // before a restart, and in vain
+	if r.hull == hullEnumerated {
+		return nil // earlier, and in vain
 	}
-	r.hasEnumerated = true
+	r.hull = hullEnumerated
 	err := method.Finish(func(x []float64) error {
 		_, _, err := r.submit(m, x, scipgo.Heur{})
 		return err
@@ -69,18 +116,8 @@ func (r relaxator) runHull(m *model, method *hull.Method) error {
 	return err
 }
 
-// handOver gives the fixings and the cuts to branch-and-cut.
-func (r relaxator) handOver(m *model, method *hull.Method) (scipgo.Result, error) {
-	result := scipgo.Separated
-	if r.scip.AllowsDualReductions() {
-		for _, fixing := range method.Fixings() {
-			outcome, err := r.scip.Tighten(m.vars[fixing.Column], fixing.Lower, fixing.Upper, true)
-			if err != nil || outcome == scipgo.Cutoff {
-				return outcome, err
-			}
-			result = scipgo.ReducedDomain
-		}
-	}
+// addCuts puts the bound into the LP.
+func (r relaxator) addCuts(m *model, method *hull.Method) (scipgo.Result, error) {
 	if cutoff, err := r.scip.ConstructLP(); err != nil || cutoff {
 		return scipgo.Cutoff, err
 	}
@@ -96,5 +133,5 @@ func (r relaxator) handOver(m *model, method *hull.Method) (scipgo.Result, error
 			return outcome, err
 		}
 	}
-	return result, nil
+	return scipgo.Separated, nil
 }

@@ -136,7 +136,9 @@ func (p *Plugin) submit(m *model, x []float64, finder scipgo.Heur) (cost float64
 }
 
 // remember keeps a point that Check turned down. SCIP does not allow storing a
-// solution from within a check, so submitRejected does that later.
+// solution from within a check, so submitRejected does that later. Propagation is
+// no place for that either: it also runs while SCIP moves between nodes, and a new
+// incumbent would prune the tree under it.
 func (p *Plugin) remember(sol scipgo.Sol) error {
 	m := p.run.model
 	if m == nil || !p.scip.IsSolving() || p.scip.WorkingObjective(sol) >= p.scip.CutoffBound() {

@@ -90,7 +90,7 @@ func (p *Plugin) separate(m *model, x []float64, enforcing, allowLocal bool) (sc
 		if found == nil || !enforcing && found.violation(x) <= minViolation {
 			continue
 		}
-		found.opaque = len(c.groups) < len(m.terms) && tune("OPAQUE", 1) > 0
+		found.opaque = len(c.groups) < len(m.terms) // MIR on sums of hundreds of terms costs more than the rest of the solve
 		outcome, err := p.addCut(m, found, "concave", box, x, local)
 		if outcome != scipgo.DidNotFind {
 			*p.stats.Cuts.of(family)++
@@ -108,7 +108,7 @@ func (p *Plugin) separate(m *model, x []float64, enforcing, allowLocal bool) (sc
 }
 
 // minViolation is the least violation for which the separator adds a cut.
-var minViolation = tune("MINVIOL", 1e-5)
+const minViolation = 1e-5
 
 // isTailingOff reports whether the summed cuts together are violated by so small a
 // share of the node's gap that branching does more.
@@ -128,9 +128,9 @@ func (c *cutter) isTailingOff(x []float64) bool {
 		}
 	}
 	if c.scip.Depth() == 0 {
-		return total < tune("TAIL0", 0.1)*gap
+		return total < gap/10 // root cuts serve the whole tree
 	}
-	return total < tune("TAIL", 1)*gap
+	return total < gap // they cannot close the node
 }
 
 // addRoundedTangents is the outer approximation of the paper's section 6.3.

@@ -17,16 +17,14 @@ import (
 	"github.com/scipcc/scipcc/scipgo"
 )
 
-// version is set by the build of a release.
-var version = "0.1.0"
+// version is also read by the Makefile and pyproject.toml.
+const version = "0.1.0"
 
 func main() {
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(40) // the heap is a few large arrays without pointers, so collecting is cheap
 	}
-	stopProf := prof()
 	err := run(os.Args[1:])
-	stopProf()
 	if err == nil {
 		return
 	}

@@ -2,23 +2,17 @@ package hull
 
 import (
 	"errors"
-	"fmt"
 	"math"
-	"os"
 	"slices"
-	"time"
 )
 
 const (
 	maxRounds        = 500
 	iterationsPerRow = 300
-)
-
-var (
-	firstRadius = tune("RAD", 0.02) // of the box around the multipliers, in typical prices
+	firstRadius      = 0.02 // of the box around the multipliers, in typical prices
 	// The master counts as solved within this many typical prices. A looser bound only
 	// makes the allowance for patterns grow a little further.
-	closeEnough = tune("CLOSE", 1e-4)
+	closeEnough = 1e-4
 )
 
 // Relax runs column generation. start is a feasible point or nil, and value the
@@ -33,7 +27,6 @@ func (m *Method) Relax(start []float64, value float64) (err error) {
 	for b := 0; start != nil && b < len(hints); b++ {
 		hints[b] = m.blocks[b].patternAt(start)
 	}
-	t0 := time.Now()
 	centre, seen, ok := m.warmStart(ms, hints)
 	if !ok || len(centre.rows) == 0 || m.Solved() || math.IsInf(centre.estimate, -1) {
 		return nil
@@ -52,9 +45,6 @@ func (m *Method) Relax(start []float64, value float64) (err error) {
 			return err
 		}
 		duals, optimum, iterations, err := lp.Solve(iterationsLeft)
-		if os.Getenv("T_LOG") != "" {
-			fmt.Println(m.Rounds, time.Since(t0), "bound", m.Bound, "lp", optimum+ms.constant, "it", iterations, "cols", len(columns), "rad", radius, "steps", m.steps)
-		}
 		if iterationsLeft -= iterations; err != nil || m.solver.Stopped() {
 			return err
 		}

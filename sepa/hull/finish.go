@@ -1,11 +1,8 @@
 package hull
 
 import (
-	"fmt"
 	"math"
-	"os"
 	"slices"
-	"time"
 )
 
 const (
@@ -23,7 +20,6 @@ func (m *Method) Finish(found func(x []float64) error) error {
 		return nil
 	}
 	ms := m.newMaster()
-	t0 := time.Now()
 	workLeft := int(m.effort * mipWorkPerRow * float64(len(ms.lhs)))
 	allowance := firstAllowance * min(m.best.bound-m.Value, max(0.1*math.Abs(m.best.bound), 1e-3))
 	for count := -1; !m.Solved() && workLeft > 0 && allowance < 1e15; allowance *= 2 {
@@ -38,9 +34,6 @@ func (m *Method) Finish(found func(x []float64) error) error {
 			x, outcome, err := m.partition(ms, patterns, allowance, workLeft)
 			if workLeft -= outcome.Work; err != nil {
 				return err
-			}
-			if os.Getenv("T_LOG") != "" {
-				fmt.Println(time.Since(t0), "allow", allowance, "pat", total, "work", outcome.Work, outcome.Proven, m.Value, m.steps)
 			}
 			if x != nil && m.program.Objective(x) > m.Value {
 				m.Incumbent, m.Value = x, m.program.Objective(x)

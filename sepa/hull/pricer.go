@@ -1,8 +1,8 @@
 package hull
 
 import (
-	"cmp"
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -21,6 +21,7 @@ type offer struct {
 type pricer struct {
 	block   *block
 	offers  []offer
+	keys    []uint64
 	stack   []int32 // the lists of offers still worth adding, one after another by depth
 	current pattern
 
@@ -39,18 +40,27 @@ type pricer struct {
 func (p *pricer) prepare(b *block, prices []float64, slack float64, limit int) {
 	p.block, p.slack, p.limit = b, slack, limit
 	p.offers, p.current, p.found, p.steps, p.abandoned = p.offers[:0], p.current[:0], nil, 0, false
+	// Sorting plain integers is several times faster than sorting offers: each key is
+	// the ratio's bits, with the item's number in place of the lowest ones.
+	numbers := uint64(1)<<bits.Len(uint(len(b.items))) - 1
+	p.keys = p.keys[:0]
 	for i := range b.items {
 		it := &b.items[i]
 		if price := it.sign * prices[it.column]; it.firstGain-price >= -slack {
-			p.offers = append(p.offers, offer{item: int32(i), size: it.size, count: it.count, price: price, ratio: price / it.size})
+			key := math.Float64bits(price / it.size)
+			key ^= uint64(int64(key)>>63) | 1<<63 // now ordered like the numbers
+			p.keys = append(p.keys, key&^numbers|uint64(i))
 		}
 	}
-	slices.SortFunc(p.offers, func(a, b offer) int {
-		if a.ratio != b.ratio {
-			return cmp.Compare(a.ratio, b.ratio)
+	slices.Sort(p.keys)
+	for _, key := range p.keys {
+		it := &b.items[key&numbers]
+		price := it.sign * prices[it.column]
+		p.offers = append(p.offers, offer{item: int32(key & numbers), size: it.size, count: it.count, price: price, ratio: price / it.size})
+		for at := len(p.offers) - 1; at > 0 && p.offers[at].ratio < p.offers[at-1].ratio; at-- {
+			p.offers[at], p.offers[at-1] = p.offers[at-1], p.offers[at]
 		}
-		return int(a.item - b.item)
-	})
+	}
 	p.spent += len(b.items)/4 + 2*len(p.offers)
 }
 

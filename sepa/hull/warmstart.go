@@ -1,6 +1,7 @@
 package hull
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -8,31 +9,30 @@ import (
 // A master that starts from nothing has wild duals for hundreds of rounds, and
 // prices them with huge patterns. Multipliers near the right ones avoid both.
 
-var (
-	subgradientRounds = int(tune("SUBG", 60))
-	keptRounds        = int(tune("KEPT", 20)) // the last rounds, whose patterns the master starts with
+const (
+	subgradientRounds = 60
+	keptRounds        = 20   // the last rounds, whose patterns the master starts with
+	firstStep         = 0.2  // in typical prices
+	stepDecay         = 0.85 // after a step that did not lower the bound
+	deflection        = 0.5  // the weight of the previous direction
+	// With patterns longer than this on average, a term is almost smooth: its hull is
+	// hardly tighter than its tangents, and its good patterns are too many to list.
+	longPattern = 6
 )
 
 // warmStart returns good multipliers and patterns that are best near them. ok is
-// false if the host stopped it.
+// false if the host stopped it, or if the method will not help.
 func (m *Method) warmStart(ms *master, hints []pattern) (centre prices, seen [][]pattern, ok bool) {
-	if centre, ok = m.price(ms, make([]float64, len(m.program.Rows)), hints); !ok {
-		return centre, nil, false
-	}
-	atZero := centre.patterns
-	if math.IsInf(centre.estimate, 0) {
-		return centre, [][]pattern{atZero}, true
-	}
-	if centre, ok = m.uniformPrices(ms, centre, hints); !ok {
-		return centre, nil, false
+	if centre, ok = m.uniformPrices(ms, hints); !ok || math.IsInf(centre.estimate, 0) {
+		return centre, [][]pattern{centre.patterns}, ok
 	}
 
 	// Deflected subgradient steps, whose length follows their success.
-	current, direction, length := centre, make([]float64, len(centre.rows)), tune("LEN", 0.2)*m.typicalPrice(ms, centre)
+	current, direction, length := centre, make([]float64, len(centre.rows)), firstStep*m.typicalPrice(ms, centre)
 	for round := 0; round < subgradientRounds && m.steps < m.stepLimit/4; round++ {
 		norm := 0.0
 		for r, excess := range m.excess(ms, current) {
-			direction[r] = tune("DEFL", 0.5)*direction[r] + excess/ms.units[r]
+			direction[r] = deflection*direction[r] + excess/ms.units[r]
 			norm += direction[r] * direction[r]
 		}
 		if norm == 0 {
@@ -48,34 +48,73 @@ func (m *Method) warmStart(ms *master, hints []pattern) (centre prices, seen [][
 		if current.estimate < centre.estimate {
 			centre = current
 		} else {
-			length *= tune("SHRINK", 0.85)
+			length *= stepDecay
 		}
 		seen = append(seen, current.patterns)
 	}
 	return centre, append(seen[max(0, len(seen)-keptRounds):], centre.patterns), true
 }
 
-// uniformPrices charges one price per unit on all the rows that the free optimum
-// breaks. It comes down from a price that nobody pays, where pricing is fast.
-func (m *Method) uniformPrices(ms *master, free prices, hints []pattern) (best prices, ok bool) {
-	direction := m.excess(ms, free)
-	best, last := free, math.Inf(1)
-	for price := m.largestGain(); price > 1e-9 && slices.ContainsFunc(direction, func(d float64) bool { return d != 0 }); price /= 2 {
+// uniformPrices charges one price per unit on all the rows that the objective
+// pushes against. It comes down from a price that nobody pays, where pricing is fast.
+func (m *Method) uniformPrices(ms *master, hints []pattern) (best prices, ok bool) {
+	direction := m.pressure(ms)
+	highest := m.largestGain()
+	if !slices.ContainsFunc(direction, func(d float64) bool { return d != 0 }) {
+		highest = 0
+	}
+	for price := highest; best.patterns == nil || price > 1e-9*highest; price /= 2 {
 		multipliers := make([]float64, len(direction))
-		for r, excess := range direction {
-			if excess != 0 {
-				multipliers[r] = math.Copysign(price, excess) / ms.units[r]
-			}
+		for r, sign := range direction {
+			multipliers[r] = sign * price / ms.units[r]
 		}
 		priced, ok := m.price(ms, multipliers, hints)
-		if !ok || priced.estimate >= last && !math.IsInf(last, 1) {
+		if !ok || best.patterns != nil && priced.estimate >= best.estimate && !math.IsInf(best.estimate, 1) {
 			return best, ok
 		}
-		if last, hints = priced.estimate, priced.patterns; last < best.estimate {
-			best = priced
+		best, hints = priced, priced.patterns
+		if m.hasLongPatterns(ms, priced) {
+			m.Bound = math.Inf(1)
+			return best, false
 		}
 	}
 	return best, true
+}
+
+// hasLongPatterns looks only at prices that are still too high, under which patterns are shorter than in the end.
+func (m *Method) hasLongPatterns(ms *master, priced prices) bool {
+	length, overuse := 0, 0.0
+	for _, pat := range priced.patterns {
+		length += len(pat)
+	}
+	if length <= longPattern*len(m.blocks) {
+		return false
+	}
+	for r, excess := range m.excess(ms, priced) {
+		overuse += excess * priced.rows[r]
+	}
+	return overuse <= 0
+}
+
+// pressure is 1 for a row whose right side holds back most of its columns, -1 for its left side, or else 0.
+func (m *Method) pressure(ms *master) []float64 {
+	wants := slices.Clone(m.program.Profit)
+	for b := range m.blocks {
+		for _, it := range m.blocks[b].items {
+			wants[it.column] += it.sign * it.firstGain
+		}
+	}
+	pressure := make([]float64, len(m.program.Rows))
+	for r, row := range m.program.Rows {
+		votes := 0
+		for k, column := range row.Index {
+			votes += cmp.Compare(wants[column]*row.Coef[k], 0)
+		}
+		if votes > 0 && !math.IsInf(ms.rhs[r], 0) || votes < 0 && !math.IsInf(ms.lhs[r], 0) {
+			pressure[r] = float64(cmp.Compare(votes, 0))
+		}
+	}
+	return pressure
 }
 
 // largestGain is about the most that one step of any column adds to the objective.

@@ -1,0 +1,107 @@
+"""Run by test_install.py in a fresh environment: SCENARIO SAMPLE OPTIMUM."""
+
+import math
+import os
+import signal
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pyscipopt
+
+import scipcc
+
+SAMPLE, OPTIMUM = sys.argv[2], float(sys.argv[3])
+
+
+def sample():
+    model = pyscipopt.Model()
+    model.hideOutput()
+    scipcc.include(model)
+    model.readProblem(SAMPLE)
+    model.setParam("relaxing/concavehull/freq", -1)
+    return model
+
+
+def require_optimum(model):
+    assert model.getStatus() == "optimal" and math.isclose(model.getObjVal(), OPTIMUM, rel_tol=1e-8)
+    assert scipcc.statistics(model)["cuts"]["single_phase"] > 0
+
+
+def require_error(kind, words, call, *arguments):
+    try:
+        call(*arguments)
+    except kind as error:
+        assert words in str(error), error
+    else:
+        raise AssertionError("no error")
+
+
+def solve_again():
+    model = pyscipopt.Model()
+    model.hideOutput()
+    x = [model.addVar(vtype="I", ub=3) for _ in range(3)]
+    w = model.addVar(lb=None)
+    model.addCons(w <= pyscipopt.log(1 + 2 * x[0] + 3 * x[1] + 7 * x[2]))
+    model.addCons(2 * x[0] + 3 * x[1] + 5 * x[2] <= 9)
+    model.setObjective(w, "maximize")
+    scipcc.include(model)
+    scipcc.include(model)
+    model.optimize()
+    assert math.isclose(model.getObjVal(), math.log(12)) and scipcc.statistics(model)["terms"] == 1
+    model.freeTransform()
+    model.chgVarUb(x[2], 0)
+    model.optimize()
+    assert math.isclose(model.getObjVal(), math.log(10))
+
+
+def threads():
+    models = [sample() for _ in range(3)]
+    with ThreadPoolExecutor(3) as pool:
+        list(pool.map(pyscipopt.Model.optimizeNogil, models))
+    for model in models:
+        require_optimum(model)
+
+
+class CtrlC(pyscipopt.Eventhdlr):
+    def eventinit(self):
+        self.model.catchEvent(pyscipopt.SCIP_EVENTTYPE.FIRSTLPSOLVED, self)
+        self.pressed = False
+
+    def eventexec(self, event):
+        if not self.pressed:
+            self.pressed = True
+            os.kill(os.getpid(), signal.SIGINT)
+
+
+def interrupt():
+    model = sample()
+    model.includeEventhdlr(CtrlC(), "ctrlc", "presses Ctrl-C once")
+    model.optimize()
+    assert model.getStatus() == "userinterrupt"
+    model.optimize()
+    require_optimum(model)
+
+
+def fork():
+    model = sample()
+    if os.fork() == 0:
+        signal.alarm(30)
+        require_error(RuntimeError, "spawn", scipcc.include, pyscipopt.Model())
+        require_error(Exception, "SCIP", model.optimize)
+        os._exit(0)
+    assert os.wait()[1] == 0
+    model.optimize()
+    require_optimum(model)
+
+
+def misuse():
+    model = pyscipopt.Model()
+    model.hideOutput()
+    require_error(ValueError, "scipcc.include", scipcc.statistics, model)
+    require_error(TypeError, "pyscipopt.Model", scipcc.include, "model")
+    model.optimize()
+    require_error(RuntimeError, "freeTransform", scipcc.include, model)
+
+
+globals()[sys.argv[1]]()
+print("done")

@@ -1,0 +1,80 @@
+"""Each way to install, used by a newcomer."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tarfile
+from pathlib import Path
+
+import pytest
+from conftest import ROOT, SAMPLE, run
+
+
+@pytest.fixture(scope="session")
+def optimum(scipcc):
+    return json.loads(run(scipcc, "--json", "-s", "combination", SAMPLE))["objective"]
+
+
+def require_solves(newcomer, program, sample, optimum):
+    result = json.loads(newcomer.run(program, "--json", sample))
+    assert (result["status"], result["terms"]) == ("optimal", 30)
+    assert result["objective"] == pytest.approx(optimum, rel=1e-9)
+    assert sum(result["cuts"].values()) > 0
+
+
+def test_go_install_and_setup(newcomer, tmp_path, optimum):
+    run("go", "install", "-trimpath", "./cmd/scipcc", cwd=ROOT, env={**os.environ, "GOBIN": str(tmp_path)})
+    program = tmp_path / "scipcc"
+    before = subprocess.run([program, SAMPLE], env=newcomer.env, capture_output=True, text=True)
+    if before.returncode != 0:  # this machine may have a system-wide SCIP
+        assert before.returncode == 1 and "scipcc setup" in before.stderr
+    newcomer.run(program, "setup")
+    assert newcomer.run(program, "--version").startswith("SCIP version 10.")
+    require_solves(newcomer, program, SAMPLE, optimum)
+
+
+def test_release_archive_and_cmake_package(newcomer, tmp_path, optimum):
+    run("make", "dist", f"DIST={tmp_path}", cwd=ROOT)
+    with tarfile.open(next(tmp_path.glob("*.tar.gz"))) as archive:
+        assert not any("libscip." in name or "libscip-" in name for name in archive.getnames())
+        archive.extractall(newcomer.folder / "any where", filter="data")
+    release = next((newcomer.folder / "any where").iterdir())
+    program, sample = release / "bin" / "scipcc", release / "instances" / SAMPLE.name
+    newcomer.run(program, "setup")
+    require_solves(newcomer, program, sample, optimum)
+    newcomer.run(program, "-q", "-s", release / "settings" / "two-phase.set", sample)
+
+    library = newcomer.run(program, "setup", "--if-missing").removeprefix("Using ").strip()
+    settings = [f"-DCMAKE_PREFIX_PATH={release}", f"-DSCIP_LIBRARY={library}"]
+    newcomer.run("cmake", "-S", release / "example", "-B", "build", *settings)
+    newcomer.run("cmake", "--build", "build")
+    log = newcomer.run(newcomer.folder / "build" / "example", sample)
+    assert "optimal solution found" in log and sum(json.loads(log.splitlines()[-1])["cuts"].values()) > 0
+    newcomer.run("c++", "-fsyntax-only", "-Wall", "-Werror", "-x", "c++", release / "include" / "scipcc.h")
+
+
+@pytest.fixture(scope="session")
+def environment(tmp_path_factory):
+    """A fresh virtual environment, with the working tree installed from a git URL."""
+    folder = tmp_path_factory.mktemp("python")
+    clone = folder / "clone"
+    shutil.copytree(ROOT, clone, ignore=shutil.ignore_patterns(".*", "bin", "build", "dist"))
+    run("git", "init", "-q", cwd=clone)
+    run("git", "add", ".", cwd=clone)
+    run("git", "-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-qm", "Test", cwd=clone)
+    run(sys.executable, "-m", "venv", folder / "venv")
+    run(folder / "venv" / "bin" / "pip", "install", "--quiet", f"git+file://{clone}")
+    return folder / "venv" / "bin"
+
+
+def test_pip_gives_the_command(newcomer, environment, optimum):
+    require_solves(newcomer, environment / "scipcc", SAMPLE, optimum)
+    assert list(environment.parent.glob("lib/*/site-packages/scipcc/py.typed"))
+
+
+@pytest.mark.parametrize("scenario", ["solve_again", "threads", "interrupt", "fork", "misuse"])
+def test_pyscipopt(newcomer, environment, scenario, optimum):
+    script = Path(__file__).with_name("pyscipopt_scenarios.py")
+    assert newcomer.run(environment / "python", script, scenario, SAMPLE, optimum).endswith("done\n")
