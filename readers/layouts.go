@@ -153,15 +153,31 @@ func (t *tokens) listedWeaponTarget(weapons, targets, available int) (Data, erro
 	return d, t.err
 }
 
+// dropNextInstance ends the text before a second instance of the same size, and
+// returns its line, or 0. One of the public files has one; its published values are the first's.
+func (t *tokens) dropNextInstance(customers, sites int) (line int) {
+	ahead := *t
+	for i := 0; i < customers*(2+sites) && ahead.nextText() != ""; {
+		i++
+	}
+	end := len(t.rest) - len(ahead.rest)
+	if ahead.nextText() != strconv.Itoa(customers) || ahead.nextText() != strconv.Itoa(sites) || ahead.nextText() != "1" {
+		return 0
+	}
+	t.rest = t.rest[:end]
+	return ahead.line
+}
+
 // capture is the layout of Haase and Müller's instances, as Legault and Frejinger publish them.
 func (t *tokens) capture(customers, sites, rivals int) (Data, error) {
 	if rivals != 1 {
 		return nil, errorAt(t.line, "maximum-capture data must have 1 competitor, not %d", rivals)
 	}
+	d := &Capture{nextInstance: t.dropNextInstance(customers, sites)}
 	if err := t.expect(customers*(2+sites), "maximum-capture data"); err != nil {
 		return nil, err
 	}
-	d := &Capture{Weight: t.list(customers, weight), Rival: t.list(customers, siteUtility)}
+	d.Weight, d.Rival = t.list(customers, weight), t.list(customers, siteUtility)
 	for range sites {
 		d.Attraction = append(d.Attraction, t.list(customers, siteUtility))
 	}

@@ -39,7 +39,7 @@ func (d *WeaponTarget) Build(s *scipgo.SCIP, name string) error {
 			}
 		}
 		survives := b.variable("survives("+target+")", scipgo.Continuous, 0, d.Value[j], 1)
-		b.atMost("target("+target+")", d.Value[j], scipgo.Exp(scipgo.Affine(exponent)), survives, -1, 0)
+		b.atMost("target("+target+")", d.Value[j], scipgo.Exp, exponent, survives, -1, 0)
 	}
 	return b.err
 }
@@ -67,7 +67,7 @@ func (d *Utility) Build(s *scipgo.SCIP, name string) error {
 			exponent.Coefs = append(exponent.Coefs, -d.Payoff[i][j]/d.RiskTolerance)
 		}
 		utility := b.variable("utility("+scenario+")", scipgo.Continuous, math.Inf(-1), 1, d.Probability[j])
-		b.atMost("scenario("+scenario+")", 1, scipgo.Exp(scipgo.Affine(exponent)), utility, 1, 1)
+		b.atMost("scenario("+scenario+")", 1, scipgo.Exp, exponent, utility, 1, 1)
 	}
 	return b.err
 }
@@ -79,6 +79,8 @@ type Capture struct {
 	Attraction    [][]float64 // by site, then customer
 	Beta, Alpha   float64
 	Sites         int
+
+	nextInstance int // the line at which the file goes on with another, or 0
 }
 
 // Beyond this range an attraction changes a customer's share by less than 1e-12.
@@ -103,7 +105,7 @@ func (d *Capture) Build(s *scipgo.SCIP, name string) error {
 			}
 		}
 		share := b.variable(fmt.Sprintf("share(%d)", n+1), scipgo.Continuous, 0, 1, weight)
-		b.atMost(fmt.Sprintf("customer(%d)", n+1), 1, scipgo.Pow(scipgo.Affine(total), -1), share, 1, 1)
+		b.atMost(fmt.Sprintf("customer(%d)", n+1), 1, reciprocal, total, share, 1, 1)
 	}
 	return b.err
 }
@@ -135,10 +137,14 @@ func (b *builder) row(name string, lhs float64, vars []scipgo.Var, coefs []float
 	}
 }
 
-// atMost adds scale * convex + sign * v <= rhs.
-func (b *builder) atMost(name string, scale float64, convex scipgo.Formula, v scipgo.Var, sign, rhs float64) {
-	if b.err == nil {
-		b.err = b.scip.AddNonlinear(name, math.Inf(-1), scipgo.Sum(0, []float64{scale, sign}, convex, scipgo.Variable(v)), rhs)
+func reciprocal(operand scipgo.Formula) scipgo.Formula { return scipgo.Pow(operand, -1) }
+
+// atMost adds scale * f(form) + sign * v <= rhs. f must be 1 for a form without variables.
+func (b *builder) atMost(name string, scale float64, f func(scipgo.Formula) scipgo.Formula, form scipgo.Linear, v scipgo.Var, sign, rhs float64) {
+	if len(form.Vars) == 0 {
+		b.row(name, math.Inf(-1), []scipgo.Var{v}, []float64{sign}, rhs-scale)
+	} else if b.err == nil {
+		b.err = b.scip.AddNonlinear(name, math.Inf(-1), scipgo.Sum(0, []float64{scale, sign}, f(scipgo.Affine(form)), scipgo.Variable(v)), rhs)
 	}
 }
 

@@ -6,6 +6,7 @@ package readers
 import (
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -60,6 +61,9 @@ func readData(s *scipgo.SCIP, path string) error {
 	}
 	if capture, ok := data.(*Capture); ok {
 		capture.Beta, capture.Alpha, capture.Sites = s.RealParam(paramBeta), s.RealParam(paramAlpha), s.IntParam(paramSites)
+		if capture.nextInstance > 0 {
+			fmt.Fprintf(os.Stderr, "scipcc: warning: %s:%d: a second instance starts here; only the first is read\n", path, capture.nextInstance)
+		}
 	}
 	if err = data.Build(s, safeName(filepath.Base(path))); err != nil {
 		return fmt.Errorf("%s: %w", path, err)
@@ -138,9 +142,29 @@ func Read(s *scipgo.SCIP, path string) error {
 		err = errors.New("the model has no variables")
 	}
 	if err != nil {
-		return fmt.Errorf("%s: %w", path, err)
+		return fmt.Errorf("%s%s: %w", path, failingLine(s, path, format, err), err)
 	}
 	return nil
+}
+
+// failingLine supplies the ":line" that SCIP leaves out when it cannot parse an
+// expression in a .cip file: that of the constraint after the last one it has read.
+func failingLine(s *scipgo.SCIP, path, format string, cause error) string {
+	if format != "cip" || !s.HasProblem() || strings.Contains(cause.Error(), "line") {
+		return ""
+	}
+	text, _ := files.ReadText(path) // without the text there is no line to add
+	number, toSkip, inConstraints := 0, len(s.Conss()), false
+	for line := range strings.Lines(text) {
+		number++
+		line = strings.TrimSpace(line)
+		if inConstraints = inConstraints || line == "CONSTRAINTS"; inConstraints && strings.HasPrefix(line, "[") {
+			if toSkip--; toSkip < 0 {
+				return fmt.Sprint(":", number)
+			}
+		}
+	}
+	return fmt.Sprint(":", number)
 }
 
 func readMended(s *scipgo.SCIP, path, format string) error {

@@ -18,6 +18,7 @@ void keepSignalOnStack(void);
 void divertErrors(void);
 void startCapture(void);
 char* endCapture(void);
+Code readOnLargeStack(SCIP* scip, Text* path, Text* format);
 void flushOutput(void);
 void reportError(Text* message);
 void printText(SCIP* scip, FILE* file, Text* text);

@@ -1,4 +1,5 @@
 // SCIP prints its errors through one process-wide function. A thread can collect its own instead.
+#include <pthread.h>
 #include <string.h>
 
 #include "bridge.h"
@@ -31,6 +32,39 @@ char* endCapture(void) {
   char* text = captured;
   captured = NULL;
   return text;
+}
+
+typedef struct {
+  SCIP* scip;
+  Text *path, *format;
+  char* captured;
+  Code code;
+} Reading;
+
+static void* readThere(void* argument) {
+  Reading* reading = argument;
+  captured = reading->captured;
+  depth++;
+  reading->code = dl_SCIPreadProb(reading->scip, reading->path, reading->format);
+  depth--;
+  return NULL;
+}
+
+// SCIP's parsers recurse, and overflow an ordinary stack at a few thousand nested parentheses.
+// The large stack is only address space until it is used.
+Code readOnLargeStack(SCIP* scip, Text* path, Text* format) {
+  Reading reading = {scip, path, format, captured, kERROR};
+  pthread_attr_t attributes;
+  pthread_t thread;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, (size_t)2000 << 20);
+  if (pthread_create(&thread, &attributes, readThere, &reading) == 0) {
+    pthread_join(thread, NULL);
+  } else {
+    readThere(&reading);
+  }
+  pthread_attr_destroy(&attributes);
+  return reading.code;
 }
 
 void flushOutput(void) { fflush(NULL); }

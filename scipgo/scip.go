@@ -130,7 +130,7 @@ func (s *SCIP) Read(path, format string) error {
 	if format != "" {
 		extension = cText(format)
 	}
-	return s.run(func() C.Code { return C.dl_SCIPreadProb(s.c, cText(path), extension) })
+	return s.run(func() C.Code { return C.readOnLargeStack(s.c, cText(path), extension) })
 }
 
 // Write writes the original problem, or the presolved one, in the given format.

@@ -87,11 +87,23 @@ func (h handler) Check(conss []scipgo.Cons, sol scipgo.Sol, explain bool) (bool,
 	}
 	if m := h.run.model; m != nil && len(conss) > 0 && !conss[0].IsOriginal() {
 		x := make([]float64, len(m.vars))
-		if err := h.scip.Values(sol, m.vars, x); err != nil || !m.sumsHold(x) {
+		if err := h.scip.Values(sol, m.vars, x); err != nil || !m.isClean(x) {
 			return false, errors.Join(err, h.remember(sol))
 		}
 	}
 	return true, nil
+}
+
+// isClean reports whether x is free of the small errors that SCIP tolerates and a
+// stored solution should not have. Times a large coefficient, even the noise on a
+// fixed integer variable can break the original constraint.
+func (m *model) isClean(x []float64) bool {
+	for column, value := range x {
+		if m.inForms[column] > 0 && m.Integral[column] && nearestInteger(value) != value {
+			return false
+		}
+	}
+	return m.sumsHold(x)
 }
 
 // sumsHold checks the rows that replaced nonlinear constraints. SCIP allows a row an

@@ -35,8 +35,8 @@ func (h handler) Enforce(sol scipgo.Sol, pseudo, alreadyViolated bool) (scipgo.R
 	}
 	x := slices.Clone(values)
 	m.refresh(false)
-	violated, tolerable := m.violatedTerms(x)
-	if len(violated) == 0 && (m.sumsHold(x) || !pseudo && h.scip.HasUnboundedLP()) {
+	violated, tolerable, tolerableRounded := m.violatedTerms(x)
+	if len(violated) == 0 && (m.isClean(x) || !pseudo && h.scip.HasUnboundedLP()) {
 		return scipgo.Feasible, nil
 	}
 	if alreadyViolated {
@@ -48,7 +48,7 @@ func (h handler) Enforce(sol scipgo.Sol, pseudo, alreadyViolated bool) (scipgo.R
 
 	// The point's objective bounds the node, so a repaired point that is as good closes it.
 	repaired := math.Inf(1)
-	if tolerable || h.scip.BoolParam(paramRepair) || m.terms[violated[0]].exact {
+	if tolerableRounded || h.scip.BoolParam(paramRepair) || m.terms[violated[0]].exact {
 		if repaired, _, err = h.submit(m, slices.Clone(x), h.heuristic); err != nil {
 			return scipgo.Violated, err
 		}
@@ -63,7 +63,7 @@ func (h handler) Enforce(sol scipgo.Sol, pseudo, alreadyViolated bool) (scipgo.R
 			return result, err
 		}
 	}
-	if tolerable && cutoff <= repaired+1e-9*max(1, math.Abs(repaired)) && finite(repaired) {
+	if tolerableRounded && cutoff <= repaired+1e-9*max(1, math.Abs(repaired)) && finite(repaired) {
 		return scipgo.Cutoff, nil // the point is ahead of the incumbent only by what it violates
 	}
 	if tolerable {
@@ -73,22 +73,25 @@ func (h handler) Enforce(sol scipgo.Sol, pseudo, alreadyViolated bool) (scipgo.R
 }
 
 // violatedTerms lists the terms that a stored solution could not leave as they are.
-// tolerable says that SCIP's own tolerance would accept them all.
-func (m *model) violatedTerms(x []float64) (violated []int, tolerable bool) {
+// tolerable says that SCIP's own tolerance would accept them all, and
+// tolerableRounded that it would once the integer variables are rounded.
+func (m *model) violatedTerms(x []float64) (violated []int, tolerable, tolerableRounded bool) {
 	feastol, rounded := m.scip.Feastol(), slices.Clone(x)
 	for column, integral := range m.Integral {
 		if integral {
 			rounded[column] = nearestInteger(x[column])
 		}
 	}
-	tolerable = true
+	tolerable, tolerableRounded = true, true
 	for i := range m.terms[:m.enforced] {
 		t := &m.terms[i]
-		if v := measure(t.curve, t.exact, t.leftAt(x), t.Argument(x), t.Argument(rounded)); !v.within(v.tight(feastol)) {
+		w, z := t.leftAt(x), t.Argument(rounded)
+		if v := measure(t.curve, t.exact, w, t.Argument(x), z); !v.within(v.tight(feastol)) {
+			tolerableRounded = tolerableRounded && measure(t.curve, t.exact, w, z, z).within(feastol)
 			violated, tolerable = append(violated, i), tolerable && v.within(feastol)
 		}
 	}
-	return violated, tolerable
+	return violated, tolerable, tolerableRounded
 }
 
 // mayCutAgain is false once the LP has ignored our last cuts, or after too many rounds.

@@ -59,7 +59,7 @@ func disagreement(t testing.TB, s *scipgo.SCIP, m *sample, optimum float64) stri
 		return err.Error()
 	}
 	status, tolerance := s.Status(), 2e-5 // SCIP's own tolerances add up in what stays with it
-	if m.isPlain && m.continuous == 0 {
+	if m.isTakenOver && m.continuous == 0 {
 		tolerance = 1e-8
 	}
 	switch {
@@ -100,12 +100,8 @@ func TestEverySpellingAgreesWithEnumeration(t *testing.T) {
 		optimum, _ := m.enumerate()
 		s, plugin := newSCIP(t)
 		read(t, s, m.text(format), format)
-		reports, err := plugin.Inspect()
-		ok(t, err)
-		for _, r := range reports {
-			if m.isPlain && r.Handling != "taken_over" && !math.IsInf(optimum, 0) && !m.excuses(r.Reason) {
-				report(t, seed, m, format, "not taken over: "+r.Reason)
-			}
+		if reason := m.inspect(t, plugin); m.isPlain && !m.isTakenOver && !math.IsInf(optimum, 0) && !m.excuses(reason) {
+			report(t, seed, m, format, "not taken over: "+reason)
 		}
 		report(t, seed, m, format, disagreement(t, s, m, optimum))
 		ok(t, s.Free())
@@ -147,7 +143,9 @@ func TestEverySettingAgreesWithEnumeration(t *testing.T) {
 				optimum, worst := m.enumerate()
 				read(t, s, m.cip(), "cip")
 				if name == "start" && worst != nil {
-					requireStartCounts(t, s, m, worst)
+					requireStartCounts(t, s, plugin, m, worst)
+				} else {
+					m.inspect(t, plugin)
 				}
 				report(t, seed, m, "cip", disagreement(t, s, m, optimum))
 				cuts, restarts = cuts+plugin.Statistics().Cuts.Total(), restarts+s.Runs()-1
@@ -160,7 +158,7 @@ func TestEverySettingAgreesWithEnumeration(t *testing.T) {
 }
 
 // requireStartCounts gives the worst feasible point as a start, and wants it as the incumbent after the takeover.
-func requireStartCounts(t *testing.T, s *scipgo.SCIP, m *sample, x []float64) {
+func requireStartCounts(t *testing.T, s *scipgo.SCIP, plugin *sepa.Plugin, m *sample, x []float64) {
 	t.Helper()
 	var vars []scipgo.Var
 	objective := 0.0
@@ -169,6 +167,7 @@ func requireStartCounts(t *testing.T, s *scipgo.SCIP, m *sample, x []float64) {
 		vars, objective = append(vars, v), objective+value*m.variables[i].objective
 	}
 	ok(t, s.AddStart(vars, x))
+	m.inspect(t, plugin)
 	ok(t, s.Presolve(context.Background()))
 	if primal := s.Progress().Primal; m.maximize && primal < objective-1e-9 || !m.maximize && primal > objective+1e-9 {
 		t.Errorf("the start's value is %v, and the incumbent's %v\n%s", objective, primal, m.cip())
@@ -178,4 +177,18 @@ func requireStartCounts(t *testing.T, s *scipgo.SCIP, m *sample, x []float64) {
 // excuses accepts the reasons that arise when the rows fix all integer variables of a term.
 func (s *sample) excuses(reason string) bool {
 	return strings.Contains(reason, "it is linear") || s.continuous > 0 && strings.Contains(reason, "no integer variable")
+}
+
+// inspect notes whether every constraint is taken over, and returns the reason if one is not.
+func (s *sample) inspect(t *testing.T, plugin *sepa.Plugin) (reason string) {
+	t.Helper()
+	reports, err := plugin.Inspect()
+	ok(t, err)
+	for _, r := range reports {
+		if r.Reason != "" && (reason == "" || s.excuses(reason)) {
+			reason = r.Reason
+		}
+	}
+	s.isTakenOver = reason == ""
+	return reason
 }

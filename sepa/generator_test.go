@@ -68,7 +68,7 @@ type sample struct {
 	style      string
 	level      float64
 	// isPlain says that every nonlinear constraint should be taken over.
-	isPlain, unbounded bool
+	isPlain, isTakenOver, unbounded bool
 }
 
 func (s *sample) chance(p float64) bool { return s.rng.Float64() < p }

@@ -10,11 +10,15 @@ import (
 )
 
 // hullSolver solves the hull method's programs with SCIP.
-type hullSolver struct{ scip *scipgo.SCIP }
+type hullSolver struct {
+	scip      *scipgo.SCIP
+	sub       *scipgo.SCIP // kept between programs: creating it takes as long as solving a small one
+	workLimit int
+}
 
-func (h hullSolver) Stopped() bool { return h.scip.IsStopped() }
+func (h *hullSolver) Stopped() bool { return h.scip.IsStopped() }
 
-func (h hullSolver) NewLP(lhs, rhs []float64) (hull.LP, error) {
+func (h *hullSolver) NewLP(lhs, rhs []float64) (hull.LP, error) {
 	lp, err := h.scip.NewLP(lhs, rhs)
 	return &hullLP{LP: lp, scip: h.scip}, err
 }
@@ -67,28 +71,44 @@ func (lp *hullLP) Solve(limit int) (duals []float64, optimum float64, iterations
 	return nil, 0, iterations, nil
 }
 
-func (h hullSolver) SolveMIP(lhs, rhs []float64, columns []hull.Column, threshold float64, workLimit int) (outcome hull.Outcome, err error) {
-	sub, err := h.scip.NewChild()
-	if err != nil {
-		return outcome, err
+func (h *hullSolver) openSub() (err error) {
+	if h.sub, err = h.scip.NewChild(); err != nil {
+		return err
 	}
-	defer func() { err = errors.Join(err, sub.Free()) }()
+	// SCIP has no limit on LP iterations, so a heuristic that finds nothing keeps watch.
+	_, err = h.sub.IncludeHeuristic(scipgo.Plugin{Name: "watchdog", Priority: 1 << 20, Frequency: 1}, 'W', watchdog{h})
+	return errors.Join(err, h.sub.UseFastSettings(), h.sub.SetParam("misc/usesymmetry", "0"))
+}
+
+func (h *hullSolver) free() error {
+	if h.sub == nil {
+		return nil
+	}
+	return h.sub.Free()
+}
+
+func (h *hullSolver) work() int { return int(h.sub.LPIterations() + h.sub.Nodes()) }
+
+func (h *hullSolver) SolveMIP(lhs, rhs []float64, columns []hull.Column, threshold float64, workLimit int) (outcome hull.Outcome, err error) {
+	if h.workLimit = workLimit; h.sub == nil {
+		if err := h.openSub(); err != nil {
+			return outcome, err
+		}
+	}
+	sub := h.sub
 	vars, err := buildMIP(sub, lhs, rhs, columns)
 	if err != nil {
 		return outcome, err
 	}
-	err = errors.Join(sub.UseFastSettings(), sub.SetObjectiveLimit(threshold),
-		sub.SetParam("limits/time", strconv.FormatFloat(max(0, min(1e19, h.scip.SecondsLeft())), 'g', -1, 64)),
-		sub.SetParam("misc/usesymmetry", "0"),
-		includeWatchdog(sub, func() bool { return int(sub.LPIterations()+sub.Nodes()) > workLimit || h.scip.IsStopped() }))
-	if err == nil {
+	seconds := strconv.FormatFloat(max(0, min(1e19, h.scip.SecondsLeft())), 'g', -1, 64)
+	if err = errors.Join(sub.SetObjectiveLimit(threshold), sub.SetParam("limits/time", seconds)); err == nil {
 		err = sub.Solve(context.Background())
 	}
 	if err != nil {
 		return outcome, err
 	}
 	outcome.Proven = sub.Status() == scipgo.Optimal || sub.Status() == scipgo.Infeasible
-	outcome.Work = int(sub.LPIterations() + sub.Nodes())
+	outcome.Work = h.work()
 	if sol, ok := sub.BestSol(); ok {
 		outcome.Values = make([]float64, len(vars))
 		err = sub.Values(sol, vars, outcome.Values)
@@ -122,20 +142,12 @@ func buildMIP(sub *scipgo.SCIP, lhs, rhs []float64, columns []hull.Column) ([]sc
 	return vars, nil
 }
 
-// watchdog is a heuristic that only interrupts its SCIP, which has no limit on LP iterations of its own.
-type watchdog struct {
-	scip *scipgo.SCIP
-	isUp func() bool
-}
-
-func includeWatchdog(s *scipgo.SCIP, isUp func() bool) error {
-	_, err := s.IncludeHeuristic(scipgo.Plugin{Name: "watchdog", Priority: 1 << 20, Frequency: 1}, 'W', watchdog{s, isUp})
-	return err
-}
+// watchdog interrupts the sub-SCIP when its work is used up, or the parent is stopped.
+type watchdog struct{ *hullSolver }
 
 func (w watchdog) Search(scipgo.Timing) (scipgo.Result, error) {
-	if w.isUp() {
-		w.scip.Interrupt()
+	if w.work() > w.workLimit || w.Stopped() {
+		w.sub.Interrupt()
 	}
 	return scipgo.DidNotRun, nil
 }

@@ -1,6 +1,7 @@
 package sepa
 
 import (
+	"errors"
 	"math"
 
 	"github.com/scipcc/scipcc/scipgo"
@@ -67,11 +68,12 @@ func (r relaxator) bound(m *model) (*hull.Method, scipgo.Result, error) {
 	if m.refresh(false); m.sharing() > 1 || !s.IsPlainSolve() || !s.AllowsDualReductions() || m.asProgram() == nil {
 		return nil, scipgo.DidNotRun, nil
 	}
-	method := hull.New(m.asProgram(), hullSolver{s}, s.IntParam(paramThreads), s.RealParam(paramEffort))
+	solver := &hullSolver{scip: s}
+	method := hull.New(m.asProgram(), solver, s.IntParam(paramThreads), s.RealParam(paramEffort))
 	if method == nil {
 		return nil, scipgo.DidNotRun, nil
 	}
-	if err := r.runHull(m, method); err != nil || math.IsInf(method.Bound, 1) {
+	if err := errors.Join(r.runHull(m, method), solver.free()); err != nil || math.IsInf(method.Bound, 1) {
 		r.hull = hullFailed
 		return nil, scipgo.DidNotRun, err
 	}

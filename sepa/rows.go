@@ -44,6 +44,48 @@ const (
 	largestCoef  = 1e8
 )
 
+// temper shrinks the coefficients of integer columns that dwarf the rest of the
+// row. Such rows are valid, but their errors in the LP can lose the optimum.
+func (c *cut) temper(box lifting.Box, x []float64) {
+	const dwarfs = 30 // ordinary cuts stay as the paper has them
+	// ends are the bounds at which an entry is least and largest.
+	ends := func(i int) (least, largest float64) {
+		if column := c.index[i]; c.coef[i] > 0 {
+			return box.Lower[column], box.Upper[column]
+		}
+		return box.Upper[c.index[i]], box.Lower[c.index[i]]
+	}
+	// change keeps the entry's value at one bound.
+	change := func(i int, size, pivot float64) {
+		coef := math.Copysign(size, c.coef[i])
+		shift := (c.coef[i] - coef) * pivot
+		c.constant, c.coef[i] = c.constant+shift+1e-15*math.Abs(shift), coef
+	}
+	span := 0.0
+	for i, column := range c.index {
+		if box.Continuous[column] {
+			span += math.Abs(c.coef[i]) * (box.Upper[column] - box.Lower[column])
+		}
+	}
+	// A step that tightens the row far beyond what the continuous columns span may tighten it less.
+	shortfall, limit := 0.0, dwarfs*max(1, span)
+	for i, column := range c.index {
+		least, largest := ends(i)
+		if !box.Continuous[column] && math.Abs(c.coef[i]) > limit && math.Abs(x[column]-largest) < 0.5 {
+			change(i, limit, largest)
+		}
+		shortfall -= c.coef[i] * least
+	}
+	// A step that makes the row redundant need do no more than that.
+	shortfall -= c.constant
+	shortfall += 1e-9 * (1 + math.Abs(c.constant))
+	for i, column := range c.index {
+		if least, _ := ends(i); !box.Continuous[column] && shortfall > 0 && math.Abs(c.coef[i]) > dwarfs*max(1, shortfall) {
+			change(i, shortfall, least)
+		}
+	}
+}
+
 // clean brings the coefficients into range, paying for each change in the constant
 // through the column's bounds. It returns false if that is not possible.
 func (c *cut) clean(box lifting.Box) bool {
@@ -95,12 +137,13 @@ func (p *Plugin) addCut(m *model, c *cut, name string, box lifting.Box, x []floa
 	c.index, c.coef = form.Index, form.Coefs
 	visible := visibleViolation * m.scip.Feastol()
 	if x != nil {
+		c.temper(box, x)
 		largest := 1.0
 		for _, coef := range c.coef {
 			largest = max(largest, math.Abs(coef))
 		}
 		if violation := c.violation(x); violation > 0 && violation < visible {
-			c.scale(max(1, min(visible/violation, maxMagnification, 1e6/largest)))
+			c.scale(max(1, min(visible/violation, maxMagnification, 1e5/largest)))
 		}
 	}
 	if !c.clean(box) || x != nil && !(c.violation(x) > visible/5) {

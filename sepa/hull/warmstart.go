@@ -10,11 +10,11 @@ import (
 // prices them with huge patterns. Multipliers near the right ones avoid both.
 
 const (
-	subgradientRounds = 60
-	keptRounds        = 20   // the last rounds, whose patterns the master starts with
-	firstStep         = 0.2  // in typical prices
-	stepDecay         = 0.85 // after a step that did not lower the bound
-	deflection        = 0.5  // the weight of the previous direction
+	subgradientRounds = 30
+	keptRounds        = 15  // the last rounds, whose patterns the master starts with
+	firstStep         = 0.2 // in typical prices
+	stepDecay         = 0.8 // after a step that did not lower the bound
+	deflection        = 0.5 // the weight of the previous direction
 	// With patterns longer than this on average, a term is almost smooth: its hull is
 	// hardly tighter than its tangents, and its good patterns are too many to list.
 	longPattern = 6

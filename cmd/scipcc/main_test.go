@@ -1,0 +1,272 @@
+package main
+
+import (
+	"bufio"
+	"encoding/json"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/scipcc/scipcc/internal/solve"
+)
+
+// The test binary stands in for the program, also in the processes that compare starts.
+const asProgram = "SCIPCC_TEST_AS_PROGRAM"
+
+func TestMain(m *testing.M) {
+	if os.Getenv(asProgram) != "" {
+		main()
+		return
+	}
+	os.Exit(m.Run())
+}
+
+// user runs the program in a folder of its own.
+type user struct {
+	*testing.T
+	folder string
+	env    []string
+}
+
+func newUser(t *testing.T) *user {
+	t.Helper()
+	t.Parallel()
+	u := &user{T: t, folder: t.TempDir(), env: append(os.Environ(), asProgram+"=1")}
+	u.succeed("generate wta -n 8 -m 10 -o model.cip")
+	return u
+}
+
+func (u *user) command(args ...string) *exec.Cmd {
+	executable, err := os.Executable()
+	if err != nil {
+		u.Fatal(err)
+	}
+	cmd := exec.Command(executable, args...)
+	cmd.Dir, cmd.Env = u.folder, u.env
+	return cmd
+}
+
+func (u *user) run(line string, more ...string) (stdout, stderr string, status int) {
+	var out, problems strings.Builder
+	cmd := u.command(append(strings.Fields(line), more...)...)
+	cmd.Stdout, cmd.Stderr = &out, &problems
+	_ = cmd.Run() // the status says it all
+	return out.String(), problems.String(), cmd.ProcessState.ExitCode()
+}
+
+func (u *user) succeed(line string, more ...string) string {
+	u.Helper()
+	stdout, stderr, status := u.run(line, more...)
+	if status != 0 {
+		u.Fatalf("%s: status %d\n%s", line, status, stderr)
+	}
+	return stdout
+}
+
+func (u *user) solve(line string) (result solve.Result) {
+	u.Helper()
+	if err := json.Unmarshal([]byte(u.succeed("--json "+line)), &result); err != nil {
+		u.Fatal(err)
+	}
+	return result
+}
+
+func (u *user) write(name, content string) {
+	if err := os.WriteFile(filepath.Join(u.folder, name), []byte(content), 0o600); err != nil {
+		u.Fatal(err)
+	}
+}
+
+func (u *user) read(name string) string {
+	content, _ := os.ReadFile(filepath.Join(u.folder, name)) // a missing file fails the caller's comparison
+	return string(content)
+}
+
+func (u *user) contains(text string, parts ...string) {
+	u.Helper()
+	for _, part := range parts {
+		if !strings.Contains(text, part) {
+			u.Errorf("%q is not in:\n%.3000s", part, text)
+		}
+	}
+}
+
+func TestEveryRouteGivesOneOptimum(t *testing.T) {
+	u := newUser(t)
+	u.succeed("generate wta -n 8 -m 10 -o model.csv")
+	u.succeed("model.csv --write exported.cip")
+	u.succeed("model.csv --write exported.nl")
+	want := u.solve("model.cip --solution best.sol")
+	for _, line := range []string{"model.csv", "exported.cip", "exported.nl", "model.cip -s two-phase", "model.cip --baseline -s two-phase"} {
+		if got := u.solve(line); got.Status != "optimal" || math.Abs(float64(got.Objective-want.Objective)) > 1e-5 {
+			t.Errorf("%s: %v at %v, want %v", line, got.Status, got.Objective, want.Objective)
+		}
+	}
+	if started := u.solve("model.cip --start best.sol --time-limit 0"); math.Abs(float64(started.Objective-want.Objective)) > 1e-9 {
+		t.Errorf("the start gave %v", started.Objective)
+	}
+	u.contains(u.succeed("--json model.cip --time-limit 0"), `"status":"time_limit"`, `"objective":null`, `"gap":null`, `"solution":{}`,
+		`"dual_bound"`, `"root_dual_bound"`, `"nodes"`, `"read_time"`, `"solve_time"`, `"separation_time"`, `"terms"`, `"scip_version":"10.`,
+		`"cuts":{"single_phase":0,"two_phase_1":0,"two_phase_2":0,"tangent":0,"hull":0}`)
+	if loose := u.solve("model.cip -s tangents --gap 0.5"); loose.Status != "gap_limit" || u.solve("model.cip --baseline --time-limit 0").Terms != 0 {
+		t.Errorf("status %v", loose.Status)
+	}
+	u.contains(u.succeed("model.cip --statistics"), "scipcc: recognised 10 concave terms", "Concave Terms", "two-phase II")
+	u.contains(u.succeed("inspect model.cip"), "10 concave terms in 10 nonlinear", "target(T1): taken over", "8 variables (8 integer)")
+	u.contains(u.succeed("inspect --json model.cip"), `"terms":10`, `"handling":"taken_over"`)
+}
+
+func TestMistakesGetOneMessageAndTheRightStatus(t *testing.T) {
+	u := newUser(t)
+	u.write("empty.cip", "\n")
+	u.write("broken.cip", strings.Replace(u.read("model.cip"), "exp(", "exq(", 1))
+	u.write("bad.set", "limits/gap = 0\nseparating/concave/singlphase = TRUE\n")
+	u.write("bad.csv", "weapon,available,T\nvalue,,1\nW,1,2\n")
+	for line, want := range map[string]struct {
+		status  int
+		message string
+	}{
+		"missing.cip":                         {1, "missing.cip: no such file"},
+		"empty.cip":                           {1, "empty.cip: the file is empty"},
+		"broken.cip":                          {1, "broken.cip:107: No expression handler with name <exq>"},
+		"bad.csv":                             {1, "bad.csv:3: the probability 2"},
+		"model.cip -s bad.set":                {1, `bad.set:2: unknown parameter "separating/concave/singlphase"`},
+		"model.cip --baseline --set no/way=1": {1, `unknown parameter "no/way"`},
+		"model.cip --solution no/dir.sol":     {1, "cannot write no/dir.sol"},
+		"model.cip --solution model.cip":      {1, "it is also an input"},
+		"model.cip --write model.lp":          {1, "needs the extension .cip"},
+		"-f missing.cip":                      {1, "missing.cip: no such file"},
+		"cuts --f exp(z) --a 1,2":             {1, "it is convex"},
+		"cuts --f -z^2 --a 1,2 --upper 1e6,9": {1, "too large"},
+		"":                                    {2, "name a model"},
+		"model.cip --frobnicate":              {2, "unknown flag"},
+		"model.cip --time-limit -1":           {2, "must not be negative"},
+		"model.cip --set limits/gap":          {2, "NAME=VALUE"},
+		"-f model.cip -x":                     {2, "not one of scip's flags"},
+		"generate wta -n 0":                   {2, "must be positive"},
+		"compare model.cip --shard 3/2":       {2, "--shard"},
+	} {
+		stdout, stderr, status := u.run(line)
+		if u.contains(stderr, want.message); status != want.status || strings.Count(stderr, "\n") != status || strings.Contains(stdout, "Status") {
+			t.Errorf("%s: status %d\n%s", line, status, stderr)
+		}
+	}
+	u.env = append(u.env, "SCIPCC_LIBSCIP=/no/libscip.so")
+	if _, stderr, status := u.run("model.cip"); status != 1 || !strings.Contains(stderr, "scipcc setup") {
+		t.Errorf("without SCIP: status %d\n%s", status, stderr)
+	}
+}
+
+func TestSignalsStopTheSolveAndKeepTheBestSolution(t *testing.T) {
+	u := newUser(t)
+	u.succeed("generate wta -n 75 -m 100 -o hard.csv")
+	for _, c := range []struct {
+		signal syscall.Signal
+		line   string
+	}{
+		{syscall.SIGINT, "hard.csv -s paper-oa --solution SIGINT.sol"},
+		{syscall.SIGTERM, "hard.csv -s paper-oa --solution SIGTERM.sol"},
+		{syscall.SIGTERM, "-f hard.csv -s paper-oa"},
+	} {
+		cmd := u.command(strings.Fields(c.line)...)
+		pipe, err := cmd.StdoutPipe()
+		if err != nil || cmd.Start() != nil {
+			t.Fatal("the program did not start")
+		}
+		var log strings.Builder
+		for lines, sent := bufio.NewScanner(pipe), false; lines.Scan(); {
+			if log.WriteString(lines.Text()); !sent && strings.Contains(lines.Text(), "primalbound") {
+				sent = cmd.Process.Signal(c.signal) == nil
+			}
+		}
+		if err := cmd.Wait(); err != nil {
+			t.Errorf("%s: %v", c.line, err)
+		}
+		u.contains(log.String(), "[user interrupt]")
+	}
+	u.contains(u.read("SIGINT.sol"), "user interrupt", "objective value:")
+	u.contains(u.read("SIGTERM.sol"), "user interrupt", "objective value:")
+}
+
+func TestSCIPsOwnCommandLines(t *testing.T) {
+	u := newUser(t)
+	u.write("batch", "read model.cip\noptimize\nquit\n")
+	u.contains(u.succeed("-f model.cip -r 3 -o 1e9 0 -l log"), "recognised 10", "Concave Terms", "Validation")
+	u.contains(u.read("log"), "optimal solution found")
+	u.contains(u.succeed("-b batch -s two-phase"), "recognised 10", "optimal solution found")
+	u.contains(u.succeed("-v"), "SCIP version 10.")
+	if quiet := u.succeed("-q -c", "read model.cip", "-c", "optimize", "-c", "write solution out.sol", "-c", "quit"); quiet != "" {
+		t.Errorf("-q printed %s", quiet)
+	}
+	u.contains(u.read("out.sol"), "optimal solution found")
+	shell := u.command("shell")
+	shell.Stdin = strings.NewReader("set separating concave twophase1 FALSE\n" + u.read("batch"))
+	log, _ := shell.Output()
+	u.contains(string(log), "separating/concave/twophase1 = FALSE", "recognised 10", "optimal solution found")
+	u.contains(u.succeed("completion bash"), "__start_scipcc")
+}
+
+func TestCompareResumesShardsMergesAndSurvivesACrash(t *testing.T) {
+	u := newUser(t)
+	u.write("=<b>|.cip", "STATISTICS\n")
+	const plan = "compare model.cip =<b>|.cip --suite table2 --sizes 4x5 --values 0.5 --seeds 2 -s default -s two-phase -j 2 "
+	whole := u.succeed(plan + "--results all.jsonl")
+	u.contains(whole, "wta 4x5 rho=0.5", "2 of 2", "0 of 1 (1 crashed)", "CRASH on", "speed-up")
+	stored := u.read("all.jsonl")
+	u.write("all.jsonl", stored+`{"version":1,"instance":"cut sho`)
+	if again := u.succeed(plan + "--results all.jsonl"); strings.Count(u.read("all.jsonl"), "\n") != 12+3 || !strings.HasPrefix(u.read("all.jsonl"), stored) {
+		t.Errorf("resuming should repeat only the three crashes:\n%s", again)
+	}
+	u.succeed(plan + "--shard 1/2 --results 1.jsonl")
+	u.succeed(plan + "--shard 2/2 --results 2.jsonl")
+	u.succeed("compare --merge 1.jsonl 2.jsonl 1.jsonl --results merged.jsonl -o page.html")
+	if lines := strings.Count(u.read("merged.jsonl"), "\n"); lines != 12 || strings.Count(u.read("1.jsonl"), "\n") != 6 {
+		t.Errorf("%d merged runs", lines)
+	}
+	u.contains(u.read("page.html"), "=&lt;b&gt;|.cip", "data:image/svg", "Performance profile")
+	u.contains(u.succeed("compare --merge merged.jsonl --format csv"), "\n'=<b>|.cip,", "\nall,baseline,3 of 4")
+	u.contains(u.succeed("compare --merge merged.jsonl --format markdown"), `| =&lt;b&gt;\|.cip |`)
+	u.contains(u.succeed("compare model.cip --memory-limit 1 --format csv"), "model.cip,default,0 of 1,")
+}
+
+// firstFormat is a results file of version 1, which every later release must read.
+const firstFormat = `{"version":1,"instance":"a","cell":"a","setting":"baseline","model":"m","run":"1","time_limit":60,"peak_memory_mb":40,` +
+	`"status":"time_limit","maximize":false,"objective":11,"dual_bound":9,"root_dual_bound":8,"gap":0.2,"nodes":50,"solve_time":60.5,"trace":[[1,null,8]]}
+{"version":1,"instance":"a","cell":"a","setting":"default","model":"m","run":"2","time_limit":60,"peak_memory_mb":30,"status":"optimal",` +
+	`"maximize":false,"objective":10,"dual_bound":10,"root_dual_bound":9.5,"gap":0,"nodes":3,"solve_time":2,"separation_time":0.5,"cuts":{"tangent":7}}
+`
+
+func TestCompareReportsStoredResultsAndTheirDisagreements(t *testing.T) {
+	u := newUser(t)
+	u.write("old.jsonl", firstFormat)
+	u.contains(u.succeed("compare --merge old.jsonl --format csv"), "a,baseline,0 of 1,0,50,60.00,0.00,20.00,10.00,40,",
+		"a,default,1 of 1,7,3,2.00,0.50,5.00,0.00,30,", "all,default,1 of 1,,,,,,,,2.00,3,2.00,30.00")
+	for content, want := range map[string]string{
+		strings.Replace(firstFormat, `"objective":11`, `"objective":9.9`, 1): "THE SETTINGS DISAGREE",
+		strings.Replace(firstFormat, `"version":1`, `"version":2`, 1):        "new.jsonl:1: the format version is 2",
+		"some notes": "new.jsonl:1: this is not a result",
+	} {
+		u.write("new.jsonl", content)
+		_, stderr, status := u.run("compare --merge new.jsonl")
+		if u.contains(stderr, want); status != 1 {
+			t.Errorf("%s: status %d", want, status)
+		}
+	}
+}
+
+func TestCutsListsSeparatesAndDraws(t *testing.T) {
+	u := newUser(t)
+	const set = "cuts --f 1-exp(-z) --a 1,2,2,3 --upper 1,1,1,1 "
+	// Inequality (87) of the paper, for 1 - exp(-z).
+	u.contains(u.succeed(set), "w <= 0.855799 + 0.0314714 x1 + 0.0629429 x2 + 0.0629429 x3 + 0.0944143 x4\n    single-phase, seed x1, k = 1, at upper bound {4}: facet (rank")
+	u.contains(u.succeed(set+"--format latex"), `\begin{align*}`, `0.0314714\,x_{1}`, "Theorem 4.13")
+	u.contains(u.succeed("cuts --f sqrt(z) --a 4,9 --upper 2,1 --point 0.5,0.2 --json"), `"facet":true`, `"violation":0.34935`)
+	u.succeed(set + "--seed 1 --at-upper 4 --plot f.svg")
+	u.succeed(set + "--plot f.png")
+	u.contains(u.read("f.svg"), "<svg", "single-phase")
+	u.contains(u.read("f.png"), "\x89PNG")
+}
