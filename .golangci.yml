@@ -1,7 +1,7 @@
 version: "2"
 linters:
   default: standard
-  enable: [errorlint, misspell, nilerr, revive, unconvert, unparam]
+  enable: [errorlint, nilerr, revive, unconvert, unparam]
   settings:
     errcheck:
       exclude-functions:
@@ -10,9 +10,6 @@ linters:
         - fmt.Fprintln
         - os.Remove # of temporary files
         - os.RemoveAll
-    misspell:
-      locale: UK
-      mode: restricted # comments only
   exclusions:
     rules:
       - linters: [errcheck]

@@ -167,8 +167,8 @@ func scipgoConsParse(handle C.uintptr_t, cons **C.SCIP_CONS, name, text *C.Text,
 	return callback(handle, func(_ *SCIP, h *Conshdlr) error {
 		data, err := h.handler.Parse(C.GoString(text))
 		if *success = cBool(err == nil); err != nil {
-			C.reportError(cText(err.Error() + "\n")) // the reader adds the line number
-			return nil
+			C.reportError(cText(err.Error() + "\n"))
+			return nil //nolint:nilerr // told of no success, the reader fails with the line number
 		}
 		return h.create(cons, name, data, flags)
 	})

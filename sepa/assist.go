@@ -87,7 +87,7 @@ func (m *model) limitsOnContinuous() map[int32][2][]detect.Form {
 				y, pivot, continuous = column, row.Coef[k], continuous+1
 			}
 		}
-		for i, side := range [2]float64{row.Rhs, row.Lhs} {
+		for i, side := range [2]float64{row.RHS, row.LHS} {
 			if continuous != 1 || len(integers.Index) == 0 || !finite(side) {
 				continue
 			}

@@ -112,7 +112,7 @@ func (m *model) isClean(x []float64) bool {
 func (m *model) sumsHold(x []float64) bool {
 	excess := func(r int32) float64 {
 		activity := m.rows[r].Activity(x)
-		return max(m.rows[r].Lhs-activity, activity-m.rows[r].Rhs) - 1e-14*math.Abs(activity)
+		return max(m.rows[r].LHS-activity, activity-m.rows[r].RHS) - 1e-14*math.Abs(activity)
 	}
 	for _, f := range m.followers {
 		for _, r := range f.rows {

@@ -33,19 +33,19 @@ func (d *definitions) define(column int32, alone bool) (detect.Definition, bool)
 		if !d.isDefinedBy(column, row) {
 			continue
 		}
-		definition := detect.Definition{Form: detect.Form{Constant: row.Rhs / pivot}}
+		definition := detect.Definition{Form: detect.Form{Constant: row.RHS / pivot}}
 		for i, other := range row.Index {
 			if other != column {
 				definition.Index, definition.Coefs = append(definition.Index, other), append(definition.Coefs, -row.Coef[i]/pivot)
 			}
 		}
 		switch {
-		case row.Lhs == row.Rhs:
+		case row.LHS == row.RHS:
 			return definition, true
-		case math.IsInf(row.Lhs, -1):
+		case math.IsInf(row.LHS, -1):
 			definition.Side = math.Copysign(1, pivot)
-		case math.IsInf(row.Rhs, 1):
-			definition.Side, definition.Constant = -math.Copysign(1, pivot), row.Lhs/pivot
+		case math.IsInf(row.RHS, 1):
+			definition.Side, definition.Constant = -math.Copysign(1, pivot), row.LHS/pivot
 		default:
 			continue
 		}

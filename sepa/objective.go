@@ -35,9 +35,9 @@ func (m *model) substituted() *objective {
 			continue
 		}
 		row := &m.rows[rows[0]]
-		side, rate := row.Rhs, profit/coefs[0]
+		side, rate := row.RHS, profit/coefs[0]
 		if rate < 0 {
-			side = row.Lhs
+			side = row.LHS
 		}
 		if !finite(side) {
 			continue
@@ -74,9 +74,9 @@ func (m *model) feeds(t *term) (sum int32, weight float64, ok bool) {
 	switch rows, coefs := o.liveRows(m, t.w); {
 	case len(rows) == 0 && o.profit[t.w] > 0:
 		return theObjective, o.profit[t.w], true
-	case len(rows) == 1 && o.profit[t.w] == 0 && coefs[0] > 0 && finite(m.rows[rows[0]].Lhs):
+	case len(rows) == 1 && o.profit[t.w] == 0 && coefs[0] > 0 && finite(m.rows[rows[0]].LHS):
 		return rows[0], coefs[0], true
-	case len(rows) == 1 && o.profit[t.w] == 0 && coefs[0] < 0 && finite(m.rows[rows[0]].Rhs):
+	case len(rows) == 1 && o.profit[t.w] == 0 && coefs[0] < 0 && finite(m.rows[rows[0]].RHS):
 		return rows[0], -coefs[0], true
 	}
 	return 0, 0, false

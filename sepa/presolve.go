@@ -123,7 +123,7 @@ func (m *model) boundsAreImplied(f follower) bool {
 	k := slices.Index(row.Index, f.column)
 	others := detect.Form{Index: slices.Delete(slices.Clone(row.Index), k, k+1), Coefs: slices.Delete(slices.Clone(row.Coef), k, k+1)}
 	lo, hi := others.Range(m.box.Lower, m.box.Upper)
-	for _, side := range [2]float64{row.Lhs, row.Rhs} {
+	for _, side := range [2]float64{row.LHS, row.RHS} {
 		a, b := (side-lo)/row.Coef[k], (side-hi)/row.Coef[k]
 		if finite(side) && (min(a, b) < m.box.Lower[f.column]-slackAt(min(a, b)) || max(a, b) > m.box.Upper[f.column]+slackAt(max(a, b))) {
 			return false
@@ -136,9 +136,9 @@ func (m *model) boundsAreImplied(f follower) bool {
 // variables, if the LP could buy a fraction more than that.
 func (m *model) impliedCardinality(r int) (form detect.Form, most float64, ok bool) {
 	row := m.rows[r]
-	sign, room := 1.0, row.Rhs
+	sign, room := 1.0, row.RHS
 	if len(row.Coef) > 0 && row.Coef[0] < 0 {
-		sign, room = -1, -row.Lhs
+		sign, room = -1, -row.LHS
 	}
 	room += m.scip.Feastol() * max(1, math.Abs(room)) // SCIP accepts that much
 	type item struct{ price, count float64 }

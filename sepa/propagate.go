@@ -76,12 +76,12 @@ func (tt *tightener) propagate(t *term) {
 		tt.result = scipgo.Cutoff
 		return
 	}
-	left.Lhs, left.Rhs = math.Inf(-1), max(top, -hugeBound)-t.left.Constant
+	left.LHS, left.RHS = math.Inf(-1), max(top, -hugeBound)-t.left.Constant
 	if t.exact && lo == hi {
-		left.Lhs = top - t.left.Constant
+		left.LHS = top - t.left.Constant
 	}
 	narrow(left, tt.box.Lower, tt.box.Upper, tt.tighten)
 	if from > lo || to < hi {
-		narrow(program.Row{Lhs: from - t.Offset, Rhs: to - t.Offset, Index: t.Index, Coef: t.Coef}, tt.box.Lower, tt.box.Upper, tt.tighten)
+		narrow(program.Row{LHS: from - t.Offset, RHS: to - t.Offset, Index: t.Index, Coef: t.Coef}, tt.box.Lower, tt.box.Upper, tt.tighten)
 	}
 }

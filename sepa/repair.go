@@ -104,7 +104,7 @@ func (m *model) follow(f follower, x []float64) {
 		x[f.column] = 0
 		others := row.Activity(x)
 		x[f.column] = current
-		a, b := (row.Lhs-others)/coefs[k], (row.Rhs-others)/coefs[k]
+		a, b := (row.LHS-others)/coefs[k], (row.RHS-others)/coefs[k]
 		lo, hi = max(lo, min(a, b)), min(hi, max(a, b))
 	}
 	target, feedsOthers := x[f.column], len(rows) > len(f.rows)

@@ -36,7 +36,7 @@ func takeSnapshot(s *scipgo.SCIP) (*snapshot, error) {
 		if err != nil {
 			return nil, err
 		}
-		snap.rows = append(snap.rows, program.Row{Lhs: lhs - form.Constant, Rhs: rhs - form.Constant, Index: form.Index, Coef: form.Coefs})
+		snap.rows = append(snap.rows, program.Row{LHS: lhs - form.Constant, RHS: rhs - form.Constant, Index: form.Index, Coef: form.Coefs})
 	}
 	snap.inRows = program.Transpose(len(snap.vars), len(snap.rows), func(r int) ([]int32, []float64) {
 		return snap.rows[r].Index, snap.rows[r].Coef
@@ -112,7 +112,7 @@ func narrow(row program.Row, lower, upper []float64, found func(column int32, lo
 				others[side] = total[side]
 			}
 		}
-		a, b := (row.Lhs-others[1])/row.Coef[k], (row.Rhs-others[0])/row.Coef[k]
+		a, b := (row.LHS-others[1])/row.Coef[k], (row.RHS-others[0])/row.Coef[k]
 		found(column, min(a, b), max(a, b))
 	}
 }

@@ -123,9 +123,9 @@ func (p *Plugin) tightenDefinitions(r *recogniser, name string, columns []int32)
 	for i, column := range columns {
 		rows, _ := r.inRows.Of(column)
 		row := r.rows[rows[0]]
-		side := row.Rhs
+		side := row.RHS
 		if !finite(side) {
-			side = row.Lhs
+			side = row.LHS
 		}
 		form := r.linear(detect.Form{Index: row.Index, Coefs: row.Coef})
 		if err := p.scip.AddLinear(fmt.Sprintf("%s_tight%d", name, i+1), side, form, side); err != nil {

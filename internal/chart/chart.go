@@ -27,7 +27,7 @@ type Chart struct {
 func New(xLabel, yLabel string) *Chart {
 	c := &Chart{Plot: plot.New(), legend: plot.NewLegend()}
 	c.X.Label.Text, c.Y.Label.Text = xLabel, yLabel
-	c.legend.Top, c.legend.Left = true, true
+	c.legend.Top, c.legend.Left, c.legend.Padding = true, true, 4
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{230}, color.Gray{230}
 	c.Add(grid)
@@ -73,7 +73,7 @@ func (c *Chart) Render(format string) ([]byte, error) {
 	}
 	canvas := draw.New(target)
 	canvas.SetColor(color.White)
-	canvas.Fill(canvas.Rectangle.Path())
+	canvas.Fill(canvas.Path())
 	c.Plot.Draw(draw.Crop(canvas, 4, -c.width-12, 4, -8))
 	c.legend.Draw(draw.Crop(canvas, width-c.width, 0, 0, -8))
 	var picture bytes.Buffer

@@ -12,7 +12,9 @@ SAMPLE = ROOT / "instances" / "wta-20x30.cip"
 
 
 def run(*command, **options):
-    result = subprocess.run([str(part) for part in command], capture_output=True, text=True, timeout=480, **options)
+    result = subprocess.run(
+        [str(part) for part in command], capture_output=True, text=True, timeout=480, check=False, **options
+    )
     assert result.returncode == 0, result.stdout + result.stderr
     return result.stdout
 
@@ -49,9 +51,9 @@ def scipcc():
 class Assignment:
     """A weapon-target model that is small enough to enumerate."""
 
-    value = [9.0, 5.0, 7.0]
-    stock = [2, 1, 2, 1]
-    kill = [[0.3, 0.6, 0.45], [0.8, 0.5, 0.2], [0.35, 0.25, 0.7], [0.55, 0.65, 0.4]]
+    value = (9.0, 5.0, 7.0)
+    stock = (2, 1, 2, 1)
+    kill = ((0.3, 0.6, 0.45), (0.8, 0.5, 0.2), (0.35, 0.25, 0.7), (0.55, 0.65, 0.4))
 
     def optimum(self):
         weapons = [i for i, count in enumerate(self.stock) for _ in range(count)]

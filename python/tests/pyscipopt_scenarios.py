@@ -7,7 +7,6 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pyscipopt
-
 import scipcc
 
 SAMPLE, OPTIMUM = sys.argv[2], float(sys.argv[3])

@@ -27,7 +27,7 @@ def require_solves(newcomer, program, sample, optimum):
 def test_go_install_and_setup(newcomer, tmp_path, optimum):
     run("go", "install", "-trimpath", "./cmd/scipcc", cwd=ROOT, env={**os.environ, "GOBIN": str(tmp_path)})
     program = tmp_path / "scipcc"
-    before = subprocess.run([program, SAMPLE], env=newcomer.env, capture_output=True, text=True)
+    before = subprocess.run([program, SAMPLE], env=newcomer.env, capture_output=True, text=True, check=False)
     if before.returncode != 0:  # this machine may have a system-wide SCIP
         assert before.returncode == 1 and "scipcc setup" in before.stderr
     newcomer.run(program, "setup")

@@ -20,8 +20,8 @@ func apply(operator string, value float64, coefs []float64, children ...*tree) *
 	return t
 }
 
-func form(constant, a, b float64) *tree {
-	return apply("sum", constant, []float64{a, b}, variable(0), variable(1))
+func form(a, b float64) *tree {
+	return apply("sum", 0, []float64{a, b}, variable(0), variable(1))
 }
 
 func newDetector(reads *int) *Detector[*tree] {
@@ -33,7 +33,7 @@ func newDetector(reads *int) *Detector[*tree] {
 
 func TestFunctionsOfOneFormAtAnyScaleBecomeOneTerm(t *testing.T) {
 	// z^3 - 30 z^2 is concave on [0, 10], though its first part is not.
-	e := apply("sum", 0, []float64{1, -7.5}, apply("pow", 3, nil, form(0, 2, 3)), apply("pow", 2, nil, form(0, 4, 6)))
+	e := apply("sum", 0, []float64{1, -7.5}, apply("pow", 3, nil, form(2, 3)), apply("pow", 2, nil, form(4, 6)))
 	sum, err := newDetector(new(int)).Concave(e, 1)
 	if err != nil || len(sum.Terms) != 1 {
 		t.Fatalf("%+v, %v", sum, err)
@@ -42,14 +42,14 @@ func TestFunctionsOfOneFormAtAnyScaleBecomeOneTerm(t *testing.T) {
 	if got := term.Curve.Value(term.Form.Constant + term.Form.Coefs[0] + term.Form.Coefs[1]); math.Abs(got-(125-750)) > 1e-9 {
 		t.Errorf("the value at (1, 1) is %v", got)
 	}
-	e.Children[1] = apply("pow", 2, nil, form(0, 4, 6.000001))
+	e.Children[1] = apply("pow", 2, nil, form(4, 6.000001))
 	if _, err := newDetector(new(int)).Concave(e, 1); err == nil {
 		t.Error("two forms that differ were merged")
 	}
 }
 
 func TestWorkStaysLinearOnADeeplySharedExpression(t *testing.T) {
-	e := apply("exp", 0, nil, form(0, 1, 2))
+	e := apply("exp", 0, nil, form(1, 2))
 	for range 80 {
 		e = apply("sum", 0, []float64{0.5, 0.5}, e, e)
 	}

@@ -33,7 +33,7 @@ func (m *Method) newMaster() *master {
 	}
 	for r := range p.Rows {
 		activity := p.Rows[r].Activity(x)
-		ms.lhs, ms.rhs = append(ms.lhs, p.Rows[r].Lhs-activity), append(ms.rhs, p.Rows[r].Rhs-activity)
+		ms.lhs, ms.rhs = append(ms.lhs, p.Rows[r].LHS-activity), append(ms.rhs, p.Rows[r].RHS-activity)
 		total := 0.0
 		for _, coef := range p.Rows[r].Coef {
 			total += math.Abs(coef)

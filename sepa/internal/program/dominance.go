@@ -33,7 +33,7 @@ func (p *Program) Dominated() []int32 {
 	room := make([]float64, len(p.Rows)) // of each row's right side, with every column at its lightest
 	for r, row := range p.Rows {
 		least, _ := row.Range(p.Box)
-		room[r] = row.Rhs - least
+		room[r] = row.RHS - least
 	}
 	var rivals, dominated []int32
 	var load []float64
@@ -69,7 +69,7 @@ func (p *Program) dominates(k, i int32) bool {
 	const infinite = 1e300
 	return p.Profit[k] >= p.Profit[i] &&
 		everyDifference(p.InRows(), k, i, func(r int32, rise float64) bool {
-			return rise > 0 && p.Rows[r].Rhs > infinite || rise < 0 && p.Rows[r].Lhs < -infinite
+			return rise > 0 && p.Rows[r].RHS > infinite || rise < 0 && p.Rows[r].LHS < -infinite
 		}) &&
 		everyDifference(p.InTerms(), k, i, func(t int32, rise float64) bool { return rise > 0 && p.Terms[t].Rising })
 }

@@ -19,9 +19,9 @@ type Term struct {
 // Value is the term's contribution at the argument z.
 func (t *Term) Value(z float64) float64 { return t.Weight * t.F.Value(z) }
 
-// Row is Lhs <= sum Coef[i] * x[Index[i]] <= Rhs.
+// Row is LHS <= sum Coef[i] * x[Index[i]] <= RHS.
 type Row struct {
-	Lhs, Rhs float64
+	LHS, RHS float64
 	Index    []int32
 	Coef     []float64
 }

@@ -125,7 +125,7 @@ func (s *state) mend() {
 			for s.excess(r, s.activity[r]) > 0 && !s.exhausted() {
 				best := candidate{score: math.Inf(-1)}
 				for k, column := range s.Rows[r].Index {
-					move := step{column, math.Copysign(1, s.Rows[r].Coef[k]*(s.Rows[r].Rhs-s.activity[r]))}
+					move := step{column, math.Copysign(1, s.Rows[r].Coef[k]*(s.Rows[r].RHS-s.activity[r]))}
 					if harm := s.harm(move); s.allows(move) && harm < 0 {
 						if score := s.gain(move) / -harm; score > best.score {
 							best = candidate{move, score}

@@ -110,7 +110,7 @@ func (s *state) gainBound(move step) float64 {
 
 func (s *state) excess(r int32, activity float64) float64 {
 	row := &s.Rows[r]
-	if over := max(row.Lhs-activity, activity-row.Rhs); over > rowTolerance {
+	if over := max(row.LHS-activity, activity-row.RHS); over > rowTolerance {
 		return over
 	}
 	return 0
@@ -132,9 +132,9 @@ func (s *state) load(move step) float64 {
 	load := 1e-9
 	rows, coefs := s.inRows.Of(move.column)
 	for k, r := range rows {
-		limit := s.Rows[r].Rhs
+		limit := s.Rows[r].RHS
 		if move.direction*coefs[k] < 0 {
-			limit = s.Rows[r].Lhs
+			limit = s.Rows[r].LHS
 		}
 		load += math.Abs(coefs[k]) / max(math.Abs(limit), math.Abs(coefs[k]))
 	}
