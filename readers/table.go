@@ -169,6 +169,9 @@ func (t *table) weaponTarget() (Data, error) {
 			d.Value = t.perColumn(label, cells, targetValue)
 			return
 		}
+		if cells[0] == "" {
+			t.fail(t.line, "the row %q has no number of available weapons; if it holds the targets' values, label it \"value\"", clip(label))
+		}
 		d.Weapons, d.Available = append(d.Weapons, label), append(d.Available, t.read(cells[0], t.line, weaponCount))
 		d.Kill = append(d.Kill, t.numbers(cells[1:], probability))
 	})
@@ -195,6 +198,9 @@ func (t *table) utility() (Data, error) {
 		case "risk tolerance":
 			d.RiskTolerance = t.single(label, cells, riskTolerance)
 		default:
+			if cells[0] == "" || cells[1] == "" {
+				t.fail(t.line, "the row %q lacks a cost or a payoff, and is not labelled budget, risk tolerance or probability", clip(label))
+			}
 			d.Options, d.Cost = append(d.Options, label), append(d.Cost, t.read(cells[0], t.line, cost))
 			d.Payoff = append(d.Payoff, t.numbers(cells[1:], payoff))
 		}

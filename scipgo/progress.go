@@ -48,27 +48,24 @@ func (s *SCIP) Maximizes() bool {
 
 // Progress is the state of a solve, in the original objective. What is not known is not finite.
 type Progress struct {
-	Primal, Dual, RootDual, Gap float64
-	Nodes                       int64
-	Runs                        int     // one more than the restarts
-	Seconds                     float64 // spent solving, without reading
+	Primal, Dual, Gap float64
+	Nodes             int64
+	Runs              int     // one more than the restarts
+	Seconds           float64 // spent solving, without reading
 }
 
 // Progress may be called at any time.
 func (s *SCIP) Progress() Progress {
 	if !s.IsTransformed() {
-		return Progress{Primal: math.NaN(), Dual: math.NaN(), RootDual: math.NaN(), Gap: math.NaN()}
+		return Progress{Primal: math.NaN(), Dual: math.NaN(), Gap: math.NaN()}
 	}
 	p := Progress{
 		Primal: s.fromSCIP(C.dl_SCIPgetPrimalbound(s.c)), Dual: s.fromSCIP(C.dl_SCIPgetDualbound(s.c)),
-		RootDual: math.NaN(), Gap: math.NaN(),
+		Gap:   math.NaN(),
 		Nodes: int64(C.dl_SCIPgetNTotalNodes(s.c)), Runs: s.Runs(), Seconds: float64(C.dl_SCIPgetSolvingTime(s.c)),
 	}
 	if stage := s.stage(); stage == C.kSTAGE_PRESOLVING || stage == C.kSTAGE_SOLVING || stage == C.kSTAGE_SOLVED {
-		p.RootDual, p.Gap = s.fromSCIP(C.dl_SCIPgetDualboundRoot(s.c)), s.fromSCIP(C.dl_SCIPgetGap(s.c))
-		if p.Nodes <= int64(p.Runs) || stage == C.kSTAGE_SOLVED && math.IsInf(p.RootDual, 0) {
-			p.RootDual = p.Dual // SCIP reports infinity for a root that it has closed
-		}
+		p.Gap = s.fromSCIP(C.dl_SCIPgetGap(s.c))
 	}
 	return p
 }
@@ -101,6 +98,9 @@ func (s *SCIP) OriginalObjective(working float64) float64 {
 
 // Depth is the depth of the current node, 0 at the root.
 func (s *SCIP) Depth() int { return int(C.dl_SCIPgetDepth(s.c)) }
+
+// HasBranched reports whether any run has left its root. Call it only while or after solving.
+func (s *SCIP) HasBranched() bool { return C.dl_SCIPgetMaxTotalDepth(s.c) > 0 }
 
 // Nodes counts the nodes processed in all runs.
 func (s *SCIP) Nodes() int64 { return int64(C.dl_SCIPgetNTotalNodes(s.c)) }

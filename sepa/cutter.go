@@ -94,8 +94,8 @@ func (c *cutter) hasStalled(nodes int64) bool {
 	return true
 }
 
-func (c *cutter) cutAll(r round, box lifting.Box, threads int, stats *Statistics) {
-	c.point.Reset(box, r.x)
+func (c *cutter) cutAll(r round, threads int, stats *Statistics) {
+	c.point.Reset(c.box, r.x)
 	for len(c.workers) < threads {
 		c.workers = append(c.workers, worker{coef: make([]float64, len(c.vars)), dense: make([]float64, len(c.vars))})
 	}

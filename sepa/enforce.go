@@ -110,7 +110,7 @@ func (p *Plugin) mayCutAgain(tolerable bool) bool {
 // cutOff tries lifted cuts first, then tangents of the true functions.
 func (p *Plugin) cutOff(m *model, x []float64, violated []int) (scipgo.Result, error) {
 	defer timed(&p.stats.SeparationTime)()
-	result, err := p.separate(m, x, true, true)
+	result, err := p.separate(m, x, true)
 	if err != nil || result != scipgo.DidNotFind {
 		return result, err
 	}

@@ -127,7 +127,7 @@ func TestEverySettingAgreesWithEnumeration(t *testing.T) {
 		variants[name] = []string{name}
 	}
 	for _, parameter := range []string{
-		"separating/concave/summed", "separating/concave/adaptive", "separating/concave/local", "constraints/concave/dominance",
+		"separating/concave/summed", "separating/concave/adaptive", "constraints/concave/dominance",
 		"constraints/concave/cardinality", "constraints/concave/shrink", "constraints/concave/repair",
 	} {
 		variants["no "+filepath.Base(parameter)] = []string{parameter + "=FALSE", "heuristics/concavesearch/freq=-1"}

@@ -14,7 +14,7 @@ import (
 )
 
 var mechanisms = []string{
-	"separating/concave/summed=FALSE", "separating/concave/adaptive=FALSE", "separating/concave/local=FALSE",
+	"separating/concave/summed=FALSE", "separating/concave/adaptive=FALSE",
 	"separating/concave/seeds=0", "separating/concave/moves=0", "constraints/concave/dominance=FALSE",
 	"constraints/concave/cardinality=FALSE", "constraints/concave/shrink=FALSE", "heuristics/concavesearch/freq=-1",
 }
@@ -220,7 +220,7 @@ func TestTheHullMethodAgreesWithEnumerationAndWithCutsAlone(t *testing.T) {
 }
 
 // timeSolve reports SCIP's solving time, which leaves reading out.
-func timeSolve(b *testing.B, text, format string, options ...string) {
+func timeSolve(b *testing.B, text, format string, options ...string) outcome {
 	b.Helper()
 	var o outcome
 	for b.Loop() {
@@ -229,6 +229,7 @@ func timeSolve(b *testing.B, text, format string, options ...string) {
 		}
 	}
 	b.ReportMetric(o.Seconds, "solve-s")
+	return o
 }
 
 func BenchmarkAllocation(b *testing.B) {
@@ -249,6 +250,7 @@ func BenchmarkUnhelpfulHull(b *testing.B) {
 // BenchmarkSpellings writes one weapon-target model in several ways and formats.
 func BenchmarkSpellings(b *testing.B) {
 	data := weaponTarget(b, 50, 70)
+	optimum := solveData(b, data).Primal
 	for _, spelling := range []string{"plain", "epigraph", "equation", "powers", "defined", "bounded"} {
 		p := &problem{}
 		for i, available := range data.Available {
@@ -287,7 +289,7 @@ func BenchmarkSpellings(b *testing.B) {
 			relate(add(total...), map[bool]float64{false: -inf}[spelling == "equation"])
 		}
 		for _, format := range []string{"cip", "nl", "osil"} {
-			b.Run(spelling+"."+format, func(b *testing.B) { timeSolve(b, p.text(format), format) })
+			b.Run(spelling+"."+format, func(b *testing.B) { timeSolve(b, p.text(format), format).require(b, optimum) })
 		}
 	}
 }

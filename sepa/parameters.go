@@ -19,7 +19,6 @@ const (
 	paramSeeds    = "separating/concave/seeds"
 	paramMoves    = "separating/concave/moves"
 	paramAdaptive = "separating/concave/adaptive"
-	paramLocal    = "separating/concave/local"
 	paramKnapsack = "separating/concave/knapsack"
 	paramTwoRow   = "separating/concave/tworow"
 	paramThreads  = "separating/concave/threads"
@@ -52,7 +51,6 @@ func addParameters(s *scipgo.SCIP) error {
 		s.AddIntParam(paramSeeds, "seeds to try per term and family (0: all, as in the paper)", 4, 0, 1<<20),
 		s.AddIntParam(paramMoves, "variables to try on the other side of the paper's split", 8, 0, 1<<20),
 		s.AddBoolParam(paramAdaptive, "try a family less often while it rarely gives the best cut?", true),
-		s.AddBoolParam(paramLocal, "lift within the node's bounds, for cuts valid in its subtree?", true),
 		s.AddBoolParam(paramKnapsack, "cut on linear rows with one continuous variable?", false),
 		s.AddBoolParam(paramTwoRow, "cut on pairs of linear rows that share their one continuous variable?", false),
 		s.AddIntParam(paramThreads, "goroutines for separation and pricing; the results do not depend on it", 1, 1, 1024),

@@ -106,7 +106,7 @@ func (p *Plugin) reduceSharedColumns(m *model, count *scipgo.Reductions) error {
 
 // isProgramExact reports whether asProgram is the problem itself and no relaxation of it.
 func (m *model) isProgramExact() bool {
-	if m.asProgram() == nil {
+	if m.asProgram() == nil || m.hasForeignLocks() {
 		return false
 	}
 	for _, f := range m.followers {
@@ -115,6 +115,39 @@ func (m *model) isProgramExact() bool {
 		}
 	}
 	return true
+}
+
+// hasForeignLocks notices a user's handler that has no constraint objects, as those
+// for lazy constraints often do, by locks that no row or term accounts for.
+func (m *model) hasForeignLocks() bool {
+	down, up := slices.Clone(m.DownLocks), slices.Clone(m.UpLocks)
+	for _, row := range m.rows {
+		for k, column := range row.Index {
+			if finite(row.LHS) && row.Coef[k] > 0 || finite(row.RHS) && row.Coef[k] < 0 {
+				down[column]--
+			}
+			if finite(row.RHS) && row.Coef[k] > 0 || finite(row.LHS) && row.Coef[k] < 0 {
+				up[column]--
+			}
+		}
+	}
+	for i, t := range m.asProgram().Terms {
+		for k, column := range t.Index {
+			eitherWay := !t.Rising || m.terms[i].exact
+			if eitherWay || t.Coef[k] > 0 {
+				down[column]--
+			}
+			if eitherWay || t.Coef[k] < 0 {
+				up[column]--
+			}
+		}
+	}
+	for column, integral := range m.Integral {
+		if integral && (down[column] > 0 || up[column] > 0) {
+			return true
+		}
+	}
+	return false
 }
 
 // boundsAreImplied reports whether a follower can always take the value that its row gives it.

@@ -71,7 +71,7 @@ func (r *recogniser) judge(cons scipgo.Cons) verdict {
 // concave is Detector.Concave, but replaces a column by an inequality only if the
 // constraint has no other use for it: making the row tight must not hurt there.
 func (r *recogniser) concave(expr scipgo.Expr, sign float64) (detect.Sum, error) {
-	r.equationsOnly = false
+	r.equationsOnly = !r.scip.AllowsDualReductions()
 	sum, err := r.detector.Concave(expr, sign)
 	replaced := map[int32]bool{}
 	for _, term := range sum.Terms {

@@ -131,7 +131,7 @@ func (r relaxator) addCuts(m *model, method *hull.Method) (scipgo.Result, error)
 		found := method.Cut(i)
 		c := cut{constant: found.Constant, index: append(found.Index, m.terms[i].w), coef: append(found.Coef, -t.Weight)}
 		c.scale(1 / t.Weight)
-		if outcome, err := r.addCut(m, &c, "concavehull", m.box, nil, false); err != nil || outcome == scipgo.Cutoff {
+		if outcome, err := r.addCut(m, &c, "concavehull", nil); err != nil || outcome == scipgo.Cutoff {
 			return outcome, err
 		}
 	}

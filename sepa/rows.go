@@ -131,13 +131,13 @@ const (
 
 // addCut cleans a cut and passes it to the LP. If x is given, the cut is magnified
 // until the LP will see that it is violated, and dropped if it is not.
-func (p *Plugin) addCut(m *model, c *cut, name string, box lifting.Box, x []float64, local bool) (scipgo.Result, error) {
+func (p *Plugin) addCut(m *model, c *cut, name string, x []float64) (scipgo.Result, error) {
 	form := detect.Form{Index: c.index, Coefs: c.coef}
 	m.scratch.Merge(&form)
 	c.index, c.coef = form.Index, form.Coefs
 	visible := visibleViolation * m.scip.Feastol()
 	if x != nil {
-		c.temper(box, x)
+		c.temper(m.box, x)
 		largest := 1.0
 		for _, coef := range c.coef {
 			largest = max(largest, math.Abs(coef))
@@ -146,11 +146,11 @@ func (p *Plugin) addCut(m *model, c *cut, name string, box lifting.Box, x []floa
 			c.scale(max(1, min(visible/violation, maxMagnification, 1e5/largest)))
 		}
 	}
-	if !c.clean(box) || x != nil && !(c.violation(x) > visible/5) {
+	if !c.clean(m.box) || x != nil && !(c.violation(x) > visible/5) {
 		return scipgo.DidNotFind, nil
 	}
 	c.scale(-1)
-	row := scipgo.Row{Name: name, Form: m.linear(detect.Form{Index: c.index, Coefs: c.coef, Constant: c.constant}), Local: local, Force: true, Opaque: c.opaque}
+	row := scipgo.Row{Name: name, Form: m.linear(detect.Form{Index: c.index, Coefs: c.coef, Constant: c.constant}), Force: true, Opaque: c.opaque}
 	return p.scip.AddCut(row)
 }
 
@@ -164,7 +164,7 @@ func (p *Plugin) addTangent(m *model, t *term, z float64, x []float64) (scipgo.R
 		return scipgo.DidNotFind, nil
 	}
 	c.subtract(t.left, 1)
-	result, err := p.addCut(m, &c, "concave_tangent", m.box, x, false)
+	result, err := p.addCut(m, &c, "concave_tangent", x)
 	if result != scipgo.DidNotFind {
 		p.stats.Cuts.Tangent++
 	}
@@ -180,5 +180,5 @@ func (p *Plugin) addDomainCut(m *model, t *term, x []float64) (scipgo.Result, er
 	} else if z >= t.curve.Lo {
 		return scipgo.DidNotFind, nil
 	}
-	return p.addCut(m, &c, "concave_domain", m.box, x, false)
+	return p.addCut(m, &c, "concave_domain", x)
 }

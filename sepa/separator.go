@@ -11,7 +11,7 @@ import (
 // separator is the plugin in its role as separator.
 type separator struct{ *Plugin }
 
-func (sp separator) Separate(allowLocal bool) (scipgo.Result, error) {
+func (sp separator) Separate(bool) (scipgo.Result, error) {
 	s := sp.scip
 	if !s.HasConss(handlerName) && !sp.assists && !sp.cutsOnRows() || !s.HasOptimalLP() {
 		return scipgo.DidNotRun, nil
@@ -28,7 +28,7 @@ func (sp separator) Separate(allowLocal bool) (scipgo.Result, error) {
 	if err != nil {
 		return scipgo.DidNotRun, err
 	}
-	return sp.separate(m, x, false, allowLocal)
+	return sp.separate(m, x, false)
 }
 
 func (p *Plugin) cutsOnRows() bool {
@@ -51,7 +51,7 @@ func (p *Plugin) prepareCutter(m *model) error {
 }
 
 // separate runs one round over all groups. When enforcing, any violation counts.
-func (p *Plugin) separate(m *model, x []float64, enforcing, allowLocal bool) (scipgo.Result, error) {
+func (p *Plugin) separate(m *model, x []float64, enforcing bool) (scipgo.Result, error) {
 	s, c := p.scip, &p.run.cutter
 	if !p.run.hasCutter {
 		if err := p.prepareCutter(m); err != nil {
@@ -59,10 +59,6 @@ func (p *Plugin) separate(m *model, x []float64, enforcing, allowLocal bool) (sc
 		}
 	}
 	m.refresh(s.BoolParam(paramShrink))
-	box, local := m.box, allowLocal && s.Depth() > 0 && s.BoolParam(paramLocal)
-	if local {
-		box = m.localBox()
-	}
 	r := round{x: x, enforcing: enforcing, rule: lifting.Rule{Seeds: s.IntParam(paramSeeds), Moves: s.IntParam(paramMoves)}}
 	for family, name := range familyParams {
 		r.enabled[family] = s.BoolParam(name)
@@ -79,7 +75,7 @@ func (p *Plugin) separate(m *model, x []float64, enforcing, allowLocal bool) (sc
 	if !enforcing && c.hasStalled(s.Nodes()) {
 		c.regroup(m.splitAll(c.groups))
 	}
-	c.cutAll(r, box, s.IntParam(paramThreads), &p.stats)
+	c.cutAll(r, s.IntParam(paramThreads), &p.stats)
 
 	result := scipgo.DidNotFind
 	if !enforcing && c.isTailingOff(x) {
@@ -91,7 +87,7 @@ func (p *Plugin) separate(m *model, x []float64, enforcing, allowLocal bool) (sc
 			continue
 		}
 		found.opaque = len(c.groups) < len(m.terms) // MIR on sums of hundreds of terms costs more than the rest of the solve
-		outcome, err := p.addCut(m, found, "concave", box, x, local)
+		outcome, err := p.addCut(m, found, "concave", x)
 		if outcome != scipgo.DidNotFind {
 			*p.stats.Cuts.of(family)++
 			p.stats.SummedCuts += min(1, len(c.groups[g])-1)

@@ -30,7 +30,9 @@ func logarithmic(axis *plot.Axis, lo, hi float64) {
 			if digit == 1 || hi/lo < 500 {
 				tick.Label = strconv.FormatFloat(tick.Value, 'g', 6, 64)
 			}
-			ticks = append(ticks, tick)
+			if lo <= tick.Value && tick.Value <= hi {
+				ticks = append(ticks, tick)
+			}
 		}
 	}
 	axis.Tick.Marker = ticks

@@ -111,30 +111,43 @@ func (s *Session) exportNL(path string) error {
 	})
 }
 
+// history follows the bounds of a solve.
+type history struct {
+	scip      *scipgo.SCIP
+	isTracing bool
+	trace     [][3]Number
+	// rootDual is the bound before the first branching. SCIP's own figure is that of
+	// the last restart, which has the benefit of the tree before it.
+	rootDual float64
+}
+
+func (h *history) record() {
+	p := h.scip.Progress()
+	if p.Nodes == 0 || !h.scip.HasBranched() {
+		h.rootDual = p.Dual
+	}
+	if !h.isTracing {
+		return
+	}
+	// A point per 2% of the time so far keeps the trace short.
+	if n := len(h.trace); n > 1 && float64(h.trace[n-2][0]) > 0.98*p.Seconds {
+		h.trace = h.trace[:n-1]
+	}
+	h.trace = append(h.trace, [3]Number{Number(p.Seconds), Number(p.Primal), Number(p.Dual)})
+}
+
 // Run solves the loaded model, and writes the solution if the job asks for it.
 func (s *Session) Run(ctx context.Context, job Job) (Result, error) {
-	var trace [][3]Number
-	record := func() {
-		p := s.Progress()
-		// A point per 2% of the time so far keeps the trace short.
-		if n := len(trace); n > 1 && float64(trace[n-2][0]) > 0.98*p.Seconds {
-			trace = trace[:n-1]
-		}
-		trace = append(trace, [3]Number{Number(p.Seconds), Number(p.Primal), Number(p.Dual)})
-	}
-	if job.Trace {
-		if err := s.WatchBounds(record); err != nil {
-			return Result{}, err
-		}
+	history := history{scip: s.SCIP, isTracing: job.Trace, rootDual: math.NaN()}
+	if err := s.WatchBounds(history.record); err != nil {
+		return Result{}, err
 	}
 	if err := s.Solve(ctx); err != nil {
 		return Result{}, fmt.Errorf("solving %s: %w", job.Model, err)
 	}
-	if job.Trace {
-		record()
-	}
+	history.record()
 	result, err := s.result()
-	if result.Trace = trace; err == nil && job.Solution != "" {
+	if result.RootDualBound, result.Trace = Number(history.rootDual), history.trace; err == nil && job.Solution != "" {
 		err = files.Replace(job.Solution, s.WriteSolution)
 	}
 	return result, err
@@ -144,7 +157,7 @@ func (s *Session) result() (result Result, err error) {
 	p := s.Progress()
 	result = Result{
 		Status: s.Status(), Maximize: s.Maximizes(), Objective: Number(math.NaN()), DualBound: Number(p.Dual),
-		RootDualBound: Number(p.RootDual), Gap: Number(math.NaN()), Nodes: p.Nodes, SolveTime: p.Seconds, Solution: map[string]float64{},
+		Gap: Number(math.NaN()), Nodes: p.Nodes, SolveTime: p.Seconds, Solution: map[string]float64{},
 	}
 	if s.Plugin != nil {
 		result.Statistics = s.Plugin.Statistics()

@@ -81,6 +81,43 @@ def interrupt():
     require_optimum(model)
 
 
+class Forbid(pyscipopt.Conshdlr):
+    """A lazy rule without constraint objects: the given variables must stay at zero."""
+
+    def __init__(self, forbidden):
+        self.forbidden = forbidden
+
+    def holds(self, solution):
+        return all(self.model.getSolVal(solution, x) < 0.5 for x in self.forbidden)
+
+    def conscheck(self, constraints, solution, *flags):
+        return {"result": pyscipopt.SCIP_RESULT.FEASIBLE if self.holds(solution) else pyscipopt.SCIP_RESULT.INFEASIBLE}
+
+    def consenfolp(self, *arguments):
+        if self.holds(None):
+            return {"result": pyscipopt.SCIP_RESULT.FEASIBLE}
+        self.model.addCons(pyscipopt.quicksum(self.forbidden) <= 0)
+        return {"result": pyscipopt.SCIP_RESULT.CONSADDED}
+
+    def conslock(self, constraint, kind, positive, negative):
+        for x in self.forbidden:
+            self.model.addVarLocksType(self.model.getTransformedVar(x), kind, negative, positive)
+
+
+def lazy_constraints():
+    model = pyscipopt.Model()
+    model.hideOutput()
+    x = [model.addVar(vtype="B") for _ in range(6)]
+    model.addCons(pyscipopt.quicksum(x) <= 2)
+    for scenario in range(1, 6):
+        w = model.addVar(lb=None, obj=-1)
+        model.addCons(w <= pyscipopt.log(scenario + pyscipopt.quicksum((i + 1) * x[i] for i in range(6))))
+    model.includeConshdlr(Forbid(x[3:]), "forbid", "", enfopriority=-1, chckpriority=-1, needscons=False)
+    scipcc.include(model)
+    model.optimize()
+    assert math.isclose(-model.getObjVal(), sum(math.log(scenario + 5) for scenario in range(1, 6)))
+
+
 def fork():
     model = sample()
     if os.fork() == 0:
