@@ -50,6 +50,19 @@ func (h searcher) Search(timing scipgo.Timing) (scipgo.Result, error) {
 	return scipgo.FoundSolution, err
 }
 
+// searchBeforeStopping gives a solve that ends in presolving the solution that it
+// would have had from the search's first call.
+func (p *Plugin) searchBeforeStopping(m *model) error {
+	if p.scip.IntParam("heuristics/concavesearch/freq") < 0 {
+		return nil
+	}
+	x, err := m.searchPoint(true)
+	if x != nil {
+		_, _, err = p.submit(m, x, p.heuristic)
+	}
+	return err
+}
+
 // searchPoint returns an integer point to repair, or nil.
 func (m *model) searchPoint(fromScratch bool) ([]float64, error) {
 	p := m.asProgram()

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/scipcc/scipcc/instances"
+	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/readers"
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa"
@@ -274,6 +275,45 @@ func TestSolvingGoesOnAfterALimitAndAgainAfterAChange(t *testing.T) {
 		ok(t, s.Solve(context.Background()))
 		outcome{Progress: s.Progress(), status: s.Status()}.require(t, want)
 		ok(t, s.FreeTransform())
+	}
+}
+
+// interruptingFunc cancels a solve from within, once it has been called often enough to be in the hull method.
+type interruptingFunc struct {
+	lifting.Exp
+	calls  *int
+	cancel func()
+}
+
+func (f interruptingFunc) Value(z float64) float64 {
+	if *f.calls++; *f.calls == 2000 {
+		f.cancel()
+	}
+	return f.Exp.Value(z)
+}
+
+func TestAnInterruptInTheHullMethodStillLeavesASolution(t *testing.T) {
+	t.Parallel()
+	s, plugin := newSCIP(t, "heuristics/trivial/freq=-1")
+	defer s.Free()
+	ok(t, s.CreateProblem("test", true))
+	data, f := weaponTarget(t, 20, 30), interruptingFunc{lifting.Exp{Scale: 1}, new(int), s.Interrupt}
+	stocks := make([]scipgo.Linear, len(data.Weapons))
+	for j, target := range data.Targets {
+		var z scipgo.Linear
+		for i, weapon := range data.Weapons {
+			x := must(s.AddVar(weapon+target, scipgo.Binary, 0, 1, 0))
+			z.Vars, z.Coefs = append(z.Vars, x), append(z.Coefs, data.Kill[i][j])
+			stocks[i].Vars, stocks[i].Coefs = append(stocks[i].Vars, x), append(stocks[i].Coefs, 1)
+		}
+		ok(t, plugin.AddTerm(target, must(s.AddVar(target, scipgo.Continuous, -inf, inf, data.Value[j])), f, z, -inf, inf))
+	}
+	for i, stock := range stocks {
+		ok(t, s.AddLinear(data.Weapons[i], -inf, stock, 1))
+	}
+	ok(t, s.Solve(context.Background()))
+	if _, found := s.BestSol(); !found || s.Status() != scipgo.Interrupted || s.Nodes() > 0 {
+		t.Errorf("%v after %d nodes, with a solution: %v", s.Status(), s.Nodes(), found)
 	}
 }
 

@@ -50,6 +50,9 @@ func (r relaxator) presolve(m *model, count *scipgo.Reductions) (scipgo.Result, 
 		return scipgo.DidNotRun, nil
 	}
 	method, result, err := r.bound(m)
+	if err == nil && result != scipgo.Cutoff && r.scip.IsStopped() {
+		err = r.searchBeforeStopping(m)
+	}
 	if method == nil || err != nil || result == scipgo.Cutoff {
 		return result, err
 	}
