@@ -44,40 +44,40 @@ func runAMPL(stub string, args []string) error {
 			return usagef("after -AMPL come options as NAME=VALUE, not %q", arg)
 		}
 	}
-	session, err := solve.Open(solve.Setup{})
+	solver, err := solve.Open(solve.Setup{})
 	if err != nil {
 		return err
 	}
-	defer session.FlushLog()
+	defer solver.FlushLog()
 	setup := solve.Setup{Settings: defaultSettings(), Assignments: assignments}
 	ctx, stop := untilSignal()
 	defer stop()
 	if slices.Contains(args, "-i") {
-		if err := errors.Join(session.Configure(setup), os.Unsetenv("scip_options")); err != nil {
+		if err := errors.Join(solver.Configure(setup), os.Unsetenv("scip_options")); err != nil {
 			return err
 		}
-		return session.Shell(ctx, []string{"scipcc", stub, "-AMPL", "-i"})
+		return solver.Shell(ctx, []string{"scipcc", stub, "-AMPL", "-i"})
 	}
 	err = errors.Join(
-		session.AddBoolParam("display/statistics", "print statistics after the solve?", false),
-		session.AddStringParam("display/logfile", "file to append the log to", ""),
-		session.Configure(setup))
+		solver.AddBoolParam("display/statistics", "print statistics after the solve?", false),
+		solver.AddStringParam("display/logfile", "file to append the log to", ""),
+		solver.Configure(setup))
 	if err != nil {
 		return err
 	}
-	if logFile := session.StringParam("display/logfile"); logFile != "" {
-		session.SetLogFile(logFile)
+	if logFile := solver.StringParam("display/logfile"); logFile != "" {
+		solver.SetLogFile(logFile)
 	}
-	session.PrintVersion()
+	solver.PrintVersion()
 	job := solve.Job{Model: strings.TrimSuffix(stub, ".nl") + ".nl"}
-	if _, err := session.Load(job); err != nil {
+	if _, err := solver.Load(job); err != nil {
 		return err
 	}
-	if err := session.Solve(ctx); err != nil {
+	if err := solver.Solve(ctx); err != nil {
 		return err
 	}
-	if session.BoolParam("display/statistics") {
-		err = session.PrintStatistics()
+	if solver.BoolParam("display/statistics") {
+		err = solver.PrintStatistics()
 	}
-	return errors.Join(err, session.WriteAMPLSolution())
+	return errors.Join(err, solver.WriteAMPLSolution())
 }

@@ -112,9 +112,9 @@ func (f *compareFlags) fillPlan(paths []string) (err error) {
 		if name != compare.Default && name != compare.Baseline {
 			setup.Settings = []string{name}
 		}
-		session, err := solve.Open(setup)
+		solver, err := solve.Open(setup)
 		if err == nil {
-			err = session.Free()
+			err = solver.Free()
 		}
 		if err != nil {
 			return err

@@ -65,13 +65,13 @@ func writeInstance(data table, name, output string, stdout io.Writer) error {
 	if extension := strings.ToLower(filepath.Ext(output)); output == "" || output == "-" || extension == ".csv" {
 		return files.Write(output, stdout, data.WriteCSV)
 	}
-	session, err := solve.Open(solve.Setup{Baseline: true})
+	solver, err := solve.Open(solve.Setup{Baseline: true})
 	if err != nil {
 		return err
 	}
-	session.SetQuiet(true)
-	if err := data.Build(session.SCIP, name); err != nil {
+	solver.SetQuiet(true)
+	if err := data.Build(solver.SCIP, name); err != nil {
 		return err
 	}
-	return session.Export(output)
+	return solver.Export(output)
 }

@@ -17,15 +17,15 @@ func inspectCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "inspect FILE", Short: "Show what is recognised, what is not, and why", Args: cobra.ExactArgs(1),
 		RunE: action(func(cmd *cobra.Command, args []string) error {
-			session, err := solve.Open(setup)
+			solver, err := solve.Open(setup)
 			if err != nil {
 				return err
 			}
-			session.SetQuiet(true)
-			if _, err := session.Load(solve.Job{Model: args[0]}); err != nil {
+			solver.SetQuiet(true)
+			if _, err := solver.Load(solve.Job{Model: args[0]}); err != nil {
 				return err
 			}
-			reports, err := session.Plugin.Inspect()
+			reports, err := solver.Plugin.Inspect()
 			if err != nil {
 				return err
 			}

@@ -109,7 +109,7 @@ func runShell(args []string) error {
 	}
 	// Ctrl-C stays with SCIP here: it pauses a solve and returns to the prompt.
 	setup.Assignments = []string{"misc/catchctrlc=TRUE"}
-	session, err := solve.Open(setup)
+	solver, err := solve.Open(setup)
 	if err != nil {
 		return err
 	}
@@ -118,14 +118,14 @@ func runShell(args []string) error {
 	defer context.AfterFunc(ctx, func() {
 		// The remaining commands may write a solution, but a prompt would wait for ever.
 		if time.Sleep(2 * time.Second); !slices.Contains(passed, "-f") && !slices.Contains(passed, "quit") {
-			session.FlushLog()
+			solver.FlushLog()
 			os.Exit(128 + int(syscall.SIGTERM))
 		}
 	})()
-	if err := session.Shell(ctx, append([]string{"scipcc"}, passed...)); err != nil {
+	if err := solver.Shell(ctx, append([]string{"scipcc"}, passed...)); err != nil {
 		return err
 	}
-	if at := slices.Index(passed, "-f"); at >= 0 && !session.IsTransformed() && !slices.Contains(passed, "-v") {
+	if at := slices.Index(passed, "-f"); at >= 0 && !solver.IsTransformed() && !slices.Contains(passed, "-v") {
 		return fmt.Errorf("%s could not be read", passed[at+1])
 	}
 	return nil

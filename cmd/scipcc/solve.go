@@ -99,42 +99,42 @@ func (f *solveFlags) collectLimits(cmd *cobra.Command) error {
 
 // run does not free its SCIP: the process ends with it, and freeing a large model takes seconds.
 func (f *solveFlags) run(cmd *cobra.Command) error {
-	session, err := solve.Open(f.setup)
+	solver, err := solve.Open(f.setup)
 	if err != nil {
 		return err
 	}
-	defer session.FlushLog()
-	session.SetQuiet(f.json || f.quiet)
+	defer solver.FlushLog()
+	solver.SetQuiet(f.json || f.quiet)
 	if f.logFile != "" {
 		if err := files.CheckWritable(f.logFile, f.job.Model); err != nil {
 			return err
 		}
-		session.SetLogFile(f.logFile)
+		solver.SetLogFile(f.logFile)
 	}
 	if f.export != "" {
 		if err := files.CheckWritable(f.export, f.job.Model); err != nil {
 			return err
 		}
 	}
-	readTime, err := session.Load(f.job)
+	readTime, err := solver.Load(f.job)
 	if err != nil {
 		return err
 	}
 	if f.export != "" {
-		return session.Export(f.export)
+		return solver.Export(f.export)
 	}
 	ctx, stop := untilSignal()
 	defer stop()
-	session.PrintVersion()
-	result, err := session.Run(ctx, f.job)
+	solver.PrintVersion()
+	result, err := solver.Run(ctx, f.job)
 	if err != nil {
 		return err
 	}
 	if f.statistics {
-		err = session.PrintStatistics()
+		err = solver.PrintStatistics()
 	} else if f.job.Solution == "" && !f.json {
-		session.Logf("")
-		err = session.WriteSolution("")
+		solver.Logf("")
+		err = solver.WriteSolution("")
 	}
 	if result.ReadTime = readTime; err == nil && f.json {
 		err = printJSON(cmd.OutOrStdout(), result)

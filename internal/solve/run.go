@@ -59,7 +59,7 @@ type Job struct {
 }
 
 // Load reads the model and the start solution, and returns the seconds that took.
-func (s *Session) Load(job Job) (seconds float64, err error) {
+func (s *Solver) Load(job Job) (seconds float64, err error) {
 	if job.Solution != "" {
 		if err := files.CheckWritable(job.Solution, job.Model); err != nil {
 			return 0, err
@@ -82,7 +82,7 @@ func (s *Session) Load(job Job) (seconds float64, err error) {
 }
 
 // Export writes the loaded model in the format of the path's extension.
-func (s *Session) Export(path string) error {
+func (s *Solver) Export(path string) error {
 	format := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
 	for _, cons := range s.Conss() {
 		// SCIP's other writers warn and leave out what they cannot express.
@@ -102,7 +102,7 @@ func (s *Session) Export(path string) error {
 }
 
 // exportNL keeps the name files that SCIP writes beside a .nl file.
-func (s *Session) exportNL(path string) error {
+func (s *Solver) exportNL(path string) error {
 	return files.WithTemporary("model.nl", "", func(written string) error {
 		if err := s.Write(written, "nl", false); err != nil {
 			return fmt.Errorf("cannot write %s: %w", path, err)
@@ -137,7 +137,7 @@ func (h *history) record() {
 }
 
 // Run solves the loaded model, and writes the solution if the job asks for it.
-func (s *Session) Run(ctx context.Context, job Job) (Result, error) {
+func (s *Solver) Run(ctx context.Context, job Job) (Result, error) {
 	history := history{scip: s.SCIP, isTracing: job.Trace, rootDual: math.NaN()}
 	if err := s.WatchBounds(history.record); err != nil {
 		return Result{}, err
@@ -153,7 +153,7 @@ func (s *Session) Run(ctx context.Context, job Job) (Result, error) {
 	return result, err
 }
 
-func (s *Session) result() (result Result, err error) {
+func (s *Solver) result() (result Result, err error) {
 	p := s.Progress()
 	result = Result{
 		Status: s.Status(), Maximize: s.Maximizes(), Objective: Number(math.NaN()), DualBound: Number(p.Dual),

@@ -19,33 +19,33 @@ type Setup struct {
 	Assignments []string // NAME=VALUE, after the files
 }
 
-// Session is a SCIP with the readers and, unless it is the baseline, the plugin.
-type Session struct {
+// Solver is a SCIP with the readers and, unless it is the baseline, the plugin.
+type Solver struct {
 	*scipgo.SCIP
 	Plugin *sepa.Plugin
 }
 
-// Open creates and configures a session. Free it when done.
-func Open(setup Setup) (*Session, error) {
+// Open creates and configures a solver. Free it when done.
+func Open(setup Setup) (*Solver, error) {
 	s, err := scipgo.New()
 	if err != nil {
 		return nil, err
 	}
-	session := &Session{SCIP: s}
+	solver := &Solver{SCIP: s}
 	if err = readers.Include(s); err == nil && !setup.Baseline {
-		session.Plugin, err = sepa.Include(s)
+		solver.Plugin, err = sepa.Include(s)
 	}
 	if err == nil {
-		err = session.Configure(setup)
+		err = solver.Configure(setup)
 	}
 	if err != nil {
 		return nil, errors.Join(err, s.Free())
 	}
-	return session, nil
+	return solver, nil
 }
 
 // Configure applies parameter files and assignments.
-func (s *Session) Configure(setup Setup) (err error) {
+func (s *Solver) Configure(setup Setup) (err error) {
 	// The baseline takes the same settings as any run, and passes over the plugin's.
 	skip := func(string) bool { return false }
 	if s.Plugin == nil && len(setup.Settings)+len(setup.Assignments) > 0 {
