@@ -3,7 +3,6 @@ package sepa
 import (
 	"math"
 	"slices"
-	"sync/atomic"
 	"time"
 
 	"github.com/scipcc/scipcc/lifting"
@@ -103,13 +102,10 @@ func (c *cutter) cutAll(r round, threads int, stats *Statistics) {
 	for family, rest := range c.rests {
 		r.enabled[family] = r.enabled[family] && (!r.adaptive || c.rounds%(rest+1) == 0)
 	}
-	var next atomic.Int64
-	program.InParallel(min(threads, len(c.jobs)), func(thread int) {
+	program.InParallel(threads, len(c.jobs), func(thread, i int) {
 		w := &c.workers[thread]
 		w.engine.Rule = r.rule
-		for i := int(next.Add(1)) - 1; i < len(c.jobs); i = int(next.Add(1)) - 1 {
-			c.run(w, &c.jobs[i], &r)
-		}
+		c.run(w, &c.jobs[i], &r)
 	})
 	for i := range c.workers {
 		for family, spent := range c.workers[i].spent {
@@ -207,7 +203,7 @@ func (c *cutter) run(w *worker, j *job, r *round) {
 func (c *cutter) runAlone(w *worker, j *job, r *round) {
 	t := &c.terms[j.members[0].term]
 	family, rhs := w.best(t, &c.point, r, (j.members[0].term+c.rounds)%timeEvery == 0)
-	if violation := t.leftAt(r.x) - rhs; violation <= 1e-10 || !r.enforcing && violation <= minViolation {
+	if violation := t.left.At(r.x) - rhs; violation <= 1e-10 || !r.enforcing && violation <= minViolation {
 		return
 	}
 	constant, ok := w.engine.Cut(family, w.coef)

@@ -85,7 +85,7 @@ func (m *model) violatedTerms(x []float64) (violated []int, tolerable, tolerable
 	tolerable, tolerableRounded = true, true
 	for i := range m.terms[:m.enforced] {
 		t := &m.terms[i]
-		w, z := t.leftAt(x), t.Argument(rounded)
+		w, z := t.left.At(x), t.Argument(rounded)
 		if v := measure(t.curve, t.exact, w, t.Argument(x), z); !v.within(v.tight(feastol)) {
 			tolerableRounded = tolerableRounded && measure(t.curve, t.exact, w, z, z).within(feastol)
 			violated, tolerable = append(violated, i), tolerable && v.within(feastol)
@@ -134,7 +134,7 @@ func (p *Plugin) cutOff(m *model, x []float64, violated []int) (scipgo.Result, e
 // there for an LP. Then it is the farthest point whose tangent still removes much of the violation.
 func gentleTangentPoint(t *term, x []float64) float64 {
 	const steep = 1e5
-	z, w := max(t.curve.Lo, min(t.curve.Hi, t.Argument(x))), t.leftAt(x)
+	z, w := max(t.curve.Lo, min(t.curve.Hi, t.Argument(x))), t.left.At(x)
 	slope := t.curve.Slope(z)
 	if len(t.Coef) == 0 || math.Abs(slope*t.Coef[0]) <= steep && finite(t.curve.Value(z)) {
 		return z

@@ -43,7 +43,7 @@ func (p *Plugin) model() (*model, error) {
 		return m, nil
 	}
 	m, err := newModel(p.scip)
-	p.run.model, p.run.hasCutter, p.run.rejected = m, false, nil
+	p.run.model, p.run.rejected = m, nil
 	return m, err
 }
 
@@ -97,21 +97,34 @@ func (m *model) newTerm(f *curve.Concave, form, left detect.Form) term {
 	return t
 }
 
-func (t *term) leftAt(x []float64) float64 {
-	return (&lifting.Term{Offset: t.left.Constant, Index: t.left.Index, Coef: t.left.Coefs}).Argument(x)
+// dropFixed folds the fixed columns into the offset, in place.
+func (t *term) dropFixed(box lifting.Box) {
+	kept := 0
+	for k, column := range t.Index {
+		if value := box.Lower[column]; value == box.Upper[column] {
+			t.Offset += t.Coef[k] * value
+		} else {
+			t.Index[kept], t.Coef[kept] = column, t.Coef[k]
+			kept++
+		}
+	}
+	t.Index, t.Coef = t.Index[:kept], t.Coef[:kept]
 }
 
 // refresh reads the global bounds and, if shrink is set and many columns were
 // fixed since the last time, folds those into the terms' offsets.
 func (m *model) refresh(shrink bool) {
 	m.scip.GlobalBounds(m.vars, m.box.Lower, m.box.Upper)
+	if !shrink {
+		return
+	}
 	free := 0
 	for column, lower := range m.box.Lower {
 		if lower < m.box.Upper[column] && m.inForms[column] > 0 {
 			free++
 		}
 	}
-	if !shrink || 10*free >= 9*m.free {
+	if 10*free >= 9*m.free {
 		return
 	}
 	m.free = free
@@ -119,16 +132,7 @@ func (m *model) refresh(shrink bool) {
 		m.objective.program = nil // it shares the terms' arrays
 	}
 	for i := range m.terms {
-		t, kept := &m.terms[i], 0
-		for k, column := range t.Index {
-			if value := m.box.Lower[column]; value == m.box.Upper[column] {
-				t.Offset += t.Coef[k] * value
-			} else {
-				t.Index[kept], t.Coef[kept] = column, t.Coef[k]
-				kept++
-			}
-		}
-		t.Index, t.Coef = t.Index[:kept], t.Coef[:kept]
+		m.terms[i].dropFixed(m.box)
 	}
 }
 

@@ -34,15 +34,14 @@ type Plugin struct {
 
 // runState is what a restart discards.
 type runState struct {
-	model     *model
-	presolve  presolveState
-	symmetry  *symmetryState
-	enforce   enforceState
-	search    searchState
-	cutter    cutter
-	rejected  *point // the best integer point that Check turned down, to be repaired
-	hasCutter bool   // the terms that are only cut on have been collected
-	hasHull   bool
+	model    *model
+	presolve presolveState
+	symmetry *symmetryState
+	enforce  enforceState
+	search   searchState
+	cutter   cutter
+	rejected *point // the best integer point that Check turned down, to be repaired
+	hasHull  bool
 }
 
 // Include adds the plugin to a SCIP. Calling it again returns the same plugin.

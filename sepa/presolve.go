@@ -61,14 +61,8 @@ func (p *Plugin) simplify(m *model, t *term, count *scipgo.Reductions) error {
 	if !p.scip.BoolParam(paramShrink) {
 		return nil
 	}
-	form := detect.Form{Constant: t.Offset}
-	for k, column := range t.Index {
-		if value := m.box.Lower[column]; value == m.box.Upper[column] {
-			form.Constant += t.Coef[k] * value
-		} else {
-			form.Index, form.Coefs = append(form.Index, column), append(form.Coefs, t.Coef[k])
-		}
-	}
+	t.dropFixed(m.box)
+	form := detect.Form{Index: t.Index, Coefs: t.Coef, Constant: t.Offset}
 	old := dataOf(t.cons)
 	if 4*len(form.Index) >= 3*len(old.coefs) {
 		return nil
@@ -154,8 +148,7 @@ func (m *model) hasForeignLocks() bool {
 func (m *model) boundsAreImplied(f follower) bool {
 	row := m.rows[f.rows[0]]
 	k := slices.Index(row.Index, f.column)
-	others := detect.Form{Index: slices.Delete(slices.Clone(row.Index), k, k+1), Coefs: slices.Delete(slices.Clone(row.Coef), k, k+1)}
-	lo, hi := others.Range(m.box.Lower, m.box.Upper)
+	lo, hi := detect.Form{Index: row.Index, Coefs: row.Coef}.Others(k).Range(m.box.Lower, m.box.Upper)
 	for _, side := range [2]float64{row.LHS, row.RHS} {
 		a, b := (side-lo)/row.Coef[k], (side-hi)/row.Coef[k]
 		if finite(side) && (min(a, b) < m.box.Lower[f.column]-slackAt(min(a, b)) || max(a, b) > m.box.Upper[f.column]+slackAt(max(a, b))) {

@@ -124,8 +124,7 @@ func (r *recogniser) absorbsSurplus(sum detect.Sum, k int, side float64) bool {
 	if r.Integral[column] || against != 1 || cost > 0 || cost == 0 && behind == 1 {
 		return false
 	}
-	rest := detect.Form{Index: slices.Delete(slices.Clone(sum.Linear.Index), k, k+1), Coefs: slices.Delete(slices.Clone(sum.Linear.Coefs), k, k+1)}
-	_, most := rest.Range(r.lower, r.upper)
+	_, most := sum.Linear.Others(k).Range(r.lower, r.upper)
 	for _, term := range sum.Terms {
 		if slices.Contains(term.Form.Index, column) {
 			return false

@@ -87,7 +87,7 @@ func (r relaxator) bound(m *model) (*hull.Method, scipgo.Result, error) {
 	}
 	result := scipgo.Success
 	for _, fixing := range method.Fixings() {
-		outcome, err := s.Tighten(m.vars[fixing.Column], fixing.Lower, fixing.Upper, true)
+		outcome, err := s.Tighten(m.vars[fixing.Column], fixing.At, fixing.At, true)
 		if err != nil || outcome == scipgo.Cutoff {
 			return method, outcome, err
 		}

@@ -33,9 +33,13 @@ func (c *cut) scale(factor float64) {
 	}
 }
 
+func (c *cut) form() detect.Form {
+	return detect.Form{Index: c.index, Coefs: c.coef, Constant: c.constant}
+}
+
 // violation is positive if the cut removes x.
 func (c *cut) violation(x []float64) float64 {
-	return -(&lifting.Term{Offset: c.constant, Index: c.index, Coef: c.coef}).Argument(x)
+	return -c.form().At(x)
 }
 
 // The range of coefficients that an LP row may have. SCIP silently drops smaller ones.
@@ -132,7 +136,7 @@ const (
 // addCut cleans a cut and passes it to the LP. If x is given, the cut is magnified
 // until the LP will see that it is violated, and dropped if it is not.
 func (p *Plugin) addCut(m *model, c *cut, name string, x []float64) (scipgo.Result, error) {
-	form := detect.Form{Index: c.index, Coefs: c.coef}
+	form := c.form()
 	m.scratch.Merge(&form)
 	c.index, c.coef = form.Index, form.Coefs
 	visible := visibleViolation * m.scip.Feastol()
@@ -150,7 +154,7 @@ func (p *Plugin) addCut(m *model, c *cut, name string, x []float64) (scipgo.Resu
 		return scipgo.DidNotFind, nil
 	}
 	c.scale(-1)
-	row := scipgo.Row{Name: name, Form: m.linear(detect.Form{Index: c.index, Coefs: c.coef, Constant: c.constant}), Force: true, Opaque: c.opaque}
+	row := scipgo.Row{Name: name, Form: m.linear(c.form()), Force: true, Opaque: c.opaque}
 	return p.scip.AddCut(row)
 }
 

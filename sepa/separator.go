@@ -45,7 +45,7 @@ func (p *Plugin) prepareCutter(m *model) error {
 	if p.cutsOnRows() {
 		m.collectLinear(p.scip.BoolParam(paramKnapsack), p.scip.BoolParam(paramTwoRow))
 	}
-	p.run.cutter, p.run.hasCutter = cutter{model: m}, true
+	p.run.cutter = cutter{model: m}
 	p.run.cutter.regroup(m.initialGroups(p.scip.BoolParam(paramSummed)))
 	return nil
 }
@@ -53,7 +53,7 @@ func (p *Plugin) prepareCutter(m *model) error {
 // separate runs one round over all groups. When enforcing, any violation counts.
 func (p *Plugin) separate(m *model, x []float64, enforcing bool) (scipgo.Result, error) {
 	s, c := p.scip, &p.run.cutter
-	if !p.run.hasCutter {
+	if c.model != m {
 		if err := p.prepareCutter(m); err != nil {
 			return scipgo.DidNotRun, err
 		}

@@ -1,6 +1,9 @@
 package detect
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Form is Constant + sum Coefs[i] * x[Index[i]].
 type Form struct {
@@ -22,6 +25,20 @@ func (f *Form) AddScaled(other Form, scale float64) {
 	for i, column := range other.Index {
 		f.add(column, scale*other.Coefs[i])
 	}
+}
+
+// At is the form's value at x.
+func (f Form) At(x []float64) float64 {
+	value := f.Constant
+	for i, column := range f.Index {
+		value += f.Coefs[i] * x[column]
+	}
+	return value
+}
+
+// Others is a copy of the entries other than the k-th, without the constant.
+func (f Form) Others(k int) Form {
+	return Form{Index: slices.Concat(f.Index[:k], f.Index[k+1:]), Coefs: slices.Concat(f.Coefs[:k], f.Coefs[k+1:])}
 }
 
 // Range is the interval that the form covers within the bounds.

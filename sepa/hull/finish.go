@@ -35,17 +35,26 @@ func (m *Method) Finish(found func(x []float64) error) error {
 			if workLeft -= outcome.Work; err != nil {
 				return err
 			}
-			if x != nil && m.program.Objective(x) > m.Value {
-				m.Incumbent, m.Value = x, m.program.Objective(x)
-				if err := found(x); err != nil {
-					return err
-				}
+			if err := m.offer(x, found); err != nil {
+				return err
 			}
 			if !outcome.Proven {
 				return nil
 			}
 		}
 		m.Bound = min(m.Bound, max(m.Value, m.best.bound-allowance))
+	}
+	return nil
+}
+
+// offer passes x, which may be nil, to found if it raises Value.
+func (m *Method) offer(x []float64, found func(x []float64) error) error {
+	if x == nil {
+		return nil
+	}
+	if value := m.program.Objective(x); value > m.Value {
+		m.Value = value
+		return found(x)
 	}
 	return nil
 }

@@ -17,6 +17,7 @@ package hull
 
 import (
 	"math"
+	"slices"
 	"sync/atomic"
 
 	"github.com/scipcc/scipcc/sepa/internal/program"
@@ -72,10 +73,8 @@ type Method struct {
 
 	// Bound is an upper bound on the objective: +Inf until some pricing was exact.
 	Bound float64
-	// Incumbent is the best point that the method found, or nil. Value is its
-	// objective, or that of the start if that is better.
-	Incumbent []float64
-	Value     float64
+	// Value is the objective of the best point found, or of the start if that is better.
+	Value float64
 	// Rounds and Patterns count the pricing rounds and the largest enumeration.
 	Rounds, Patterns int
 }
@@ -124,21 +123,18 @@ const (
 // returns false if the host stopped it.
 func (m *Method) eachBlock(work func(p *pricer, b int)) bool {
 	const pollEvery = 32
-	var next atomic.Int64
 	var stopped atomic.Bool
-	drain := func(thread int) {
-		for done := 0; !stopped.Load(); done++ {
-			b := int(next.Add(1)) - 1
-			if b >= len(m.blocks) {
-				return
-			}
-			if thread == 0 && done%pollEvery == 0 && m.solver.Stopped() {
-				stopped.Store(true)
-			}
-			work(&m.pricers[thread], b)
+	done := 0 // by thread 0, which alone may ask the host
+	program.InParallel(m.threads, len(m.blocks), func(thread, b int) {
+		if stopped.Load() {
+			return
 		}
-	}
-	program.InParallel(m.threads, drain)
+		if thread == 0 {
+			stopped.Store(done%pollEvery == 0 && m.solver.Stopped())
+			done++
+		}
+		work(&m.pricers[thread], b)
+	})
 	for i := range m.pricers {
 		m.steps += m.pricers[i].spent
 		m.pricers[i].spent = 0
@@ -172,10 +168,10 @@ func (m *Method) Cut(term int) Cut {
 	return cut
 }
 
-// Fixing narrows a column to what a point better than Value can use.
+// Fixing is the value that a column has in every point better than the incumbent.
 type Fixing struct {
-	Column       int32
-	Lower, Upper float64
+	Column int32
+	At     float64
 }
 
 // Fixings lists the columns that every pattern within the gap leaves at one bound.
@@ -188,12 +184,8 @@ func (m *Method) Fixings() []Fixing {
 	limit := max(2000, m.stepLimit/4/len(m.blocks))
 	m.eachBlock(func(p *pricer, b int) {
 		for _, it := range p.unusable(&m.blocks[b], m.best.column, m.best.values[b]-gap, limit) {
-			byBlock[b] = append(byBlock[b], Fixing{it.column, it.anchor, it.anchor})
+			byBlock[b] = append(byBlock[b], Fixing{it.column, it.anchor})
 		}
 	})
-	var all []Fixing
-	for _, fixings := range byBlock {
-		all = append(all, fixings...)
-	}
-	return all
+	return slices.Concat(byBlock...)
 }

@@ -1,25 +1,33 @@
 package program
 
-import "sync"
+import (
+	"sync"
+	"sync/atomic"
+)
 
-// InParallel runs work(0) on the calling goroutine and work(1) to work(threads-1)
-// beside it. A panic in any of them is raised again in the caller, where the
-// solver's callback can turn it into an error.
-func InParallel(threads int, work func(thread int)) {
-	if threads <= 1 {
-		work(0)
+// InParallel calls work for each i below n, on up to that many threads. Thread 0
+// is the calling goroutine. A panic in any of them is raised again in the caller,
+// where the solver's callback can turn it into an error.
+func InParallel(threads, n int, work func(thread, i int)) {
+	if threads = min(threads, n); threads <= 1 {
+		for i := range n {
+			work(0, i)
+		}
 		return
 	}
 	var group sync.WaitGroup
+	var next atomic.Int64
 	causes := make([]any, threads)
-	guarded := func(thread int) {
+	drain := func(thread int) {
 		defer func() { causes[thread] = recover() }()
-		work(thread)
+		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
+			work(thread, i)
+		}
 	}
 	for thread := 1; thread < threads; thread++ {
-		group.Go(func() { guarded(thread) })
+		group.Go(func() { drain(thread) })
 	}
-	guarded(0)
+	drain(0)
 	group.Wait()
 	for _, cause := range causes {
 		if cause != nil {
