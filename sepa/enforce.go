@@ -47,9 +47,8 @@ func (h handler) Enforce(sol scipgo.Sol, pseudo, alreadyViolated bool) (scipgo.R
 	}
 
 	// The point's objective bounds the node, so a repaired point that is as good closes it.
-	repaired := math.Inf(1)
 	if tolerableRounded || h.scip.BoolParam(paramRepair) || m.terms[violated[0]].exact {
-		if repaired, _, err = h.submit(m, slices.Clone(x), h.heuristic); err != nil {
+		if _, _, err = h.submit(m, slices.Clone(x), h.heuristic); err != nil {
 			return scipgo.Violated, err
 		}
 	}
@@ -63,8 +62,9 @@ func (h handler) Enforce(sol scipgo.Sol, pseudo, alreadyViolated bool) (scipgo.R
 			return result, err
 		}
 	}
-	if tolerableRounded && cutoff <= repaired+1e-9*max(1, math.Abs(repaired)) && finite(repaired) {
-		return scipgo.Cutoff, nil // the point is ahead of the incumbent only by what it violates
+	// The point's objective still bounds the node, and no cut moves it: a gap within the LP's own tolerance is closed.
+	if bound := m.cost(x); tolerableRounded && bound >= cutoff-h.scip.Feastol()*max(1, math.Abs(bound)) {
+		return scipgo.Cutoff, nil
 	}
 	if tolerable {
 		return scipgo.Feasible, nil
