@@ -49,7 +49,7 @@ func runAMPL(stub string, args []string) error {
 		return err
 	}
 	defer solver.FlushLog()
-	setup := solve.Setup{Settings: defaultSettings(), Assignments: assignments}
+	setup := solve.Setup{Settings: defaultSettings(), Assignments: assignments, Lenient: true}
 	ctx, stop := untilSignal()
 	defer stop()
 	if slices.Contains(args, "-i") {

@@ -22,9 +22,20 @@ const MaxBytes = 1 << 30
 
 // Read returns up to limit bytes of a file, decompressed if it is gzip.
 func Read(path string, limit int64) (content []byte, err error) {
+	err = withContent(path, func(source io.Reader) error {
+		content, err = io.ReadAll(io.LimitReader(source, limit))
+		return err
+	})
+	return content, err
+}
+
+// withContent opens a file for use, and names it in any error.
+func withContent(path string, use func(io.Reader) error) (err error) {
 	defer func() {
 		if cause := new(fs.PathError); errors.As(err, &cause) {
 			err = cause.Err
+		} else if errors.Is(err, io.ErrUnexpectedEOF) {
+			err = errors.New("the gzip data ends too early")
 		}
 		if err != nil {
 			err = fmt.Errorf("%s: %w", path, err)
@@ -32,32 +43,46 @@ func Read(path string, limit int64) (content []byte, err error) {
 	}()
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer file.Close()
 	buffered := bufio.NewReader(file)
 	var source io.Reader = buffered
 	if magic, _ := buffered.Peek(2); bytes.Equal(magic, []byte{0x1f, 0x8b}) {
 		if source, err = gzip.NewReader(buffered); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	if content, err = io.ReadAll(io.LimitReader(source, limit)); errors.Is(err, io.ErrUnexpectedEOF) {
-		err = errors.New("the gzip data ends too early")
-	}
-	return content, err
+	return use(source)
 }
 
 // ReadText is [Read] and [Decode] for a whole file.
 func ReadText(path string) (string, error) {
+	tooLarge := fmt.Errorf("%s: the file is larger than the limit of %d MiB", path, MaxBytes>>20)
+	if exceedsLimit(path) {
+		return "", tooLarge
+	}
 	content, err := Read(path, MaxBytes+1)
 	if err == nil && len(content) > MaxBytes {
-		err = fmt.Errorf("%s: the file is larger than the limit of %d MiB", path, MaxBytes>>20)
+		err = tooLarge // a pipe cannot be measured first
 	}
 	if err != nil {
 		return "", err
 	}
 	return Decode(content), nil
+}
+
+// exceedsLimit measures a file without keeping its content.
+func exceedsLimit(path string) bool {
+	const bestCompression = 1032 // of deflate
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() || info.Size() < MaxBytes/bestCompression {
+		return false
+	}
+	return withContent(path, func(source io.Reader) error {
+		_, err := io.CopyN(io.Discard, source, MaxBytes+1)
+		return err
+	}) == nil
 }
 
 // Decode returns UTF-8 with plain line ends and no byte-order mark. It knows UTF-16

@@ -4,6 +4,7 @@ package solve
 import (
 	"errors"
 	"fmt"
+	"os"
 	"strings"
 
 	"github.com/scipcc/scipcc/readers"
@@ -17,6 +18,8 @@ type Setup struct {
 	Baseline    bool     // leave the plugin out
 	Settings    []string // parameter files, in order
 	Assignments []string // NAME=VALUE, after the files
+	// Lenient warns of an unknown name among the assignments, as SCIP does for AMPL, and goes on.
+	Lenient bool
 }
 
 // Solver is a SCIP with the readers and, unless it is the baseline, the plugin.
@@ -66,6 +69,9 @@ func (s *Solver) Configure(setup Setup) (err error) {
 		if name = strings.TrimSpace(name); !ok {
 			return fmt.Errorf("%q is not of the form NAME=VALUE", assignment)
 		} else if skip(name) {
+			continue
+		} else if setup.Lenient && !s.HasParam(name) {
+			fmt.Fprintf(os.Stderr, "WARNING: unknown parameter <%s>\n", name)
 			continue
 		}
 		if err := s.SetParam(name, strings.TrimSpace(value)); err != nil {
