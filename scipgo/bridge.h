@@ -37,6 +37,7 @@ void childColumns(SCIP* scip, SCIP_EXPR** children, int n, int32_t* columns);
 void readBounds(SCIP* scip, SCIP_VAR** vars, int n, Bool local, double* lower, double* upper);
 void readColumns(SCIP_VAR** vars, int n, double* objective, uint8_t* integral, int32_t* downLocks, int32_t* upLocks);
 void readIndices(SCIP_VAR** vars, int n, int32_t* indices);
+Code forbidMultiAggregation(SCIP* scip, SCIP_VAR** vars, int n);
 Code captureVars(SCIP* scip, SCIP_VAR** vars, int n);
 Code releaseVars(SCIP* scip, SCIP_VAR** vars, int n);
 Code lockVars(SCIP* scip, SCIP_VAR** vars, uint8_t* directions, int n, Enum type, int positive, int negative);
@@ -52,6 +53,8 @@ Code includeHeur(SCIP* scip, SCIP_HEUR** out, Text* name, Text* desc, char lette
 Code includeRelax(SCIP* scip, Text* name, Text* desc, int priority, int freq, uintptr_t handle);
 Code includeReader(SCIP* scip, Text* name, Text* desc, Text* extension, uintptr_t handle);
 Code includeTable(SCIP* scip, Text* name, Text* desc, int position, uintptr_t handle);
+Code includeWriteGuard(SCIP* scip, Text* name, Text* extension, SCIP_CONSHDLR* handler);
+Code includeVariableWatcher(SCIP* scip, Text* name, uintptr_t handle);
 Code includeFinalizer(SCIP* scip, Text* name, uintptr_t handle);
 Code includeBoundWatcher(SCIP* scip, Text* name, uintptr_t handle);
 typedef struct {

@@ -52,6 +52,14 @@ void readIndices(SCIP_VAR** vars, int n, int32_t* indices) {
   for (int i = 0; i < n; i++) indices[i] = dl_SCIPvarGetProbindex(vars[i]);
 }
 
+Code forbidMultiAggregation(SCIP* scip, SCIP_VAR** vars, int n) {
+  for (int i = 0; i < n; i++) {
+    SCIP_VAR* var = dl_SCIPvarGetProbvar(vars[i]);
+    if (dl_SCIPvarGetProbindex(var) >= 0) TRY(dl_SCIPmarkDoNotMultaggrVar(scip, var));
+  }
+  return kOKAY;
+}
+
 Code captureVars(SCIP* scip, SCIP_VAR** vars, int n) {
   for (int i = 0; i < n; i++) TRY(dl_SCIPcaptureVar(scip, vars[i]));
   return kOKAY;

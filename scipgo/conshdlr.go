@@ -6,6 +6,7 @@ import "C"
 import (
 	"runtime/cgo"
 	"slices"
+	"unsafe"
 )
 
 // Phase is a turning point in a solve.
@@ -45,6 +46,15 @@ type ConstraintHandler interface {
 	Describe(cons Cons, graph SymmetryGraph) (bool, error)
 }
 
+// LPBuilder is a [ConstraintHandler] that has variables and rows of its own in the LP.
+type LPBuilder interface {
+	// InitLP adds what the LP starts with. It returns DidNotFind, Separated or Cutoff.
+	InitLP() (Result, error)
+	// ProblemChanged says that, during the search, a variable was added or one of
+	// the handler's constraints was activated or deactivated.
+	ProblemChanged()
+}
+
 // Lock is a set of directions in which moving a variable may violate a constraint.
 type Lock uint8
 
@@ -77,8 +87,37 @@ func (s *SCIP) IncludeConstraintHandler(p Plugin, handler ConstraintHandler) (*C
 	var c *C.SCIP_CONSHDLR
 	err := check(C.includeConshdlr(s.c, &c, cText(p.Name), cText(p.Description), C.int(p.Priority), C.int(p.Priority), s.register(h)))
 	h.c = c
+	if builder, ok := handler.(LPBuilder); ok && err == nil {
+		err = check(C.includeVariableWatcher(s.c, cText(p.Name+"_variables"), s.register(func() {
+			if s.IsSolving() {
+				builder.ProblemChanged()
+			}
+		})))
+	}
 	return h, err
 }
+
+// GuardFormats makes writing fail in every format but .cip while the problem has one
+// of the handler's constraints. SCIP's writers would leave them out with a warning at most.
+func (h *Conshdlr) GuardFormats() error {
+	name := C.GoString(C.dl_SCIPconshdlrGetName(h.c))
+	var extensions []string
+	for _, reader := range unsafe.Slice(C.dl_SCIPgetReaders(h.scip.c), C.dl_SCIPgetNReaders(h.scip.c)) {
+		extensions = append(extensions, C.GoString(C.dl_SCIPreaderGetExtension(reader)))
+	}
+	for _, extension := range modelFormats {
+		if !slices.Contains(extensions, extension) {
+			continue
+		}
+		if err := check(C.includeWriteGuard(h.scip.c, cText(name+"guard_"+extension), cText(extension), h.c)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// modelFormats are those in which SCIP writes a problem to be read back.
+var modelFormats = []string{"fzn", "gms", "lp", "mps", "nl", "opb", "pip", "rlp", "wbo"}
 
 // ConstraintHandler finds a handler that was registered from Go.
 func (s *SCIP) ConstraintHandler(name string) (ConstraintHandler, bool) {
@@ -118,7 +157,7 @@ func scipgoConshdlrCopy(handle C.uintptr_t, pointer *C.SCIP) C.Code {
 		if err != nil {
 			return err
 		}
-		target.root, target.isCopy = s.root, true
+		target.becomeCopyOf(s)
 		return h.handler.IncludeIn(target)
 	})
 }
@@ -126,6 +165,29 @@ func scipgoConshdlrCopy(handle C.uintptr_t, pointer *C.SCIP) C.Code {
 //export scipgoConsPhase
 func scipgoConsPhase(handle C.uintptr_t, phase C.int) C.Code {
 	return callback(handle, func(_ *SCIP, h *Conshdlr) error { return h.handler.Enter(Phase(phase)) })
+}
+
+//export scipgoConsInitLP
+func scipgoConsInitLP(handle C.uintptr_t, infeasible *C.Bool) C.Code {
+	return callback(handle, func(_ *SCIP, h *Conshdlr) error {
+		builder, ok := h.handler.(LPBuilder)
+		if !ok {
+			return nil
+		}
+		result, err := builder.InitLP()
+		*infeasible = cBool(result == Cutoff)
+		return err
+	})
+}
+
+//export scipgoConsChanged
+func scipgoConsChanged(handle C.uintptr_t) C.Code {
+	return callback(handle, func(_ *SCIP, h *Conshdlr) error {
+		if builder, ok := h.handler.(LPBuilder); ok {
+			builder.ProblemChanged()
+		}
+		return nil
+	})
 }
 
 //export scipgoConsDelete
@@ -245,32 +307,4 @@ func scipgoConsSymmetry(handle C.uintptr_t, cons *C.SCIP_CONS, graph *C.SYM_GRAP
 		*success = cBool(ok)
 		return err
 	})
-}
-
-// SymmetryGraph is the graph in which SCIP looks for symmetries.
-type SymmetryGraph struct {
-	scip *SCIP
-	c    *C.SYM_GRAPH
-}
-
-// AddConstraint adds a constraint that is a function of the given forms. Two
-// constraints of one handler can be exchanged only if their colours are equal.
-func (g SymmetryGraph) AddConstraint(cons Cons, colour int, forms ...Linear) error {
-	s := g.scip
-	var root, node C.int
-	if err := check(C.dl_SCIPaddSymgraphConsnode(s.c, g.c, cons.c, C.double(colour), C.double(colour), &root)); err != nil {
-		return err
-	}
-	for role, form := range forms {
-		if err := check(C.dl_SCIPaddSymgraphValnode(s.c, g.c, C.double(role+1), &node)); err != nil {
-			return err
-		}
-		n := len(form.Vars)
-		err := firstError(check(C.dl_SCIPaddSymgraphEdge(s.c, g.c, root, node, 0, 0)),
-			check(C.attachVars(s.c, g.c, node, cVars(form.Vars), first[C.double](form.Coefs[:n]), C.int(n), C.double(form.Constant))))
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -25,6 +25,9 @@ func (c Cons) IsBinding() bool {
 	return flags.check != 0 && flags.local == 0 && flags.modifiable == 0
 }
 
+// IsLocal reports whether the constraint holds in a subtree only.
+func (c Cons) IsLocal() bool { return C.dl_SCIPconsIsLocal(c.c) != 0 }
+
 // Conss lists the global constraints of the current problem.
 func (s *SCIP) Conss() []Cons {
 	return slices.Clone(view[Cons](C.dl_SCIPgetConss(s.c), C.dl_SCIPgetNConss(s.c)))
@@ -128,6 +131,8 @@ type Row struct {
 	Force bool // skip SCIP's selection of cuts
 	// Opaque keeps SCIP's separators from deriving cuts from the row, by marking it modifiable.
 	Opaque bool
+	// Lasting keeps the row in the LP however long it stays slack.
+	Lasting bool
 }
 
 // AddCut passes a row to the LP. The result is Separated, or Cutoff if the row
@@ -136,7 +141,7 @@ type Row struct {
 func (s *SCIP) AddCut(row Row) (Result, error) {
 	var c *C.SCIP_ROW
 	err := check(C.dl_SCIPcreateEmptyRowUnspec(s.c, &c, cText(row.Name), -C.dl_SCIPinfinity(s.c), s.toSCIP(-row.Form.Constant),
-		cBool(row.Local), cBool(row.Opaque), 1))
+		cBool(row.Local), cBool(row.Opaque), cBool(!row.Lasting)))
 	if err != nil {
 		return DidNotFind, err
 	}

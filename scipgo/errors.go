@@ -67,9 +67,8 @@ var (
 func (s *SCIP) run(call func() C.Code) error {
 	runtime.LockOSThread() // the capture is per thread
 	defer runtime.UnlockOSThread()
-	wasInRun := s.inRun
-	s.failure, s.inRun = nil, true
-	defer func() { s.inRun = wasInRun }()
+	s.failure.Store(nil)
+	defer s.inRun.Store(s.inRun.Swap(true))
 	C.startCapture()
 	code := call()
 	printed := takeString(C.endCapture())
@@ -77,8 +76,8 @@ func (s *SCIP) run(call func() C.Code) error {
 	if code == C.kOKAY {
 		return nil
 	}
-	if s.failure != nil {
-		return s.failure
+	if failure := s.failure.Load(); failure != nil {
+		return *failure
 	}
 	var lines []string
 	for line := range strings.Lines(sourcePosition.ReplaceAllString(printed, "")) {
@@ -91,6 +90,9 @@ func (s *SCIP) run(call func() C.Code) error {
 	}
 	return explained{Code(code), strings.Join(lines[:min(len(lines), 4)], "; ")}
 }
+
+// noteFailure keeps the first error. Concurrent workers may report theirs at once.
+func (s *SCIP) noteFailure(err error) { s.failure.CompareAndSwap(nil, &err) }
 
 // shorten bounds a line of SCIP's, which may quote a whole constraint or binary junk.
 func shorten(line string) string {

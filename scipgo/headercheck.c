@@ -8,6 +8,7 @@
 #include <scip/scipdefplugins.h>
 #include <scip/scipshell.h>
 #include <scip/symmetry_graph.h>
+#include <scip/syncstore.h>
 
 #include "types.h"
 

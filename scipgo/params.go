@@ -58,6 +58,9 @@ func (s *SCIP) FixParam(name string) error {
 	return s.run(func() C.Code { return C.dl_SCIPfixParam(s.c, cText(name)) })
 }
 
+// IsParamFixed reports whether [SCIP.FixParam] was called for a parameter.
+func (s *SCIP) IsParamFixed(name string) bool { return C.dl_SCIPisParamFixed(s.c, cText(name)) != 0 }
+
 // ReadParams reads a parameter file with SCIP's own reader, which only warns of unknown names.
 func (s *SCIP) ReadParams(path string) error {
 	return s.run(func() C.Code { return C.dl_SCIPreadParams(s.c, cText(path)) })

@@ -34,6 +34,15 @@ static Code consExitsol(SCIP* scip, SCIP_CONSHDLR* handler, SCIP_CONS** conss, i
   return processHasForked() ? kOKAY : scipgoConsPhase(HANDLER(handler), 3);
 }
 
+static Code consInitlp(SCIP* scip, SCIP_CONSHDLR* handler, SCIP_CONS** conss, int n, Bool* infeasible) {
+  *infeasible = 0;
+  return GO(scipgoConsInitLP(HANDLER(handler), infeasible));
+}
+
+static Code consChanged(SCIP* scip, SCIP_CONSHDLR* handler, SCIP_CONS* cons) {
+  return processHasForked() || dl_SCIPgetStage(scip) != kSTAGE_SOLVING ? kOKAY : scipgoConsChanged(HANDLER(handler));
+}
+
 static Code consDelete(SCIP* scip, SCIP_CONSHDLR* handler, SCIP_CONS* cons, SCIP_CONSDATA** data) {
   return processHasForked() ? kOKAY : scipgoConsDelete(HANDLER(handler), (uintptr_t)*data);
 }
@@ -125,6 +134,9 @@ Code includeConshdlr(SCIP* scip, SCIP_CONSHDLR** out, Text* name, Text* desc, in
   TRY(dl_SCIPsetConshdlrInitpre(scip, *out, consInitpre));
   TRY(dl_SCIPsetConshdlrInitsol(scip, *out, consInitsol));
   TRY(dl_SCIPsetConshdlrExitsol(scip, *out, consExitsol));
+  TRY(dl_SCIPsetConshdlrInitlp(scip, *out, consInitlp));
+  TRY(dl_SCIPsetConshdlrActive(scip, *out, consChanged));
+  TRY(dl_SCIPsetConshdlrDeactive(scip, *out, consChanged));
   TRY(dl_SCIPsetConshdlrDelete(scip, *out, consDelete));
   TRY(dl_SCIPsetConshdlrTrans(scip, *out, consTrans));
   TRY(dl_SCIPsetConshdlrEnforelax(scip, *out, consEnforelax));
@@ -190,6 +202,33 @@ Code includeReader(SCIP* scip, Text* name, Text* desc, Text* extension, uintptr_
   return dl_SCIPsetReaderRead(scip, reader, readerRead);
 }
 
+static Code refuseToWrite(SCIP* scip, SCIP_READER* reader, FILE* file, Text* path, Text* name, SCIP_PROBDATA* data,
+                          Bool transformed, int sense, double offset, double scale, SCIP_RATIONAL* exactOffset,
+                          SCIP_RATIONAL* exactScale, SCIP_VAR** vars, int n1, int n2, int n3, int n4, int n5, SCIP_VAR** fixed,
+                          int n6, int n7, SCIP_CONS** conss, int n, int n8, int n9, Bool generic, Enum* result) {
+  SCIP_CONSHDLR* handler = (SCIP_CONSHDLR*)dl_SCIPreaderGetData(reader);
+  *result = kDIDNOTRUN;
+  for (int i = 0; i < n; i++) {
+    if (dl_SCIPconsGetHdlr(conss[i]) != handler) continue;
+    char message[300];
+    snprintf(message, sizeof message, "the format .%s cannot hold the %s constraint <%.100s>; write .cip instead\n",
+             dl_SCIPreaderGetExtension(reader), dl_SCIPconshdlrGetName(handler), dl_SCIPconsGetName(conss[i]));
+    reportError(message);
+    return kWRITEERROR;
+  }
+  return kOKAY;
+}
+
+// SCIP asks its readers in order until one writes, so the guard moves to the front.
+Code includeWriteGuard(SCIP* scip, Text* name, Text* extension, SCIP_CONSHDLR* handler) {
+  SCIP_READER* guard;
+  TRY(dl_SCIPincludeReaderBasic(scip, &guard, name, "refuses to leave constraints out", extension, (SCIP_READERDATA*)handler));
+  SCIP_READER** readers = dl_SCIPgetReaders(scip);
+  for (int i = dl_SCIPgetNReaders(scip) - 1; i > 0; i--) readers[i] = readers[i - 1];
+  readers[0] = guard;
+  return dl_SCIPsetReaderWrite(scip, guard, refuseToWrite);
+}
+
 static Code tableOutput(SCIP* scip, SCIP_TABLE* table, FILE* file) {
   return GO(scipgoTable((uintptr_t)dl_SCIPtableGetData(table), file));
 }
@@ -212,8 +251,8 @@ Code includeFinalizer(SCIP* scip, Text* name, uintptr_t handle) {
                              NULL, (SCIP_TABLEDATA*)handle, 0, kSTAGE_SOLVED);
 }
 
-static Code boundsChanged(SCIP* scip, SCIP_EVENTHDLR* handler, SCIP_EVENT* event, SCIP_EVENTDATA* data) {
-  return GO(scipgoBoundsChanged((uintptr_t)dl_SCIPeventhdlrGetData(handler)));
+static Code eventHappened(SCIP* scip, SCIP_EVENTHDLR* handler, SCIP_EVENT* event, SCIP_EVENTDATA* data) {
+  return GO(scipgoEvent((uintptr_t)dl_SCIPeventhdlrGetData(handler)));
 }
 
 static Code watchBounds(SCIP* scip, SCIP_EVENTHDLR* handler) {
@@ -222,7 +261,18 @@ static Code watchBounds(SCIP* scip, SCIP_EVENTHDLR* handler) {
 
 Code includeBoundWatcher(SCIP* scip, Text* name, uintptr_t handle) {
   SCIP_EVENTHDLR* handler;
-  TRY(dl_SCIPincludeEventhdlrBasic(scip, &handler, name, "reports new bounds to Go", boundsChanged,
+  TRY(dl_SCIPincludeEventhdlrBasic(scip, &handler, name, "reports new bounds to Go", eventHappened,
                                    (SCIP_EVENTHDLRDATA*)handle));
   return dl_SCIPsetEventhdlrInit(scip, handler, watchBounds);
+}
+
+static Code watchVariables(SCIP* scip, SCIP_EVENTHDLR* handler) {
+  return dl_SCIPcatchEvent(scip, kEVENTTYPE_VARADDED, handler, NULL, NULL);
+}
+
+Code includeVariableWatcher(SCIP* scip, Text* name, uintptr_t handle) {
+  SCIP_EVENTHDLR* handler;
+  TRY(dl_SCIPincludeEventhdlrBasic(scip, &handler, name, "reports new variables to Go", eventHappened,
+                                   (SCIP_EVENTHDLRDATA*)handle));
+  return dl_SCIPsetEventhdlrInit(scip, handler, watchVariables);
 }

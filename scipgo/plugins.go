@@ -99,16 +99,13 @@ func (s *SCIP) register(plugin any) C.uintptr_t {
 func callback[P any](handle C.uintptr_t, method func(*SCIP, P) error) (code C.Code) {
 	r := cgo.Handle(handle).Value().(receiver)
 	fail := func(err error) {
-		if code = C.kERROR; r.scip.failure == nil {
-			r.scip.failure = err
-		}
-		if root := r.scip.root; root.failure == nil {
-			root.failure = err
-		}
+		code = C.kERROR
+		r.scip.noteFailure(err)
+		r.scip.top().noteFailure(err)
 		if _, isRead := err.(readError); isRead { //nolint:errorlint // only an outermost readError marks a bad file
 			code = C.kREADERROR
 		}
-		if !r.scip.root.inRun {
+		if !r.scip.top().inRun.Load() {
 			C.reportError(cText("scipcc: " + err.Error() + "\n")) // a C or Python caller sees only the code
 		}
 	}
@@ -117,7 +114,7 @@ func callback[P any](handle C.uintptr_t, method func(*SCIP, P) error) (code C.Co
 			fail(fmt.Errorf("panic in a callback: %v", cause))
 		}
 	}()
-	if r.scip.root.interrupted.Load() {
+	if r.scip.top().interrupted.Load() {
 		r.scip.Interrupt() // sub-SCIPs do not see their parent's flag
 	}
 	if err := method(r.scip, r.plugin.(P)); err != nil {
@@ -219,8 +216,8 @@ func (s *SCIP) WatchBounds(changed func()) error {
 	return check(C.includeBoundWatcher(s.c, cText("scipgobounds"), s.register(changed)))
 }
 
-//export scipgoBoundsChanged
-func scipgoBoundsChanged(handle C.uintptr_t) C.Code {
+//export scipgoEvent
+func scipgoEvent(handle C.uintptr_t) C.Code {
 	return callback(handle, func(_ *SCIP, changed func()) error {
 		changed()
 		return nil

@@ -86,6 +86,9 @@ func (s *SCIP) SetObjectiveLimit(limit float64) error {
 // CutoffBound is the working objective that a solution must stay below to be of use.
 func (s *SCIP) CutoffBound() float64 { return s.fromSCIP(C.dl_SCIPgetCutoffbound(s.c)) }
 
+// LowerBound is the bound on the working objective over the whole tree.
+func (s *SCIP) LowerBound() float64 { return s.fromSCIP(C.dl_SCIPgetLowerbound(s.c)) }
+
 // RaiseLowerBound tells SCIP a bound on the working objective, for the current node or in presolving.
 func (s *SCIP) RaiseLowerBound(bound float64) error {
 	return check(C.dl_SCIPupdateLocalLowerbound(s.c, s.toSCIP(bound)))
@@ -108,6 +111,9 @@ func (s *SCIP) Nodes() int64 { return int64(C.dl_SCIPgetNTotalNodes(s.c)) }
 // LPIterations counts the simplex iterations so far.
 func (s *SCIP) LPIterations() int64 { return int64(C.dl_SCIPgetNLPIterations(s.c)) }
 
+// LPRows counts the rows of the current LP.
+func (s *SCIP) LPRows() int { return int(C.dl_SCIPgetNLPRows(s.c)) }
+
 // InProbing reports whether SCIP is trying out bound changes that it will undo.
 func (s *SCIP) InProbing() bool { return C.dl_SCIPinProbing(s.c) != 0 }
 
@@ -121,6 +127,9 @@ func (s *SCIP) HasUnboundedLP() bool { return C.dl_SCIPgetLPSolstat(s.c) == C.kL
 
 // AllowsDualReductions reports whether solutions may be discarded so long as an optimal one remains.
 func (s *SCIP) AllowsDualReductions() bool { return C.dl_SCIPallowStrongDualReds(s.c) != 0 }
+
+// AllowsWeakDualReductions reports whether solutions that are not optimal may be discarded.
+func (s *SCIP) AllowsWeakDualReductions() bool { return C.dl_SCIPallowWeakDualReds(s.c) != 0 }
 
 // IsPlainSolve is false under exact solving, reoptimisation, pricing or Benders'
 // decomposition, where the problem in memory is not the whole problem.

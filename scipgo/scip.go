@@ -26,11 +26,13 @@ import (
 type SCIP struct {
 	c           *C.SCIP
 	owned       bool
-	root        *SCIP // itself, unless it is a sub-SCIP of a heuristic or made by NewChild
 	isCopy      bool
-	interrupted atomic.Bool // on the root: its context is done
-	inRun       bool        // a top-level call from Go is under way
-	failure     error       // of a callback, until the top-level call reports it
+	parent      *SCIP // of a copy, or of one made by NewChild
+	role        Role
+	interrupted atomic.Bool           // its context is done
+	inRun       atomic.Bool           // a top-level call from Go is under way
+	failure     atomic.Pointer[error] // of a callback, until the top-level call reports it
+	ballast     []unsafe.Pointer      // blocks that SCIP counts and nobody touches
 	handles     []cgo.Handle
 }
 
@@ -65,6 +67,7 @@ func create() (*SCIP, error) {
 		_ = s.Free() // the first error is the one to report
 		return nil, err
 	}
+	noteBuiltInHeuristics(s)
 	return s, nil
 }
 
@@ -74,7 +77,7 @@ func (s *SCIP) NewChild() (*SCIP, error) {
 	if err != nil {
 		return nil, err
 	}
-	child.root = s.root
+	child.parent, child.role = s, SubProblem
 	child.SetQuiet(true)
 	return child, nil
 }
@@ -92,7 +95,6 @@ func wrap(pointer *C.SCIP) (*SCIP, error) {
 		return known.(*SCIP), nil
 	}
 	s := &SCIP{c: pointer}
-	s.root = s
 	if err := check(C.includeFinalizer(pointer, cText("scipgo"), s.register(nil))); err != nil {
 		s.finalize()
 		return nil, err
@@ -120,9 +122,6 @@ func (s *SCIP) Free() error {
 	s.c = nil
 	return err
 }
-
-// IsCopy reports whether SCIP made this instance, for a heuristic or a component.
-func (s *SCIP) IsCopy() bool { return s.isCopy }
 
 // Read reads a problem or a solution. An empty format means the file's extension.
 func (s *SCIP) Read(path, format string) error {
@@ -236,7 +235,7 @@ func (s *SCIP) IsSolving() bool { return s.stage() == C.kSTAGE_SOLVING }
 
 // IsStopped reports whether a limit or an interrupt asks a callback to return.
 func (s *SCIP) IsStopped() bool {
-	if s.root.interrupted.Load() {
+	if s.top().interrupted.Load() {
 		s.Interrupt()
 	}
 	return C.dl_SCIPisStopped(s.c) != 0

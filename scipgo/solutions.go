@@ -5,6 +5,8 @@ import "C"
 
 import (
 	"fmt"
+	"slices"
+	"sync/atomic"
 	"unsafe"
 )
 
@@ -13,6 +15,37 @@ type Sol struct{ c *C.SCIP_SOL }
 
 // IsOriginal reports whether the solution is stored in the original variables.
 func (sol Sol) IsOriginal() bool { return sol.c != nil && C.dl_SCIPsolIsOriginal(sol.c) != 0 }
+
+// builtInHeuristics holds the names of SCIP's own, once a SCIP was created.
+var builtInHeuristics atomic.Pointer[[]string]
+
+func noteBuiltInHeuristics(fresh *SCIP) {
+	var names []string
+	for _, heuristic := range unsafe.Slice(C.dl_SCIPgetHeurs(fresh.c), C.dl_SCIPgetNHeurs(fresh.c)) {
+		names = append(names, C.GoString(C.dl_SCIPheurGetName(heuristic)))
+	}
+	builtInHeuristics.Store(&names)
+}
+
+// Finder is the name of the heuristic that made the solution, "LP" for a point of a
+// relaxation, or empty. builtIn is false for what a plugin or the user made.
+func (sol Sol) Finder() (name string, builtIn bool) {
+	if sol.c == nil || C.dl_SCIPsolGetType(sol.c) > C.kSOLTYPE_HEUR {
+		return "LP", true
+	}
+	heuristic := C.dl_SCIPsolGetHeur(sol.c)
+	if heuristic == nil {
+		return "", false
+	}
+	if builtInHeuristics.Load() == nil {
+		fresh, err := create()
+		if err != nil || fresh.Free() != nil {
+			return "", false
+		}
+	}
+	name = C.GoString(C.dl_SCIPheurGetName(heuristic))
+	return name, slices.Contains(*builtInHeuristics.Load(), name)
+}
 
 // BestSol is the incumbent, if there is one.
 func (s *SCIP) BestSol() (Sol, bool) {

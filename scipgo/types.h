@@ -11,6 +11,7 @@ typedef long long Long;    // SCIP_Longint
 typedef const char Text;
 
 typedef struct Scip SCIP;
+typedef struct BMS_BlkMem BMS_BLKMEM;
 typedef struct BMS_BufMem BMS_BUFMEM;
 typedef struct SCIP_Cons SCIP_CONS;
 typedef struct SCIP_ConsData SCIP_CONSDATA;
@@ -31,6 +32,8 @@ typedef struct SCIP_Messagehdlr SCIP_MESSAGEHDLR;
 typedef struct SCIP_Node SCIP_NODE;
 typedef struct SCIP_Param SCIP_PARAM;
 typedef struct SCIP_ParamData SCIP_PARAMDATA;
+typedef struct SCIP_ProbData SCIP_PROBDATA;
+typedef struct SCIP_Rational SCIP_RATIONAL;
 typedef struct SCIP_Reader SCIP_READER;
 typedef struct SCIP_ReaderData SCIP_READERDATA;
 typedef struct SCIP_Relax SCIP_RELAX;
@@ -39,6 +42,7 @@ typedef struct SCIP_Row SCIP_ROW;
 typedef struct SCIP_Sepa SCIP_SEPA;
 typedef struct SCIP_SepaData SCIP_SEPADATA;
 typedef struct SCIP_Sol SCIP_SOL;
+typedef struct SCIP_SyncStore SCIP_SYNCSTORE;
 typedef struct SCIP_Table SCIP_TABLE;
 typedef struct SCIP_TableData SCIP_TABLEDATA;
 typedef struct SCIP_Var SCIP_VAR;
@@ -52,6 +56,9 @@ typedef Code ConsfreeFn(SCIP*, SCIP_CONSHDLR*);
 typedef Code ConsinitFn(SCIP*, SCIP_CONSHDLR*, SCIP_CONS**, int);
 typedef ConsinitFn ConsinitpreFn, ConsinitsolFn;
 typedef Code ConsexitsolFn(SCIP*, SCIP_CONSHDLR*, SCIP_CONS**, int, Bool);
+typedef Code ConsinitlpFn(SCIP*, SCIP_CONSHDLR*, SCIP_CONS**, int, Bool*);
+typedef Code ConsactiveFn(SCIP*, SCIP_CONSHDLR*, SCIP_CONS*);
+typedef ConsactiveFn ConsdeactiveFn;
 typedef Code ConsdeleteFn(SCIP*, SCIP_CONSHDLR*, SCIP_CONS*, SCIP_CONSDATA**);
 typedef Code ConstransFn(SCIP*, SCIP_CONSHDLR*, SCIP_CONS*, SCIP_CONS**);
 typedef Code ConsenfolpFn(SCIP*, SCIP_CONSHDLR*, SCIP_CONS**, int, int, Bool, Enum*);
@@ -75,6 +82,9 @@ typedef Code SepaexeclpFn(SCIP*, SCIP_SEPA*, Enum*, Bool, int);
 typedef Code HeurexecFn(SCIP*, SCIP_HEUR*, Enum, Bool, Enum*);
 typedef Code RelaxexecFn(SCIP*, SCIP_RELAX*, double*, Enum*);
 typedef Code ReaderreadFn(SCIP*, SCIP_READER*, Text*, Enum*);
+typedef Code ReaderwriteFn(SCIP*, SCIP_READER*, FILE*, Text*, Text*, SCIP_PROBDATA*, Bool, int, double, double, SCIP_RATIONAL*,
+                           SCIP_RATIONAL*, SCIP_VAR**, int, int, int, int, int, SCIP_VAR**, int, int, SCIP_CONS**, int, int, int,
+                           Bool, Enum*);
 typedef Code TableoutputFn(SCIP*, SCIP_TABLE*, FILE*);
 typedef Code TablefreeFn(SCIP*, SCIP_TABLE*);
 typedef Code EventinitFn(SCIP*, SCIP_EVENTHDLR*);
@@ -93,6 +103,7 @@ typedef Unused Expr_ownercreateFn, ParamchgdFn, SepaexecsolFn, ConsrespropFn, Ta
   CONSTANT(SEPARATED, 8) CONSTANT(REDUCEDDOM, 10) CONSTANT(BRANCHED, 13) CONSTANT(SOLVELP, 14) \
   CONSTANT(FOUNDSOL, 15) CONSTANT(SUCCESS, 17) \
   CONSTANT(STAGE_PROBLEM, 1) CONSTANT(STAGE_TRANSFORMED, 3) CONSTANT(STAGE_PRESOLVING, 5) \
+  CONSTANT(STAGE_PRESOLVED, 7) CONSTANT(SOLTYPE_HEUR, 1) CONSTANT(STATUS_UNKNOWN, 0) CONSTANT(EVENTTYPE_VARADDED, 0x1) \
   CONSTANT(STAGE_INITSOLVE, 8) CONSTANT(STAGE_SOLVING, 9) CONSTANT(STAGE_SOLVED, 10) \
   CONSTANT(STATUS_OPTIMAL, 1) CONSTANT(STATUS_INFEASIBLE, 2) \
   CONSTANT(STATUS_UNBOUNDED, 3) CONSTANT(STATUS_INFORUNBD, 4) CONSTANT(STATUS_USERINTERRUPT, 10) \

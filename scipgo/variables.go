@@ -183,6 +183,45 @@ func (s *SCIP) KeepActive(v Var) error {
 	return firstError(check(C.dl_SCIPmarkDoNotAggrVar(s.c, v.c)), check(C.dl_SCIPmarkDoNotMultaggrVar(s.c, v.c)))
 }
 
+// ForbidMultiAggregation keeps presolving from replacing the variables by sums of
+// others, after which no heuristic could give them a value.
+func (s *SCIP) ForbidMultiAggregation(vars []Var) error {
+	return check(C.forbidMultiAggregation(s.c, cVars(vars), C.int(len(vars))))
+}
+
+// AddAuxiliary adds a continuous variable that only the LP knows: copies, written
+// problems and restarts leave it out. Drop it when the search ends.
+func (s *SCIP) AddAuxiliary(name string, lower, upper float64) (Var, error) {
+	var v *C.SCIP_VAR
+	if err := check(C.dl_SCIPcreateVarBasic(s.c, &v, cText(name), s.toSCIP(lower), s.toSCIP(upper), 0, C.kVARTYPE_CONTINUOUS)); err != nil {
+		return Var{}, err
+	}
+	C.dl_SCIPvarMarkDeletable(v)
+	C.dl_SCIPvarMarkRelaxationOnly(v)
+	if err := check(C.dl_SCIPaddVar(s.c, v)); err != nil {
+		return Var{}, err
+	}
+	return Var{v}, check(C.dl_SCIPaddVarLocksType(s.c, v, C.kLOCKTYPE_MODEL, 1, 1))
+}
+
+// DropAuxiliary undoes AddAuxiliary.
+func (s *SCIP) DropAuxiliary(v Var) error {
+	return firstError(check(C.dl_SCIPaddVarLocksType(s.c, v.c, C.kLOCKTYPE_MODEL, -1, -1)), s.Release([]Var{v}))
+}
+
+// IsAuxiliary reports whether only the LP knows the variable.
+func (v Var) IsAuxiliary() bool { return C.dl_SCIPvarIsRelaxationOnly(v.c) != 0 }
+
+// FixGlobally fixes a variable in the whole tree. The results are those of [SCIP.Tighten].
+func (s *SCIP) FixGlobally(v Var, value float64) (Result, error) {
+	var flags [4]C.Bool
+	err := check(C.dl_SCIPtightenVarLbGlobal(s.c, v.c, C.double(value), 1, &flags[0], &flags[1]))
+	if err == nil && flags[0] == 0 {
+		err = check(C.dl_SCIPtightenVarUbGlobal(s.c, v.c, C.double(value), 1, &flags[2], &flags[3]))
+	}
+	return tighteningResult(flags), err
+}
+
 // Tighten narrows a variable's bounds at the current node, or globally in
 // presolving. The result is DidNotFind, ReducedDomain or Cutoff. Unless forced,
 // SCIP skips a change too small to matter.
@@ -198,13 +237,23 @@ func (s *SCIP) Tighten(v Var, lower, upper float64, force bool) (Result, error) 
 			return DidNotFind, err
 		}
 	}
+	return tighteningResult(flags), nil
+}
+
+func tighteningResult(flags [4]C.Bool) Result {
 	switch {
 	case flags[0]|flags[2] != 0:
-		return Cutoff, nil
+		return Cutoff
 	case flags[1]|flags[3] != 0:
-		return ReducedDomain, nil
+		return ReducedDomain
 	}
-	return DidNotFind, nil
+	return DidNotFind
+}
+
+// KeepOpen gives the current node one child that equals it, so that its bound still counts.
+func (s *SCIP) KeepOpen() error {
+	var child *C.SCIP_NODE
+	return check(C.dl_SCIPcreateChild(s.c, &child, 0, C.dl_SCIPgetLocalTransEstimate(s.c)))
 }
 
 // BranchAt splits the current node on a variable, around the value.

@@ -1,0 +1,29 @@
+package scipgo
+
+// #include "bridge.h"
+import "C"
+
+// InheritLimits gives s what is left of the parent's time and memory.
+func (s *SCIP) InheritLimits(parent *SCIP) error { return check(C.dl_SCIPcopyLimits(parent.c, s.c)) }
+
+// CountMemory makes that many bytes, held elsewhere, count toward limits/memory in
+// place of the last call's. Set it back to 0 before the SCIP is freed.
+func (s *SCIP) CountMemory(bytes int) {
+	const blockSize, unlimited = 1 << 20, 1e12
+	if s.RealParam("limits/memory") >= unlimited {
+		bytes = 0
+	}
+	memory, here := C.dl_SCIPblkmem(s.c), cText("scipgo")
+	for len(s.ballast) > bytes/blockSize {
+		block := s.ballast[len(s.ballast)-1]
+		s.ballast = s.ballast[:len(s.ballast)-1]
+		C.dl_BMSfreeBlockMemory_call(memory, &block, blockSize, here, 0)
+	}
+	for len(s.ballast) < bytes/blockSize {
+		block := C.dl_BMSallocBlockMemory_call(memory, blockSize, here, 0)
+		if block == nil {
+			return
+		}
+		s.ballast = append(s.ballast, block)
+	}
+}
