@@ -26,6 +26,13 @@ func (v Var) Name() string { return C.GoString(C.dl_SCIPvarGetName(v.c)) }
 // Index is the variable's position in [SCIP.Vars], or -1 once presolving has removed it.
 func (v Var) Index() int { return int(C.dl_SCIPvarGetProbindex(v.c)) }
 
+// Indices is [Var.Index] for many variables.
+func Indices(vars []Var) []int32 {
+	indices := make([]int32, len(vars))
+	C.readIndices(cVars(vars), C.int(len(vars)), first[C.int32_t](indices))
+	return indices
+}
+
 // IsIntegral reports whether the variable is binary or integer.
 func (v Var) IsIntegral() bool { return C.dl_SCIPvarGetType(v.c) != C.kVARTYPE_CONTINUOUS }
 
@@ -132,8 +139,7 @@ type Sparse struct {
 // presolving's fixings and aggregations. It drops no coefficient, however small,
 // and may list a position twice.
 func (s *SCIP) Resolve(form Linear) (Sparse, error) {
-	out := Sparse{make([]int32, len(form.Vars)), slices.Clone(form.Coefs), form.Constant}
-	C.readIndices(cVars(form.Vars), C.int(len(form.Vars)), first[C.int32_t](out.Index))
+	out := Sparse{Indices(form.Vars), slices.Clone(form.Coefs), form.Constant}
 	kept := 0
 	var vars []Var
 	var scalars []float64

@@ -4,8 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/reduce"
 )
 
 // enforceState notices when enforcement makes no progress at a node.
@@ -18,80 +19,95 @@ type enforceState struct {
 const (
 	maxFineRounds = 30   // of cuts at one node against violations that SCIP would accept
 	maxRounds     = 2000 // of cuts at one node
-	farOut        = 1e9  // an argument beyond this comes from an unbounded LP
+	farthest      = 1e18 // that a tangent is placed; SCIP's infinity comes soon after
 )
 
-func (h handler) Enforce(sol scipgo.Sol, pseudo, alreadyViolated bool) (scipgo.Result, error) {
-	m, err := h.model()
-	if err == nil {
-		err = h.submitRejected(m)
-	}
-	if err != nil {
-		return scipgo.Violated, err
-	}
-	values, err := m.values(sol)
-	if err != nil {
-		return scipgo.Violated, err
-	}
-	x := slices.Clone(values)
-	m.refresh(false)
-	violated, tolerable, tolerableRounded := m.violatedTerms(x)
-	if len(violated) == 0 && (m.isClean(x) || !pseudo && h.scip.HasUnboundedLP()) {
-		return scipgo.Feasible, nil
-	}
-	if alreadyViolated {
-		return scipgo.Violated, nil
-	}
-	if !pseudo && h.scip.HasUnboundedLP() {
-		return h.enforceOnRay(m, x, violated)
-	}
+// violation is what is wrong with a point.
+type violation struct {
+	x           []float64
+	terms, rows []int // of the constraints that it violates
+	isTolerable bool  // SCIP's own tolerance would accept it
+}
 
-	// The point's objective bounds the node, so a repaired point that is as good closes it.
-	if tolerableRounded || h.scip.BoolParam(paramRepair) || m.terms[violated[0]].exact {
-		if _, _, err = h.submit(m, slices.Clone(x), h.heuristic); err != nil {
-			return scipgo.Violated, err
+func (pr *problem) violationAt(sol scipgo.Sol) (v violation, err error) {
+	v.isTolerable = true
+	feastol := pr.scip.Feastol()
+	for _, mb := range pr.members {
+		verdict, err := pr.judge(dataOf(mb.cons), sol, feastol)
+		if err != nil {
+			return v, err
+		}
+		if !verdict.isTight {
+			v.isTolerable, v.rows = v.isTolerable && verdict.isTolerable, append(v.rows, mb.rows[1]-1)
+			for t := mb.terms[0]; t < mb.terms[1]; t++ {
+				v.terms = append(v.terms, t)
+			}
 		}
 	}
-	cutoff := h.scip.CutoffBound()
-	if bound := m.cost(x); bound >= cutoff-1e-9*max(1, math.Abs(bound)) {
-		return scipgo.Cutoff, nil
-	}
+	v.x, err = pr.point(sol)
+	return v, err
+}
 
-	if !pseudo && len(violated) > 0 && h.mayCutAgain(tolerable) {
-		if result, err := h.cutOff(m, x, violated); err != nil || result != scipgo.DidNotFind {
+func (h handler) Enforce(sol scipgo.Sol, pseudo, alreadyViolated bool) (scipgo.Result, error) {
+	pr, err := h.problem()
+	if err != nil {
+		return scipgo.Violated, err
+	}
+	v, err := pr.violationAt(sol)
+	switch {
+	case err != nil:
+		return scipgo.Violated, err
+	case len(v.rows) == 0:
+		return scipgo.Feasible, nil // every constraint holds at the point
+	case alreadyViolated:
+		return scipgo.Violated, nil
+	}
+	if !pseudo {
+		if result, err := pr.enterLP(); err != nil || result != scipgo.DidNotFind {
 			return result, err
 		}
 	}
-	// The point's objective still bounds the node, and no cut moves it: a gap within the LP's own tolerance is closed.
-	if bound := m.cost(x); tolerableRounded && bound >= cutoff-h.scip.Feastol()*max(1, math.Abs(bound)) {
-		return scipgo.Cutoff, nil
+	pr.readBounds()
+	if !pseudo && h.scip.HasUnboundedLP() {
+		return pr.enforceOnRay(v)
 	}
-	if tolerable {
-		return scipgo.Feasible, nil
-	}
-	return h.branch(m, x, violated, pseudo)
+	return pr.enforce(v, h.scip.WorkingObjective(sol), pseudo)
 }
 
-// violatedTerms lists the terms that a stored solution could not leave as they are.
-// tolerable says that SCIP's own tolerance would accept them all, and
-// tolerableRounded that it would once the integer variables are rounded.
-func (m *model) violatedTerms(x []float64) (violated []int, tolerable, tolerableRounded bool) {
-	feastol, rounded := m.scip.Feastol(), slices.Clone(x)
-	for column, integral := range m.Integral {
-		if integral {
-			rounded[column] = nearestInteger(x[column])
+// enforce deals with a violating point whose objective, bound, is the least in the node.
+func (pr *problem) enforce(v violation, bound float64, pseudo bool) (scipgo.Result, error) {
+	s := pr.scip
+	isClosed := func(tolerance float64) bool { return bound >= s.CutoffBound()-model.Slack(tolerance, bound) }
+	err := pr.submitRejected()
+	if err == nil && (v.isTolerable || s.BoolParam(paramRepair) || pr.Terms[v.terms[0]].Equal) {
+		_, err = pr.submit(v.x, pr.heuristic)
+	}
+	if err != nil || isClosed(model.Gap) {
+		return scipgo.Cutoff, err // nothing in the node beats the incumbent
+	}
+	if !pseudo && pr.mayCutAgain(v.isTolerable) {
+		if result, err := pr.cutOff(v); err != nil || result != scipgo.DidNotFind {
+			return result, err
 		}
 	}
-	tolerable, tolerableRounded = true, true
-	for i := range m.terms[:m.enforced] {
-		t := &m.terms[i]
-		w, z := t.left.At(x), t.Argument(rounded)
-		if v := measure(t.curve, t.exact, w, t.Argument(x), z); !v.within(v.tight(feastol)) {
-			tolerableRounded = tolerableRounded && measure(t.curve, t.exact, w, z, z).within(feastol)
-			violated, tolerable = append(violated, i), tolerable && v.within(feastol)
-		}
+	if _, err = pr.submit(v.x, pr.heuristic); err != nil || isClosed(s.Feastol()/10) {
+		return scipgo.Cutoff, err // nothing beats it by as much as the LP can tell apart
 	}
-	return violated, tolerable, tolerableRounded
+	if v.isTolerable && pr.hasContinuousArgument(v.terms) {
+		return scipgo.Feasible, nil // by SCIP's own standard, and no branching would make it exact
+	}
+	if result, err := pr.propagate(true, new(int)); err != nil || result != scipgo.DidNotFind {
+		return result, err
+	}
+	return pr.branch(v, pseudo, isClosed(s.Feastol()))
+}
+
+func (pr *problem) hasContinuousArgument(terms []int) bool {
+	return slices.ContainsFunc(terms, func(t int) bool {
+		return slices.ContainsFunc(pr.Implied[t].Form.Index, func(column int32) bool {
+			return pr.Continuous[column] && int(column) < pr.Given && pr.Node.Lower[column] < pr.Node.Upper[column]
+		})
+	})
 }
 
 // mayCutAgain is false once the LP has ignored our last cuts, or after too many rounds.
@@ -107,122 +123,57 @@ func (p *Plugin) mayCutAgain(tolerable bool) bool {
 	return state.rounds <= maxFineRounds || !tolerable && state.rounds <= maxRounds
 }
 
-// cutOff tries lifted cuts first, then tangents of the true functions.
-func (p *Plugin) cutOff(m *model, x []float64, violated []int) (scipgo.Result, error) {
-	defer timed(&p.stats.SeparationTime)()
-	result, err := p.separate(m, x, true)
-	if err != nil || result != scipgo.DidNotFind {
-		return result, err
-	}
-	for _, i := range violated {
-		t := &m.terms[i]
-		outcome, err := p.addTangent(m, t, gentleTangentPoint(t, x), x)
-		if err == nil && outcome == scipgo.DidNotFind {
-			outcome, err = p.addDomainCut(m, t, x)
-		}
-		if err != nil || outcome == scipgo.Cutoff {
-			return outcome, err
-		}
-		if outcome == scipgo.Separated {
-			result = outcome
-		}
-	}
-	return result, nil
+func (pr *problem) cutOff(v violation) (scipgo.Result, error) {
+	defer timed(&pr.stats.SeparationTime)()
+	cutter := pr.prepareCutter()
+	return pr.addCounted(cutter.Enforce(pr.widened(v.x), v.terms, v.rows))
 }
 
-// gentleTangentPoint is the term's argument at x, unless the function is too steep
-// there for an LP. Then it is the farthest point whose tangent still removes much of the violation.
-func gentleTangentPoint(t *term, x []float64) float64 {
-	const steep = 1e5
-	z, w := max(t.curve.Lo, min(t.curve.Hi, t.Argument(x))), t.left.At(x)
-	slope := t.curve.Slope(z)
-	if len(t.Coef) == 0 || math.Abs(slope*t.Coef[0]) <= steep && finite(t.curve.Value(z)) {
-		return z
-	}
-	target := max(w-max(1, math.Abs(w)), (w+t.curve.Value(z))/2)
-	distance := max(-1e3-math.Abs(z), min(1e3+math.Abs(z), t.curve.Peak-z))
-	for range 200 {
-		at := z + distance
-		if t.curve.Value(at)-t.curve.Slope(at)*distance <= target {
-			return at
-		}
-		distance *= 0.8
-	}
-	return z
-}
-
-// enforceOnRay handles an unbounded LP, whose point is too far out to compute with.
-// It adds tangents ever farther out. If none of them closes the ray, it is a true one.
-func (p *Plugin) enforceOnRay(m *model, x []float64, violated []int) (scipgo.Result, error) {
-	state := &p.run.enforce
-	for state.reach = max(1, 10*state.reach); state.reach <= farOut; state.reach *= 10 {
-		result := scipgo.DidNotFind
-		for _, i := range violated {
-			t := &m.terms[i]
-			centre := max(t.curve.Lo, min(t.curve.Hi, 0))
-			z := max(centre-state.reach, t.curve.Lo, min(centre+state.reach, t.curve.Hi, t.Argument(x)))
-			outcome, err := p.addTangent(m, t, z, nil)
-			if err != nil || outcome == scipgo.Cutoff {
-				return outcome, err
-			}
-			if outcome == scipgo.Separated {
-				result = outcome
-			}
-		}
-		if result == scipgo.Separated {
-			return result, nil
+// enforceOnRay handles an unbounded LP by tangents ever farther out.
+func (pr *problem) enforceOnRay(v violation) (scipgo.Result, error) {
+	cutter := pr.prepareCutter()
+	v.x = pr.widened(v.x)
+	for state := &pr.run.enforce; state.reach <= farthest; {
+		state.reach = max(1, 10*state.reach)
+		if result, err := pr.addCounted(cutter.Far(v.x, v.terms, state.reach)); err != nil || result != scipgo.DidNotFind {
+			return result, err
 		}
 	}
-	for _, i := range violated {
-		if t := &m.terms[i]; math.Abs(t.Argument(x)) < farOut {
-			if result, err := p.addTangent(m, t, gentleTangentPoint(t, x), x); err != nil || result != scipgo.DidNotFind {
-				return result, err
-			}
+	// Only the terms that have not gone out along the ray can still be cut or branched on.
+	v.terms = slices.DeleteFunc(v.terms, func(i int) bool {
+		t := pr.Terms[i]
+		z := t.Form.At(v.x)
+		excess := v.x[t.W] - t.Curve.Value(z)
+		return math.Abs(z) > 1e15 && t.Curve.IsConcave() && !t.Equal || excess <= pr.scip.Feastol() && (!t.Equal || -excess <= pr.scip.Feastol())
+	})
+	if len(v.terms) > 0 && pr.mayCutAgain(false) {
+		if result, err := pr.addCounted(cutter.Enforce(v.x, v.terms, nil)); err != nil || result != scipgo.DidNotFind {
+			return result, err
 		}
 	}
+	if slices.ContainsFunc(v.terms, func(i int) bool { return pr.Terms[i].Equal || !pr.Terms[i].Curve.IsConcave() }) {
+		return pr.branch(v, false, false)
+	}
+	// The ray survives the tangents out to SCIP's infinity. SCIP reports "unbounded" only if it also knows a solution.
 	return scipgo.Feasible, nil
 }
 
-// branch is the last resort. With all of a term's variables fixed, its value is known.
-func (p *Plugin) branch(m *model, x []float64, violated []int, pseudo bool) (scipgo.Result, error) {
-	box := m.localBox()
-	if result, err := p.propagateTerms(m, box, violated, true, nil); err != nil || result != scipgo.DidNotFind {
-		return result, err
-	}
-	for _, continuous := range [2]bool{false, true} {
-		if continuous && pseudo {
-			return scipgo.SolveLP, nil
-		}
-		for _, i := range violated {
-			for _, column := range slices.Concat(m.terms[i].Index, m.terms[i].left.Index) {
-				if at, ok := branchingPoint(box, column, x[column]); ok && box.Continuous[column] == continuous && column != m.terms[i].w {
-					return scipgo.Branched, p.scip.BranchAt(m.vars[column], at)
-				}
-			}
-		}
-	}
-	if pseudo {
-		return scipgo.SolveLP, nil
-	}
-	// Every variable is fixed to within tolerance, and w within its own tolerance of a bound.
-	for _, i := range violated {
-		if t := &m.terms[i]; !finite(t.curve.Value(t.Argument(x))) {
-			return scipgo.Cutoff, nil
-		}
-	}
-	return scipgo.Feasible, nil
-}
-
-func branchingPoint(box lifting.Box, column int32, value float64) (at float64, ok bool) {
-	lower, upper := box.Lower[column], box.Upper[column]
-	value = max(lower, -farOut, min(upper, farOut, value))
+// branch is the last resort. isClosed says that the node's bound is within SCIP's tolerance of the incumbent.
+func (pr *problem) branch(v violation, pseudo, isClosed bool) (scipgo.Result, error) {
+	s := pr.scip
+	// Symmetry handling is valid only if all branching is on variables that it knows.
+	split, ok := reduce.SplitAgainst(pr.Model, v.x, v.terms, pr.isInLP && !pseudo && !s.UsesSymmetry())
 	switch {
-	case !box.Continuous[column] && math.Round(value) < upper:
-		return math.Round(value) + 0.5, true
-	case !box.Continuous[column]:
-		return upper - 0.5, lower < upper
-	case finite(upper - lower):
-		return (lower + upper) / 2, upper-lower > 1e-7*(1+math.Abs(value))
+	case pseudo && (!ok || pr.Continuous[split.Column]):
+		return scipgo.SolveLP, nil
+	case isClosed && (!ok || pr.Continuous[split.Column]):
+		return scipgo.Cutoff, nil
+	case ok:
+		return scipgo.Branched, s.BranchAt(pr.vars[split.Column], split.At)
+	case v.isTolerable:
+		return scipgo.Feasible, nil // by SCIP's own standard
 	}
-	return max(lower+1, min(upper-1, value)), true
+	s.Logf("scipcc: stopping, because the LP is not exact enough to decide a node; the bounds are valid")
+	s.Interrupt()
+	return scipgo.Branched, s.KeepOpen()
 }

@@ -16,8 +16,8 @@ import (
 )
 
 var (
-	modelCount = flag.Int("models", 600, "how many models TestEverySpellingAgreesWithEnumeration solves")
-	firstSeed  = flag.Uint64("first", 0, "the seed of its first model")
+	modelCount = flag.Int("models", 600, "how many models each random test solves")
+	firstSeed  = flag.Uint64("first", 0, "the seed of the first model")
 )
 
 func ok(t testing.TB, err error) {
@@ -35,14 +35,19 @@ func newSCIP(t testing.TB, options ...string) (*scipgo.SCIP, *sepa.Plugin) {
 	s.SetQuiet(true)
 	plugin, err := sepa.Include(s)
 	ok(t, err)
-	for _, option := range append([]string{"limits/time=60"}, options...) {
+	apply(t, s, append([]string{"limits/time=60"}, options...))
+	return s, plugin
+}
+
+func apply(t testing.TB, s *scipgo.SCIP, options []string) {
+	t.Helper()
+	for _, option := range options {
 		if name, value, isParameter := strings.Cut(option, "="); isParameter {
 			ok(t, s.SetParam(name, value))
 		} else {
 			ok(t, settings.Apply(s, option, nil))
 		}
 	}
-	return s, plugin
 }
 
 func read(t testing.TB, s *scipgo.SCIP, text, format string) {

@@ -40,6 +40,8 @@ func (e expr) at(x []float64) float64 {
 			u *= v
 		case "div":
 			u /= v
+		case "min": // for the oracle only
+			u = min(u, v)
 		}
 	}
 	switch e.op {
@@ -122,6 +124,8 @@ type variable struct {
 	integer                 bool
 }
 
+func (v variable) isBinary() bool { return v.integer && v.lower == 0 && v.upper == 1 }
+
 // relation is lhs <= linear + nonlinear <= rhs.
 type relation struct {
 	lhs, rhs  float64
@@ -134,6 +138,7 @@ type problem struct {
 	maximize  bool
 	variables []variable
 	relations []relation
+	extras    []string // constraints of other kinds, which only .cip writes
 }
 
 var inf = math.Inf(1)
@@ -144,8 +149,11 @@ func (p *problem) cip() string {
 	fmt.Fprintf(&text, "STATISTICS\n  Problem name     : test\nOBJECTIVE\n  Sense            : %s\nVARIABLES\n",
 		map[bool]string{true: "maximize", false: "minimize"}[p.maximize])
 	for i, v := range p.variables {
-		fmt.Fprintf(&text, "  [%s] <x%d>: obj=%v, original bounds=[%s,%s]\n",
-			map[bool]string{true: "integer", false: "continuous"}[v.integer], i, v.objective, number(v.lower), number(v.upper))
+		kind := map[bool]string{true: "integer", false: "continuous"}[v.integer]
+		if v.isBinary() {
+			kind = "binary"
+		}
+		fmt.Fprintf(&text, "  [%s] <x%d>: obj=%v, original bounds=[%s,%s]\n", kind, i, v.objective, number(v.lower), number(v.upper))
 	}
 	text.WriteString("CONSTRAINTS\n")
 	for i, r := range p.relations {
@@ -170,7 +178,7 @@ func (p *problem) cip() string {
 		}
 		fmt.Fprintf(&text, "  [%s] <c%d>: %s;\n", kind, i, body)
 	}
-	return text.String() + "END\n"
+	return text.String() + strings.Join(p.extras, "") + "END\n"
 }
 
 // nl declares every variable nonlinear, and must then list the integer ones last:

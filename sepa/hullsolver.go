@@ -12,11 +12,12 @@ import (
 // hullSolver solves the hull method's programs with SCIP.
 type hullSolver struct {
 	scip      *scipgo.SCIP
+	clock     *clock
 	sub       *scipgo.SCIP // kept between programs: creating it takes as long as solving a small one
 	workLimit int
 }
 
-func (h *hullSolver) Stopped() bool { return h.scip.IsStopped() }
+func (h *hullSolver) Stopped() bool { return h.clock.stopped() }
 
 func (h *hullSolver) NewLP(lhs, rhs []float64) (hull.LP, error) {
 	lp, err := h.scip.NewLP(lhs, rhs)
@@ -52,7 +53,7 @@ func (lp *hullLP) SetProfits(profits []float64) error {
 }
 
 func (lp *hullLP) Solve(limit int) (duals []float64, optimum float64, iterations int, err error) {
-	const slice = 5000 // iterations between looks at the clock
+	slice := max(50, min(5000, 5_000_000/(1+len(lp.costs)))) // iterations between looks at the clock
 	for iterations < limit && !lp.scip.IsStopped() {
 		values, duals, used, err := lp.LP.Solve(slice)
 		if iterations += used; errors.Is(err, scipgo.ErrNotOptimal) && used >= slice {
@@ -77,14 +78,18 @@ func (h *hullSolver) openSub() (err error) {
 	}
 	// SCIP has no limit on LP iterations, so a heuristic that finds nothing keeps watch.
 	_, err = h.sub.IncludeHeuristic(scipgo.Plugin{Name: "watchdog", Priority: 1 << 20, Frequency: 1}, 'W', watchdog{h})
+	for _, name := range []string{"numerics/feastol", "numerics/dualfeastol", "numerics/epsilon", "numerics/sumepsilon"} {
+		err = errors.Join(err, setReal(h.sub, name, h.scip.RealParam(name)))
+	}
 	return errors.Join(err, h.sub.UseFastSettings(), h.sub.SetParam("misc/usesymmetry", "0"))
 }
 
 func (h *hullSolver) free() error {
-	if h.sub == nil {
+	sub := h.sub
+	if h.sub = nil; sub == nil {
 		return nil
 	}
-	return h.sub.Free()
+	return sub.Free()
 }
 
 func (h *hullSolver) work() int { return int(h.sub.LPIterations() + h.sub.Nodes()) }
@@ -100,11 +105,12 @@ func (h *hullSolver) SolveMIP(lhs, rhs []float64, columns []hull.Column, thresho
 	if err != nil {
 		return outcome, err
 	}
-	seconds := strconv.FormatFloat(max(0, min(1e19, h.scip.SecondsLeft())), 'g', -1, 64)
-	if err = errors.Join(sub.SetObjectiveLimit(threshold), sub.SetParam("limits/time", seconds)); err == nil {
+	if err = errors.Join(sub.SetObjectiveLimit(threshold), sub.InheritLimits(h.scip)); err == nil {
 		err = sub.Solve(context.Background())
 	}
-	if err != nil {
+	if errors.As(err, new(scipgo.Code)) {
+		return outcome, h.free() // numerical trouble in a side problem proves nothing, and ends nothing
+	} else if err != nil {
 		return outcome, err
 	}
 	outcome.Proven = sub.Status() == scipgo.Optimal || sub.Status() == scipgo.Infeasible

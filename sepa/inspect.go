@@ -1,9 +1,5 @@
 package sepa
 
-import (
-	"github.com/scipcc/scipcc/sepa/detect"
-)
-
 // TermReport describes one recognised term.
 type TermReport struct {
 	Function  string `json:"function"` // of its linear form z, as a concave function
@@ -26,28 +22,23 @@ func (p *Plugin) Inspect() ([]ConstraintReport, error) {
 	if err := p.scip.Transform(); err != nil {
 		return nil, err
 	}
-	r, err := newRecogniser(p.scip)
+	pr, err := p.read()
 	if err != nil {
 		return nil, err
 	}
 	reports := []ConstraintReport{}
-	for _, cons := range p.scip.ConssOf("nonlinear") {
-		v := r.judge(cons)
-		report, terms := ConstraintReport{Name: cons.Name(), Handling: "taken_over", Terms: []TermReport{}}, v.sum.Terms
-		if v.reason != nil {
-			report.Handling, report.Reason, terms = "left_alone", v.reason.Error(), v.assisted
+	for _, d := range pr.decide(func() bool { return false }) {
+		report, terms := ConstraintReport{Name: d.cons.Name(), Handling: "taken_over", Terms: []TermReport{}}, d.Terms
+		if d.Reason != nil {
+			report.Handling, report.Reason, terms = "left_alone", d.Reason.Error(), d.assisted
 			if len(terms) > 0 {
 				report.Handling = "assisted"
 			}
 		}
 		for _, term := range terms {
-			report.Terms = append(report.Terms, describe(term))
+			report.Terms = append(report.Terms, TermReport{Function: term.Function.Format(4), Variables: term.Variables, Integers: term.Integers})
 		}
 		reports = append(reports, report)
 	}
-	return reports, nil
-}
-
-func describe(term detect.Term) TermReport {
-	return TermReport{Function: term.Curve.Expr.Format(4), Variables: len(term.Form.Index), Integers: term.Integers}
+	return reports, pr.close()
 }

@@ -2,9 +2,11 @@ package sepa
 
 import (
 	"errors"
+	"strconv"
 
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa/internal/cuts"
 )
 
 const (
@@ -26,7 +28,7 @@ const (
 	paramEffort = "relaxing/concavehull/effort"
 )
 
-const familyCount = int(lifting.Tangent) + 1
+const familyCount = cuts.Families
 
 var familyParams = [familyCount]string{
 	lifting.SinglePhase: "separating/concave/singlephase",
@@ -58,4 +60,21 @@ func addParameters(s *scipgo.SCIP) error {
 		// By default SCIP would skip all depths but the powers of four.
 		s.SetParam("separating/concave/expbackoff", "1"),
 	)...)
+}
+
+// cutSettings are read for each round, since a user may change them when a solve pauses.
+func cutSettings(s *scipgo.SCIP) cuts.Settings {
+	settings := cuts.Settings{
+		Rule:   lifting.Rule{Seeds: s.IntParam(paramSeeds), Moves: s.IntParam(paramMoves)},
+		Summed: s.BoolParam(paramSummed), Adaptive: s.BoolParam(paramAdaptive), Shrink: s.BoolParam(paramShrink),
+		Rounded: s.BoolParam(paramRounded), Threads: s.IntParam(paramThreads), Feastol: s.Feastol(),
+	}
+	for family, name := range familyParams {
+		settings.Enabled[family] = s.BoolParam(name)
+	}
+	return settings
+}
+
+func setReal(s *scipgo.SCIP, name string, value float64) error {
+	return s.SetParam(name, strconv.FormatFloat(value, 'g', -1, 64))
 }

@@ -10,11 +10,12 @@ package sepa
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/curve"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 const handlerName = "concave"
@@ -25,23 +26,11 @@ type Plugin struct {
 	conshdlr  *scipgo.Conshdlr
 	heuristic scipgo.Heur
 	stats     Statistics
+	clock     *clock
 
 	recognised bool // recognition has run on this working copy
 	assists    bool // it found terms in constraints that stay with SCIP
-	hull       hullProgress
-	run        runState
-}
-
-// runState is what a restart discards.
-type runState struct {
-	model    *model
-	presolve presolveState
-	symmetry *symmetryState
-	enforce  enforceState
-	search   searchState
-	cutter   cutter
-	rejected *point // the best integer point that Check turned down, to be repaired
-	hasHull  bool
+	run        *run
 }
 
 // Include adds the plugin to a SCIP. Calling it again returns the same plugin.
@@ -52,7 +41,7 @@ func Include(s *scipgo.SCIP) (*Plugin, error) {
 	if s.IsTransformed() {
 		return nil, errors.New("the plugin must be included before solving starts, or after the transformed problem is freed")
 	}
-	p := &Plugin{scip: s}
+	p := &Plugin{scip: s, clock: &clock{scip: s}, run: newRun()}
 	var err error
 	// The priority is below that of SCIP's linear constraints, so a point has passed them when it gets here.
 	p.conshdlr, err = s.IncludeConstraintHandler(scipgo.Plugin{
@@ -73,8 +62,9 @@ func Include(s *scipgo.SCIP) (*Plugin, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !s.IsCopy() {
+	if s.Role() != scipgo.SubProblem {
 		err = errors.Join(
+			p.conshdlr.GuardFormats(),
 			s.IncludeRelaxator(scipgo.Plugin{Name: "concavehull", Description: "convex hull of concave terms on disjoint variables"}, relaxator{p}),
 			s.IncludeTable(scipgo.Plugin{Name: handlerName, Description: "cuts on concave terms", Priority: 9100}, p.table))
 	}
@@ -101,28 +91,12 @@ func (p *Plugin) AddTerm(name string, w scipgo.Var, f lifting.Func, argument sci
 	case len(argument.Vars) != len(argument.Coefs):
 		return fmt.Errorf("term %s has %d variables and %d coefficients", name, len(argument.Vars), len(argument.Coefs))
 	}
-	return p.conshdlr.Add(name, newConstraint(curve.Trust(f, lo, hi), argument, w, math.Inf(-1), math.Inf(1), false))
-}
-
-// handler is the plugin in its role as constraint handler.
-type handler struct{ *Plugin }
-
-func (handler) IncludeIn(target *scipgo.SCIP) error {
-	_, err := Include(target)
-	return err
-}
-
-func (h handler) Enter(phase scipgo.Phase) error {
-	h.run = runState{}
-	switch phase {
-	case scipgo.Transformed:
-		h.stats, h.recognised, h.assists, h.hull = Statistics{}, false, false, hullUntried
-	case scipgo.PresolveStarts:
-		// A copy solves a piece of a problem that was already looked at.
-		if !h.recognised && !h.scip.IsCopy() {
-			h.recognised = true
-			return h.recognise()
-		}
+	// Slot 0 is w, and the term's own comes last.
+	vars := append([]scipgo.Var{w}, argument.Vars...)
+	term := model.Term{Curve: curve.Trust(f, lo, hi).Function(), Form: linear.Form{Constant: argument.Constant}}
+	for i, coef := range argument.Coefs {
+		term.Form.Add(int32(1+i), coef)
 	}
-	return nil
+	sum := linear.Form{Index: []int32{0, int32(len(vars))}, Coefs: []float64{-1, 1}}
+	return p.conshdlr.Add(name, newConstraint(model.NewConstraint(model.Unbounded(len(vars)), []model.Term{term}, sum, false), vars))
 }

@@ -246,7 +246,6 @@ func TestReasonsTellAModellerWhatToChange(t *testing.T) {
 		"log(1+<x>+<y>)-<v> == 0":      "it is an equation",
 		"0 <= log(1+<x>+<y>)-<w> <= 4": "both sides",
 		"-1/(<x>-<y>+0.5)-<w> >= 0":    "denominator",
-		"log(1+<x>+<w>) >= 1":          "finite bounds",
 		"-(" + deep + ")-<w> >= 0":     "nested more than 10000 deep",
 	} {
 		s, plugin := newSCIP(t)

@@ -1,13 +1,15 @@
 package sepa
 
 import (
-	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/scipcc/scipcc/scipgo"
-	"github.com/scipcc/scipcc/sepa/detect"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/reduce"
 )
 
 // presolveState limits the passes, each of which reads every term.
@@ -15,32 +17,26 @@ type presolveState struct {
 	passes, vars int
 }
 
-func (h handler) Presolve(count *scipgo.Reductions) (scipgo.Result, error) {
+func (h handler) Presolve(count *scipgo.Reductions) (result scipgo.Result, err error) {
 	state, vars := &h.run.presolve, h.scip.NVars()
-	if state.passes > 0 && 10*vars >= 9*state.vars {
+	if state.passes > 0 && 10*vars >= 9*state.vars || h.scip.IsStopped() {
 		return scipgo.DidNotFind, nil
 	}
 	state.passes, state.vars = state.passes+1, vars
-	m, err := newModel(h.scip)
+	pr, err := h.read()
 	if err != nil {
 		return scipgo.DidNotFind, err
 	}
-	if result, err := h.propagateTerms(m, m.box, nil, false, count); err != nil || result == scipgo.Cutoff {
-		return result, err
+	defer func() { err = errors.Join(err, pr.close()) }()
+	steps := []func(*scipgo.Reductions) (scipgo.Result, error){pr.tightenBounds, pr.simplify}
+	if state.passes == 1 && h.scip.Role() == scipgo.Standalone {
+		steps = slices.Insert(steps, 1, pr.reduceSharedColumns, pr.startMethods)
 	}
-	if state.passes == 1 && m.sharing() >= minSharing && !h.scip.IsCopy() {
-		if err := h.reduceSharedColumns(m, count); err != nil {
-			return scipgo.DidNotFind, err
+	for _, step := range steps {
+		if result, err := step(count); err != nil || result == scipgo.Cutoff {
+			return result, err
 		}
-	}
-	if result, err := (relaxator(h)).presolve(m, count); err != nil || result == scipgo.Cutoff {
-		return result, err
-	}
-	m.refresh(false)
-	for i := range m.terms {
-		if err := h.simplify(m, &m.terms[i], count); err != nil {
-			return scipgo.DidNotFind, err
-		}
+		pr.readBounds()
 	}
 	if *count == (scipgo.Reductions{}) {
 		return scipgo.DidNotFind, nil
@@ -48,143 +44,120 @@ func (h handler) Presolve(count *scipgo.Reductions) (scipgo.Result, error) {
 	return scipgo.Success, nil
 }
 
-// simplify deletes a term's constraint if the bounds imply it, and rewrites it
-// once many of its variables are gone, so that checks and copies stay cheap.
-func (p *Plugin) simplify(m *model, t *term, count *scipgo.Reductions) error {
-	lo, hi := t.Range(m.box)
-	lowest, highest := t.left.Range(m.box.Lower, m.box.Upper)
-	least := t.curve.Min(lo, hi)
-	if tolerance := 1e-12 * (1 + math.Abs(least)); finite(least) && highest <= least+tolerance && (!t.exact || lowest >= t.curve.Max(lo, hi)-tolerance) {
-		count.DeletedConss++
-		return p.scip.DeleteCons(t.cons)
-	}
-	if !p.scip.BoolParam(paramShrink) {
-		return nil
-	}
-	t.dropFixed(m.box)
-	form := detect.Form{Index: t.Index, Coefs: t.Coef, Constant: t.Offset}
-	old := dataOf(t.cons)
-	if 4*len(form.Index) >= 3*len(old.coefs) {
-		return nil
-	}
-	if err := p.conshdlr.Add(t.cons.Name(), newConstraint(t.curve, m.linear(form), old.w(), lo, hi, t.exact)); err != nil {
-		return err
-	}
-	return p.scip.DeleteCons(t.cons)
+func (pr *problem) tightenBounds(count *scipgo.Reductions) (scipgo.Result, error) {
+	return pr.propagate(false, &count.ChangedBounds)
 }
 
 // reduceSharedColumns makes the reductions that pay when many terms share their variables.
-func (p *Plugin) reduceSharedColumns(m *model, count *scipgo.Reductions) error {
-	s := p.scip
-	if s.BoolParam(paramDominance) && s.AllowsDualReductions() && s.Runs() == 1 && m.isProgramExact() {
-		for _, column := range m.asProgram().Dominated() {
-			if _, err := s.Tighten(m.vars[column], 0, 0, true); err != nil {
-				return err
+func (pr *problem) reduceSharedColumns(count *scipgo.Reductions) (scipgo.Result, error) {
+	s := pr.scip
+	if !pr.IsShared() {
+		return scipgo.DidNotRun, nil
+	}
+	// After a restart, symmetry handling has already chosen among equal optima.
+	if s.BoolParam(paramDominance) && s.Runs() == 1 && pr.IsWhole() {
+		for _, column := range reduce.Dominated(pr.Fold(), s.Feastol(), pr.clock.stopped) {
+			if result, err := s.FixGlobally(pr.vars[column], 0); err != nil || result == scipgo.Cutoff {
+				return result, err
 			}
 			count.ChangedBounds++
 		}
 	}
 	if !s.BoolParam(paramCardinality) {
-		return nil
+		return scipgo.Success, nil
 	}
-	for r := range m.rows {
-		if form, most, ok := m.impliedCardinality(r); ok {
-			if err := s.AddLinear(fmt.Sprintf("concave_cardinality_%d_%d", s.Runs(), r), math.Inf(-1), m.linear(form), most); err != nil {
-				return err
-			}
-			count.AddedConss++
+	rows := reduce.Cardinalities(pr.Model, s.Feastol())
+	count.AddedConss += len(rows)
+	return scipgo.Success, pr.addRows(fmt.Sprint("concave_cardinality_", s.Runs()), rows)
+}
+
+func (pr *problem) addRows(name string, rows []linear.Row) error {
+	for i, row := range rows {
+		if err := pr.scip.AddLinear(fmt.Sprintf("%s_%d", name, i+1), row.LHS, over(pr.vars, row.Form), row.RHS); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-// isProgramExact reports whether asProgram is the problem itself and no relaxation of it.
-func (m *model) isProgramExact() bool {
-	if m.asProgram() == nil || m.hasForeignLocks() {
-		return false
+// startMethods gives the exact methods their first turn ahead of SCIP's probing and first
+// heuristics, which on the large models that they suit take several times as long.
+func (pr *problem) startMethods(count *scipgo.Reductions) (scipgo.Result, error) {
+	if pr.scip.Runs() > 1 || !slices.ContainsFunc(pr.exactMethods(), pr.scheduler.Takes) {
+		return scipgo.DidNotRun, nil
 	}
-	for _, f := range m.followers {
-		if m.objective.eliminated[f.column] && !m.boundsAreImplied(f) {
+	if pr.scip.IntParam("heuristics/concavesearch/freq") >= 0 {
+		if err := pr.search(nil); err != nil {
+			return scipgo.DidNotRun, err
+		}
+	}
+	result, err := pr.giveTurns()
+	if result == scipgo.ReducedDomain {
+		count.ChangedBounds++
+	}
+	return result, err
+}
+
+// simplify deletes the constraints that the bounds imply, and rewrites those of which many
+// variables are gone, so that checks and copies stay cheap.
+func (pr *problem) simplify(count *scipgo.Reductions) (scipgo.Result, error) {
+	slots, mayShrink := make([]int32, pr.Given), pr.scip.BoolParam(paramShrink)
+	for _, mb := range pr.members {
+		var err error
+		switch {
+		case pr.isImplied(mb):
+			count.DeletedConss++
+			err = pr.scip.DeleteCons(mb.cons)
+		case mayShrink && mb.cons.IsBinding() && !pr.clock.stopped():
+			err = pr.shrink(mb.cons, slots)
+		}
+		if err != nil {
+			return scipgo.DidNotRun, err
+		}
+	}
+	return scipgo.Success, nil
+}
+
+func (pr *problem) isImplied(mb member) bool {
+	for _, t := range pr.Terms[mb.terms[0]:mb.terms[1]] {
+		if lo, hi := pr.Range(t.Form); lo < t.Curve.Lo || hi > t.Curve.Hi || !linear.Finite(t.Curve.Value(lo)+t.Curve.Value(hi)) {
 			return false
 		}
 	}
-	return true
+	row := pr.Rows[mb.rows[1]-1]
+	lo, hi := pr.Range(row.Form)
+	return mb.rows[1] == mb.rows[0]+1 && lo >= row.LHS && hi <= row.RHS
 }
 
-// hasForeignLocks notices a user's handler that has no constraint objects, as those
-// for lazy constraints often do, by locks that no row or term accounts for.
-func (m *model) hasForeignLocks() bool {
-	down, up := slices.Clone(m.DownLocks), slices.Clone(m.UpLocks)
-	for _, row := range m.rows {
-		for k, column := range row.Index {
-			if finite(row.LHS) && row.Coef[k] > 0 || finite(row.RHS) && row.Coef[k] < 0 {
-				down[column]--
-			}
-			if finite(row.RHS) && row.Coef[k] > 0 || finite(row.LHS) && row.Coef[k] < 0 {
-				up[column]--
-			}
+func (pr *problem) shrink(cons scipgo.Cons, slots []int32) error {
+	old, left := dataOf(cons), 0
+	for _, column := range scipgo.Indices(old.vars) {
+		if column >= 0 && !pr.IsFixed(column) {
+			left++
 		}
 	}
-	for i, t := range m.asProgram().Terms {
-		for k, column := range t.Index {
-			eitherWay := !t.Rising || m.terms[i].exact
-			if eitherWay || t.Coef[k] > 0 {
-				down[column]--
-			}
-			if eitherWay || t.Coef[k] < 0 {
-				up[column]--
-			}
-		}
+	if 4*left >= 3*len(old.vars) {
+		return nil
 	}
-	for column, integral := range m.Integral {
-		if integral && (down[column] > 0 || up[column] > 0) {
-			return true
-		}
+	placement, err := pr.placementOf(old)
+	if err != nil {
+		return err
 	}
-	return false
+	shrunk, columns := pr.Shrunk(old.Constraint, placement, slots)
+	return errors.Join(pr.addConstraint(cons.Name(), shrunk, columns), pr.scip.DeleteCons(cons))
 }
 
-// boundsAreImplied reports whether a follower can always take the value that its row gives it.
-func (m *model) boundsAreImplied(f follower) bool {
-	row := m.rows[f.rows[0]]
-	k := slices.Index(row.Index, f.column)
-	lo, hi := detect.Form{Index: row.Index, Coefs: row.Coef}.Others(k).Range(m.box.Lower, m.box.Upper)
-	for _, side := range [2]float64{row.LHS, row.RHS} {
-		a, b := (side-lo)/row.Coef[k], (side-hi)/row.Coef[k]
-		if finite(side) && (min(a, b) < m.box.Lower[f.column]-slackAt(min(a, b)) || max(a, b) > m.box.Upper[f.column]+slackAt(max(a, b))) {
-			return false
-		}
+// addConstraint adds one without terms as a linear constraint.
+func (pr *problem) addConstraint(name string, c *model.Constraint, columns []int32) error {
+	vars := make([]scipgo.Var, len(columns))
+	for i, column := range columns {
+		vars[i] = pr.vars[column]
 	}
-	return true
-}
-
-// impliedCardinality returns sum x <= most for a budget over the terms' integer
-// variables, if the LP could buy a fraction more than that.
-func (m *model) impliedCardinality(r int) (form detect.Form, most float64, ok bool) {
-	row := m.rows[r]
-	sign, room := 1.0, row.RHS
-	if len(row.Coef) > 0 && row.Coef[0] < 0 {
-		sign, room = -1, -row.LHS
+	switch {
+	case len(c.Terms) > 0:
+		return errors.Join(pr.conshdlr.Add(name, newConstraint(c, vars)), pr.scip.ForbidMultiAggregation(vars))
+	case c.Equal:
+		return pr.scip.AddLinear(name, 0, over(vars, c.Sum), 0)
 	}
-	room += m.scip.Feastol() * max(1, math.Abs(room)) // SCIP accepts that much
-	type item struct{ price, count float64 }
-	var items []item
-	for k, column := range row.Index {
-		price, lower := sign*row.Coef[k], m.box.Lower[column]
-		if price < 0 || !finite(lower) {
-			return form, 0, false
-		}
-		if room -= price * lower; m.Integral[column] && m.inForms[column] > 0 {
-			items, most = append(items, item{price, m.box.Upper[column] - lower}), most+lower
-			form.Index, form.Coefs = append(form.Index, column), append(form.Coefs, 1)
-		}
-	}
-	slices.SortFunc(items, func(a, b item) int { return cmp.Compare(a.price, b.price) })
-	for _, it := range items {
-		bought := min(it.count, math.Floor(room/it.price))
-		if most, room = most+bought, room-bought*it.price; bought < it.count {
-			return form, most, finite(room) && room > 0.01*it.price
-		}
-	}
-	return form, 0, false
+	return pr.scip.AddLinear(name, 0, over(vars, c.Sum), math.Inf(1))
 }

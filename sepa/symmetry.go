@@ -1,10 +1,13 @@
 package sepa
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
 	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa/curve"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
 
 // symmetryState is shared by the calls for one symmetry graph.
@@ -15,41 +18,70 @@ type symmetryState struct {
 
 func (h handler) Describe(cons scipgo.Cons, graph scipgo.SymmetryGraph) (bool, error) {
 	if h.run.symmetry == nil {
-		pointless, err := h.rulesOutSymmetry()
-		if err != nil {
-			return false, err
-		}
-		h.run.symmetry = &symmetryState{colours: map[string]int{}, pointless: pointless}
+		h.run.symmetry = &symmetryState{colours: map[string]int{}, pointless: h.rulesOutSymmetry()}
 	}
 	state, c := h.run.symmetry, dataOf(cons)
 	if state.pointless {
 		return false, nil
 	}
-	// Functions given as Go code are alike only if they are the same object.
-	key := fmt.Sprintf("%p %v", c.curve, c.exact)
-	if c.curve.Expr != nil {
-		key = fmt.Sprint(c.curve.Expr, c.curve.Lo, c.curve.Hi, c.exact)
+	root, err := graph.AddRoot(cons, state.colourOf(fmt.Sprint(c.Equal)))
+	// A form's node is joined to those of the terms in it, and a term's to that of its argument.
+	values := make([]int, len(c.Terms))
+	attach := func(parent int, form linear.Form) {
+		node, formErr := graph.AddForm(0, over(c.vars, form))
+		err = errors.Join(err, formErr, graph.Connect(parent, node, 0))
+		for k, slot := range form.Index {
+			if int(slot) >= len(c.vars) {
+				err = errors.Join(err, graph.Connect(node, values[int(slot)-len(c.vars)], form.Coefs[k]))
+			}
+		}
 	}
+	for i, t := range c.Terms {
+		var termErr error
+		values[i], termErr = graph.AddForm(state.colourOf(keyOf(t.Curve)), scipgo.Linear{})
+		err = errors.Join(err, termErr)
+		attach(values[i], t.Form)
+	}
+	attach(root, c.Sum)
+	return true, err
+}
+
+func (state *symmetryState) colourOf(key string) int {
 	if _, known := state.colours[key]; !known {
-		state.colours[key] = len(state.colours)
+		state.colours[key] = 1 + len(state.colours)
 	}
-	return true, graph.AddConstraint(cons, state.colours[key], c.left(), c.argument())
+	return state.colours[key]
+}
+
+// keyOf is equal for equal functions. Those given as Go code are alike only if they are the same object.
+func keyOf(f *curve.Function) string {
+	if f.Expr == nil {
+		return fmt.Sprintf("%p", f)
+	}
+	return fmt.Sprint(f.Expr, f.Lo, f.Hi)
 }
 
 // rulesOutSymmetry reports whether nearly all integer variables differ in the
 // coefficients that they have in terms. The graph has an edge for each of those,
 // and searching it would cost far more than the few coincidences could gain.
-func (p *Plugin) rulesOutSymmetry() (bool, error) {
+// It also does if a coefficient is so small that SCIP could not tell it from another.
+func (p *Plugin) rulesOutSymmetry() bool {
+	const indistinct = 1e-7
 	vars := p.scip.Vars()
 	signatures := make([]uint64, len(vars))
 	for _, cons := range p.scip.ConssOf(handlerName) {
-		form, err := p.scip.Resolve(dataOf(cons).argument())
-		if err != nil {
-			return false, err
-		}
-		for k, column := range form.Index {
-			mixed := math.Float64bits(math.Abs(form.Coefs[k])) >> 12 * 0x9e3779b97f4a7c15
-			signatures[column] += mixed ^ mixed>>31
+		c := dataOf(cons)
+		columns := scipgo.Indices(c.vars)
+		for _, t := range c.Terms {
+			for k, slot := range t.Form.Index {
+				size := math.Abs(t.Form.Coefs[k])
+				if size < indistinct {
+					return true
+				}
+				if mixed := math.Float64bits(size) >> 12 * 0x9e3779b97f4a7c15; int(slot) < len(columns) && columns[slot] >= 0 {
+					signatures[columns[slot]] += mixed ^ mixed>>31
+				}
+			}
 		}
 	}
 	seen, integers := map[uint64]bool{}, 0
@@ -59,5 +91,5 @@ func (p *Plugin) rulesOutSymmetry() (bool, error) {
 			integers++
 		}
 	}
-	return 100*(integers-len(seen)) < integers, nil
+	return 100*(integers-len(seen)) < integers
 }

@@ -1,136 +1,130 @@
 package sepa
 
 import (
-	"fmt"
-	"math"
+	"errors"
 	"slices"
-	"strings"
 
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/detect"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/rewrite"
 )
+
+// decision is what becomes of one nonlinear constraint.
+type decision struct {
+	rewrite.Plan
+	cons     scipgo.Cons
+	assisted []rewrite.Summary // if it stays with SCIP, the terms inside it that are cut on
+}
+
+func (pr *problem) newRewriter() *rewrite.Rewriter[scipgo.Expr] {
+	reader := &scipgo.ExprReader{SCIP: pr.scip}
+	read := func(e scipgo.Expr) detect.Node[scipgo.Expr] { return detect.Node[scipgo.Expr](reader.Read(e)) }
+	return rewrite.New(pr.Model, read, pr.scip.Feastol())
+}
+
+// decide changes nothing.
+func (pr *problem) decide(stopped func() bool) []decision {
+	conss := pr.scip.ConssOf("nonlinear")
+	sources, decisions := make([]rewrite.Source[scipgo.Expr], len(conss)), make([]decision, len(conss))
+	for i, cons := range conss {
+		sources[i].LHS, sources[i].Expr, sources[i].RHS = pr.scip.AsNonlinear(cons)
+	}
+	rewriter := pr.newRewriter()
+	for i, plan := range rewriter.Plans(sources, stopped) {
+		d := &decisions[i]
+		if d.Plan, d.cons = plan, conss[i]; !d.cons.IsBinding() {
+			d.Plan = rewrite.Plan{Reason: errors.New("it is local, modifiable or not checked")}
+		} else if d.Reason != nil && !stopped() {
+			for _, piece := range rewriter.Pieces(sources[i].Expr, sidesOf) {
+				d.assisted = append(d.assisted, piece.Summary)
+			}
+		}
+	}
+	return decisions
+}
+
+// sidesOf says whether it would help to know a subexpression as concave, and as convex.
+func sidesOf(e scipgo.Expr) (concave, convex bool) {
+	convex, concave = e.Locks()
+	return concave, convex
+}
 
 // recognise runs before SCIP's nonlinear presolve, which would multiply out
 // squares and is slow on large sums.
-func (p *Plugin) recognise() error {
+func (p *Plugin) recognise() (err error) {
 	s := p.scip
-	p.stats.Terms = len(s.ConssOf(handlerName))
-	nonlinear := s.ConssOf("nonlinear")
+	p.recognised = true
+	for _, cons := range s.ConssOf(handlerName) {
+		p.stats.Terms += len(dataOf(cons).Terms)
+	}
 	if !s.BoolParam(paramDetect) || !s.IsPlainSolve() {
 		s.Logf("scipcc: recognition is off")
 		return nil
 	}
-	var r *recogniser
-	if len(nonlinear) > 0 {
-		var err error
-		if r, err = newRecogniser(s); err != nil {
-			return err
-		}
-	}
-	var taken []scipgo.Cons
-	assisted := 0
-	for _, cons := range nonlinear {
-		v := r.judge(cons)
-		if assisted += len(v.assisted); v.reason != nil {
-			continue
-		}
-		if err := p.takeOver(r, v); err != nil {
-			return err
-		}
-		taken = append(taken, cons)
-		p.stats.Terms += len(v.sum.Terms)
-	}
-	// SCIP finds a variable's last constraint first.
-	for _, cons := range slices.Backward(taken) {
-		if err := s.DeleteCons(cons); err != nil {
-			return err
-		}
-	}
-	p.stats.Terms, p.assists = p.stats.Terms+assisted, assisted > 0
-	s.Logf("scipcc: recognised %d concave terms; took over %d of %d nonlinear constraints, and %d terms are in the rest",
-		p.stats.Terms, len(taken), len(nonlinear), assisted)
-	return nil
-}
-
-// hugeBound is the magnitude beyond which a bound does the LP more harm than good.
-const hugeBound = 1e12
-
-// takeOver adds the replacement of a constraint: a variable and a concave constraint for each term, and one row.
-func (p *Plugin) takeOver(r *recogniser, v verdict) error {
-	s, name := p.scip, v.cons.Name()
-	row := r.linear(v.sum.Linear)
-	for i, term := range v.sum.Terms {
-		termName := fmt.Sprintf("%s_term%d", name, i+1)
-		lo, hi := max(term.Lo, term.Curve.Lo), min(term.Hi, term.Curve.Hi)
-		lower, upper := term.Curve.Min(lo, hi), term.Curve.Max(lo, hi)
-		if lower < -hugeBound {
-			lower = math.Inf(-1)
-		}
-		w, err := s.AddVar("w_"+strings.ReplaceAll(termName, ">", "_"), scipgo.Continuous, min(lower, upper), max(upper, -hugeBound), 0)
-		if err == nil {
-			err = s.KeepActive(w)
-		}
+	var decisions []decision
+	if s.HasConss("nonlinear") {
+		pr, err := p.read()
 		if err != nil {
 			return err
 		}
-		row.Vars, row.Coefs = append(row.Vars, w), append(row.Coefs, 1)
-		argument := r.linear(term.Form)
-		boxLo, boxHi := term.Form.Range(r.lower, r.upper)
-		if err := p.conshdlr.Add(termName, newConstraint(term.Curve, argument, w, boxLo, boxHi, v.exact)); err != nil {
-			return err
-		}
-		if err := p.addDomainRow(termName+"_domain", term, argument, boxLo, boxHi); err != nil {
-			return err
-		}
-		if err := p.tightenDefinitions(r, termName, term.Slack); err != nil {
+		decisions = pr.decide(p.clock.stopped)
+		if err := errors.Join(pr.takeOver(decisions), pr.close()); err != nil {
 			return err
 		}
 	}
-	if v.exact {
-		return s.AddLinear(name, v.side, row, v.side)
+	taken, assisted := 0, 0
+	for _, d := range decisions {
+		if p.stats.Terms, assisted = p.stats.Terms+len(d.Terms)+len(d.assisted), assisted+len(d.assisted); d.Reason == nil {
+			taken++
+		}
 	}
-	return s.AddLinear(name, v.side, row, math.Inf(1))
+	p.assists = assisted > 0
+	s.Logf("scipcc: recognised %d concave terms; took over %d of %d nonlinear constraints, and %d terms are in the rest",
+		p.stats.Terms, taken, len(decisions), assisted)
+	return nil
 }
 
-// addDomainRow keeps the argument, whose bounds allow [lo, hi], within the curve's interval.
-func (p *Plugin) addDomainRow(name string, term detect.Term, argument scipgo.Linear, lo, hi float64) error {
-	// Where the function is infinite at the end of the range, an integer point is at least one step inside.
-	step := 0.0
-	if term.Integers == len(term.Form.Index) {
-		step = math.Inf(1)
-		for _, coef := range term.Form.Coefs {
-			step = min(step, math.Abs(coef))
+func (pr *problem) takeOver(decisions []decision) error {
+	decisions = slices.DeleteFunc(slices.Clone(decisions), func(d decision) bool { return d.Reason != nil })
+	for _, d := range decisions {
+		name := d.cons.Name()
+		if err := errors.Join(pr.addConstraint(name, d.Constraint, d.Columns), pr.addRows(name+"_domain", d.Rows)); err != nil {
+			return err
 		}
 	}
-	limit := func(edge, end, inward float64) float64 {
-		switch room := inward * (end - edge); {
-		case room < -1e-12:
-			return edge
-		case room <= 1e-12 && step > 0 && math.IsInf(term.Curve.Value(edge), -1):
-			return edge + inward*step
-		}
-		return math.Inf(-int(inward))
-	}
-	lhs, rhs := limit(term.Curve.Lo, lo, 1), limit(term.Curve.Hi, hi, -1)
-	if !finite(lhs) && !finite(rhs) {
-		return nil
-	}
-	return p.scip.AddLinear(name, lhs, argument, rhs)
-}
-
-// tightenDefinitions turns z <= a'x into an equation, for columns that a term no longer mentions.
-func (p *Plugin) tightenDefinitions(r *recogniser, name string, columns []int32) error {
-	for i, column := range columns {
-		rows, _ := r.inRows.Of(column)
-		row := r.rows[rows[0]]
-		side := row.RHS
-		if !finite(side) {
-			side = row.LHS
-		}
-		form := r.linear(detect.Form{Index: row.Index, Coefs: row.Coef})
-		if err := p.scip.AddLinear(fmt.Sprintf("%s_tight%d", name, i+1), side, form, side); err != nil {
+	// SCIP finds a variable's last constraint first.
+	for _, d := range slices.Backward(decisions) {
+		if err := pr.scip.DeleteCons(d.cons); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// collectAssisted adds an implied term for each concave or convex piece of a constraint that
+// stayed with SCIP. Its auxiliary variables exist only once the first LP is built.
+func (pr *problem) collectAssisted() {
+	rewriter, seen := pr.newRewriter(), map[int]bool{}
+	hasAuxiliary := func(e scipgo.Expr) (concave, convex bool) {
+		if _, ok := e.AuxVar(); ok {
+			return sidesOf(e)
+		}
+		return false, false
+	}
+	for _, cons := range pr.scip.ConssOf("nonlinear") {
+		if !cons.IsBinding() || pr.clock.stopped() {
+			continue
+		}
+		_, expr, _ := pr.scip.AsNonlinear(cons)
+		for _, piece := range rewriter.Pieces(expr, hasAuxiliary) {
+			aux, _ := piece.Node.AuxVar()
+			if column := aux.Index(); column >= 0 && !seen[column] {
+				seen[column] = true
+				left := linear.Single(int32(column), piece.Sign)
+				left.AddScaled(piece.Linear, -1)
+				pr.AddImplied(left, piece.Term.Curve, piece.Term.Form)
+			}
+		}
+	}
 }

@@ -71,38 +71,62 @@ type Sum struct {
 // Concave writes sign * e as a linear form plus concave terms. Its error tells a
 // modeller why that is not possible.
 func (d *Detector[E]) Concave(e E, sign float64) (Sum, error) {
-	w := walker[E]{Detector: d}
-	var reduced sum
-	if err := w.add(&reduced, d.Read(e), sign, 0); err != nil {
+	linear, parts, err := d.reduce(e, sign)
+	if err != nil {
 		return Sum{}, err
 	}
-	out := Sum{Linear: reduced.linear}
-	for _, p := range w.mergeParts(reduced.parts) {
-		slope, intercept, rest := p.f.SplitLine()
-		out.Linear.AddScaled(p.form, slope)
-		if out.Linear.Constant += intercept; rest == nil {
-			continue
-		}
-		p.f = rest
+	out := Sum{Linear: linear}
+	for _, p := range parts {
 		term, err := d.prove(p)
 		if err != nil {
 			return Sum{}, err
 		}
 		out.Terms = append(out.Terms, term)
 	}
-	d.scratch.Merge(&out.Linear)
-	if !out.Linear.isFinite() {
-		return Sum{}, errUndefined
-	}
 	return out, nil
 }
 
-func (f Form) isFinite() bool {
-	total := f.Constant
-	for _, coef := range f.Coefs {
-		total += coef
+// Part is Function(Form), of any curvature.
+type Part struct {
+	Function *curve.Expr
+	Form     Form
+	Lo, Hi   float64 // the range of the form
+	Logical  bool    // a plain product of binaries
+}
+
+// Split writes e as a linear form plus functions of one form each. It replaces no
+// column and proves nothing.
+func (d *Detector[E]) Split(e E) (Form, []Part, error) {
+	linear, parts, err := d.reduce(e, 1)
+	out := make([]Part, len(parts))
+	for i, p := range parts {
+		lo, hi := p.form.Range(d.Lower, d.Upper)
+		out[i], _ = standardize(p, p.form, lo, hi)
 	}
-	return total-total == 0
+	return linear, out, err
+}
+
+func (d *Detector[E]) reduce(e E, sign float64) (linear Form, parts []part, err error) {
+	w := walker[E]{Detector: d, root: 1}
+	var reduced sum
+	if err := w.add(&reduced, d.Read(e), sign, 0); err != nil {
+		return Form{}, nil, err
+	}
+	linear = reduced.linear
+	for _, p := range w.mergeParts(reduced.parts) {
+		slope, intercept, rest := p.f.SplitLine()
+		linear.AddScaled(p.form, slope)
+		if linear.Constant += intercept; !p.form.IsFinite() {
+			return Form{}, nil, errUndefined
+		} else if rest != nil {
+			p.f = rest
+			parts = append(parts, p)
+		}
+	}
+	if d.scratch.Merge(&linear); !linear.IsFinite() {
+		return Form{}, nil, errUndefined
+	}
+	return linear, parts, nil
 }
 
 // mergeParts adds up the functions of one form: their sum may be concave when they are not.
@@ -112,7 +136,7 @@ func (w *walker[E]) mergeParts(parts []part) []part {
 	}
 	merged, known := parts[:0], make(map[uint64]int, len(parts))
 	for _, p := range parts {
-		key := p.form.fingerprint()
+		key := p.form.Fingerprint()
 		if at, ok := known[key]; ok && merged[at].f.Size()+p.f.Size() < curve.MaxSize {
 			if f, err := w.align(&merged[at].form, p); err == nil {
 				merged[at].f = curve.Sum(0, []float64{1, 1}, merged[at].f, f)
@@ -127,9 +151,6 @@ func (w *walker[E]) mergeParts(parts []part) []part {
 
 // prove makes a term of a part, with its defined columns replaced if that is valid.
 func (d *Detector[E]) prove(p part) (Term, error) {
-	if !p.form.isFinite() {
-		return Term{}, errUndefined
-	}
 	lo, hi := p.form.Range(d.Lower, d.Upper)
 	if form, slack, side := d.expand(p.form, true); side != 0 {
 		// The written argument is at most (side 1) or at least (side -1) the new one.
@@ -138,7 +159,7 @@ func (d *Detector[E]) prove(p part) (Term, error) {
 		if side < 0 {
 			wideLo, wideHi = min(lo, newLo), hi
 		}
-		term, slope, err := d.standardize(p, form, wideLo, wideHi)
+		term, slope, err := d.proveOn(p, form, wideLo, wideHi)
 		if err == nil && (side*slope > 0 && term.Curve.Peak >= term.Hi || side*slope < 0 && term.Curve.Peak <= term.Lo) {
 			term.Slack = slack
 			return term, nil
@@ -146,7 +167,7 @@ func (d *Detector[E]) prove(p part) (Term, error) {
 	}
 	form, _, _ := d.expand(p.form, false)
 	newLo, newHi := form.Range(d.Lower, d.Upper)
-	term, _, err := d.standardize(p, form, max(lo, newLo), min(hi, newHi))
+	term, _, err := d.proveOn(p, form, max(lo, newLo), min(hi, newHi))
 	return term, err
 }
 
@@ -162,7 +183,7 @@ func (d *Detector[E]) expand(form Form, oneSided bool) (out Form, slack []int32,
 		push := definition.Side * math.Copysign(1, form.Coefs[i])
 		if !ok || push != 0 && (!oneSided || push*side < 0) {
 			if replaced {
-				out.add(column, form.Coefs[i])
+				out.Add(column, form.Coefs[i])
 			}
 			continue
 		}
@@ -179,8 +200,8 @@ func (d *Detector[E]) expand(form Form, oneSided bool) (out Form, slack []int32,
 	return out, slack, side
 }
 
-// standardize proves p.f concave for form in [lo, hi]. The term's form is slope times that one, shifted.
-func (d *Detector[E]) standardize(p part, form Form, lo, hi float64) (term Term, slope float64, err error) {
+// standardize takes p.f for form in [lo, hi]. The result's form is slope times that one, shifted.
+func standardize(p part, form Form, lo, hi float64) (out Part, slope float64) {
 	typical := max(lo, min(hi, 0))
 	if middle := (lo + hi) / 2; middle-middle == 0 {
 		typical = middle
@@ -189,25 +210,33 @@ func (d *Detector[E]) standardize(p part, form Form, lo, hi float64) (term Term,
 	}
 	f, slope, intercept := p.f.Standardize(typical)
 	a, b := slope*lo+intercept, slope*hi+intercept
-	term = Term{Lo: min(a, b), Hi: max(a, b), Logical: p.plain}
-	if term.Curve, err = curve.Prove(f, term.Lo, term.Hi); err != nil {
-		return Term{}, 0, explain(err, f, term)
+	out = Part{Function: f, Form: form.Scaled(slope), Lo: min(a, b), Hi: max(a, b), Logical: p.plain}
+	out.Form.Constant += intercept
+	return out, slope
+}
+
+// proveOn proves p.f concave for form in [lo, hi].
+func (d *Detector[E]) proveOn(p part, form Form, lo, hi float64) (term Term, slope float64, err error) {
+	standard, slope := standardize(p, form, lo, hi)
+	term = Term{Form: standard.Form, Lo: standard.Lo, Hi: standard.Hi, Logical: p.plain}
+	if term.Curve, err = curve.Prove(standard.Function, term.Lo, term.Hi); err != nil {
+		return Term{}, 0, standard.Explain(err)
 	}
-	term.Form = Form{Index: form.Index, Coefs: make([]float64, len(form.Coefs)), Constant: slope*form.Constant + intercept}
-	for i, column := range form.Index {
-		if term.Form.Coefs[i] = slope * form.Coefs[i]; d.Integral[column] {
+	for _, column := range form.Index {
+		if d.Integral[column] {
 			term.Integers++
 		}
 	}
 	return term, slope, nil
 }
 
-func explain(err error, f *curve.Expr, term Term) error {
+// Explain adds the function and some advice to the reason why its proof failed.
+func (p Part) Explain(err error) error {
 	advice := "tighten the bounds of its variables, or rewrite it"
 	if errors.Is(err, curve.ErrConvex) {
 		advice = "a concave function must be bounded from below (>=) or maximised, a convex one from above (<=) or minimised"
 	}
-	return fmt.Errorf("the term %s, with z in [%.4g, %.4g]: %w; %s", f.Format(4), term.Lo, term.Hi, err, advice)
+	return fmt.Errorf("the term %s, with z in [%.4g, %.4g]: %w; %s", p.Function.Format(4), p.Lo, p.Hi, err, advice)
 }
 
 // Piece is a subexpression with Sign * Node = Sum.

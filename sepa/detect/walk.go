@@ -36,6 +36,7 @@ var (
 type walker[E comparable] struct {
 	*Detector[E]
 	visits map[E]int
+	root   float64 // the product of the exponents below 1 around the node at hand
 }
 
 func (w *walker[E]) read(e E, depth int) (Node[E], error) {
@@ -65,7 +66,7 @@ func (w *walker[E]) addVariable(into *sum, column int32, scale float64) {
 	if value := w.Lower[column]; value == w.Upper[column] {
 		into.linear.Constant += scale * value
 	} else {
-		into.linear.add(column, scale)
+		into.linear.Add(column, scale)
 	}
 }
 
@@ -115,6 +116,8 @@ func (w *walker[E]) addFunction(into *sum, node Node[E], scale float64, depth in
 		return w.addChild(into, node, 0, scale, depth)
 	case node.Operator == "pow":
 		apply = func(e *curve.Expr) *curve.Expr { return curve.Pow(e, node.Value) }
+		defer func(outer float64) { w.root = outer }(w.root)
+		w.root *= min(1, math.Abs(node.Value))
 	case apply == nil:
 		return fmt.Errorf("it uses %s, and only exp, log, powers, abs, entropy, products and ratios are analysed", node.Operator)
 	}
@@ -156,7 +159,7 @@ func (w *walker[E]) align(first *Form, p part) (*curve.Expr, error) {
 		*first = p.form
 		return p.f, nil
 	}
-	ratio, ok := w.scratch.ratio(*first, p.form)
+	ratio, ok := w.scratch.Ratio(*first, p.form)
 	if !ok {
 		return nil, errSeveralForms
 	}
@@ -250,7 +253,7 @@ func (w *walker[E]) addProduct(into *sum, node Node[E], scale float64, depth int
 	}
 	p, err := w.multiplyOnOneForm(parts)
 	if err != nil {
-		p, err = w.multiplyExponentials(parts, product.scale)
+		p, err = w.multiplyExponentials(parts)
 	}
 	if err != nil {
 		return err
@@ -272,12 +275,13 @@ func (w *walker[E]) multiplyOnOneForm(parts []part) (out part, err error) {
 	return out, nil
 }
 
-// vanishing is the exponent that stands for a factor of zero: exp(-40) is below double precision.
-const vanishing = 40
+// vanishing is the exponent that stands for a factor of zero. Its exponential is exactly
+// zero in floating point, even times the largest number.
+const vanishing = 1500
 
 // multiplyExponentials turns a product of exponentials, and of functions of one
 // binary that keep their sign, into one exponential.
-func (w *walker[E]) multiplyExponentials(parts []part, outerScale float64) (part, error) {
+func (w *walker[E]) multiplyExponentials(parts []part) (part, error) {
 	var exponent, zeros Form // zeros counts the factors that are zero
 	sign, growth, isLogical, needsAOne := 1.0, 0.0, true, false
 	for _, p := range parts {
@@ -300,17 +304,17 @@ func (w *walker[E]) multiplyExponentials(parts []part, outerScale float64) (part
 		from, to := math.Log(math.Abs(atLower)), math.Log(math.Abs(atUpper))
 		switch {
 		case atUpper == 0:
-			zeros.add(column, 1)
+			zeros.Add(column, 1)
 			zeros.Constant -= lower
 			to = from
 		case atLower == 0:
-			zeros.add(column, -1)
+			zeros.Add(column, -1)
 			zeros.Constant += lower + 1
 			from, needsAOne = to, true
 		default:
 			isLogical = false
 		}
-		exponent.add(column, to-from)
+		exponent.Add(column, to-from)
 		exponent.Constant += from - (to-from)*lower
 	}
 	if w.scratch.Merge(&exponent); len(zeros.Index) > 0 {
@@ -318,7 +322,7 @@ func (w *walker[E]) multiplyExponentials(parts []part, outerScale float64) (part
 		if math.IsInf(growth, 1) {
 			return part{}, errSeveralForms
 		}
-		exponent.AddScaled(zeros, -vanishing-max(0, growth+math.Log(math.Abs(outerScale))))
+		exponent.AddScaled(zeros, -vanishing/w.root-max(0, growth))
 		w.scratch.Merge(&exponent)
 	}
 	out := part{form: Form{Index: exponent.Index, Coefs: exponent.Coefs}, plain: isLogical && needsAOne}

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/scipcc/scipcc/lifting"
-	"github.com/scipcc/scipcc/sepa/internal/program"
+	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 // item is a column, counted in steps from the bound at which it adds least to the argument.
@@ -15,9 +15,23 @@ type item struct {
 	firstGain    float64 // of one step from the least argument: no later step gains more
 }
 
+// payoff is a term with its weight in the objective.
+type payoff struct {
+	model.Term
+	weight float64
+}
+
+func (t *payoff) Value(z float64) float64 {
+	value := t.Curve.Value(z)
+	if math.IsInf(value, -1) {
+		return value
+	}
+	return t.weight * value
+}
+
 // block is one term in normal form.
 type block struct {
-	term   *program.Term
+	term   *payoff
 	lo, hi float64 // the range of the argument
 	items  []item
 }
@@ -31,13 +45,14 @@ type use struct {
 // pattern is an integer point of a block: the items away from their anchors.
 type pattern []use
 
-func newBlock(p *program.Program, term *program.Term) block {
-	b := block{term: term, items: make([]item, 0, len(term.Index))}
-	b.lo, b.hi = term.Range(p.Box)
+func newBlock(p *model.Model, t model.Term) block {
+	term := &payoff{t, p.Profit[t.W]}
+	b := block{term: term, items: make([]item, 0, len(term.Form.Index))}
+	b.lo, b.hi = p.Range(term.Form)
 	start := term.Value(b.lo)
-	for i, column := range term.Index {
-		lower, upper := p.Box.Lower[column], p.Box.Upper[column]
-		it := item{column: column, sign: 1, anchor: lower, size: term.Coef[i], count: upper - lower}
+	for i, column := range term.Form.Index {
+		lower, upper := p.Lower[column], p.Upper[column]
+		it := item{column: column, sign: 1, anchor: lower, size: term.Form.Coefs[i], count: upper - lower}
 		if it.size < 0 {
 			it.sign, it.anchor, it.size = -1, upper, -it.size
 		}
@@ -83,13 +98,13 @@ func (b *block) patternAt(x []float64) pattern {
 
 // saturation is the argument at which the term's slope has fallen to the given price per unit.
 func (b *block) saturation(ratio float64) float64 {
-	lo, hi := max(b.lo, b.term.Lo), min(b.hi, b.term.Hi)
-	slope := ratio / b.term.Weight
-	if lo >= hi || b.term.F.Slope(hi) >= slope {
+	lo, hi := max(b.lo, b.term.Curve.Lo), min(b.hi, b.term.Curve.Hi)
+	slope := ratio / b.term.weight
+	if lo >= hi || b.term.Curve.Slope(hi) >= slope {
 		return hi
 	}
 	z := math.NaN()
-	switch f := b.term.F.(type) {
+	switch f := b.term.Curve.F.(type) {
 	case lifting.Exp:
 		z = math.Log(f.Scale / slope)
 	case lifting.Reciprocal:
@@ -104,11 +119,11 @@ func (b *block) saturation(ratio float64) float64 {
 	if z >= lo {
 		return min(z, hi)
 	}
-	if b.term.F.Slope(lo) <= slope {
+	if b.term.Curve.Slope(lo) <= slope {
 		return lo
 	}
 	for range 60 {
-		if middle := (lo + hi) / 2; b.term.F.Slope(middle) > slope {
+		if middle := (lo + hi) / 2; b.term.Curve.Slope(middle) > slope {
 			lo = middle
 		} else {
 			hi = middle

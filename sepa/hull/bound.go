@@ -45,6 +45,7 @@ func (m *Method) Relax(start []float64, value float64) (err error) {
 			return err
 		}
 		duals, optimum, iterations, err := lp.Solve(iterationsLeft)
+		m.lpSteps += iterations * stepsPerIteration(len(ms.lhs), 0)
 		if iterationsLeft -= iterations; err != nil || m.solver.Stopped() {
 			return err
 		}
@@ -73,7 +74,7 @@ func (m *Method) Relax(start []float64, value float64) (err error) {
 // traders are two columns for each row, which buy and sell one unit of it.
 func (m *Method) traders() []Column {
 	var columns []Column
-	for r := range int32(len(m.program.Rows)) {
+	for r := range int32(len(m.model.Rows)) {
 		for _, coef := range [2]float64{-1, 1} {
 			columns = append(columns, Column{Upper: math.Inf(1), Rows: []int32{r}, Coefs: []float64{coef}})
 		}

@@ -1,6 +1,7 @@
 package hull
 
 import (
+	"errors"
 	"math"
 	"slices"
 )
@@ -9,42 +10,47 @@ const (
 	firstAllowance   = 1e-3 // as a share of the gap, or of the bound if that is smaller
 	basePatterns     = 2000
 	patternsPerBlock = 400
-	mipWorkPerRow    = 2000
+	setupSteps       = 2000 // of a MIP, for each column
 )
 
-// Finish lists patterns within a growing allowance until the optimum is proven or
-// a budget runs out. It lowers Bound and raises Value on the way, and passes each
-// better point to found.
-func (m *Method) Finish(found func(x []float64) error) error {
-	if math.IsInf(m.best.bound, 0) || m.best.rows == nil && len(m.program.Rows) > 0 {
-		return nil
+// stepsPerIteration is the work of one simplex iteration.
+func stepsPerIteration(rows, columns int) int { return 10*rows + columns/2 }
+
+// listing is how far the patterns have been listed.
+type listing struct {
+	allowance float64
+	count     int // of the patterns in the last problem that was solved
+}
+
+// listMore lists the patterns within the next allowance, and solves the problem over them. It
+// lowers Bound and raises Value, and passes a better point to found. A problem that needs more
+// than the budget is left for the next call. ok is false if the patterns are too many.
+func (m *Method) listMore(budget int, found func(x []float64) error) (ok bool, err error) {
+	l := &m.listing
+	if l.allowance == 0 {
+		l.allowance, l.count = firstAllowance*min(m.best.bound-m.Value, max(0.1*math.Abs(m.best.bound), 1e-3)), -1
 	}
-	ms := m.newMaster()
-	workLeft := int(m.effort * mipWorkPerRow * float64(len(ms.lhs)))
-	allowance := firstAllowance * min(m.best.bound-m.Value, max(0.1*math.Abs(m.best.bound), 1e-3))
-	for count := -1; !m.Solved() && workLeft > 0 && allowance < 1e15; allowance *= 2 {
-		allowance = min(allowance, m.best.bound-m.Value)
-		patterns, total := m.enumerate(allowance + m.Tolerance())
-		if patterns == nil {
-			return nil
-		}
-		// The same patterns give the same answer.
-		if total != count {
-			count, m.Patterns = total, total
-			x, outcome, err := m.partition(ms, patterns, allowance, workLeft)
-			if workLeft -= outcome.Work; err != nil {
-				return err
-			}
-			if err := m.offer(x, found); err != nil {
-				return err
-			}
-			if !outcome.Proven {
-				return nil
-			}
-		}
-		m.Bound = min(m.Bound, max(m.Value, m.best.bound-allowance))
+	l.allowance = min(l.allowance, m.best.bound-m.Value)
+	if !(l.allowance < 1e15) || m.best.rows == nil && len(m.model.Rows) > 0 {
+		return false, nil
 	}
-	return nil
+	patterns, total := m.enumerate(l.allowance + m.Tolerance())
+	if patterns == nil {
+		return false, nil
+	}
+	// The same patterns give the same answer.
+	if ms := m.newMaster(); total != l.count {
+		price := stepsPerIteration(len(ms.lhs), total)
+		x, outcome, err := m.partition(ms, patterns, l.allowance, max(100, budget/price))
+		m.Patterns, m.lpSteps = total, m.lpSteps+outcome.Work*price+setupSteps*total
+		if err = errors.Join(err, m.offer(x, found)); err != nil || !outcome.Proven {
+			m.lpSteps += budget / 4 // so that a problem which fails at once still ends the turn
+			return true, err
+		}
+	}
+	m.Bound = min(m.Bound, max(m.Value, m.best.bound-l.allowance))
+	l.allowance, l.count = 2*l.allowance, total
+	return true, nil
 }
 
 // offer passes x, which may be nil, to found if it raises Value.
@@ -52,7 +58,7 @@ func (m *Method) offer(x []float64, found func(x []float64) error) error {
 	if x == nil {
 		return nil
 	}
-	if value := m.program.Objective(x); value > m.Value {
+	if value := m.model.Evaluate(x); value > m.Value {
 		m.Value = value
 		return found(x)
 	}
@@ -83,7 +89,7 @@ func (m *Method) enumerate(allowance float64) (patterns [][]pattern, total int) 
 func (m *Method) partition(ms *master, patterns [][]pattern, allowance float64, workLimit int) ([]float64, Outcome, error) {
 	// Profits are measured from each block's best pattern and magnified, so that
 	// the solver's absolute tolerances are far below the allowance.
-	magnify := max(1, min(1e4, 1/allowance))
+	magnify := min(1e4, max(1/allowance, min(1, 1e4/allowance)))
 	columns, offset := m.looseColumns(), ms.constant
 	for b, list := range patterns {
 		base := m.patternColumn(ms, b, m.best.patterns[b]).Profit
@@ -103,7 +109,7 @@ func (m *Method) partition(ms *master, patterns [][]pattern, allowance float64, 
 	}
 	x := m.anchors()
 	for i, column := range m.loose {
-		if x[column] = outcome.Values[i]; !m.program.Box.Continuous[column] {
+		if x[column] = outcome.Values[i]; !m.model.Continuous[column] {
 			x[column] = math.Round(x[column])
 		}
 	}

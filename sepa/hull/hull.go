@@ -16,11 +16,14 @@
 package hull
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"sync/atomic"
 
-	"github.com/scipcc/scipcc/sepa/internal/program"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 // Column is a variable of a linear or mixed-integer program that is maximised.
@@ -53,13 +56,13 @@ type Outcome struct {
 type Solver interface {
 	NewLP(lhs, rhs []float64) (LP, error)
 	SolveMIP(lhs, rhs []float64, columns []Column, threshold float64, workLimit int) (Outcome, error)
-	// Stopped reports a time limit or an interrupt. It is called from the caller's goroutine only.
+	// Stopped reports a time limit or an interrupt. With several threads it is called concurrently.
 	Stopped() bool
 }
 
 // Method holds the state of one run.
 type Method struct {
-	program *program.Program
+	model   *model.Model
 	solver  Solver
 	threads int
 	blocks  []block
@@ -68,8 +71,11 @@ type Method struct {
 	pricers []pricer
 
 	steps, stepLimit int // of pricing and enumeration together
+	lpSteps          int // the work of the solver, in the same unit
 	effort           float64
 	best             prices // those with the least bound
+	listing          listing
+	isRelaxed        bool
 
 	// Bound is an upper bound on the objective: +Inf until some pricing was exact.
 	Bound float64
@@ -79,38 +85,57 @@ type Method struct {
 	Rounds, Patterns int
 }
 
-// New prepares a run, or returns nil if the program does not have the structure.
-// effort scales every budget.
-func New(p *program.Program, solver Solver, threads int, effort float64) *Method {
-	m := &Method{
-		program: p, solver: solver, threads: threads, effort: effort, Bound: math.Inf(1), Value: math.Inf(-1),
-		pricers: make([]pricer, threads), fixed: make([]float64, len(p.Profit)),
+// Kind is the hull method for the scheduler. effort scales every budget.
+func Kind(solver Solver, threads int, effort float64) method.Kind {
+	return method.Kind{Name: "concavehull", Window: int(effort * stepsPerNonzero), Start: func(folded *model.Model) (method.Method, error) {
+		m, err := start(folded, solver, threads, effort)
+		return stepper{m}, err
+	}}
+}
+
+func start(p *model.Model, solver Solver, threads int, effort float64) (*Method, error) {
+	switch {
+	case len(p.Terms) < 2:
+		return nil, errors.New("one term's hull is the whole problem")
+	case !p.IsSeparable():
+		return nil, errors.New("some terms are in constraints")
 	}
-	inTerm := make([]bool, len(p.Profit))
-	for t := range p.Terms {
-		for _, column := range p.Terms[t].Index {
-			lower, upper := p.Box.Lower[column], p.Box.Upper[column]
-			if lower < upper && (inTerm[column] || p.Box.Continuous[column] || math.IsInf(upper-lower, 0)) {
-				return nil
+	m := &Method{
+		model: p, solver: solver, threads: threads, effort: effort, Bound: math.Inf(1), Value: math.Inf(-1),
+		pricers: make([]pricer, threads), fixed: make([]float64, p.Columns()),
+	}
+	inTerm := make([]bool, p.Columns())
+	for _, t := range p.Terms {
+		for _, column := range t.Form.Index {
+			switch {
+			case inTerm[column]:
+				return nil, errors.New("the terms share their variables")
+			case p.Continuous[column] || !linear.Finite(p.Upper[column]-p.Lower[column]):
+				return nil, errors.New("a term has a continuous or unbounded variable")
 			}
 			inTerm[column] = true
 		}
-	}
-	if len(p.Terms) < 2 {
-		return nil // one term's hull is the whole problem
-	}
-	for t := range p.Terms {
-		m.blocks = append(m.blocks, newBlock(p, &p.Terms[t]))
-	}
-	for column := range p.Profit {
-		if p.Box.Lower[column] == p.Box.Upper[column] {
-			m.fixed[column] = p.Box.Lower[column]
-		} else if !inTerm[column] {
-			m.loose = append(m.loose, int32(column))
+		if !t.Curve.IsConcave() {
+			return nil, errors.New("a term is not concave")
 		}
 	}
+	for _, t := range p.Terms {
+		m.blocks = append(m.blocks, newBlock(p, t))
+	}
+	for column := range int32(p.Columns()) {
+		if p.TermOf(column) >= 0 {
+			continue
+		} else if p.IsFixed(column) {
+			m.fixed[column] = p.Lower[column]
+		} else if !inTerm[column] {
+			m.loose = append(m.loose, column)
+		}
+	}
+	for i := range m.pricers {
+		m.pricers[i].stopped = solver.Stopped
+	}
 	m.stepLimit = int(effort * float64(baseSteps+stepsPerNonzero*p.Nonzeros()))
-	return m
+	return m, nil
 }
 
 // The budget of the searches over patterns.
@@ -124,16 +149,13 @@ const (
 func (m *Method) eachBlock(work func(p *pricer, b int)) bool {
 	const pollEvery = 32
 	var stopped atomic.Bool
-	done := 0 // by thread 0, which alone may ask the host
-	program.InParallel(m.threads, len(m.blocks), func(thread, b int) {
-		if stopped.Load() {
-			return
+	method.InParallel(m.threads, len(m.blocks), func(thread, b int) {
+		if b%pollEvery == 0 && m.solver.Stopped() {
+			stopped.Store(true)
 		}
-		if thread == 0 {
-			stopped.Store(done%pollEvery == 0 && m.solver.Stopped())
-			done++
+		if !stopped.Load() {
+			work(&m.pricers[thread], b)
 		}
-		work(&m.pricers[thread], b)
 	})
 	for i := range m.pricers {
 		m.steps += m.pricers[i].spent
@@ -143,7 +165,7 @@ func (m *Method) eachBlock(work func(p *pricer, b int)) bool {
 }
 
 // Tolerance is the gap below which the incumbent counts as optimal.
-func (m *Method) Tolerance() float64 { return 1e-9 * max(1, math.Abs(m.Bound)) }
+func (m *Method) Tolerance() float64 { return model.Slack(model.Gap, m.Bound) / 2 }
 
 // Solved reports whether no point is better than Value.
 func (m *Method) Solved() bool { return m.Bound <= m.Value+m.Tolerance() && !math.IsInf(m.Bound, 1) }
@@ -169,10 +191,7 @@ func (m *Method) Cut(term int) Cut {
 }
 
 // Fixing is the value that a column has in every point better than the incumbent.
-type Fixing struct {
-	Column int32
-	At     float64
-}
+type Fixing = method.Fixing
 
 // Fixings lists the columns that every pattern within the gap leaves at one bound.
 func (m *Method) Fixings() []Fixing {
@@ -184,7 +203,7 @@ func (m *Method) Fixings() []Fixing {
 	limit := max(2000, m.stepLimit/4/len(m.blocks))
 	m.eachBlock(func(p *pricer, b int) {
 		for _, it := range p.unusable(&m.blocks[b], m.best.column, m.best.values[b]-gap, limit) {
-			byBlock[b] = append(byBlock[b], Fixing{it.column, it.anchor})
+			byBlock[b] = append(byBlock[b], Fixing{Column: it.column, At: it.anchor})
 		}
 	})
 	return slices.Concat(byBlock...)

@@ -26,19 +26,19 @@ func (m *Method) anchors() []float64 {
 }
 
 func (m *Method) newMaster() *master {
-	p, x := m.program, m.anchors()
+	p, x := m.model, m.anchors()
 	ms := &master{constant: p.Constant, sums: make([]float64, len(p.Rows))}
 	for column, profit := range p.Profit {
 		ms.constant += profit * x[column]
 	}
 	for r := range p.Rows {
-		activity := p.Rows[r].Activity(x)
+		activity := p.Rows[r].At(x)
 		ms.lhs, ms.rhs = append(ms.lhs, p.Rows[r].LHS-activity), append(ms.rhs, p.Rows[r].RHS-activity)
 		total := 0.0
-		for _, coef := range p.Rows[r].Coef {
+		for _, coef := range p.Rows[r].Coefs {
 			total += math.Abs(coef)
 		}
-		ms.units = append(ms.units, max(1e-9, total/float64(max(1, len(p.Rows[r].Coef)))))
+		ms.units = append(ms.units, max(1e-9, total/float64(max(1, len(p.Rows[r].Coefs)))))
 	}
 	for range m.blocks {
 		ms.lhs, ms.rhs = append(ms.lhs, 1), append(ms.rhs, 1)
@@ -52,8 +52,8 @@ func (m *Method) patternColumn(ms *master, b int, pat pattern) Column {
 	var touched []int32
 	for _, u := range pat {
 		it := &block.items[u.item]
-		column.Profit += u.steps * it.sign * m.program.Profit[it.column]
-		rows, coefs := m.program.InRows().Of(it.column)
+		column.Profit += u.steps * it.sign * m.model.Profit[it.column]
+		rows, coefs := m.model.InRows().Of(it.column)
 		for k, r := range rows {
 			ms.sums[r] += u.steps * it.sign * coefs[k]
 		}
@@ -65,16 +65,16 @@ func (m *Method) patternColumn(ms *master, b int, pat pattern) Column {
 			ms.sums[r] = 0
 		}
 	}
-	column.Rows, column.Coefs = append(column.Rows, int32(len(m.program.Rows)+b)), append(column.Coefs, 1)
+	column.Rows, column.Coefs = append(column.Rows, int32(len(m.model.Rows)+b)), append(column.Coefs, 1)
 	return column
 }
 
 func (m *Method) looseColumns() []Column {
 	var columns []Column
-	p := m.program
+	p := m.model
 	for _, column := range m.loose {
 		rows, coefs := p.InRows().Of(column)
-		columns = append(columns, Column{p.Profit[column], p.Box.Lower[column], p.Box.Upper[column], !p.Box.Continuous[column], rows, coefs})
+		columns = append(columns, Column{p.Profit[column], p.Lower[column], p.Upper[column], !p.Continuous[column], rows, coefs})
 	}
 	return columns
 }

@@ -34,6 +34,8 @@ type pricer struct {
 	steps     int
 	spent     int // steps since the method last counted them
 	abandoned bool
+	stopped   func() bool
+	visits    int
 }
 
 // prepare lists the items whose first step loses at most slack.
@@ -81,6 +83,9 @@ func (p *pricer) best(b *block, prices []float64, hint pattern, limit int) (pat 
 	p.run(b.lo, 0)
 	return p.found[0], p.floor + tieTolerance*(1+math.Abs(p.floor)), !p.abandoned
 }
+
+// pollVisits is how many patterns are visited between two looks at the clock.
+const pollVisits = 1 << 12
 
 // tieTolerance keeps the search from following ties. The worth that best returns includes it.
 const tieTolerance = 1e-13
@@ -175,7 +180,8 @@ func (p *pricer) visit(z, cost float64, from, to int) {
 		}
 		p.found = append(p.found, slices.Clone(p.current))
 	}
-	if p.steps++; p.steps > p.limit || p.collect && len(p.found) > p.maxFound {
+	p.visits++
+	if p.steps++; p.steps > p.limit || p.visits%pollVisits == 0 && p.stopped() || p.collect && len(p.found) > p.maxFound {
 		p.abandoned = true
 	}
 	if p.abandoned || from == to || !p.promising(p.relaxation(z, value, from, to)-cost) {

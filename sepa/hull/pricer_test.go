@@ -7,39 +7,35 @@ import (
 
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/curve"
-	"github.com/scipcc/scipcc/sepa/internal/program"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 func randomBlock(rng *rand.Rand) (b block, prices []float64) {
-	p := &program.Program{}
-	term := program.Term{Weight: 0.5 + 3*rng.Float64(), Lo: math.Inf(-1), Hi: math.Inf(1)}
+	p := &model.Model{}
+	var form linear.Form
 	for column := range int32(1 + rng.IntN(5)) {
 		lower := float64(rng.IntN(3) - 1)
-		p.Box.Lower, p.Box.Upper = append(p.Box.Lower, lower), append(p.Box.Upper, lower+float64(1+rng.IntN(4)))
-		term.Index, term.Coef = append(term.Index, column), append(term.Coef, 0.1+rng.Float64())
-		if rng.IntN(4) == 0 {
-			term.Coef[column] *= -1
+		p.Lower, p.Upper = append(p.Lower, lower), append(p.Upper, lower+float64(1+rng.IntN(4)))
+		if form.Add(column, 0.1+rng.Float64()); rng.IntN(4) == 0 {
+			form.Coefs[column] *= -1
 		}
 		prices = append(prices, rng.NormFloat64()*float64(rng.IntN(3))/2)
 	}
-	lo, hi := term.Range(p.Box)
-	term.Offset = -lo
-	switch rng.IntN(6) {
-	case 0:
-		term.F = lifting.Exp{Scale: 2}
-	case 1:
-		term.F = lifting.Power{Scale: 1, Exponent: 0.5}
-		term.Offset += 1e-9
-	case 2:
-		term.F, term.Offset = lifting.Power{Scale: -1, Exponent: 2}, -(lo+hi)/2
-	case 3:
-		term.F, term.Offset = lifting.Kink{Left: 1, Right: -2}, -(lo+hi)/2
-	case 4:
-		term.F, term.Offset = lifting.Reciprocal{Scale: 1}, 0.5-lo
-	default: // undefined at the first points
-		term.F, term.Lo, term.Offset = curve.Trust(lifting.Log{Scale: 1}, 0, math.Inf(1)), 0, -lo-0.05
-	}
-	return newBlock(p, &term), prices
+	lo, hi := p.Range(form)
+	choice := []struct {
+		f            lifting.Func
+		from, offset float64
+	}{
+		{lifting.Exp{Scale: 2}, math.Inf(-1), -lo},
+		{lifting.Power{Scale: 1, Exponent: 0.5}, 0, 1e-9 - lo},
+		{lifting.Power{Scale: -1, Exponent: 2}, math.Inf(-1), -(lo + hi) / 2},
+		{lifting.Kink{Left: 1, Right: -2}, math.Inf(-1), -(lo + hi) / 2},
+		{lifting.Reciprocal{Scale: 1}, 0, 0.5 - lo},
+		{lifting.Log{Scale: 1}, 0, -lo - 0.05}, // undefined at the first points
+	}[rng.IntN(6)]
+	form.Constant, p.Profit = choice.offset, []float64{0.5 + 3*rng.Float64()}
+	return newBlock(p, model.Term{Curve: curve.Trust(choice.f, choice.from, math.Inf(1)).Function(), Form: form}), prices
 }
 
 func allPatterns(b *block) []pattern {
@@ -56,7 +52,7 @@ func allPatterns(b *block) []pattern {
 
 func TestPricingListingAndFixingAgreeWithEnumeration(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
-	var p pricer
+	p := pricer{stopped: func() bool { return false }}
 	fixed := 0
 	for range 5000 {
 		b, prices := randomBlock(rng)

@@ -3,6 +3,8 @@ package hull
 import (
 	"math"
 	"slices"
+
+	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 // prices is one choice of multipliers, with what pricing found under it.
@@ -17,7 +19,7 @@ type prices struct {
 
 // price solves every block's pricing problem. ok is false if the host stopped it.
 func (m *Method) price(ms *master, multipliers []float64, hints []pattern) (out prices, ok bool) {
-	p := m.program
+	p := m.model
 	out = prices{
 		rows: slices.Clone(multipliers), column: make([]float64, len(p.Profit)), bound: ms.constant,
 		patterns: make([]pattern, len(m.blocks)), values: make([]float64, len(m.blocks)),
@@ -36,12 +38,13 @@ func (m *Method) price(ms *master, multipliers []float64, hints []pattern) (out 
 		}
 		out.bound += u * side
 		for k, column := range p.Rows[r].Index {
-			out.column[column] += u * p.Rows[r].Coef[k]
+			out.column[column] += u * p.Rows[r].Coefs[k]
 		}
 	}
 	for _, column := range m.loose {
 		charge, at := out.column[column], m.looseChoice(column, out.column[column])
-		if !math.IsInf(at, 0) || math.Abs(charge) > 1e-9*(1+math.Abs(p.Profit[column])) {
+		// Without a bound, a charge counts as zero only if it is what round-off leaves of larger ones.
+		if !math.IsInf(at, 0) || math.Abs(charge) > model.Gap*m.grossCharge(column, out.rows) {
 			out.bound -= charge * at
 		}
 	}
@@ -64,23 +67,33 @@ func (m *Method) price(ms *master, multipliers []float64, hints []pattern) (out 
 	return out, ok
 }
 
+// grossCharge adds up the sizes of what makes a column's charge.
+func (m *Method) grossCharge(column int32, multipliers []float64) float64 {
+	gross := math.Abs(m.model.Profit[column])
+	rows, coefs := m.model.InRows().Of(column)
+	for k, r := range rows {
+		gross += math.Abs(multipliers[r] * coefs[k])
+	}
+	return gross
+}
+
 // looseChoice is the best value of a loose column under its charge.
 func (m *Method) looseChoice(column int32, charge float64) float64 {
 	switch {
 	case charge > 0:
-		return m.program.Box.Lower[column]
+		return m.model.Lower[column]
 	case charge < 0:
-		return m.program.Box.Upper[column]
+		return m.model.Upper[column]
 	}
-	return m.program.Rest(int(column))
+	return m.model.Rest(column)
 }
 
 // excess is by how much the priced point breaks each row, or leaves a priced row
 // slack: the direction in which the multipliers lower the bound.
 func (m *Method) excess(ms *master, priced prices) []float64 {
-	excess := make([]float64, len(m.program.Rows))
+	excess := make([]float64, len(m.model.Rows))
 	add := func(column int32, amount float64) {
-		rows, coefs := m.program.InRows().Of(column)
+		rows, coefs := m.model.InRows().Of(column)
 		for k, r := range rows {
 			excess[r] += amount * coefs[k]
 		}

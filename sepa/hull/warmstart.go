@@ -98,17 +98,17 @@ func (m *Method) hasLongPatterns(ms *master, priced prices) bool {
 
 // pressure is 1 for a row whose right side holds back most of its columns, -1 for its left side, or else 0.
 func (m *Method) pressure(ms *master) []float64 {
-	wants := slices.Clone(m.program.Profit)
+	wants := slices.Clone(m.model.Profit)
 	for b := range m.blocks {
 		for _, it := range m.blocks[b].items {
 			wants[it.column] += it.sign * it.firstGain
 		}
 	}
-	pressure := make([]float64, len(m.program.Rows))
-	for r, row := range m.program.Rows {
+	pressure := make([]float64, len(m.model.Rows))
+	for r, row := range m.model.Rows {
 		votes := 0
 		for k, column := range row.Index {
-			votes += cmp.Compare(wants[column]*row.Coef[k], 0)
+			votes += cmp.Compare(wants[column]*row.Coefs[k], 0)
 		}
 		if votes > 0 && !math.IsInf(ms.rhs[r], 0) || votes < 0 && !math.IsInf(ms.lhs[r], 0) {
 			pressure[r] = float64(cmp.Compare(votes, 0))
@@ -125,13 +125,13 @@ func (m *Method) largestGain() float64 {
 		for _, it := range block.items {
 			gain := math.Abs(it.firstGain)
 			if gain > 1e9 {
-				gain = block.term.Weight
+				gain = block.term.weight
 			}
-			largest = max(largest, gain+math.Abs(m.program.Profit[it.column]))
+			largest = max(largest, gain+math.Abs(m.model.Profit[it.column]))
 		}
 	}
 	for _, column := range m.loose {
-		largest = max(largest, math.Abs(m.program.Profit[column]))
+		largest = max(largest, math.Abs(m.model.Profit[column]))
 	}
 	return largest
 }

@@ -3,36 +3,60 @@ package search
 import (
 	"cmp"
 	"container/heap"
+	"errors"
 	"math"
 	"slices"
 
-	"github.com/scipcc/scipcc/sepa/internal/program"
+	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
-// Greedy builds a point from nothing and improves it. budget is roughly a count
-// of multiplications. The result is nil if no feasible point was found.
-func Greedy(p *program.Program, budget int) []float64 {
-	x := make([]float64, len(p.Profit))
-	for column := range x {
-		x[column] = p.Rest(column)
-	}
-	return newState(p, x, budget).finish()
+// Kind is the search as a method. Each step builds one point, from the turn's guide if it has one.
+func Kind(stopped func() bool) method.Kind {
+	return method.Kind{Name: "concavesearch", Window: 40, Start: func(m *model.Model) (method.Method, error) {
+		if !m.IsSeparable() {
+			return nil, errors.New("some terms are in constraints")
+		}
+		return &searcher{m, stopped}, nil
+	}}
 }
 
-// Round builds a point near a fractional one and improves it: it rounds towards
-// rest, and then away from it, largest fraction first, while the rows allow.
-func Round(p *program.Program, guide []float64, budget int) []float64 {
+type searcher struct {
+	*model.Model
+	stopped func() bool
+}
+
+func (*searcher) Close() error { return nil }
+
+func (p *searcher) Step(turn method.Turn) (method.Findings, error) {
+	guide := turn.Guide
+	if guide == nil {
+		guide = make([]float64, p.Columns())
+	}
+	s := p.round(guide[:p.Columns()], turn.Budget)
+	findings := method.Findings{Bound: math.Inf(1), State: method.Resting}
+	if x := s.finish(); x != nil {
+		findings.Points = [][]float64{x}
+	}
+	findings.Work = s.work + p.Nonzeros()
+	return findings, nil
+}
+
+// round builds a point near a fractional one: it rounds towards zero, and then
+// away from it, largest fraction first, while the rows allow.
+func (p *searcher) round(guide []float64, budget int) *state {
 	x := slices.Clone(guide)
 	var pending []candidate
 	for column, value := range guide {
-		if p.Box.Continuous[column] {
+		if p.Continuous[column] {
+			x[column] = max(p.Lower[column], min(p.Upper[column], value))
 			continue
 		}
 		if x[column] = math.Round(value); math.Abs(x[column]-value) > 1e-6 {
 			x[column] = math.Trunc(value)
 			pending = append(pending, candidate{step{int32(column), math.Copysign(1, value)}, math.Abs(value - x[column])})
 		}
-		x[column] = max(p.Box.Lower[column], min(p.Box.Upper[column], x[column]))
+		x[column] = max(p.Lower[column], min(p.Upper[column], x[column]))
 	}
 	slices.SortStableFunc(pending, byFallingScore)
 	s := newState(p, x, budget)
@@ -44,7 +68,7 @@ func Round(p *program.Program, guide []float64, budget int) []float64 {
 			s.apply(next.step)
 		}
 	}
-	return s.finish()
+	return s
 }
 
 func (s *state) finish() []float64 {
@@ -84,7 +108,7 @@ func (s *state) noise() float64 {
 	for _, value := range s.value {
 		scale += math.Abs(value)
 	}
-	return 1e-12 * (1 + min(scale, 1e6))
+	return 1e-12 * min(scale, s.outside)
 }
 
 // fill adds or drops single units, best gain per load first, while that pays and
@@ -101,7 +125,7 @@ func (s *state) fill() {
 		}
 	}
 	heap.Init(&q)
-	for len(q) > 0 && s.work < 4*s.budget { // an unfinished point is of little use, so this may overdraw
+	for len(q) > 0 && s.work < 4*s.budget && !s.isStopped() { // an unfinished point is of little use, so this may overdraw
 		top, gain := q[0].step, 0.0
 		if s.allows(top) && s.harm(top) <= 0 {
 			gain = s.gain(top)
@@ -125,7 +149,7 @@ func (s *state) mend() {
 			for s.excess(r, s.activity[r]) > 0 && !s.exhausted() {
 				best := candidate{score: math.Inf(-1)}
 				for k, column := range s.Rows[r].Index {
-					move := step{column, math.Copysign(1, s.Rows[r].Coef[k]*(s.Rows[r].RHS-s.activity[r]))}
+					move := step{column, math.Copysign(1, s.Rows[r].Coefs[k]*(s.Rows[r].RHS-s.activity[r]))}
 					if harm := s.harm(move); s.allows(move) && harm < 0 {
 						if score := s.gain(move) / -harm; score > best.score {
 							best = candidate{move, score}
@@ -149,7 +173,7 @@ func (s *state) exchange() bool {
 	seen := make([]int32, len(s.x))
 	var options []candidate
 	for column := range int32(len(s.x)) {
-		rest := s.Rest(int(column))
+		rest := s.Rest(column)
 		drop := step{column, math.Copysign(1, rest-s.x[column])}
 		if s.x[column] == rest || !s.allows(drop) || s.exhausted() {
 			continue
@@ -195,7 +219,7 @@ func (s *state) neighbours(column int32) func(yield func(int32) bool) {
 			if i < len(rows) {
 				columns = s.Rows[rows[i]].Index
 			} else {
-				columns = s.Terms[terms[0]].Index
+				columns = s.Terms[terms[0]].Form.Index
 			}
 			s.work += len(columns)
 			for _, other := range columns {

@@ -1,4 +1,4 @@
-// Package search finds good integer points of a program by greedy construction
+// Package search finds good integer points of a folded model by greedy construction
 // and local search on the true objective.
 package search
 
@@ -6,7 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/scipcc/scipcc/sepa/internal/program"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 // step changes one integer column by +1 or -1.
@@ -19,55 +20,68 @@ func (s step) reversed() step { return step{s.column, -s.direction} }
 
 // state is a point with everything that a step changes.
 type state struct {
-	*program.Program
-	inRows, inTerms *program.Columns
+	*searcher
+	inRows, inTerms *linear.Matrix
 	x               []float64
 	activity        []float64
 	z, value, slope []float64 // of each term
+	outside         float64   // the price of leaving a term's domain, by which the search finds its way in
 	work, budget    int
+	nextPoll        int
 }
 
-const (
-	rowTolerance = 1e-9
-	// outsidePenalty prices leaving a term's domain, so that the search can find its way in.
-	outsidePenalty = 1e9
-)
+const rowTolerance = 1e-9
 
-func newState(p *program.Program, x []float64, budget int) *state {
+func newState(p *searcher, x []float64, budget int) *state {
 	n := len(p.Terms)
 	s := &state{
-		Program: p, inRows: p.InRows(), inTerms: p.InTerms(), x: slices.Clone(x), activity: make([]float64, len(p.Rows)),
+		searcher: p, inRows: p.InRows(), inTerms: p.InTerms(), x: slices.Clone(x), activity: make([]float64, len(p.Rows)),
 		z: make([]float64, n), value: make([]float64, n), slope: make([]float64, n), budget: budget,
 	}
 	for r := range p.Rows {
-		s.activity[r] = p.Rows[r].Activity(x)
+		s.activity[r] = p.Rows[r].At(x)
+	}
+	for _, t := range p.Terms {
+		s.outside = max(s.outside, 1e6*p.Profit[t.W]*(1+math.Abs(p.Rest(t.W))))
 	}
 	for t := range p.Terms {
-		s.setArgument(int32(t), p.Terms[t].Argument(x))
+		s.setArgument(int32(t), p.Terms[t].Form.At(x))
 	}
 	return s
 }
 
-func (s *state) exhausted() bool { return s.work > s.budget }
+func (s *state) exhausted() bool { return s.work > s.budget || s.isStopped() }
+
+// isStopped asks now and then, and uses up the budget once the answer is yes.
+func (s *state) isStopped() bool {
+	const pollEvery = 1 << 20
+	if s.work >= s.nextPoll {
+		if s.nextPoll = s.work + pollEvery; s.stopped() {
+			s.budget = -1
+		}
+	}
+	return s.budget < 0
+}
 
 func (s *state) termValue(t int32, z float64) float64 {
 	term := &s.Terms[t]
-	if value := term.Value(z); value > -outsidePenalty {
+	if value := s.Profit[term.W] * term.Curve.Value(z); linear.Finite(value) {
 		return value
 	}
-	return -outsidePenalty * (1 + max(0, term.Lo-z, z-term.Hi))
+	return -s.outside * (1 + max(0, term.Curve.Lo-z, z-term.Curve.Hi))
 }
 
+// setArgument leaves the slope NaN where it bounds no gain.
 func (s *state) setArgument(t int32, z float64) {
 	s.z[t], s.value[t], s.slope[t] = z, s.termValue(t, z), math.NaN()
-	if s.value[t] > -outsidePenalty {
-		s.slope[t] = s.Terms[t].Weight * s.Terms[t].F.Slope(z)
+	if term := &s.Terms[t]; s.value[t] > -s.outside && term.Curve.IsConcave() {
+		s.slope[t] = s.Profit[term.W] * term.Curve.Slope(z)
 	}
 }
 
 func (s *state) allows(move step) bool {
 	to := s.x[move.column] + move.direction
-	return !s.Box.Continuous[move.column] && s.Box.Lower[move.column] <= to && to <= s.Box.Upper[move.column]
+	return !s.Continuous[move.column] && s.Lower[move.column] <= to && to <= s.Upper[move.column]
 }
 
 func (s *state) apply(move step) {
@@ -110,7 +124,7 @@ func (s *state) gainBound(move step) float64 {
 
 func (s *state) excess(r int32, activity float64) float64 {
 	row := &s.Rows[r]
-	if over := max(row.LHS-activity, activity-row.RHS); over > rowTolerance {
+	if over := max(row.LHS-activity, activity-row.RHS); over > model.Slack(rowTolerance, activity) {
 		return over
 	}
 	return 0
@@ -147,7 +161,7 @@ func (s *state) isFeasible() bool {
 			return false
 		}
 	}
-	return !slices.ContainsFunc(s.value, func(value float64) bool { return value <= -outsidePenalty })
+	return linear.Finite(s.Evaluate(s.x))
 }
 
 // steps lists the steps that the bounds allow.

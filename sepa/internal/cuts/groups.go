@@ -1,19 +1,19 @@
-package sepa
+package cuts
 
 import (
 	"cmp"
 	"maps"
 	"math"
 	"slices"
+
+	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
-// minSharing is the number of terms per variable from which they count as sharing their variables.
-const minSharing = 4
-
-// member is a term with its weight in a summed cut.
+// member is a term with its weight in a cut.
 type member struct {
 	term   int
 	weight float64
+	profit float64 // of the term, if its group feeds the objective
 }
 
 // group is a set of terms that get one cut, the weighted sum of theirs. The terms
@@ -22,41 +22,60 @@ type group []member
 
 // initialGroups sums the terms that feed one sum, if they share their variables.
 // One row per term would then fill the LP with thousands of dense, near-parallel rows.
-func (m *model) initialGroups(summed bool) []group {
+func (c *Cutter) initialGroups() []group {
 	var groups []group
+	var folded *model.Model
+	if c.Summed && c.m.IsShared() {
+		folded = c.m.Fold()
+	}
 	bySum := map[int32]group{}
-	summed = summed && m.sharing() >= minSharing
-	for i := range m.terms {
-		if summed && i < m.enforced {
-			if sum, weight, ok := m.feeds(&m.terms[i]); ok {
-				bySum[sum] = append(bySum[sum], member{i, weight})
+	for i, t := range c.terms {
+		if folded != nil && i < len(folded.Terms) && t.F != nil {
+			if sum, weight, ok := folded.Feeds(c.m.Implied[i]); ok && weight > 0 {
+				bySum[sum] = append(bySum[sum], member{i, weight, folded.Profit[t.w]})
 				continue
 			}
 		}
-		groups = append(groups, group{{i, 1}})
+		groups = append(groups, c.normalised(group{{term: i, weight: 1}}))
 	}
 	for _, sum := range slices.Sorted(maps.Keys(bySum)) {
-		groups = append(groups, m.splitUnlike(bySum[sum].normalised())...)
+		groups = append(groups, c.splitUnlike(bySum[sum])...)
 	}
 	return groups
 }
 
-// normalised scales the weights to at most 1.
-func (g group) normalised() group {
-	largest := slices.MaxFunc(g, func(a, b member) int { return cmp.Compare(a.weight, b.weight) }).weight
-	for i := range g {
+// normalised scales the weights so that the weightiest term changes by about 1 or more.
+func (c *Cutter) normalised(g group) group {
+	largest := 0.0
+	for _, mb := range g {
+		largest = max(largest, mb.weight*c.terms[mb.term].unit)
+	}
+	for i := 0; largest > 0 && i < len(g); i++ {
 		g[i].weight /= largest
 	}
 	return g
 }
 
+// hasStalled reports whether the tree has grown enough to pay for finer groups.
+func (c *Cutter) hasStalled(nodes int64) bool {
+	const firstSplit, splitFactor = 200, 4
+	if c.nextSplit == 0 {
+		c.nextSplit = nodes + firstSplit
+	}
+	if nodes < c.nextSplit || len(c.groups) == len(c.terms) {
+		return false
+	}
+	c.nextSplit = nodes * splitFactor
+	return true
+}
+
 // direction is each variable's own effect on a term, as a unit vector. Terms with
 // one direction want the same points, and lose little by being summed.
-func (m *model) direction(i int) []float32 {
-	t := &m.terms[i]
+func (c *Cutter) direction(i int) []float32 {
+	t := &c.terms[i]
 	base := t.Offset
 	for k, column := range t.Index {
-		base += t.Coef[k] * max(m.box.Lower[column], min(m.box.Upper[column], 0))
+		base += t.Coef[k] * c.m.Rest(column)
 	}
 	start, norm := t.F.Value(base), 0.0
 	direction := make([]float32, len(t.Index))
@@ -73,7 +92,7 @@ func (m *model) direction(i int) []float32 {
 
 // clusterer splits groups by the directions of their terms.
 type clusterer struct {
-	*model
+	*Cutter
 	directions map[int][]float32
 }
 
@@ -96,7 +115,7 @@ func (c *clusterer) dot(dense []float64, i int) float64 {
 
 // mean returns the average direction, and the spread around it: 0 if all agree, near 1 if none do.
 func (c *clusterer) mean(g group) (mean []float64, spread float64) {
-	mean = make([]float64, len(c.vars))
+	mean = make([]float64, c.m.Columns())
 	for _, mb := range g {
 		c.addTo(mean, mb.term, 1/float64(len(g)))
 	}
@@ -141,30 +160,30 @@ const (
 	maxFirstGroups = 128
 )
 
-func (m *model) splitUnlike(g group) []group {
-	c := clusterer{m, map[int][]float32{}}
+func (c *Cutter) splitUnlike(g group) []group {
+	clusters := clusterer{c, map[int][]float32{}}
 	var groups []group
 	for pending := []group{g}; len(pending) > 0; pending = pending[1:] {
-		if _, spread := c.mean(pending[0]); len(pending[0]) == 1 || spread <= maxSpread || len(groups)+len(pending) >= maxFirstGroups {
-			groups = append(groups, pending[0].normalised())
+		if _, spread := clusters.mean(pending[0]); len(pending[0]) == 1 || spread <= maxSpread || len(groups)+len(pending) >= maxFirstGroups || c.stopped() {
+			groups = append(groups, c.normalised(pending[0]))
 			continue
 		}
-		first, second := c.bisect(pending[0])
+		first, second := clusters.bisect(pending[0])
 		pending = append(pending, first, second)
 	}
 	return groups
 }
 
 // splitAll halves every group of several terms.
-func (m *model) splitAll(groups []group) []group {
+func (c *Cutter) splitAll(groups []group) []group {
 	var finer []group
 	for _, g := range groups {
-		if len(g) == 1 {
+		if len(g) == 1 || c.stopped() {
 			finer = append(finer, g)
 			continue
 		}
-		first, second := (&clusterer{m, map[int][]float32{}}).bisect(g)
-		finer = append(finer, first.normalised(), second.normalised())
+		first, second := (&clusterer{c, map[int][]float32{}}).bisect(g)
+		finer = append(finer, c.normalised(first), c.normalised(second))
 	}
 	return finer
 }

@@ -1,4 +1,4 @@
-package program
+package method
 
 import (
 	"sync"

@@ -1,26 +1,41 @@
-package program
+package reduce
 
 import (
 	"cmp"
+	"math"
 	"slices"
+
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 // maxRivals is how many of the strongest columns each column is compared with.
 const maxRivals = 200
 
-// Dominated lists binary columns that some optimal solution leaves at zero.
+// Dominated lists binary columns of a folded model that some optimal solution leaves at zero.
 //
 // Column k dominates i if exchanging i for k never lowers the objective or breaks
 // a row. Then some optimum takes i only along with all its dominators; if those
 // do not fit into a row together with i, it does not take i. Equal columns do
 // not count, which keeps the reduction compatible with symmetry handling.
-func (p *Program) Dominated() []int32 {
+//
+// It needs the whole problem, with every term in the objective. Once stopped it returns what it has.
+func Dominated(m *model.Model, feastol float64, stopped func() bool) []int32 {
+	if !m.MayDropEqual || !m.IsWhole() || !m.IsSeparable() {
+		return nil
+	}
+	p := comparison{m, make([]bool, len(m.Terms))}
+	for i, t := range m.Terms {
+		lo, hi := m.Range(t.Form)
+		_, falls := t.Curve.Runs(lo, hi)
+		p.rising[i] = !falls && t.Curve.Hi >= hi
+	}
 	inTerms := p.InTerms()
 	strength := make([]float64, len(p.Profit))
 	var order []int32
 	for column := range int32(len(p.Profit)) {
 		terms, coefs := inTerms.Of(column)
-		if len(terms) == 0 || p.Box.Continuous[column] || p.Box.Lower[column] != 0 || p.Box.Upper[column] != 1 {
+		if len(terms) == 0 || p.Continuous[column] || p.Lower[column] != 0 || p.Upper[column] != 1 {
 			continue
 		}
 		for _, coef := range coefs {
@@ -32,12 +47,15 @@ func (p *Program) Dominated() []int32 {
 
 	room := make([]float64, len(p.Rows)) // of each row's right side, with every column at its lightest
 	for r, row := range p.Rows {
-		least, _ := row.Range(p.Box)
+		least, _ := p.Range(row.Form)
 		room[r] = row.RHS - least
 	}
 	var rivals, dominated []int32
 	var load []float64
 	for _, column := range order {
+		if stopped() {
+			break
+		}
 		rows, coefs := p.InRows().Of(column)
 		load = append(load[:0], coefs...)
 		overflows := false
@@ -49,7 +67,7 @@ func (p *Program) Dominated() []int32 {
 			for k, r := range rivalRows {
 				if at, shared := slices.BinarySearch(rows, r); shared && coefs[at] > 0 && rivalCoefs[k] > 0 {
 					load[at] += rivalCoefs[k]
-					overflows = overflows || load[at] > room[r]+1e-6*(1+load[at])
+					overflows = overflows || load[at] > room[r]+model.Slack(2*feastol, max(load[at], math.Abs(p.Rows[r].RHS)))
 				}
 			}
 			if overflows {
@@ -65,17 +83,21 @@ func (p *Program) Dominated() []int32 {
 	return dominated
 }
 
-func (p *Program) dominates(k, i int32) bool {
-	const infinite = 1e300
+type comparison struct {
+	*model.Model
+	rising []bool // by term
+}
+
+func (p comparison) dominates(k, i int32) bool {
 	return p.Profit[k] >= p.Profit[i] &&
 		everyDifference(p.InRows(), k, i, func(r int32, rise float64) bool {
-			return rise > 0 && p.Rows[r].RHS > infinite || rise < 0 && p.Rows[r].LHS < -infinite
+			return rise > 0 && !linear.Finite(p.Rows[r].RHS) || rise < 0 && !linear.Finite(p.Rows[r].LHS)
 		}) &&
-		everyDifference(p.InTerms(), k, i, func(t int32, rise float64) bool { return rise > 0 && p.Terms[t].Rising })
+		everyDifference(p.InTerms(), k, i, func(t int32, rise float64) bool { return rise > 0 && p.rising[t] })
 }
 
 // everyDifference reports whether harmless accepts each nonzero entry of column k minus column i.
-func everyDifference(matrix *Columns, k, i int32, harmless func(owner int32, rise float64) bool) bool {
+func everyDifference(matrix *linear.Matrix, k, i int32, harmless func(owner int32, rise float64) bool) bool {
 	ownersK, coefsK := matrix.Of(k)
 	ownersI, coefsI := matrix.Of(i)
 	for a, b := 0, 0; a < len(ownersK) || b < len(ownersI); {

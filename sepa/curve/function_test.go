@@ -1,0 +1,67 @@
+package curve
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+)
+
+var shapes = []string{
+	"1/(1+exp(2-z))", "exp(-(z-1)^2)", "z^3-4*z", "exp(z)", "-sqrt(z+6)", "log(z+6)", "abs(z)-0.3*z^2", "z^4-5*z^2+z",
+	"(z+6)^2/(9+(z+6)^2)", "abs(abs(z)-2)", "-abs(abs(z)-2)", "exp(-(z-2)^2)+0.7*exp(-(z+2)^2)", "1/(1+exp(-40*z))",
+}
+
+func TestRangesLevelsAndEnvelopesAgreeWithAFineGrid(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for _, text := range shapes {
+		e, _ := Parse(text)
+		f, err := Analyse(e, -6, 6)
+		if err != nil {
+			t.Fatalf("%s: %v", text, err)
+		}
+		for round := range 200 {
+			lo, hi := 12*rng.Float64()-6, 12*rng.Float64()-6
+			if lo, hi = min(lo, hi), max(lo, hi); round == 0 {
+				lo, hi = -6, 6
+			}
+			if problem := compareWithGrid(f, lo, hi, rng.Float64()); problem != "" {
+				t.Fatalf("%s on [%v, %v]: %s", text, lo, hi, problem)
+			}
+		}
+	}
+}
+
+func compareWithGrid(f *Function, lo, hi, share float64) string {
+	const points = 400
+	least, most := f.Range(lo, hi)
+	level, envelope := least+share*(most-least), f.Envelope(lo, hi)
+	from, to := f.Above(level, lo, hi)
+	noise, step := 1e-9*(1+most-least), (hi-lo)/points
+	top, bottom := math.Inf(-1), math.Inf(1)
+	for i := range points + 1 {
+		z := min(hi, lo+float64(i)*step)
+		value := f.Value(z)
+		top, bottom = max(top, value), min(bottom, value)
+		tangentAt := func(y float64) float64 { return envelope.Value(z) + envelope.Slope(z)*(y-z) }
+		switch {
+		case value > level+noise && (z < from || z > to):
+			return "a point above the level was lost"
+		case envelope.Value(z) < value-noise || envelope.Value(z) > most+noise:
+			return "the envelope is not between the function and its maximum"
+		case i > 0 && i < points && (tangentAt(z-step) < envelope.Value(z-step)-noise || tangentAt(z+step) < envelope.Value(z+step)-noise):
+			return "the envelope is not concave"
+		}
+	}
+	if slack := 0.03*(most-least) + noise; top > most+noise || top < most-slack || bottom < least-noise || bottom > least+slack {
+		return "the range is wrong"
+	}
+	return ""
+}
+
+func TestAFlatContinuationKeepsTheValueAtItsEdge(t *testing.T) {
+	f, _ := Analyse(Log(Line(1, 0)), 1, 9)
+	flat := f.FlatBeyond(4, 1)
+	if _, most := flat.Range(1, math.Inf(1)); most != math.Log(4) || flat.Value(2) != math.Log(2) || flat.Slope(5) != 0 || !flat.IsConcave() {
+		t.Errorf("its largest value is %v", most)
+	}
+}

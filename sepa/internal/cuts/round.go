@@ -1,0 +1,197 @@
+package cuts
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/method"
+)
+
+// round is the input of one pass over the terms.
+type round struct {
+	x         []float64
+	enabled   [Families]bool
+	threshold float64 // of a single term's violation, in its unit
+	adaptive  bool
+}
+
+// jobSize is the most terms that one goroutine sums. Jobs do not depend on the
+// number of goroutines and are added up in order, so neither do the cuts.
+const jobSize = 32
+
+// job is a slice of a group, with its last result.
+type job struct {
+	members []member
+	columns []int32 // of all its terms' forms, if it is part of a sum
+	cut     linear.Form
+	wins    [Families]int // terms for which each family gave the best cut
+}
+
+// worker is one goroutine's scratch.
+type worker struct {
+	engine      lifting.Separator
+	coef, dense []float64
+	spent       [Families]time.Duration
+}
+
+func (c *Cutter) regroup(groups []group) {
+	c.groups, c.jobs, c.firstJob = groups, nil, []int{0}
+	present := make([]int, c.m.Columns())
+	for _, g := range groups {
+		for members := range slices.Chunk(g, jobSize) {
+			j := job{members: members}
+			for i := 0; len(g) > 1 && i < len(members); i++ {
+				for _, column := range c.terms[members[i].term].Index {
+					if present[column] <= len(c.jobs) {
+						present[column], j.columns = len(c.jobs)+1, append(j.columns, column)
+					}
+				}
+			}
+			c.jobs = append(c.jobs, j)
+		}
+		c.firstJob = append(c.firstJob, len(c.jobs))
+	}
+}
+
+func (c *Cutter) cutAll(r round) {
+	c.shrink()
+	c.point.Reset(c.m.Box, r.x)
+	for len(c.workers) < c.Threads {
+		c.workers = append(c.workers, worker{coef: make([]float64, c.m.Columns()), dense: make([]float64, c.m.Columns())})
+	}
+	c.rounds++
+	for family, rest := range c.rests {
+		r.enabled[family] = r.enabled[family] && (!r.adaptive || c.rounds%(rest+1) == 0)
+	}
+	method.InParallel(c.Threads, len(c.jobs), func(thread, i int) {
+		w, j := &c.workers[thread], &c.jobs[i]
+		w.engine.Rule, j.wins, j.cut = c.Rule, [Families]int{}, linear.Form{Index: j.cut.Index[:0], Coefs: j.cut.Coefs[:0]}
+		switch {
+		case c.stopped():
+		case j.columns == nil && len(j.members) == 1:
+			c.runAlone(w, j, &r)
+		default:
+			c.runSum(w, j, &r)
+		}
+	})
+	for i := range c.workers {
+		for family, spent := range c.workers[i].spent {
+			c.Spent[family] += spent
+		}
+		c.workers[i].spent = [Families]time.Duration{}
+	}
+	if r.adaptive {
+		c.adapt(r)
+	}
+}
+
+// adapt rests the families that gave few of this round's best cuts, and wakes the others.
+func (c *Cutter) adapt(r round) {
+	const maxRest = 15
+	wins, total := winsOf(c.jobs)
+	for family, count := range wins {
+		if !r.enabled[family] || total < 10 {
+			continue
+		}
+		if 10*count < total {
+			c.rests[family] = min(maxRest, 2*c.rests[family]+1)
+		} else {
+			c.rests[family] = 0
+		}
+	}
+}
+
+func winsOf(jobs []job) (wins [Families]int, total int) {
+	for i := range jobs {
+		for family, count := range jobs[i].wins {
+			wins[family], total = wins[family]+count, total+count
+		}
+	}
+	return wins, total
+}
+
+// timeEvery is the number of terms of which one is timed: reading the clock costs as much as a search.
+const timeEvery = 16
+
+// best loads a term and returns the family with the lowest cut at the point.
+func (c *Cutter) best(w *worker, i int, r *round) (best lifting.Family, least float64) {
+	w.engine.Load(&c.terms[i].Term, &c.point)
+	least, isTimed := math.Inf(1), (i+c.rounds)%timeEvery == 0
+	for family := range lifting.Family(Families) {
+		if !r.enabled[family] {
+			continue
+		}
+		var start time.Time
+		if isTimed {
+			start = time.Now()
+		}
+		// Among equals the earlier family wins.
+		if rhs := w.engine.Search(family); rhs < least-1e-12*math.Abs(rhs) {
+			best, least = family, rhs
+		}
+		if isTimed {
+			w.spent[family] += timeEvery * time.Since(start)
+		}
+	}
+	return best, least
+}
+
+// runSum leaves out a term that has no cut: the sum of the others is valid too.
+func (c *Cutter) runSum(w *worker, j *job, r *round) {
+	for _, mb := range j.members {
+		t := &c.terms[mb.term]
+		family, rhs := c.best(w, mb.term, r)
+		if math.IsInf(rhs, 1) {
+			family = lifting.Tangent
+		}
+		constant, ok := w.engine.Cut(family, w.coef)
+		if !ok {
+			continue
+		}
+		j.wins[family]++
+		j.cut.Constant += mb.weight * constant
+		j.cut.Add(t.w, -mb.weight)
+		dense, coef := w.dense, w.coef[:len(t.Index)]
+		for k, column := range t.Index {
+			dense[column] += mb.weight * coef[k]
+		}
+	}
+	for _, column := range j.columns {
+		if value := w.dense[column]; value != 0 {
+			j.cut.Add(column, value)
+			w.dense[column] = 0
+		}
+	}
+}
+
+// runAlone computes the dense coefficients only if the term's cut is violated.
+func (c *Cutter) runAlone(w *worker, j *job, r *round) {
+	mb := j.members[0]
+	t := &c.terms[mb.term]
+	if t.F == nil {
+		return
+	}
+	family, rhs := c.best(w, mb.term, r)
+	if !(r.x[t.w]-rhs > r.threshold*t.unit) {
+		return
+	}
+	if constant, ok := w.engine.Cut(family, w.coef); ok {
+		j.wins[family] = 1
+		j.cut.AddScaled(linear.Form{Index: t.Index, Coefs: w.coef[:len(t.Index)], Constant: constant}, mb.weight)
+		j.cut.Add(t.w, -mb.weight)
+	}
+}
+
+// sum returns a group's cut, which is empty if it has none.
+func (c *Cutter) sum(g int) Cut {
+	jobs := c.jobs[c.firstJob[g]:c.firstJob[g+1]]
+	wins, _ := winsOf(jobs)
+	cut := Cut{Family: lifting.Family(slices.Index(wins[:], slices.Max(wins[:]))), Summed: len(c.groups[g]) > 1, Local: c.m.Local}
+	for i := range jobs {
+		cut.AddScaled(jobs[i].cut, 1)
+	}
+	return cut
+}

@@ -1,0 +1,109 @@
+package linear
+
+import "math"
+
+// Row is LHS <= Form <= RHS. The form has no constant.
+type Row struct {
+	Form
+	LHS, RHS float64
+}
+
+// NewRow moves the form's constant into the sides.
+func NewRow(lhs float64, form Form, rhs float64) Row {
+	return Row{Form{Index: form.Index, Coefs: form.Coefs}, lhs - form.Constant, rhs - form.Constant}
+}
+
+// Solved is the k-th column as a form of the others, when the row is at side.
+func (r Row) Solved(k int, side float64) Form {
+	form := r.Others(k)
+	form.Constant = -side
+	return form.Scaled(-1 / r.Coefs[k])
+}
+
+// tally is a sum from which any one summand can be taken out again. It keeps the
+// largest apart, which may be infinite or would swamp the rest.
+type tally struct{ largest, rest, size float64 }
+
+func (t *tally) add(value float64) {
+	if math.Abs(value) > math.Abs(t.largest) {
+		value, t.largest = t.largest, value
+	}
+	t.rest, t.size = t.rest+value, t.size+math.Abs(value)
+}
+
+// without leaves out one summand, and errs on the side given by outward.
+func (t *tally) without(value, outward float64) float64 {
+	const roundOff = 1e-15
+	sum, size := t.rest, t.size
+	if value != t.largest {
+		sum, size = sum-value+t.largest, size+math.Abs(t.largest)
+	}
+	if !Finite(size) {
+		return math.Inf(int(outward))
+	}
+	return sum + outward*roundOff*size
+}
+
+// Narrow reports the bounds that the row implies for each of its columns.
+func (r Row) Narrow(lower, upper []float64, found func(column int32, lo, hi float64)) {
+	ends := func(k int) (least, most float64) {
+		a, b := r.Coefs[k]*lower[r.Index[k]], r.Coefs[k]*upper[r.Index[k]]
+		if a > b {
+			return b, a
+		}
+		return a, b
+	}
+	var lows, highs tally
+	for k := range r.Index {
+		least, most := ends(k)
+		lows.add(least)
+		highs.add(most)
+	}
+	for k, column := range r.Index {
+		least, most := ends(k)
+		lo, hi := (r.LHS-highs.without(most, 1))/r.Coefs[k], (r.RHS-lows.without(least, -1))/r.Coefs[k]
+		if r.Coefs[k] < 0 {
+			lo, hi = hi, lo
+		}
+		found(column, lo, hi)
+	}
+}
+
+// Matrix is a list of forms, stored by column.
+type Matrix struct {
+	start []int
+	owner []int32
+	coef  []float64
+}
+
+// Of returns the rising numbers of the forms that hold the column, and its coefficients there.
+func (m *Matrix) Of(column int32) (owners []int32, coefs []float64) {
+	from, to := m.start[column], m.start[column+1]
+	return m.owner[from:to], m.coef[from:to]
+}
+
+// Count is how many forms hold the column.
+func (m *Matrix) Count(column int32) int { return m.start[column+1] - m.start[column] }
+
+// Transpose stores count forms by column.
+func Transpose(columns, count int, form func(i int) Form) *Matrix {
+	m := &Matrix{start: make([]int, columns+2)}
+	for i := range count {
+		for _, column := range form(i).Index {
+			m.start[column+2]++
+		}
+	}
+	for column := range columns {
+		m.start[column+2] += m.start[column+1]
+	}
+	m.owner, m.coef = make([]int32, m.start[columns+1]), make([]float64, m.start[columns+1])
+	for i := range count {
+		f := form(i)
+		for k, column := range f.Index {
+			at := m.start[column+1]
+			m.owner[at], m.coef[at] = int32(i), f.Coefs[k]
+			m.start[column+1]++
+		}
+	}
+	return m
+}

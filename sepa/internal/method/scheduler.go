@@ -1,0 +1,165 @@
+package method
+
+import (
+	"errors"
+	"math"
+
+	"github.com/scipcc/scipcc/sepa/internal/model"
+)
+
+// Host is the solver's side of a turn.
+type Host interface {
+	// Turn describes the incumbent.
+	Turn() (Turn, error)
+	// Accept checks and stores the points, and takes note of the rest.
+	Accept(name string, findings Findings) error
+	// Work is what branch-and-cut has done so far, and Bound what it has proven.
+	Work() int
+	Bound() float64
+	// Stopped reports a limit or an interrupt.
+	Stopped() bool
+}
+
+// Scheduler shares the time on one model between branch-and-cut and the methods. A
+// method keeps its turn while each window of work halves the gap. Then it waits until
+// branch-and-cut has done as much, and longer after each turn that gained little.
+type Scheduler struct {
+	// Bound is the least that any method has proven.
+	Bound float64
+
+	model, folded *model.Model
+	entries       map[string]*entry
+}
+
+type entry struct {
+	method            Method // nil if it does not fit, or is done
+	window, due, wait int
+	bytes             int
+}
+
+const (
+	smallModel = 1000 // nonzeros that every model counts as having more
+	maxWait    = 64
+)
+
+// NewScheduler starts no method until its first turn.
+func NewScheduler(m *model.Model) *Scheduler {
+	return &Scheduler{Bound: math.Inf(1), model: m, entries: map[string]*entry{}}
+}
+
+// Fit starts the method if need be, and says why it does not fit.
+func (s *Scheduler) Fit(kind Kind) (err error) {
+	e := &entry{window: kind.Window * (smallModel + s.model.Nonzeros()), wait: 1}
+	s.entries[kind.Name] = e
+	switch {
+	case len(s.model.Terms) == 0:
+		return errors.New("there is no term")
+	case s.model.Partial || s.model.Local:
+		return errors.New("some constraints are neither linear nor taken over")
+	case s.folded == nil:
+		s.folded = s.model.Fold()
+	}
+	e.method, err = kind.Start(s.folded)
+	return err
+}
+
+// Takes reports whether the method fits and has not finished.
+func (s *Scheduler) Takes(kind Kind) bool {
+	if s.entries[kind.Name] == nil && s.Fit(kind) != nil {
+		s.entries[kind.Name].method = nil
+	}
+	return s.entries[kind.Name].method != nil
+}
+
+// Offer gives the method a turn if one is due. after is called at its end, while the method is still open.
+func (s *Scheduler) Offer(kind Kind, host Host, after func(Method) error) error {
+	if !s.Takes(kind) || host.Work() < s.entries[kind.Name].due {
+		return nil
+	}
+	e, spent, state, gained := s.entries[kind.Name], 0, Working, false
+	for halved := true; halved && state == Working && !host.Stopped(); e.window *= 2 {
+		before, err := s.gap(host)
+		work := 0
+		for err == nil && work < e.window && state == Working && !host.Stopped() {
+			state, err = s.step(kind.Name, e, host, &work)
+		}
+		now, gapErr := s.gap(host)
+		if err = errors.Join(err, gapErr); err != nil {
+			return err
+		}
+		spent, gained, halved = spent+work, gained || now.improves(before), now.size() > 0 && now.size() < before.size()/2
+		if state == Resting {
+			break
+		}
+	}
+	if e.wait = min(maxWait, 2*e.wait); gained {
+		e.wait = 1
+	}
+	e.due = host.Work() + e.wait*spent
+	err := after(e.method)
+	if state == Done {
+		err = errors.Join(err, e.close())
+	}
+	return err
+}
+
+func (s *Scheduler) step(name string, e *entry, host Host, work *int) (State, error) {
+	turn, err := host.Turn()
+	if err != nil {
+		return Done, err
+	}
+	if s.Closes(turn.Value) {
+		return Done, nil
+	}
+	turn.Budget = e.window - *work
+	findings, err := e.method.Step(turn)
+	if err != nil {
+		return Done, err
+	}
+	*work, e.bytes = *work+max(1, findings.Work), findings.Bytes
+	s.Bound = min(s.Bound, max(findings.Bound, turn.Value))
+	return findings.State, host.Accept(name, findings)
+}
+
+// Closes reports whether the methods have proven that nothing exceeds value.
+func (s *Scheduler) Closes(value float64) bool { return s.Bound <= value+model.Slack(model.Gap, value) }
+
+// gap is the incumbent's value and the best bound.
+type gap struct{ value, bound float64 }
+
+func (s *Scheduler) gap(host Host) (gap, error) {
+	turn, err := host.Turn()
+	return gap{turn.Value, min(s.Bound, host.Bound())}, err
+}
+
+func (g gap) size() float64 { return g.bound - g.value }
+
+// improves reports a better solution, or a gap that is clearly smaller.
+func (g gap) improves(before gap) bool { return g.value > before.value || g.size() < 0.9*before.size() }
+
+// Bytes is the memory that the methods hold.
+func (s *Scheduler) Bytes() (bytes int) {
+	if s.folded != nil {
+		bytes = s.folded.Bytes() / 2
+	}
+	for _, e := range s.entries {
+		bytes += e.bytes
+	}
+	return bytes
+}
+
+func (e *entry) close() error {
+	method := e.method
+	if e.method, e.bytes = nil, 0; method == nil {
+		return nil
+	}
+	return method.Close()
+}
+
+// Close ends every method.
+func (s *Scheduler) Close() (err error) {
+	for _, e := range s.entries {
+		err = errors.Join(err, e.close())
+	}
+	return err
+}

@@ -1,0 +1,185 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/sepa/curve"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+)
+
+// AddRow adds one of the solver's rows, with its form unmerged. All come before the first constraint.
+func (m *Model) AddRow(lhs float64, form linear.Form, rhs float64) {
+	m.account(form, sides(linear.Row{LHS: lhs, RHS: rhs}))
+	m.addRow(lhs, form, rhs)
+	m.GivenRows++
+}
+
+func (m *Model) addRow(lhs float64, form linear.Form, rhs float64) {
+	m.scratch.Merge(&form)
+	m.Rows = append(m.Rows, linear.NewRow(lhs, form, rhs))
+}
+
+func (m *Model) addColumn(lower, upper float64) int32 {
+	m.Lower, m.Upper, m.Continuous, m.Profit = append(m.Lower, lower), append(m.Upper, upper), append(m.Continuous, true), append(m.Profit, 0)
+	m.inRows, m.inTerms, m.termOf = nil, nil, nil
+	return int32(m.Columns() - 1)
+}
+
+// addValueOf adds the column for a term's value.
+func (m *Model) addValueOf(f *curve.Function, form linear.Form) int32 {
+	least, most := f.Range(m.Range(form))
+	if least > most { // the term has no value anywhere, which propagation finds
+		least, most = 0, 0
+	}
+	return m.addColumn(least, most)
+}
+
+// Placement says which columns a constraint's inputs are.
+type Placement struct {
+	// Columns has one entry for each input. The entry ^k stands for Replaced[k].
+	Columns  []int32
+	Replaced []linear.Form
+}
+
+// Place rewrites a form over a constraint's slots into columns. The constraint's i-th term has the column values[i].
+func (m *Model) Place(p Placement, form linear.Form, values []int32) linear.Form {
+	out := linear.Form{Index: make([]int32, 0, len(form.Index)), Coefs: make([]float64, 0, len(form.Index)), Constant: form.Constant}
+	for k, slot := range form.Index {
+		switch inputs := int32(len(p.Columns)); {
+		case slot >= inputs:
+			out.Add(values[slot-inputs], form.Coefs[k])
+		case p.Columns[slot] >= 0:
+			out.Add(p.Columns[slot], form.Coefs[k])
+		default:
+			out.AddScaled(p.Replaced[^p.Columns[slot]], form.Coefs[k])
+		}
+	}
+	m.scratch.Merge(&out)
+	return out
+}
+
+// Add adds a constraint: a column for each term, and a row. Direct ones come after all
+// others. locked says that the solver counts the constraint's locks.
+func (m *Model) Add(c *Constraint, p Placement, locked bool) {
+	for input := 0; locked && input < len(p.Columns); input++ {
+		if column := p.Columns[input]; column >= 0 {
+			m.accountFor(column, c.Locks[input])
+		} else {
+			m.account(p.Replaced[^column], c.Locks[input])
+		}
+	}
+	values := make([]int32, len(c.Terms))
+	for i, t := range c.Terms {
+		t.Form = m.Place(p, t.Form, values)
+		if !t.Curve.IsConcave() && len(t.Form.Index) > 1 {
+			t.Form = linear.Single(m.addArgument(t), 1)
+		}
+		t.W = m.addValueOf(t.Curve, t.Form)
+		values[i], m.Terms = t.W, append(m.Terms, t)
+	}
+	sum, rhs := m.Place(p, c.Sum, values), math.Inf(1)
+	if c.Equal {
+		rhs = 0
+	}
+	m.addRow(0, sum, rhs)
+	if !c.IsDirect() {
+		m.Held = m.Columns()
+		return
+	}
+	row := m.Rows[len(m.Rows)-1]
+	m.aliases = append(m.aliases, row.Solved(slices.Index(row.Index, values[0]), row.LHS))
+}
+
+// addArgument gives a term's argument a column, so that it can be branched on.
+func (m *Model) addArgument(t Term) int32 {
+	lo, hi := t.Curve.Clip(m.Range(t.Form))
+	z, definition := m.addColumn(min(lo, hi), hi), t.Form.Scaled(1)
+	definition.Add(z, -1)
+	m.addRow(0, definition, 0)
+	return z
+}
+
+// Shrunk is the constraint without the inputs that are fixed or replaced, and the
+// terms that have become constant. columns are those of its inputs.
+func (m *Model) Shrunk(c *Constraint, p Placement, slots []int32) (shrunk *Constraint, columns []int32) {
+	values, constants := make([]int32, len(c.Terms)), map[int32]float64{}
+	place := func(form linear.Form) (out linear.Form) {
+		form = m.Place(p, form, values)
+		out.Constant = form.Constant
+		for k, column := range form.Index {
+			if int(column) < m.Given && m.IsFixed(column) {
+				out.Constant += form.Coefs[k] * m.Lower[column]
+			} else if value, ok := constants[column]; ok {
+				out.Constant += form.Coefs[k] * value
+			} else {
+				out.Add(column, form.Coefs[k])
+			}
+		}
+		return out
+	}
+	var terms []Term
+	for i, t := range c.Terms {
+		t.Form = place(t.Form)
+		if value := t.Curve.Value(t.Form.Constant); len(t.Form.Index) == 0 && linear.Finite(value) {
+			values[i] = int32(m.Given + len(c.Terms) + i)
+			constants[values[i]] = value
+		} else {
+			values[i], terms = int32(m.Given+len(terms)), append(terms, t)
+		}
+	}
+	sum := place(c.Sum)
+	columns = Compact(terms, sum, slots)
+	return NewConstraint(Restricted(m.Box, columns), terms, sum, c.Equal), columns
+}
+
+// Seal ends the building, and derives the implied terms.
+func (m *Model) Seal() {
+	m.definitions = m.NewDefinitions(m.InForms())
+	m.Implied = make([]Term, len(m.Terms))
+	for i, t := range m.Terms {
+		m.Implied[i] = m.definitions.standIn(t)
+	}
+	m.Node = lifting.Box{Lower: slices.Clone(m.Lower), Upper: slices.Clone(m.Upper), Continuous: m.Continuous}
+}
+
+// AddImplied adds left <= f(form), which every solution satisfies, as a term to cut on.
+func (m *Model) AddImplied(left linear.Form, f *curve.Function, form linear.Form) {
+	w := m.addValueOf(f, form)
+	m.aliases, m.completion = append(m.aliases, left), nil
+	m.Node = lifting.Box{Lower: append(m.Node.Lower, m.Lower[w]), Upper: append(m.Node.Upper, m.Upper[w]), Continuous: m.Continuous}
+	m.Implied = append(m.Implied, m.definitions.standIn(Term{W: w, Curve: f, Form: form}))
+}
+
+// FillAliases completes a point of which the held columns are known.
+func (m *Model) FillAliases(x []float64) {
+	for i, alias := range m.aliases {
+		x[m.Held+i] = alias.At(x)
+	}
+}
+
+// AddHeld appends coef * x[column] to a form, in held columns.
+func (m *Model) AddHeld(form *linear.Form, column int32, coef float64) {
+	if int(column) < m.Held {
+		form.Add(column, coef)
+	} else {
+		form.AddScaled(m.aliases[int(column)-m.Held], coef)
+	}
+}
+
+// HeldRows lists the rows that the solver's LP needs beside its own.
+func (m *Model) HeldRows() (rows []linear.Row) {
+	for _, row := range m.Rows[m.GivenRows:] {
+		if !slices.ContainsFunc(row.Index, func(column int32) bool { return int(column) >= m.Held }) {
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+// Tighten narrows the global bounds of a column, and never lets them cross.
+func (m *Model) Tighten(column int32, lo, hi float64) {
+	m.Lower[column] = min(max(m.Lower[column], lo), m.Upper[column])
+	m.Upper[column] = max(min(m.Upper[column], hi), m.Lower[column])
+}

@@ -1,0 +1,199 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+)
+
+// follower is a column whose value follows from others through some rows: the z
+// in z = a'x, or the t in t <= w1 + w2.
+type follower struct {
+	rows      []int32
+	direction float64 // in which it pays to move, or 0
+}
+
+// completion is the order in which the values of terms and followers are known.
+type completion struct {
+	order      []int32
+	followers  map[int32]*follower
+	downstream []int32 // the followers of terms, nearest first
+}
+
+// Complete rounds the integer columns of x, and gives each term its true value and each
+// follower one that fits. With push set, followers move as far as pays; otherwise as
+// little as they can. It returns false if a term has no value. Nothing is promised of
+// the result: it is a guess for the solver's check.
+func (m *Model) Complete(x []float64, push bool) bool {
+	for column := range x[:m.Given] {
+		if !m.Continuous[column] {
+			x[column] = math.Round(x[column])
+		}
+		x[column] = max(m.Lower[column], min(m.Upper[column], x[column]))
+	}
+	plan := m.plan()
+	for _, column := range plan.order {
+		if t := m.TermOf(column); t < 0 {
+			m.follow(column, plan.followers[column], x, push)
+		} else if x[column] = m.Terms[t].Curve.Value(m.Terms[t].Form.At(x)); !linear.Finite(x[column]) {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(x[:m.Given], func(value float64) bool { return !(math.Abs(value) < 1e19) })
+}
+
+func (m *Model) follow(column int32, f *follower, x []float64, push bool) {
+	lo, hi, target := math.Inf(-1), math.Inf(1), x[column]
+	rows, coefs := m.InRows().Of(column)
+	x[column] = 0
+	for _, r := range f.rows {
+		k, _ := slices.BinarySearch(rows, r)
+		row, room := m.Rows[r], 0.0
+		others := row.At(x)
+		if int(r) >= m.GivenRows && row.LHS != row.RHS {
+			room = margin(row.Magnitude(x) + math.Abs(row.LHS) + math.Abs(row.LHS-others))
+		}
+		a, b := (row.LHS+room-others)/coefs[k], (row.RHS-others)/coefs[k]
+		lo, hi = max(lo, min(a, b)), min(hi, max(a, b))
+	}
+	switch {
+	case push && f.direction > 0 && linear.Finite(hi):
+		target = hi
+	case push && f.direction < 0 && linear.Finite(lo):
+		target = lo
+	}
+	if !m.Continuous[column] {
+		lo, hi, target = math.Ceil(lo-Fractional), math.Floor(hi+Fractional), math.Round(target)
+	}
+	x[column] = max(m.Lower[column], min(m.Upper[column], max(lo, min(hi, target))))
+}
+
+func (m *Model) plan() *completion {
+	if m.completion != nil {
+		return m.completion
+	}
+	plan := &completion{followers: map[int32]*follower{}}
+	spent := make([]bool, len(m.Rows))
+	m.findDefined(plan, spent)
+	m.findDownstream(plan, spent)
+	for column, f := range plan.followers {
+		rows, _ := m.InRows().Of(column)
+		for _, r := range rows {
+			if !spent[r] && m.Continuous[column] && m.isOnlyContinuous(column, m.Rows[r]) {
+				f.rows = append(f.rows, r)
+			}
+		}
+	}
+	visited := make([]bool, m.Columns())
+	var visit func(columns ...int32)
+	visit = func(columns ...int32) {
+		for _, column := range columns {
+			if visited[column] {
+				continue
+			}
+			visited[column] = true
+			if t := m.TermOf(column); t >= 0 {
+				visit(m.Terms[t].Form.Index...)
+			} else if f := plan.followers[column]; f == nil {
+				continue
+			} else {
+				for _, r := range f.rows {
+					visit(m.Rows[r].Index...)
+				}
+			}
+			plan.order = append(plan.order, column)
+		}
+	}
+	for _, t := range m.Terms {
+		visit(t.W)
+	}
+	visit(plan.downstream...)
+	m.completion = plan
+	return plan
+}
+
+func (m *Model) isOnlyContinuous(column int32, row linear.Row) bool {
+	return !slices.ContainsFunc(row.Index, func(other int32) bool { return other != column && m.Continuous[other] })
+}
+
+// findDefined adds the columns that the terms' stand-ins have replaced.
+func (m *Model) findDefined(plan *completion, spent []bool) {
+	for column := range int32(m.Columns()) {
+		if d, ok := m.definitions.used[column]; ok && !spent[d.row] && !m.isBoundedByTerm(column) {
+			plan.followers[column], spent[d.row] = &follower{[]int32{d.row}, d.side}, true
+		}
+	}
+}
+
+// isBoundedByTerm reports whether one of the solver's columns is in a constraint's sum, and not fixed by an equation.
+func (m *Model) isBoundedByTerm(column int32) bool {
+	rows, _ := m.InRows().Of(column)
+	return int(column) < m.Given && int(rows[len(rows)-1]) >= m.GivenRows && m.definitions.used[column].side != 0
+}
+
+// findDownstream walks outward from the terms, in the order in which values spread.
+func (m *Model) findDownstream(plan *completion, spent []bool) {
+	var queue []int32
+	for _, t := range m.Terms {
+		queue = append(queue, t.W)
+	}
+	settled, inForms := make([]bool, m.Columns()), m.InForms()
+	for column := range plan.followers {
+		settled[column] = true
+	}
+	for next := 0; next < len(queue); next++ {
+		settled[queue[next]] = true
+		rows, _ := m.InRows().Of(queue[next])
+		for _, r := range rows {
+			if spent[r] {
+				continue
+			}
+			spent[r] = true
+			k := m.followerIn(r, settled, inForms)
+			if k < 0 {
+				continue
+			}
+			column := m.Rows[r].Index[k]
+			if plan.followers[column] == nil {
+				plan.followers[column] = &follower{direction: m.directionOf(column, sides(m.Rows[r]).through(m.Rows[r].Coefs[k]), inForms)}
+				plan.downstream, queue = append(plan.downstream, column), append(queue, column)
+			}
+			plan.followers[column].rows = append(plan.followers[column].rows, r)
+		}
+	}
+}
+
+// followerIn is the position of the row's continuous column that the least else cares about, or -1.
+func (m *Model) followerIn(r int32, settled, inForms []bool) int {
+	best, fewest := -1, math.MaxInt
+	for k, column := range m.Rows[r].Index {
+		if !m.Continuous[column] || int(column) >= m.Given || settled[column] || m.IsFixed(column) || inForms[column] && int(r) < m.GivenRows {
+			continue
+		}
+		count := 2 * m.InRows().Count(column)
+		if m.Profit[column] == 0 {
+			count++
+		}
+		if inForms[column] {
+			count += 2 * len(m.Rows)
+		}
+		if count < fewest {
+			best, fewest = k, count
+		}
+	}
+	return best
+}
+
+// directionOf follows the objective, or else lets a column that others use go up to the limit that holds it.
+func (m *Model) directionOf(column int32, limited Lock, inForms []bool) float64 {
+	switch {
+	case m.Profit[column] != 0:
+		return math.Copysign(1, m.Profit[column])
+	case limited == Both || m.InRows().Count(column) == 1 && !inForms[column] && !m.IsLockedUnseen(column, Both):
+		return 0
+	case limited == Up:
+		return 1
+	}
+	return -1
+}

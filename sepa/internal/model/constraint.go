@@ -1,0 +1,207 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+)
+
+// Constraint is one constraint of the user's: Sum >= 0, or = 0 if Equal. Its forms are
+// over its own slots: first the inputs, then the values of its terms, in order. A
+// term's form may hold earlier terms. It is immutable.
+type Constraint struct {
+	Terms []Term
+	Sum   linear.Form
+	Equal bool
+	Locks []Lock // one for each input
+}
+
+// NewConstraint takes ownership of the terms and the sum. It turns each term so that more
+// of it helps, and scales it for an LP. box bounds the inputs in every solution.
+func NewConstraint(box lifting.Box, terms []Term, sum linear.Form, equal bool) *Constraint {
+	inputs := len(box.Lower)
+	c := &Constraint{Terms: terms, Sum: sum, Equal: equal, Locks: make([]Lock, inputs, inputs+len(terms))}
+	lower, upper := slices.Clone(box.Lower), slices.Clone(box.Upper)
+	for i := range terms {
+		t := &terms[i]
+		t.W, t.Curve = int32(inputs+i), t.Curve.Blurred(blur(t.Form, lower, upper))
+		least, most := t.Curve.Range(t.Form.Range(lower, upper))
+		lower, upper = append(lower, least), append(upper, most)
+	}
+	locks := c.locksWithin(lower, upper)
+	factors := slices.Repeat([]float64{1}, len(locks))
+	for i := range terms {
+		t := &terms[i]
+		if len(terms) > 1 || len(sum.Index) > 2 {
+			factors[t.W] = t.unit(lower, upper)
+		}
+		if locks[t.W] == Up {
+			factors[t.W] *= -1
+		}
+		t.Curve, t.Equal = t.Curve.Scaled(factors[t.W]), equal || locks[t.W] == Both
+	}
+	c.eachForm(func(form linear.Form) {
+		for k, slot := range form.Index {
+			form.Coefs[k] /= factors[slot]
+		}
+	})
+	for input, lock := range locks[:inputs] {
+		if c.Locks[input] = lock; equal {
+			c.Locks[input] = Both
+		}
+	}
+	return c
+}
+
+// Unbounded is the box of inputs whose bounds may still change.
+func Unbounded(inputs int) lifting.Box {
+	return lifting.Box{Lower: slices.Repeat([]float64{math.Inf(-1)}, inputs), Upper: slices.Repeat([]float64{math.Inf(1)}, inputs)}
+}
+
+// Inputs counts the slots that are variables.
+func (c *Constraint) Inputs() int { return len(c.Locks) }
+
+func (c *Constraint) eachForm(visit func(linear.Form)) {
+	for _, t := range c.Terms {
+		visit(t.Form)
+	}
+	visit(c.Sum)
+}
+
+// IsDirect reports whether the constraint only bounds one variable by a concave term. The
+// LP then needs no variable for the term.
+func (c *Constraint) IsDirect() bool {
+	return len(c.Terms) == 1 && len(c.Sum.Index) <= 2 && c.Terms[0].Curve.IsConcave() && slices.Contains(c.Sum.Index, c.Terms[0].W)
+}
+
+// locksWithin passes the lock of Sum >= 0 down to every slot.
+func (c *Constraint) locksWithin(lower, upper []float64) []Lock {
+	locks := make([]Lock, len(lower))
+	pass := func(form linear.Form, lock Lock) {
+		for k, slot := range form.Index {
+			locks[slot] |= lock.through(form.Coefs[k])
+		}
+	}
+	pass(c.Sum, Down)
+	for _, t := range slices.Backward(c.Terms) {
+		lo, hi := t.Form.Range(lower, upper)
+		rises, falls := t.Curve.Runs(lo, hi)
+		var lock Lock
+		if rises {
+			lock |= locks[t.W]
+		}
+		if falls {
+			lock |= locks[t.W].through(-1)
+		}
+		if t.Curve.Lo > lo || t.Curve.Lo == lo && linear.Finite(lo) && math.IsInf(t.Curve.Value(lo), -1) {
+			lock |= Down
+		}
+		if t.Curve.Hi < hi || t.Curve.Hi == hi && linear.Finite(hi) && math.IsInf(t.Curve.Value(hi), -1) {
+			lock |= Up
+		}
+		pass(t.Form, lock)
+	}
+	return locks
+}
+
+// blur is the round-off in a form where its summands cancel, as they do at the edge of a root's domain.
+func blur(form linear.Form, lower, upper []float64) float64 {
+	positive, negative := max(0, form.Constant), max(0, -form.Constant)
+	for k, slot := range form.Index {
+		const far = 1e3 // stands in for a missing bound
+		a, b := form.Coefs[k]*max(lower[slot], min(-far, upper[slot])), form.Coefs[k]*min(upper[slot], max(far, lower[slot]))
+		positive, negative = positive+max(0, a, b), negative+max(0, -a, -b)
+	}
+	return 1e-14 * min(positive, negative)
+}
+
+// unit is the power of two that brings a term's changes to where an LP sees them: up if
+// all of them are small, and down if even its last step before the top is huge.
+func (t *Term) unit(lower, upper []float64) float64 {
+	const huge = 1e4
+	lo, hi := t.Curve.Clip(t.Form.Range(lower, upper))
+	if spread := upper[t.W] - lower[t.W]; 0 < spread && spread < 1 {
+		return math.Exp2(min(60, math.Ceil(-math.Log2(max(spread, Gap*math.Abs(upper[t.W]))))))
+	}
+	step := (hi - lo) / float64(1+4*len(t.Form.Index))
+	flattest := min(math.Abs(t.Curve.Value(lo+step)-t.Curve.Value(lo)), math.Abs(t.Curve.Value(hi)-t.Curve.Value(hi-step)))
+	if rises, falls := t.Curve.Runs(lo, hi); rises && falls {
+		flattest /= float64(1 + 16*len(t.Form.Index)*len(t.Form.Index))
+	}
+	if flattest > huge && linear.Finite(flattest) {
+		return math.Exp2(-math.Floor(math.Log2(flattest / huge)))
+	}
+	return 1
+}
+
+// Residual is how a point stands to a constraint.
+type Residual struct {
+	Slack     float64 // the value of the sum; -Inf where a term has none
+	Magnitude float64
+	equal     bool
+}
+
+// Residual evaluates the constraint. slots holds the inputs, and has room for the terms.
+func (c *Constraint) Residual(slots []float64) Residual {
+	for _, t := range c.Terms {
+		if slots[t.W] = t.Curve.Value(t.Form.At(slots)); !linear.Finite(slots[t.W]) {
+			return Residual{Slack: math.Inf(-1)}
+		}
+	}
+	return Residual{c.Sum.At(slots), c.Sum.Magnitude(slots), c.Equal}
+}
+
+// Violation is zero or less if the constraint holds exactly.
+func (r Residual) Violation() float64 {
+	if r.equal {
+		return math.Abs(r.Slack)
+	}
+	return -r.Slack
+}
+
+// IsTight reports whether a stored solution may have this residual, under the solver's tolerance feastol.
+func (r Residual) IsTight(feastol float64) bool {
+	const small = 1e-3 // below this magnitude the tolerance is absolute
+	tolerance := min(Tight*max(small, r.Magnitude), feastol/10)
+	if r.equal {
+		return r.Violation() <= tolerance+margin(r.Magnitude)/50
+	}
+	return r.Violation() <= tolerance-margin(r.Magnitude)/2
+}
+
+// Compact renumbers the columns below limit that the forms hold as inputs, in order of
+// appearance, and the column limit+i as the i-th term. It returns the inputs' columns.
+// slots is scratch, all zero and as long as limit.
+func Compact(terms []Term, sum linear.Form, slots []int32) (columns []int32) {
+	c, limit := Constraint{Terms: terms, Sum: sum}, int32(len(slots))
+	c.eachForm(func(form linear.Form) {
+		for _, column := range form.Index {
+			if column < limit && slots[column] == 0 {
+				columns = append(columns, column)
+				slots[column] = int32(len(columns))
+			}
+		}
+	})
+	c.eachForm(func(form linear.Form) {
+		for k, column := range form.Index {
+			if form.Index[k] = column - limit + int32(len(columns)); column < limit {
+				form.Index[k] = slots[column] - 1
+			}
+		}
+	})
+	for _, column := range columns {
+		slots[column] = 0
+	}
+	return columns
+}
+
+// Restricted is the part of a box that the columns have.
+func Restricted(box lifting.Box, columns []int32) lifting.Box {
+	part := lifting.Box{Lower: make([]float64, len(columns)), Upper: make([]float64, len(columns))}
+	for i, column := range columns {
+		part.Lower[i], part.Upper[i] = box.Lower[column], box.Upper[column]
+	}
+	return part
+}

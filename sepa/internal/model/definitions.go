@@ -1,0 +1,150 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+)
+
+// definition says that a row gives a column's value, as z = a'x does, or bounds it, as z <= a'x does.
+type definition struct {
+	linear.Form
+	row  int32   // or -1 if there is none
+	side float64 // 0 for an equation, 1 for column <= Form and -1 for column >= Form
+}
+
+// Definitions sees through the columns that modellers put between a function and its integer variables.
+type Definitions struct {
+	m           *Model
+	nonlinear   []bool
+	known, used map[int32]definition
+	budget      int // of entries that may be read or added, which keeps the work linear
+}
+
+// NewDefinitions takes the columns that appear inside some function.
+func (m *Model) NewDefinitions(nonlinear []bool) *Definitions {
+	return &Definitions{m, nonlinear, map[int32]definition{}, map[int32]definition{}, 1000 + 40*m.Nonzeros()}
+}
+
+// of prefers an equation, and then the longest row.
+func (d *Definitions) of(column int32) definition {
+	best, ok := d.known[column]
+	if ok {
+		return best
+	}
+	best.row = -1
+	rows, coefs := d.m.InRows().Of(column)
+	for k, r := range rows {
+		row := d.m.Rows[r]
+		if d.budget -= len(row.Index); d.budget < 0 {
+			break
+		}
+		side, value := math.Copysign(1, coefs[k]), row.RHS
+		switch {
+		case row.LHS == row.RHS:
+			side = 0
+		case sides(row) == Down:
+			side, value = -side, row.LHS
+		case sides(row) != Up:
+			continue
+		}
+		if d.defines(r, column) && (best.row < 0 || best.side != 0 && (side == 0 || len(row.Index) > len(best.Index)+1)) {
+			best = definition{row.Solved(slices.Index(row.Index, column), value), r, side}
+		}
+	}
+	d.known[column] = best
+	return best
+}
+
+// defines wants a row that brings in integer variables or renames the column, and in
+// which the column is the only one of its kind inside a function.
+func (d *Definitions) defines(r, column int32) bool {
+	m, row := d.m, d.m.Rows[r]
+	if int(r) >= m.GivenRows {
+		return int(column) >= m.Given && m.TermOf(column) < 0
+	}
+	hasInteger := false
+	for _, other := range row.Index {
+		if other != column && d.nonlinear[other] && (!m.Continuous[column] || m.Continuous[other]) {
+			return false
+		}
+		hasInteger = hasInteger || other != column && !m.Continuous[other]
+	}
+	return hasInteger || m.Continuous[column] && len(row.Index) == 2 && row.LHS == row.RHS
+}
+
+// Expand replaces the defined columns of a form. With side 1 it may use inequalities
+// that make the result larger, with -1 smaller. loose says that it did.
+func (d *Definitions) Expand(form linear.Form, side float64) (out linear.Form, loose bool) {
+	const maxChain = 4
+	var spent []int32
+	for range maxChain {
+		next, rows, isLoose := d.expandOnce(form, side, spent)
+		if len(rows) == 0 || len(next.Index) == 0 {
+			break
+		}
+		form, spent, loose = next, append(spent, rows...), loose || isLoose
+	}
+	return form, loose
+}
+
+func (d *Definitions) expandOnce(form linear.Form, side float64, spent []int32) (out linear.Form, rows []int32, loose bool) {
+	m := d.m
+	// An integer column is better lifted itself, unless it is all that the function has.
+	mayReplace := func(column int32) bool {
+		return int(column) < len(d.nonlinear) && (m.Continuous[column] || len(form.Index) == 1 && m.Upper[column]-m.Lower[column] > 1)
+	}
+	if !slices.ContainsFunc(form.Index, mayReplace) {
+		return form, nil, false
+	}
+	out.Constant = form.Constant
+	for k, column := range form.Index {
+		definition := definition{row: -1}
+		if mayReplace(column) {
+			definition = d.of(column)
+		}
+		push := definition.side * math.Copysign(1, form.Coefs[k])
+		if definition.row < 0 || push != 0 && push != side || d.budget < 0 || slices.Contains(spent, definition.row) {
+			out.Add(column, form.Coefs[k])
+			continue
+		}
+		out.AddScaled(definition.Form, form.Coefs[k])
+		d.used[column] = definition
+		rows, loose, d.budget = append(rows, definition.row), loose || push != 0, d.budget-len(definition.Index)
+	}
+	m.scratch.Merge(&out)
+	return out, rows, loose
+}
+
+// standIn is a term that holds wherever t does, with the defined columns replaced. Behind
+// z <= a'x, f(z) is at most the best value that f has up to a'x.
+func (d *Definitions) standIn(t Term) Term {
+	lo, hi := t.Curve.Clip(d.m.Range(t.Form))
+	if lo >= hi {
+		return t
+	}
+	if !t.Curve.IsConcave() {
+		t.Curve = t.Curve.Within(lo, hi)
+	}
+	rises, falls := t.Curve.Runs(lo, hi)
+	for i, climbs := range [2]bool{rises, falls} {
+		side, edge := float64(1-2*i), [2]float64{hi, lo}[i]
+		if !climbs || rises && falls && !t.Curve.IsConcave() {
+			continue
+		}
+		form, loose := d.Expand(t.Form, side)
+		if !loose {
+			continue
+		}
+		if rises && falls {
+			edge = t.Curve.Envelope(lo, hi).Peak
+		}
+		if from, to := d.m.Range(form); side > 0 && edge < to || side < 0 && edge > from {
+			t.Curve = t.Curve.FlatBeyond(edge, side)
+		}
+		return Term{W: t.W, Curve: t.Curve, Form: form}
+	}
+	t.Form, _ = d.Expand(t.Form, 0)
+	return t
+}

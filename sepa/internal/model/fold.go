@@ -1,0 +1,241 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+)
+
+// Fold returns the model as methods want it: with the followers substituted away, so that
+// the objective and the rows hold the terms themselves. It keeps the numbers of columns
+// and terms, and fixes the removed columns at zero. It is a relaxation with the same
+// integer points, and its ledger says whether anything was lost.
+func (m *Model) Fold() *Model {
+	f := &Model{
+		Box:    lifting.Box{Lower: slices.Clone(m.Lower), Upper: slices.Clone(m.Upper), Continuous: m.Continuous},
+		Profit: slices.Clone(m.Profit), Constant: m.Constant, Rows: slices.Clone(m.Rows), Terms: slices.Clone(m.Implied[:len(m.Terms)]),
+		Given: m.Given, Held: m.Held, Ledger: m.Ledger, Local: m.Local,
+	}
+	f.Implied, f.Node = f.Terms, f.Box
+	for i := range f.Terms {
+		f.Terms[i].Form = m.Unfixed(f.Terms[i].Form)
+	}
+	replacements := map[int32]linear.Form{}
+	f.unfoldAliases(m, replacements)
+	f.removeDefined(m, replacements)
+	f.substitute(replacements)
+	f.moveSumsIntoObjective(m.plan().downstream)
+	f.Rows = slices.DeleteFunc(f.Rows, f.isRedundant)
+	f.inRows, f.inTerms, f.GivenRows = nil, nil, len(f.Rows)
+	for i := range f.Terms {
+		f.absorbBounds(&f.Terms[i])
+	}
+	return f
+}
+
+func (m *Model) dropRow(r int32) { m.Rows[r] = linear.Row{LHS: math.Inf(-1), RHS: math.Inf(1)} }
+
+func (m *Model) isRedundant(row linear.Row) bool {
+	if slices.ContainsFunc(row.Index, func(column int32) bool { return m.TermOf(column) >= 0 }) {
+		return false // a term's bounds hold only through its curve
+	}
+	lo, hi := m.Range(row.Form)
+	return lo >= row.LHS-Slack(RoundOff, lo) && hi <= row.RHS+Slack(RoundOff, hi)
+}
+
+// unfoldAliases turns t <= w <= f(z) into w <= f(z) with w in the place of t, where no other term bounds t.
+func (m *Model) unfoldAliases(source *Model, replacements map[int32]linear.Form) {
+	inForms := source.InForms()
+	for r := int32(source.GivenRows); int(r) < len(m.Rows); r++ {
+		row := m.Rows[r]
+		w := slices.IndexFunc(row.Index, func(column int32) bool { return m.TermOf(column) >= 0 })
+		if w < 0 || len(row.Index) != 2 || int(row.Index[1-w]) >= m.Given || inForms[row.Index[w]] {
+			continue
+		}
+		t := row.Index[1-w]
+		rows, _ := source.InRows().Of(t)
+		if first, _ := slices.BinarySearch(rows, int32(source.GivenRows)); !m.Continuous[t] || len(rows)-first > 1 {
+			continue
+		}
+		lo, hi := m.Range(row.Solved(w, row.LHS))
+		if column := row.Index[w]; m.Terms[m.TermOf(column)].Equal {
+			m.Tighten(column, lo, hi)
+		} else {
+			m.Lower[column], m.Upper[column] = lo, max(lo, min(hi, m.Upper[column]))
+		}
+		replacements[t] = row.Solved(1-w, row.LHS)
+		m.dropRow(r)
+	}
+}
+
+// removeDefined replaces the columns that the stand-ins no longer hold. Their bounds become their rows' sides.
+func (m *Model) removeDefined(source *Model, replacements map[int32]linear.Form) {
+	needed, plan := m.InForms(), source.plan()
+	for _, d := range source.definitions.used {
+		m.Partial = m.Partial || d.side != 0 // a stand-in behind an inequality is only an upper bound
+	}
+	for _, column := range plan.order {
+		d, defined := source.definitions.used[column]
+		_, replaced := replacements[column]
+		if !defined || replaced || needed[column] || plan.followers[column] == nil || plan.followers[column].rows[0] != d.row {
+			continue
+		}
+		lo, hi := m.Lower[column], m.Upper[column]
+		switch {
+		case d.side == 0:
+		case m.Profit[column] != 0 || source.InRows().Count(column) > 1:
+			continue
+		case d.side > 0:
+			hi = math.Inf(1)
+		default:
+			lo = math.Inf(-1)
+		}
+		m.Partial = m.Partial || !m.Continuous[column]
+		replacements[column], m.Rows[d.row] = m.replaced(d.Form, replacements), linear.NewRow(lo, d.Form, hi)
+		for _, other := range replacements[column].Index {
+			needed[other] = true // or definitions in a cycle would refer to a removed column
+		}
+	}
+}
+
+// replaced is the form without the columns that have a replacement, and a copy if it had any.
+func (m *Model) replaced(form linear.Form, replacements map[int32]linear.Form) linear.Form {
+	if !slices.ContainsFunc(form.Index, func(column int32) bool {
+		if !m.Continuous[column] && m.Upper[column]-m.Lower[column] <= 1 {
+			return false // never replaced, and most are like this
+		}
+		_, ok := replacements[column]
+		return ok
+	}) {
+		return form
+	}
+	out := linear.Form{Constant: form.Constant}
+	for k, column := range form.Index {
+		if replacement, ok := replacements[column]; ok {
+			out.AddScaled(replacement, form.Coefs[k])
+		} else {
+			out.Add(column, form.Coefs[k])
+		}
+	}
+	m.scratch.Merge(&out)
+	return out
+}
+
+func (m *Model) substitute(replacements map[int32]linear.Form) {
+	for r, row := range m.Rows {
+		m.Rows[r] = linear.NewRow(row.LHS, m.replaced(row.Form, replacements), row.RHS)
+	}
+	for i := range m.Terms {
+		m.Terms[i].Form = m.replaced(m.Terms[i].Form, replacements)
+	}
+	for column := range int32(m.Columns()) {
+		if replacement, ok := replacements[column]; ok {
+			m.eliminate(column, replacement)
+		}
+	}
+}
+
+// eliminate moves a column's profit to the form that equals it.
+func (m *Model) eliminate(column int32, form linear.Form) {
+	profit := m.Profit[column]
+	m.Constant += profit * form.Constant
+	for k, other := range form.Index {
+		m.Profit[other] += profit * form.Coefs[k]
+	}
+	m.Profit[column], m.Lower[column], m.Upper[column] = 0, 0, 0
+}
+
+// moveSumsIntoObjective eliminates each follower that only one row holds against the
+// objective. Its bounds are dropped, which at worst relaxes the problem.
+func (m *Model) moveSumsIntoObjective(followers []int32) {
+	inForms := m.InForms()
+	for _, column := range slices.Backward(followers) {
+		rows, _ := m.InRows().Of(column)
+		live := slices.DeleteFunc(slices.Clone(rows), func(r int32) bool { return len(m.Rows[r].Index) == 0 })
+		if len(live) != 1 || m.Profit[column] == 0 || inForms[column] {
+			continue
+		}
+		row := m.Rows[live[0]]
+		k, side := slices.Index(row.Index, column), row.RHS
+		if m.Profit[column]/row.Coefs[k] < 0 {
+			side = row.LHS
+		}
+		if !linear.Finite(side) {
+			continue
+		}
+		value := row.Solved(k, side)
+		lo, hi := m.Range(value)
+		m.Partial = m.Partial || lo < m.Lower[column]-Slack(Gap, lo) || hi > m.Upper[column]+Slack(Gap, hi)
+		m.eliminate(column, value)
+		m.dropRow(live[0])
+	}
+}
+
+// absorbBounds moves the bounds of a term's column into its curve. A term that is an
+// equation keeps only the side that the objective pushes against.
+func (m *Model) absorbBounds(t *Term) {
+	w := t.W
+	if t.Equal && m.InRows().Count(w) == 0 && m.InTerms().Count(w) == 0 {
+		least, most := t.Curve.Range(m.Range(t.Form))
+		m.Partial = m.Partial || least < m.Lower[w]-Slack(Gap, least) || most > m.Upper[w]+Slack(Gap, most)
+		if t.Equal = false; m.Profit[w] < 0 {
+			t.Curve, m.Profit[w], m.Lower[w], m.Upper[w] = t.Curve.Scaled(-1), -m.Profit[w], -m.Upper[w], -m.Lower[w]
+		}
+	}
+	lo, hi := t.Curve.Clip(m.Range(t.Form))
+	least, most := t.Curve.Range(lo, hi)
+	if floor := m.Lower[w] - Slack(Gap, m.Lower[w]); least < floor {
+		if from, to := t.Curve.Above(floor, lo, hi); from <= to {
+			t.Curve, lo, hi = t.Curve.Within(from, to), from, to
+		}
+	}
+	if most <= m.Upper[w]+Slack(Gap, most) || t.Equal {
+		return
+	}
+	from, to := t.Curve.Above(m.Upper[w], lo, hi)
+	switch rises, falls := t.Curve.Runs(lo, hi); {
+	case rises && !falls && linear.Finite(from):
+		t.Curve = t.Curve.FlatBeyond(from, 1)
+	case falls && !rises && linear.Finite(to):
+		t.Curve = t.Curve.FlatBeyond(to, -1)
+	default:
+		m.Partial = true
+	}
+}
+
+// Feeds returns the one sum that a term of a folded model is in, and its weight there:
+// a row's number, or [TheObjective]. ok is false if more of the term does not simply help.
+func (m *Model) Feeds(t Term) (sum int32, weight float64, ok bool) {
+	rows, coefs := m.InRows().Of(t.W)
+	switch {
+	case t.Equal || m.InTerms().Count(t.W) > 0:
+	case len(rows) == 0 && m.Profit[t.W] >= 0:
+		return TheObjective, m.Profit[t.W], true
+	case len(rows) == 1 && m.Profit[t.W] == 0 && sides(m.Rows[rows[0]]).through(coefs[0]) == Down:
+		return rows[0], math.Abs(coefs[0]), true
+	}
+	return 0, 0, false
+}
+
+// TheObjective is the number that [Model.Feeds] gives the objective among the rows.
+const TheObjective = -1
+
+// IsSeparable reports whether every term of a folded model only adds to the objective.
+func (m *Model) IsSeparable() bool {
+	return !slices.ContainsFunc(m.Terms, func(t Term) bool {
+		sum, _, ok := m.Feeds(t)
+		return !ok || sum != TheObjective
+	})
+}
+
+// Evaluate gives each term of a folded model its value at x, and returns the objective.
+func (m *Model) Evaluate(x []float64) float64 {
+	for _, t := range m.Terms {
+		if x[t.W] = t.Curve.Value(t.Form.At(x)); math.IsInf(x[t.W], -1) {
+			return x[t.W]
+		}
+	}
+	return m.Objective(x)
+}

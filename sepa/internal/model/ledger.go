@@ -1,0 +1,70 @@
+package model
+
+import (
+	"slices"
+
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+)
+
+// Lock is a set of directions in which moving a column may violate something.
+type Lock uint8
+
+// The directions of a lock.
+const (
+	Down Lock = 1 << iota
+	Up
+	Both = Down | Up
+)
+
+// through is the lock on a column that has this coefficient in a form with the lock l.
+func (l Lock) through(coef float64) Lock {
+	if coef < 0 {
+		return l>>1 | (l&Down)<<1
+	}
+	return l
+}
+
+// Ledger says who else uses the columns. Every argument from optimality asks it.
+type Ledger struct {
+	// Unseen is, for each given column, the solver's locks down and up less those that the
+	// model's rows and terms account for. A user's handler shows here even without constraints.
+	Unseen [][2]int32
+	// Partial says that the solver has constraints which the model lacks.
+	Partial bool
+	// MayDropWorse allows discarding solutions that are not optimal, and MayDropEqual all but one optimum.
+	MayDropWorse, MayDropEqual bool
+}
+
+// IsWhole reports whether the model is the solver's whole problem, and no relaxation of it.
+func (l *Ledger) IsWhole() bool {
+	return !l.Partial && !slices.ContainsFunc(l.Unseen, func(locks [2]int32) bool { return locks[0] > 0 || locks[1] > 0 })
+}
+
+// IsLockedUnseen reports whether something outside the model minds a move of the column.
+func (l *Ledger) IsLockedUnseen(column int32, lock Lock) bool {
+	return int(column) < len(l.Unseen) && (lock&Down != 0 && l.Unseen[column][0] > 0 || lock&Up != 0 && l.Unseen[column][1] > 0)
+}
+
+// account notes the locks of one constraint on a form. The solver counts a column
+// each time that it appears, so the form must not be merged.
+func (l *Ledger) account(form linear.Form, lock Lock) {
+	for k, column := range form.Index {
+		l.accountFor(column, lock.through(form.Coefs[k]))
+	}
+}
+
+func (l *Ledger) accountFor(column int32, lock Lock) {
+	l.Unseen[column][0] -= int32(lock & Down)
+	l.Unseen[column][1] -= int32(lock >> 1)
+}
+
+// sides is the lock that a row puts on its form.
+func sides(row linear.Row) (lock Lock) {
+	if linear.Finite(row.LHS) {
+		lock |= Down
+	}
+	if linear.Finite(row.RHS) {
+		lock |= Up
+	}
+	return lock
+}

@@ -1,0 +1,181 @@
+// Package model is the plugin's one picture of a problem: columns, linear rows, terms
+// and an objective to maximise. It knows no solver.
+package model
+
+import (
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/sepa/curve"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+)
+
+// Term is x[W] <= Curve(Form), which also keeps the form within the curve's interval.
+type Term struct {
+	W     int32 // a column that no other term has as its W
+	Curve *curve.Function
+	Form  linear.Form
+	Equal bool // x[W] may not be less either
+}
+
+// Model maximises Constant + Profit'x under its box, rows and terms.
+//
+// The first Given columns and GivenRows rows are the solver's. The rest come from
+// the constraints with terms: the solver holds the columns before Held as auxiliary
+// variables, and each later one is an alias for a form.
+type Model struct {
+	lifting.Box             // holds in the whole tree
+	Node        lifting.Box // holds at the current node
+	Profit      []float64
+	Constant    float64
+	Rows        []linear.Row
+	Terms       []Term
+	// Implied holds wherever the model does, and is what cuts are made for: each of the
+	// Terms with its defined columns replaced, and then any others.
+	Implied []Term
+
+	Given, Held, GivenRows int
+	aliases                []linear.Form
+
+	Ledger
+	// Local says that some term holds in a subtree only, and with it all that follows from the model.
+	Local bool
+	// Stale says that the solver's problem has changed in a way that the model does not show.
+	Stale bool
+
+	inRows, inTerms *linear.Matrix
+	termOf          []int32
+	definitions     *Definitions
+	completion      *completion
+	scratch         linear.Scratch
+}
+
+// New returns a model with these columns, and nothing else.
+func New(box lifting.Box, profit []float64) *Model {
+	n := len(profit)
+	return &Model{Box: box, Profit: profit, Given: n, Held: n, Ledger: Ledger{Unseen: make([][2]int32, n)}}
+}
+
+// Columns counts the columns.
+func (m *Model) Columns() int { return len(m.Profit) }
+
+// IsFixed reports whether a column has one value in the whole tree.
+func (m *Model) IsFixed(column int32) bool { return m.Lower[column] == m.Upper[column] }
+
+// Rest is where a column stands when nothing is chosen: its value nearest to zero.
+func (m *Model) Rest(column int32) float64 { return max(m.Lower[column], min(m.Upper[column], 0)) }
+
+// Range is the interval that a form covers in the whole tree.
+func (m *Model) Range(form linear.Form) (lo, hi float64) { return form.Range(m.Lower, m.Upper) }
+
+// Objective is the value at x.
+func (m *Model) Objective(x []float64) float64 {
+	value := m.Constant
+	for column, profit := range m.Profit {
+		if profit != 0 {
+			value += profit * x[column]
+		}
+	}
+	return value
+}
+
+// InRows is the transpose of the rows.
+func (m *Model) InRows() *linear.Matrix {
+	if m.inRows == nil {
+		m.inRows = linear.Transpose(m.Columns(), len(m.Rows), func(r int) linear.Form { return m.Rows[r].Form })
+	}
+	return m.inRows
+}
+
+// InTerms is the transpose of the terms' forms.
+func (m *Model) InTerms() *linear.Matrix {
+	if m.inTerms == nil {
+		m.inTerms = linear.Transpose(m.Columns(), len(m.Terms), func(t int) linear.Form { return m.Terms[t].Form })
+	}
+	return m.inTerms
+}
+
+// TermOf is the number of the term whose W the column is, or -1.
+func (m *Model) TermOf(column int32) int32 {
+	if m.termOf == nil {
+		m.termOf = slices.Repeat([]int32{-1}, m.Columns())
+		for t, term := range m.Terms {
+			m.termOf[term.W] = int32(t)
+		}
+	}
+	return m.termOf[column]
+}
+
+// InForms marks the columns that the terms' forms hold.
+func (m *Model) InForms() []bool {
+	held := make([]bool, m.Columns())
+	for _, term := range m.Terms {
+		for _, column := range term.Form.Index {
+			held[column] = true
+		}
+	}
+	return held
+}
+
+// Sharing is the average number of terms for each unfixed column that is in any.
+func (m *Model) Sharing() float64 {
+	entries, columns, seen := 0, 0, make([]bool, m.Columns())
+	for _, term := range m.Implied[:len(m.Terms)] {
+		for _, column := range term.Form.Index {
+			if m.IsFixed(column) {
+				continue
+			}
+			if entries++; !seen[column] {
+				seen[column], columns = true, columns+1
+			}
+		}
+	}
+	return float64(entries) / float64(max(1, columns))
+}
+
+// IsShared reports whether the terms share their variables so much that they are best treated together.
+func (m *Model) IsShared() bool { return m.Sharing() >= 4 }
+
+// Nonzeros is the size of the model, by which budgets scale.
+func (m *Model) Nonzeros() int {
+	count := m.Columns()
+	for _, term := range m.Terms {
+		count += len(term.Form.Index)
+	}
+	for _, row := range m.Rows {
+		count += len(row.Index)
+	}
+	return count
+}
+
+// Bytes estimates the memory of the model, with its transposes and what is cut on.
+func (m *Model) Bytes() int { return 48*m.Nonzeros() + 80*m.Columns() }
+
+// Unfixed is the form with its fixed columns moved into the constant. It is a copy if there are any.
+func (m *Model) Unfixed(form linear.Form) linear.Form {
+	if !slices.ContainsFunc(form.Index, m.IsFixed) {
+		return form
+	}
+	out := linear.Form{Constant: form.Constant}
+	for k, column := range form.Index {
+		if m.IsFixed(column) {
+			out.Constant += form.Coefs[k] * m.Lower[column]
+		} else {
+			out.Add(column, form.Coefs[k])
+		}
+	}
+	return out
+}
+
+// SmallestStep is the least change of a form over integer columns, or 0 if it has a continuous one.
+func (m *Model) SmallestStep(form linear.Form) float64 {
+	step := math.Inf(1)
+	for k, column := range form.Index {
+		if m.Continuous[column] {
+			return 0
+		}
+		step = min(step, math.Abs(form.Coefs[k]))
+	}
+	return step
+}

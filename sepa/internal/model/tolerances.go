@@ -1,0 +1,42 @@
+package model
+
+import "math"
+
+// The plugin's tolerances. Each is relative to the size of what it judges.
+const (
+	// Tight is the error that a stored solution may have in a constraint. It is far below the
+	// solver's, because the errors of thousands of terms add up in the objective.
+	Tight = 1e-10
+	// Gap is the difference below which two objective values count as equal.
+	Gap = 1e-9
+	// RoundOff covers the difference between two orders of evaluating one expression.
+	RoundOff = 1e-13
+	// Fractional is the distance from a whole number that is more than an LP's noise.
+	Fractional = 1e-5
+)
+
+// Slack is a tolerance at a value, which is absolute below 1.
+func Slack(tolerance, value float64) float64 {
+	if math.IsInf(value, 0) {
+		return 0
+	}
+	return tolerance * max(1, math.Abs(value))
+}
+
+// margin is the room that a solution leaves in an inequality of this magnitude. The solver
+// judges the original constraint by an absolute tolerance, which round-off exceeds in large numbers.
+func margin(magnitude float64) float64 {
+	if magnitude < 1e6 {
+		return 0
+	}
+	return RoundOff * magnitude
+}
+
+// Denoised rounds away the noise of an LP. It leaves a clearly fractional value,
+// which the solver may check on purpose.
+func Denoised(value float64) float64 {
+	if rounded := math.Round(value); math.Abs(rounded-value) <= Fractional {
+		return rounded
+	}
+	return value
+}

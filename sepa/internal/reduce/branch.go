@@ -1,0 +1,81 @@
+package reduce
+
+import (
+	"math"
+
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+)
+
+// Split is a branching: the column is at most At in one child, and at least At in the other.
+type Split struct {
+	Column int32
+	At     float64
+}
+
+// SplitAgainst chooses how to branch away from an integer point that violates these
+// terms. It prefers the arguments' own columns if it may use them, then the terms' integer
+// columns, then their continuous ones, and then any integer column. ok is false if all are fixed.
+func SplitAgainst(m *model.Model, x []float64, violated []int, mayUseAuxiliary bool) (split Split, ok bool) {
+	var candidates [3][]int32
+	var visit func(columns []int32)
+	visit = func(columns []int32) {
+		for _, column := range columns {
+			switch t := m.TermOf(column); {
+			case !m.Continuous[column]:
+				candidates[1] = append(candidates[1], column)
+			case int(column) < m.Given:
+				candidates[2] = append(candidates[2], column)
+			case t >= 0:
+				visit(m.Terms[t].Form.Index)
+			default:
+				if mayUseAuxiliary {
+					candidates[0] = append(candidates[0], column)
+				}
+				rows, _ := m.InRows().Of(column)
+				visit(m.Rows[rows[0]].Index[:len(m.Rows[rows[0]].Index)-1])
+			}
+		}
+	}
+	for _, i := range violated {
+		visit(m.Terms[i].Form.Index)
+	}
+	for _, columns := range candidates {
+		widest := 0.0
+		for _, column := range columns {
+			width := m.Node.Upper[column] - m.Node.Lower[column]
+			if at, can := splitPoint(m, column, x[column]); can && (!ok || m.Continuous[column] && width > widest) {
+				split, ok, widest = Split{column, at}, true, width
+			}
+		}
+		if ok {
+			return split, true
+		}
+	}
+	for column := range int32(m.Given) {
+		if at, can := splitPoint(m, column, x[column]); can && !m.Continuous[column] {
+			return Split{column, at}, true
+		}
+	}
+	return Split{}, false
+}
+
+// splitPoint keeps away from the bounds of a wide range, so that both children are much smaller.
+func splitPoint(m *model.Model, column int32, value float64) (at float64, ok bool) {
+	const far, inset = 1e15, 0.1
+	lower, upper := m.Node.Lower[column], m.Node.Upper[column]
+	at = max(-far, min(far, value))
+	switch width := upper - lower; {
+	case linear.Finite(width):
+		at = max(lower+inset*width, min(upper-inset*width, at))
+	case linear.Finite(lower):
+		at = max(at, lower+max(1, math.Abs(lower)))
+	case linear.Finite(upper):
+		at = min(at, upper-max(1, math.Abs(upper)))
+	}
+	if !m.Continuous[column] {
+		at = min(math.Round(at)+0.5, upper-0.5)
+		return at, lower < at && math.Abs(at) < far
+	}
+	return at, upper-lower > model.Slack(1e-7, at) && math.Abs(at) <= far
+}

@@ -1,0 +1,70 @@
+package reduce
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+)
+
+// DomainRow keeps a term's argument where its curve has a value. ok is false if the box does so already.
+func DomainRow(t model.Term, box lifting.Box) (row linear.Row, ok bool) {
+	lo, hi := t.Form.Range(box.Lower, box.Upper)
+	// Where the function is infinite at the end of the range, an integer point is at least one step inside.
+	step := (&model.Model{Box: box}).SmallestStep(t.Form)
+	limit := func(edge, end, inward float64) float64 {
+		switch room, noise := inward*(end-edge), model.Slack(model.RoundOff, edge)+model.RoundOff*math.Abs(t.Form.Constant); {
+		case room < -noise:
+			return edge
+		case room <= noise && step > 0 && math.IsInf(t.Curve.Value(edge), -1):
+			return edge + inward*step
+		}
+		return math.Inf(-int(inward))
+	}
+	row = linear.NewRow(limit(t.Curve.Lo, lo, 1), t.Form, limit(t.Curve.Hi, hi, -1))
+	return row, linear.Finite(row.LHS) || linear.Finite(row.RHS)
+}
+
+// Cardinalities returns sum x <= most for each budget over the terms' integer
+// columns in which the LP could buy a fraction more than that.
+func Cardinalities(m *model.Model, feastol float64) (rows []linear.Row) {
+	inForms := m.InForms()
+	for _, row := range m.Rows[:m.GivenRows] {
+		if cardinality, ok := cardinalityOf(m, row, inForms, feastol); ok {
+			rows = append(rows, cardinality)
+		}
+	}
+	return rows
+}
+
+func cardinalityOf(m *model.Model, row linear.Row, inForms []bool, feastol float64) (out linear.Row, ok bool) {
+	sign, room := 1.0, row.RHS
+	if len(row.Coefs) > 0 && row.Coefs[0] < 0 {
+		sign, room = -1, -row.LHS
+	}
+	room += model.Slack(feastol, room) // the solver accepts that much
+	type item struct{ price, count float64 }
+	var items []item
+	out.LHS = math.Inf(-1)
+	for k, column := range row.Index {
+		price, lower := sign*row.Coefs[k], m.Lower[column]
+		if price < 0 || !linear.Finite(lower) {
+			return out, false
+		}
+		if room -= price * lower; !m.Continuous[column] && inForms[column] {
+			items, out.RHS = append(items, item{price, m.Upper[column] - lower}), out.RHS+lower
+			out.Add(column, 1)
+		}
+	}
+	slices.SortFunc(items, func(a, b item) int { return cmp.Compare(a.price, b.price) })
+	for _, it := range items {
+		bought := min(it.count, math.Floor(room/it.price))
+		if out.RHS, room = out.RHS+bought, room-bought*it.price; bought < it.count {
+			return out, linear.Finite(room) && room > 0.01*it.price
+		}
+	}
+	return out, false
+}
