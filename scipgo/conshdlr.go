@@ -48,7 +48,7 @@ type ConstraintHandler interface {
 
 // LPBuilder is a [ConstraintHandler] that has variables and rows of its own in the LP.
 type LPBuilder interface {
-	// InitLP adds what the LP starts with. It returns DidNotFind, Separated or Cutoff.
+	// InitLP adds what the LP starts with, whenever it lacks some constraint. It returns DidNotFind, Separated or Cutoff.
 	InitLP() (Result, error)
 	// ProblemChanged says that, during the search, a variable was added or one of
 	// the handler's constraints was activated or deactivated.

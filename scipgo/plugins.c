@@ -36,7 +36,7 @@ static Code consExitsol(SCIP* scip, SCIP_CONSHDLR* handler, SCIP_CONS** conss, i
 
 static Code consInitlp(SCIP* scip, SCIP_CONSHDLR* handler, SCIP_CONS** conss, int n, Bool* infeasible) {
   *infeasible = 0;
-  return GO(scipgoConsInitLP(HANDLER(handler), infeasible));
+  return n == 0 ? kOKAY : GO(scipgoConsInitLP(HANDLER(handler), infeasible));
 }
 
 static Code consChanged(SCIP* scip, SCIP_CONSHDLR* handler, SCIP_CONS* cons) {

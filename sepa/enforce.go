@@ -13,13 +13,11 @@ import (
 type enforceState struct {
 	node, iterations int64
 	rounds           int
-	reach            float64 // how far out tangents were placed along an unbounded ray
 }
 
 const (
 	maxFineRounds = 30   // of cuts at one node against violations that SCIP would accept
 	maxRounds     = 2000 // of cuts at one node
-	farthest      = 1e18 // that a tangent is placed; SCIP's infinity comes soon after
 )
 
 // violation is what is wrong with a point.
@@ -59,6 +57,11 @@ func (h handler) Enforce(sol scipgo.Sol, pseudo, alreadyViolated bool) (scipgo.R
 		return scipgo.Violated, err
 	case len(v.rows) == 0:
 		return scipgo.Feasible, nil // every constraint holds at the point
+	case alreadyViolated && pseudo: // SCIP would branch for ever on an unbounded integer variable
+		if result, err := pr.propagate(true, new(int)); err != nil || result != scipgo.DidNotFind {
+			return result, err
+		}
+		return scipgo.Violated, nil
 	case alreadyViolated:
 		return scipgo.Violated, nil
 	}
@@ -133,11 +136,8 @@ func (pr *problem) cutOff(v violation) (scipgo.Result, error) {
 func (pr *problem) enforceOnRay(v violation) (scipgo.Result, error) {
 	cutter := pr.prepareCutter()
 	v.x = pr.widened(v.x)
-	for state := &pr.run.enforce; state.reach <= farthest; {
-		state.reach = max(1, 10*state.reach)
-		if result, err := pr.addCounted(cutter.Far(v.x, v.terms, state.reach)); err != nil || result != scipgo.DidNotFind {
-			return result, err
-		}
+	if result, err := pr.addCounted(cutter.Far(v.x, v.terms)); err != nil || result != scipgo.DidNotFind {
+		return result, err
 	}
 	// Only the terms that have not gone out along the ray can still be cut or branched on.
 	v.terms = slices.DeleteFunc(v.terms, func(i int) bool {
@@ -146,8 +146,8 @@ func (pr *problem) enforceOnRay(v violation) (scipgo.Result, error) {
 		excess := v.x[t.W] - t.Curve.Value(z)
 		return math.Abs(z) > 1e15 && t.Curve.IsConcave() && !t.Equal || excess <= pr.scip.Feastol() && (!t.Equal || -excess <= pr.scip.Feastol())
 	})
-	if len(v.terms) > 0 && pr.mayCutAgain(false) {
-		if result, err := pr.addCounted(cutter.Enforce(v.x, v.terms, nil)); err != nil || result != scipgo.DidNotFind {
+	if pr.mayCutAgain(false) {
+		if result, err := pr.addCounted(cutter.Enforce(v.x, v.terms, v.rows)); err != nil || result != scipgo.DidNotFind {
 			return result, err
 		}
 	}

@@ -16,8 +16,9 @@ import (
 )
 
 var (
-	modelCount = flag.Int("models", 600, "how many models each random test solves")
-	firstSeed  = flag.Uint64("first", 0, "the seed of the first model")
+	modelCount   = flag.Int("models", 600, "how many models each random test solves")
+	extraOptions = flag.String("set", "", "NAME=VALUE for every random model, separated by spaces")
+	firstSeed    = flag.Uint64("first", 0, "the seed of the first model")
 )
 
 func ok(t testing.TB, err error) {

@@ -20,6 +20,7 @@ type run struct {
 	symmetry    *symmetryState
 	enforce     enforceState
 	hasSearched bool
+	hasRootRows bool     // the model's own rows are in every LP
 	work        struct { // of branch-and-cut
 		iterations int64
 		steps      int
@@ -80,12 +81,12 @@ func (h handler) ProblemChanged() {
 }
 
 func (h handler) InitLP() (scipgo.Result, error) {
-	if !h.scip.HasConss(handlerName) {
-		return scipgo.DidNotFind, nil
-	}
 	pr, err := h.problem()
 	if err != nil {
 		return scipgo.DidNotFind, err
+	}
+	if pr.isInLP {
+		return pr.addFirstRows()
 	}
 	return pr.enterLP()
 }

@@ -3,7 +3,6 @@ package sepa
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/scipcc/scipcc/scipgo"
@@ -144,6 +143,9 @@ func (pr *problem) shrink(cons scipgo.Cons, slots []int32) error {
 		return err
 	}
 	shrunk, columns := pr.Shrunk(old.Constraint, placement, slots)
+	if len(shrunk.Terms) == 0 && !shrunk.Row().IsVisible() {
+		return nil
+	}
 	return errors.Join(pr.addConstraint(cons.Name(), shrunk, columns), pr.scip.DeleteCons(cons))
 }
 
@@ -153,11 +155,9 @@ func (pr *problem) addConstraint(name string, c *model.Constraint, columns []int
 	for i, column := range columns {
 		vars[i] = pr.vars[column]
 	}
-	switch {
-	case len(c.Terms) > 0:
+	if len(c.Terms) > 0 {
 		return errors.Join(pr.conshdlr.Add(name, newConstraint(c, vars)), pr.scip.ForbidMultiAggregation(vars))
-	case c.Equal:
-		return pr.scip.AddLinear(name, 0, over(vars, c.Sum), 0)
 	}
-	return pr.scip.AddLinear(name, 0, over(vars, c.Sum), math.Inf(1))
+	row := c.Row().Visible()
+	return pr.scip.AddLinear(name, row.LHS, over(vars, row.Form), row.RHS)
 }

@@ -25,7 +25,6 @@ func (pr *problem) enterLP() (scipgo.Result, error) {
 	}
 	pr.isInLP, pr.isGrowing = true, true
 	defer func() { pr.isGrowing = false }()
-	before := len(pr.run.added)
 	for _, mb := range pr.members {
 		for column := mb.columns[0]; column < min(mb.columns[1], pr.Held); column++ {
 			v, err := pr.auxiliary(auxiliaryKey{mb.cons, column - mb.columns[0]}, column)
@@ -38,9 +37,17 @@ func (pr *problem) enterLP() (scipgo.Result, error) {
 	if err := pr.sharpenLP(); err != nil {
 		return scipgo.DidNotFind, err
 	}
+	return pr.addFirstRows()
+}
+
+// addFirstRows has to be repeated in each subtree if the root had no LP, or the constraints change.
+func (pr *problem) addFirstRows() (scipgo.Result, error) {
+	if pr.run.hasRootRows {
+		return scipgo.DidNotFind, nil
+	}
+	pr.run.hasRootRows = pr.scip.Depth() == 0 && !pr.Local
 	pr.readBounds()
-	found := cuts.Initial(pr.Model, pr.scip.Feastol(), len(pr.run.added) > before || pr.Local)
-	return pr.addCuts(found, "concave_row")
+	return pr.addCuts(cuts.Initial(pr.Model, pr.scip.Feastol()), "concave_row")
 }
 
 // auxiliary keeps zero within the bounds: that is its value in a solution from a heuristic that does not know it.
@@ -52,6 +59,7 @@ func (pr *problem) auxiliary(key auxiliaryKey, column int) (scipgo.Var, error) {
 	v, err := pr.scip.AddAuxiliary(fmt.Sprintf("concave_%d_%d", pr.scip.Runs(), len(pr.run.added)), lower, upper)
 	if err == nil {
 		pr.run.auxiliaries[key], pr.run.added = v, append(pr.run.added, v)
+		pr.run.hasRootRows = false
 	}
 	return v, err
 }

@@ -31,7 +31,8 @@ func (p *Plugin) judge(c *constraint, sol scipgo.Sol, feastol float64) (verdict,
 	if isNoisy {
 		rounded = c.Residual(slots)
 	}
-	return verdict{raw, raw.IsTight(feastol) && rounded.IsTight(feastol), max(raw.Violation(), rounded.Violation()) <= feastol}, nil
+	isTight := raw.IsTight(feastol) && rounded.IsTight(feastol) && (!raw.IsOutside || rounded.IsOutside)
+	return verdict{raw, isTight, max(raw.Violation(), rounded.Violation()) <= feastol}, nil
 }
 
 // Check holds what users bring to SCIP's own standard. What SCIP's heuristics find must have

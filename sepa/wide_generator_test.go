@@ -20,9 +20,10 @@ type wide struct {
 	payoffs []func(x []float64) float64
 	lazy    []relation // rows that only a user's handler knows
 	// size is the largest summand of the objective, to which errors are relative.
-	objectiveScale, size float64
-	isScaled             bool
-	features             []string
+	objectiveScale, size   float64
+	isScaled, isMinimising bool
+	isBeyondCheck          bool // round-off in an equation exceeds the absolute tolerance of SCIP's check
+	features               []string
 }
 
 func (w *wide) chance(p float64) bool { return w.rng.Float64() < p }
@@ -157,6 +158,9 @@ func scaledBy(factor float64, entries []float64) []float64 {
 func (w *wide) drawTerm(mayBeLoose bool) (written, value expr) {
 	coefs, shift, top := w.drawForm(false)
 	f, weight, scale := pick(w, pick(w, concaveSpellings, concaveSpellings, concaveSpellings, concaveSpellings, edgeSpellings, nearMisses)...), w.eighths(2, 40), w.scale()
+	if w.isMinimising && slices.Contains([]string{"log at zero", "log outside", "reliability"}, f.name) {
+		f = concaveSpellings[0] // or a point within tolerance of the pole would be far better than any exact one
+	}
 	w.note(f.name)
 	z := affine(coefs, 1, shift)
 	spelled := times(1/scale, affine(coefs, scale, shift))
@@ -219,6 +223,8 @@ func (w *wide) drawConstraint() {
 		offset = scale * pick(w, 1e3, -1e3, 1e6)
 	}
 	w.note(use)
+	w.isMinimising = use == "reversed equation"
+	w.isBeyondCheck = w.isBeyondCheck || strings.Contains(use, "equation") && max(30*scale, math.Abs(offset)) > 1e8
 	written, sum := w.drawSum(scale, offset, !strings.Contains(use, "equation"))
 	level, price := w.level(sum, scale), w.objectiveScale/scale
 	w.size = max(w.size, math.Abs(price*level))

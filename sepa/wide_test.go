@@ -32,7 +32,7 @@ func (w *wide) solve(t *testing.T, s *scipgo.SCIP, optimum float64) (problem str
 		return fmt.Sprintf("%v at %.12g, want %.12g", status, p.Primal, optimum), isOpen
 	default:
 		best, _ := s.BestSol()
-		if feasible, err := s.CheckOriginal(best); err != nil || !feasible {
+		if feasible, err := s.CheckOriginal(best); err != nil || !feasible && !w.isBeyondCheck {
 			return fmt.Sprintf("the solution fails the check of the original problem (%v)", err), false
 		}
 	}
@@ -45,7 +45,7 @@ func TestModelsThatBreakEveryAssumptionAgreeWithEnumeration(t *testing.T) {
 	for seed := *firstSeed; seed < *firstSeed+uint64(*modelCount); seed++ {
 		w := newWide(seed)
 		optimum, common := w.enumerate(), w.drawOptions(scipOptions)
-		options := slices.Concat(common, w.drawOptions(ourOptions))
+		options := slices.Concat(common, w.drawOptions(ourOptions), strings.Fields(*extraOptions))
 		s, _ := newSCIP(t, options...)
 		problem, _ := w.solve(t, s, optimum)
 		if problem == "" {
@@ -56,7 +56,7 @@ func TestModelsThatBreakEveryAssumptionAgreeWithEnumeration(t *testing.T) {
 		apply(t, plain, common)
 		if its, isOpen := w.solve(t, plain, optimum); its != "" && (!isOpen || strings.HasPrefix(problem, string(scipgo.TimeLimit))) {
 			shared++
-			t.Logf("seed %d: %s; SCIP default fails too: %s", seed, problem, its)
+			t.Logf("seed %d: %s; SCIP default fails too: %s\n%v", seed, problem, its, options)
 		} else {
 			t.Errorf("seed %d: %s\n%q\n%v", seed, problem, w.features, options)
 		}

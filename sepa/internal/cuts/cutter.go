@@ -51,6 +51,8 @@ type Cutter struct {
 	terms   []term
 	free    int // unfixed columns at the last shrinking
 
+	reach map[[2]int]float64 // of the farthest tangent, by term and direction
+
 	groups    []group
 	nextSplit int64
 	jobs      []job
@@ -64,6 +66,7 @@ type Cutter struct {
 // New prepares the model's implied terms. Any goroutine may call stopped.
 func New(m *model.Model, settings Settings, stopped func() bool) *Cutter {
 	c := &Cutter{Settings: settings, finisher: finisher{m: m, feastol: settings.Feastol}, stopped: stopped, terms: make([]term, len(m.Implied)), free: m.Columns()}
+	c.reach = map[[2]int]float64{}
 	for i, t := range m.Implied {
 		c.terms[i] = c.prepare(t)
 	}

@@ -1,6 +1,7 @@
 package cuts
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/scipcc/scipcc/lifting"
@@ -98,16 +99,17 @@ func (c *finisher) tangent(s side, f lifting.Func, z float64, x []float64, local
 	return c.finish(cut, x)
 }
 
-// Initial returns what an LP starts with: the model's own rows, if wanted, and a
-// tangent for each term that its bounds do not hold.
-func Initial(m *model.Model, feastol float64, withRows bool) (found []Cut) {
+// Initial returns what an LP starts with: the model's own rows; the bounds
+// of the terms that have no variable; and a tangent for each term without a bound.
+func Initial(m *model.Model, feastol float64) (found []Cut) {
 	c := finisher{m: m, feastol: feastol}
 	for _, row := range m.HeldRows() {
-		if withRows {
-			found = append(found, c.sidesOf(row, nil)...)
-		}
+		found = append(found, c.sidesOf(row, nil)...)
 	}
 	for _, t := range m.Terms {
+		if int(t.W) >= m.Held {
+			found = append(found, c.aliasBounds(t)...)
+		}
 		if lo, hi := t.Curve.Clip(m.Range(t.Form)); !linear.Finite(m.Upper[t.W]) && t.Curve.IsConcave() {
 			found = append(found, c.tangent(side{t, 1}, t.Curve, max(min(lo+1, hi), min(hi-1, 0)), nil, false)...)
 		}
@@ -115,14 +117,37 @@ func Initial(m *model.Model, feastol float64, withRows bool) (found []Cut) {
 	return found
 }
 
-// Far returns the tangents at that distance from the origin, in the direction of x. They are for an
-// unbounded LP, whose point is too far out to compute with.
-func (c *Cutter) Far(x []float64, violated []int, reach float64) (found []Cut) {
-	for _, i := range violated {
-		if s := violatedSide(c.m.Terms[i], x); s.Curve.IsConcave() {
-			centre := max(s.Curve.Lo, min(s.Curve.Hi, 0))
-			z := max(centre-reach, s.Curve.Lo, min(centre+reach, s.Curve.Hi, s.Form.At(x)))
-			found = append(found, c.tangent(s, s.Curve, z, nil, false)...)
+// aliasBounds are needed only where propagation has not passed them on.
+func (c *finisher) aliasBounds(t model.Term) []Cut {
+	var alias linear.Form
+	c.m.AddHeld(&alias, t.W, 1)
+	row := linear.Row{Form: linear.Single(t.W, 1), LHS: math.Inf(-1), RHS: math.Inf(1)}
+	lo, hi := c.m.Range(alias)
+	if !linear.Finite(hi) {
+		row.RHS = c.m.Upper[t.W]
+	}
+	if !linear.Finite(lo) && t.Equal {
+		row.LHS = c.m.Lower[t.W]
+	}
+	return c.sidesOf(row, nil)
+}
+
+// farthest is how far out a tangent is placed; a solver's infinity comes soon after.
+const farthest = 1e18
+
+// Far is for an unbounded LP, whose point x is too far out to compute with. It returns, for each of these
+// terms that x violates, a tangent ten times as far towards x as the last. It returns none beyond farthest.
+func (c *Cutter) Far(x []float64, terms []int) (found []Cut) {
+	for _, i := range terms {
+		s := violatedSide(c.m.Terms[i], x)
+		z, centre := s.Form.At(x), max(s.Curve.Lo, min(s.Curve.Hi, 0))
+		if !s.Curve.IsConcave() || s.sign*x[s.W] <= s.Curve.Value(z) {
+			continue
+		}
+		key := [2]int{i, cmp.Compare(z, centre)}
+		for before := len(found); len(found) == before && c.reach[key] <= farthest; {
+			c.reach[key] = max(1, 10*c.reach[key])
+			found = append(found, c.tangent(s, s.Curve, max(centre-c.reach[key], s.Curve.Lo, min(centre+c.reach[key], s.Curve.Hi, z)), nil, false)...)
 		}
 	}
 	return found

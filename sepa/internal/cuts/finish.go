@@ -55,7 +55,7 @@ func (c *finisher) finish(cut Cut, x []float64) []Cut {
 	}
 	cut.Form = held.Scaled(scaleOf(held, box, wanted))
 	cut.Opaque = cut.Opaque || isWide(cut.Form)
-	if !clean(&cut.Form, box) || x != nil && !(-cut.At(x) > visible/5+model.RoundOff*cut.Magnitude(x)) {
+	if !clean(&cut.Form, box) || !cut.Lasting && isTooSteep(cut.Form, box) || x != nil && !(-cut.At(x) > visible/5+model.RoundOff*cut.Magnitude(x)) {
 		return nil
 	}
 	return []Cut{cut}
@@ -81,6 +81,19 @@ func scaleOf(row linear.Form, box lifting.Box, wanted float64) float64 {
 func isWide(row linear.Form) bool {
 	return slices.ContainsFunc(row.Coefs, func(coef float64) bool { return math.Abs(coef) < 1e-4 }) &&
 		slices.ContainsFunc(row.Coefs, func(coef float64) bool { return math.Abs(coef) > 1e3 })
+}
+
+// isTooSteep reports a continuous column whose coefficient is so small beside the others that
+// the LP solver returns wrong optima. Branching does without the row.
+func isTooSteep(row linear.Form, box lifting.Box) bool {
+	const steepest = 1e12
+	largest, continuous := 0.0, 0.0
+	for k, column := range row.Index {
+		if largest = max(largest, math.Abs(row.Coefs[k])); box.Continuous[column] {
+			continuous = max(continuous, math.Abs(row.Coefs[k]))
+		}
+	}
+	return continuous > 0 && largest > steepest*continuous
 }
 
 // temper shrinks the coefficients of integer columns that dwarf the rest of the

@@ -1,6 +1,9 @@
 package linear
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Row is LHS <= Form <= RHS. The form has no constant.
 type Row struct {
@@ -11,6 +14,25 @@ type Row struct {
 // NewRow moves the form's constant into the sides.
 func NewRow(lhs float64, form Form, rhs float64) Row {
 	return Row{Form{Index: form.Index, Coefs: form.Coefs}, lhs - form.Constant, rhs - form.Constant}
+}
+
+// Visible is the same row, magnified if a solver would take one of its coefficients for zero.
+func (r Row) Visible() Row {
+	const small, large = 1e-6, 1e6
+	smallest, largest := math.Inf(1), 0.0
+	for _, coef := range r.Coefs {
+		smallest, largest = min(smallest, math.Abs(coef)), max(largest, math.Abs(coef))
+	}
+	if smallest >= small || largest >= large {
+		return r
+	}
+	factor := math.Exp2(math.Floor(math.Log2(min(1/smallest, large/largest))))
+	return Row{r.Scaled(factor), factor * r.LHS, factor * r.RHS}
+}
+
+// IsVisible reports whether a solver keeps all the coefficients of [Row.Visible].
+func (r Row) IsVisible() bool {
+	return !slices.ContainsFunc(r.Visible().Coefs, func(coef float64) bool { return math.Abs(coef) < 1e-7 })
 }
 
 // Solved is the k-th column as a form of the others, when the row is at side.

@@ -1,7 +1,6 @@
 package model
 
 import (
-	"math"
 	"slices"
 
 	"github.com/scipcc/scipcc/lifting"
@@ -79,11 +78,8 @@ func (m *Model) Add(c *Constraint, p Placement, locked bool) {
 		t.W = m.addValueOf(t.Curve, t.Form)
 		values[i], m.Terms = t.W, append(m.Terms, t)
 	}
-	sum, rhs := m.Place(p, c.Sum, values), math.Inf(1)
-	if c.Equal {
-		rhs = 0
-	}
-	m.addRow(0, sum, rhs)
+	sum := c.Row()
+	m.addRow(sum.LHS, m.Place(p, sum.Form, values), sum.RHS)
 	if !c.IsDirect() {
 		m.Held = m.Columns()
 		return

@@ -70,6 +70,14 @@ func (c *Constraint) eachForm(visit func(linear.Form)) {
 	visit(c.Sum)
 }
 
+// Row is the sum with its sides.
+func (c *Constraint) Row() linear.Row {
+	if c.Equal {
+		return linear.NewRow(0, c.Sum, 0)
+	}
+	return linear.NewRow(0, c.Sum, math.Inf(1))
+}
+
 // IsDirect reports whether the constraint only bounds one variable by a concave term. The
 // LP then needs no variable for the term.
 func (c *Constraint) IsDirect() bool {
@@ -140,17 +148,21 @@ func (t *Term) unit(lower, upper []float64) float64 {
 type Residual struct {
 	Slack     float64 // the value of the sum; -Inf where a term has none
 	Magnitude float64
+	IsOutside bool // some argument is past the end of its interval, if only by round-off
 	equal     bool
 }
 
 // Residual evaluates the constraint. slots holds the inputs, and has room for the terms.
 func (c *Constraint) Residual(slots []float64) Residual {
+	isOutside := false
 	for _, t := range c.Terms {
-		if slots[t.W] = t.Curve.Value(t.Form.At(slots)); !linear.Finite(slots[t.W]) {
+		z := t.Form.At(slots)
+		if slots[t.W] = t.Curve.Value(z); !linear.Finite(slots[t.W]) {
 			return Residual{Slack: math.Inf(-1)}
 		}
+		isOutside = isOutside || z < t.Curve.Lo || z > t.Curve.Hi
 	}
-	return Residual{c.Sum.At(slots), c.Sum.Magnitude(slots), c.Equal}
+	return Residual{c.Sum.At(slots), c.Sum.Magnitude(slots), isOutside, c.Equal}
 }
 
 // Violation is zero or less if the constraint holds exactly.

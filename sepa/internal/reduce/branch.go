@@ -1,7 +1,9 @@
 package reduce
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
@@ -14,9 +16,31 @@ type Split struct {
 }
 
 // SplitAgainst chooses how to branch away from an integer point that violates these
-// terms. It prefers the arguments' own columns if it may use them, then the terms' integer
-// columns, then their continuous ones, and then any integer column. ok is false if all are fixed.
-func SplitAgainst(m *model.Model, x []float64, violated []int, mayUseAuxiliary bool) (split Split, ok bool) {
+// terms' constraints: on the most violated term that can be split, or else on any integer
+// column. ok is false if all are fixed.
+func SplitAgainst(m *model.Model, x []float64, terms []int, mayUseAuxiliary bool) (split Split, ok bool) {
+	excess := map[int]float64{}
+	for _, i := range terms {
+		t := m.Terms[i]
+		if excess[i] = x[t.W] - t.Curve.Value(t.Form.At(x)); t.Equal {
+			excess[i] = math.Abs(excess[i])
+		}
+	}
+	for _, i := range slices.SortedStableFunc(slices.Values(terms), func(a, b int) int { return cmp.Compare(excess[b], excess[a]) }) {
+		if split, ok := splitTerm(m, x, m.Terms[i], mayUseAuxiliary); ok && (excess[i] > 0 || !m.Continuous[split.Column]) {
+			return split, true
+		}
+	}
+	for column := range int32(m.Given) {
+		if at, can := splitPoint(m, column, x[column]); can && !m.Continuous[column] {
+			return Split{column, at}, true
+		}
+	}
+	return Split{}, false
+}
+
+// splitTerm prefers the argument's own column, then an integer one, and then the widest continuous one.
+func splitTerm(m *model.Model, x []float64, t model.Term, mayUseAuxiliary bool) (split Split, ok bool) {
 	var candidates [3][]int32
 	var visit func(columns []int32)
 	visit = func(columns []int32) {
@@ -37,8 +61,9 @@ func SplitAgainst(m *model.Model, x []float64, violated []int, mayUseAuxiliary b
 			}
 		}
 	}
-	for _, i := range violated {
-		visit(m.Terms[i].Form.Index)
+	visit(t.Form.Index)
+	if i := m.TermOf(t.W); len(t.Form.Index) > 0 && int(t.Form.Index[0]) < m.Given {
+		visit(m.Implied[i].Form.Index)
 	}
 	for _, columns := range candidates {
 		widest := 0.0
@@ -50,11 +75,6 @@ func SplitAgainst(m *model.Model, x []float64, violated []int, mayUseAuxiliary b
 		}
 		if ok {
 			return split, true
-		}
-	}
-	for column := range int32(m.Given) {
-		if at, can := splitPoint(m, column, x[column]); can && !m.Continuous[column] {
-			return Split{column, at}, true
 		}
 	}
 	return Split{}, false

@@ -10,7 +10,8 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
-// DomainRow keeps a term's argument where its curve has a value. ok is false if the box does so already.
+// DomainRow keeps a term's argument where its curve has a value. ok is false if the box does so
+// already, or if the row is too wide for a solver: enforcement keeps the domain in any case.
 func DomainRow(t model.Term, box lifting.Box) (row linear.Row, ok bool) {
 	lo, hi := t.Form.Range(box.Lower, box.Upper)
 	// Where the function is infinite at the end of the range, an integer point is at least one step inside.
@@ -25,7 +26,7 @@ func DomainRow(t model.Term, box lifting.Box) (row linear.Row, ok bool) {
 		return math.Inf(-int(inward))
 	}
 	row = linear.NewRow(limit(t.Curve.Lo, lo, 1), t.Form, limit(t.Curve.Hi, hi, -1))
-	return row, linear.Finite(row.LHS) || linear.Finite(row.RHS)
+	return row.Visible(), (linear.Finite(row.LHS) || linear.Finite(row.RHS)) && row.IsVisible()
 }
 
 // Cardinalities returns sum x <= most for each budget over the terms' integer

@@ -105,6 +105,8 @@ func (r *Rewriter[E]) plan(s sum, lhs, rhs float64, stopped func() bool) Plan {
 		}
 		if lhs == rhs && !linear.Finite(part.Hi-part.Lo) {
 			return Plan{Reason: errors.New("it is an equation, and a variable inside a function has no finite bound")}
+		} else if lhs == rhs {
+			f = f.Within(part.Lo, part.Hi)
 		}
 		terms[i] = model.Term{Curve: f, Form: part.Form}
 		total.Add(int32(r.m.Columns()+i), 1)
@@ -129,6 +131,9 @@ func analyse(part detect.Part) (*curve.Function, error) {
 	f, err := curve.Analyse(part.Function, part.Lo, part.Hi)
 	if err == nil && f.Envelope(part.Lo, part.Hi) == nil || errors.Is(err, curve.ErrCurvature) && !linear.Finite(part.Hi-part.Lo) {
 		err = errUnbounded
+	}
+	if err == nil && !f.IsConcave() {
+		f = f.Within(part.Lo, part.Hi)
 	}
 	return f, err
 }
