@@ -230,6 +230,9 @@ func (s *SCIP) HasProblem() bool { return s.stage() >= C.kSTAGE_PROBLEM }
 // IsTransformed reports whether the working copy of the problem exists.
 func (s *SCIP) IsTransformed() bool { return s.stage() >= C.kSTAGE_TRANSFORMED }
 
+// IsPresolving reports whether presolving is under way.
+func (s *SCIP) IsPresolving() bool { return s.stage() == C.kSTAGE_PRESOLVING }
+
 // IsSolving reports whether the tree search is under way.
 func (s *SCIP) IsSolving() bool { return s.stage() == C.kSTAGE_SOLVING }
 

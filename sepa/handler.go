@@ -54,7 +54,9 @@ func (h handler) Enter(phase scipgo.Phase) error {
 	}
 	switch phase {
 	case scipgo.Transformed:
-		h.stats, h.recognised, h.assists = Statistics{}, false, false
+		h.stats, h.recognised, h.assists, h.rejected = Statistics{}, false, false, nil
+	case scipgo.SolveEnds:
+		h.rejected = nil
 	case scipgo.PresolveStarts:
 		// A sub-MIP or a worker has a problem that was already looked at.
 		if !h.recognised && h.scip.Role() == scipgo.Standalone {

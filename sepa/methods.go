@@ -115,7 +115,7 @@ func (h host) Accept(name string, findings method.Findings) error {
 		if err != nil {
 			return err
 		}
-		if stored && name == "concavesearch" {
+		if stored && name == heuristicName {
 			h.stats.SearchSolutions++
 		}
 	}

@@ -44,9 +44,11 @@ func (p *Plugin) avoidSOS1Fault() error {
 func (pr *problem) sharpenLP() error {
 	const name, finest, ordinaryRange = "numerics/dualfeastol", 1e-10, 100
 	widest := 0.0
-	for column, inForm := range pr.InForms() {
-		if width := pr.Upper[column] - pr.Lower[column]; inForm && linear.Finite(width) {
-			widest = max(widest, width)
+	for _, t := range pr.Implied {
+		for _, column := range t.Form.Index {
+			if width := pr.Upper[column] - pr.Lower[column]; linear.Finite(width) {
+				widest = max(widest, width)
+			}
 		}
 	}
 	current := pr.scip.RealParam(name)

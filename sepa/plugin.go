@@ -18,7 +18,10 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
-const handlerName = "concave"
+const (
+	handlerName   = "concave"
+	heuristicName = "concavesearch"
+)
 
 // Plugin is the plugin's state in one SCIP.
 type Plugin struct {
@@ -28,8 +31,9 @@ type Plugin struct {
 	stats     Statistics
 	clock     *clock
 
-	recognised bool // recognition has run on this working copy
-	assists    bool // it found terms in constraints that stay with SCIP
+	recognised bool        // recognition has run on this working copy
+	assists    bool        // it found terms in constraints that stay with SCIP
+	rejected   []rejection // the last points that Check turned down, to be repaired
 	run        *run
 }
 
@@ -57,7 +61,7 @@ func Include(s *scipgo.SCIP) (*Plugin, error) {
 		return nil, err
 	}
 	p.heuristic, err = s.IncludeHeuristic(scipgo.Plugin{
-		Name: "concavesearch", Description: "greedy, rounding and exchange search on concave terms", Priority: 74_321, Frequency: 10,
+		Name: heuristicName, Description: "greedy, rounding and exchange search on concave terms", Priority: 74_321, Frequency: 10,
 	}, 'w', searcher{p})
 	if err != nil {
 		return nil, err

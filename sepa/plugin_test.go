@@ -239,11 +239,10 @@ func TestReasonsTellAModellerWhatToChange(t *testing.T) {
 	t.Parallel()
 	deep := strings.Repeat("1+(", 10_050) + "exp(-<x>-<y>)" + strings.Repeat(")", 10_050)
 	for constraint, want := range map[string]string{
-		"exp(<x>+<y>)-<w> >= 0":        "it is convex",
-		"(<x>+<y>-2)^3-<w> >= 0":       "with z in [-2, 4]",
+		"exp(<x>+<w>) >= 2":            "no finite bound",
+		"log(1+<x>+<w>)-<v> == 0":      "it is an equation",
 		"<x>*<y>-<w> >= 0":             "more than one linear form",
 		"sin(<x>+<y>)-<w> >= 0":        "it uses sin",
-		"log(1+<x>+<y>)-<v> == 0":      "it is an equation",
 		"0 <= log(1+<x>+<y>)-<w> <= 4": "both sides",
 		"-1/(<x>-<y>+0.5)-<w> >= 0":    "denominator",
 		"-(" + deep + ")-<w> >= 0":     "nested more than 10000 deep",

@@ -44,6 +44,9 @@ func (h handler) Presolve(count *scipgo.Reductions) (result scipgo.Result, err e
 }
 
 func (pr *problem) tightenBounds(count *scipgo.Reductions) (scipgo.Result, error) {
+	if err := pr.submitRejected(); err != nil {
+		return scipgo.DidNotRun, err
+	}
 	return pr.propagate(false, &count.ChangedBounds)
 }
 
@@ -108,7 +111,7 @@ func (pr *problem) simplify(count *scipgo.Reductions) (scipgo.Result, error) {
 			count.DeletedConss++
 			err = pr.scip.DeleteCons(mb.cons)
 		case mayShrink && mb.cons.IsBinding() && !pr.clock.stopped():
-			err = pr.shrink(mb.cons, slots)
+			err = pr.shrink(mb, slots)
 		}
 		if err != nil {
 			return scipgo.DidNotRun, err
@@ -128,21 +131,17 @@ func (pr *problem) isImplied(mb member) bool {
 	return mb.rows[1] == mb.rows[0]+1 && lo >= row.LHS && hi <= row.RHS
 }
 
-func (pr *problem) shrink(cons scipgo.Cons, slots []int32) error {
-	old, left := dataOf(cons), 0
-	for _, column := range scipgo.Indices(old.vars) {
+func (pr *problem) shrink(mb member, slots []int32) error {
+	cons, left := mb.cons, 0
+	for _, column := range mb.placement.Columns {
 		if column >= 0 && !pr.IsFixed(column) {
 			left++
 		}
 	}
-	if 4*left >= 3*len(old.vars) {
+	if 4*left >= 3*len(mb.placement.Columns) {
 		return nil
 	}
-	placement, err := pr.placementOf(old)
-	if err != nil {
-		return err
-	}
-	shrunk, columns := pr.Shrunk(old.Constraint, placement, slots)
+	shrunk, columns := pr.Shrunk(dataOf(cons).Constraint, mb.placement, slots)
 	if len(shrunk.Terms) == 0 && !shrunk.Row().IsVisible() {
 		return nil
 	}

@@ -23,7 +23,6 @@ type problem struct {
 	cutter            *cuts.Cutter
 	scheduler         *method.Scheduler
 	solver            *hullSolver
-	rejected          []float64 // the best integer point that Check turned down, to be repaired
 	hasCutsOf         map[string]bool
 	lower, upper      []float64 // scratch
 }
@@ -31,6 +30,7 @@ type problem struct {
 // member is a concave constraint, with the ranges of the terms, rows and columns that it added.
 type member struct {
 	cons                 scipgo.Cons
+	placement            model.Placement // SCIP renumbers its variables as presolving goes on
 	terms, rows, columns [2]int
 }
 
@@ -114,7 +114,7 @@ func (pr *problem) readConstraint(cons scipgo.Cons, c *constraint) error {
 	terms, rows, columns := len(pr.Terms), len(pr.Rows), pr.Columns()
 	pr.Add(c.Constraint, placement, cons.IsBinding())
 	pr.Local = pr.Local || cons.IsLocal()
-	pr.members = append(pr.members, member{cons, [2]int{terms, len(pr.Terms)}, [2]int{rows, len(pr.Rows)}, [2]int{columns, pr.Columns()}})
+	pr.members = append(pr.members, member{cons, placement, [2]int{terms, len(pr.Terms)}, [2]int{rows, len(pr.Rows)}, [2]int{columns, pr.Columns()}})
 	return nil
 }
 

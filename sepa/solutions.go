@@ -43,11 +43,11 @@ func (h handler) Check(conss []scipgo.Cons, sol scipgo.Sol, explain bool) (bool,
 	for _, cons := range conss {
 		c := dataOf(cons)
 		v, err := h.judge(c, sol, feastol)
-		isStrict := !cons.IsOriginal() && isBuiltIn && finder != "completesol"
+		isStrict := !cons.IsOriginal() && (isBuiltIn && finder != "completesol" || finder == heuristicName)
 		switch {
 		case err != nil:
 			return false, err
-		case isStrict && finder != "LP" && h.wastes(c, v, sol):
+		case isStrict && isBuiltIn && finder != "LP" && h.wastes(c, v, sol):
 		case v.isTight || !isStrict && v.Violation() <= feastol:
 			continue
 		case explain:
@@ -85,24 +85,36 @@ func (p *Plugin) wastes(c *constraint, v verdict, sol scipgo.Sol) bool {
 // no place for that either: it also runs while SCIP moves between nodes, and a new
 // incumbent would prune the tree under it.
 func (p *Plugin) remember(sol scipgo.Sol) error {
-	pr := p.run.problem
-	if pr == nil || pr.Stale || !p.scip.IsSolving() {
+	const kept = 4
+	if !p.scip.IsSolving() && !p.scip.IsPresolving() {
 		return nil
 	}
-	x, err := pr.point(sol)
-	if err == nil && pr.Complete(x, true) && (pr.rejected == nil || pr.Objective(x) > pr.Objective(pr.rejected)) {
-		pr.rejected = x
-	}
-	return err
+	vars := p.scip.Vars()
+	values := make([]float64, len(vars))
+	p.rejected = append(p.rejected[max(0, len(p.rejected)+1-kept):], rejection{vars, values})
+	return p.scip.Values(sol, vars, values)
+}
+
+// rejection is a point by its variables, some of which presolving may since have removed.
+type rejection struct {
+	vars   []scipgo.Var
+	values []float64
 }
 
 func (pr *problem) submitRejected() error {
-	if pr.rejected == nil {
-		return nil
+	defer func() { pr.rejected = nil }() // also those that are turned down again
+	for _, r := range slices.Clone(pr.rejected) {
+		x := make([]float64, pr.Columns())
+		for i, column := range scipgo.Indices(r.vars) {
+			if column >= 0 && int(column) < pr.Given {
+				x[column] = r.values[i]
+			}
+		}
+		if _, err := pr.submit(x, pr.heuristic); err != nil {
+			return err
+		}
 	}
-	_, err := pr.submit(pr.rejected, pr.heuristic)
-	pr.rejected = nil // also if it was turned down again
-	return err
+	return nil
 }
 
 // submit gives the terms of a point their true values, and offers it to SCIP's check if it

@@ -174,15 +174,13 @@ func (m *Model) moveSumsIntoObjective(followers []int32) {
 }
 
 // absorbBounds moves the bounds of a term's column into its curve. A term that is an
-// equation keeps only the side that the objective pushes against.
+// equation needs only its upper side if nothing but the objective uses it, and wants it larger.
 func (m *Model) absorbBounds(t *Term) {
 	w := t.W
-	if t.Equal && m.InRows().Count(w) == 0 && m.InTerms().Count(w) == 0 {
+	if t.Equal && m.Profit[w] >= 0 && m.InRows().Count(w) == 0 && m.InTerms().Count(w) == 0 {
 		least, most := t.Curve.Range(m.Range(t.Form))
 		m.Partial = m.Partial || least < m.Lower[w]-Slack(Gap, least) || most > m.Upper[w]+Slack(Gap, most)
-		if t.Equal = false; m.Profit[w] < 0 {
-			t.Curve, m.Profit[w], m.Lower[w], m.Upper[w] = t.Curve.Scaled(-1), -m.Profit[w], -m.Upper[w], -m.Lower[w]
-		}
+		t.Equal = false
 	}
 	lo, hi := t.Curve.Clip(m.Range(t.Form))
 	least, most := t.Curve.Range(lo, hi)
