@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/scipcc/scipcc/internal/solve"
+	"github.com/scipcc/scipcc/cmd/scipcc/internal/solve"
 )
 
 // optionSyntax covers "name=value" and AMPL's "name value", with or without quotes.

@@ -13,9 +13,9 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/scipcc/scipcc/internal/compare"
+	"github.com/scipcc/scipcc/cmd/scipcc/internal/compare"
+	"github.com/scipcc/scipcc/cmd/scipcc/internal/solve"
 	"github.com/scipcc/scipcc/internal/files"
-	"github.com/scipcc/scipcc/internal/solve"
 )
 
 type compareFlags struct {

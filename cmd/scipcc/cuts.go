@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/scipcc/scipcc/cmd/scipcc/internal/listing"
 	"github.com/scipcc/scipcc/internal/files"
-	"github.com/scipcc/scipcc/internal/listing"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/curve"
 )

@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/scipcc/scipcc/cmd/scipcc/internal/solve"
 	"github.com/scipcc/scipcc/instances"
 	"github.com/scipcc/scipcc/internal/files"
-	"github.com/scipcc/scipcc/internal/solve"
 	"github.com/scipcc/scipcc/readers"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/scipcc/scipcc/internal/solve"
+	"github.com/scipcc/scipcc/cmd/scipcc/internal/solve"
 	"github.com/scipcc/scipcc/sepa"
 )
 

@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/scipcc/scipcc/internal/solve"
+	"github.com/scipcc/scipcc/cmd/scipcc/internal/solve"
 )
 
 // The test binary stands in for the program, also in the processes that compare starts.

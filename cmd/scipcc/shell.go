@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/scipcc/scipcc/cmd/scipcc/internal/solve"
 	"github.com/scipcc/scipcc/internal/files"
-	"github.com/scipcc/scipcc/internal/solve"
 )
 
 const shellHelp = `Run SCIP's own command line with the plugin on. Without -f, -c or -b it is the

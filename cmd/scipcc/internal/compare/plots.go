@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 
-	"github.com/scipcc/scipcc/internal/chart"
+	"github.com/scipcc/scipcc/cmd/scipcc/internal/chart"
 )
 
 // embedded makes a chart the source of an image, in which no text can act as markup.

@@ -16,7 +16,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/scipcc/scipcc/internal/solve"
+	"github.com/scipcc/scipcc/cmd/scipcc/internal/solve"
 	"github.com/scipcc/scipcc/scipgo"
 )
 

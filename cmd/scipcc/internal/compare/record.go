@@ -10,8 +10,8 @@ import (
 	"os"
 	"strings"
 
+	"github.com/scipcc/scipcc/cmd/scipcc/internal/solve"
 	"github.com/scipcc/scipcc/internal/files"
-	"github.com/scipcc/scipcc/internal/solve"
 	"github.com/scipcc/scipcc/scipgo"
 )
 

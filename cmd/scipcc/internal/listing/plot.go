@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/plot/plotter"
 
-	"github.com/scipcc/scipcc/internal/chart"
+	"github.com/scipcc/scipcc/cmd/scipcc/internal/chart"
 	"github.com/scipcc/scipcc/lifting"
 )
 
