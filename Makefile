@@ -4,8 +4,12 @@ DIST ?= dist
 STAGE := $(DIST)/$(RELEASE)
 PYTHON ?= python3
 LINTER := bin/golangci-lint-2.12.2
+APIDIFF := bin/apidiff
+RELEASED := 9277083
+MODELS ?= 100000
+FUZZTIME ?= 5m
 
-.PHONY: build scip demo test test-go test-clients lint check-headers dist clean
+.PHONY: build scip demo test test-go test-clients soak soak-models fuzz lint check-api check-headers dist clean
 
 build:
 	go build -trimpath -o bin/scipcc ./cmd/scipcc
@@ -22,6 +26,19 @@ test-go: scip
 	go test -trimpath ./...
 	go test -trimpath -tags purego -run 'Kernel|Sparse' ./lifting
 	go test -trimpath -race -run 'Parallel|Threads' ./sepa
+
+soak: soak-models fuzz
+
+soak-models: scip
+	go test -trimpath -timeout 0 ./sepa -v -run 'BreakEveryAssumption' -models $(MODELS)
+	go test -trimpath -timeout 0 ./sepa -run 'EverySpelling|BadlyScaled|EverySetting' -models $$(($(MODELS) / 20))
+
+fuzz: scip
+	for package in $$(go list ./...); do \
+	  for target in $$(go test -trimpath -list '^Fuzz' $$package | grep '^Fuzz'); do \
+	    go test -trimpath $$package -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) || exit; \
+	  done; \
+	done
 
 # Pyomo, PuLP, PySCIPOpt, CMake and every way to install.
 test-clients: scip .venv/ready
@@ -43,6 +60,20 @@ lint: $(LINTER) .venv/ready
 	.venv/bin/ruff check python
 	.venv/bin/ruff format --check python
 	.venv/bin/mypy
+
+$(APIDIFF):
+	GOBIN="$(CURDIR)/bin" go install golang.org/x/exp/cmd/apidiff@v0.0.0-20261211212107-2c960c75c82f
+
+# Fails if a program written against the released Go packages would no longer compile.
+check-api: $(APIDIFF)
+	git cat-file -e $(RELEASED) || git fetch --unshallow
+	rm -rf build/released && mkdir -p build/released
+	git archive $(RELEASED) | tar -x -C build/released
+	cd build/released && ../../$(APIDIFF) -m -w ../released.api $$(go list -m) 2>/dev/null
+	rm -rf build/released
+	$(APIDIFF) -m -incompatible build/released.api $$(go list -m) > build/broken.txt 2>/dev/null
+	@# apidiff also reports a type that moved behind an alias. sepa/detect's tests use all of such a type.
+	@! sed -E 's#[a-z./]+/internal/[a-z]+\.##g' build/broken.txt | grep -Ev 'changed from (.+) to \1$$'
 
 # Compiles scipgo's table of functions and constants against the headers in $SCIPOPTDIR/include.
 check-headers:

@@ -4,6 +4,7 @@ package scipgo
 import "C"
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"strconv"
@@ -38,7 +39,10 @@ func (s *SCIP) SetParam(name, value string) error {
 			return fmt.Errorf("%w: %s takes a whole number, not %q", ErrParameterValue, name, value)
 		}
 	case C.kPARAMTYPE_REAL:
-		if number, err := strconv.ParseFloat(value, 64); err != nil || math.IsNaN(number) {
+		// SCIP writes the largest number rounded up, past the range.
+		if number, err := strconv.ParseFloat(value, 64); errors.Is(err, strconv.ErrRange) {
+			value = fmt.Sprint(math.Copysign(math.MaxFloat64, number))
+		} else if err != nil || math.IsNaN(number) {
 			return fmt.Errorf("%w: %s takes a number, not %q", ErrParameterValue, name, value)
 		}
 	case C.kPARAMTYPE_STRING:

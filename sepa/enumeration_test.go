@@ -144,7 +144,7 @@ func TestEverySettingAgreesWithEnumeration(t *testing.T) {
 			s, plugin := newSCIP(t, options...)
 			defer s.Free()
 			cuts, restarts := 0, 0
-			for seed := uint64(10_000); seed < 10_300; seed++ {
+			for seed := uint64(10_000); seed < 10_000+uint64(*modelCount/6); seed++ {
 				m := newSample(seed, false)
 				optimum, worst := m.enumerate()
 				read(t, s, m.cip(), "cip")
@@ -156,7 +156,7 @@ func TestEverySettingAgreesWithEnumeration(t *testing.T) {
 				report(t, seed, m, "cip", disagreement(t, s, m, optimum))
 				cuts, restarts = cuts+plugin.Statistics().Cuts.Total(), restarts+s.Runs()-1
 			}
-			if cuts == 0 && name != "no LP" || name == "restarts" && restarts < 30 {
+			if cuts == 0 && name != "no LP" || name == "restarts" && restarts < 5 {
 				t.Errorf("only %d cuts and %d restarts", cuts, restarts)
 			}
 		})

@@ -47,7 +47,7 @@ func (pr *problem) tightenBounds(count *scipgo.Reductions) (scipgo.Result, error
 	if err := pr.submitRejected(); err != nil {
 		return scipgo.DidNotRun, err
 	}
-	return pr.propagate(false, &count.ChangedBounds)
+	return pr.propagate(true, &count.ChangedBounds)
 }
 
 // reduceSharedColumns makes the reductions that pay when many terms share their variables.

@@ -179,7 +179,7 @@ func TestSignalsStopTheSolveAndKeepTheBestSolution(t *testing.T) {
 		}
 		var log strings.Builder
 		for lines, sent := bufio.NewScanner(pipe), false; lines.Scan(); {
-			if log.WriteString(lines.Text()); !sent && strings.Contains(lines.Text(), "primalbound") {
+			if log.WriteString(lines.Text()); !sent && strings.Contains(lines.Text(), "%|") {
 				sent = cmd.Process.Signal(c.signal) == nil
 			}
 		}
@@ -269,4 +269,48 @@ func TestCutsListsSeparatesAndDraws(t *testing.T) {
 	u.succeed(set + "--plot f.png")
 	u.contains(u.read("f.svg"), "<svg", "single-phase")
 	u.contains(u.read("f.png"), "\x89PNG")
+}
+
+func TestWhatTheFirstReleaseWroteStillOpens(t *testing.T) {
+	u := newUser(t)
+	for _, name := range []string{"all.set.gz", "presolved.cip", "results.jsonl"} {
+		content, err := os.ReadFile(filepath.Join("testdata", "0.1.0", name))
+		if err != nil {
+			t.Fatal(err)
+		}
+		u.write(name, string(content))
+	}
+	if result := u.solve("presolved.cip -s all.set.gz"); math.Abs(float64(result.Objective)-10.431469751) > 1e-8 || result.Terms != 3 {
+		t.Errorf("%+v", result)
+	}
+	u.contains(u.succeed("compare --merge results.jsonl --format csv"), "presolved.cip,default,1 of 1", "presolved.cip,combination,1 of 1")
+}
+
+func TestAnUnknownAMPLOptionIsOnlyAWarning(t *testing.T) {
+	u := newUser(t)
+	u.succeed("model.cip -q --write model.nl")
+	stdout, stderr, status := u.run("model.nl -AMPL no/way=1")
+	if u.contains(stdout+stderr, "optimal solution found", "unknown parameter <no/way>"); status != 0 {
+		t.Errorf("status %d", status)
+	}
+}
+
+func TestSolvingFitsIntoALimitedAddressSpace(t *testing.T) {
+	u := newUser(t)
+	cmd := u.command()
+	cmd.Path, cmd.Args = "/bin/sh", []string{"sh", "-c", `ulimit -v 4000000 && exec "$0" model.cip`, cmd.Path}
+	output, _ := cmd.CombinedOutput()
+	u.contains(string(output), "optimal solution found")
+}
+
+func FuzzAMPLOptions(f *testing.F) {
+	f.Add(`limits/time 5 a="b c" d = 'e'`)
+	f.Fuzz(func(t *testing.T, text string) {
+		assignments, _ := amplOptions(text)
+		for _, assignment := range assignments {
+			if name, _, ok := strings.Cut(assignment, "="); !ok || name == "" {
+				t.Errorf("%q gave %q", text, assignment)
+			}
+		}
+	})
 }

@@ -118,6 +118,63 @@ def lazy_constraints():
     assert math.isclose(-model.getObjVal(), sum(math.log(scenario + 5) for scenario in range(1, 6)))
 
 
+def two_logs():
+    model = pyscipopt.Model()
+    model.hideOutput()
+    scipcc.include(model)
+    x = [model.addVar(vtype="I", ub=2) for _ in range(3)]
+    t = model.addVar(lb=None, obj=-1)
+    model.addCons(3 * x[0] + 2 * x[1] + 4 * x[2] <= 9)
+    model.addCons(t <= pyscipopt.log(2 + x[0] + 5 * x[2]) + pyscipopt.log(2 + 3 * x[0] + 2 * x[1]))
+    return model, x, t
+
+
+def copies():
+    model, _, _ = two_logs()
+    untouched = pyscipopt.Model(sourceModel=model, origcopy=True)
+    model.optimize()
+    for copy in (untouched, pyscipopt.Model(sourceModel=model, origcopy=True)):
+        copy.optimize()
+        assert scipcc.statistics(copy)["terms"] == 2 and math.isclose(copy.getObjVal(), -math.log(56))
+
+
+def partial_start():
+    model, x, _ = two_logs()
+    start = model.createPartialSol()
+    for variable, value in zip(x, (0, 1, 0)):
+        model.setSolVal(start, variable, value)
+    model.addSol(start)
+    model.presolve()
+    assert any(math.isclose(model.getSolObjVal(solution), -math.log(8)) for solution in model.getSols())
+
+
+def users_heuristic():
+    model, x, t = two_logs()
+    accepted = []
+
+    class Guess(pyscipopt.Heur):
+        def heurexec(self, *_):
+            solution = model.createSol(self)
+            for variable, value in zip([*x, t], (1, 0, 1, math.log(40) + 5e-7)):
+                model.setSolVal(solution, variable, value)
+            accepted.append(model.trySol(solution, printreason=False))
+            return {"result": pyscipopt.SCIP_RESULT.DIDNOTFIND}
+
+    model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
+    model.setParams({"presolving/maxrounds": 0, "relaxing/concavehull/freq": -1})
+    timing = pyscipopt.SCIP_HEURTIMING.DURINGLPLOOP
+    model.includeHeur(Guess(), "guess", "", "G", priority=10**7, freq=0, timingmask=timing)
+    model.optimize()
+    assert accepted[0] and math.isclose(model.getObjVal(), -math.log(56))
+
+
+def concurrent():
+    model = sample()
+    model.setParam("parallel/maxnthreads", 2)
+    model.solveConcurrent()
+    assert math.isclose(model.getObjVal(), OPTIMUM, rel_tol=1e-6)
+
+
 def fork():
     model = sample()
     if os.fork() == 0:

@@ -74,7 +74,10 @@ def test_pip_gives_the_command(newcomer, environment, optimum):
     assert list(environment.parent.glob("lib/*/site-packages/scipcc/py.typed"))
 
 
-@pytest.mark.parametrize("scenario", ["solve_again", "threads", "interrupt", "lazy_constraints", "fork", "misuse"])
+SCENARIOS = "solve_again threads interrupt lazy_constraints copies partial_start users_heuristic concurrent fork misuse"
+
+
+@pytest.mark.parametrize("scenario", SCENARIOS.split())
 def test_pyscipopt(newcomer, environment, scenario, optimum):
     script = Path(__file__).with_name("pyscipopt_scenarios.py")
     assert newcomer.run(environment / "python", script, scenario, SAMPLE, optimum).endswith("done\n")

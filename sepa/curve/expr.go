@@ -118,6 +118,14 @@ func (e *Expr) AsExponential() (factor, slope, intercept float64, ok bool) {
 	return factor, slope, intercept, ok
 }
 
+// AsLogarithm recognises a multiple of log(slope * z + intercept), plus a constant.
+func (e *Expr) AsLogarithm() (slope, intercept float64, ok bool) {
+	if _, core, _ := e.peel(); core.op == opLog {
+		return core.args[0].AsLine()
+	}
+	return 0, 0, false
+}
+
 func unary(op operator, value float64, arg *Expr) *Expr {
 	e := node(op, value, nil, arg)
 	if _, ok := arg.AsConstant(); ok {

@@ -71,7 +71,7 @@ type Sum struct {
 // Concave writes sign * e as a linear form plus concave terms. Its error tells a
 // modeller why that is not possible.
 func (d *Detector[E]) Concave(e E, sign float64) (Sum, error) {
-	linear, parts, err := d.reduce(e, sign)
+	linear, parts, err := (&walker[E]{Detector: d, root: 1}).reduce(e, sign)
 	if err != nil {
 		return Sum{}, err
 	}
@@ -94,22 +94,30 @@ type Part struct {
 	Logical  bool    // a plain product of binaries
 }
 
-// Split writes e as a linear form plus functions of one form each. It replaces no
-// column and proves nothing.
-func (d *Detector[E]) Split(e E) (Form, []Part, error) {
-	linear, parts, err := d.reduce(e, 1)
-	out := make([]Part, len(parts))
-	for i, p := range parts {
-		lo, hi := p.form.Range(d.Lower, d.Upper)
-		out[i], _ = standardize(p, p.form, lo, hi)
-	}
-	return linear, out, err
+// Parts is Linear + the sum of the Parts, wherever the Positive forms are above zero.
+type Parts struct {
+	Linear Form
+	Parts  []Part
+	// Positive has the u of each u * log(u), which as written has no value at zero.
+	Positive []Form
 }
 
-func (d *Detector[E]) reduce(e E, sign float64) (linear Form, parts []part, err error) {
+// Split writes e as a linear form plus functions of one form each. It replaces no
+// column and proves nothing.
+func (d *Detector[E]) Split(e E) (Parts, error) {
 	w := walker[E]{Detector: d, root: 1}
+	linear, parts, err := w.reduce(e, 1)
+	out := Parts{linear, make([]Part, len(parts)), w.positive}
+	for i, p := range parts {
+		lo, hi := p.form.Range(d.Lower, d.Upper)
+		out.Parts[i], _ = standardize(p, p.form, lo, hi)
+	}
+	return out, err
+}
+
+func (w *walker[E]) reduce(e E, sign float64) (linear Form, parts []part, err error) {
 	var reduced sum
-	if err := w.add(&reduced, d.Read(e), sign, 0); err != nil {
+	if err := w.add(&reduced, w.Read(e), sign, 0); err != nil {
 		return Form{}, nil, err
 	}
 	linear = reduced.linear
@@ -123,7 +131,7 @@ func (d *Detector[E]) reduce(e E, sign float64) (linear Form, parts []part, err 
 			parts = append(parts, p)
 		}
 	}
-	if d.scratch.Merge(&linear); !linear.IsFinite() {
+	if w.scratch.Merge(&linear); !linear.IsFinite() {
 		return Form{}, nil, errUndefined
 	}
 	return linear, parts, nil

@@ -61,3 +61,15 @@ func TestWorkStaysLinearOnADeeplySharedExpression(t *testing.T) {
 		t.Errorf("%v and %d pieces after %d reads", err, len(pieces), reads)
 	}
 }
+
+// The first release's Form and Scratch, which are now aliases.
+var (
+	_ = Form{Index: []int32{}, Coefs: []float64{}, Constant: 0}
+	_ interface {
+		AddScaled(Form, float64)
+		At([]float64) float64
+		Others(int) Form
+		Range(lower, upper []float64) (lo, hi float64)
+	} = &Form{}
+	_ interface{ Merge(*Form) } = &Scratch{}
+)

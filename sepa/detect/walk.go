@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/scipcc/scipcc/sepa/curve"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
 
 // part is f(form), where the form is merged and has no constant.
@@ -35,8 +36,9 @@ var (
 // walker reduces one expression.
 type walker[E comparable] struct {
 	*Detector[E]
-	visits map[E]int
-	root   float64 // the product of the exponents below 1 around the node at hand
+	visits   map[E]int
+	positive []Form  // arguments of logarithms that a product has absorbed
+	root     float64 // the product of the exponents below 1 around the node at hand
 }
 
 func (w *walker[E]) read(e E, depth int) (Node[E], error) {
@@ -272,6 +274,13 @@ func (w *walker[E]) multiplyOnOneForm(parts []part) (out part, err error) {
 		}
 	}
 	out.f = curve.Product(functions...)
+	for _, f := range functions {
+		if slope, intercept, ok := f.AsLogarithm(); ok && linear.Finite(out.f.Value(-intercept/slope)) {
+			argument := out.form.Scaled(slope)
+			argument.Constant = intercept
+			w.positive = append(w.positive, argument)
+		}
+	}
 	return out, nil
 }
 

@@ -61,12 +61,12 @@ var errStopped = errors.New("the solve was stopped")
 
 // Plans decides on all the constraints of a problem.
 func (r *Rewriter[E]) Plans(sources []Source[E], stopped func() bool) []Plan {
-	plans, sums := make([]Plan, len(sources)), make([]sum, len(sources))
+	plans, sums := make([]Plan, len(sources)), make([]detect.Parts, len(sources))
 	for i, source := range sources {
 		if plans[i].Reason = errStopped; !stopped() {
-			sums[i].linear, sums[i].parts, plans[i].Reason = r.detector.Split(source.Expr)
+			sums[i], plans[i].Reason = r.detector.Split(source.Expr)
 		}
-		for _, part := range sums[i].parts {
+		for _, part := range sums[i].Parts {
 			for _, column := range part.Form.Index {
 				r.nonlinear[column] = true
 			}
@@ -80,21 +80,15 @@ func (r *Rewriter[E]) Plans(sources []Source[E], stopped func() bool) []Plan {
 	return plans
 }
 
-// sum is an expression as a linear form plus parts.
-type sum struct {
-	linear linear.Form
-	parts  []detect.Part
-}
-
-func (r *Rewriter[E]) plan(s sum, lhs, rhs float64, stopped func() bool) Plan {
+func (r *Rewriter[E]) plan(s detect.Parts, lhs, rhs float64, stopped func() bool) Plan {
 	sign, side, err := r.orient(s, lhs, rhs)
 	if err != nil {
 		return Plan{Reason: err}
 	}
-	total, terms := s.linear.Scaled(sign), make([]model.Term, len(s.parts))
+	total, terms := s.Linear.Scaled(sign), make([]model.Term, len(s.Parts))
 	total.Constant -= sign * side
 	var plan Plan
-	for i, part := range s.parts {
+	for i, part := range s.Parts {
 		if stopped() {
 			return Plan{Reason: errStopped}
 		}
@@ -116,12 +110,31 @@ func (r *Rewriter[E]) plan(s sum, lhs, rhs float64, stopped func() bool) Plan {
 			plan.Rows = append(plan.Rows, row)
 		}
 	}
-	if err := objection(s.parts, plan.Terms); err != nil {
+	if err := objection(s.Parts, plan.Terms); err != nil {
 		return Plan{Reason: err}
+	}
+	for _, form := range s.Positive {
+		rows, err := r.keepPositive(form)
+		if plan.Rows = append(plan.Rows, rows...); err != nil {
+			return Plan{Reason: err}
+		}
 	}
 	plan.Columns = model.Compact(terms, total, r.slots)
 	plan.Constraint = model.NewConstraint(model.Restricted(r.box, plan.Columns), terms, total, lhs == rhs)
 	return plan
+}
+
+// keepPositive returns the row, if one is needed, that keeps a form at least one integer step above zero.
+func (r *Rewriter[E]) keepPositive(form linear.Form) ([]linear.Row, error) {
+	if lo, _ := form.Range(r.box.Lower, r.box.Upper); lo > model.Gap {
+		return nil, nil
+	}
+	form, _ = r.definitions.Expand(form, 0)
+	lo, _ := form.Range(r.box.Lower, r.box.Upper)
+	if step := r.m.SmallestStep(form); step > 0 && math.Abs(lo) <= model.RoundOff*step {
+		return []linear.Row{linear.NewRow(step, form, math.Inf(1)).Visible()}, nil
+	}
+	return nil, errors.New("z*log(z) has no value at 0, which z can reach; bound z away from 0, or write entropy(z)")
 }
 
 var errUnbounded = errors.New("it is not concave, and it or its argument has no finite bound")
@@ -139,12 +152,12 @@ func analyse(part detect.Part) (*curve.Function, error) {
 }
 
 // orient writes the constraint as sign * (expression - side) >= 0. An equation is turned the way that the objective pushes.
-func (r *Rewriter[E]) orient(s sum, lhs, rhs float64) (sign, side float64, err error) {
+func (r *Rewriter[E]) orient(s detect.Parts, lhs, rhs float64) (sign, side float64, err error) {
 	switch {
 	case lhs == rhs:
-		for k, column := range s.linear.Index {
+		for k, column := range s.Linear.Index {
 			if pull := r.pull(column); r.m.Continuous[column] && pull != 0 {
-				return -math.Copysign(1, pull*s.linear.Coefs[k]), lhs, nil
+				return -math.Copysign(1, pull*s.Linear.Coefs[k]), lhs, nil
 			}
 		}
 		return 1, lhs, nil

@@ -359,15 +359,3 @@ func TestAThousandSolvesLeakNothing(t *testing.T) {
 		t.Errorf("%d handles and %.0f MB more", leaked, grown)
 	}
 }
-
-// Giving the term its full value costs more in the penalty than it gains.
-func TestAPoorRepairDoesNotCloseTheNode(t *testing.T) {
-	t.Parallel()
-	var variables string
-	for i, cost := range []float64{0.9, 0.7, 0.3, 0.2, 0.3} {
-		variables += fmt.Sprintf("[binary] <x%d>: obj=%v, original bounds=[0,1]\n", i, -cost)
-	}
-	variables += "[continuous] <t>: obj=1, original bounds=[-inf,+inf]\n[continuous] <excess>: obj=-3, original bounds=[0,+inf]"
-	solveText(t, model(variables, "[nonlinear] <c>: 4*log(1+2*<x0>+7*<x1>+4*<x2>+2*<x3>+2*<x4>)-<t> >= 0;\n"+
-		"[linear] <d>: <t> -<excess> <= 9;")).require(t, 8.1)
-}

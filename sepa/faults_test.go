@@ -1,0 +1,179 @@
+package sepa_test
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/scipcc/scipcc/scipgo"
+)
+
+// declare writes variables from lines of the form "kind name objective lower upper".
+func declare(lines ...string) (text string) {
+	for _, line := range lines {
+		f := strings.Fields(line)
+		text += fmt.Sprintf("[%s] <%s>: obj=%s, original bounds=[%s,%s]\n", f[0], f[1], f[2], f[3], f[4])
+	}
+	return strings.TrimSpace(text)
+}
+
+const freeT = "continuous t 1 -inf +inf"
+
+func TestExtremeNumbersAndEdgesHaveTheirKnownOptima(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct {
+		variables, constraints string
+		optimum                float64
+	}{
+		"a term beyond 1e12": {
+			declare("integer x 0 0 30", "integer y 0 0 30", freeT),
+			"[linear] <a>: 3<x> +4<y> >= 43;\n[nonlinear] <b>: -exp(2.2*<x>+3*<y>)-<t> >= 0;", -math.Exp(31.6),
+		},
+		"an optimum far along a ray": {declare("integer x 1 0 +inf", freeT), "[nonlinear] <c>: -2.5e-11*<x>^2-<t> >= 0;", 1e10},
+		"slopes below the dual tolerance": {
+			declare("integer x 0 0 2e8", "integer y 0 0 2e8", freeT, "continuous u 1 -inf +inf"),
+			"[linear] <a>: <x> +<y> <= 2e8;\n[nonlinear] <b>: log(1+<x>)-<t> >= 0;\n[nonlinear] <c>: log(1+<y>)-<u> >= 0;", 2 * math.Log(1+1e8),
+		},
+		"round-off at the edge of a root": {
+			declare("binary x 400 0 1", "binary y 400 0 1", freeT), "[nonlinear] <c>: (60000.6-20000.2*<x>-40000.4*<y>)^0.5-<t> >= 0;", 800,
+		},
+		"a zero factor under a small power": {
+			declare("binary a -9 0 1", "binary b -0.5 0 1", "continuous t 10 -inf +inf"), "[nonlinear] <c>: -((1-<a>)*(1-0.4*<b>))^0.01-<t> >= 0;", -9,
+		},
+		"an equation that the objective pulls away from": {
+			declare("binary x -0.2 0 1", "continuous y 0.6 0 4", "continuous w -1 -9 9"),
+			"[concave] <c>: <w> == log(z) for z in [0, +Inf] where z = 1 +3<x> +2<y>;", 2.4 - math.Log(9),
+		},
+		"budgets in dollars with free transfers": {
+			declare("binary a 0 0 1", "binary b 0 0 1", "binary c 0 0 1", "binary d 0 0 1", "continuous up 0 0 +inf", "continuous down 0 0 +inf", freeT),
+			"[nonlinear] <f>: -exp(-0.7*<a>-0.9*<b>)-0.1*exp(-0.4*<c>-0.2*<d>)-<t> >= 0;\n" +
+				"[linear] <p>: 6e8<a> +1.2e9<b> -<up> +<down> <= 7e8;\n[linear] <q>: 9e8<c> +1.1e9<d> +<up> -<down> <= 2e9;", -math.Exp(-1.6) - 0.1*math.Exp(-0.4),
+		},
+		"weights in billions behind a penalty": {
+			declare("integer x -4e8 0 3", "integer y -3e8 0 3", freeT, "continuous over -3 0 +inf"),
+			"[nonlinear] <c>: 2e9*log(1+<x>+0.002*<y>)+3e9*log(1+0.5*<x>+7*<y>)-<t> >= 0;\n[linear] <d>: <t> -<over> <= 7.5e9;", 6.9e9,
+		},
+		"an SOS1 beside a penalty": {
+			declare("integer x 0 1 2", "binary y 0 0 1", "continuous z 0 0 +inf", freeT, "continuous over -2 0 +inf"),
+			"[nonlinear] <c>: -3/(<x>+<y>+0.5)-<t> >= 0;\n[linear] <d>: <over> -<t> >= 1.5;\n[SOS1] <s>: <z> (1), <x> (2), <y> (3);", -1.5,
+		},
+	} {
+		for _, options := range [][]string{nil, {"presolving/maxrounds=0", "heuristics/concavesearch/freq=-1"}} {
+			t.Run(name, func(t *testing.T) {
+				s, _ := newSCIP(t, options...)
+				defer s.Free()
+				read(t, s, model(c.variables, c.constraints), "cip")
+				if ok(t, s.Solve(context.Background())); s.Status() != scipgo.Optimal || math.Abs(s.Progress().Primal/c.optimum-1) > 1e-7 {
+					t.Errorf("%v at %.12g, want %.12g", s.Status(), s.Progress().Primal, c.optimum)
+				}
+			})
+		}
+	}
+}
+
+// Giving the term its full value costs more in the penalty than it gains.
+func TestAPoorRepairDoesNotCloseTheNode(t *testing.T) {
+	t.Parallel()
+	variables := declare("binary a -0.9 0 1", "binary b -0.7 0 1", "binary c -0.3 0 1", "binary d -0.2 0 1", "binary e -0.3 0 1", freeT, "continuous excess -3 0 +inf")
+	solveText(t, model(variables, "[nonlinear] <f>: 4*log(1+2*<a>+7*<b>+4*<c>+2*<d>+2*<e>)-<t> >= 0;\n[linear] <g>: <t> -<excess> <= 9;")).require(t, 8.1)
+}
+
+func TestZLogZAtZeroIsExcludedUnlessWrittenAsEntropy(t *testing.T) {
+	t.Parallel()
+	variables := declare("integer x -2 0 3", "integer y -3 0 3", freeT)
+	solveText(t, model(variables, "[nonlinear] <c>: -(<x>+2*<y>)*log(<x>+2*<y>)-<t> >= 0;")).require(t, -2)
+	solveText(t, model(variables, "[nonlinear] <c>: entropy(<x>+2*<y>)-<t> >= 0;")).require(t, 0)
+}
+
+func TestTheFirstSolutionHasItsTrueValue(t *testing.T) {
+	t.Parallel()
+	for _, search := range []string{"10", "-1"} {
+		o := solveText(t, model(threeIntegers, "[nonlinear] <c>: log(2+<x>+<y>)+log(1+<v>+<y>)-<x>-<y>-<v>-<w> >= 0;"), "limits/solutions=1", "heuristics/concavesearch/freq="+search)
+		if !(o.Primal > -6) {
+			t.Errorf("the first solution is worth %v", o.Primal)
+		}
+	}
+}
+
+func TestNoMethodRunsWithoutDualReductions(t *testing.T) {
+	t.Parallel()
+	data := weaponTarget(t, 6, 8)
+	want := solveData(t, data)
+	for _, kind := range []string{"weak", "strong"} {
+		o := solveData(t, data, "misc/allow"+kind+"dualreds=FALSE")
+		if o.require(t, want.Primal); o.Cuts.Hull > 0 || want.Cuts.Hull == 0 {
+			t.Errorf("%d hull cuts without %s dual reductions, and %d with", o.Cuts.Hull, kind, want.Cuts.Hull)
+		}
+	}
+}
+
+func TestAFormatThatCannotHoldATermFails(t *testing.T) {
+	t.Parallel()
+	s, _ := newSCIP(t, "relaxing/concavehull/freq=-1")
+	defer s.Free()
+	ok(t, weaponTarget(t, 6, 8).Build(s, "test"))
+	ok(t, s.Presolve(context.Background()))
+	for _, format := range []string{"nl", "gms", "lp", "mps", "pip"} {
+		if err := s.Write(filepath.Join(t.TempDir(), "p"), format, true); err == nil || !strings.Contains(err.Error(), "cannot hold the concave constraint") {
+			t.Errorf(".%s: %v", format, err)
+		}
+	}
+	ok(t, s.Write(filepath.Join(t.TempDir(), "p"), "nl", false))
+}
+
+func TestThePluginsMemoryCountsTowardTheLimit(t *testing.T) {
+	t.Parallel()
+	s, _ := newSCIP(t, "limits/memory=50")
+	defer s.Free()
+	ok(t, weaponTarget(t, 6, 8).Build(s, "test"))
+	ok(t, s.Transform())
+	before := s.IsStopped()
+	if s.CountMemory(60 << 20); before || !s.IsStopped() || s.Status() != scipgo.MemoryLimit {
+		t.Errorf("status %v", s.Status())
+	}
+	s.CountMemory(0)
+}
+
+// propagationWatch fails the test if the incumbent changes while the plugin propagates. SCIP also
+// propagates as it moves between nodes, where a new incumbent frees the nodes on its way.
+type propagationWatch struct {
+	lazyHandler
+	cutoff        *float64
+	isBefore      bool
+	calls, stored *int
+}
+
+func (propagationWatch) IncludeIn(*scipgo.SCIP) error { return nil }
+
+func (w propagationWatch) Check([]scipgo.Cons, scipgo.Sol, bool) (bool, error) { return true, nil }
+
+func (w propagationWatch) Propagate() (scipgo.Result, error) {
+	if *w.calls++; !w.isBefore && w.scip.CutoffBound() != *w.cutoff {
+		*w.stored++
+	}
+	*w.cutoff = w.scip.CutoffBound()
+	return scipgo.DidNotFind, nil
+}
+
+func TestNoSolutionIsStoredFromPropagation(t *testing.T) {
+	t.Parallel()
+	var cutoff float64
+	var calls, stored int
+	for seed := range uint64(5) {
+		s, _ := newSCIP(t, "tangents", "presolving/maxrounds=0", "limits/nodes=100")
+		ok(t, utility(t, 25, 6, seed).Build(s, "test"))
+		// Handlers propagate in the order of their priorities, so these two enclose the plugin's.
+		for i, priority := range []int{-4_000_004, -4_000_006} {
+			watch := propagationWatch{lazyHandler{s}, &cutoff, i == 0, &calls, &stored}
+			ok(t, must(s.IncludeConstraintHandler(scipgo.Plugin{Name: fmt.Sprint("watch", i), Priority: priority}, watch)).Add("watch", lazyRow{}))
+		}
+		ok(t, s.Solve(context.Background()))
+		ok(t, s.Free())
+	}
+	if stored > 0 || calls < 100 {
+		t.Errorf("%d solutions were stored in %d calls", stored, calls)
+	}
+}

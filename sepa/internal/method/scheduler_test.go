@@ -1,0 +1,50 @@
+package method
+
+import (
+	"math"
+	"testing"
+
+	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/model/modeltest"
+)
+
+// closer multiplies the gap by a factor for each million units of work.
+type closer struct {
+	gap, factor float64
+	spent       int
+}
+
+func (c *closer) Close() error { return nil }
+
+func (c *closer) Step(Turn) (Findings, error) {
+	const work = 1000
+	c.gap, c.spent = c.gap*math.Pow(c.factor, work/1e6), c.spent+work
+	return Findings{Bound: c.gap, Work: work}, nil
+}
+
+type idleHost struct{ work int }
+
+func (*idleHost) Turn() (Turn, error)           { return Turn{}, nil }
+func (*idleHost) Accept(string, Findings) error { return nil }
+func (h *idleHost) Work() int                   { return h.work }
+func (*idleHost) Bound() float64                { return 1 }
+func (*idleHost) Stopped() bool                 { return false }
+
+func TestAMethodKeepsItsTurnOnlyWhileItClosesTheGap(t *testing.T) {
+	run := func(factor float64) (spent int, closes bool, host *idleHost) {
+		c, s := &closer{gap: 1, factor: factor}, NewScheduler(modeltest.Draw(1, modeltest.Shape{Functions: modeltest.Concave}).Model)
+		kind := Kind{Name: "closer", Window: 1000, Start: func(*model.Model) (Method, error) { return c, nil }}
+		for host = &(idleHost{}); host.work < 1e9 && !s.Closes(0); host.work += 1e5 {
+			if err := s.Offer(kind, host, func(Method) error { return nil }); err != nil {
+				t.Fatal(err)
+			}
+		}
+		return c.spent, s.Closes(0), host
+	}
+	if _, closes, host := run(0.3); !closes || host.work > 1e5 {
+		t.Errorf("a method that closes the gap had to wait for %d units of branch-and-cut", host.work)
+	}
+	if spent, _, host := run(1); 5*spent > host.work || spent < 2e6 {
+		t.Errorf("a method that gains nothing did %d units beside %d", spent, host.work)
+	}
+}

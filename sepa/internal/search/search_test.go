@@ -1,0 +1,36 @@
+package search
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/model/modeltest"
+)
+
+func TestTheSearchFindsOnlyFeasiblePointsAndMostOptima(t *testing.T) {
+	feasible, optimal := 0, 0
+	for seed := range uint64(300) {
+		s := modeltest.Draw(seed, modeltest.Shape{Functions: slices.Concat(modeltest.Concave, modeltest.Other), Switches: seed%2 == 1})
+		searcher, err := Kind(func() bool { return false }).Start(s.Fold())
+		if err != nil {
+			t.Fatal(err)
+		}
+		findings, _ := searcher.Step(method.Turn{Budget: 1e5})
+		optimum := s.Optimum()
+		for _, x := range findings.Points {
+			if value := s.Worth(x); math.IsInf(value, -1) {
+				t.Fatalf("seed %d: %v is not feasible", seed, x)
+			} else if value > optimum-1e-9 {
+				optimal++
+			}
+		}
+		if !math.IsInf(optimum, -1) {
+			feasible++
+		}
+	}
+	if 2*optimal < feasible {
+		t.Errorf("%d optima in %d models", optimal, feasible)
+	}
+}
