@@ -69,9 +69,9 @@ func (h handler) Enter(phase scipgo.Phase) error {
 				return err
 			}
 		}
-		return h.avoidSOS1Fault()
+		return h.avoidFaults()
 	case scipgo.SolveStarts:
-		return h.avoidSOS1Fault()
+		return h.avoidFaults()
 	}
 	return nil
 }

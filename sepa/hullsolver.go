@@ -53,7 +53,7 @@ func (lp *hullLP) SetProfits(profits []float64) error {
 }
 
 func (lp *hullLP) Solve(limit int) (duals []float64, optimum float64, iterations int, err error) {
-	slice := max(50, min(5000, 5_000_000/(1+len(lp.costs)))) // iterations between looks at the clock
+	slice := max(5, min(5000, 2_000_000/(1+len(lp.costs)))) // iterations between looks at the clock
 	for iterations < limit && !lp.scip.IsStopped() {
 		values, duals, used, err := lp.LP.Solve(slice)
 		if iterations += used; errors.Is(err, scipgo.ErrNotOptimal) && used >= slice {

@@ -39,6 +39,9 @@ func (pr *problem) giveTurns() (scipgo.Result, error) {
 		return result, err
 	}
 	for _, kind := range pr.exactMethods() {
+		if s.IsStopped() {
+			break
+		}
 		err := pr.offer(kind, nil, func(m method.Method) (err error) {
 			if informant, ok := m.(method.Informant); ok && !pr.isSolved() && !s.IsStopped() {
 				result, err = pr.learnFrom(kind.Name, informant)

@@ -1,11 +1,14 @@
 package sepa
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/reduce"
 )
 
 // override is one of SCIP's parameters, changed until the run ends because a right answer needs it.
@@ -31,29 +34,48 @@ func (o override) undo(s *scipgo.SCIP) error {
 	return s.SetParam(o.name, o.users)
 }
 
-// avoidSOS1Fault turns off the SOS1 handler's bound tightening. In SCIP 10.0 it cuts off
-// solutions of rows whose variables have one finite bound, as the terms' variables often do.
-func (p *Plugin) avoidSOS1Fault() error {
-	if !p.scip.HasConss(handlerName) || !p.scip.HasConss("SOS1") {
-		return nil
+// avoidFaults turns off two of SCIP 10.0's reductions where they lose the optimum: the SOS1
+// handler's bound tightening on variables with one finite bound, as the terms' often
+// are, and the propagation of the objective in a search that solves no LP.
+func (p *Plugin) avoidFaults() (err error) {
+	s := p.scip
+	if s.HasConss(handlerName) && s.HasConss("SOS1") {
+		err = setForRun(p, "constraints/SOS1/maxtightenbds", s.IntParam, 0)
 	}
-	return setForRun(p, "constraints/SOS1/maxtightenbds", p.scip.IntParam, 0)
+	if s.HasConss(handlerName) && s.IntParam("lp/solvefreq") < 0 {
+		err = errors.Join(err, setForRun(p, "propagating/pseudoobj/freq", s.IntParam, -1))
+	}
+	return err
 }
 
 // sharpenLP lowers the dual tolerance if a range is so wide that slopes below it still move the objective.
 func (pr *problem) sharpenLP() error {
 	const name, finest, ordinaryRange = "numerics/dualfeastol", 1e-10, 100
-	widest := 0.0
-	for _, t := range pr.Implied {
+	widest, box := 0.0, pr.Box
+	if slices.ContainsFunc(pr.Terms, pr.isUnbounded) {
+		box = reduce.ImpliedBox(pr.Model, pr.scip.Feastol())
+	}
+	for _, t := range slices.Concat(pr.Terms, pr.Implied) {
 		for _, column := range t.Form.Index {
-			if width := pr.Upper[column] - pr.Lower[column]; linear.Finite(width) {
+			if width := box.Upper[column] - box.Lower[column]; linear.Finite(width) {
 				widest = max(widest, width)
 			}
 		}
 	}
 	current := pr.scip.RealParam(name)
-	if wanted := max(finest, current*ordinaryRange/widest); wanted <= current/10 {
-		return setForRun(pr.Plugin, name, pr.scip.RealParam, wanted)
+	wanted := max(finest, current*ordinaryRange/widest)
+	if wanted > current/10 {
+		return nil
 	}
-	return nil
+	err := setForRun(pr.Plugin, name, pr.scip.RealParam, wanted)
+	if wanted > finest || err != nil {
+		return err
+	}
+	// At such ranges the dual simplex passes the cutoff on bases that only look dual feasible.
+	return setForRun(pr.Plugin, "lp/disablecutoff", pr.scip.IntParam, 1)
+}
+
+func (pr *problem) isUnbounded(t model.Term) bool {
+	lo, hi := pr.Range(t.Form)
+	return !linear.Finite(hi - lo)
 }

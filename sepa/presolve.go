@@ -88,12 +88,11 @@ func (pr *problem) startMethods(count *scipgo.Reductions) (scipgo.Result, error)
 	if pr.scip.Runs() > 1 || !slices.ContainsFunc(pr.exactMethods(), pr.scheduler.Takes) {
 		return scipgo.DidNotRun, nil
 	}
-	if pr.scip.IntParam("heuristics/concavesearch/freq") >= 0 {
-		if err := pr.search(nil); err != nil {
-			return scipgo.DidNotRun, err
-		}
-	}
 	result, err := pr.giveTurns()
+	// A solve that is stopped here gets the solution that the search's first call would have given it.
+	if err == nil && result != scipgo.Cutoff && pr.scip.IsStopped() && pr.scip.IntParam("heuristics/concavesearch/freq") >= 0 {
+		err = pr.search(nil)
+	}
 	if result == scipgo.ReducedDomain {
 		count.ChangedBounds++
 	}

@@ -119,9 +119,18 @@ func (pr *problem) readConstraint(cons scipgo.Cons, c *constraint) error {
 }
 
 func (pr *problem) placementOf(c *constraint) (model.Placement, error) {
-	placement := model.Placement{Columns: scipgo.Indices(c.vars)}
+	placement := model.Placement{Columns: scipgo.Indices(c.vars), Replaced: []linear.Form{{}, {Constant: 1}}} // most are fixed binaries
+	var lower, upper []float64
 	for i, column := range placement.Columns {
 		if column >= 0 {
+			continue
+		}
+		if lower == nil {
+			lower, upper = make([]float64, len(c.vars)), make([]float64, len(c.vars))
+			pr.scip.GlobalBounds(c.vars, lower, upper)
+		}
+		if lower[i] == upper[i] && (lower[i] == 0 || lower[i] == 1) {
+			placement.Columns[i] = ^int32(lower[i])
 			continue
 		}
 		resolved, err := pr.scip.Resolve(scipgo.Linear{Vars: c.vars[i : i+1], Coefs: []float64{1}})

@@ -77,10 +77,10 @@ func (s *Scheduler) Offer(kind Kind, host Host, after func(Method) error) error 
 		return nil
 	}
 	e, spent, state, gained := s.entries[kind.Name], 0, Working, false
-	for halved := true; halved && state == Working && !host.Stopped(); e.window *= 2 {
+	for halved := true; halved && state == Working; e.window *= 2 {
 		before, err := s.gap(host)
 		work := 0
-		for err == nil && work < e.window && state == Working && !host.Stopped() {
+		for err == nil && work < e.window && state == Working && (work == 0 || !host.Stopped()) {
 			state, err = s.step(kind.Name, e, host, &work)
 		}
 		now, gapErr := s.gap(host)
@@ -88,7 +88,7 @@ func (s *Scheduler) Offer(kind Kind, host Host, after func(Method) error) error 
 			return err
 		}
 		spent, gained, halved = spent+work, gained || now.improves(before), now.size() > 0 && now.size() < before.size()/2
-		if state == Resting {
+		if state == Resting || host.Stopped() {
 			break
 		}
 	}

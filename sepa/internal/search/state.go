@@ -27,7 +27,7 @@ type state struct {
 	z, value, slope []float64 // of each term
 	outside         float64   // the price of leaving a term's domain, by which the search finds its way in
 	work, budget    int
-	nextPoll        int
+	lastPoll        int
 }
 
 const rowTolerance = 1e-9
@@ -54,9 +54,9 @@ func (s *state) exhausted() bool { return s.work > s.budget || s.isStopped() }
 
 // isStopped asks now and then, and uses up the budget once the answer is yes.
 func (s *state) isStopped() bool {
-	const pollEvery = 1 << 20
-	if s.work >= s.nextPoll {
-		if s.nextPoll = s.work + pollEvery; s.stopped() {
+	const pollEvery = 1 << 23
+	if s.work >= s.lastPoll+pollEvery {
+		if s.lastPoll = s.work; s.stopped() {
 			s.budget = -1
 		}
 	}
