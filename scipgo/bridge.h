@@ -50,6 +50,7 @@ Code attachVars(SCIP* scip, SYM_GRAPH* graph, int node, SCIP_VAR** vars, double*
 Code includeConshdlr(SCIP* scip, SCIP_CONSHDLR** out, Text* name, Text* desc, int enforce, int check, uintptr_t handle);
 Code includeSepa(SCIP* scip, SCIP_SEPA** out, Text* name, Text* desc, int priority, int freq, uintptr_t handle);
 Code includeHeur(SCIP* scip, SCIP_HEUR** out, Text* name, Text* desc, char letter, int priority, int freq, uintptr_t handle);
+Code includeBranchrule(SCIP* scip, Text* name, Text* desc, int priority, uintptr_t handle);
 Code includeRelax(SCIP* scip, Text* name, Text* desc, int priority, int freq, uintptr_t handle);
 Code includeReader(SCIP* scip, Text* name, Text* desc, Text* extension, uintptr_t handle);
 Code includeTable(SCIP* scip, Text* name, Text* desc, int position, uintptr_t handle);

@@ -55,7 +55,7 @@ void readIndices(SCIP_VAR** vars, int n, int32_t* indices) {
 Code forbidMultiAggregation(SCIP* scip, SCIP_VAR** vars, int n) {
   for (int i = 0; i < n; i++) {
     SCIP_VAR* var = dl_SCIPvarGetProbvar(vars[i]);
-    if (dl_SCIPvarGetProbindex(var) >= 0) TRY(dl_SCIPmarkDoNotMultaggrVar(scip, var));
+    if (var != NULL && dl_SCIPvarGetProbindex(var) >= 0) TRY(dl_SCIPmarkDoNotMultaggrVar(scip, var));
   }
   return kOKAY;
 }

@@ -105,6 +105,14 @@ func (s *SCIP) ConsIndices(c Cons) (indices []int32, known bool, err error) {
 	return indices, true, nil
 }
 
+// AsIndicator reads an indicator constraint: the slack of its row is zero wherever the binary is 1.
+func (s *SCIP) AsIndicator(c Cons) (binary, slack Var, ok bool) {
+	if c.Kind() != "indicator" {
+		return Var{}, Var{}, false
+	}
+	return Var{C.dl_SCIPgetBinaryVarIndicator(c.c)}, Var{C.dl_SCIPgetSlackVarIndicator(c.c)}, true
+}
+
 // AsNonlinear reads a constraint of the kind "nonlinear" as lhs <= expr <= rhs.
 func (s *SCIP) AsNonlinear(c Cons) (lhs float64, expr Expr, rhs float64) {
 	return s.fromSCIP(C.dl_SCIPgetLhsNonlinear(c.c)), Expr{C.dl_SCIPgetExprNonlinear(c.c)}, s.fromSCIP(C.dl_SCIPgetRhsNonlinear(c.c))

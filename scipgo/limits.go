@@ -6,6 +6,11 @@ import "C"
 // InheritLimits gives s what is left of the parent's time and memory.
 func (s *SCIP) InheritLimits(parent *SCIP) error { return check(C.dl_SCIPcopyLimits(parent.c, s.c)) }
 
+// InheritParams gives s the values of all the parameters that it shares with the parent.
+func (s *SCIP) InheritParams(parent *SCIP) error {
+	return check(C.dl_SCIPcopyParamSettings(parent.c, s.c))
+}
+
 // CountMemory makes that many bytes, held elsewhere, count toward limits/memory in
 // place of the last call's. Set it back to 0 before the SCIP is freed.
 func (s *SCIP) CountMemory(bytes int) {

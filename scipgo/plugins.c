@@ -184,6 +184,16 @@ Code includeHeur(SCIP* scip, SCIP_HEUR** out, Text* name, Text* desc, char lette
                                  (SCIP_HEURDATA*)handle);
 }
 
+static Code branchExec(SCIP* scip, SCIP_BRANCHRULE* rule, Bool allowConstraints, Enum* result) {
+  return GO(scipgoBranch((uintptr_t)dl_SCIPbranchruleGetData(rule), result));
+}
+
+Code includeBranchrule(SCIP* scip, Text* name, Text* desc, int priority, uintptr_t handle) {
+  SCIP_BRANCHRULE* rule;
+  TRY(dl_SCIPincludeBranchruleBasic(scip, &rule, name, desc, priority, -1, 1.0, (SCIP_BRANCHRULEDATA*)handle));
+  return dl_SCIPsetBranchruleExecLp(scip, rule, branchExec);
+}
+
 static Code relaxExec(SCIP* scip, SCIP_RELAX* relax, double* bound, Enum* result) {
   return GO(scipgoRelax((uintptr_t)dl_SCIPrelaxGetData(relax), bound, result));
 }

@@ -168,6 +168,22 @@ func scipgoSearch(handle C.uintptr_t, timing C.Enum, result *C.Enum) C.Code {
 	})
 }
 
+// BranchingRule splits a node whose LP solution is fractional.
+type BranchingRule interface {
+	// Branch returns Branched, or DidNotRun to leave it to the next rule.
+	Branch() (Result, error)
+}
+
+// IncludeBranchingRule registers a rule. SCIP's default has the priority 10000.
+func (s *SCIP) IncludeBranchingRule(p Plugin, rule BranchingRule) error {
+	return check(C.includeBranchrule(s.c, cText(p.Name), cText(p.Description), C.int(p.Priority), s.register(rule)))
+}
+
+//export scipgoBranch
+func scipgoBranch(handle C.uintptr_t, result *C.Enum) C.Code {
+	return callback(handle, func(_ *SCIP, p BranchingRule) error { return answer(result)(p.Branch()) })
+}
+
 // IncludeRelaxator registers a relaxator. With a priority of 0 or more it runs before the LP.
 func (s *SCIP) IncludeRelaxator(p Plugin, relaxator Relaxator) error {
 	return check(C.includeRelax(s.c, cText(p.Name), cText(p.Description), C.int(p.Priority), C.int(p.Frequency), s.register(relaxator)))

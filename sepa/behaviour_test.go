@@ -193,7 +193,7 @@ func TestEdgeCasesHaveTheirKnownOptima(t *testing.T) {
 func TestTermsInAConstraintThatStaysWithSCIPAreCutOn(t *testing.T) {
 	t.Parallel()
 	cip := model(threeIntegers, "[linear] <budget>: 2<x> +3<y> +4<v> <= 8.5;\n"+
-		"[nonlinear] <c>: 9*log(1+2*<x>+3.5*<y>+5*<v>)-7*exp(-0.7*<x>-0.3*<y>-0.9*<v>)+0.01*sin(<x>)-<w> >= 0;")
+		"[nonlinear] <c>: 9*log(1+2*<x>+3.5*<y>+5*<v>)-7*exp(-0.7*<x>-0.3*<y>-0.9*<v>)+0.01*<x>*<y>*(<v>-1)-<w> >= 0;")
 	o := solveText(t, cip, "presolving/maxrounds=0", "propagating/maxroundsroot=0")
 	if want := 9*math.Log(11) - 7*math.Exp(-1.8); o.Terms != 2 || o.Cuts.Total() == 0 || math.Abs(o.Primal-want) > 1e-5 {
 		t.Errorf("%+v, want %v", o, want)
@@ -241,8 +241,8 @@ func TestReasonsTellAModellerWhatToChange(t *testing.T) {
 	for constraint, want := range map[string]string{
 		"exp(<x>+<w>) >= 2":            "no finite bound",
 		"log(1+<x>+<w>)-<v> == 0":      "it is an equation",
-		"<x>*<y>-<w> >= 0":             "more than one linear form",
-		"sin(<x>+<y>)-<w> >= 0":        "it uses sin",
+		"<x>*<y>-<v>*<y>-<w> >= 0":     "more than one linear form",
+		"<x>^2+<x>*<y>+<y>^2-<w> >= 0": "not semidefinite on the side",
 		"0 <= log(1+<x>+<y>)-<w> <= 4": "both sides",
 		"-1/(<x>-<y>+0.5)-<w> >= 0":    "denominator",
 		"-(" + deep + ")-<w> >= 0":     "nested more than 10000 deep",

@@ -35,7 +35,7 @@ func (pr *problem) violationAt(sol scipgo.Sol) (v violation, err error) {
 		if err != nil {
 			return v, err
 		}
-		if !verdict.isTight {
+		if !verdict.isTight || verdict.IsOutside {
 			v.isTolerable, v.rows = v.isTolerable && verdict.isTolerable, append(v.rows, mb.rows[1]-1)
 			for t := mb.terms[0]; t < mb.terms[1]; t++ {
 				v.terms = append(v.terms, t)

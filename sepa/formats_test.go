@@ -55,6 +55,8 @@ func (e expr) at(x []float64) float64 {
 		return math.Log(u)
 	case "abs":
 		return math.Abs(u)
+	case "sin":
+		return math.Sin(u)
 	}
 	return u
 }
@@ -98,7 +100,7 @@ func (e expr) nl() string {
 	case "raise":
 		return fmt.Sprintf("o5\nn%v\n%s", e.value, args)
 	}
-	return map[string]string{"exp": "o44\n", "log": "o43\n", "abs": "o15\n"}[e.op] + args
+	return map[string]string{"exp": "o44\n", "log": "o43\n", "abs": "o15\n", "sin": "o41\n"}[e.op] + args
 }
 
 func (e expr) osil() string {
@@ -114,7 +116,7 @@ func (e expr) osil() string {
 		args = num(e.value).osil() + args
 	}
 	tag := map[string]string{
-		"add": "sum", "mul": "product", "div": "divide", "pow": "power", "raise": "power", "exp": "exp", "log": "ln", "abs": "abs",
+		"add": "sum", "mul": "product", "div": "divide", "pow": "power", "raise": "power", "exp": "exp", "log": "ln", "abs": "abs", "sin": "sin",
 	}[e.op]
 	return "<" + tag + ">" + args + "</" + tag + ">"
 }

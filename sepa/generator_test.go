@@ -45,7 +45,10 @@ var edgeSpellings = []spelling{
 	{"falling root", false, func(z expr, top float64) expr { return pow(plus(times(-1, z), top-0.5), 0.5) }},
 }
 
-var nearMisses = []spelling{
+var otherSpellings = []spelling{
+	{"concave cost", false, func(z expr, _ float64) expr { return times(-1, pow(z, 0.5)) }},
+	{"bell", false, func(z expr, top float64) expr { return call("exp", times(-1, pow(plus(z, -0.4*top), 2))) }},
+	{"wave", false, func(z expr, _ float64) expr { return call("sin", times(1.5, z)) }},
 	{"convex", false, func(z expr, top float64) expr { return times(0.25, pow(plus(z, -0.4*top), 2)) }},
 	{"convex exp", false, func(z expr, top float64) expr { return call("exp", times(1/top, z)) }},
 	{"cubic", false, func(z expr, top float64) expr { return pow(plus(times(2/top, z), -1.5), 3) }},
@@ -160,7 +163,7 @@ func (s *sample) drawTerm(columns []int, binary, oddities bool) {
 	choices := concaveSpellings
 	switch {
 	case oddities && s.continuous == 0 && s.chance(0.06):
-		choices, s.isPlain = nearMisses, false
+		choices, s.isPlain = otherSpellings, false
 	case s.isPlain && !oddities && s.chance(0.2), s.chance(0.15) && slices.Contains([]string{"separate", "maxmin"}, s.style):
 		choices = edgeSpellings
 	}

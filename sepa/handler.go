@@ -102,6 +102,9 @@ func (h handler) Propagate() (scipgo.Result, error) {
 	if err != nil {
 		return scipgo.DidNotRun, err
 	}
+	if h.outer != nil {
+		h.clock.stopped() // passes the outer solve's limits on
+	}
 	if pr.isSolved() {
 		return scipgo.Cutoff, nil // a method has proven the incumbent optimal
 	}
@@ -111,11 +114,15 @@ func (h handler) Propagate() (scipgo.Result, error) {
 // clock tells any goroutine whether SCIP has reached a limit, while SCIP waits for a callback.
 type clock struct {
 	scip  *scipgo.SCIP
+	outer *clock
 	mutex sync.Mutex
 }
 
 func (c *clock) stopped() bool {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
+	if c.outer != nil && c.outer.stopped() {
+		c.scip.Interrupt()
+	}
 	return c.scip.IsStopped()
 }

@@ -2,6 +2,7 @@ package sepa
 
 import (
 	"math"
+	"slices"
 
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/hull"
@@ -11,21 +12,27 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/search"
 )
 
-// exactMethods lists those that prove bounds and are switched on, in the order of their turns.
-func (pr *problem) exactMethods() (kinds []method.Kind) {
+// kinds lists the methods that prove bounds, in the order of their turns.
+func (pr *problem) kinds() []method.Kind {
+	threads := pr.scip.IntParam(paramThreads)
+	return []method.Kind{
+		pr.innerKind(),
+		hull.Kind(pr.solver, threads, pr.scip.RealParam(paramEffort)),
+	}
+}
+
+// exactMethods lists those that may run. They discard all solutions but an optimal one.
+func (pr *problem) exactMethods() []method.Kind {
 	s := pr.scip
-	// They discard all solutions but an optimal one.
-	if s.Role() != scipgo.Standalone || !pr.MayDropEqual {
+	if !pr.leads() || !pr.MayDropEqual {
 		return nil
 	}
-	for _, kind := range []method.Kind{
-		hull.Kind(pr.solver, s.IntParam(paramThreads), s.RealParam(paramEffort)),
-	} {
-		if s.IntParam("relaxing/"+kind.Name+"/freq") >= 0 {
-			kinds = append(kinds, kind)
+	return slices.DeleteFunc(pr.kinds(), func(kind method.Kind) bool {
+		if kind.Name == innerName { // at the root, SCIP's log and gap limits follow its progress
+			return !s.BoolParam(paramUnwrap) || !s.IsSolving() || pr.outer != nil
 		}
-	}
-	return kinds
+		return s.IntParam("relaxing/"+kind.Name+"/freq") < 0
+	})
 }
 
 // isSolved reports whether the methods have proven the incumbent optimal. They may work on a

@@ -14,16 +14,21 @@ const (
 	paramRepair      = "constraints/concave/repair"
 	paramCardinality = "constraints/concave/cardinality"
 	paramDominance   = "constraints/concave/dominance"
+	paramUnwrap      = "constraints/concave/unwrap"
 	paramShrink      = "constraints/concave/shrink"
 
-	paramRounded  = "separating/concave/roundedtangent"
-	paramSummed   = "separating/concave/summed"
-	paramSeeds    = "separating/concave/seeds"
-	paramMoves    = "separating/concave/moves"
-	paramAdaptive = "separating/concave/adaptive"
-	paramKnapsack = "separating/concave/knapsack"
-	paramTwoRow   = "separating/concave/tworow"
-	paramThreads  = "separating/concave/threads"
+	paramRounded   = "separating/concave/roundedtangent"
+	paramSummed    = "separating/concave/summed"
+	paramSeeds     = "separating/concave/seeds"
+	paramMoves     = "separating/concave/moves"
+	paramAdaptive  = "separating/concave/adaptive"
+	paramKnapsack  = "separating/concave/knapsack"
+	paramTwoRow    = "separating/concave/tworow"
+	paramSwitches  = "separating/concave/switches"
+	paramGreedy    = "separating/concave/greedy"
+	paramEnvelopes = "separating/concave/envelopes"
+	paramArguments = "branching/concave/arguments"
+	paramThreads   = "separating/concave/threads"
 
 	paramEffort = "relaxing/concavehull/effort"
 )
@@ -48,6 +53,7 @@ func addParameters(s *scipgo.SCIP) error {
 		s.AddBoolParam(paramCardinality, "add the cardinality row that a budget implies?", true),
 		s.AddBoolParam(paramDominance, "fix binary variables that enough others dominate?", true),
 		s.AddBoolParam(paramShrink, "drop variables from the terms as the search fixes them?", true),
+		s.AddBoolParam(paramUnwrap, "solve for the sum inside a monotone objective, such as the logarithm of a product?", true),
 		s.AddBoolParam(paramRounded, "separate the tangent at the rounded LP point, as the paper's outer approximation does?", false),
 		s.AddBoolParam(paramSummed, "sum the cuts of alike terms that share their variables?", true),
 		s.AddIntParam(paramSeeds, "seeds to try per term and family (0: all, as in the paper)", 4, 0, 1<<20),
@@ -55,6 +61,10 @@ func addParameters(s *scipgo.SCIP) error {
 		s.AddBoolParam(paramAdaptive, "try a family less often while it rarely gives the best cut?", true),
 		s.AddBoolParam(paramKnapsack, "cut on linear rows with one continuous variable?", false),
 		s.AddBoolParam(paramTwoRow, "cut on pairs of linear rows that share their one continuous variable?", false),
+		s.AddBoolParam(paramSwitches, "strengthen the cuts of a term that a binary variable switches off?", true),
+		s.AddBoolParam(paramGreedy, "separate greedy cuts for terms that are convex on the side where they bind?", true),
+		s.AddBoolParam(paramEnvelopes, "cut terms that are not concave with their envelopes over a node's range?", true),
+		s.AddBoolParam(paramArguments, "branch on the argument of a term that causes much of a node's gap?", true),
 		s.AddIntParam(paramThreads, "goroutines for separation and pricing; the results do not depend on it", 1, 1, 1024),
 		s.AddRealParam(paramEffort, "factor on the work and memory budgets of the hull method", 1, 0, 1e6),
 		// By default SCIP would skip all depths but the powers of four.
@@ -67,7 +77,8 @@ func cutSettings(s *scipgo.SCIP) cuts.Settings {
 	settings := cuts.Settings{
 		Rule:   lifting.Rule{Seeds: s.IntParam(paramSeeds), Moves: s.IntParam(paramMoves)},
 		Summed: s.BoolParam(paramSummed), Adaptive: s.BoolParam(paramAdaptive), Shrink: s.BoolParam(paramShrink),
-		Rounded: s.BoolParam(paramRounded), Threads: s.IntParam(paramThreads), Feastol: s.Feastol(),
+		Greedy: s.BoolParam(paramGreedy), Envelopes: s.BoolParam(paramEnvelopes),
+		Switches: s.BoolParam(paramSwitches), Rounded: s.BoolParam(paramRounded), Threads: s.IntParam(paramThreads), Feastol: s.Feastol(),
 	}
 	for family, name := range familyParams {
 		settings.Enabled[family] = s.BoolParam(name)

@@ -30,6 +30,7 @@ type Plugin struct {
 	heuristic scipgo.Heur
 	stats     Statistics
 	clock     *clock
+	outer     *Plugin
 
 	recognised bool        // recognition has run on this working copy
 	assists    bool        // it found terms in constraints that stay with SCIP
@@ -45,7 +46,15 @@ func Include(s *scipgo.SCIP) (*Plugin, error) {
 	if s.IsTransformed() {
 		return nil, errors.New("the plugin must be included before solving starts, or after the transformed problem is freed")
 	}
-	p := &Plugin{scip: s, clock: &clock{scip: s}, run: newRun()}
+	return include(s, nil)
+}
+
+// include takes the plugin on whose behalf s solves the inside of an objective, or nil.
+func include(s *scipgo.SCIP, outer *Plugin) (*Plugin, error) {
+	p := &Plugin{scip: s, outer: outer, clock: &clock{scip: s}, run: newRun()}
+	if outer != nil {
+		p.clock.outer = outer.clock
+	}
 	var err error
 	// The priority is below that of SCIP's linear constraints, so a point has passed them when it gets here.
 	p.conshdlr, err = s.IncludeConstraintHandler(scipgo.Plugin{
@@ -60,13 +69,19 @@ func Include(s *scipgo.SCIP) (*Plugin, error) {
 	if err != nil {
 		return nil, err
 	}
+	err = s.IncludeBranchingRule(scipgo.Plugin{
+		Name: handlerName, Description: "splits the range of a term that is not concave", Priority: 20_000,
+	}, brancher{p})
+	if err != nil {
+		return nil, err
+	}
 	p.heuristic, err = s.IncludeHeuristic(scipgo.Plugin{
 		Name: heuristicName, Description: "greedy, rounding and exchange search on concave terms", Priority: 74_321, Frequency: 10,
 	}, 'w', searcher{p})
 	if err != nil {
 		return nil, err
 	}
-	if s.Role() != scipgo.SubProblem {
+	if s.Role() != scipgo.SubProblem || outer != nil {
 		err = errors.Join(
 			p.conshdlr.GuardFormats(),
 			s.IncludeRelaxator(scipgo.Plugin{Name: "concavehull", Description: "convex hull of concave terms on disjoint variables"}, relaxator{p}),
@@ -74,6 +89,9 @@ func Include(s *scipgo.SCIP) (*Plugin, error) {
 	}
 	return p, errors.Join(err, addParameters(s))
 }
+
+// leads reports whether this SCIP has the whole task, and is no sub-MIP or worker.
+func (p *Plugin) leads() bool { return p.outer != nil || p.scip.Role() == scipgo.Standalone }
 
 // Find returns the plugin, if it was included in s.
 func Find(s *scipgo.SCIP) (*Plugin, bool) {

@@ -28,7 +28,7 @@ func (h handler) Presolve(count *scipgo.Reductions) (result scipgo.Result, err e
 	}
 	defer func() { err = errors.Join(err, pr.close()) }()
 	steps := []func(*scipgo.Reductions) (scipgo.Result, error){pr.tightenBounds, pr.simplify}
-	if state.passes == 1 && h.scip.Role() == scipgo.Standalone {
+	if state.passes == 1 && h.leads() {
 		steps = slices.Insert(steps, 1, pr.reduceSharedColumns, pr.startMethods)
 	}
 	for _, step := range steps {

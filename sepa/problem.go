@@ -10,6 +10,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/reduce"
 )
 
 // problem is SCIP's working problem as a model, with what ties the two together.
@@ -21,6 +22,7 @@ type problem struct {
 
 	isInLP, isGrowing bool
 	cutter            *cuts.Cutter
+	splitter          *reduce.Splitter
 	scheduler         *method.Scheduler
 	solver            *hullSolver
 	hasCutsOf         map[string]bool
@@ -50,15 +52,27 @@ func (p *Plugin) problem() (*problem, error) {
 }
 
 // read returns the problem as it is now. Close it when done.
-func (p *Plugin) read() (*problem, error) {
+func (p *Plugin) read() (*problem, error) { return p.readWith(nil) }
+
+// readWith returns the problem as it would be after these decisions.
+func (p *Plugin) readWith(decisions []decision) (*problem, error) {
 	s := p.scip
 	pr := &problem{Plugin: p, vars: s.Vars(), solver: &hullSolver{scip: s, clock: p.clock}, hasCutsOf: map[string]bool{}}
 	pr.Model = readColumns(s, pr.vars)
-	if err := pr.readRows(); err != nil {
+	taken := map[scipgo.Cons]bool{}
+	for _, d := range decisions {
+		taken[d.cons] = d.Reason == nil
+	}
+	if err := pr.readRows(taken); err != nil {
 		return nil, err
 	}
 	ours := s.ConssOf(handlerName)
 	for _, direct := range [2]bool{false, true} {
+		for _, d := range decisions {
+			if d.Reason == nil && d.Constraint.IsDirect() == direct {
+				pr.Add(d.Constraint, model.Placement{Columns: d.Columns}, false)
+			}
+		}
 		for _, cons := range ours {
 			if c := dataOf(cons); c.IsDirect() == direct {
 				if err := pr.readConstraint(cons, c); err != nil {
@@ -87,14 +101,20 @@ func readColumns(s *scipgo.SCIP, vars []scipgo.Var) *model.Model {
 	return m
 }
 
-func (pr *problem) readRows() error {
+func (pr *problem) readRows(skipped map[scipgo.Cons]bool) error {
 	for _, cons := range pr.scip.Conss() {
-		if !cons.IsBinding() {
+		if !cons.IsBinding() || skipped[cons] {
 			continue // if it matters, its locks show in the ledger
 		}
 		lhs, form, rhs, ok := pr.scip.AsLinear(cons)
 		if !ok {
 			pr.Partial = pr.Partial || cons.Kind() != handlerName
+			if binary, slack, ok := pr.scip.AsIndicator(cons); ok && slack.Index() >= 0 {
+				on, err := pr.scip.Resolve(scipgo.Linear{Vars: []scipgo.Var{binary}, Coefs: []float64{1}})
+				if pr.Indicators = append(pr.Indicators, model.Indicator{On: linear.Form(on), Slack: int32(slack.Index())}); err != nil {
+					return err
+				}
+			}
 			continue
 		}
 		resolved, err := pr.scip.Resolve(form)

@@ -31,8 +31,7 @@ func (p *Plugin) judge(c *constraint, sol scipgo.Sol, feastol float64) (verdict,
 	if isNoisy {
 		rounded = c.Residual(slots)
 	}
-	isTight := raw.IsTight(feastol) && rounded.IsTight(feastol) && (!raw.IsOutside || rounded.IsOutside)
-	return verdict{raw, isTight, max(raw.Violation(), rounded.Violation()) <= feastol}, nil
+	return verdict{raw, raw.IsTight(feastol) && rounded.IsTight(feastol), max(raw.Violation(), rounded.Violation()) <= feastol}, nil
 }
 
 // Check holds what users bring to SCIP's own standard. What SCIP's heuristics find must have
@@ -48,7 +47,8 @@ func (h handler) Check(conss []scipgo.Cons, sol scipgo.Sol, explain bool) (bool,
 		case err != nil:
 			return false, err
 		case isStrict && isBuiltIn && finder != "LP" && h.wastes(c, v, sol):
-		case v.isTight || !isStrict && v.Violation() <= feastol:
+		// A repaired point is as near a domain's edge as round-off allows; any other may be past it by an LP's noise.
+		case v.isTight && (!v.IsOutside || finder == heuristicName) || !isStrict && v.Violation() <= feastol:
 			continue
 		case explain:
 			h.scip.Logf("violation: concave constraint <%s> is violated by %g", cons.Name(), v.Violation())

@@ -17,13 +17,16 @@ type Cuts struct {
 	TwoPhase2   int `json:"two_phase_2"`
 	Tangent     int `json:"tangent"`
 	Hull        int `json:"hull"`
+	Greedy      int `json:"greedy"`
 }
 
 // Total adds up the families.
-func (c Cuts) Total() int { return c.SinglePhase + c.TwoPhase1 + c.TwoPhase2 + c.Tangent + c.Hull }
+func (c Cuts) Total() int {
+	return c.SinglePhase + c.TwoPhase1 + c.TwoPhase2 + c.Tangent + c.Hull + c.Greedy
+}
 
 func (c *Cuts) of(family lifting.Family) *int {
-	return [familyCount]*int{&c.SinglePhase, &c.TwoPhase1, &c.TwoPhase2, &c.Tangent}[family]
+	return []*int{&c.SinglePhase, &c.TwoPhase1, &c.TwoPhase2, &c.Tangent, &c.Greedy}[family]
 }
 
 // Statistics describes the current solve, without the sub-SCIPs of heuristics. Times are in seconds.
@@ -36,6 +39,20 @@ type Statistics struct {
 	HullTime        float64 `json:"hull_time"`
 
 	familyTime [familyCount]time.Duration
+}
+
+// add takes in the work of a solve on this one's behalf.
+func (s *Statistics) add(other Statistics) {
+	for family := range lifting.Family(familyCount) {
+		*s.Cuts.of(family) += *other.Cuts.of(family)
+		s.familyTime[family] += other.familyTime[family]
+	}
+	s.Cuts.Hull += other.Cuts.Hull
+	s.Cuts.Greedy += other.Cuts.Greedy
+	s.SummedCuts += other.SummedCuts
+	s.SearchSolutions += other.SearchSolutions
+	s.SeparationTime += other.SeparationTime
+	s.HullTime += other.HullTime
 }
 
 // Statistics returns the counts so far.
@@ -56,6 +73,7 @@ func (p *Plugin) table() string {
 	for family := range lifting.Family(familyCount) {
 		line(family.String(), *p.stats.Cuts.of(family), p.stats.familyTime[family].Seconds())
 	}
+	fmt.Fprintf(&text, "  %-17s: %10d %10s\n", "greedy", p.stats.Cuts.Greedy, "-")
 	line("hull", p.stats.Cuts.Hull, p.stats.HullTime)
 	line("all separation", p.stats.Cuts.Total()-p.stats.Cuts.Hull, p.stats.SeparationTime)
 	fmt.Fprintf(&text, "  %-17s: %10d %10s\n", "of which summed", p.stats.SummedCuts, "-")

@@ -58,7 +58,7 @@ func keyOf(f *curve.Function) string {
 	if f.Expr == nil {
 		return fmt.Sprintf("%p", f)
 	}
-	return fmt.Sprint(f.Expr, f.Lo, f.Hi)
+	return fmt.Sprint(f.Expr, f.Lo, f.Hi, f.Floor())
 }
 
 // rulesOutSymmetry reports whether nearly all integer variables differ in the

@@ -2,6 +2,7 @@ package sepa
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/scipcc/scipcc/scipgo"
@@ -86,6 +87,14 @@ func (p *Plugin) recognise() (err error) {
 }
 
 func (pr *problem) takeOver(decisions []decision) error {
+	for _, d := range decisions {
+		// SCIP would call such a model infeasible without a word.
+		if errors.Is(d.Reason, detect.ErrUndefined) {
+			return fmt.Errorf("constraint <%s>: %w", d.cons.Name(), d.Reason)
+		} else if d.HasZeroPower && d.Reason != nil && !pr.scip.IsStopped() {
+			return fmt.Errorf("constraint <%s> holds 0^x, which only the plugin can evaluate, but is left to SCIP: %w", d.cons.Name(), d.Reason)
+		}
+	}
 	decisions = slices.DeleteFunc(slices.Clone(decisions), func(d decision) bool { return d.Reason != nil })
 	for _, d := range decisions {
 		name := d.cons.Name()

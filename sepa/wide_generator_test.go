@@ -18,7 +18,8 @@ type wide struct {
 	// tests say whether an integer point is feasible, and payoffs add up to its objective.
 	tests   []func(x []float64) bool
 	payoffs []func(x []float64) float64
-	lazy    []relation // rows that only a user's handler knows
+	forms   [][]float64 // of the terms
+	lazy    []relation  // rows that only a user's handler knows
 	// size is the largest summand of the objective, to which errors are relative.
 	objectiveScale, size   float64
 	isScaled, isMinimising bool
@@ -57,7 +58,7 @@ func newWide(seed uint64) *wide {
 	}
 	w.drawRows()
 	for w.chance(0.35) {
-		pick(w, w.drawLogic, w.drawSOS, w.drawIndicator, w.drawBilinear, w.drawLazyRow)()
+		pick(w, w.drawLogic, w.drawSOS, w.drawIndicator, w.drawBilinear, w.drawLazyRow, w.drawSwitch, w.drawSwitch)()
 	}
 	return w
 }
@@ -157,12 +158,13 @@ func scaledBy(factor float64, entries []float64) []float64 {
 // mayBeLoose allows an argument that is only bounded by its form.
 func (w *wide) drawTerm(mayBeLoose bool) (written, value expr) {
 	coefs, shift, top := w.drawForm(false)
-	f, weight, scale := pick(w, pick(w, concaveSpellings, concaveSpellings, concaveSpellings, concaveSpellings, edgeSpellings, nearMisses)...), w.eighths(2, 40), w.scale()
+	f, weight, scale := pick(w, pick(w, concaveSpellings, concaveSpellings, concaveSpellings, edgeSpellings, otherSpellings)...), w.eighths(2, 40), w.scale()
 	if w.isMinimising && slices.Contains([]string{"log at zero", "log outside", "reliability"}, f.name) {
 		f = concaveSpellings[0] // or a point within tolerance of the pole would be far better than any exact one
 	}
 	w.note(f.name)
 	z := affine(coefs, 1, shift)
+	w.forms = append(w.forms, coefs)
 	spelled := times(1/scale, affine(coefs, scale, shift))
 	if w.chance(0.3) {
 		column, most, rhs := w.addVariable(0, inf, 0), inf, -scale*shift
@@ -184,6 +186,10 @@ func (w *wide) drawTerm(mayBeLoose bool) (written, value expr) {
 // drawSum returns a sum of terms, at the scale and with the offset.
 func (w *wide) drawSum(scale, offset float64, mayBeLoose bool) (written, value expr) {
 	spelled, values := []expr{num(offset)}, []expr{num(offset)}
+	if w.chance(0.2) {
+		written, value = pick(w, w.drawSquares, w.drawSquares, w.drawPower, w.drawProduct, w.drawProduct, w.drawOuter)()
+		return plus(times(scale, written), offset), plus(times(scale, value), offset)
+	}
 	for range pick(w, 1, 1, 1, 2, 3, 5) {
 		a, b := w.drawTerm(mayBeLoose)
 		spelled, values = append(spelled, times(scale, a)), append(values, times(scale, b))
@@ -416,6 +422,7 @@ var (
 		{"separating/concave/freq=-1"}, {"separating/concave/summed=FALSE"}, {"separating/concave/threads=2"},
 		{"separating/concave/knapsack=TRUE", "separating/concave/tworow=TRUE"}, {"constraints/concave/repair=FALSE"},
 		{"constraints/concave/shrink=FALSE"}, {"constraints/concave/dominance=FALSE", "constraints/concave/cardinality=FALSE"},
+		{"separating/concave/greedy=FALSE", "separating/concave/envelopes=FALSE"}, {"constraints/concave/unwrap=FALSE"},
 		{"constraints/concave/propfreq=-1"}, {"tangents"}, {"two-phase"}, {"combination"},
 	}
 )

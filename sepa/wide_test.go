@@ -16,6 +16,7 @@ func (w *wide) solve(t *testing.T, s *scipgo.SCIP, optimum float64) (problem str
 	t.Helper()
 	defer s.Free()
 	ok(t, s.SetParam("limits/time", "2"))
+	ok(t, s.SetParam("constraints/nonlinear/reformbinprods", "FALSE")) // which relaxes products wrongly in SCIP 10.0.2
 	read(t, s, w.cip(), "cip")
 	addLazyRows(t, s, w.lazy)
 	if err := s.Solve(context.Background()); err != nil {

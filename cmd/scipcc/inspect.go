@@ -3,6 +3,9 @@ package main
 import (
 	"fmt"
 	"io"
+	"maps"
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -29,14 +32,19 @@ func inspectCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			terms := 0
+			outlook, err := solver.Plugin.Outlook()
+			if err != nil {
+				return err
+			}
+			result := inspection{Constraints: reports, Outlook: outlook}
 			for _, report := range reports {
-				terms += len(report.Terms)
+				result.Terms += len(report.Terms)
 			}
 			if asJSON {
-				return printJSON(cmd.OutOrStdout(), map[string]any{"terms": terms, "constraints": reports})
+				return printJSON(cmd.OutOrStdout(), result)
 			}
-			return printInspection(cmd.OutOrStdout(), terms, reports)
+			_, err = io.WriteString(cmd.OutOrStdout(), result.String())
+			return err
 		}),
 	}
 	addSetupFlags(cmd, &setup)
@@ -44,18 +52,91 @@ func inspectCommand() *cobra.Command {
 	return cmd
 }
 
-func printInspection(w io.Writer, terms int, reports []sepa.ConstraintReport) error {
+// inspection is what --json prints.
+type inspection struct {
+	Constraints []sepa.ConstraintReport `json:"constraints"`
+	Terms       int                     `json:"terms"`
+	sepa.Outlook
+}
+
+func (in inspection) String() string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "%d concave terms in %d nonlinear constraints\n", terms, len(reports))
-	for _, report := range reports {
-		fmt.Fprintf(&text, "\n%s: %s\n", report.Name, strings.ReplaceAll(report.Handling, "_", " "))
-		if report.Reason != "" {
-			fmt.Fprintf(&text, "  not taken over: %s\n", report.Reason)
+	fmt.Fprintf(&text, "%d terms in %d nonlinear constraints\n", in.Terms, len(in.Constraints))
+	kindOf := func(r sepa.ConstraintReport) string {
+		shapes := map[string]bool{}
+		for _, term := range r.Terms {
+			shapes[shapeOf(term.Function)] = true
 		}
-		for _, term := range report.Terms {
-			fmt.Fprintf(&text, "  %s, with z a sum of %d variables (%d integer)\n", term.Function, term.Variables, term.Integers)
+		return fmt.Sprint(r.Handling, shapeOf(r.Reason), shapes)
+	}
+	for _, alike := range groupBy(in.Constraints, kindOf) {
+		writeConstraints(&text, alike)
+	}
+	text.WriteString("\n")
+	for _, name := range slices.Sorted(maps.Keys(in.Rewrites)) {
+		fmt.Fprintf(&text, "In %d constraints %s.\n", in.Rewrites[name], name)
+	}
+	if in.Switches > 0 {
+		fmt.Fprintf(&text, "%d terms have a switch, which strengthens their cuts.\n", in.Switches)
+	}
+	text.WriteString("Methods: branch-and-cut runs.\n")
+	for _, m := range in.Methods {
+		if m.Reason == "" {
+			fmt.Fprintf(&text, "  %s runs.\n", m.Name)
+		} else {
+			fmt.Fprintf(&text, "  %s does not fit: %s.\n", m.Name, m.Reason)
 		}
 	}
-	_, err := io.WriteString(w, text.String())
-	return err
+	return text.String()
+}
+
+// writeConstraints shows the first of some alike constraints, and the range of their terms.
+func writeConstraints(text *strings.Builder, alike []sepa.ConstraintReport) {
+	first := alike[0]
+	fmt.Fprintf(text, "\n%s%s: %s\n", first.Name, andMore(len(alike)), strings.ReplaceAll(first.Handling, "_", " "))
+	if first.Reason != "" {
+		fmt.Fprintf(text, "  not taken over: %s\n", first.Reason)
+	}
+	var terms []sepa.TermReport
+	for _, report := range alike {
+		terms = append(terms, report.Terms...)
+	}
+	for _, group := range groupBy(terms, func(t sepa.TermReport) string { return shapeOf(t.Function) }) {
+		fmt.Fprintf(text, "  %s%s, with z a sum of %s variables (%s integer)\n", group[0].Function, andMore(len(group)),
+			span(group, func(t sepa.TermReport) int { return t.Variables }), span(group, func(t sepa.TermReport) int { return t.Integers }))
+	}
+}
+
+var numberSyntax = regexp.MustCompile(`[0-9][0-9.]*(e[-+][0-9]+)?\*?`)
+
+// shapeOf is a text without its numbers.
+func shapeOf(text string) string { return numberSyntax.ReplaceAllString(text, "") }
+
+func andMore(count int) string {
+	if count == 1 {
+		return ""
+	}
+	return fmt.Sprintf(" and %d more like it", count-1)
+}
+
+func span(terms []sepa.TermReport, size func(sepa.TermReport) int) string {
+	bySize := func(a, b sepa.TermReport) int { return size(a) - size(b) }
+	least, most := size(slices.MinFunc(terms, bySize)), size(slices.MaxFunc(terms, bySize))
+	if least == most {
+		return fmt.Sprint(least)
+	}
+	return fmt.Sprint(least, " to ", most)
+}
+
+// groupBy keeps the order of first appearance.
+func groupBy[T any](items []T, key func(T) string) (groups [][]T) {
+	position := map[string]int{}
+	for _, item := range items {
+		k := key(item)
+		if _, known := position[k]; !known {
+			position[k], groups = len(groups), append(groups, nil)
+		}
+		groups[position[k]] = append(groups[position[k]], item)
+	}
+	return groups
 }

@@ -23,6 +23,9 @@ func (f *Function) Envelope(lo, hi float64) *Concave {
 		case !p.convex:
 			arcs = append(arcs, p.interval)
 		case !finite(p.hi-p.lo) || !finite(f.F.Value(p.lo)-f.F.Value(p.hi)):
+			if _, most := f.Range(lo, hi); finite(most) {
+				return Trust(Constant(most), part.Lo, part.Hi)
+			}
 			return nil
 		default: // only its ends can touch the envelope
 			arcs = append(arcs, point(p.lo), point(p.hi))

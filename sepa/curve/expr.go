@@ -18,6 +18,8 @@ const (
 	opLog
 	opAbs
 	opEntropy // -u log u
+	opSin
+	opSignPow // sign(u) |u| ^ value
 )
 
 // Expr is a function of z. It is immutable, and the constructors simplify.
@@ -126,6 +128,17 @@ func (e *Expr) AsLogarithm() (slope, intercept float64, ok bool) {
 	return 0, 0, false
 }
 
+// AsPower writes e as factor * base^exponent, with the exponent 1 if it is no power.
+func (e *Expr) AsPower() (factor float64, base *Expr, exponent float64) {
+	if factor, core, shift := e.peel(); shift == 0 && core.op == opPow {
+		return factor, core.args[0], core.value
+	}
+	return 1, e, 1
+}
+
+// IsNonnegative reports whether e provably stays at or above zero on [lo, hi].
+func (e *Expr) IsNonnegative(lo, hi float64) bool { return e.staysNonnegative(interval{lo, hi}) }
+
 func unary(op operator, value float64, arg *Expr) *Expr {
 	e := node(op, value, nil, arg)
 	if _, ok := arg.AsConstant(); ok {
@@ -145,6 +158,15 @@ func Abs(e *Expr) *Expr { return unary(opAbs, 0, e) }
 
 // Entropy is -e log e, and 0 at 0.
 func Entropy(e *Expr) *Expr { return unary(opEntropy, 0, e) }
+
+// Sin is the sine.
+func Sin(e *Expr) *Expr { return unary(opSin, 0, e) }
+
+// Cos is the cosine.
+func Cos(e *Expr) *Expr { return Sin(Scale(e, 1, math.Pi/2)) }
+
+// SignPow is sign(e) |e|^exponent, for an exponent above 1.
+func SignPow(e *Expr, exponent float64) *Expr { return unary(opSignPow, exponent, e) }
 
 // Pow raises e to a constant exponent.
 func Pow(e *Expr, exponent float64) *Expr {
@@ -232,12 +254,17 @@ func (e *Expr) Substitute(slope, intercept float64) *Expr {
 	if slope == 1 && intercept == 0 {
 		return e
 	}
+	return e.Compose(Line(slope, intercept))
+}
+
+// Compose replaces z by inner.
+func (e *Expr) Compose(inner *Expr) *Expr {
 	if e.op == opArgument {
-		return Line(slope, intercept)
+		return inner
 	}
 	args := make([]*Expr, len(e.args))
 	for i, arg := range e.args {
-		args[i] = arg.Substitute(slope, intercept)
+		args[i] = arg.Compose(inner)
 	}
 	if e.op == opSum {
 		return Sum(e.value, e.coefs, args...)
@@ -324,6 +351,11 @@ func (e *Expr) evaluate(z float64) (value, slope float64) {
 		return value, value * du
 	case opLog:
 		return math.Log(u), du / u
+	case opSin:
+		return math.Sin(u), math.Cos(u) * du
+	case opSignPow:
+		power := math.Pow(math.Abs(u), e.value-1)
+		return u * power, e.value * power * du
 	case opAbs:
 		if u < 0 || u == 0 && du < 0 {
 			return -u, -du

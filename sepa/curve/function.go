@@ -15,6 +15,7 @@ type Function struct {
 	F      lifting.Func // evaluates the function, without regard to Lo and Hi
 	Lo, Hi float64
 	blur   float64 // how far rounding can carry an argument past Lo or Hi
+	floor  float64 // takes the place of -Inf within the interval, unless it is 0
 	pieces []piece
 	slopes []stretch
 }
@@ -101,7 +102,11 @@ func (f *Function) Value(z float64) float64 {
 			return math.Inf(-1)
 		}
 	}
-	if value := f.F.Value(z); value < math.Inf(1) {
+	value := f.F.Value(z)
+	switch {
+	case f.floor != 0 && !(value >= f.floor):
+		return f.floor
+	case value < math.Inf(1):
 		return value
 	}
 	return math.Inf(-1)
@@ -143,6 +148,9 @@ func (f *Function) limit(end float64, part interval) interval {
 	switch {
 	case finite(end):
 		value := f.F.Value(end)
+		if f.floor != 0 {
+			value = f.Value(end)
+		}
 		return spanning(value, value)
 	case f.Expr != nil:
 		return f.Expr.enclose(part).value
@@ -156,7 +164,7 @@ func (f *Function) limit(end float64, part interval) interval {
 // Above narrows [lo, hi] to the least interval that holds every argument at which the
 // function reaches level. The result is empty (from > to) if there is none.
 func (f *Function) Above(level, lo, hi float64) (from, to float64) {
-	if lo, hi = f.Clip(lo, hi); math.IsInf(level, -1) {
+	if lo, hi = f.Clip(lo, hi); math.IsInf(level, -1) || f.floor != 0 && level <= f.floor {
 		return lo, hi
 	}
 	from, to = math.Inf(1), math.Inf(-1)

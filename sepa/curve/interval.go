@@ -60,6 +60,21 @@ func (x interval) pow(exponent float64) interval {
 	return spanning(math.Pow(x.lo, exponent), math.Pow(x.hi, exponent))
 }
 
+func (x interval) sin() interval {
+	if !(x.hi-x.lo < 2*math.Pi) {
+		return interval{-1, 1}
+	}
+	out := spanning(math.Sin(x.lo), math.Sin(x.hi))
+	passes := func(phase float64) bool { return phase+2*math.Pi*math.Ceil((x.lo-phase)/(2*math.Pi)) <= x.hi }
+	if passes(math.Pi / 2) {
+		out.hi = 1
+	}
+	if passes(-math.Pi / 2) {
+		out.lo = -1
+	}
+	return out
+}
+
 // jet encloses a function and its first two derivatives.
 type jet struct{ value, slope, bend interval }
 
@@ -73,6 +88,15 @@ func (e *Expr) outer(u interval) jet {
 		return jet{value, value, value}
 	case opLog:
 		return jet{u.log(), u.nonnegative().pow(-1), u.nonnegative().pow(-2).scaled(-1)}
+	case opSin:
+		return jet{u.sin(), u.plus(point(math.Pi / 2)).sin(), u.sin().scaled(-1)}
+	case opSignPow:
+		sign := interval{math.Copysign(1, u.lo+0), math.Copysign(1, u.hi)}
+		if u.hi == 0 && u.lo < 0 {
+			sign.hi = -1
+		}
+		odd := func(x float64) float64 { return math.Copysign(math.Pow(math.Abs(x), p), x) }
+		return jet{spanning(odd(u.lo), odd(u.hi)), u.abs().pow(p - 1).scaled(p), u.abs().pow(p - 2).scaled(p * (p - 1)).times(spanning(sign.lo, sign.hi))}
 	case opAbs:
 		if u.lo > 0 || u.hi < 0 {
 			return jet{u.abs(), point(math.Copysign(1, u.lo)), point(0)}

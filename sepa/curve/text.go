@@ -8,7 +8,7 @@ import (
 	"text/scanner"
 )
 
-var functionNames = map[operator]string{opExp: "exp", opLog: "log", opAbs: "abs", opEntropy: "entropy"}
+var functionNames = map[operator]string{opExp: "exp", opLog: "log", opAbs: "abs", opEntropy: "entropy", opSin: "sin"}
 
 // String is the function in the notation that [Parse] reads, with every digit.
 func (e *Expr) String() string { return e.Format(-1) }
@@ -28,6 +28,8 @@ func (e *Expr) Format(digits int) string {
 		return "z"
 	case opPow:
 		return operand(e.args[0]) + "^" + number(e.value)
+	case opSignPow:
+		return "signpower(" + e.args[0].Format(digits) + ", " + number(e.value) + ")"
 	case opProduct:
 		for _, arg := range e.args {
 			parts = append(parts, operand(arg))
@@ -51,7 +53,7 @@ func (e *Expr) Format(digits int) string {
 }
 
 // Parse reads a function of z written with numbers, + - * / ^, parentheses, and
-// exp, log, sqrt, abs, entropy, min and max.
+// exp, log, sqrt, abs, entropy, sin, cos, signpower, min and max.
 func Parse(text string) (*Expr, error) {
 	p := &parser{}
 	p.Init(strings.NewReader(strings.ReplaceAll(text, "**", "^ ")))
@@ -166,7 +168,8 @@ func (p *parser) power() *Expr {
 }
 
 var functions = map[string]func(*Expr) *Expr{
-	"exp": Exp, "log": Log, "ln": Log, "abs": Abs, "entropy": Entropy, "sqrt": func(e *Expr) *Expr { return Pow(e, 0.5) },
+	"exp": Exp, "log": Log, "ln": Log, "abs": Abs, "entropy": Entropy, "sin": Sin, "cos": Cos,
+	"sqrt": func(e *Expr) *Expr { return Pow(e, 0.5) },
 }
 
 func (p *parser) atom() *Expr {
@@ -186,7 +189,7 @@ func (p *parser) atom() *Expr {
 		p.fail("expected a number, z, a function or '('")
 	case text == "z":
 		p.next()
-	case text == "min" || text == "max" || functions[text] != nil:
+	case text == "min" || text == "max" || text == "signpower" || functions[text] != nil:
 		p.next()
 		p.expect('(')
 		defer p.expect(')')
@@ -196,6 +199,12 @@ func (p *parser) atom() *Expr {
 		}
 		p.expect(',')
 		b, spread := p.sum(), map[string]float64{"min": -0.5, "max": 0.5}[text]
+		if exponent, ok := b.AsConstant(); text == "signpower" {
+			if !ok || exponent <= 1 {
+				p.fail("signpower needs a constant exponent above 1")
+			}
+			return SignPow(a, exponent)
+		}
 		return Sum(0, []float64{0.5, 0.5, spread}, a, b, Abs(Sum(0, []float64{1, -1}, a, b)))
 	default:
 		p.fail(fmt.Sprintf("unknown name %q: the variable is z", text))

@@ -11,7 +11,7 @@ func (f *Function) Scaled(factor float64) *Function {
 	if factor == 1 {
 		return f
 	}
-	out := &Function{F: scaled{f.F, factor}, Lo: f.Lo, Hi: f.Hi, blur: f.blur}
+	out := &Function{F: scaled{f.F, factor}, Lo: f.Lo, Hi: f.Hi, blur: f.blur, floor: max(0, factor) * f.floor}
 	if f.Expr != nil {
 		out.Expr = Scale(f.Expr, factor, 0)
 		out.F = out.Expr.compile(interval{f.Lo, f.Hi})
@@ -40,11 +40,22 @@ func (f *Function) Blurred(blur float64) *Function {
 	return &out
 }
 
+// Floored is f with a value for where it falls to -Inf, as the logarithm of a factor that may
+// be zero has. The floor must lie below all of f's tangents that a solver can use. 0 removes it.
+func (f *Function) Floored(floor float64) *Function {
+	out := *f
+	out.floor = floor
+	return &out
+}
+
+// Floor is what [Function.Floored] set.
+func (f *Function) Floor() float64 { return f.floor }
+
 // Within is f on the part of its interval in [lo, hi], or on the nearest point if they do not meet.
 func (f *Function) Within(lo, hi float64) *Function {
 	lo = max(f.Lo, min(f.Hi, lo))
 	hi = max(lo, min(f.Hi, hi))
-	out := &Function{Expr: f.Expr, F: f.F, Lo: lo, Hi: hi, blur: f.blur}
+	out := &Function{Expr: f.Expr, F: f.F, Lo: lo, Hi: hi, blur: f.blur, floor: f.floor}
 	meets := func(x interval) bool { return x.lo < hi && lo < x.hi || lo == hi && x.lo <= lo && lo <= x.hi }
 	for _, p := range f.pieces {
 		if meets(p.interval) {

@@ -71,7 +71,12 @@ type Sum struct {
 // Concave writes sign * e as a linear form plus concave terms. Its error tells a
 // modeller why that is not possible.
 func (d *Detector[E]) Concave(e E, sign float64) (Sum, error) {
-	linear, parts, err := (&walker[E]{Detector: d, root: 1}).reduce(e, sign)
+	w := walker[E]{Detector: d, root: 1}
+	var reduced sum
+	if err := w.add(&reduced, d.Read(e), sign, 0); err != nil {
+		return Sum{}, err
+	}
+	linear, parts, err := w.tidy(reduced)
 	if err != nil {
 		return Sum{}, err
 	}
@@ -92,6 +97,10 @@ type Part struct {
 	Form     Form
 	Lo, Hi   float64 // the range of the form
 	Logical  bool    // a plain product of binaries
+	Factored bool    // recovered from multiplied-out powers
+	Composed bool    // of a function and the equation that defines its argument
+	// Floor is, for the logarithm of a product's factor, the value that stands for a factor of zero. Otherwise it is 0.
+	Floor float64
 }
 
 // Parts is Linear + the sum of the Parts, wherever the Positive forms are above zero.
@@ -100,26 +109,58 @@ type Parts struct {
 	Parts  []Part
 	// Positive has the u of each u * log(u), which as written has no value at zero.
 	Positive []Form
+	// If Outer is set, the expression is Around + Outer(Linear + the sum of the Parts).
+	Outer        *curve.Expr
+	Around       Form
+	HasZeroPower bool // it holds 0^x
 }
 
 // Split writes e as a linear form plus functions of one form each. It replaces no
 // column and proves nothing.
-func (d *Detector[E]) Split(e E) (Parts, error) {
-	w := walker[E]{Detector: d, root: 1}
-	linear, parts, err := w.reduce(e, 1)
-	out := Parts{linear, make([]Part, len(parts)), w.positive}
-	for i, p := range parts {
-		lo, hi := p.form.Range(d.Lower, d.Upper)
-		out.Parts[i], _ = standardize(p, p.form, lo, hi)
+//
+// It recovers multiplied-out powers, and takes a product in logarithms. The error is that of the plainest reading.
+func (d *Detector[E]) Split(e E) (out Parts, err error) {
+	for _, factors := range [2]bool{true, false} {
+		w := walker[E]{Detector: d, root: 1, factors: factors, nests: true}
+		if out, err = w.split(e); !errors.Is(err, errPolynomial) {
+			break
+		}
+	}
+	if errors.Is(err, errNested) {
+		err = errSeveralForms
 	}
 	return out, err
 }
 
-func (w *walker[E]) reduce(e E, sign float64) (linear Form, parts []part, err error) {
+func (w *walker[E]) split(e E) (out Parts, err error) {
 	var reduced sum
-	if err := w.add(&reduced, w.Read(e), sign, 0); err != nil {
-		return Form{}, nil, err
+	if err = w.add(&reduced, w.Read(e), 1, 0); err == nil {
+		err = w.factor(&reduced)
 	}
+	if err == nil && reduced.outer != nil {
+		if len(reduced.parts) > 0 {
+			err = errNested
+		}
+		w.scratch.Merge(&reduced.linear)
+		out.Outer, out.Around, reduced = reduced.outer.f, reduced.linear, reduced.outer.inner
+	}
+	var parts []part
+	if err == nil {
+		out.Linear, parts, err = w.tidy(reduced)
+	}
+	if err != nil {
+		return Parts{HasZeroPower: w.hasZeroPower}, err
+	}
+	out.Parts, out.Positive, out.HasZeroPower = make([]Part, len(parts)), w.positive, w.hasZeroPower
+	for i, p := range parts {
+		lo, hi := p.form.Range(w.Lower, w.Upper)
+		out.Parts[i], _ = standardize(p, p.form, lo, hi)
+	}
+	return out, nil
+}
+
+// tidy merges the parts on one form, and moves what is linear in them to the linear form.
+func (w *walker[E]) tidy(reduced sum) (linear Form, parts []part, err error) {
 	linear = reduced.linear
 	for _, p := range w.mergeParts(reduced.parts) {
 		slope, intercept, rest := p.f.SplitLine()
@@ -148,6 +189,7 @@ func (w *walker[E]) mergeParts(parts []part) []part {
 		if at, ok := known[key]; ok && merged[at].f.Size()+p.f.Size() < curve.MaxSize {
 			if f, err := w.align(&merged[at].form, p); err == nil {
 				merged[at].f = curve.Sum(0, []float64{1, 1}, merged[at].f, f)
+				merged[at].floor = min(merged[at].floor, p.floor)
 				continue
 			}
 		}
@@ -218,7 +260,7 @@ func standardize(p part, form Form, lo, hi float64) (out Part, slope float64) {
 	}
 	f, slope, intercept := p.f.Standardize(typical)
 	a, b := slope*lo+intercept, slope*hi+intercept
-	out = Part{Function: f, Form: form.Scaled(slope), Lo: min(a, b), Hi: max(a, b), Logical: p.plain}
+	out = Part{Function: f, Form: form.Scaled(slope), Lo: min(a, b), Hi: max(a, b), Logical: p.plain, Factored: p.factored, Floor: p.floor}
 	out.Form.Constant += intercept
 	return out, slope
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
@@ -15,14 +16,20 @@ type part struct {
 	f    *curve.Expr
 	// plain marks a product of binaries that is 1 at a single point, with one at 1:
 	// a logical "and", which SCIP linearises exactly.
-	plain bool
+	plain    bool
+	factored bool    // it was recovered from monomials
+	floor    float64 // stands for the logarithm of zero, in a factor of a product
 }
 
 // sum is a linear form plus parts: what any expression must reduce to.
 type sum struct {
-	linear Form
-	parts  []part
+	linear    Form
+	parts     []part
+	monomials []monomial
+	outer     *composite
 }
+
+func (s *sum) isLinear() bool { return len(s.parts)+len(s.monomials) == 0 && s.outer == nil }
 
 var (
 	errSeveralForms = errors.New("a nonlinear function depends on more than one linear form; " +
@@ -36,9 +43,11 @@ var (
 // walker reduces one expression.
 type walker[E comparable] struct {
 	*Detector[E]
-	visits   map[E]int
-	positive []Form  // arguments of logarithms that a product has absorbed
-	root     float64 // the product of the exponents below 1 around the node at hand
+	factors, nests bool // it may recover powers from monomials, and go inside a function of several terms
+	hasZeroPower   bool
+	visits         map[E]int
+	positive       []Form  // arguments of logarithms that a product has absorbed
+	root           float64 // the product of the exponents below 1 around the node at hand
 }
 
 func (w *walker[E]) read(e E, depth int) (Node[E], error) {
@@ -108,7 +117,7 @@ func (w *walker[E]) addChild(into *sum, parent Node[E], i int, scale float64, de
 }
 
 var elementary = map[string]func(*curve.Expr) *curve.Expr{
-	"exp": curve.Exp, "log": curve.Log, "abs": curve.Abs, "entropy": curve.Entropy,
+	"exp": curve.Exp, "log": curve.Log, "abs": curve.Abs, "entropy": curve.Entropy, "sin": curve.Sin, "cos": curve.Cos,
 }
 
 func (w *walker[E]) addFunction(into *sum, node Node[E], scale float64, depth int) error {
@@ -120,18 +129,42 @@ func (w *walker[E]) addFunction(into *sum, node Node[E], scale float64, depth in
 		apply = func(e *curve.Expr) *curve.Expr { return curve.Pow(e, node.Value) }
 		defer func(outer float64) { w.root = outer }(w.root)
 		w.root *= min(1, math.Abs(node.Value))
+	case node.Operator == "signpower" && node.Value > 1:
+		apply = func(e *curve.Expr) *curve.Expr { return curve.SignPow(e, node.Value) }
 	case apply == nil:
-		return fmt.Errorf("it uses %s, and only exp, log, powers, abs, entropy, products and ratios are analysed", node.Operator)
+		return fmt.Errorf("it uses %s, and only exp, log, powers, abs, entropy, sin, cos, products and ratios are analysed", node.Operator)
+	}
+	if node.Operator == "exp" {
+		if exponent, ok := w.zeroPower(node, depth); ok {
+			return w.addZeroPower(into, exponent, scale, depth)
+		}
 	}
 	var inner sum
 	if err := w.addChild(&inner, node, 0, 1, depth); err != nil {
 		return err
 	}
+	if times := int(node.Value); w.factors && node.Operator == "pow" && float64(times) == node.Value && times > 1 && times <= maxDegree &&
+		into.addMonomials(slices.Repeat([]sum{inner}, times), scale) {
+		return nil
+	}
+	if err := w.factor(&inner); err != nil {
+		return err
+	}
 	p, err := w.collapse(inner)
-	if err != nil {
+	if errors.Is(err, errSeveralForms) && w.nests {
+		w.scratch.Merge(&inner.linear)
+		c, err := wrap(inner, apply)
+		if err != nil {
+			return err
+		}
+		return into.addComposite(c, scale)
+	} else if err != nil {
 		return err
 	}
 	p.f = apply(p.f)
+	if value, ok := p.f.AsConstant(); ok && !linear.Finite(value) && node.Indices[0] < 0 && w.Read(node.Children[0]).Operator == "val" {
+		return ErrUndefined
+	}
 	return into.addPart(p, scale)
 }
 
@@ -170,6 +203,14 @@ func (w *walker[E]) align(first *Form, p part) (*curve.Expr, error) {
 
 // collapse writes a sum as one function of one form.
 func (w *walker[E]) collapse(s sum) (part, error) {
+	if err := w.factor(&s); err != nil {
+		return part{}, err
+	} else if s.outer != nil {
+		return part{}, errSeveralForms
+	}
+	if w.nests || w.factors {
+		s.linear = s.linear.Scaled(1) // the caller may need it again
+	}
 	w.scratch.Merge(&s.linear)
 	out := part{form: Form{Index: s.linear.Index, Coefs: s.linear.Coefs}, f: curve.Constant(s.linear.Constant)}
 	if len(out.form.Index) > 0 {
@@ -227,7 +268,7 @@ func (w *walker[E]) addProduct(into *sum, node Node[E], scale float64, depth int
 		if err := w.add(&s, factor, 1, product.depths[i]); err != nil {
 			return err
 		}
-		if len(s.parts) == 0 && len(s.linear.Index) == 0 {
+		if s.isLinear() && len(s.linear.Index) == 0 {
 			product.scale *= s.linear.Constant
 		} else {
 			varying = append(varying, s)
@@ -238,16 +279,34 @@ func (w *walker[E]) addProduct(into *sum, node Node[E], scale float64, depth int
 		into.linear.Constant += product.scale
 		return nil
 	case 1:
-		into.linear.AddScaled(varying[0].linear, product.scale)
-		for _, p := range varying[0].parts {
-			if err := into.addPart(p, product.scale); err != nil {
-				return err
-			}
-		}
+		return into.addScaled(varying[0], product.scale)
+	}
+	if w.factors && into.addMonomials(varying, product.scale) {
 		return nil
 	}
-	parts := make([]part, len(varying))
-	for i, s := range varying {
+	return w.multiply(into, varying, product.scale)
+}
+
+func (s *sum) addScaled(other sum, scale float64) error {
+	s.linear.AddScaled(other.linear, scale)
+	for _, m := range other.monomials {
+		s.monomials = append(s.monomials, monomial{scale * m.coef, m.columns})
+	}
+	for _, p := range other.parts {
+		if err := s.addPart(p, scale); err != nil {
+			return err
+		}
+	}
+	if other.outer != nil {
+		return s.addComposite(*other.outer, scale)
+	}
+	return nil
+}
+
+// multiply adds a product of several factors in the first way that fits.
+func (w *walker[E]) multiply(into *sum, factors []sum, scale float64) error {
+	parts := make([]part, len(factors))
+	for i, s := range factors {
 		var err error
 		if parts[i], err = w.collapse(s); err != nil {
 			return err
@@ -257,10 +316,19 @@ func (w *walker[E]) addProduct(into *sum, node Node[E], scale float64, depth int
 	if err != nil {
 		p, err = w.multiplyExponentials(parts)
 	}
+	switch {
+	case err == nil:
+		return into.addPart(p, scale)
+	case w.factors && len(factors) == 2 && into.addBilinear(factors[0], factors[1], scale):
+		return nil
+	case !w.nests:
+		return err
+	}
+	c, err := w.multiplyInLogarithms(parts)
 	if err != nil {
 		return err
 	}
-	return into.addPart(p, product.scale)
+	return into.addComposite(c, scale)
 }
 
 func (w *walker[E]) multiplyOnOneForm(parts []part) (out part, err error) {

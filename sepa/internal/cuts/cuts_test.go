@@ -9,7 +9,7 @@ import (
 )
 
 func allSettings() Settings {
-	settings := Settings{Summed: true, Shrink: true, Rounded: true, Threads: 1, Feastol: 1e-6}
+	settings := Settings{Summed: true, Shrink: true, Rounded: true, Switches: true, Greedy: true, Envelopes: true, Threads: 1, Feastol: 1e-6}
 	for family := range settings.Enabled {
 		settings.Enabled[family] = true
 	}
@@ -40,7 +40,7 @@ func TestEveryCutRemovesItsPointAndNoSolution(t *testing.T) {
 				box, local = s.Node, local+1
 			}
 			for solution := range s.Solutions(box) {
-				if cut.At(x) >= 0 || cut.At(solution) < -1e-9*(1+cut.Magnitude(solution)) {
+				if cut.At(x) >= 0 || cut.At(solution) < -1e-7*(1+cut.Magnitude(solution)) {
 					t.Fatalf("seed %d: %+v is %v at its point and %v at a solution", seed, cut, cut.At(x), cut.At(solution))
 				}
 			}

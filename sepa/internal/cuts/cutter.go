@@ -14,6 +14,9 @@ import (
 // Families counts the families of package lifting that a round chooses among.
 const Families = int(lifting.Tangent) + 1
 
+// Greedy is the family of the convex terms' cuts.
+const Greedy = lifting.Family(Families)
+
 // Cut is Form >= 0, over the columns that the solver holds.
 type Cut struct {
 	linear.Form
@@ -29,6 +32,7 @@ type Settings struct {
 	Rule                              lifting.Rule
 	Enabled                           [Families]bool
 	Summed, Adaptive, Shrink, Rounded bool
+	Switches, Greedy, Envelopes       bool
 	Threads                           int
 	Feastol                           float64
 }
@@ -36,8 +40,11 @@ type Settings struct {
 // term is one of the model's implied terms, ready for lifting. F is concave, finite and no less than its curve.
 type term struct {
 	lifting.Term
-	w    int32
-	unit float64 // the size of a change that matters
+	w               int32
+	unit            float64      // the size of a change that matters
+	convex          lifting.Func // the curve itself, if it is convex
+	gate            *model.Switch
+	restsAt, atRest float64 // its argument and value when the gate is off
 }
 
 // Cutter keeps what the rounds on one model share.
@@ -49,18 +56,21 @@ type Cutter struct {
 
 	stopped func() bool
 	terms   []term
-	free    int // unfixed columns at the last shrinking
+	sets    []int32 // of binary columns that exclude each other
+	free    int     // unfixed columns at the last shrinking
 
 	reach map[[2]int]float64 // of the farthest tangent, by term and direction
 
-	groups    []group
-	nextSplit int64
-	jobs      []job
-	firstJob  []int // of each group, and one past the last
-	workers   []worker
-	point     lifting.Point
-	rounds    int
-	rests     [Families]int // for how many rounds each family is skipped between two tries
+	groups      []group
+	nextSplit   int64
+	jobs        []job
+	firstJob    []int // of each group, and one past the last
+	workers     []worker
+	point       lifting.Point
+	opened      lifting.Point // as seen from inside the switches
+	hasSwitches bool
+	rounds      int
+	rests       [Families]int // for how many rounds each family is skipped between two tries
 }
 
 // New prepares the model's implied terms. Any goroutine may call stopped.
@@ -69,6 +79,9 @@ func New(m *model.Model, settings Settings, stopped func() bool) *Cutter {
 	c.reach = map[[2]int]float64{}
 	for i, t := range m.Implied {
 		c.terms[i] = c.prepare(t)
+	}
+	if settings.Switches {
+		c.findSwitches()
 	}
 	c.regroup(c.initialGroups())
 	return c
@@ -79,6 +92,9 @@ func (c *Cutter) prepare(t model.Term) term {
 	form := c.m.Unfixed(t.Form)
 	out := term{Term: lifting.NewTerm(nil, form.Constant, form.Index, form.Coefs), w: t.W, unit: c.unitOf(t.W)}
 	lo, hi := c.m.Range(form)
+	if out.convex = convexOver(t, lo, hi); out.convex != nil && c.sets == nil {
+		c.sets = exclusiveSets(c.m)
+	}
 	if envelope := t.Curve.Envelope(lo, hi); envelope != nil && len(out.Index) > 0 {
 		out.F = envelope.Overestimate(lo, hi, math.Abs(out.Coef[len(out.Coef)-1]), c.m.SmallestStep(form) > 0)
 	} else if envelope != nil {
@@ -132,7 +148,7 @@ func (c *Cutter) Separate(x []float64, progress Progress) []Cut {
 	if c.isTailingOff(x, progress) {
 		return nil
 	}
-	found := c.collect(x, minViolation)
+	found := slices.Concat(c.collect(x, minViolation), c.localEnvelopes(x), c.switchedRanges(x))
 	if c.Rounded {
 		found = append(found, c.roundedTangents(x)...)
 	}

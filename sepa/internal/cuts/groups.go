@@ -30,7 +30,7 @@ func (c *Cutter) initialGroups() []group {
 	}
 	bySum := map[int32]group{}
 	for i, t := range c.terms {
-		if folded != nil && i < len(folded.Terms) && t.F != nil {
+		if folded != nil && i < len(folded.Terms) && c.m.Implied[i].Curve.IsConcave() {
 			if sum, weight, ok := folded.Feeds(c.m.Implied[i]); ok && weight > 0 {
 				bySum[sum] = append(bySum[sum], member{i, weight, folded.Profit[t.w]})
 				continue

@@ -27,12 +27,13 @@ type job struct {
 	members []member
 	columns []int32 // of all its terms' forms, if it is part of a sum
 	cut     linear.Form
-	wins    [Families]int // terms for which each family gave the best cut
+	wins    [Families + 1]int // terms for which each family gave the best cut
 }
 
 // worker is one goroutine's scratch.
 type worker struct {
 	engine      lifting.Separator
+	greedy      lifting.Greedy
 	coef, dense []float64
 	spent       [Families]time.Duration
 }
@@ -58,7 +59,9 @@ func (c *Cutter) regroup(groups []group) {
 
 func (c *Cutter) cutAll(r round) {
 	c.shrink()
-	c.point.Reset(c.m.Box, r.x)
+	if c.point.Reset(c.m.Box, r.x); c.hasSwitches {
+		c.opened.Reset(c.m.Box, c.open(r.x))
+	}
 	for len(c.workers) < c.Threads {
 		c.workers = append(c.workers, worker{coef: make([]float64, c.m.Columns()), dense: make([]float64, c.m.Columns())})
 	}
@@ -68,7 +71,7 @@ func (c *Cutter) cutAll(r round) {
 	}
 	method.InParallel(c.Threads, len(c.jobs), func(thread, i int) {
 		w, j := &c.workers[thread], &c.jobs[i]
-		w.engine.Rule, j.wins, j.cut = c.Rule, [Families]int{}, linear.Form{Index: j.cut.Index[:0], Coefs: j.cut.Coefs[:0]}
+		w.engine.Rule, j.wins, j.cut = c.Rule, [Families + 1]int{}, linear.Form{Index: j.cut.Index[:0], Coefs: j.cut.Coefs[:0]}
 		switch {
 		case c.stopped():
 		case j.columns == nil && len(j.members) == 1:
@@ -92,7 +95,7 @@ func (c *Cutter) cutAll(r round) {
 func (c *Cutter) adapt(r round) {
 	const maxRest = 15
 	wins, total := winsOf(c.jobs)
-	for family, count := range wins {
+	for family, count := range wins[:Families] {
 		if !r.enabled[family] || total < 10 {
 			continue
 		}
@@ -104,7 +107,7 @@ func (c *Cutter) adapt(r round) {
 	}
 }
 
-func winsOf(jobs []job) (wins [Families]int, total int) {
+func winsOf(jobs []job) (wins [Families + 1]int, total int) {
 	for i := range jobs {
 		for family, count := range jobs[i].wins {
 			wins[family], total = wins[family]+count, total+count
@@ -118,7 +121,11 @@ const timeEvery = 16
 
 // best loads a term and returns the family with the lowest cut at the point.
 func (c *Cutter) best(w *worker, i int, r *round) (best lifting.Family, least float64) {
-	w.engine.Load(&c.terms[i].Term, &c.point)
+	if c.terms[i].gate == nil {
+		w.engine.Load(&c.terms[i].Term, &c.point)
+	} else {
+		w.engine.Load(&c.terms[i].Term, &c.opened)
+	}
 	least, isTimed := math.Inf(1), (i+c.rounds)%timeEvery == 0
 	for family := range lifting.Family(Families) {
 		if !r.enabled[family] {
@@ -139,21 +146,40 @@ func (c *Cutter) best(w *worker, i int, r *round) (best lifting.Family, least fl
 	return best, least
 }
 
+// cutTerm leaves a term's best cut in w.coef. Unless it is needed for a sum, the
+// dense coefficients are computed only if it is violated.
+func (c *Cutter) cutTerm(w *worker, i int, r *round, isNeeded bool) (family lifting.Family, constant float64, ok bool) {
+	t := &c.terms[i]
+	if t.convex != nil && c.Greedy {
+		constant, ok = c.greedy(w, t, r.x)
+		return Greedy, constant, ok
+	}
+	if t.F == nil {
+		return 0, 0, false
+	}
+	family, rhs := c.best(w, i, r)
+	switch {
+	case isNeeded && math.IsInf(rhs, 1):
+		family = lifting.Tangent
+	case math.IsInf(rhs, 1), !isNeeded && t.gate == nil && !(r.x[t.w]-rhs > r.threshold*t.unit):
+		return family, 0, false
+	}
+	constant, ok = w.engine.Cut(family, w.coef)
+	return family, constant, ok
+}
+
 // runSum leaves out a term that has no cut: the sum of the others is valid too.
 func (c *Cutter) runSum(w *worker, j *job, r *round) {
 	for _, mb := range j.members {
 		t := &c.terms[mb.term]
-		family, rhs := c.best(w, mb.term, r)
-		if math.IsInf(rhs, 1) {
-			family = lifting.Tangent
-		}
-		constant, ok := w.engine.Cut(family, w.coef)
+		family, constant, ok := c.cutTerm(w, mb.term, r, true)
 		if !ok {
 			continue
 		}
 		j.wins[family]++
 		j.cut.Constant += mb.weight * constant
 		j.cut.Add(t.w, -mb.weight)
+		j.cut.AddScaled(t.strengthening(constant, w.coef), mb.weight)
 		dense, coef := w.dense, w.coef[:len(t.Index)]
 		for k, column := range t.Index {
 			dense[column] += mb.weight * coef[k]
@@ -167,21 +193,14 @@ func (c *Cutter) runSum(w *worker, j *job, r *round) {
 	}
 }
 
-// runAlone computes the dense coefficients only if the term's cut is violated.
 func (c *Cutter) runAlone(w *worker, j *job, r *round) {
 	mb := j.members[0]
 	t := &c.terms[mb.term]
-	if t.F == nil {
-		return
-	}
-	family, rhs := c.best(w, mb.term, r)
-	if !(r.x[t.w]-rhs > r.threshold*t.unit) {
-		return
-	}
-	if constant, ok := w.engine.Cut(family, w.coef); ok {
+	if family, constant, ok := c.cutTerm(w, mb.term, r, false); ok {
 		j.wins[family] = 1
 		j.cut.AddScaled(linear.Form{Index: t.Index, Coefs: w.coef[:len(t.Index)], Constant: constant}, mb.weight)
 		j.cut.Add(t.w, -mb.weight)
+		j.cut.AddScaled(t.strengthening(constant, w.coef), mb.weight)
 	}
 }
 

@@ -117,8 +117,14 @@ func (s *Scheduler) step(name string, e *entry, host Host, work *int) (State, er
 		return Done, err
 	}
 	*work, e.bytes = *work+max(1, findings.Work), findings.Bytes
-	s.Bound = min(s.Bound, max(findings.Bound, turn.Value))
-	return findings.State, host.Accept(name, findings)
+	findings.Bound = max(findings.Bound, turn.Value)
+	return findings.State, s.Report(name, findings, host)
+}
+
+// Report passes findings on. A method whose one step is long calls it on the way.
+func (s *Scheduler) Report(name string, findings Findings, host Host) error {
+	s.Bound = min(s.Bound, findings.Bound)
+	return host.Accept(name, findings)
 }
 
 // Closes reports whether the methods have proven that nothing exceeds value.

@@ -143,8 +143,15 @@ func (d *Definitions) standIn(t Term) Term {
 		if from, to := d.m.Range(form); side > 0 && edge < to || side < 0 && edge > from {
 			t.Curve = t.Curve.FlatBeyond(edge, side)
 		}
-		return Term{W: t.W, Curve: t.Curve, Form: form}
+		return Term{W: t.W, Curve: t.Curve, Form: form, isLoose: true}
 	}
 	t.Form, _ = d.Expand(t.Form, 0)
+	// Lines continue a curve beyond its interval, and from the edge of a pole they would be vertical.
+	if from, to := d.m.Range(t.Form); from < t.Curve.Lo || to > t.Curve.Hi {
+		t.Curve = t.Curve.Within(lo, hi)
+	}
 	return t
 }
+
+// IsExpandedExactly reports whether the i-th term's stand-in has the same argument in every solution.
+func (m *Model) IsExpandedExactly(i int) bool { return !m.Implied[i].isLoose }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
 
@@ -16,7 +17,7 @@ func (m *Model) Fold() *Model {
 	f := &Model{
 		Box:    lifting.Box{Lower: slices.Clone(m.Lower), Upper: slices.Clone(m.Upper), Continuous: m.Continuous},
 		Profit: slices.Clone(m.Profit), Constant: m.Constant, Rows: slices.Clone(m.Rows), Terms: slices.Clone(m.Implied[:len(m.Terms)]),
-		Given: m.Given, Held: m.Held, Ledger: m.Ledger, Local: m.Local,
+		Given: m.Given, Held: m.Held, Ledger: m.Ledger, Local: m.Local, Indicators: m.Indicators,
 	}
 	f.Implied, f.Node = f.Terms, f.Box
 	for i := range f.Terms {
@@ -26,6 +27,7 @@ func (m *Model) Fold() *Model {
 	f.unfoldAliases(m, replacements)
 	f.removeDefined(m, replacements)
 	f.substitute(replacements)
+	f.dropIdleTerms()
 	f.moveSumsIntoObjective(m.plan().downstream)
 	f.Rows = slices.DeleteFunc(f.Rows, f.isRedundant)
 	f.inRows, f.inTerms, f.GivenRows = nil, nil, len(f.Rows)
@@ -73,9 +75,7 @@ func (m *Model) unfoldAliases(source *Model, replacements map[int32]linear.Form)
 // removeDefined replaces the columns that the stand-ins no longer hold. Their bounds become their rows' sides.
 func (m *Model) removeDefined(source *Model, replacements map[int32]linear.Form) {
 	needed, plan := m.InForms(), source.plan()
-	for _, d := range source.definitions.used {
-		m.Partial = m.Partial || d.side != 0 // a stand-in behind an inequality is only an upper bound
-	}
+	m.Partial = m.Partial || slices.ContainsFunc(m.Terms, func(t Term) bool { return t.isLoose })
 	for _, column := range plan.order {
 		d, defined := source.definitions.used[column]
 		_, replaced := replacements[column]
@@ -84,6 +84,8 @@ func (m *Model) removeDefined(source *Model, replacements map[int32]linear.Form)
 		}
 		lo, hi := m.Lower[column], m.Upper[column]
 		switch {
+		case int(column) >= m.Given: // its bounds only repeat those of its form
+			lo, hi = math.Inf(-1), math.Inf(1)
 		case d.side == 0:
 		case m.Profit[column] != 0 || source.InRows().Count(column) > 1:
 			continue
@@ -94,6 +96,9 @@ func (m *Model) removeDefined(source *Model, replacements map[int32]linear.Form)
 		}
 		m.Partial = m.Partial || !m.Continuous[column]
 		replacements[column], m.Rows[d.row] = m.replaced(d.Form, replacements), linear.NewRow(lo, d.Form, hi)
+		if sides(m.Rows[d.row]) == 0 {
+			m.dropRow(d.row)
+		}
 		for _, other := range replacements[column].Index {
 			needed[other] = true // or definitions in a cycle would refer to a removed column
 		}
@@ -145,6 +150,23 @@ func (m *Model) eliminate(column int32, form linear.Form) {
 		m.Profit[other] += profit * form.Coefs[k]
 	}
 	m.Profit[column], m.Lower[column], m.Upper[column] = 0, 0, 0
+}
+
+// dropIdleTerms empties the terms that only report a value: nothing uses it, and it has no bound that binds.
+func (m *Model) dropIdleTerms() {
+	inForms := m.InForms()
+	for i, t := range m.Terms {
+		if m.Profit[t.W] != 0 || inForms[t.W] || m.InRows().Count(t.W) > 0 {
+			continue
+		}
+		lo, hi := m.Range(t.Form)
+		least, most := t.Curve.Range(lo, hi)
+		if least >= m.Lower[t.W]-Slack(Gap, least) && (!t.Equal || most <= m.Upper[t.W]+Slack(Gap, most)) {
+			m.Partial = m.Partial || lo < t.Curve.Lo || hi > t.Curve.Hi || !linear.Finite(least)
+			m.Terms[i] = Term{W: t.W, Curve: curve.Trust(curve.Constant(0), 0, 0).Function()}
+			m.Lower[t.W], m.Upper[t.W] = 0, 0
+		}
+	}
 }
 
 // moveSumsIntoObjective eliminates each follower that only one row holds against the

@@ -17,6 +17,8 @@ type Term struct {
 	Curve *curve.Function
 	Form  linear.Form
 	Equal bool // x[W] may not be less either
+
+	isLoose bool // it stands in for a term whose argument is only bounded by this one's
 }
 
 // Model maximises Constant + Profit'x under its box, rows and terms.
@@ -37,6 +39,9 @@ type Model struct {
 
 	Given, Held, GivenRows int
 	aliases                []linear.Form
+
+	// Indicators are the solver's indicator constraints, which the rows do not show.
+	Indicators []Indicator
 
 	Ledger
 	// Local says that some term holds in a subtree only, and with it all that follows from the model.

@@ -36,7 +36,11 @@ func (c *Constraint) Format(name func(input int32) string) (string, error) {
 		}
 	}
 	writeTerm := func(t Term) {
-		fmt.Fprintf(&text, "%v for z in [%v, %v] where z = ", t.Curve.Expr, t.Curve.Lo, t.Curve.Hi)
+		fmt.Fprintf(&text, "%v for z in [%v, %v]", t.Curve.Expr, t.Curve.Lo, t.Curve.Hi)
+		if floor := t.Curve.Floor(); floor != 0 {
+			fmt.Fprintf(&text, " at least %v", floor)
+		}
+		text.WriteString(" where z = ")
 		writeForm(t.Form)
 	}
 	if c.IsDirect() && c.Sum.Constant == 0 && slices.Equal(c.Sum.Coefs, []float64{-1, 1}) {
@@ -55,7 +59,7 @@ func (c *Constraint) Format(name func(input int32) string) (string, error) {
 
 var (
 	boundSyntax    = regexp.MustCompile(`^\s*<([^>]+)>\s*([<=]=)`)
-	functionSyntax = regexp.MustCompile(`^([^<{\[]+?)for z in \[([^,\]]+),([^\]]+)\]\s*where z =`)
+	functionSyntax = regexp.MustCompile(`^([^<{\[]+?)for z in \[([^,\]]+),([^\]]+)\](?:\s*at least (-\S+))?\s*where z =`)
 	constantSyntax = regexp.MustCompile(`^\s*([^\s<>{;=]+)`)
 	summandSyntax  = regexp.MustCompile(`^\s*([^\s<>{;=]+)(?:<([^>]+)>|\{(\d+)\})`)
 	sideSyntax     = regexp.MustCompile(`^\s*([>=]=)\s*0\b`)
@@ -188,6 +192,9 @@ func (p *parser) term(earlier int, mustBeConcave bool) Term {
 	if err != nil {
 		p.fail(fmt.Errorf("%v: %w", expr, err))
 		return Term{}
+	}
+	if match[4] != "" {
+		f = f.Floored(p.number(match[4], false))
 	}
 	return Term{Curve: f.Within(lo, hi), Form: form}
 }

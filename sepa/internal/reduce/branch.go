@@ -99,3 +99,45 @@ func splitPoint(m *model.Model, column int32, value float64) (at float64, ok boo
 	}
 	return at, upper-lower > model.Slack(1e-7, at) && math.Abs(at) <= far
 }
+
+// Splitter chooses among the arguments of the objective's terms that are not concave.
+type Splitter struct {
+	m       *model.Model
+	terms   []model.Term
+	weights []float64
+}
+
+// NewSplitter finds the candidates.
+func NewSplitter(m *model.Model) *Splitter {
+	s := &Splitter{m: m}
+	var folded *model.Model
+	for _, t := range m.Terms {
+		if t.Curve.IsConcave() || len(t.Form.Index) != 1 || !m.Continuous[t.Form.Index[0]] {
+			continue
+		}
+		if folded == nil {
+			folded = m.Fold()
+		}
+		if weight := folded.Profit[t.W]; weight > 0 {
+			s.terms, s.weights = append(s.terms, t), append(s.weights, weight)
+		}
+	}
+	return s
+}
+
+// HasCandidates is false if [Splitter.Split] will never choose.
+func (s *Splitter) HasCandidates() bool { return len(s.terms) > 0 }
+
+// Split takes an LP's point and its distance from the incumbent. ok is false unless one term makes up a good share of that.
+func (s *Splitter) Split(x []float64, gap float64) (split Split, ok bool) {
+	const share = 0.3
+	largest := share * gap
+	for i, t := range s.terms {
+		column := t.Form.Index[0]
+		excess := s.weights[i] * (x[t.W] - t.Curve.Value(t.Form.At(x)))
+		if at, can := splitPoint(s.m, column, x[column]); can && excess > largest {
+			split, ok, largest = Split{column, at}, true, excess
+		}
+	}
+	return split, ok
+}

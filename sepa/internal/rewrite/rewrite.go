@@ -5,6 +5,7 @@ package rewrite
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/curve"
@@ -34,6 +35,9 @@ type Plan struct {
 	Columns    []int32
 	Rows       []linear.Row
 	Terms      []Summary
+	Rewrites   []string // what it took to find the terms
+	// HasZeroPower says that the constraint holds 0^x, which SCIP alone would call infeasible.
+	HasZeroPower bool
 }
 
 // Rewriter reads expressions over the given columns of a model.
@@ -44,11 +48,14 @@ type Rewriter[E comparable] struct {
 	nonlinear   []bool
 	definitions *model.Definitions
 	slots       []int32
+	downstream  map[int32]bool // columns that a constraint which is taken over bounds
+	stopped     func() bool
 }
 
 // New prepares for the model as it is now.
 func New[E comparable](m *model.Model, read func(E) detect.Node[E], feastol float64) *Rewriter[E] {
 	r := &Rewriter[E]{m: m, box: reduce.ImpliedBox(m, feastol), nonlinear: m.InForms(), slots: make([]int32, m.Columns())}
+	r.box.Lower, r.box.Upper, r.downstream = slices.Clone(r.box.Lower), slices.Clone(r.box.Upper), map[int32]bool{}
 	r.detector = &detect.Detector[E]{Read: read, Lower: r.box.Lower, Upper: r.box.Upper, Integral: make([]bool, m.Columns())}
 	for column, continuous := range m.Continuous {
 		r.detector.Integral[column] = !continuous
@@ -62,9 +69,11 @@ var errStopped = errors.New("the solve was stopped")
 // Plans decides on all the constraints of a problem.
 func (r *Rewriter[E]) Plans(sources []Source[E], stopped func() bool) []Plan {
 	plans, sums := make([]Plan, len(sources)), make([]detect.Parts, len(sources))
+	r.stopped = stopped
 	for i, source := range sources {
 		if plans[i].Reason = errStopped; !stopped() {
 			sums[i], plans[i].Reason = r.detector.Split(source.Expr)
+			plans[i].HasZeroPower = sums[i].HasZeroPower
 		}
 		for _, part := range sums[i].Parts {
 			for _, column := range part.Form.Index {
@@ -72,56 +81,20 @@ func (r *Rewriter[E]) Plans(sources []Source[E], stopped func() bool) []Plan {
 			}
 		}
 	}
+	r.substituteEquations(sources, sums)
 	for i, source := range sources {
 		if plans[i].Reason == nil {
-			plans[i] = r.plan(sums[i], source.LHS, source.RHS, stopped)
+			plans[i] = r.plan(sums[i], source.LHS, source.RHS, false)
+		}
+	}
+	// A function of what those constraints bound is part of the same structure.
+	for i, source := range sources {
+		if parts := sums[i].Parts; plans[i].Reason != nil && len(parts) == 1 && len(parts[0].Form.Index) == 1 && r.downstream[parts[0].Form.Index[0]] {
+			parts[0].Lo, parts[0].Hi = parts[0].Form.Range(r.box.Lower, r.box.Upper)
+			plans[i] = r.plan(sums[i], source.LHS, source.RHS, true)
 		}
 	}
 	return plans
-}
-
-func (r *Rewriter[E]) plan(s detect.Parts, lhs, rhs float64, stopped func() bool) Plan {
-	sign, side, err := r.orient(s, lhs, rhs)
-	if err != nil {
-		return Plan{Reason: err}
-	}
-	total, terms := s.Linear.Scaled(sign), make([]model.Term, len(s.Parts))
-	total.Constant -= sign * side
-	var plan Plan
-	for i, part := range s.Parts {
-		if stopped() {
-			return Plan{Reason: errStopped}
-		}
-		part.Function = curve.Scale(part.Function, sign, 0)
-		f, err := analyse(part)
-		if err != nil {
-			return Plan{Reason: part.Explain(err)}
-		}
-		if lhs == rhs && !linear.Finite(part.Hi-part.Lo) {
-			return Plan{Reason: errors.New("it is an equation, and a variable inside a function has no finite bound")}
-		} else if lhs == rhs {
-			f = f.Within(part.Lo, part.Hi)
-		}
-		terms[i] = model.Term{Curve: f, Form: part.Form}
-		total.Add(int32(r.m.Columns()+i), 1)
-		plan.Terms = append(plan.Terms, r.summarise(part.Function, part.Form))
-		if row, ok := reduce.DomainRow(terms[i], r.box); ok {
-			row.Form = row.Scaled(1)
-			plan.Rows = append(plan.Rows, row)
-		}
-	}
-	if err := objection(s.Parts, plan.Terms); err != nil {
-		return Plan{Reason: err}
-	}
-	for _, form := range s.Positive {
-		rows, err := r.keepPositive(form)
-		if plan.Rows = append(plan.Rows, rows...); err != nil {
-			return Plan{Reason: err}
-		}
-	}
-	plan.Columns = model.Compact(terms, total, r.slots)
-	plan.Constraint = model.NewConstraint(model.Restricted(r.box, plan.Columns), terms, total, lhs == rhs)
-	return plan
 }
 
 // keepPositive returns the row, if one is needed, that keeps a form at least one integer step above zero.
@@ -137,27 +110,13 @@ func (r *Rewriter[E]) keepPositive(form linear.Form) ([]linear.Row, error) {
 	return nil, errors.New("z*log(z) has no value at 0, which z can reach; bound z away from 0, or write entropy(z)")
 }
 
-var errUnbounded = errors.New("it is not concave, and it or its argument has no finite bound")
-
-// analyse proves the part's curvature. Only a concave function can be cut on without finite bounds.
-func analyse(part detect.Part) (*curve.Function, error) {
-	f, err := curve.Analyse(part.Function, part.Lo, part.Hi)
-	if err == nil && f.Envelope(part.Lo, part.Hi) == nil || errors.Is(err, curve.ErrCurvature) && !linear.Finite(part.Hi-part.Lo) {
-		err = errUnbounded
-	}
-	if err == nil && !f.IsConcave() {
-		f = f.Within(part.Lo, part.Hi)
-	}
-	return f, err
-}
-
 // orient writes the constraint as sign * (expression - side) >= 0. An equation is turned the way that the objective pushes.
-func (r *Rewriter[E]) orient(s detect.Parts, lhs, rhs float64) (sign, side float64, err error) {
+func (r *Rewriter[E]) orient(around linear.Form, lhs, rhs float64) (sign, side float64, err error) {
 	switch {
 	case lhs == rhs:
-		for k, column := range s.Linear.Index {
+		for k, column := range around.Index {
 			if pull := r.pull(column); r.m.Continuous[column] && pull != 0 {
-				return -math.Copysign(1, pull*s.Linear.Coefs[k]), lhs, nil
+				return -math.Copysign(1, pull*around.Coefs[k]), lhs, nil
 			}
 		}
 		return 1, lhs, nil
@@ -203,30 +162,6 @@ func (r *Rewriter[E]) summarise(f *curve.Expr, form linear.Form) Summary {
 		}
 	}
 	return summary
-}
-
-// objection says why a sum of terms is better left to SCIP, if it is.
-func objection(parts []detect.Part, terms []Summary) error {
-	if len(terms) == 0 {
-		return errors.New("it is linear once constants are multiplied out, so nothing needs changing")
-	}
-	worthwhile, continuous := 0, 0
-	for i, term := range terms {
-		if term.Integers == 0 {
-			continuous++
-		} else if !parts[i].Logical {
-			worthwhile++
-		}
-	}
-	switch {
-	case continuous == len(terms):
-		return errors.New("its terms have no integer variable, and lifted cuts need one")
-	case worthwhile == 0:
-		return errors.New("it only multiplies binary variables, which SCIP linearises exactly")
-	case continuous > worthwhile:
-		return errors.New("most of its terms have no integer variable; put the others in a constraint of their own")
-	}
-	return nil
 }
 
 // Piece is a subexpression of a constraint that stays with SCIP: Sign * Node = Linear + Term.

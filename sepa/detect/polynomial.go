@@ -1,0 +1,237 @@
+package detect
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/sepa/curve"
+)
+
+// monomial is coef times the product of its columns, of which there are two or more, in rising order.
+type monomial struct {
+	coef    float64
+	columns []int32
+}
+
+const maxDegree = 8
+
+var errPolynomial = errors.New("its multiplied-out products are neither a sum of squares nor a power of one linear form")
+
+// asMonomial recognises a sum that is one product of columns, or one column.
+func (s *sum) asMonomial() (monomial, bool) {
+	switch {
+	case len(s.parts) > 0 || s.outer != nil || s.linear.Constant != 0 || len(s.monomials)+len(s.linear.Index) != 1:
+		return monomial{}, false
+	case len(s.monomials) == 1:
+		return s.monomials[0], true
+	}
+	return monomial{s.linear.Coefs[0], s.linear.Index}, true
+}
+
+// addMonomials adds the product of the factors, if each is a monomial.
+func (s *sum) addMonomials(factors []sum, scale float64) bool {
+	product := monomial{coef: scale}
+	for _, factor := range factors {
+		m, ok := factor.asMonomial()
+		if product.coef, product.columns = product.coef*m.coef, append(product.columns, m.columns...); !ok || len(product.columns) > maxDegree {
+			return false
+		}
+	}
+	slices.Sort(product.columns)
+	s.monomials = append(s.monomials, product)
+	return true
+}
+
+// addBilinear multiplies out the product of two linear forms.
+func (s *sum) addBilinear(a, b sum, scale float64) bool {
+	if !a.isLinear() || !b.isLinear() || min(len(a.linear.Index), len(b.linear.Index)) > 1 && len(a.linear.Index)*len(b.linear.Index) > MaxBlock {
+		return false
+	}
+	for i, first := range a.linear.Index {
+		for k, second := range b.linear.Index {
+			s.monomials = append(s.monomials, monomial{scale * a.linear.Coefs[i] * b.linear.Coefs[k], []int32{min(first, second), max(first, second)}})
+		}
+	}
+	s.linear.AddScaled(a.linear, scale*b.linear.Constant)
+	s.linear.AddScaled(b.linear, scale*a.linear.Constant)
+	s.linear.Constant -= scale * a.linear.Constant * b.linear.Constant
+	return true
+}
+
+// block is a connected set of monomials, with the linear coefficients of its columns.
+type block struct {
+	columns   []int32
+	position  map[int32]int // of each column of any block, within its block
+	monomials []monomial
+	linear    []float64
+	constant  float64
+	degree    int
+}
+
+func blocksOf(monomials []monomial) []*block {
+	parent := map[int32]int32{}
+	var find func(int32) int32
+	find = func(column int32) int32 {
+		if up, ok := parent[column]; ok && up != column {
+			parent[column] = find(up)
+			return parent[column]
+		}
+		return column
+	}
+	for _, m := range monomials {
+		for _, column := range m.columns[1:] {
+			parent[find(column)] = find(m.columns[0])
+		}
+	}
+	var blocks []*block
+	byRoot, position := map[int32]*block{}, map[int32]int{}
+	for _, m := range monomials {
+		root := find(m.columns[0])
+		if byRoot[root] == nil {
+			byRoot[root] = &block{position: position}
+			blocks = append(blocks, byRoot[root])
+		}
+		b := byRoot[root]
+		b.monomials, b.degree = append(b.monomials, m), max(b.degree, len(m.columns))
+		for _, column := range m.columns {
+			if _, known := position[column]; !known {
+				position[column], b.columns, b.linear = len(b.columns), append(b.columns, column), append(b.linear, 0)
+			}
+		}
+	}
+	return blocks
+}
+
+// factor replaces a sum's monomials by parts, which also take what they can of its linear form.
+func (w *walker[E]) factor(s *sum) error {
+	if len(s.monomials) == 0 {
+		return nil
+	}
+	blocks, owner := blocksOf(s.monomials), map[int32]*block{}
+	for _, b := range blocks {
+		for _, column := range b.columns {
+			owner[column] = b
+		}
+	}
+	rest := Form{Constant: s.linear.Constant}
+	for k, column := range s.linear.Index {
+		if b := owner[column]; b != nil {
+			b.linear[b.position[column]] += s.linear.Coefs[k]
+		} else {
+			rest.Add(column, s.linear.Coefs[k])
+		}
+	}
+	for _, b := range blocks {
+		parts, err := w.factorBlock(b)
+		if err != nil {
+			return err
+		}
+		s.parts = append(s.parts, parts...)
+		rest.AddScaled(Form{Index: b.columns, Coefs: b.linear, Constant: b.constant}, 1)
+	}
+	s.linear, s.monomials = rest, nil
+	return nil
+}
+
+func (w *walker[E]) factorBlock(b *block) (parts []part, err error) {
+	integers := 0
+	for _, column := range b.columns {
+		if w.Integral[column] {
+			integers++
+		}
+	}
+	switch {
+	case len(b.columns) == 1:
+		return b.asPower()
+	case 2*integers < len(b.columns):
+		return nil, errPolynomial
+	case b.degree == 2:
+		parts, err = w.asSquares(b)
+	default:
+		parts, err = b.asPower()
+	}
+	for i := range parts {
+		parts[i].factored = true
+	}
+	return parts, err
+}
+
+// agree allows for the digits that multiplying out and writing a file lose.
+func agree(a, b, size float64) bool { return math.Abs(a-b) <= 1e-12*size }
+
+// asPower writes the block as a polynomial in one form, whose first coefficient is 1.
+func (b *block) asPower() ([]part, error) {
+	type key [maxDegree]int32
+	keyOf := func(columns ...int32) (k key) {
+		for i, column := range slices.Sorted(slices.Values(columns)) {
+			k[i] = column + 1
+		}
+		return k
+	}
+	coefs := map[key]float64{}
+	for _, m := range b.monomials {
+		coefs[keyOf(m.columns...)] += m.coef
+	}
+	first, powers := b.columns[:1], make([]float64, b.degree+1) // of the form, from the square up
+	for k := 2; k <= b.degree; k++ {
+		powers[k] = coefs[keyOf(slices.Repeat(first, k)...)]
+	}
+	form, top := Form{Index: b.columns, Coefs: make([]float64, len(b.columns))}, powers[b.degree]
+	for i, column := range b.columns {
+		form.Coefs[i] = coefs[keyOf(append(slices.Repeat(first, b.degree-1), column)...)] / top / float64(b.degree)
+	}
+	if form.Coefs[0] = 1; top == 0 {
+		return nil, errPolynomial
+	}
+	// Each monomial that is there must be right, and none may be missing.
+	counts := make([]float64, b.degree+1)
+	for k, coef := range coefs {
+		degree := slices.Index(append(k[:], 0), 0)
+		want, repeats := powers[degree], 0
+		for i, column := range k[:degree] {
+			if repeats++; i > 0 && column != k[i-1] {
+				repeats = 1
+			}
+			want *= form.Coefs[b.position[column-1]] * float64(i+1) / float64(repeats)
+		}
+		if counts[degree]++; !agree(coef, want, math.Abs(want)) {
+			return nil, errPolynomial
+		}
+	}
+	for k, count := 1, 1.0; k <= b.degree; k++ {
+		if count = count * float64(len(b.columns)+k-1) / float64(k); powers[k] != 0 && counts[k] != count {
+			return nil, errPolynomial
+		}
+	}
+	return []part{{form: form, f: b.polynomial(form, powers)}}, nil
+}
+
+// polynomial is a power of a shifted z if the coefficients allow, and then takes in the block's linear part.
+func (b *block) polynomial(form Form, powers []float64) *curve.Expr {
+	top := powers[b.degree]
+	shift := powers[b.degree-1] / top / float64(b.degree)
+	binomial, isPower, f := top, b.degree > 2, curve.Constant(0)
+	for k := b.degree; k >= 2; k-- {
+		isPower = isPower && agree(powers[k], binomial, math.Abs(binomial))
+		f = curve.Sum(0, []float64{1, powers[k]}, f, curve.Pow(curve.Line(1, 0), float64(k)))
+		binomial *= shift * float64(k) / float64(b.degree-k+1)
+	}
+	if !isPower {
+		return f
+	}
+	for i, coef := range form.Coefs {
+		b.takeLinear(i, binomial*coef, 0)
+	}
+	b.constant -= top * math.Pow(shift, float64(b.degree))
+	return curve.Scale(curve.Pow(curve.Line(1, shift), float64(b.degree)), top, 0)
+}
+
+// takeLinear lowers a linear coefficient, and leaves no round-off of numbers as large as size.
+func (b *block) takeLinear(i int, amount, size float64) {
+	if agree(b.linear[i], amount, max(size, math.Abs(amount))) {
+		b.linear[i] = 0
+	} else {
+		b.linear[i] -= amount
+	}
+}

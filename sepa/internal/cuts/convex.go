@@ -1,0 +1,67 @@
+package cuts
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+)
+
+// convexOver returns the curve as a convex function on all of [lo, hi], or nil if it is not convex.
+func convexOver(t model.Term, lo, hi float64) lifting.Func {
+	f := t.Curve
+	if convex, concave := f.Bends(lo, hi); concave || !convex {
+		return nil
+	}
+	if lo >= f.Lo-model.Slack(model.RoundOff, lo) && hi <= f.Hi+model.Slack(model.RoundOff, hi) {
+		return f
+	}
+	return lifting.Continued{F: f, Lo: f.Lo, Hi: f.Hi, SlopeLo: f.Slope(f.Lo), SlopeHi: f.Slope(f.Hi)}
+}
+
+// exclusiveSets gives each binary column the longest row that allows at most one of its columns.
+func exclusiveSets(m *model.Model) []int32 {
+	var rows []linear.Row
+	for _, row := range m.Rows[:m.GivenRows] {
+		if row.RHS == 1 && !slices.ContainsFunc(row.Coefs, func(coef float64) bool { return coef != 1 }) &&
+			!slices.ContainsFunc(row.Index, func(column int32) bool { return m.Continuous[column] || m.Lower[column] < 0 }) {
+			rows = append(rows, row)
+		}
+	}
+	slices.SortStableFunc(rows, func(a, b linear.Row) int { return cmp.Compare(len(a.Index), len(b.Index)) })
+	sets := make([]int32, m.Columns())
+	for r, row := range rows {
+		for _, column := range row.Index {
+			sets[column] = int32(r + 1)
+		}
+	}
+	return sets
+}
+
+// greedy leaves a convex term's cut in w.coef.
+func (c *Cutter) greedy(w *worker, t *term, x []float64) (constant float64, ok bool) {
+	convex := t.Term
+	convex.F, w.greedy.Groups = t.convex, c.sets
+	return w.greedy.Cut(&convex, c.m.Box, x, w.coef)
+}
+
+// localEnvelopes cuts the terms that are not concave with their envelopes over the node's range of the argument.
+func (c *Cutter) localEnvelopes(x []float64) (found []Cut) {
+	for _, t := range c.m.Terms {
+		if t.Curve.IsConcave() || !c.Envelopes {
+			continue
+		}
+		z := t.Form.At(x)
+		if x[t.W]-t.Curve.Value(z) <= minViolation*c.unitOf(t.W) || c.stopped() {
+			continue
+		}
+		const worthwhile = 0.05 // of the term's violation
+		f := t.Curve.Envelope(t.Form.Range(c.m.Node.Lower, c.m.Node.Upper))
+		if f != nil && x[t.W]-f.Value(z) > max(minViolation*c.unitOf(t.W), worthwhile*(x[t.W]-t.Curve.Value(z))) {
+			found = append(found, c.tangent(side{t, 1}, f, max(f.Lo, min(f.Hi, z)), x, true)...)
+		}
+	}
+	return found
+}

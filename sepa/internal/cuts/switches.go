@@ -1,0 +1,81 @@
+package cuts
+
+import (
+	"slices"
+
+	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+)
+
+// findSwitches looks in the folded rows, where a limit on a defined variable is one on its form.
+func (c *Cutter) findSwitches() {
+	folded := c.m.Fold()
+	forcings := folded.Forcings()
+	for i := 0; i < len(c.terms) && len(forcings) > 0; i++ {
+		t := &c.terms[i]
+		gate := c.m.SwitchOf(c.m.Implied[i].Form, forcings)
+		if gate == nil || t.F == nil || len(t.Index) == 0 || len(t.Index) < 2 && !c.m.Continuous[t.Index[0]] && c.m.Upper[t.Index[0]]-c.m.Lower[t.Index[0]] <= 1 {
+			continue
+		}
+		z := t.Offset
+		for k, column := range t.Index {
+			z += t.Coef[k] * gate.Rest[column]
+		}
+		if t.atRest = c.m.Implied[i].Curve.Value(z); linear.Finite(t.atRest) {
+			t.gate, t.restsAt, c.hasSwitches = gate, z, true
+		}
+	}
+}
+
+// open stretches each switched term's columns to where they would be with the switch fully
+// on. The best cut there is the best one after strengthening.
+func (c *Cutter) open(x []float64) []float64 {
+	const nearlyOff = 1e-6
+	opened := slices.Clone(x)
+	for i := range c.terms {
+		if t := &c.terms[i]; t.gate != nil {
+			openness := max(nearlyOff, t.gate.Openness().At(x))
+			for _, column := range t.Index {
+				rest := t.gate.Rest[column]
+				opened[column] = rest + (x[column]-rest)/openness
+			}
+		}
+	}
+	return opened
+}
+
+// strengthening is what a switch adds to the cut w <= constant + coef'x: where the switch is
+// off, it takes back all that the cut allows above the term's value at rest.
+func (t *term) strengthening(constant float64, coef []float64) linear.Form {
+	if t.gate == nil {
+		return linear.Form{}
+	}
+	excess := constant - t.atRest
+	for k, column := range t.Index {
+		excess += coef[k] * t.gate.Rest[column]
+	}
+	form := t.gate.Openness()
+	form.Constant--
+	return form.Scaled(excess)
+}
+
+// switchedRanges shrinks each switched argument's range towards its rest as the switch closes:
+// a capacity becomes z <= capacity * y.
+func (c *Cutter) switchedRanges(x []float64) (found []Cut) {
+	for i := 0; c.hasSwitches && i < len(c.m.Terms); i++ {
+		t, written := &c.terms[i], c.m.Terms[i]
+		if t.gate == nil || !c.m.IsExpandedExactly(i) {
+			continue
+		}
+		lo, hi := written.Curve.Clip(c.m.Range(written.Form))
+		for k, edge := range [2]float64{hi, lo} {
+			sign := float64(1 - 2*k)
+			cut := Cut{Form: written.Form.Scaled(-sign), Family: lifting.Tangent}
+			cut.Constant += sign * t.restsAt
+			if cut.AddScaled(t.gate.Openness(), sign*(edge-t.restsAt)); -cut.At(x) > 1e-3*(hi-lo) {
+				found = append(found, c.finish(cut, x)...)
+			}
+		}
+	}
+	return found
+}

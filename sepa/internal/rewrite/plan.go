@@ -1,0 +1,262 @@
+package rewrite
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/sepa/curve"
+	"github.com/scipcc/scipcc/sepa/detect"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/reduce"
+)
+
+// widest is the range of a continuous column at which the finest dual tolerance starts to lose optima.
+const widest = 2e8
+
+var (
+	errUnbounded = errors.New("it is not concave, and has no finite bound")
+	errTooWide   = fmt.Errorf("a continuous variable inside a function spans more than %g, where the LP misses its slope; give it larger units", widest)
+	errNoInteger = errors.New("its terms have no integer variable, and lifted cuts need one")
+)
+
+// draft is a constraint on its way to being taken over: sum >= 0, where the column after
+// the model's last is the first term.
+type draft struct {
+	Plan
+	parts        []detect.Part
+	terms        []model.Term
+	sum          linear.Form
+	lower, upper []float64 // of the terms
+}
+
+func (r *Rewriter[E]) plan(s detect.Parts, lhs, rhs float64, mayLackIntegers bool) Plan {
+	d, err := r.draft(s, lhs, rhs)
+	if err == nil {
+		err = r.finish(d, s.Positive, lhs == rhs, mayLackIntegers)
+	}
+	if err != nil {
+		return Plan{Reason: err, HasZeroPower: s.HasZeroPower}
+	}
+	return d.Plan
+}
+
+func (r *Rewriter[E]) draft(s detect.Parts, lhs, rhs float64) (*draft, error) {
+	around := s.Linear
+	if s.Outer != nil {
+		around = s.Around
+	}
+	sign, side, err := r.orient(around, lhs, rhs)
+	if err != nil {
+		return nil, err
+	}
+	innerSign := sign
+	if s.Outer != nil {
+		innerSign = 1
+	}
+	d := &draft{parts: s.Parts, sum: s.Linear.Scaled(innerSign)}
+	d.Rewrites = rewritesOf(s)
+	for _, part := range s.Parts {
+		part.Function = curve.Scale(part.Function, innerSign, 0)
+		if err := r.addTerm(d, part); err != nil {
+			return nil, err
+		}
+	}
+	if s.Outer == nil {
+		d.sum.Constant -= sign * side
+		return d, nil
+	}
+	around = around.Scaled(sign)
+	around.Constant -= sign * side
+	return d, r.addOuter(d, curve.Scale(s.Outer, sign, 0), around, lhs == rhs)
+}
+
+func rewritesOf(s detect.Parts) (names []string) {
+	note := func(name string, applies func(detect.Part) bool) {
+		if slices.ContainsFunc(s.Parts, applies) {
+			names = append(names, name)
+		}
+	}
+	note("multiplied-out powers were factored", func(p detect.Part) bool { return p.Factored })
+	note("a product was taken in logarithms", func(p detect.Part) bool { return p.Floor != 0 })
+	note("a function around the sum was seen through", func(p detect.Part) bool { return s.Outer != nil && p.Floor == 0 })
+	note("defining equations were substituted", func(p detect.Part) bool { return p.Composed })
+	note("0^x was read as a certain event", func(detect.Part) bool { return s.HasZeroPower })
+	return names
+}
+
+func (r *Rewriter[E]) addTerm(d *draft, part detect.Part) error {
+	if r.stopped() {
+		return errStopped
+	}
+	f, err := curve.Analyse(part.Function, part.Lo, part.Hi)
+	if errors.Is(err, curve.ErrCurvature) && !linear.Finite(part.Hi-part.Lo) {
+		err = errUnbounded
+	}
+	if err != nil {
+		return part.Explain(err)
+	}
+	if least, _ := f.Range(part.Lo, part.Hi); part.Floor != 0 && math.IsInf(least, -1) {
+		f = f.Floored(part.Floor)
+	}
+	least, most := f.Range(part.Lo, part.Hi)
+	d.sum.Add(int32(r.m.Columns()+len(d.terms)), 1)
+	d.terms, d.lower, d.upper = append(d.terms, model.Term{Curve: f, Form: part.Form.Scaled(1)}), append(d.lower, least), append(d.upper, most)
+	return nil
+}
+
+// rangeOf covers the model's columns and the draft's terms.
+func (r *Rewriter[E]) rangeOf(d *draft, form linear.Form) (lo, hi float64) {
+	lo, hi = form.Constant, form.Constant
+	for k, column := range form.Index {
+		lower, upper := r.box.Lower, r.box.Upper
+		if int(column) >= len(lower) {
+			lower, upper, column = d.lower, d.upper, column-int32(len(lower))
+		}
+		a, b := form.Coefs[k]*lower[column], form.Coefs[k]*upper[column]
+		lo, hi = lo+min(a, b), hi+max(a, b)
+	}
+	return lo, hi
+}
+
+// addOuter makes the draft say around + outer(sum) >= 0. Against a constant, a monotone function is inverted.
+func (r *Rewriter[E]) addOuter(d *draft, outer *curve.Expr, around linear.Form, equal bool) error {
+	inner := d.sum
+	part := detect.Part{Function: outer, Form: inner}
+	part.Lo, part.Hi = r.rangeOf(d, inner)
+	d.sum = around
+	if err := r.addTerm(d, part); err != nil {
+		return err
+	}
+	f := d.terms[len(d.terms)-1].Curve
+	lo, hi := f.Clip(part.Lo, part.Hi)
+	rises, falls := f.Runs(lo, hi)
+	if rises && falls || len(around.Index) > 1 {
+		return errors.New("a function of several terms must be monotone, and bound one variable or a constant")
+	}
+	if len(around.Index) > 0 || equal {
+		return nil
+	}
+	from, to := f.Above(-around.Constant, lo, hi)
+	switch isBelow, isAbove := from > part.Lo+model.Slack(model.Gap, from), to < part.Hi-model.Slack(model.Gap, to); {
+	case from > to || isBelow == isAbove:
+		return nil
+	case isBelow:
+		d.sum = inner
+		d.sum.Constant -= from
+	default:
+		d.sum = inner.Scaled(-1)
+		d.sum.Constant += to
+	}
+	d.terms = d.terms[:len(d.terms)-1]
+	for i := 0; rises && i < len(d.terms); i++ {
+		d.terms[i].Curve = d.terms[i].Curve.Floored(0) // a zero factor cannot reach the level
+	}
+	return nil
+}
+
+// finish turns the terms the way they help, and checks that they are worth having.
+func (r *Rewriter[E]) finish(d *draft, positive []linear.Form, equal, mayLackIntegers bool) error {
+	ranges := make([][2]float64, len(d.terms))
+	for i, t := range d.terms {
+		if ranges[i][0], ranges[i][1] = r.rangeOf(d, t.Form); i >= len(d.parts) {
+			continue
+		}
+		if slices.ContainsFunc(t.Form.Index, r.isTooWide) {
+			return errTooWide
+		}
+		d.Terms = append(d.Terms, r.summarise(t.Curve.Expr, t.Form))
+		if row, ok := reduce.DomainRow(t, r.box); ok {
+			row.Form = row.Scaled(1)
+			d.Rows = append(d.Rows, row)
+		}
+	}
+	if err := objection(d.parts, d.Terms); err != nil && (!mayLackIntegers || !errors.Is(err, errNoInteger)) {
+		return err
+	}
+	for _, form := range positive {
+		rows, err := r.keepPositive(form)
+		if d.Rows = append(d.Rows, rows...); err != nil {
+			return err
+		}
+	}
+	sum := d.sum.Scaled(1)
+	d.Columns = model.Compact(d.terms, d.sum, r.slots)
+	d.Constraint = model.NewConstraint(model.Restricted(r.box, d.Columns), d.terms, d.sum, equal)
+	for i := range d.Constraint.Terms {
+		if err := d.checkSide(i, ranges[i][0], ranges[i][1]); err != nil {
+			return err
+		}
+	}
+	r.noteDownstream(d, sum, equal)
+	return nil
+}
+
+func (r *Rewriter[E]) isTooWide(column int32) bool {
+	width := r.box.Upper[column] - r.box.Lower[column]
+	return r.m.Continuous[column] && width > widest && linear.Finite(width)
+}
+
+// checkSide wants finite bounds on a term that is not concave on the side where it binds.
+func (d *draft) checkSide(i int, lo, hi float64) error {
+	t := &d.Constraint.Terms[i]
+	if t.Curve.IsConcave() && !t.Equal {
+		return nil
+	}
+	t.Curve = t.Curve.Within(lo, hi)
+	switch isPart := i < len(d.parts); {
+	case t.Equal && !linear.Finite(hi-lo):
+		return errors.New("it is an equation, and a variable inside a function has no finite bound")
+	case t.Curve.IsConcave():
+	case isPart && d.parts[i].Factored && len(d.parts) > 1:
+		return errors.New("its quadratic is not semidefinite on the side where it binds")
+	case t.Curve.Envelope(lo, hi) == nil || isPart && d.parts[i].Floor != 0 && t.Curve.Value(lo)+t.Curve.Value(hi) > -d.parts[i].Floor/2:
+		return detect.Part{Function: t.Curve.Expr, Lo: lo, Hi: hi}.Explain(errUnbounded)
+	}
+	return nil
+}
+
+// noteDownstream marks the continuous columns that the constraint bounds, and narrows their box by it.
+func (r *Rewriter[E]) noteDownstream(d *draft, sum linear.Form, equal bool) {
+	for k, column := range sum.Index {
+		if int(column) >= r.m.Columns() || !r.m.Continuous[column] || len(sum.Index) > len(d.terms)+1 {
+			continue
+		}
+		r.downstream[column] = true
+		lo, hi := r.rangeOf(d, linear.NewRow(0, sum, 0).Solved(k, -sum.Constant))
+		if equal || sum.Coefs[k] > 0 {
+			r.box.Lower[column] = min(r.box.Upper[column], max(r.box.Lower[column], lo-model.Slack(model.Fractional, lo)))
+		}
+		if equal || sum.Coefs[k] < 0 {
+			r.box.Upper[column] = max(r.box.Lower[column], min(r.box.Upper[column], hi+model.Slack(model.Fractional, hi)))
+		}
+	}
+}
+
+// objection says why a sum of terms is better left to SCIP, if it is.
+func objection(parts []detect.Part, terms []Summary) error {
+	worthwhile, logical, continuous := 0, 0, 0
+	for i, term := range terms {
+		switch {
+		case term.Integers == 0:
+			continuous++
+		case parts[i].Logical:
+			logical++
+		default:
+			worthwhile++
+		}
+	}
+	switch {
+	case len(terms) == 0:
+		return errors.New("it is linear once constants are multiplied out, so nothing needs changing")
+	case continuous == len(terms):
+		return errNoInteger
+	case logical > 0 && logical >= worthwhile:
+		return errors.New("it mostly multiplies binary variables, which SCIP linearises exactly")
+	case continuous > worthwhile:
+		return errors.New("most of its terms have no integer variable; put the others in a constraint of their own")
+	}
+	return nil
+}
