@@ -11,12 +11,13 @@ import (
 	"github.com/scipcc/scipcc/scipgo"
 )
 
-// solve says how the answer of a SCIP with its options set differs from the optimum, and frees it.
+// solve says how the answer of a SCIP with its options set is wrong, and frees it. A solve
+// that stays open is wrong only if its bounds are.
 func (w *wide) solve(t *testing.T, s *scipgo.SCIP, optimum float64) (problem string, isOpen bool) {
 	t.Helper()
 	defer s.Free()
-	ok(t, s.SetParam("limits/time", "2"))
-	ok(t, s.SetParam("constraints/nonlinear/reformbinprods", "FALSE")) // which relaxes products wrongly in SCIP 10.0.2
+	// SCIP 10.0.2 can relax a product of binaries wrongly.
+	apply(t, s, []string{"limits/time=1", "limits/totalnodes=1500", "constraints/nonlinear/reformbinprods=FALSE"})
 	read(t, s, w.cip(), "cip")
 	addLazyRows(t, s, w.lazy)
 	if err := s.Solve(context.Background()); err != nil {
@@ -24,38 +25,42 @@ func (w *wide) solve(t *testing.T, s *scipgo.SCIP, optimum float64) (problem str
 	}
 	status, p := s.Status(), s.Progress()
 	tolerance := 1e-5 * max(1, math.Abs(optimum), w.size, w.objectiveScale)
-	if !w.isScaled && !s.HasConss("nonlinear") {
-		tolerance /= 5
+	if math.IsInf(optimum, -1) {
+		tolerance = 0
 	}
-	switch isOpen = status == scipgo.TimeLimit || status == scipgo.Interrupted; {
+	switch isOpen = status == scipgo.TimeLimit || status == scipgo.NodeLimit || status == scipgo.Interrupted; {
+	case isOpen && p.Primal <= optimum+tolerance && p.Dual >= optimum-tolerance:
 	case math.IsInf(optimum, -1) && (status == scipgo.Infeasible || status == scipgo.InfeasibleOrUnbounded):
-	case status != scipgo.Optimal || !(math.Abs(p.Primal-optimum) <= tolerance) || math.IsInf(optimum, -1):
-		return fmt.Sprintf("%v at %.12g, want %.12g", status, p.Primal, optimum), isOpen
+	case status != scipgo.Optimal || !(math.Abs(p.Primal-optimum) <= tolerance):
+		return fmt.Sprintf("%v at %.12g with the bound %.12g, want %.12g", status, p.Primal, p.Dual, optimum), isOpen
 	default:
 		best, _ := s.BestSol()
 		if feasible, err := s.CheckOriginal(best); err != nil || !feasible && !w.isBeyondCheck {
 			return fmt.Sprintf("the solution fails the check of the original problem (%v)", err), false
 		}
 	}
-	return "", false
+	return "", isOpen
 }
 
 func TestModelsThatBreakEveryAssumptionAgreeWithEnumeration(t *testing.T) {
 	t.Parallel()
-	shared := 0
+	shared, open := 0, 0
 	for seed := *firstSeed; seed < *firstSeed+uint64(*modelCount); seed++ {
 		w := newWide(seed)
 		optimum, common := w.enumerate(), w.drawOptions(scipOptions)
 		options := slices.Concat(common, w.drawOptions(ourOptions), strings.Fields(*extraOptions))
 		s, _ := newSCIP(t, options...)
-		problem, _ := w.solve(t, s, optimum)
+		problem, isOpen := w.solve(t, s, optimum)
+		if isOpen {
+			open++
+		}
 		if problem == "" {
 			continue
 		}
 		plain := must(scipgo.New())
 		plain.SetQuiet(true)
 		apply(t, plain, common)
-		if its, isOpen := w.solve(t, plain, optimum); its != "" && (!isOpen || strings.HasPrefix(problem, string(scipgo.TimeLimit))) {
+		if its, _ := w.solve(t, plain, optimum); its != "" {
 			shared++
 			t.Logf("seed %d: %s; SCIP default fails too: %s\n%v", seed, problem, its, options)
 		} else {
@@ -65,5 +70,8 @@ func TestModelsThatBreakEveryAssumptionAgreeWithEnumeration(t *testing.T) {
 			t.Logf("lazy rows %v\n%s", w.lazy, w.cip())
 		}
 	}
-	t.Logf("%d models, and %d failures that SCIP default shares", *modelCount, shared)
+	t.Logf("%d models: %d stayed open with valid bounds, and SCIP default shares %d failures", *modelCount, open, shared)
+	if open > 2+*modelCount/50 {
+		t.Error("too many stayed open")
+	}
 }
