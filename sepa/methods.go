@@ -14,10 +14,10 @@ import (
 
 // kinds lists the methods that prove bounds, in the order of their turns.
 func (pr *problem) kinds() []method.Kind {
-	threads := pr.scip.IntParam(paramThreads)
+	s := pr.scip
 	return []method.Kind{
 		pr.innerKind(),
-		hull.Kind(pr.solver, threads, pr.scip.RealParam(paramEffort)),
+		hull.Kind(pr.solver, hull.Settings{Threads: s.IntParam(paramThreads), Effort: s.RealParam(paramEffort), Table: s.BoolParam(paramTable), Feastol: s.Feastol()}),
 	}
 }
 

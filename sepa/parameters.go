@@ -30,6 +30,7 @@ const (
 	paramArguments = "branching/concave/arguments"
 	paramThreads   = "separating/concave/threads"
 
+	paramTable  = "relaxing/concavehull/table"
 	paramEffort = "relaxing/concavehull/effort"
 )
 
@@ -66,6 +67,7 @@ func addParameters(s *scipgo.SCIP) error {
 		s.AddBoolParam(paramEnvelopes, "cut terms that are not concave with their envelopes over a node's range?", true),
 		s.AddBoolParam(paramArguments, "branch on the argument of a term that causes much of a node's gap?", true),
 		s.AddIntParam(paramThreads, "goroutines for separation and pricing; the results do not depend on it", 1, 1, 1024),
+		s.AddBoolParam(paramTable, "finish by a table in place of a MIP where few rows link the terms?", true),
 		s.AddRealParam(paramEffort, "factor on the work and memory budgets of the hull method", 1, 0, 1e6),
 		// By default SCIP would skip all depths but the powers of four.
 		s.SetParam("separating/concave/expbackoff", "1"),

@@ -419,6 +419,7 @@ var (
 	}
 	ourOptions = [][]string{
 		{"heuristics/concavesearch/freq=-1"}, {"heuristics/concavesearch/freq=-1"}, {"relaxing/concavehull/freq=-1"}, {"relaxing/concavehull/effort=0.002"},
+		{"relaxing/concavehull/table=FALSE"},
 		{"separating/concave/freq=-1"}, {"separating/concave/summed=FALSE"}, {"separating/concave/threads=2"},
 		{"separating/concave/knapsack=TRUE", "separating/concave/tworow=TRUE"}, {"constraints/concave/repair=FALSE"},
 		{"constraints/concave/shrink=FALSE"}, {"constraints/concave/dominance=FALSE", "constraints/concave/cardinality=FALSE"},

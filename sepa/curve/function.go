@@ -207,6 +207,21 @@ func (f *Function) Bends(lo, hi float64) (convex, concave bool) {
 	return convex, concave
 }
 
+// Steepest is the largest slope on [lo, hi].
+func (f *Function) Steepest(lo, hi float64) float64 {
+	steepest := math.Inf(-1)
+	for _, p := range f.Within(lo, hi).pieces {
+		// The ends are moved inward, because the slope at a kink may be that of the neighbour.
+		inset := 1e-9 * (p.hi - p.lo)
+		for _, z := range [4]float64{p.lo, p.lo + inset, p.hi - inset, p.hi} {
+			if slope := f.F.Slope(z); !(slope <= steepest) {
+				steepest = spanning(slope, slope).hi
+			}
+		}
+	}
+	return steepest
+}
+
 // IsConcave reports whether the function is concave on all of its interval.
 func (f *Function) IsConcave() bool {
 	return !slices.ContainsFunc(f.pieces, func(p piece) bool { return p.convex })

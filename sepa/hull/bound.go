@@ -38,7 +38,7 @@ func (m *Method) Relax(start []float64, value float64) (err error) {
 	defer func() { err = errors.Join(err, lp.Free()) }()
 
 	typical := m.typicalPrice(ms, centre)
-	radius, iterationsLeft := firstRadius*typical, int(m.effort*iterationsPerRow*float64(len(ms.lhs)))
+	radius, iterationsLeft := firstRadius*typical, int(m.settings.Effort*iterationsPerRow*float64(len(ms.lhs)))
 	columns := slices.Concat(m.traders(), m.looseColumns(), m.distinctColumns(ms, seen))
 	for m.Rounds < maxRounds && m.steps < m.stepLimit/2 && iterationsLeft > 0 && !m.Solved() && radius < 1e9*typical {
 		if err := errors.Join(lp.Add(columns), lp.SetProfits(ms.traderProfits(centre.rows, radius))); err != nil {

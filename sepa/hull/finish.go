@@ -10,6 +10,7 @@ const (
 	firstAllowance   = 1e-3 // as a share of the gap, or of the bound if that is smaller
 	basePatterns     = 2000
 	patternsPerBlock = 400
+	tableGrowth      = 1.3  // of the allowance; a table grows much faster with it than a MIP
 	setupSteps       = 2000 // of a MIP, for each column
 )
 
@@ -18,15 +19,16 @@ func stepsPerIteration(rows, columns int) int { return 10*rows + columns/2 }
 
 // listing is how far the patterns have been listed.
 type listing struct {
-	allowance float64
-	count     int // of the patterns in the last problem that was solved
+	allowance       float64
+	tableOverflowed bool
+	count           int // of the patterns in the last problem that was solved
 }
 
 // listMore lists the patterns within the next allowance, and solves the problem over them. It
 // lowers Bound and raises Value, and passes a better point to found. A problem that needs more
 // than the budget is left for the next call. ok is false if the patterns are too many.
 func (m *Method) listMore(budget int, found func(x []float64) error) (ok bool, err error) {
-	l := &m.listing
+	l, growth := &m.listing, 2.0
 	if l.allowance == 0 {
 		l.allowance, l.count = firstAllowance*min(m.best.bound-m.Value, max(0.1*math.Abs(m.best.bound), 1e-3)), -1
 	}
@@ -38,18 +40,28 @@ func (m *Method) listMore(budget int, found func(x []float64) error) (ok bool, e
 	if patterns == nil {
 		return false, nil
 	}
-	// The same patterns give the same answer.
-	if ms := m.newMaster(); total != l.count {
+	m.Patterns = total
+	ms, isSolved := m.newMaster(), total == l.count // the same patterns give a MIP the same answer
+	if links, few := m.findLinks(); few && !l.tableOverflowed && m.settings.Table {
+		x, fits := m.tabulate(ms, patterns, links, l.allowance+m.Tolerance())
+		if err := m.offer(x, found); err != nil {
+			return false, err
+		}
+		isSolved, l.tableOverflowed, growth = fits, !fits, tableGrowth
+	}
+	if !isSolved {
 		price := stepsPerIteration(len(ms.lhs), total)
 		x, outcome, err := m.partition(ms, patterns, l.allowance, max(100, budget/price))
-		m.Patterns, m.lpSteps = total, m.lpSteps+outcome.Work*price+setupSteps*total
+		m.lpSteps += outcome.Work*price + setupSteps*total
 		if err = errors.Join(err, m.offer(x, found)); err != nil || !outcome.Proven {
 			m.lpSteps += budget / 4 // so that a problem which fails at once still ends the turn
 			return true, err
 		}
 	}
 	m.Bound = min(m.Bound, max(m.Value, m.best.bound-l.allowance))
-	l.allowance, l.count = 2*l.allowance, total
+	if l.allowance *= growth; growth != tableGrowth {
+		l.count = total
+	}
 	return true, nil
 }
 
@@ -67,7 +79,7 @@ func (m *Method) offer(x []float64, found func(x []float64) error) error {
 
 // enumerate lists each block's patterns within the allowance, or returns nil if they are too many.
 func (m *Method) enumerate(allowance float64) (patterns [][]pattern, total int) {
-	room := int(m.effort * float64(basePatterns+patternsPerBlock*len(m.blocks)))
+	room := int(m.settings.Effort * float64(basePatterns+patternsPerBlock*len(m.blocks)))
 	patterns = make([][]pattern, len(m.blocks))
 	complete := make([]bool, len(m.blocks))
 	// One block may take many times its share, but not so much that all together exhaust the memory.
@@ -116,9 +128,8 @@ func (m *Method) partition(ms *master, patterns [][]pattern, allowance float64, 
 	chosen := outcome.Values[len(m.loose):]
 	for b, list := range patterns {
 		for k, pat := range list {
-			for _, u := range pat {
-				it := &m.blocks[b].items[u.item]
-				x[it.column] += math.Round(chosen[k]) * u.steps * it.sign
+			if chosen[k] > 0.5 {
+				m.blocks[b].addTo(x, pat)
 			}
 		}
 		chosen = chosen[len(list):]

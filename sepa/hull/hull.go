@@ -1,4 +1,4 @@
-// Package hull solves programs whose concave terms have disjoint integer
+// Package hull solves programs whose terms have disjoint integer
 // variables and are coupled only by linear rows.
 //
 // For any multipliers u of the rows, the objective of a feasible point is at most
@@ -62,17 +62,17 @@ type Solver interface {
 
 // Method holds the state of one run.
 type Method struct {
-	model   *model.Model
-	solver  Solver
-	threads int
-	blocks  []block
-	loose   []int32   // the unfixed columns outside all terms
-	fixed   []float64 // a point with the fixed columns at their values
-	pricers []pricer
+	model    *model.Model
+	solver   Solver
+	settings Settings
+	blocks   []block
+	loose    []int32   // the unfixed columns outside all terms
+	fixed    []float64 // a point with the fixed columns at their values
+	pricers  []pricer
 
 	steps, stepLimit int // of pricing and enumeration together
 	lpSteps          int // the work of the solver, in the same unit
-	effort           float64
+	tableBytes       int
 	best             prices // those with the least bound
 	listing          listing
 	isRelaxed        bool
@@ -85,15 +85,23 @@ type Method struct {
 	Rounds, Patterns int
 }
 
-// Kind is the hull method for the scheduler. effort scales every budget.
-func Kind(solver Solver, threads int, effort float64) method.Kind {
-	return method.Kind{Name: "concavehull", Window: int(effort * stepsPerNonzero), Start: func(folded *model.Model) (method.Method, error) {
-		m, err := start(folded, solver, threads, effort)
+// Settings steer the method.
+type Settings struct {
+	Threads int
+	Effort  float64 // scales every budget
+	Table   bool    // finish by a table where few rows link the terms
+	Feastol float64 // of the rows
+}
+
+// Kind is the hull method for the scheduler.
+func Kind(solver Solver, settings Settings) method.Kind {
+	return method.Kind{Name: "concavehull", Window: int(settings.Effort * stepsPerNonzero), Start: func(folded *model.Model) (method.Method, error) {
+		m, err := start(folded, solver, settings)
 		return stepper{m}, err
 	}}
 }
 
-func start(p *model.Model, solver Solver, threads int, effort float64) (*Method, error) {
+func start(p *model.Model, solver Solver, settings Settings) (*Method, error) {
 	switch {
 	case len(p.Terms) < 2:
 		return nil, errors.New("one term's hull is the whole problem")
@@ -101,8 +109,8 @@ func start(p *model.Model, solver Solver, threads int, effort float64) (*Method,
 		return nil, errors.New("some terms are in constraints")
 	}
 	m := &Method{
-		model: p, solver: solver, threads: threads, effort: effort, Bound: math.Inf(1), Value: math.Inf(-1),
-		pricers: make([]pricer, threads), fixed: make([]float64, p.Columns()),
+		model: p, solver: solver, settings: settings, Bound: math.Inf(1), Value: math.Inf(-1),
+		pricers: make([]pricer, settings.Threads), fixed: make([]float64, p.Columns()),
 	}
 	inTerm := make([]bool, p.Columns())
 	for _, t := range p.Terms {
@@ -115,8 +123,8 @@ func start(p *model.Model, solver Solver, threads int, effort float64) (*Method,
 			}
 			inTerm[column] = true
 		}
-		if !t.Curve.IsConcave() {
-			return nil, errors.New("a term is not concave")
+		if t.Curve.Envelope(p.Range(t.Form)) == nil {
+			return nil, errors.New("a term has no finite bound")
 		}
 	}
 	for _, t := range p.Terms {
@@ -134,7 +142,7 @@ func start(p *model.Model, solver Solver, threads int, effort float64) (*Method,
 	for i := range m.pricers {
 		m.pricers[i].stopped = solver.Stopped
 	}
-	m.stepLimit = int(effort * float64(baseSteps+stepsPerNonzero*p.Nonzeros()))
+	m.stepLimit = int(settings.Effort * float64(baseSteps+stepsPerNonzero*p.Nonzeros()))
 	return m, nil
 }
 
@@ -149,7 +157,7 @@ const (
 func (m *Method) eachBlock(work func(p *pricer, b int)) bool {
 	const pollEvery = 32
 	var stopped atomic.Bool
-	method.InParallel(m.threads, len(m.blocks), func(thread, b int) {
+	method.InParallel(m.settings.Threads, len(m.blocks), func(thread, b int) {
 		if b%pollEvery == 0 && m.solver.Stopped() {
 			stopped.Store(true)
 		}

@@ -138,7 +138,7 @@ func (p *pricer) unusable(b *block, prices []float64, floor float64, limit int) 
 func (p *pricer) saturate(o *offer) {
 	if !o.isSaturated {
 		o.full = p.block.saturation(o.ratio)
-		o.atTop, o.isSaturated = p.block.term.Value(o.full), true
+		o.atTop, o.isSaturated = p.block.term.Bound(o.full), true
 	}
 }
 
@@ -157,8 +157,8 @@ func (p *pricer) relaxation(z, value float64, from, to int) float64 {
 		}
 		z, cost = z+o.size*o.count, cost+o.price*o.count
 	}
-	if z != start || math.IsNaN(value) {
-		value = p.block.term.Value(z)
+	if z != start || math.IsNaN(value) || !p.block.term.isConcave() {
+		value = p.block.term.Bound(z)
 	}
 	return value - cost
 }
@@ -194,7 +194,7 @@ func (p *pricer) visit(z, cost float64, from, to int) {
 	for _, at := range p.stack[from:to] {
 		o := &p.offers[at]
 		gain := math.Inf(1)
-		if !math.IsInf(value, -1) {
+		if !math.IsInf(value, -1) && term.isConcave() {
 			gain = term.Value(z+o.size) - value - o.price
 		}
 		if gain >= -p.slack && o.count > 0 {

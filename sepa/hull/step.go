@@ -29,7 +29,7 @@ func (s stepper) Step(turn method.Turn) (findings method.Findings, err error) {
 			findings.Note = fmt.Sprintf("after listing %d patterns", s.Patterns)
 		}
 	}
-	findings.Bound, findings.Work, findings.Bytes = s.Bound, s.steps+s.lpSteps-before, 64*s.model.Nonzeros()+1000*s.Patterns
+	findings.Bound, findings.Work, findings.Bytes = s.Bound, s.steps+s.lpSteps-before, 64*s.model.Nonzeros()+1000*s.Patterns+s.tableBytes
 	return findings, err
 }
 
