@@ -167,6 +167,8 @@ func (w *wide) drawTerm(mayBeLoose bool) (written, value expr) {
 	w.forms = append(w.forms, coefs)
 	spelled := times(1/scale, affine(coefs, scale, shift))
 	if w.chance(0.3) {
+		// SCIP's LP loses optima beside a continuous variable whose range passes 1e8, with or without the plugin.
+		scale := min(scale, 1<<22)
 		column, most, rhs := w.addVariable(0, inf, 0), inf, -scale*shift
 		if f.rising && mayBeLoose && w.chance(0.5) {
 			w.note("z <= a'x")

@@ -31,7 +31,7 @@ func (f *Function) Envelope(lo, hi float64) *Concave {
 			arcs = append(arcs, point(p.lo), point(p.hi))
 		}
 	}
-	hull := bridged{Func: f.F}
+	hull := bridged{Func: f.F, ends: interval{part.Lo, part.Hi}}
 	touching := []interval{arcs[0]}
 	for _, arc := range arcs[1:] {
 		touching = hull.extend(touching, arc)
@@ -49,6 +49,7 @@ type bridge struct {
 type bridged struct {
 	lifting.Func
 	bridges []bridge
+	ends    interval
 }
 
 // extend joins a concave arc on the right to the arcs that touch the envelope so far.
@@ -89,7 +90,9 @@ func touchPoint(f lifting.Func, arc interval, slope float64) float64 {
 	return peakOf(func(z float64) float64 { return f.Slope(z) - slope }, arc)
 }
 
+// over lets a bridge at either end go on: round-off carries arguments past it.
 func (b bridged) over(z float64) *bridge {
+	z = max(b.ends.lo, min(b.ends.hi, z))
 	for i := range b.bridges {
 		if span := &b.bridges[i]; span.lo <= z && z <= span.hi {
 			return span

@@ -43,13 +43,15 @@ func compareWithGrid(f *Function, lo, hi, share float64) string {
 		z := min(hi, lo+float64(i)*step)
 		value := f.Value(z)
 		top, bottom = max(top, value), min(bottom, value)
-		tangentAt := func(y float64) float64 { return envelope.Value(z) + envelope.Slope(z)*(y-z) }
+		tangentAt := func(y float64) float64 {
+			return envelope.Value(z) + envelope.F.Slope(math.Nextafter(z, 2*z-(lo+hi)/2))*(y-z)
+		}
 		switch {
 		case value > level+noise && (z < from || z > to):
 			return "a point above the level was lost"
 		case envelope.Value(z) < value-noise || envelope.Value(z) > most+noise:
 			return "the envelope is not between the function and its maximum"
-		case i > 0 && i < points && (tangentAt(z-step) < envelope.Value(z-step)-noise || tangentAt(z+step) < envelope.Value(z+step)-noise):
+		case i > 0 && tangentAt(z-step) < envelope.Value(z-step)-noise || i < points && tangentAt(z+step) < envelope.Value(z+step)-noise:
 			return "the envelope is not concave"
 		}
 	}

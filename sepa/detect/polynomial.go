@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/scipcc/scipcc/sepa/curve"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
 
 // monomial is coef times the product of its columns, of which there are two or more, in rising order.
@@ -154,7 +155,26 @@ func (w *walker[E]) factorBlock(b *block) (parts []part, err error) {
 	for i := range parts {
 		parts[i].factored = true
 	}
+	// Evaluating the monomials has its own round-off, for which a solution must leave room.
+	if size := w.sizeOf(b); err == nil && size > 1e7 && linear.Finite(size) {
+		b.constant += math.Copysign(2e-15*size, parts[0].f.Value(1e6)-2*parts[0].f.Value(5e5)+parts[0].f.Value(0))
+	}
 	return parts, err
+}
+
+// reach is the largest size of a column's values.
+func (w *walker[E]) reach(column int32) float64 { return max(-w.Lower[column], w.Upper[column]) }
+
+// sizeOf bounds the sum of the sizes of a block's monomials.
+func (w *walker[E]) sizeOf(b *block) (size float64) {
+	for _, m := range b.monomials {
+		product := math.Abs(m.coef)
+		for _, column := range m.columns {
+			product *= w.reach(column)
+		}
+		size += product
+	}
+	return size
 }
 
 // agree allows for the digits that multiplying out and writing a file lose.

@@ -97,10 +97,9 @@ func cholesky(q *mat.SymDense) (sign float64, rows *mat.Dense, pivots []int) {
 func (w *walker[E]) roundOff(b *block, q *mat.SymDense, sign float64, rows *mat.Dense) (total float64) {
 	var product mat.SymDense
 	product.SymOuterK(sign, rows.T())
-	reach := func(i int) float64 { return max(-w.Lower[b.columns[i]], w.Upper[b.columns[i]]) }
 	for i := range b.columns {
 		for k := range b.columns {
-			if missed := math.Abs(q.At(i, k)-product.At(i, k)) * reach(i) * reach(k); linear.Finite(missed) && !agree(q.At(i, k), product.At(i, k), 1e-2*math.Abs(q.At(i, k))) {
+			if missed := math.Abs(q.At(i, k)-product.At(i, k)) * w.reach(b.columns[i]) * w.reach(b.columns[k]); linear.Finite(missed) && !agree(q.At(i, k), product.At(i, k), 1e-2*math.Abs(q.At(i, k))) {
 				total += missed
 			}
 		}

@@ -40,9 +40,10 @@ func (t *payoff) weighted(value float64) float64 {
 
 // block is one term in normal form.
 type block struct {
-	term   *payoff
-	lo, hi float64 // the range of the argument
-	items  []item
+	term      *payoff
+	lo, hi    float64 // the range of the argument
+	items     []item
+	direction float64 // 1 if a larger argument is never worse, -1 if a smaller one, or else 0
 }
 
 // use is a number of steps of one item.
@@ -61,6 +62,12 @@ func newBlock(p *model.Model, t model.Term) block {
 	}
 	b := block{term: term, items: make([]item, 0, len(term.Form.Index))}
 	b.lo, b.hi = p.Range(term.Form)
+	switch rises, falls := t.Curve.Runs(b.lo, b.hi); {
+	case !falls && t.Curve.Hi >= b.hi-model.Slack(model.RoundOff, b.hi):
+		b.direction = 1
+	case !rises && t.Curve.Lo <= b.lo+model.Slack(model.RoundOff, b.lo):
+		b.direction = -1
+	}
 	start, steepest := term.Value(b.lo), 0.0
 	if !term.isConcave() {
 		steepest = t.Curve.Steepest(b.lo, b.hi)

@@ -24,6 +24,7 @@ type pricer struct {
 	keys    []uint64
 	stack   []int32 // the lists of offers still worth adding, one after another by depth
 	current pattern
+	entries []entry
 
 	floor     float64 // patterns worth less are of no interest
 	slack     float64 // how much a step may lose and the pattern still be of interest
@@ -66,11 +67,15 @@ func (p *pricer) prepare(b *block, prices []float64, slack float64, limit int) {
 	p.spent += len(b.items)/4 + 2*len(p.offers)
 }
 
-func (p *pricer) run(z, cost float64) {
+func (p *pricer) resetStack() {
 	p.stack = p.stack[:0]
 	for i := range p.offers {
 		p.stack = append(p.stack, int32(i))
 	}
+}
+
+func (p *pricer) run(z, cost float64) {
+	p.resetStack()
 	p.visit(z, cost, 0, len(p.stack))
 	p.spent += p.steps
 }
@@ -80,7 +85,11 @@ func (p *pricer) run(z, cost float64) {
 func (p *pricer) best(b *block, prices []float64, hint pattern, limit int) (pat pattern, worth float64, exact bool) {
 	p.prepare(b, prices, 0, limit)
 	p.collect, p.floor, p.found = false, b.worth(hint, prices), []pattern{hint}
-	p.run(b.lo, 0)
+	if b.direction != 0 && !b.term.isConcave() {
+		p.bestByList(b.direction)
+	} else {
+		p.run(b.lo, 0)
+	}
 	return p.found[0], p.floor + tieTolerance*(1+math.Abs(p.floor)), !p.abandoned
 }
 

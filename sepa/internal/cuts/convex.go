@@ -40,11 +40,24 @@ func exclusiveSets(m *model.Model) []int32 {
 	return sets
 }
 
+// lean moves the point at which greedy cuts are taken slightly towards the earlier points. That orders
+// the many columns at zero by how the LP has liked them, which it would otherwise learn a cut at a time.
+func (c *Cutter) lean(x []float64, share float64) {
+	const memory = 0.8
+	if c.history == nil {
+		c.history, c.leaning = slices.Clone(x), make([]float64, len(x))
+	}
+	for column, value := range x {
+		c.leaning[column] = value + share*(c.history[column]-value)
+		c.history[column] = memory*c.history[column] + (1-memory)*value
+	}
+}
+
 // greedy leaves a convex term's cut in w.coef.
-func (c *Cutter) greedy(w *worker, t *term, x []float64) (constant float64, ok bool) {
+func (c *Cutter) greedy(w *worker, t *term) (constant float64, ok bool) {
 	convex := t.Term
 	convex.F, w.greedy.Groups = t.convex, c.sets
-	return w.greedy.Cut(&convex, c.m.Box, x, w.coef)
+	return w.greedy.Cut(&convex, c.m.Box, c.leaning, w.coef)
 }
 
 // localEnvelopes cuts the terms that are not concave with their envelopes over the node's range of the argument.

@@ -54,10 +54,11 @@ type Cutter struct {
 	// Spent is the time in each family, which the caller may reset.
 	Spent [Families]time.Duration
 
-	stopped func() bool
-	terms   []term
-	sets    []int32 // of binary columns that exclude each other
-	free    int     // unfixed columns at the last shrinking
+	stopped          func() bool
+	terms            []term
+	sets             []int32 // of binary columns that exclude each other
+	history, leaning []float64
+	free             int // unfixed columns at the last shrinking
 
 	reach map[[2]int]float64 // of the farthest tangent, by term and direction
 
@@ -144,7 +145,7 @@ func (c *Cutter) Separate(x []float64, progress Progress) []Cut {
 	if c.hasStalled(progress.Nodes) {
 		c.regroup(c.splitAll(c.groups))
 	}
-	c.cutAll(round{x: x, enabled: c.Enabled, threshold: minViolation, adaptive: c.Adaptive})
+	c.cutAll(round{x: x, enabled: c.Enabled, threshold: minViolation, adaptive: c.Adaptive, leaning: 0.3})
 	if c.isTailingOff(x, progress) {
 		return nil
 	}
@@ -162,7 +163,8 @@ func (c *Cutter) collect(x []float64, threshold float64) (found []Cut) {
 		if -cut.At(x) <= threshold {
 			continue
 		}
-		cut.Opaque = len(c.groups) < len(c.terms) // MIR on sums of hundreds of terms costs more than the rest of the solve
+		// MIR on sums of terms, on greedy cuts and on switched ones costs more than the rest of the solve.
+		cut.Opaque = len(c.groups) < len(c.terms) || cut.Family == Greedy || c.terms[c.groups[g][0].term].gate != nil
 		found = append(found, c.finish(cut, x)...)
 	}
 	return found

@@ -15,6 +15,7 @@ type round struct {
 	x         []float64
 	enabled   [Families]bool
 	threshold float64 // of a single term's violation, in its unit
+	leaning   float64 // towards earlier points, for greedy cuts
 	adaptive  bool
 }
 
@@ -64,6 +65,9 @@ func (c *Cutter) cutAll(r round) {
 	}
 	for len(c.workers) < c.Threads {
 		c.workers = append(c.workers, worker{coef: make([]float64, c.m.Columns()), dense: make([]float64, c.m.Columns())})
+	}
+	if c.sets != nil {
+		c.lean(r.x, r.leaning)
 	}
 	c.rounds++
 	for family, rest := range c.rests {
@@ -151,7 +155,7 @@ func (c *Cutter) best(w *worker, i int, r *round) (best lifting.Family, least fl
 func (c *Cutter) cutTerm(w *worker, i int, r *round, isNeeded bool) (family lifting.Family, constant float64, ok bool) {
 	t := &c.terms[i]
 	if t.convex != nil && c.Greedy {
-		constant, ok = c.greedy(w, t, r.x)
+		constant, ok = c.greedy(w, t)
 		return Greedy, constant, ok
 	}
 	if t.F == nil {

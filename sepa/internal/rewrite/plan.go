@@ -2,7 +2,6 @@ package rewrite
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -13,12 +12,8 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/reduce"
 )
 
-// widest is the range of a continuous column at which the finest dual tolerance starts to lose optima.
-const widest = 2e8
-
 var (
 	errUnbounded = errors.New("it is not concave, and has no finite bound")
-	errTooWide   = fmt.Errorf("a continuous variable inside a function spans more than %g, where the LP misses its slope; give it larger units", widest)
 	errNoInteger = errors.New("its terms have no integer variable, and lifted cuts need one")
 )
 
@@ -164,9 +159,6 @@ func (r *Rewriter[E]) finish(d *draft, positive []linear.Form, equal, mayLackInt
 		if ranges[i][0], ranges[i][1] = r.rangeOf(d, t.Form); i >= len(d.parts) {
 			continue
 		}
-		if slices.ContainsFunc(t.Form.Index, r.isTooWide) {
-			return errTooWide
-		}
 		d.Terms = append(d.Terms, r.summarise(t.Curve.Expr, t.Form))
 		if row, ok := reduce.DomainRow(t, r.box); ok {
 			row.Form = row.Scaled(1)
@@ -192,11 +184,6 @@ func (r *Rewriter[E]) finish(d *draft, positive []linear.Form, equal, mayLackInt
 	}
 	r.noteDownstream(d, sum, equal)
 	return nil
-}
-
-func (r *Rewriter[E]) isTooWide(column int32) bool {
-	width := r.box.Upper[column] - r.box.Lower[column]
-	return r.m.Continuous[column] && width > widest && linear.Finite(width)
 }
 
 // checkSide wants finite bounds on a term that is not concave on the side where it binds.
