@@ -55,6 +55,7 @@ func (h handler) Enter(phase scipgo.Phase) error {
 	switch phase {
 	case scipgo.Transformed:
 		h.stats, h.recognised, h.assists, h.rejected = Statistics{}, false, false, nil
+		clear(h.history)
 	case scipgo.SolveEnds:
 		h.rejected = nil
 	case scipgo.PresolveStarts:

@@ -1,9 +1,8 @@
-// Package sepa is the SCIP plugin. It finds w <= f(a'x), with f concave and x
-// bounded integer, in a model's nonlinear constraints, and solves it with the
-// lifted cuts of package lifting.
+// Package sepa is the SCIP plugin. It finds functions of integer sums, w <= f(a'x),
+// in a model's nonlinear constraints, and solves them with the cuts of package lifting.
 //
-// [Include] registers the constraint handler and the separator "concave", the
-// heuristic "concavesearch" and the relaxator "concavehull". All are steered by
+// [Include] registers the constraint handler, the separator and the branching rule
+// "concave", the heuristic "concavesearch" and the relaxator "concavehull". All are steered by
 // ordinary SCIP parameters.
 package sepa
 
@@ -15,6 +14,7 @@ import (
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
@@ -35,6 +35,7 @@ type Plugin struct {
 	recognised bool        // recognition has run on this working copy
 	assists    bool        // it found terms in constraints that stay with SCIP
 	rejected   []rejection // the last points that Check turned down, to be repaired
+	history    method.History
 	run        *run
 }
 
@@ -51,7 +52,7 @@ func Include(s *scipgo.SCIP) (*Plugin, error) {
 
 // include takes the plugin on whose behalf s solves the inside of an objective, or nil.
 func include(s *scipgo.SCIP, outer *Plugin) (*Plugin, error) {
-	p := &Plugin{scip: s, outer: outer, clock: &clock{scip: s}, run: newRun()}
+	p := &Plugin{scip: s, outer: outer, clock: &clock{scip: s}, history: method.History{}, run: newRun()}
 	if outer != nil {
 		p.clock.outer = outer.clock
 	}
@@ -104,6 +105,8 @@ func Find(s *scipgo.SCIP) (*Plugin, bool) {
 // function given as Go code. f must be concave for arguments from lo to hi, which
 // the constraint also enforces; nothing checks that it is. With several threads f
 // is called concurrently. A problem with such a term cannot be written to a file.
+//
+// A [curve.Function], from [curve.Analyse] or [curve.TrustPieces], may have any curvature.
 func (p *Plugin) AddTerm(name string, w scipgo.Var, f lifting.Func, argument scipgo.Linear, lo, hi float64) error {
 	switch {
 	case !p.scip.HasProblem() || p.scip.IsTransformed():
@@ -113,9 +116,13 @@ func (p *Plugin) AddTerm(name string, w scipgo.Var, f lifting.Func, argument sci
 	case len(argument.Vars) != len(argument.Coefs):
 		return fmt.Errorf("term %s has %d variables and %d coefficients", name, len(argument.Vars), len(argument.Coefs))
 	}
+	function := curve.Trust(f, lo, hi).Function()
+	if known, ok := f.(*curve.Function); ok {
+		function = known.Within(lo, hi)
+	}
 	// Slot 0 is w, and the term's own comes last.
 	vars := append([]scipgo.Var{w}, argument.Vars...)
-	term := model.Term{Curve: curve.Trust(f, lo, hi).Function(), Form: linear.Form{Constant: argument.Constant}}
+	term := model.Term{Curve: function, Form: linear.Form{Constant: argument.Constant}}
 	for i, coef := range argument.Coefs {
 		term.Form.Add(int32(1+i), coef)
 	}

@@ -3,6 +3,7 @@ package sepa
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/scipcc/scipcc/scipgo"
@@ -127,7 +128,13 @@ func (pr *problem) isImplied(mb member) bool {
 	}
 	row := pr.Rows[mb.rows[1]-1]
 	lo, hi := pr.Range(row.Form)
-	return mb.rows[1] == mb.rows[0]+1 && lo >= row.LHS && hi <= row.RHS
+	size := math.Abs(row.LHS)
+	for k, column := range row.Index {
+		if pr.TermOf(column) >= 0 {
+			size += math.Abs(row.Coefs[k] * pr.Lower[column])
+		}
+	}
+	return mb.rows[1] == mb.rows[0]+1 && lo >= row.LHS+model.Margin(size) && hi <= row.RHS
 }
 
 func (pr *problem) shrink(mb member, slots []int32) error {

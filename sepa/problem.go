@@ -82,7 +82,7 @@ func (p *Plugin) readWith(decisions []decision) (*problem, error) {
 		}
 	}
 	pr.Seal()
-	pr.scheduler = method.NewScheduler(pr.Model)
+	pr.scheduler = method.NewScheduler(pr.Model, p.history)
 	pr.countMemory()
 	return pr, nil
 }

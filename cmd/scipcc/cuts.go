@@ -26,17 +26,18 @@ type cutsFlags struct {
 	atUpper                []int
 	json                   bool
 	lo, hi, points         float64 // the range of a'x, and the number of integer points
+	curve                  *curve.Function
 }
 
 func cutsCommand() *cobra.Command {
 	var f cutsFlags
 	cmd := &cobra.Command{
-		Use: "cuts", Short: "List the lifted inequalities of one small set w <= f(a'x)", Args: cobra.NoArgs,
+		Use: "cuts", Short: "List the inequalities of one small set w <= f(a'x)", Args: cobra.NoArgs,
 		Example: "  scipcc cuts --f '1-exp(-z)' --a 1,2,2,3 --upper 1,1,1,1\n  scipcc cuts --f 'sqrt(z)' --a 4,9 --upper 2,1 --point 0.5,0.2",
 		RunE:    action(f.run),
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&f.function, "f", "", "a concave function of z, such as 'z/(z+2)' or 'min(0, 5-z)'")
+	flags.StringVar(&f.function, "f", "", "a function of z, such as 'z/(z+2)' or 'min(0, 5-z)'")
 	flags.Float64SliceVar(&f.a, "a", nil, "the coefficients")
 	flags.Float64SliceVar(&f.upper, "upper", nil, "the upper bounds (default: all 1)")
 	flags.Float64SliceVar(&f.lower, "lower", nil, "the lower bounds (default: all 0)")
@@ -48,7 +49,7 @@ func cutsCommand() *cobra.Command {
 	flags.IntSliceVar(&f.atUpper, "at-upper", nil, "the variables that the seed's split has at their upper bound")
 	flags.StringVar(&f.format, "format", "text", "text, latex or json")
 	flags.BoolVar(&f.json, "json", false, "the same as --format json")
-	flags.StringVar(&f.plot, "plot", "", "draw the lifting functions of the first cut's seed to a .svg or .png `FILE`")
+	flags.StringVar(&f.plot, "plot", "", "draw the lifting functions of the first cut's seed, or the envelope of an f that is not concave, to a .svg or .png `FILE`")
 	cobra.CheckErr(errors.Join(cmd.MarkFlagRequired("f"), cmd.MarkFlagRequired("a")))
 	cmd.MarkFlagsMutuallyExclusive("point", "seed")
 	return cmd
@@ -82,14 +83,42 @@ func (f *cutsFlags) newSet() (*lifting.Set, error) {
 	if err != nil {
 		return nil, usagef("--f %q: %w", f.function, err)
 	}
-	concave, err := curve.Prove(expr, f.lo, f.hi)
-	if err != nil {
+	if f.curve, err = curve.Analyse(expr, f.lo, f.hi); err != nil {
 		return nil, fmt.Errorf("%s is refused for z from %g to %g: %w", f.function, f.lo, f.hi, err)
 	}
-	if math.IsInf(concave.Min(f.lo, f.hi), -1) {
+	envelope := f.curve.Envelope(f.lo, f.hi)
+	if envelope == nil || math.IsInf(f.curve.Value(f.lo)+f.curve.Value(f.hi), -1) {
 		return nil, fmt.Errorf("%s is not finite for every z from %g to %g: shift it, or narrow the bounds", f.function, f.lo, f.hi)
 	}
-	return lifting.NewSet(concave, 0, variables)
+	return lifting.NewSet(envelope, 0, variables)
+}
+
+// list returns greedy cuts for a convex function, and for any other the lifted cuts of its envelope.
+func (f *cutsFlags) list(cmd *cobra.Command, set *lifting.Set, term *lifting.Term) ([]listing.Entry, error) {
+	convex, concave := f.curve.Bends(f.lo, f.hi)
+	if convex && f.plot != "" {
+		err := f.draw(func(format string) ([]byte, error) {
+			return listing.PlotEnvelope(f.curve.Value, f.curve.Envelope(f.lo, f.hi).Value, f.lo, f.hi, format)
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	if convex && !concave {
+		return listing.Greedy(term, lifting.Box{Lower: f.lower, Upper: f.upper}, f.point)
+	}
+	cuts, err := f.choose(cmd, set)
+	if err == nil && !convex && f.plot != "" {
+		err = f.draw(func(format string) ([]byte, error) { return f.plotLifting(set, cuts[0].Seed, format) })
+	}
+	if err != nil {
+		return nil, err
+	}
+	entries, err := listing.Describe(set, cuts, f.points)
+	for i := 0; convex && i < len(entries); i++ {
+		entries[i].Facet, entries[i].Proof = nil, "" // they speak of the envelope
+	}
+	return entries, err
 }
 
 // choose returns the cuts that the flags ask for.
@@ -163,11 +192,11 @@ func (f *cutsFlags) run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	cuts, err := f.choose(cmd, set)
-	if err != nil {
-		return err
+	term := &lifting.Term{F: f.curve, Coef: f.a}
+	for i := range int32(len(f.a)) {
+		term.Index = append(term.Index, i)
 	}
-	entries, err := listing.Describe(set, cuts, f.points)
+	entries, err := f.list(cmd, set, term)
 	if err != nil {
 		return err
 	}
@@ -175,12 +204,7 @@ func (f *cutsFlags) run(cmd *cobra.Command, _ []string) error {
 		if !cmd.Flags().Changed("w") {
 			f.w = set.Value(f.point)
 		}
-		entries[0].Violation = new(f.w - cuts[0].At(f.point))
-	}
-	if f.plot != "" {
-		if err := f.draw(set, cuts[0].Seed); err != nil {
-			return err
-		}
+		entries[0].Violation = new(f.w - entries[0].At(f.point))
 	}
 	if f.format == "json" {
 		return printJSON(cmd.OutOrStdout(), map[string]any{"function": f.function, "cuts": entries})
@@ -189,11 +213,22 @@ func (f *cutsFlags) run(cmd *cobra.Command, _ []string) error {
 	return err
 }
 
-func (f *cutsFlags) draw(set *lifting.Set, seed lifting.Seed) error {
+func (f *cutsFlags) draw(plot func(format string) ([]byte, error)) error {
 	format := strings.ToLower(strings.TrimPrefix(filepath.Ext(f.plot), "."))
 	if format != "svg" && format != "png" {
 		return usagef("--plot needs a file that ends in .svg or .png")
 	}
+	picture, err := plot(format)
+	if err != nil {
+		return err
+	}
+	return files.Write(f.plot, nil, func(w io.Writer) error {
+		_, err := w.Write(picture)
+		return err
+	})
+}
+
+func (f *cutsFlags) plotLifting(set *lifting.Set, seed lifting.Seed, format string) ([]byte, error) {
 	// The functions are drawn as far as the other variables can move z, and at least one step.
 	size := math.Abs(f.a[seed.Variable])
 	var down, up float64
@@ -204,12 +239,5 @@ func (f *cutsFlags) draw(set *lifting.Set, seed lifting.Seed) error {
 			up += span
 		}
 	}
-	picture, err := listing.Plot(set, seed, size, -max(down, size), max(up, size), format)
-	if err != nil {
-		return err
-	}
-	return files.Write(f.plot, nil, func(w io.Writer) error {
-		_, err := w.Write(picture)
-		return err
-	})
+	return listing.Plot(set, seed, size, -max(down, size), max(up, size), format)
 }

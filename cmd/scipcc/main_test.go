@@ -140,7 +140,7 @@ func TestMistakesGetOneMessageAndTheRightStatus(t *testing.T) {
 		"model.cip --solution model.cip":      {1, "it is also an input"},
 		"model.cip --write model.lp":          {1, "needs the extension .cip"},
 		"-f missing.cip":                      {1, "missing.cip: no such file"},
-		"cuts --f exp(z) --a 1,2":             {1, "it is convex"},
+		"cuts --f log(z) --a 1,2":             {1, "not finite"},
 		"cuts --f -z^2 --a 1,2 --upper 1e6,9": {1, "too large"},
 		"":                                    {2, "name a model"},
 		"model.cip --frobnicate":              {2, "unknown flag"},
@@ -260,6 +260,9 @@ func TestCompareReportsStoredResultsAndTheirDisagreements(t *testing.T) {
 
 func TestCutsListsSeparatesAndDraws(t *testing.T) {
 	u := newUser(t)
+	u.contains(u.succeed("cuts --f z^2 --a 1,2 --plot convex.svg")+u.read("convex.svg"), "w <= 1 x1 + 8 x2", "w <= 5 x1 + 4 x2", "concave envelope")
+	u.contains(u.succeed("cuts --f 1/(1+exp(3-z)) --a 2,3,4"), "single-phase, seed x1")
+	u.contains(u.succeed("inspect model.cip"), "and 9 more like it: taken over", "concavehull runs")
 	const set = "cuts --f 1-exp(-z) --a 1,2,2,3 --upper 1,1,1,1 "
 	// Inequality (87) of the paper, for 1 - exp(-z).
 	u.contains(u.succeed(set), "w <= 0.855799 + 0.0314714 x1 + 0.0629429 x2 + 0.0629429 x3 + 0.0944143 x4\n    single-phase, seed x1, k = 1, at upper bound {4}: facet (rank")

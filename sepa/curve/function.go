@@ -59,6 +59,19 @@ func Analyse(e *Expr, lo, hi float64) (*Function, error) {
 	return newFunction(e, e, pieces), nil
 }
 
+// TrustPieces takes the caller's word that f is convex and concave by turns between the
+// rising, finite breaks, starting as isConvex says.
+func TrustPieces(f lifting.Func, isConvex bool, breaks ...float64) (*Function, error) {
+	if len(breaks) < 2 || !slices.IsSorted(breaks) || !finite(breaks[len(breaks)-1]-breaks[0]) {
+		return nil, errors.New("a function needs two or more finite breaks, in rising order")
+	}
+	var pieces []piece
+	for i := range breaks[1:] {
+		pieces = append(pieces, piece{interval{breaks[i], breaks[i+1]}, isConvex == (i%2 == 0)})
+	}
+	return newFunction(nil, f, pieces), nil
+}
+
 // Function is c as a function of one piece.
 func (c *Concave) Function() *Function {
 	f := &Function{Expr: c.Expr, F: c.F, Lo: c.Lo, Hi: c.Hi, pieces: []piece{{interval{c.Lo, c.Hi}, false}}}
@@ -205,21 +218,6 @@ func (f *Function) Bends(lo, hi float64) (convex, concave bool) {
 		}
 	}
 	return convex, concave
-}
-
-// Steepest is the largest slope on [lo, hi].
-func (f *Function) Steepest(lo, hi float64) float64 {
-	steepest := math.Inf(-1)
-	for _, p := range f.Within(lo, hi).pieces {
-		// The ends are moved inward, because the slope at a kink may be that of the neighbour.
-		inset := 1e-9 * (p.hi - p.lo)
-		for _, z := range [4]float64{p.lo, p.lo + inset, p.hi - inset, p.hi} {
-			if slope := f.F.Slope(z); !(slope <= steepest) {
-				steepest = spanning(slope, slope).hi
-			}
-		}
-	}
-	return steepest
 }
 
 // IsConcave reports whether the function is concave on all of its interval.

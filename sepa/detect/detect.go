@@ -110,8 +110,10 @@ type Parts struct {
 	// Positive has the u of each u * log(u), which as written has no value at zero.
 	Positive []Form
 	// If Outer is set, the expression is Around + Outer(Linear + the sum of the Parts).
-	Outer        *curve.Expr
-	Around       Form
+	Outer  *curve.Expr
+	Around Form
+	// Noise bounds by how much round-off makes the factored powers differ from what was written.
+	Noise        float64
 	HasZeroPower bool // it holds 0^x
 }
 
@@ -152,6 +154,7 @@ func (w *walker[E]) split(e E) (out Parts, err error) {
 		return Parts{HasZeroPower: w.hasZeroPower}, err
 	}
 	out.Parts, out.Positive, out.HasZeroPower = make([]Part, len(parts)), w.positive, w.hasZeroPower
+	out.Noise = w.noise
 	for i, p := range parts {
 		lo, hi := p.form.Range(w.Lower, w.Upper)
 		out.Parts[i], _ = standardize(p, p.form, lo, hi)

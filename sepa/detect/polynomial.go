@@ -155,9 +155,8 @@ func (w *walker[E]) factorBlock(b *block) (parts []part, err error) {
 	for i := range parts {
 		parts[i].factored = true
 	}
-	// Evaluating the monomials has its own round-off, for which a solution must leave room.
-	if size := w.sizeOf(b); err == nil && size > 1e7 && linear.Finite(size) {
-		b.constant += math.Copysign(2e-15*size, parts[0].f.Value(1e6)-2*parts[0].f.Value(5e5)+parts[0].f.Value(0))
+	if size := w.sizeOf(b); linear.Finite(size) {
+		w.noise += 2e-15 * size // of evaluating the monomials
 	}
 	return parts, err
 }

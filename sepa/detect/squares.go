@@ -39,7 +39,7 @@ func (w *walker[E]) asSquares(b *block) ([]part, error) {
 	if rows == nil {
 		return nil, errPolynomial
 	}
-	b.constant += sign * w.roundOff(b, q, sign, rows)
+	w.noise += w.roundOff(b, q, sign, rows)
 	parts, size := make([]part, len(pivots)), make([]float64, n)
 	for r, pivot := range pivots {
 		// The square takes in all of its pivot's linear coefficient: no later one holds that column.

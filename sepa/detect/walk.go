@@ -44,6 +44,8 @@ var (
 type walker[E comparable] struct {
 	*Detector[E]
 	factors, nests bool // it may recover powers from monomials, and go inside a function of several terms
+	noise          float64
+	variables      int // that it has met so far
 	hasZeroPower   bool
 	visits         map[E]int
 	positive       []Form  // arguments of logarithms that a product has absorbed
@@ -74,6 +76,7 @@ func (w *walker[E]) child(parent Node[E], i, depth int) (Node[E], error) {
 }
 
 func (w *walker[E]) addVariable(into *sum, column int32, scale float64) {
+	w.variables++
 	if value := w.Lower[column]; value == w.Upper[column] {
 		into.linear.Constant += scale * value
 	} else {
@@ -140,6 +143,7 @@ func (w *walker[E]) addFunction(into *sum, node Node[E], scale float64, depth in
 		}
 	}
 	var inner sum
+	before := w.variables
 	if err := w.addChild(&inner, node, 0, 1, depth); err != nil {
 		return err
 	}
@@ -162,7 +166,7 @@ func (w *walker[E]) addFunction(into *sum, node Node[E], scale float64, depth in
 		return err
 	}
 	p.f = apply(p.f)
-	if value, ok := p.f.AsConstant(); ok && !linear.Finite(value) && node.Indices[0] < 0 && w.Read(node.Children[0]).Operator == "val" {
+	if value, ok := p.f.AsConstant(); ok && !linear.Finite(value) && w.variables == before {
 		return ErrUndefined
 	}
 	return into.addPart(p, scale)

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/scipcc/scipcc/lifting"
-	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
@@ -13,25 +12,17 @@ type item struct {
 	column       int32
 	sign, anchor float64
 	size, count  float64
-	firstGain    float64 // no step gains more
+	firstGain    float64 // of one step from the least argument: no later step gains more
 }
 
 // payoff is a term with its weight in the objective.
 type payoff struct {
 	model.Term
 	weight float64
-	// envelope is concave and no less than the curve. It bounds the searches.
-	envelope *curve.Function
 }
 
-func (t *payoff) Value(z float64) float64 { return t.weighted(t.Curve.Value(z)) }
-
-// Bound is at least Value.
-func (t *payoff) Bound(z float64) float64 { return t.weighted(t.envelope.Value(z)) }
-
-func (t *payoff) isConcave() bool { return t.envelope == t.Curve }
-
-func (t *payoff) weighted(value float64) float64 {
+func (t *payoff) Value(z float64) float64 {
+	value := t.Curve.Value(z)
 	if math.IsInf(value, -1) {
 		return value
 	}
@@ -40,10 +31,9 @@ func (t *payoff) weighted(value float64) float64 {
 
 // block is one term in normal form.
 type block struct {
-	term      *payoff
-	lo, hi    float64 // the range of the argument
-	items     []item
-	direction float64 // 1 if a larger argument is never worse, -1 if a smaller one, or else 0
+	term   *payoff
+	lo, hi float64 // the range of the argument
+	items  []item
 }
 
 // use is a number of steps of one item.
@@ -56,22 +46,10 @@ type use struct {
 type pattern []use
 
 func newBlock(p *model.Model, t model.Term) block {
-	term := &payoff{t, p.Profit[t.W], t.Curve}
-	if !t.Curve.IsConcave() {
-		term.envelope = t.Curve.Envelope(p.Range(t.Form)).Function()
-	}
+	term := &payoff{t, p.Profit[t.W]}
 	b := block{term: term, items: make([]item, 0, len(term.Form.Index))}
 	b.lo, b.hi = p.Range(term.Form)
-	switch rises, falls := t.Curve.Runs(b.lo, b.hi); {
-	case !falls && t.Curve.Hi >= b.hi-model.Slack(model.RoundOff, b.hi):
-		b.direction = 1
-	case !rises && t.Curve.Lo <= b.lo+model.Slack(model.RoundOff, b.lo):
-		b.direction = -1
-	}
-	start, steepest := term.Value(b.lo), 0.0
-	if !term.isConcave() {
-		steepest = t.Curve.Steepest(b.lo, b.hi)
-	}
+	start := term.Value(b.lo)
 	for i, column := range term.Form.Index {
 		lower, upper := p.Lower[column], p.Upper[column]
 		it := item{column: column, sign: 1, anchor: lower, size: term.Form.Coefs[i], count: upper - lower}
@@ -80,8 +58,6 @@ func newBlock(p *model.Model, t model.Term) block {
 		}
 		if it.firstGain = term.Value(b.lo+it.size) - start; math.IsInf(start, -1) {
 			it.firstGain = math.Inf(1)
-		} else if !term.isConcave() {
-			it.firstGain = term.weight * it.size * steepest
 		}
 		if it.count > 0 {
 			b.items = append(b.items, it)
@@ -130,13 +106,13 @@ func (b *block) patternAt(x []float64) pattern {
 
 // saturation is the argument at which the term's slope has fallen to the given price per unit.
 func (b *block) saturation(ratio float64) float64 {
-	lo, hi := max(b.lo, b.term.envelope.Lo), min(b.hi, b.term.envelope.Hi)
+	lo, hi := max(b.lo, b.term.Curve.Lo), min(b.hi, b.term.Curve.Hi)
 	slope := ratio / b.term.weight
-	if lo >= hi || b.term.envelope.Slope(hi) >= slope {
+	if lo >= hi || b.term.Curve.Slope(hi) >= slope {
 		return hi
 	}
 	z := math.NaN()
-	switch f := b.term.envelope.F.(type) {
+	switch f := b.term.Curve.F.(type) {
 	case lifting.Exp:
 		z = math.Log(f.Scale / slope)
 	case lifting.Reciprocal:
@@ -151,11 +127,11 @@ func (b *block) saturation(ratio float64) float64 {
 	if z >= lo {
 		return min(z, hi)
 	}
-	if b.term.envelope.Slope(lo) <= slope {
+	if b.term.Curve.Slope(lo) <= slope {
 		return lo
 	}
 	for range 60 {
-		if middle := (lo + hi) / 2; b.term.envelope.Slope(middle) > slope {
+		if middle := (lo + hi) / 2; b.term.Curve.Slope(middle) > slope {
 			lo = middle
 		} else {
 			hi = middle

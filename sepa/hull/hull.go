@@ -1,4 +1,4 @@
-// Package hull solves programs whose terms have disjoint integer
+// Package hull solves programs whose concave terms have disjoint integer
 // variables and are coupled only by linear rows.
 //
 // For any multipliers u of the rows, the objective of a feasible point is at most
@@ -123,8 +123,8 @@ func start(p *model.Model, solver Solver, settings Settings) (*Method, error) {
 			}
 			inTerm[column] = true
 		}
-		if t.Curve.Envelope(p.Range(t.Form)) == nil {
-			return nil, errors.New("a term has no finite bound")
+		if !t.Curve.IsConcave() {
+			return nil, errors.New("a term is not concave")
 		}
 	}
 	for _, t := range p.Terms {

@@ -24,7 +24,6 @@ type pricer struct {
 	keys    []uint64
 	stack   []int32 // the lists of offers still worth adding, one after another by depth
 	current pattern
-	entries []entry
 
 	floor     float64 // patterns worth less are of no interest
 	slack     float64 // how much a step may lose and the pattern still be of interest
@@ -67,15 +66,11 @@ func (p *pricer) prepare(b *block, prices []float64, slack float64, limit int) {
 	p.spent += len(b.items)/4 + 2*len(p.offers)
 }
 
-func (p *pricer) resetStack() {
+func (p *pricer) run(z, cost float64) {
 	p.stack = p.stack[:0]
 	for i := range p.offers {
 		p.stack = append(p.stack, int32(i))
 	}
-}
-
-func (p *pricer) run(z, cost float64) {
-	p.resetStack()
 	p.visit(z, cost, 0, len(p.stack))
 	p.spent += p.steps
 }
@@ -85,11 +80,7 @@ func (p *pricer) run(z, cost float64) {
 func (p *pricer) best(b *block, prices []float64, hint pattern, limit int) (pat pattern, worth float64, exact bool) {
 	p.prepare(b, prices, 0, limit)
 	p.collect, p.floor, p.found = false, b.worth(hint, prices), []pattern{hint}
-	if b.direction != 0 && !b.term.isConcave() {
-		p.bestByList(b.direction)
-	} else {
-		p.run(b.lo, 0)
-	}
+	p.run(b.lo, 0)
 	return p.found[0], p.floor + tieTolerance*(1+math.Abs(p.floor)), !p.abandoned
 }
 
@@ -147,7 +138,7 @@ func (p *pricer) unusable(b *block, prices []float64, floor float64, limit int) 
 func (p *pricer) saturate(o *offer) {
 	if !o.isSaturated {
 		o.full = p.block.saturation(o.ratio)
-		o.atTop, o.isSaturated = p.block.term.Bound(o.full), true
+		o.atTop, o.isSaturated = p.block.term.Value(o.full), true
 	}
 }
 
@@ -166,8 +157,8 @@ func (p *pricer) relaxation(z, value float64, from, to int) float64 {
 		}
 		z, cost = z+o.size*o.count, cost+o.price*o.count
 	}
-	if z != start || math.IsNaN(value) || !p.block.term.isConcave() {
-		value = p.block.term.Bound(z)
+	if z != start || math.IsNaN(value) {
+		value = p.block.term.Value(z)
 	}
 	return value - cost
 }
@@ -203,7 +194,7 @@ func (p *pricer) visit(z, cost float64, from, to int) {
 	for _, at := range p.stack[from:to] {
 		o := &p.offers[at]
 		gain := math.Inf(1)
-		if !math.IsInf(value, -1) && term.isConcave() {
+		if !math.IsInf(value, -1) {
 			gain = term.Value(z+o.size) - value - o.price
 		}
 		if gain >= -p.slack && o.count > 0 {

@@ -9,7 +9,6 @@ import (
 	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
-	"github.com/scipcc/scipcc/sepa/internal/model/modeltest"
 )
 
 func randomBlock(rng *rand.Rand) (b block, prices []float64) {
@@ -36,13 +35,7 @@ func randomBlock(rng *rand.Rand) (b block, prices []float64) {
 		{lifting.Log{Scale: 1}, 0, -lo - 0.05}, // undefined at the first points
 	}[rng.IntN(6)]
 	form.Constant, p.Profit = choice.offset, []float64{0.5 + 3*rng.Float64()}
-	f := curve.Trust(choice.f, choice.from, math.Inf(1)).Function()
-	if rng.IntN(3) == 0 {
-		e, _ := curve.Parse(modeltest.Other[rng.IntN(len(modeltest.Other))])
-		f, _ = curve.Analyse(e, 0, hi-lo)
-		form.Constant = -lo
-	}
-	return newBlock(p, model.Term{Curve: f, Form: form}), prices
+	return newBlock(p, model.Term{Curve: curve.Trust(choice.f, choice.from, math.Inf(1)).Function(), Form: form}), prices
 }
 
 func allPatterns(b *block) []pattern {

@@ -29,12 +29,19 @@ type Scheduler struct {
 
 	model, folded *model.Model
 	entries       map[string]*entry
+	history       History
 }
+
+// History is the work that each method has done on the models of one solve, or -1 if it ended without a bound.
+// Presolving and restarts change the model, so a method must start again, but it has no new claim to time.
+type History map[string]int
 
 type entry struct {
 	method            Method // nil if it does not fit, or is done
 	window, due, wait int
 	bytes             int
+	owed              int // work on earlier models
+	hasBound          bool
 }
 
 const (
@@ -43,15 +50,17 @@ const (
 )
 
 // NewScheduler starts no method until its first turn.
-func NewScheduler(m *model.Model) *Scheduler {
-	return &Scheduler{Bound: math.Inf(1), model: m, entries: map[string]*entry{}}
+func NewScheduler(m *model.Model, history History) *Scheduler {
+	return &Scheduler{Bound: math.Inf(1), model: m, entries: map[string]*entry{}, history: history}
 }
 
-// Fit starts the method if need be, and says why it does not fit.
+// Fit starts the method, or says why it does not fit.
 func (s *Scheduler) Fit(kind Kind) (err error) {
-	e := &entry{window: kind.Window * (smallModel + s.model.Nonzeros()), wait: 1}
+	e := &entry{window: kind.Window * (smallModel + s.model.Nonzeros()), wait: 1, owed: s.history[kind.Name]}
 	s.entries[kind.Name] = e
 	switch {
+	case e.owed < 0:
+		return errors.New("it found no bound before")
 	case len(s.model.Terms) == 0:
 		return errors.New("there is no term")
 	case s.model.Partial || s.model.Local:
@@ -80,7 +89,7 @@ func (s *Scheduler) Offer(kind Kind, host Host, after func(Method) error) error 
 	for halved := true; halved && state == Working; e.window *= 2 {
 		before, err := s.gap(host)
 		work := 0
-		for err == nil && work < e.window && state == Working && (work == 0 || !host.Stopped()) {
+		for err == nil && work < e.window && state == Working && (work == 0 || e.owed == 0 && !host.Stopped()) {
 			state, err = s.step(kind.Name, e, host, &work)
 		}
 		now, gapErr := s.gap(host)
@@ -88,14 +97,19 @@ func (s *Scheduler) Offer(kind Kind, host Host, after func(Method) error) error 
 			return err
 		}
 		spent, gained, halved = spent+work, gained || now.improves(before), now.size() > 0 && now.size() < before.size()/2
-		if state == Resting || host.Stopped() {
+		if state == Resting || e.owed > 0 || host.Stopped() {
 			break
 		}
 	}
 	if e.wait = min(maxWait, 2*e.wait); gained {
 		e.wait = 1
 	}
-	e.due = host.Work() + e.wait*spent
+	e.due, e.owed = host.Work()+e.wait*(spent+e.owed), 0
+	if state == Done && !e.hasBound {
+		s.history[kind.Name] = -1
+	} else if state != Resting {
+		s.history[kind.Name] += spent
+	}
 	err := after(e.method)
 	if state == Done {
 		err = errors.Join(err, e.close())
@@ -117,6 +131,7 @@ func (s *Scheduler) step(name string, e *entry, host Host, work *int) (State, er
 		return Done, err
 	}
 	*work, e.bytes = *work+max(1, findings.Work), findings.Bytes
+	e.hasBound = e.hasBound || !math.IsInf(findings.Bound, 1)
 	findings.Bound = max(findings.Bound, turn.Value)
 	return findings.State, s.Report(name, findings, host)
 }

@@ -32,7 +32,7 @@ func (*idleHost) Stopped() bool                 { return false }
 
 func TestAMethodKeepsItsTurnOnlyWhileItClosesTheGap(t *testing.T) {
 	run := func(factor float64) (spent int, closes bool, host *idleHost) {
-		c, s := &closer{gap: 1, factor: factor}, NewScheduler(modeltest.Draw(1, modeltest.Shape{Functions: modeltest.Concave}).Model)
+		c, s := &closer{gap: 1, factor: factor}, NewScheduler(modeltest.Draw(1, modeltest.Shape{Functions: modeltest.Concave}).Model, History{})
 		kind := Kind{Name: "closer", Window: 1000, Start: func(*model.Model) (Method, error) { return c, nil }}
 		for host = &(idleHost{}); host.work < 1e9 && !s.Closes(0); host.work += 1e5 {
 			if err := s.Offer(kind, host, func(Method) error { return nil }); err != nil {

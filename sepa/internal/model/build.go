@@ -1,6 +1,7 @@
 package model
 
 import (
+	"math"
 	"slices"
 
 	"github.com/scipcc/scipcc/lifting"
@@ -126,6 +127,9 @@ func (m *Model) Shrunk(c *Constraint, p Placement, slots []int32) (shrunk *Const
 		}
 	}
 	sum := place(c.Sum)
+	if len(terms) == 0 && !c.Equal {
+		sum.Constant -= Margin(2*math.Abs(sum.Constant) + math.Abs(c.Sum.Constant))
+	}
 	columns = Compact(terms, sum, slots)
 	return NewConstraint(Restricted(m.Box, columns), terms, sum, c.Equal), columns
 }

@@ -52,7 +52,7 @@ func (m *Model) follow(column int32, f *follower, x []float64, push bool) {
 		row, room := m.Rows[r], 0.0
 		others := row.At(x)
 		if int(r) >= m.GivenRows && row.LHS != row.RHS {
-			room = margin(row.Magnitude(x) + math.Abs(row.LHS) + math.Abs(row.LHS-others))
+			room = Margin(row.Magnitude(x) + math.Abs(row.LHS) + math.Abs(row.LHS-others))
 		}
 		a, b := (row.LHS+room-others)/coefs[k], (row.RHS-others)/coefs[k]
 		lo, hi = max(lo, min(a, b)), min(hi, max(a, b))

@@ -178,9 +178,9 @@ func (r Residual) IsTight(feastol float64) bool {
 	const small = 1e-3 // below this magnitude the tolerance is absolute
 	tolerance := min(Tight*max(small, r.Magnitude), feastol/10)
 	if r.equal {
-		return r.Violation() <= tolerance+margin(r.Magnitude)/50
+		return r.Violation() <= tolerance+Margin(r.Magnitude)/50
 	}
-	return r.Violation() <= tolerance-margin(r.Magnitude)/2
+	return r.Violation() <= tolerance-Margin(r.Magnitude)/2
 }
 
 // Compact renumbers the columns below limit that the forms hold as inputs, in order of

@@ -23,9 +23,9 @@ func Slack(tolerance, value float64) float64 {
 	return tolerance * max(1, math.Abs(value))
 }
 
-// margin is the room that a solution leaves in an inequality of this magnitude. The solver
+// Margin is the room that a solution leaves in an inequality of this magnitude. The solver
 // judges the original constraint by an absolute tolerance, which round-off exceeds in large numbers.
-func margin(magnitude float64) float64 {
+func Margin(magnitude float64) float64 {
 	if magnitude < 1e6 {
 		return 0
 	}

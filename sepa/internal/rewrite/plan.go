@@ -60,7 +60,9 @@ func (r *Rewriter[E]) draft(s detect.Parts, lhs, rhs float64) (*draft, error) {
 		}
 	}
 	if s.Outer == nil {
-		d.sum.Constant -= sign * side
+		if d.sum.Constant -= sign * side; lhs != rhs && s.Noise > model.Gap {
+			d.sum.Constant -= s.Noise
+		}
 		return d, nil
 	}
 	around = around.Scaled(sign)

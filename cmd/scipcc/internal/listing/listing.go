@@ -58,6 +58,15 @@ func Describe(set *lifting.Set, cuts []lifting.Cut, points float64) ([]Entry, er
 	return entries, nil
 }
 
+// At is the cut's right side at x.
+func (e Entry) At(x []float64) float64 {
+	value := e.Constant
+	for i, coef := range e.Coefficients {
+		value += coef * x[i]
+	}
+	return value
+}
+
 // rightSide writes the cut with six digits, leaving out what is only rounding error.
 func (e Entry) rightSide(number func(float64) string, variable string) string {
 	largest := math.Abs(e.Constant)
@@ -81,6 +90,7 @@ func (e Entry) rightSide(number func(float64) string, variable string) string {
 }
 
 func (e Entry) origin() (family, split, status string) {
+	family = e.Family
 	for f, key := range FamilyKeys {
 		if key == e.Family {
 			family = lifting.Family(f).String()
@@ -105,7 +115,10 @@ func Text(entries []Entry) string {
 	var text strings.Builder
 	for _, e := range entries {
 		family, split, status := e.origin()
-		fmt.Fprintf(&text, "w <= %s\n    %s, seed x%d, k = %v, at upper bound {%s}: %s\n", e.rightSide(plain, " x%d"), family, e.Seed, e.Step, split, status)
+		if e.Seed > 0 {
+			family += fmt.Sprintf(", seed x%d, k = %v, at upper bound {%s}", e.Seed, e.Step, split)
+		}
+		fmt.Fprintf(&text, "w <= %s\n    %s: %s\n", e.rightSide(plain, " x%d"), family, status)
 	}
 	return text.String()
 }
@@ -122,8 +135,10 @@ func LaTeX(entries []Entry) string {
 	var lines []string
 	for _, e := range entries {
 		family, split, status := e.origin()
-		lines = append(lines, fmt.Sprintf(`w &\le %s && \text{%s, $s=%d$, $k=%v$, $S_1=\{%s\}$: %s}`,
-			e.rightSide(number, `\,x_{%d}`), family, e.Seed, e.Step, split, status))
+		if e.Seed > 0 {
+			family += fmt.Sprintf(`, $s=%d$, $k=%v$, $S_1=\{%s\}$`, e.Seed, e.Step, split)
+		}
+		lines = append(lines, fmt.Sprintf(`w &\le %s && \text{%s: %s}`, e.rightSide(number, `\,x_{%d}`), family, status))
 	}
 	return "\\begin{align*}\n" + strings.Join(lines, " \\\\\n") + "\n\\end{align*}\n"
 }
