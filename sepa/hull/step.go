@@ -14,7 +14,8 @@ type stepper struct{ *Method }
 func (stepper) Close() error { return nil }
 
 func (s stepper) Step(turn method.Turn) (findings method.Findings, err error) {
-	before, ok := s.steps+s.lpSteps, true
+	var ok bool
+	before := s.steps + s.lpSteps
 	if s.Value = max(s.Value, turn.Value); !s.isRelaxed {
 		s.isRelaxed, err = true, s.Relax(turn.Incumbent, turn.Value)
 		ok, findings.Note = !math.IsInf(s.Bound, 1), fmt.Sprintf("after %d pricing rounds", s.Rounds)
