@@ -263,6 +263,7 @@ func (w *wide) drawConstraint() {
 	case "switched cap":
 		if b := w.binaries(1); b != nil {
 			w.addIndicator(b[0], unit(t, 1), level)
+			w.size = max(w.size, price/10) // SCIP's tolerance on an indicator's slack is absolute
 			capBy(func(x []float64) float64 { return map[bool]float64{true: level, false: inf}[x[b[0]] == 1] })
 		}
 	case "floor":

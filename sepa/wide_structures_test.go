@@ -51,13 +51,20 @@ func (w *wide) drawPower() (written, value expr) {
 func (w *wide) drawProduct() (written, value expr) {
 	w.note("product of terms")
 	var factors []expr
+	mayBeNegative := w.chance(0.3)
 	for range 2 + w.rng.IntN(2) {
 		coefs, shift, _ := w.drawForm(false)
 		z := affine(coefs, 1, shift)
-		factors = append(factors, pick(w, z, z, saturating(z), pow(z, 0.3), plus(z, 0.5), plus(z, -0.5)))
+		edgy := pow(z, 0.3)
+		if mayBeNegative {
+			edgy = plus(z, -0.5)
+		} else if w.isMinimising { // this stays with SCIP, which loses points where a root is vertical
+			edgy = pow(plus(z, 0.25), 0.3)
+		}
+		factors = append(factors, pick(w, z, z, saturating(z), edgy, edgy, plus(z, 0.5)))
 	}
 	product := mul(factors...)
-	if w.isMinimising || w.chance(0.7) || slices.ContainsFunc(factors, func(f expr) bool { return f.op == "add" && f.args[len(f.args)-1].value < 0 }) {
+	if w.isMinimising || mayBeNegative || w.chance(0.7) {
 		return product, product
 	}
 	return pow(product, 0.5), pow(product, 0.5)

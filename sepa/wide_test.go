@@ -18,6 +18,7 @@ func (w *wide) solve(t *testing.T, s *scipgo.SCIP, optimum float64) (problem str
 	defer s.Free()
 	// SCIP 10.0.2 can relax a product of binaries wrongly.
 	apply(t, s, []string{"limits/time=1", "limits/totalnodes=600", "constraints/nonlinear/reformbinprods=FALSE"})
+	s.SetQuiet(*modelCount > 1)
 	read(t, s, w.cip(), "cip")
 	addLazyRows(t, s, w.lazy)
 	if err := s.Solve(context.Background()); err != nil {
