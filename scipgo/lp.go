@@ -54,11 +54,20 @@ func (lp *LP) AddColumns(costs, lower, upper []float64, starts, rows []int32, co
 
 // SetCosts changes the costs of the first columns.
 func (lp *LP) SetCosts(costs []float64) error {
-	columns := make([]C.int, len(costs))
+	return check(C.dl_SCIPlpiChgObj(lp.c, C.int(len(costs)), firstColumns(len(costs)), first[C.double](costs)))
+}
+
+// SetBounds changes the bounds of the first columns.
+func (lp *LP) SetBounds(lower, upper []float64) error {
+	return check(C.dl_SCIPlpiChgBounds(lp.c, C.int(len(lower)), firstColumns(len(lower)), lp.clamped(lower), lp.clamped(upper[:len(lower)])))
+}
+
+func firstColumns(count int) *C.int {
+	columns := make([]C.int, count)
 	for i := range columns {
 		columns[i] = C.int(i)
 	}
-	return check(C.dl_SCIPlpiChgObj(lp.c, C.int(len(costs)), first[C.int](columns), first[C.double](costs)))
+	return first[C.int](columns)
 }
 
 // ErrNotOptimal says that a linear program is infeasible or unbounded, or ran into its limit.

@@ -27,9 +27,11 @@ func (h *hullSolver) NewLP(lhs, rhs []float64) (hull.LP, error) {
 // hullLP maximises with an LP that minimises.
 type hullLP struct {
 	*scipgo.LP
-	scip  *scipgo.SCIP
-	costs []float64
+	scip          *scipgo.SCIP
+	costs, values []float64
 }
+
+func (lp *hullLP) Values() []float64 { return lp.values }
 
 func (lp *hullLP) Add(columns []hull.Column) error {
 	var lower, upper, coefs []float64
@@ -67,6 +69,7 @@ func (lp *hullLP) Solve(limit int) (duals []float64, optimum float64, iterations
 		for i, value := range values {
 			optimum -= lp.costs[i] * value
 		}
+		lp.values = values
 		return duals, optimum, iterations, err
 	}
 	return nil, 0, iterations, nil
@@ -81,7 +84,9 @@ func (h *hullSolver) openSub() (err error) {
 	for _, name := range []string{"numerics/feastol", "numerics/dualfeastol", "numerics/epsilon", "numerics/sumepsilon"} {
 		err = errors.Join(err, setReal(h.sub, name, h.scip.RealParam(name)))
 	}
-	return errors.Join(err, h.sub.UseFastSettings(), h.sub.SetParam("misc/usesymmetry", "0"))
+	// These programs have tight and cheap LPs, so that nodes pay better than cuts and strong branching.
+	return errors.Join(err, h.sub.UseFastSettings(), h.sub.SetParam("misc/usesymmetry", "0"), h.sub.SetParam("branching/relpscost/maxreliable", "1"),
+		h.sub.SetParam("separating/maxroundsroot", "0"), h.sub.SetParam("separating/maxrounds", "0"))
 }
 
 func (h *hullSolver) free() error {

@@ -17,7 +17,10 @@ func (pr *problem) kinds() []method.Kind {
 	s := pr.scip
 	return []method.Kind{
 		pr.innerKind(),
-		hull.Kind(pr.solver, hull.Settings{Threads: s.IntParam(paramThreads), Effort: s.RealParam(paramEffort), Table: s.BoolParam(paramTable), Feastol: s.Feastol()}),
+		hull.Kind(pr.solver, hull.Settings{
+			Threads: s.IntParam(paramThreads), Effort: s.RealParam(paramEffort), Feastol: s.Feastol(),
+			List: s.BoolParam(paramList), Table: s.BoolParam(paramTable), Branch: s.BoolParam(paramBranch),
+		}),
 	}
 }
 

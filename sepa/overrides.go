@@ -3,6 +3,7 @@ package sepa
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/scipcc/scipcc/scipgo"
@@ -44,6 +45,23 @@ func (p *Plugin) avoidFaults() (err error) {
 	}
 	if s.HasConss(handlerName) && s.IntParam("lp/solvefreq") < 0 {
 		err = errors.Join(err, setForRun(p, "propagating/pseudoobj/freq", s.IntParam, -1))
+	}
+	return err
+}
+
+// distrustRounding turns off SCIP's rounding cuts beside a row of huge whole numbers. They take
+// the tiny weight of its slack for zero, and then cut off solutions.
+func (pr *problem) distrustRounding() (err error) {
+	const huge = 1e8
+	isHuge := func(row linear.Row) bool {
+		return slices.ContainsFunc(row.Coefs, func(coef float64) bool { return math.Abs(coef) > huge }) &&
+			!slices.ContainsFunc(row.Index, func(column int32) bool { return pr.Continuous[column] })
+	}
+	if len(pr.Terms) == 0 || !slices.ContainsFunc(pr.Rows, isHuge) {
+		return nil
+	}
+	for _, name := range []string{"separating/aggregation/freq", "separating/gomory/freq"} {
+		err = errors.Join(err, setForRun(pr.Plugin, name, pr.scip.IntParam, -1))
 	}
 	return err
 }

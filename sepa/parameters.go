@@ -31,6 +31,8 @@ const (
 	paramThreads   = "separating/concave/threads"
 
 	paramTable  = "relaxing/concavehull/table"
+	paramList   = "relaxing/concavehull/list"
+	paramBranch = "relaxing/concavehull/branch"
 	paramEffort = "relaxing/concavehull/effort"
 )
 
@@ -67,7 +69,9 @@ func addParameters(s *scipgo.SCIP) error {
 		s.AddBoolParam(paramEnvelopes, "cut terms that are not concave with their envelopes over a node's range?", true),
 		s.AddBoolParam(paramArguments, "branch on the argument of a term that causes much of a node's gap?", true),
 		s.AddIntParam(paramThreads, "goroutines for separation and pricing; the results do not depend on it", 1, 1, 1024),
+		s.AddBoolParam(paramList, "finish by listing the patterns that lose little?", true),
 		s.AddBoolParam(paramTable, "finish by a table in place of a MIP where few rows link the terms?", true),
+		s.AddBoolParam(paramBranch, "dive and branch where the patterns are too many to list?", true),
 		s.AddRealParam(paramEffort, "factor on the work and memory budgets of the hull method", 1, 0, 1e6),
 		// By default SCIP would skip all depths but the powers of four.
 		s.SetParam("separating/concave/expbackoff", "1"),

@@ -1,6 +1,7 @@
 package sepa
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -34,7 +35,7 @@ func (pr *problem) enterLP() (scipgo.Result, error) {
 			pr.vars = append(pr.vars, v)
 		}
 	}
-	if err := pr.sharpenLP(); err != nil {
+	if err := errors.Join(pr.sharpenLP(), pr.distrustRounding()); err != nil {
 		return scipgo.DidNotFind, err
 	}
 	return pr.addFirstRows()

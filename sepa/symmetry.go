@@ -6,7 +6,6 @@ import (
 	"math"
 
 	"github.com/scipcc/scipcc/scipgo"
-	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
 
@@ -38,7 +37,7 @@ func (h handler) Describe(cons scipgo.Cons, graph scipgo.SymmetryGraph) (bool, e
 	}
 	for i, t := range c.Terms {
 		var termErr error
-		values[i], termErr = graph.AddForm(state.colourOf(keyOf(t.Curve)), scipgo.Linear{})
+		values[i], termErr = graph.AddForm(state.colourOf(t.Curve.Key()), scipgo.Linear{})
 		err = errors.Join(err, termErr)
 		attach(values[i], t.Form)
 	}
@@ -51,14 +50,6 @@ func (state *symmetryState) colourOf(key string) int {
 		state.colours[key] = 1 + len(state.colours)
 	}
 	return state.colours[key]
-}
-
-// keyOf is equal for equal functions. Those given as Go code are alike only if they are the same object.
-func keyOf(f *curve.Function) string {
-	if f.Expr == nil {
-		return fmt.Sprintf("%p", f)
-	}
-	return fmt.Sprint(f.Expr, f.Lo, f.Hi, f.Floor())
 }
 
 // rulesOutSymmetry reports whether nearly all integer variables differ in the

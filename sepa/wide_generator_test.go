@@ -14,6 +14,7 @@ type wide struct {
 	problem
 	rng      *rand.Rand
 	integers int
+	home     []int   // the columns of the block that is being drawn
 	blocks   [][]int // of integer columns, for terms that must not share them
 	// tests say whether an integer point is feasible, and payoffs add up to its objective.
 	tests   []func(x []float64) bool
@@ -52,12 +53,22 @@ func newWide(seed uint64) *wide {
 	w := &wide{rng: rand.New(rand.NewPCG(seed, 12))}
 	w.maximize, w.integers, w.isScaled = true, 4+w.rng.IntN(4), w.chance(0.4)
 	w.objectiveScale = w.scale()
-	w.drawIntegers()
-	for range 1 + w.rng.IntN(3) {
-		w.drawConstraint()
+	if w.chance(0.25) {
+		w.drawAssignment()
+	} else {
+		w.drawIntegers()
+		for range 1 + w.rng.IntN(3) {
+			w.drawConstraint(pick(w, uses...))
+		}
+		w.drawRows()
 	}
-	w.drawRows()
-	for w.chance(0.35) {
+	w.payoffs = append(w.payoffs, func(x []float64) (value float64) {
+		for i, v := range w.variables[:w.integers] {
+			value += v.objective * x[i]
+		}
+		return value
+	})
+	for w.chance(0.3) {
 		pick(w, w.drawLogic, w.drawSOS, w.drawIndicator, w.drawBilinear, w.drawLazyRow, w.drawSwitch, w.drawSwitch)()
 	}
 	return w
@@ -79,12 +90,6 @@ func (w *wide) drawIntegers() {
 		}
 		w.variables = append(w.variables, v)
 	}
-	w.payoffs = append(w.payoffs, func(x []float64) (value float64) {
-		for i, v := range w.variables[:w.integers] {
-			value += v.objective * x[i]
-		}
-		return value
-	})
 	if w.chance(0.4) {
 		w.note("disjoint")
 		w.blocks = slices.Collect(slices.Chunk(w.rng.Perm(w.integers), 2+w.rng.IntN(2)))
@@ -95,13 +100,15 @@ func (w *wide) drawIntegers() {
 func (w *wide) drawForm(mayShare bool) (coefs []float64, shift, top float64) {
 	coefs = make([]float64, w.integers)
 	columns := w.rng.Perm(w.integers)[:2+w.rng.IntN(w.integers-1)]
-	if len(w.blocks) > 0 && !mayShare {
+	if w.home != nil {
+		columns = w.home
+	} else if len(w.blocks) > 0 && !mayShare {
 		columns, w.blocks = w.blocks[0], w.blocks[1:]
 	}
 	for _, i := range columns {
 		coefs[i] = w.eighths(1, 16) * pick(w, 1.0, 1, 1, 1, 1, -1)
 	}
-	if w.variables[0] == w.variables[1] && coefs[0] != 0 {
+	if w.home == nil && w.variables[0] == w.variables[1] && coefs[0] != 0 {
 		coefs[1] = coefs[0]
 	}
 	for i, coef := range coefs {
@@ -204,7 +211,9 @@ func (w *wide) level(sum expr, scale float64) float64 {
 	x := make([]float64, w.integers)
 	for range 20 {
 		for i, v := range w.variables[:w.integers] {
-			x[i] = v.lower + float64(w.rng.IntN(int(v.upper-v.lower)+1))
+			if w.home == nil || slices.Contains(w.home, i) {
+				x[i] = v.lower + float64(w.rng.IntN(int(v.upper-v.lower)+1))
+			}
 		}
 		if value := sum.at(x); math.Abs(value) < inf {
 			return value - 0.0737*scale
@@ -219,8 +228,8 @@ var uses = []string{
 }
 
 // drawConstraint adds t <= a sum of terms, and something behind t.
-func (w *wide) drawConstraint() {
-	use, scale, offset := pick(w, uses...), w.scale(), 0.0
+func (w *wide) drawConstraint(use string) {
+	scale, offset := w.scale(), 0.0
 	if ratio := w.objectiveScale / scale; ratio < 1e-6 || ratio > 1e9 {
 		scale = w.objectiveScale
 	}
@@ -309,8 +318,7 @@ func (w *wide) drawRows() {
 			coefs, rhs = with(unit(i, 1), k, 1), w.variables[i].lower+w.variables[k].upper
 			lhs = rhs
 		}
-		w.addRow(lhs, coefs, rhs)
-		w.requireRow(lhs, coefs, rhs)
+		w.demand(lhs, coefs, rhs)
 	}
 }
 
@@ -422,7 +430,7 @@ var (
 	}
 	ourOptions = [][]string{
 		{"heuristics/concavesearch/freq=-1"}, {"heuristics/concavesearch/freq=-1"}, {"relaxing/concavehull/freq=-1"}, {"relaxing/concavehull/effort=0.002"},
-		{"relaxing/concavehull/table=FALSE"},
+		{"relaxing/concavehull/table=FALSE"}, {"relaxing/concavehull/list=FALSE"}, {"relaxing/concavehull/list=FALSE"}, {"relaxing/concavehull/branch=FALSE"},
 		{"separating/concave/freq=-1"}, {"separating/concave/summed=FALSE"}, {"separating/concave/threads=2"},
 		{"separating/concave/knapsack=TRUE", "separating/concave/tworow=TRUE"}, {"constraints/concave/repair=FALSE"},
 		{"constraints/concave/shrink=FALSE"}, {"constraints/concave/dominance=FALSE", "constraints/concave/cardinality=FALSE"},

@@ -96,15 +96,13 @@ func (w *wide) drawSwitch() {
 			continue
 		}
 		if total[i], least, width = 1, least+v.lower, width+v.upper-v.lower; spelling == 0 {
-			w.addRow(-inf, with(unit(i, 1), b[0], v.lower-v.upper), v.lower)
-			w.requireRow(-inf, with(unit(i, 1), b[0], v.lower-v.upper), v.lower)
+			w.demand(-inf, with(unit(i, 1), b[0], v.lower-v.upper), v.lower)
 		}
 	}
 	switch {
 	case width == 0:
 	case spelling == 1:
-		w.addRow(-inf, with(total, b[0], -width), least)
-		w.requireRow(-inf, with(total, b[0], -width), least)
+		w.demand(-inf, with(total, b[0], -width), least)
 	case spelling == 2:
 		w.addIndicator(b[0], total, least)
 		w.tests = append(w.tests, func(x []float64) bool { return x[b[0]] == 0 || dot(total, x) <= least })

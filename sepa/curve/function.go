@@ -2,6 +2,7 @@ package curve
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -223,4 +224,12 @@ func (f *Function) Bends(lo, hi float64) (convex, concave bool) {
 // IsConcave reports whether the function is concave on all of its interval.
 func (f *Function) IsConcave() bool {
 	return !slices.ContainsFunc(f.pieces, func(p piece) bool { return p.convex })
+}
+
+// Key is equal for equal functions. Those given as Go code are alike only if they are the same object.
+func (f *Function) Key() string {
+	if f.Expr == nil {
+		return fmt.Sprintf("%p", f)
+	}
+	return fmt.Sprint(f.Expr, f.Lo, f.Hi, f.floor)
 }

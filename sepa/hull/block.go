@@ -2,38 +2,62 @@ package hull
 
 import (
 	"math"
+	"slices"
 
 	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
-// item is a column, counted in steps from the bound at which it adds least to the argument.
+// item is a column, counted in steps from one of its bounds.
 type item struct {
 	column       int32
+	part         int32 // the leading term that holds it, or one past the last term
 	sign, anchor float64
-	size, count  float64
-	firstGain    float64 // of one step from the least argument: no later step gains more
+	size         float64 // of a step, in the part's turned argument
+	least, most  float64 // steps, at the current node
+	firstGain    float64 // of the part's function from the anchors: no later step gains more
 }
 
-// payoff is a term with its weight in the objective.
-type payoff struct {
+// term is one of a block's terms. Those that lead share no items, and guide the search for patterns.
+type term struct {
 	model.Term
-	weight float64
+	base    float64   // the argument at the anchors
+	perStep []float64 // its change, by item
+	reach   span      // of the argument over all patterns
+	allowed span      // for the argument at the current node
+
+	concave *curve.Function // the curve or its envelope if the term leads, or else nil
+	turn    float64         // 1 or -1, such that each step raises turn times a leading term's argument
 }
 
-func (t *payoff) Value(z float64) float64 {
-	value := t.Curve.Value(z)
-	if math.IsInf(value, -1) {
-		return value
+type span struct{ lo, hi float64 }
+
+var everywhere = span{math.Inf(-1), math.Inf(1)}
+
+func (s span) meet(other span) span { return span{max(s.lo, other.lo), min(s.hi, other.hi)} }
+
+func (s span) has(z float64) bool { return s.lo <= z && z <= s.hi }
+
+func (s span) times(turn float64) span {
+	if turn < 0 {
+		return span{-s.hi, -s.lo}
 	}
-	return t.weight * value
+	return s
 }
 
-// block is one term in normal form.
+// block is a set of terms, with their columns and the rows that touch nothing else.
 type block struct {
-	term   *payoff
-	lo, hi float64 // the range of the argument
-	items  []item
+	terms []term
+	items []item
+	cells []cell // which cover its patterns; a switch is the last item
+
+	// copies holds the items' and then the terms' columns, for each block that is just like this one.
+	// It is priced once for all that are open. The others have all their columns fixed at the current node.
+	copies [][]int32
+	open   []int
+	taken  []pattern
+	forced int // items that the node keeps off their anchors
 }
 
 // use is a number of steps of one item.
@@ -42,100 +66,198 @@ type use struct {
 	steps float64
 }
 
-// pattern is an integer point of a block: the items away from their anchors.
+// pattern is an integer point of a block: the items away from their anchors, in order.
 type pattern []use
 
-func newBlock(p *model.Model, t model.Term) block {
-	term := &payoff{t, p.Profit[t.W]}
-	b := block{term: term, items: make([]item, 0, len(term.Form.Index))}
-	b.lo, b.hi = p.Range(term.Form)
-	start := term.Value(b.lo)
-	for i, column := range term.Form.Index {
-		lower, upper := p.Lower[column], p.Upper[column]
-		it := item{column: column, sign: 1, anchor: lower, size: term.Form.Coefs[i], count: upper - lower}
-		if it.size < 0 {
-			it.sign, it.anchor, it.size = -1, upper, -it.size
+// newBlock takes the columns that the terms do not hold as extra.
+func newBlock(p *model.Model, terms []model.Term, extra []int32, position []int32) (b block) {
+	for _, t := range terms {
+		b.terms = append(b.terms, term{Term: t, allowed: everywhere, turn: 1})
+	}
+	isKnown := func(column int32) bool {
+		at := int(position[column])
+		return at < len(b.items) && b.items[at].column == column
+	}
+	add := func(column int32, part int, sign, size float64) {
+		it := item{column: column, part: int32(part), sign: sign, anchor: p.Lower[column], size: size, most: p.Upper[column] - p.Lower[column]}
+		if position[column] = int32(len(b.items)); sign < 0 {
+			it.anchor = p.Upper[column]
 		}
-		if it.firstGain = term.Value(b.lo+it.size) - start; math.IsInf(start, -1) {
-			it.firstGain = math.Inf(1)
+		b.items = append(b.items, it)
+	}
+	for i := range b.terms {
+		t := &b.terms[i]
+		t.reach.lo, t.reach.hi = p.Range(t.Form)
+		if isConvex(t.Term, t.reach.lo, t.reach.hi) || slices.ContainsFunc(t.Form.Index, isKnown) {
+			continue
 		}
-		if it.count > 0 {
-			b.items = append(b.items, it)
+		t.lead(p)
+		for k, column := range t.Form.Index {
+			add(column, i, math.Copysign(1, t.turn*t.Form.Coefs[k]), math.Abs(t.Form.Coefs[k]))
 		}
 	}
+	addRest := func(columns []int32) {
+		for _, column := range columns {
+			if !isKnown(column) {
+				add(column, len(terms), awayFromRest(p, column), 1)
+			}
+		}
+	}
+	for _, t := range terms {
+		addRest(t.Form.Index)
+	}
+	addRest(extra)
+	b.measure(position)
 	return b
 }
 
-// argument is the term's argument at a pattern.
-func (b *block) argument(pat pattern) float64 {
-	z := b.lo
+func awayFromRest(p *model.Model, column int32) float64 {
+	if math.Abs(p.Lower[column]) <= math.Abs(p.Upper[column]) {
+		return 1
+	}
+	return -1
+}
+
+// lead turns the term so that most of its columns are anchored where nothing is chosen, which keeps patterns short.
+func (t *term) lead(p *model.Model) {
+	if t.concave = t.Curve; !t.Curve.IsConcave() {
+		t.concave = t.Curve.Envelope(t.reach.lo, t.reach.hi).Function()
+	}
+	votes := 0.0
+	for k, column := range t.Form.Index {
+		votes += math.Copysign(1, t.Form.Coefs[k]) * awayFromRest(p, column)
+	}
+	if votes < 0 {
+		t.turn = -1
+	}
+}
+
+// measure writes the terms in steps.
+func (b *block) measure(position []int32) {
+	columns := make([]int32, 0, len(b.items)+len(b.terms))
+	for _, it := range b.items {
+		columns = append(columns, it.column)
+	}
+	for i := range b.terms {
+		t := &b.terms[i]
+		t.base, t.perStep, columns = t.Form.Constant, make([]float64, len(b.items)), append(columns, t.W)
+		for k, column := range t.Form.Index {
+			it := &b.items[position[column]]
+			t.base, t.perStep[position[column]] = t.base+t.Form.Coefs[k]*it.anchor, t.Form.Coefs[k]*it.sign
+		}
+		if t.concave == nil {
+			continue
+		}
+		start := t.concave.Value(t.base)
+		for _, column := range t.Form.Index {
+			it := &b.items[position[column]]
+			if it.firstGain = t.concave.Value(t.base+t.turn*it.size) - start; math.IsInf(start, -1) {
+				it.firstGain = math.Inf(1)
+			}
+		}
+	}
+	b.copies, b.open = [][]int32{columns}, []int{0}
+}
+
+func (t *term) argument(pat pattern) float64 {
+	z := t.base
 	for _, u := range pat {
-		z += u.steps * b.items[u.item].size
+		z += u.steps * t.perStep[u.item]
 	}
 	return z
 }
 
-// worth is the term's value at a pattern, less the price of its steps.
-func (b *block) worth(pat pattern, prices []float64) float64 {
-	value := b.term.Value(b.argument(pat))
+// worth is what a pattern earns at these prices. That of a term's own column is minus its weight.
+func (b *block) worth(pat pattern, prices []float64) (worth float64) {
+	for i := range b.terms {
+		t := &b.terms[i]
+		value := t.Curve.Value(t.argument(pat))
+		if math.IsInf(value, -1) {
+			return value
+		}
+		worth -= prices[t.W] * value
+	}
 	for _, u := range pat {
 		it := &b.items[u.item]
-		value -= u.steps * it.sign * prices[it.column]
+		worth -= u.steps * it.sign * prices[it.column]
 	}
-	return value
+	return worth
 }
 
-// addTo moves a point from the block's anchors to a pattern.
-func (b *block) addTo(x []float64, pat pattern) {
+// admits reports whether an open copy may have the pattern at the current node.
+func (b *block) admits(pat pattern) bool {
+	return b.isInBox(pat) && slices.ContainsFunc(b.cells, func(c cell) bool { return c.holds(b, pat) })
+}
+
+func (b *block) isInBox(pat pattern) bool {
+	for i := range b.terms {
+		if t := &b.terms[i]; t.allowed != everywhere && !t.allowed.has(t.argument(pat)) {
+			return false
+		}
+	}
+	forced := 0
 	for _, u := range pat {
 		it := &b.items[u.item]
-		x[it.column] += u.steps * it.sign
+		if u.steps < it.least || u.steps > it.most {
+			return false
+		} else if it.least > 0 {
+			forced++
+		}
+	}
+	return forced == b.forced
+}
+
+// addTo moves a point, on one copy's columns, a share of the way from the anchors to a pattern.
+func (b *block) addTo(x []float64, nth int, pat pattern, share float64) {
+	for _, u := range pat {
+		x[b.copies[nth][u.item]] += share * u.steps * b.items[u.item].sign
 	}
 }
 
-// patternAt reads the block's pattern off a point.
-func (b *block) patternAt(x []float64) pattern {
-	var pat pattern
-	for i, it := range b.items {
-		if steps := math.Round(it.sign * (x[it.column] - it.anchor)); steps > 0 {
-			pat = append(pat, use{int32(i), min(steps, it.count)})
+// patternAt reads one copy's pattern off a point.
+func (b *block) patternAt(x []float64, nth int) (pat pattern) {
+	for i := range b.items {
+		it := &b.items[i]
+		if steps := math.Round(it.sign * (x[b.copies[nth][i]] - it.anchor)); steps > 0 {
+			pat = append(pat, use{int32(i), steps})
 		}
 	}
 	return pat
 }
 
-// saturation is the argument at which the term's slope has fallen to the given price per unit.
-func (b *block) saturation(ratio float64) float64 {
-	lo, hi := max(b.lo, b.term.Curve.Lo), min(b.hi, b.term.Curve.Hi)
-	slope := ratio / b.term.weight
-	if lo >= hi || b.term.Curve.Slope(hi) >= slope {
-		return hi
-	}
-	z := math.NaN()
-	switch f := b.term.Curve.F.(type) {
-	case lifting.Exp:
-		z = math.Log(f.Scale / slope)
-	case lifting.Reciprocal:
-		z = math.Sqrt(f.Scale / slope)
-	case lifting.Log:
-		z = f.Scale / slope
-	case lifting.Power:
-		if lo >= 0 {
-			z = math.Pow(slope/(f.Scale*f.Exponent), 1/(f.Exponent-1))
-		}
-	}
-	if z >= lo {
-		return min(z, hi)
-	}
-	if b.term.Curve.Slope(lo) <= slope {
-		return lo
-	}
-	for range 60 {
-		if middle := (lo + hi) / 2; b.term.Curve.Slope(middle) > slope {
-			lo = middle
+// restrict moves the block to a node. The open copies get the widest of their bounds.
+func (b *block) restrict(box lifting.Box) {
+	b.open, b.taken, b.forced = b.open[:0], b.taken[:0], 0
+	for nth, columns := range b.copies {
+		if len(b.copies) == 1 || slices.ContainsFunc(columns[:len(b.items)], func(column int32) bool { return box.Lower[column] < box.Upper[column] }) {
+			b.open = append(b.open, nth)
 		} else {
-			hi = middle
+			b.taken = append(b.taken, b.patternAt(box.Lower, nth))
 		}
 	}
-	return hi
+	widest := func(i int) span {
+		s := span{math.Inf(1), math.Inf(-1)}
+		for _, nth := range b.open {
+			s = span{min(s.lo, box.Lower[b.copies[nth][i]]), max(s.hi, box.Upper[b.copies[nth][i]])}
+		}
+		return s
+	}
+	for i := range b.items {
+		it, s := &b.items[i], widest(i)
+		s = span{s.lo - it.anchor, s.hi - it.anchor}.times(it.sign)
+		if it.least, it.most = s.lo, s.hi; it.least > 0 {
+			b.forced++
+		}
+	}
+	for i := range b.terms {
+		t, floor := &b.terms[i], widest(len(b.items)+i).lo
+		t.allowed = everywhere
+		if least, _ := t.Curve.Range(t.reach.lo, t.reach.hi); least < floor-model.Slack(model.Gap, floor) {
+			from, to := t.Curve.Above(floor, t.reach.lo, t.reach.hi)
+			t.allowed = span{from - t.noise(), to + t.noise()}
+		}
+	}
 }
+
+// noise is the round-off in the argument.
+func (t *term) noise() float64 { return model.RoundOff * (math.Abs(t.reach.lo) + math.Abs(t.reach.hi)) }

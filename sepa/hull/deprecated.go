@@ -6,7 +6,7 @@ import "github.com/scipcc/scipcc/sepa/internal/program"
 //
 // Deprecated: the plugin runs the method through [Kind].
 func New(p *program.Program, solver Solver, threads int, effort float64) *Method {
-	m, _ := start(p.Model, solver, Settings{Threads: threads, Effort: effort})
+	m, _ := start(p.Model, solver, Settings{Threads: threads, Effort: effort, List: true})
 	return m
 }
 

@@ -21,6 +21,7 @@ func stepsPerIteration(rows, columns int) int { return 10*rows + columns/2 }
 type listing struct {
 	allowance       float64
 	tableOverflowed bool
+	steps           int
 	count           int // of the patterns in the last problem that was solved
 }
 
@@ -31,9 +32,13 @@ func (m *Method) listMore(budget int, found func(x []float64) error) (ok bool, e
 	l, growth := &m.listing, 2.0
 	if l.allowance == 0 {
 		l.allowance, l.count = firstAllowance*min(m.best.bound-m.Value, max(0.1*math.Abs(m.best.bound), 1e-3)), -1
+		l.allowance = max(l.allowance, m.best.bound-m.best.estimate)
 	}
-	l.allowance = min(l.allowance, m.best.bound-m.Value)
-	if !(l.allowance < 1e15) || m.best.rows == nil && len(m.model.Rows) > 0 {
+	// One problem for the whole gap is cheaper than two for most of it.
+	if gap := max(0, m.best.bound-m.cutoff()) + m.Tolerance(); gap < 4*l.allowance && l.count >= 0 || gap < l.allowance {
+		l.allowance = gap
+	}
+	if !(l.allowance < 1e15) || m.best.quotes == nil {
 		return false, nil
 	}
 	patterns, total := m.enumerate(l.allowance + m.Tolerance())
@@ -41,24 +46,24 @@ func (m *Method) listMore(budget int, found func(x []float64) error) (ok bool, e
 		return false, nil
 	}
 	m.Patterns = total
-	ms, isSolved := m.newMaster(), total == l.count // the same patterns give a MIP the same answer
-	if links, few := m.findLinks(); few && !l.tableOverflowed && m.settings.Table {
-		x, fits := m.tabulate(ms, patterns, links, l.allowance+m.Tolerance())
+	ms, isSolved := m.master, total == l.count // the same patterns give a MIP the same answer
+	if len(m.model.Rows) <= maxLinks && len(m.loose) == 0 && !l.tableOverflowed && m.settings.Table {
+		x, fits := m.tabulate(patterns, l.allowance+m.Tolerance())
 		if err := m.offer(x, found); err != nil {
 			return false, err
 		}
 		isSolved, l.tableOverflowed, growth = fits, !fits, tableGrowth
 	}
 	if !isSolved {
-		price := stepsPerIteration(len(ms.lhs), total)
-		x, outcome, err := m.partition(ms, patterns, l.allowance, max(100, budget/price))
+		price := 3 * stepsPerIteration(len(ms.lhs), total) // with its share of the nodes
+		x, outcome, err := m.partition(patterns, l.allowance, max(100, budget/price))
 		m.lpSteps += outcome.Work*price + setupSteps*total
 		if err = errors.Join(err, m.offer(x, found)); err != nil || !outcome.Proven {
 			m.lpSteps += budget / 4 // so that a problem which fails at once still ends the turn
 			return true, err
 		}
 	}
-	m.Bound = min(m.Bound, max(m.Value, m.best.bound-l.allowance))
+	m.Bound = min(m.Bound, max(m.Value, m.whole.Attainable(m.best.bound-l.allowance-m.Tolerance())))
 	if l.allowance *= growth; growth != tableGrowth {
 		l.count = total
 	}
@@ -70,7 +75,7 @@ func (m *Method) offer(x []float64, found func(x []float64) error) error {
 	if x == nil {
 		return nil
 	}
-	if value := m.model.Evaluate(x); value > m.Value {
+	if value := m.whole.Evaluate(x); value > m.Value && m.whole.Satisfies(x, m.settings.Feastol) {
 		m.Value = value
 		return found(x)
 	}
@@ -79,36 +84,46 @@ func (m *Method) offer(x []float64, found func(x []float64) error) error {
 
 // enumerate lists each block's patterns within the allowance, or returns nil if they are too many.
 func (m *Method) enumerate(allowance float64) (patterns [][]pattern, total int) {
-	room := int(m.settings.Effort * float64(basePatterns+patternsPerBlock*len(m.blocks)))
+	room := int(m.settings.Effort * float64(basePatterns+patternsPerBlock*len(m.model.Terms)))
 	patterns = make([][]pattern, len(m.blocks))
-	complete := make([]bool, len(m.blocks))
+	overflows := make([]bool, len(m.blocks))
 	// One block may take many times its share, but not so much that all together exhaust the memory.
-	share := min(1, 20/float64(len(m.blocks)))
-	steps, most := int(share*float64(m.stepLimit-m.steps)), int(share*float64(room))
+	portion := min(1, 20/float64(len(m.blocks)))
+	steps, most := int(portion*float64(m.stepLimit-m.listing.steps)), int(portion*float64(room))
+	before := m.steps
 	finished := m.eachBlock(func(p *pricer, b int) {
-		patterns[b], complete[b] = p.list(&m.blocks[b], m.best.column, m.best.values[b], allowance, steps, most)
+		var complete bool
+		q := &m.best.quotes[b]
+		patterns[b], complete = p.list(&m.blocks[b], m.best.column, q.best(), q.bound, allowance, steps, most)
+		overflows[b] = !complete
 	})
+	m.listing.steps += m.steps - before
 	for _, list := range patterns {
 		total += len(list)
 	}
-	if !finished || slices.Contains(complete, false) || total > room {
+	if !finished || slices.Contains(overflows, true) || total > room {
 		return nil, total
 	}
 	return patterns, total
 }
 
 // partition picks one pattern for each block. It returns the best such point above Value, if any.
-func (m *Method) partition(ms *master, patterns [][]pattern, allowance float64, workLimit int) ([]float64, Outcome, error) {
+func (m *Method) partition(patterns [][]pattern, allowance float64, workLimit int) ([]float64, Outcome, error) {
 	// Profits are measured from each block's best pattern and magnified, so that
 	// the solver's absolute tolerances are far below the allowance.
 	magnify := min(1e4, max(1/allowance, min(1, 1e4/allowance)))
-	columns, offset := m.looseColumns(), ms.constant
+	ms, columns, offset := m.master, m.looseColumns(), m.master.constant
 	for b, list := range patterns {
-		base := m.patternColumn(ms, b, m.best.patterns[b]).Profit
-		offset += base
-		for _, pat := range list {
-			column := m.patternColumn(ms, b, pat)
-			column.Profit, column.Upper, column.Integer = column.Profit-base, 1, true
+		block, base := &m.blocks[b], 0.0
+		if len(list) > 0 {
+			base = m.patternColumn(b, list[0]).Profit
+		}
+		offset += base * float64(len(block.copies))
+		for i, pat := range slices.Concat(list, block.taken) {
+			column := m.patternColumn(b, pat)
+			if column.Profit, column.Upper, column.Integer = column.Profit-base, float64(len(block.open)), true; i >= len(list) {
+				column.Lower, column.Upper = 1, 1
+			}
 			columns = append(columns, column)
 		}
 	}
@@ -119,20 +134,15 @@ func (m *Method) partition(ms *master, patterns [][]pattern, allowance float64, 
 	if err != nil || outcome.Values == nil {
 		return nil, outcome, err
 	}
-	x := m.anchors()
-	for i, column := range m.loose {
-		if x[column] = outcome.Values[i]; !m.model.Continuous[column] {
-			x[column] = math.Round(x[column])
-		}
-	}
+	var shares []share
 	chosen := outcome.Values[len(m.loose):]
 	for b, list := range patterns {
 		for k, pat := range list {
 			if chosen[k] > 0.5 {
-				m.blocks[b].addTo(x, pat)
+				shares = append(shares, share{b, pat, math.Round(chosen[k])})
 			}
 		}
-		chosen = chosen[len(list):]
+		chosen = chosen[len(list)+len(m.blocks[b].taken):]
 	}
-	return x, outcome, nil
+	return m.rounded(m.pointOf(outcome.Values, shares)), outcome, nil
 }

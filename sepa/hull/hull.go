@@ -1,29 +1,32 @@
-// Package hull solves programs whose concave terms have disjoint integer
-// variables and are coupled only by linear rows.
+// Package hull is branch-and-price for models whose terms fall into blocks on their
+// own integer variables, coupled only by linear rows.
 //
-// For any multipliers u of the rows, the objective of a feasible point is at most
+// For any multipliers u of those rows, the objective of a feasible point is at most
 //
 //	bound(u) - sum of the losses of its patterns,
 //
-// where a pattern is an integer point of one term, and its loss is how far it
-// falls short of that term's best at the prices u. Column generation finds the u
-// with the least bound, which is that of the terms' convex hulls. A point better
+// where a pattern is an integer point of one block, and its loss is how far it
+// falls short of that block's best at the prices u. Column generation finds the u
+// with the least bound, which is that of the blocks' convex hulls. A point better
 // than bound - d can only use patterns that lose less than d, so listing those
-// and solving the resulting set partitioning problem, for a growing d, finds the
-// optimum and proves it.
+// and choosing among them, for a growing d, finds the optimum and proves it.
+// Where they are too many, the method dives and branches.
+//
+// Every bound comes from pricing. The linear program only proposes multipliers and points.
 //
 // The package serves sepa. Its budgets count steps, not seconds, so results are repeatable.
 package hull
 
 import (
-	"errors"
 	"math"
 	"slices"
 	"sync/atomic"
 
+	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/reduce"
 )
 
 // Column is a variable of a linear or mixed-integer program that is maximised.
@@ -45,6 +48,15 @@ type LP interface {
 	Free() error
 }
 
+// treeLP is an LP with which the method can also dive and branch.
+type treeLP interface {
+	LP
+	// SetBounds changes the bounds of all columns.
+	SetBounds(lower, upper []float64) error
+	// Values are those of the columns after the last Solve.
+	Values() []float64
+}
+
 // Outcome is the result of a mixed-integer program.
 type Outcome struct {
 	Values []float64 // of the best solution above the threshold, or nil
@@ -62,20 +74,22 @@ type Solver interface {
 
 // Method holds the state of one run.
 type Method struct {
-	model    *model.Model
-	solver   Solver
-	settings Settings
-	blocks   []block
-	loose    []int32   // the unfixed columns outside all terms
-	fixed    []float64 // a point with the fixed columns at their values
-	pricers  []pricer
+	whole, model *model.Model // with all rows, and with those that link the blocks
+	solver       Solver
+	settings     Settings
+	blocks       []block
+	loose        []int32 // the unfixed columns outside all blocks
+	pricers      []pricer
+	master       *master
+	root, node   lifting.Box // of the points that exceed Value, and of those that the blocks now admit
 
 	steps, stepLimit int // of pricing and enumeration together
+	pricingLimit     int // of one block in one round
 	lpSteps          int // the work of the solver, in the same unit
 	tableBytes       int
-	best             prices // those with the least bound
+	best             prices // those with the least bound at the root
 	listing          listing
-	isRelaxed        bool
+	tree             tree
 
 	// Bound is an upper bound on the objective: +Inf until some pricing was exact.
 	Bound float64
@@ -89,7 +103,9 @@ type Method struct {
 type Settings struct {
 	Threads int
 	Effort  float64 // scales every budget
-	Table   bool    // finish by a table where few rows link the terms
+	List    bool    // finish by listing patterns
+	Table   bool    // choose among them by a table where few rows link the terms
+	Branch  bool    // dive and branch where the patterns are too many to list
 	Feastol float64 // of the rows
 }
 
@@ -97,45 +113,29 @@ type Settings struct {
 func Kind(solver Solver, settings Settings) method.Kind {
 	return method.Kind{Name: "concavehull", Window: int(settings.Effort * stepsPerNonzero), Start: func(folded *model.Model) (method.Method, error) {
 		m, err := start(folded, solver, settings)
-		return stepper{m}, err
+		return &stepper{Method: m}, err
 	}}
 }
 
 func start(p *model.Model, solver Solver, settings Settings) (*Method, error) {
-	switch {
-	case len(p.Terms) < 2:
-		return nil, errors.New("one term's hull is the whole problem")
-	case !p.IsSeparable():
-		return nil, errors.New("some terms are in constraints")
+	blocks, links, err := decompose(p, settings.Feastol)
+	if err != nil {
+		return nil, err
 	}
 	m := &Method{
-		model: p, solver: solver, settings: settings, Bound: math.Inf(1), Value: math.Inf(-1),
-		pricers: make([]pricer, settings.Threads), fixed: make([]float64, p.Columns()),
+		whole: p, model: links, blocks: blocks, root: p.Box, node: p.Box, solver: solver, settings: settings,
+		Bound: math.Inf(1), Value: math.Inf(-1), pricers: make([]pricer, settings.Threads),
 	}
-	inTerm := make([]bool, p.Columns())
-	for _, t := range p.Terms {
-		for _, column := range t.Form.Index {
-			switch {
-			case inTerm[column]:
-				return nil, errors.New("the terms share their variables")
-			case p.Continuous[column] || !linear.Finite(p.Upper[column]-p.Lower[column]):
-				return nil, errors.New("a term has a continuous or unbounded variable")
+	inBlock := make([]bool, p.Columns())
+	for b := range blocks {
+		for _, columns := range blocks[b].copies {
+			for _, column := range columns {
+				inBlock[column] = true
 			}
-			inTerm[column] = true
 		}
-		if !t.Curve.IsConcave() {
-			return nil, errors.New("a term is not concave")
-		}
-	}
-	for _, t := range p.Terms {
-		m.blocks = append(m.blocks, newBlock(p, t))
 	}
 	for column := range int32(p.Columns()) {
-		if p.TermOf(column) >= 0 {
-			continue
-		} else if p.IsFixed(column) {
-			m.fixed[column] = p.Lower[column]
-		} else if !inTerm[column] {
+		if !inBlock[column] && !p.IsFixed(column) {
 			m.loose = append(m.loose, column)
 		}
 	}
@@ -143,8 +143,35 @@ func start(p *model.Model, solver Solver, settings Settings) (*Method, error) {
 		m.pricers[i].stopped = solver.Stopped
 	}
 	m.stepLimit = int(settings.Effort * float64(baseSteps+stepsPerNonzero*p.Nonzeros()))
+	m.master = m.newMaster()
+	m.priceLightly()
 	return m, nil
 }
+
+func (m *Method) work() int { return m.steps + m.lpSteps }
+
+// moveTo makes a box the current node.
+func (m *Method) moveTo(box lifting.Box) {
+	m.node = box
+	for b := range m.blocks {
+		m.blocks[b].restrict(box)
+	}
+}
+
+// narrowed is a copy of the box, tightened for points that exceed Value. ok is false if there are none.
+func (m *Method) narrowed(box lifting.Box, changes ...change) (out lifting.Box, ok bool) {
+	out = lifting.Box{Lower: slices.Clone(box.Lower), Upper: slices.Clone(box.Upper), Continuous: box.Continuous}
+	for _, c := range changes {
+		if out.Lower[c.column], out.Upper[c.column] = max(out.Lower[c.column], c.lo), min(out.Upper[c.column], c.hi); out.Lower[c.column] > out.Upper[c.column] {
+			return out, false
+		}
+	}
+	m.lpSteps += 3 * m.whole.Nonzeros()
+	return out, reduce.Narrow(m.whole, out, m.cutoff(), m.settings.Feastol)
+}
+
+// cutoff is the bound at which a node is of no use.
+func (m *Method) cutoff() float64 { return m.whole.Cutoff(m.Value) }
 
 // The budget of the searches over patterns.
 const (
@@ -161,7 +188,7 @@ func (m *Method) eachBlock(work func(p *pricer, b int)) bool {
 		if b%pollEvery == 0 && m.solver.Stopped() {
 			stopped.Store(true)
 		}
-		if !stopped.Load() {
+		if !stopped.Load() && len(m.blocks[b].open) > 0 {
 			work(&m.pricers[thread], b)
 		}
 	})
@@ -178,22 +205,32 @@ func (m *Method) Tolerance() float64 { return model.Slack(model.Gap, m.Bound) / 
 // Solved reports whether no point is better than Value.
 func (m *Method) Solved() bool { return m.Bound <= m.Value+m.Tolerance() && !math.IsInf(m.Bound, 1) }
 
-// Cut is weight * f(form) <= Constant + sum Coef[i] * x[Index[i]], for one term.
+// Cut is sum of weight * f(form) over a block's terms <= Constant + sum Coef[i] * x[Index[i]].
 type Cut struct {
 	Constant float64
 	Index    []int32
 	Coef     []float64
 }
 
-// Cut returns the inequality with which a term enters the bound. Together with
+// Cut returns the inequality with which a term's block enters the bound. Together with
 // the rows, these make the bound that of a linear program.
 func (m *Method) Cut(term int) Cut {
-	b := &m.blocks[term]
-	cut := Cut{Constant: m.best.values[term]}
-	for _, it := range b.items {
+	for b := range m.blocks {
+		for nth, columns := range m.blocks[b].copies {
+			if slices.Contains(columns[len(m.blocks[b].items):], m.model.Terms[term].W) {
+				return m.cutOf(b, nth)
+			}
+		}
+	}
+	return Cut{}
+}
+
+func (m *Method) cutOf(b, nth int) Cut {
+	block := &m.blocks[b]
+	cut := Cut{Constant: m.best.quotes[b].bound, Index: slices.Clone(block.copies[nth][:len(block.items)])}
+	for _, it := range block.items {
 		price := m.best.column[it.column]
-		cut.Index, cut.Coef = append(cut.Index, it.column), append(cut.Coef, price)
-		cut.Constant -= price * it.anchor
+		cut.Coef, cut.Constant = append(cut.Coef, price), cut.Constant-price*it.anchor
 	}
 	return cut
 }
@@ -202,16 +239,21 @@ func (m *Method) Cut(term int) Cut {
 type Fixing = method.Fixing
 
 // Fixings lists the columns that every pattern within the gap leaves at one bound.
-func (m *Method) Fixings() []Fixing {
-	gap := m.best.bound - m.Value + m.Tolerance()
-	if math.IsInf(gap, 0) || math.IsNaN(gap) {
+func (m *Method) Fixings() []Fixing { return m.fixingsAbove(m.Value) }
+
+func (m *Method) fixingsAbove(value float64) []Fixing {
+	gap := m.best.bound - value + m.Tolerance()
+	if !linear.Finite(gap) || m.best.quotes == nil {
 		return nil
 	}
 	byBlock := make([][]Fixing, len(m.blocks))
-	limit := max(2000, m.stepLimit/4/len(m.blocks))
+	limit := max(2000, m.stepLimit/4/len(m.model.Terms))
 	m.eachBlock(func(p *pricer, b int) {
-		for _, it := range p.unusable(&m.blocks[b], m.best.column, m.best.values[b]-gap, limit) {
-			byBlock[b] = append(byBlock[b], Fixing{Column: it.column, At: it.anchor})
+		block, q := &m.blocks[b], &m.best.quotes[b]
+		for _, i := range p.unusable(block, m.best.column, q.best(), q.bound, gap, limit) {
+			for _, nth := range block.open {
+				byBlock[b] = append(byBlock[b], Fixing{Column: block.copies[nth][i], At: block.items[i].anchor})
+			}
 		}
 	})
 	return slices.Concat(byBlock...)

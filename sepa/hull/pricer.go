@@ -2,32 +2,29 @@ package hull
 
 import (
 	"math"
-	"math/bits"
 	"slices"
 )
 
-// offer is an item at the current prices.
-type offer struct {
-	item        int32
-	size, count float64
-	price       float64 // of one step
-	ratio       float64 // price / size
-	full, atTop float64 // the argument beyond which the item no longer pays, and the term's value there
-	isSaturated bool    // full and atTop are computed
-}
-
-// pricer searches the patterns of one block at a time, depth first over the
-// items by rising price per unit.
+// pricer searches the patterns of one block at a time: depth first over the surrogate's
+// parts, and over each part's offers by rising price per unit.
 type pricer struct {
-	block   *block
-	offers  []offer
-	keys    []uint64
+	block  *block
+	cell   *cell
+	prices []float64
+
+	parts    []part
+	offers   []offer
+	charges  []float64 // by item
+	constant float64
+	isExact  bool // the surrogate is the worth of every pattern that fits the limits
+	keys     []uint64
+
 	stack   []int32 // the lists of offers still worth adding, one after another by depth
 	current pattern
+	load
 
 	floor     float64 // patterns worth less are of no interest
-	slack     float64 // how much a step may lose and the pattern still be of interest
-	collect   bool    // list every pattern of interest, or else find the best
+	collect   bool    // list every pattern of interest, or else find better and better ones
 	found     []pattern
 	limit     int // of steps, for this block
 	maxFound  int
@@ -38,116 +35,156 @@ type pricer struct {
 	visits    int
 }
 
-// prepare lists the items whose first step loses at most slack.
-func (p *pricer) prepare(b *block, prices []float64, slack float64, limit int) {
-	p.block, p.slack, p.limit = b, slack, limit
-	p.offers, p.current, p.found, p.steps, p.abandoned = p.offers[:0], p.current[:0], nil, 0, false
-	// Sorting plain integers is several times faster than sorting offers: each key is
-	// the ratio's bits, with the item's number in place of the lowest ones.
-	numbers := uint64(1)<<bits.Len(uint(len(b.items))) - 1
-	p.keys = p.keys[:0]
-	for i := range b.items {
-		it := &b.items[i]
-		if price := it.sign * prices[it.column]; it.firstGain-price >= -slack {
-			key := math.Float64bits(price / it.size)
-			key ^= uint64(int64(key)>>63) | 1<<63 // now ordered like the numbers
-			p.keys = append(p.keys, key&^numbers|uint64(i))
-		}
-	}
-	slices.Sort(p.keys)
-	for _, key := range p.keys {
-		it := &b.items[key&numbers]
-		price := it.sign * prices[it.column]
-		p.offers = append(p.offers, offer{item: int32(key & numbers), size: it.size, count: it.count, price: price, ratio: price / it.size})
-		for at := len(p.offers) - 1; at > 0 && p.offers[at].ratio < p.offers[at-1].ratio; at-- {
-			p.offers[at], p.offers[at-1] = p.offers[at-1], p.offers[at]
-		}
-	}
-	p.spent += len(b.items)/4 + 2*len(p.offers)
+const (
+	pollVisits = 1 << 12 // patterns that are visited between two looks at the clock
+	// tieTolerance keeps the search from following ties. The bound that best returns includes it.
+	tieTolerance = 1e-13
+	easySteps    = 200 // for each item, within which a search needs no multipliers
+)
+
+// quote is the result of pricing a block.
+type quote struct {
+	patterns     []pattern // better and better ones; empty if none was found
+	worth, bound float64   // of the last, and of any; they differ if the search ran out of steps
 }
 
-func (p *pricer) run(z, cost float64) {
-	p.stack = p.stack[:0]
-	for i := range p.offers {
-		p.stack = append(p.stack, int32(i))
-	}
-	p.visit(z, cost, 0, len(p.stack))
-	p.spent += p.steps
-}
-
-// best returns the block's best pattern and its worth. Unless exact, the search
-// ran out of steps and a better one may exist. hint is any pattern.
-func (p *pricer) best(b *block, prices []float64, hint pattern, limit int) (pat pattern, worth float64, exact bool) {
-	p.prepare(b, prices, 0, limit)
-	p.collect, p.floor, p.found = false, b.worth(hint, prices), []pattern{hint}
-	p.run(b.lo, 0)
-	return p.found[0], p.floor + tieTolerance*(1+math.Abs(p.floor)), !p.abandoned
-}
-
-// pollVisits is how many patterns are visited between two looks at the clock.
-const pollVisits = 1 << 12
-
-// tieTolerance keeps the search from following ties. The worth that best returns includes it.
-const tieTolerance = 1e-13
-
-// list returns every pattern worth at least top - allowance, top being the best worth.
-func (p *pricer) list(b *block, prices []float64, top, allowance float64, limit, maxFound int) (patterns []pattern, complete bool) {
-	p.prepare(b, prices, allowance, limit)
-	p.collect, p.floor, p.maxFound = true, top-allowance, maxFound
-	p.run(b.lo, 0)
-	return p.found, !p.abandoned
-}
-
-// unusable lists the items that no pattern worth more than floor has.
-func (p *pricer) unusable(b *block, prices []float64, floor float64, limit int) []item {
-	_, top, _ := p.best(b, prices, nil, limit)
-	if p.abandoned {
+func (q *quote) best() pattern {
+	if len(q.patterns) == 0 {
 		return nil
 	}
-	p.prepare(b, prices, top-floor, limit)
-	p.collect = false
+	return q.patterns[len(q.patterns)-1]
+}
+
+func (p *pricer) begin(b *block, prices []float64, limit int) {
+	p.block, p.prices, p.limit, p.found, p.steps, p.abandoned, p.collect = b, prices, limit, nil, 0, false, false
+}
+
+// best prices a block. The hint is any pattern.
+func (p *pricer) best(b *block, prices []float64, hint pattern, limit int) quote {
+	p.begin(b, prices, limit)
+	if p.floor = math.Inf(-1); b.admits(hint) {
+		p.floor, p.found = b.worth(hint, prices), []pattern{hint}
+	}
+	unseen := p.search(hint, 0)
+	p.spent += p.steps
+	if math.IsInf(p.floor, -1) {
+		return quote{worth: p.floor, bound: unseen}
+	}
+	return quote{p.found, p.floor, max(unseen, p.floor+tieTolerance*(1+math.Abs(p.floor)))}
+}
+
+// search goes through the cells, each with its share of the steps. It returns a bound on the patterns that it had none left for.
+func (p *pricer) search(hint pattern, slack float64) (unseen float64) {
+	unseen = math.Inf(-1)
+	steps, abandoned := p.limit, false
+	for i := range p.block.cells {
+		c, before := &p.block.cells[i], p.steps
+		if p.cell = c; c.isHard || slices.ContainsFunc(c.limits, func(l limit) bool { return !l.packs }) {
+			p.tune(hint)
+		}
+		p.limit, p.abandoned = p.steps+(steps-p.steps)/(len(p.block.cells)-i), false
+		if top := p.prepare(hint, slack); p.promising(top) {
+			p.resetLoad()
+			if top = p.descend(top); p.abandoned {
+				unseen, abandoned = max(unseen, top), true
+			}
+		}
+		c.isHard = c.isHard || len(c.limits) > 0 && c.sizes == nil && !p.collect && p.steps-before > easySteps*len(p.block.items)
+	}
+	p.abandoned = abandoned
+	return unseen
+}
+
+// descend searches the current cell, and returns a bound on its patterns. Where the first patterns met are
+// poor, it aims high at first and then ever lower.
+func (p *pricer) descend(top float64) (bound float64) {
+	const tries = 12
+	bound, floor, found := top, p.floor, len(p.found)
+	isBlind := !p.collect && !p.isExact && (len(p.parts) > 1 || math.IsInf(floor, -1) && p.cell.sizes == nil)
+	for try, gap := 0, 1e-3*math.Abs(top); isBlind && try < tries && top-gap > floor; try, gap = try+1, 2*gap {
+		p.floor = top - gap
+		if p.enter(0, -top); len(p.found) > found {
+			return bound
+		}
+		if p.floor = floor; p.abandoned {
+			return bound
+		}
+		bound = top - gap
+	}
+	p.enter(0, -top)
+	return bound
+}
+
+// list returns every pattern worth at least top - allowance. None may be worth more than top.
+func (p *pricer) list(b *block, prices []float64, hint pattern, top, allowance float64, limit, maxFound int) (patterns []pattern, complete bool) {
+	p.begin(b, prices, limit)
+	p.collect, p.floor, p.maxFound = true, top-allowance, maxFound
+	p.search(hint, allowance)
+	p.spent += p.steps
+	return p.found, !p.abandoned && len(p.found) <= maxFound
+}
+
+// unusable lists the items that no pattern worth more than top - allowance has.
+func (p *pricer) unusable(b *block, prices []float64, hint pattern, top, allowance float64, limit int) (items []int) {
+	p.begin(b, prices, limit)
 	usable := make([]bool, len(b.items))
-	for i := range p.offers {
-		o := &p.offers[i]
-		if usable[o.item] {
+	for c := range b.cells {
+		p.cell, p.floor = &b.cells[c], top-allowance
+		bound := p.prepare(hint, allowance)
+		if !p.promising(bound) {
 			continue
 		}
-		p.floor, p.found, p.slack = floor, nil, 0
-		o.count--
-		if !p.abandoned {
-			p.run(b.lo+o.size, o.price)
-			p.spent -= p.steps // the count runs on across the items
+		p.resetLoad()
+		for _, u := range p.current {
+			usable[u.item] = true
 		}
-		o.count++
-		if usable[o.item] = p.abandoned || p.found != nil; p.found != nil {
-			for _, u := range p.found[0] {
-				usable[u.item] = true
+		for k := range p.parts {
+			for at := p.parts[k].from; at < p.parts[k].to; at++ {
+				if o := &p.offers[at]; !usable[o.item] {
+					usable[o.item] = p.abandoned || p.findWith(&p.parts[k], o, top-allowance, bound, usable)
+				}
 			}
 		}
 	}
 	p.spent += p.steps
-	var unusable []item
-	for i, it := range b.items {
-		if !usable[i] {
-			unusable = append(unusable, it)
+	for i, isUsable := range usable {
+		if !isUsable {
+			items = append(items, i)
 		}
 	}
-	return unusable
+	return items
 }
 
-func (p *pricer) saturate(o *offer) {
+// findWith looks for a pattern above the floor that has the offer, and marks the items of one.
+func (p *pricer) findWith(pt *part, o *offer, floor, bound float64, usable []bool) bool {
+	before := *pt
+	p.floor, p.found, pt.start, pt.top, o.count = floor, nil, pt.start+o.size, pt.top+o.price, o.count-1
+	p.push(o, 1)
+	p.enter(0, -bound)
+	p.pop(o)
+	*pt, o.count = before, o.count+1
+	for _, pat := range p.found {
+		for _, u := range pat {
+			usable[u.item] = true
+		}
+	}
+	return p.abandoned || p.found != nil
+}
+
+func (p *pricer) saturate(pt *part, o *offer) {
 	if !o.isSaturated {
-		o.full = p.block.saturation(o.ratio)
-		o.atTop, o.isSaturated = p.block.term.Value(o.full), true
+		o.full = pt.saturation(o.ratio)
+		o.atTop, o.isSaturated = pt.value(o.full), true
 	}
 }
 
-// relaxation is the best value - added price from z on, with fractional steps of the offers stack[from:to].
-func (p *pricer) relaxation(z, value float64, from, to int) float64 {
+// relaxation is the best value - added price from z on, with fractional steps of the offers
+// stack[from:to]. value is that at z, or NaN.
+func (p *pricer) relaxation(pt *part, z, value float64, from, to int) float64 {
 	cost, start := 0.0, z
 	for _, at := range p.stack[from:to] {
 		o := &p.offers[at]
-		p.saturate(o)
+		p.saturate(pt, o)
 		p.steps++
 		if z >= o.full {
 			break
@@ -158,7 +195,7 @@ func (p *pricer) relaxation(z, value float64, from, to int) float64 {
 		z, cost = z+o.size*o.count, cost+o.price*o.count
 	}
 	if z != start || math.IsNaN(value) {
-		value = p.block.term.Value(z)
+		value = pt.value(z)
 	}
 	return value - cost
 }
@@ -170,24 +207,62 @@ func (p *pricer) promising(worth float64) bool {
 	return worth > p.floor+tieTolerance*(1+math.Abs(p.floor)) || math.IsInf(p.floor, -1) && worth > p.floor
 }
 
-// visit handles the current pattern, whose argument is z, and its extensions by the offers stack[from:to].
-func (p *pricer) visit(z, cost float64, from, to int) {
-	term := p.block.term
-	value := term.Value(z)
-	if p.promising(value - cost) {
-		if !p.collect {
-			p.floor, p.found = value-cost, p.found[:0]
+// enter goes on to the k-th part. The surrogate is at most -cost, which counts each part to come at its top.
+func (p *pricer) enter(k int, cost float64) {
+	if k < len(p.parts) {
+		pt := &p.parts[k]
+		p.visit(k, pt.start, cost+pt.top, pt.from, pt.to)
+		return
+	}
+	worth := -cost
+	if !p.isExact || len(p.cell.limits) > 0 {
+		worth = p.trueWorth()
+	}
+	if !p.promising(worth) || math.IsInf(worth, -1) {
+		return
+	}
+	if p.found = append(p.found, tidied(p.current)); !p.collect {
+		p.floor = worth
+	}
+}
+
+// tidied is a copy in order, with each item once.
+func tidied(uses pattern) (pat pattern) {
+	pat = slices.Clone(uses)
+	slices.SortFunc(pat, func(a, b use) int { return int(a.item - b.item) })
+	kept := 0
+	for _, u := range pat {
+		if kept > 0 && pat[kept-1].item == u.item {
+			pat[kept-1].steps += u.steps
+		} else {
+			pat[kept], kept = u, kept+1
 		}
-		p.found = append(p.found, slices.Clone(p.current))
+	}
+	return pat[:kept]
+}
+
+// visit handles the current pattern, whose k-th part is at z, and its extensions by the offers stack[from:to].
+func (p *pricer) visit(k int, z, cost float64, from, to int) {
+	pt := &p.parts[k]
+	value := pt.value(z)
+	if p.promising(value-cost) && !math.IsInf(value, -1) {
+		p.enter(k+1, cost-value)
 	}
 	p.visits++
 	if p.steps++; p.steps > p.limit || p.visits%pollVisits == 0 && p.stopped() || p.collect && len(p.found) > p.maxFound {
 		p.abandoned = true
 	}
-	if p.abandoned || from == to || !p.promising(p.relaxation(z, value, from, to)-cost) {
+	if p.abandoned || from == to {
 		return
 	}
-
+	bound := p.relaxation(pt, z, value, from, to) - cost
+	if !p.promising(bound) {
+		return
+	}
+	slack := bound - p.floor
+	if p.isExact && !p.collect {
+		slack = 0
+	}
 	// By concavity an offer gains no more deeper down than it does here. One that
 	// loses more than the slack is dropped, and the gains add up to a second bound.
 	first, gains, bestGain := len(p.stack), 0.0, math.Inf(-1)
@@ -195,9 +270,9 @@ func (p *pricer) visit(z, cost float64, from, to int) {
 		o := &p.offers[at]
 		gain := math.Inf(1)
 		if !math.IsInf(value, -1) {
-			gain = term.Value(z+o.size) - value - o.price
+			gain = pt.value(z+o.size) - value - o.price
 		}
-		if gain >= -p.slack && o.count > 0 {
+		if gain >= -slack && !math.IsInf(gain, -1) && o.count > 0 && (len(p.used) == 0 || p.fits(o, 1)) {
 			p.stack = append(p.stack, at)
 			gains, bestGain = gains+o.count*max(gain, 0), max(bestGain, gain)
 		}
@@ -205,8 +280,8 @@ func (p *pricer) visit(z, cost float64, from, to int) {
 	p.steps += 2 * (to - from)
 	last := len(p.stack)
 	if math.IsInf(gains, 1) || p.promising(value-cost+gains+min(bestGain, 0)) {
-		for next := first; next < last && !p.abandoned && p.promising(p.relaxation(z, value, next, last)-cost); next++ {
-			p.branch(z, cost, next, last)
+		for next := first; next < last && !p.abandoned && p.promising(p.relaxation(pt, z, value, next, last)-cost); next++ {
+			p.branch(k, z, cost, next, last)
 		}
 	}
 	p.stack = p.stack[:first]
@@ -214,18 +289,22 @@ func (p *pricer) visit(z, cost float64, from, to int) {
 
 // branch tries each positive number of steps of the offer stack[at]. The
 // relaxation is concave in that number, so the search goes outward from its peak.
-func (p *pricer) branch(z, cost float64, at, to int) {
-	o := &p.offers[p.stack[at]]
-	p.saturate(o)
+func (p *pricer) branch(k int, z, cost float64, at, to int) {
+	pt, o := &p.parts[k], &p.offers[p.stack[at]]
+	p.saturate(pt, o)
 	peak := max(0, min(o.count, math.Floor((o.full-z)/o.size)))
 	try := func(steps float64) bool {
 		z, cost := z+steps*o.size, cost+steps*o.price
-		if p.abandoned || !p.promising(p.relaxation(z, math.NaN(), at+1, to)-cost) {
+		if p.abandoned || !p.promising(p.relaxation(pt, z, math.NaN(), at+1, to)-cost) {
 			return false
 		}
-		p.current = append(p.current, use{o.item, steps})
-		p.visit(z, cost, at+1, to)
-		p.current = p.current[:len(p.current)-1]
+		if steps == 1 || len(p.used) == 0 || p.fits(o, steps) {
+			p.push(o, steps)
+			p.visit(k, z, cost, at+1, to)
+			p.pop(o)
+		} else if p.steps++; p.steps > p.limit {
+			p.abandoned = true
+		}
 		return true
 	}
 	for steps := peak; steps >= 1 && try(steps); {

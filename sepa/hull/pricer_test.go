@@ -1,91 +1,94 @@
 package hull
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
-	"github.com/scipcc/scipcc/lifting"
-	"github.com/scipcc/scipcc/sepa/curve"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
-	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/model/modeltest"
 )
 
-func randomBlock(rng *rand.Rand) (b block, prices []float64) {
-	p := &model.Model{}
-	var form linear.Form
-	for column := range int32(1 + rng.IntN(5)) {
-		lower := float64(rng.IntN(3) - 1)
-		p.Lower, p.Upper = append(p.Lower, lower), append(p.Upper, lower+float64(1+rng.IntN(4)))
-		if form.Add(column, 0.1+rng.Float64()); rng.IntN(4) == 0 {
-			form.Coefs[column] *= -1
-		}
-		prices = append(prices, rng.NormFloat64()*float64(rng.IntN(3))/2)
+type neverStopped struct{ Solver }
+
+func (neverStopped) Stopped() bool { return false }
+
+func startOn(seed uint64) (*modeltest.Sample, *Method) {
+	functions := modeltest.Concave
+	if seed%3 == 0 {
+		functions = slices.Concat(functions, modeltest.Other)
 	}
-	lo, hi := p.Range(form)
-	choice := []struct {
-		f            lifting.Func
-		from, offset float64
-	}{
-		{lifting.Exp{Scale: 2}, math.Inf(-1), -lo},
-		{lifting.Power{Scale: 1, Exponent: 0.5}, 0, 1e-9 - lo},
-		{lifting.Power{Scale: -1, Exponent: 2}, math.Inf(-1), -(lo + hi) / 2},
-		{lifting.Kink{Left: 1, Right: -2}, math.Inf(-1), -(lo + hi) / 2},
-		{lifting.Reciprocal{Scale: 1}, 0, 0.5 - lo},
-		{lifting.Log{Scale: 1}, 0, -lo - 0.05}, // undefined at the first points
-	}[rng.IntN(6)]
-	form.Constant, p.Profit = choice.offset, []float64{0.5 + 3*rng.Float64()}
-	return newBlock(p, model.Term{Curve: curve.Trust(choice.f, choice.from, math.Inf(1)).Function(), Form: form}), prices
+	s := modeltest.Draw(seed, modeltest.Shape{Functions: functions, Disjoint: true, Floors: seed%5 < 2, OwnRows: true})
+	m, _ := start(s.Fold(), neverStopped{}, Settings{Threads: 1, Effort: 1, List: true, Table: true, Feastol: 1e-6})
+	return s, m
 }
 
 func allPatterns(b *block) []pattern {
 	patterns := []pattern{nil}
 	for i, it := range b.items {
 		for _, start := range patterns {
-			for steps := 1.0; steps <= it.count; steps++ {
-				patterns = append(patterns, append(start[:len(start):len(start)], use{int32(i), steps}))
+			for steps := 1.0; steps <= it.most; steps++ {
+				patterns = append(patterns, append(slices.Clip(start), use{int32(i), steps}))
 			}
 		}
 	}
-	return patterns
+	return slices.DeleteFunc(patterns, func(pat pattern) bool { return !b.admits(pat) })
 }
 
 func TestPricingListingAndFixingAgreeWithEnumeration(t *testing.T) {
-	rng := rand.New(rand.NewPCG(1, 1))
-	p := pricer{stopped: func() bool { return false }}
-	fixed := 0
-	for range 5000 {
-		b, prices := randomBlock(rng)
-		top, allowance := math.Inf(-1), 2*rng.Float64()
-		for _, pat := range allPatterns(&b) {
-			top = max(top, b.worth(pat, prices))
+	fixed, limited := 0, 0
+	for seed := range uint64(3000) {
+		_, m := startOn(seed)
+		if m == nil {
+			continue
 		}
-		if pat, worth, exact := p.best(&b, prices, nil, 1<<30); !exact || math.Abs(worth-top)+math.Abs(b.worth(pat, prices)-top) > 1e-9 {
-			t.Fatalf("%+v at %v: the best is %v, want %v", b, prices, worth, top)
-		}
-		within, used := 0, map[int32]bool{}
-		for _, pat := range allPatterns(&b) {
-			if b.worth(pat, prices) >= top-allowance {
-				within++
-				for _, u := range pat {
-					used[b.items[u.item].column] = true
-				}
+		rng, prices := rand.New(rand.NewPCG(seed, 1)), make([]float64, m.model.Columns())
+		for column := range prices {
+			if prices[column] = rng.NormFloat64() * float64(rng.IntN(3)) / 2; m.model.TermOf(int32(column)) >= 0 {
+				prices[column] = -math.Abs(prices[column])
 			}
 		}
-		if listed, complete := p.list(&b, prices, top, allowance, 1<<30, 1<<30); !complete || len(listed) != within {
-			t.Fatalf("%+v at %v: %d patterns within %v, want %d", b, prices, len(listed), allowance, within)
-		}
-		unusable := p.unusable(&b, prices, top-allowance, 1<<30)
-		for _, it := range unusable {
-			if fixed++; used[it.column] {
-				t.Fatalf("%+v at %v: column %d is needed within %v", b, prices, it.column, allowance)
+		for b := range m.blocks {
+			for c := range m.blocks[b].cells {
+				m.blocks[b].cells[c].isHard, limited = seed%2 == 0, limited+len(m.blocks[b].cells[c].limits)
 			}
-		}
-		if _, complete := p.list(&b, prices, top, allowance, 1<<30, within-1); complete {
-			t.Fatal("a listing past its limit counted as complete")
+			fixed += checkPricing(t, fmt.Sprint("seed ", seed), &m.pricers[0], &m.blocks[b], prices, 2*rng.Float64())
 		}
 	}
-	if fixed < 500 {
-		t.Errorf("only %d columns were fixed", fixed)
+	if fixed < 300 || limited < 300 {
+		t.Errorf("only %d columns were fixed, and %d limits met", fixed, limited)
 	}
+}
+
+func checkPricing(t *testing.T, name string, p *pricer, b *block, prices []float64, allowance float64) (fixed int) {
+	t.Helper()
+	top, all := math.Inf(-1), allPatterns(b)
+	for _, pat := range all {
+		top = max(top, b.worth(pat, prices))
+	}
+	if hurried := p.best(b, prices, nil, 3); hurried.bound < top-1e-9 {
+		t.Fatalf("%s: a search that was cut short gives the bound %v, below %v", name, hurried.bound, top)
+	}
+	q := p.best(b, prices, nil, 1<<30)
+	if len(all) == 0 && math.IsInf(q.bound, -1) {
+		return 0
+	} else if !(math.Abs(q.bound-top)+math.Abs(b.worth(q.best(), prices)-top) < 1e-9) || !b.admits(q.best()) {
+		t.Fatalf("%s: the best is %+v, want %v", name, q, top)
+	}
+	within := slices.DeleteFunc(all, func(pat pattern) bool { return b.worth(pat, prices) < top-allowance })
+	listed, complete := p.list(b, prices, q.best(), top, allowance, 1<<30, 1<<30)
+	unusable := p.unusable(b, prices, q.best(), top, allowance, 1<<30)
+	for _, pat := range within {
+		if !complete || !slices.ContainsFunc(listed, func(other pattern) bool { return slices.Equal(pat, other) }) {
+			t.Fatalf("%s: %v is not listed", name, pat)
+		}
+		if slices.ContainsFunc(pat, func(u use) bool { return slices.Contains(unusable, int(u.item)) }) {
+			t.Fatalf("%s: %v has one of the unusable items %v", name, pat, unusable)
+		}
+	}
+	if _, complete := p.list(b, prices, q.best(), top, allowance, 1<<30, len(within)-1); complete {
+		t.Fatalf("%s: a listing past its limit counted as complete", name)
+	}
+	return len(unusable)
 }

@@ -11,19 +11,23 @@ import (
 type prices struct {
 	rows     []float64
 	column   []float64 // the multipliers' charge on each column, less its profit
-	patterns []pattern // each block's best
-	values   []float64 // their worth
-	bound    float64   // +Inf unless all pricing was exact
-	estimate float64   // the bound if the patterns found are the best
+	quotes   []quote   // by block
+	bound    float64
+	estimate float64 // the bound if the patterns found are the best
 }
 
-// price solves every block's pricing problem. ok is false if the host stopped it.
-func (m *Method) price(ms *master, multipliers []float64, hints []pattern) (out prices, ok bool) {
-	p := m.model
-	out = prices{
-		rows: slices.Clone(multipliers), column: make([]float64, len(p.Profit)), bound: ms.constant,
-		patterns: make([]pattern, len(m.blocks)), values: make([]float64, len(m.blocks)),
+func (p *prices) patterns() []pattern {
+	patterns := make([]pattern, len(p.quotes))
+	for b := range p.quotes {
+		patterns[b] = p.quotes[b].best()
 	}
+	return patterns
+}
+
+// price solves every block's pricing problem at the current node. ok is false if the host stopped it.
+func (m *Method) price(multipliers []float64, hints []pattern) (out prices, ok bool) {
+	p, ms := m.model, m.master
+	out = prices{rows: slices.Clone(multipliers), column: make([]float64, len(p.Profit)), bound: ms.constant, quotes: make([]quote, len(m.blocks))}
 	for column, profit := range p.Profit {
 		out.column[column] = -profit
 	}
@@ -48,21 +52,24 @@ func (m *Method) price(ms *master, multipliers []float64, hints []pattern) (out 
 			out.bound -= charge * at
 		}
 	}
-	exact := make([]bool, len(m.blocks))
-	limit := max(1000, m.stepLimit/20/len(m.blocks))
 	m.Rounds++
 	ok = m.eachBlock(func(pr *pricer, b int) {
-		out.patterns[b], out.values[b], exact[b] = pr.best(&m.blocks[b], out.column, hints[b], limit)
+		out.quotes[b] = pr.best(&m.blocks[b], out.column, hints[b], m.pricingLimit)
 	})
-	for _, value := range out.values {
-		out.bound += value
-	}
 	out.estimate = out.bound
-	if !ok || slices.Contains(exact, false) || math.IsNaN(out.bound) {
-		out.bound = math.Inf(1)
+	for b, q := range out.quotes {
+		block, taken := &m.blocks[b], 0.0
+		for _, pat := range block.taken {
+			taken += block.worth(pat, out.column)
+		}
+		if len(q.patterns) == 0 {
+			q.worth = q.bound
+		}
+		open := float64(len(block.open))
+		out.bound, out.estimate = out.bound+taken+open*q.bound, out.estimate+taken+open*q.worth
 	}
-	if out.bound < m.Bound {
-		m.best, m.Bound = out, out.bound
+	if !ok || math.IsNaN(out.bound) {
+		out.bound, out.estimate = math.Inf(1), math.Inf(1)
 	}
 	return out, ok
 }
@@ -81,27 +88,33 @@ func (m *Method) grossCharge(column int32, multipliers []float64) float64 {
 func (m *Method) looseChoice(column int32, charge float64) float64 {
 	switch {
 	case charge > 0:
-		return m.model.Lower[column]
+		return m.node.Lower[column]
 	case charge < 0:
-		return m.model.Upper[column]
+		return m.node.Upper[column]
 	}
-	return m.model.Rest(column)
+	return max(m.node.Lower[column], min(m.node.Upper[column], 0))
 }
 
 // excess is by how much the priced point breaks each row, or leaves a priced row
 // slack: the direction in which the multipliers lower the bound.
-func (m *Method) excess(ms *master, priced prices) []float64 {
-	excess := make([]float64, len(m.model.Rows))
+func (m *Method) excess(priced prices) []float64 {
+	ms, excess := m.master, make([]float64, len(m.model.Rows))
 	add := func(column int32, amount float64) {
 		rows, coefs := m.model.InRows().Of(column)
 		for k, r := range rows {
 			excess[r] += amount * coefs[k]
 		}
 	}
-	for b, pat := range priced.patterns {
+	for b := range priced.quotes {
+		block, pat := &m.blocks[b], priced.quotes[b].best()
+		open := float64(len(block.open))
 		for _, u := range pat {
-			it := &m.blocks[b].items[u.item]
-			add(it.column, u.steps*it.sign)
+			add(block.items[u.item].column, open*u.steps*block.items[u.item].sign)
+		}
+		for i := range block.terms {
+			if t := &block.terms[i]; m.model.InRows().Count(t.W) > 0 && len(priced.quotes[b].patterns) > 0 {
+				add(t.W, open*t.Curve.Value(t.argument(pat)))
+			}
 		}
 	}
 	for _, column := range m.loose {

@@ -15,24 +15,21 @@ const (
 	firstStep         = 0.2 // in typical prices
 	stepDecay         = 0.8 // after a step that did not lower the bound
 	deflection        = 0.5 // the weight of the previous direction
-	// With patterns longer than this on average, a term is almost smooth: its hull is
-	// hardly tighter than its tangents, and its good patterns are too many to list.
-	longPattern = 6
 )
 
 // warmStart returns good multipliers and patterns that are best near them. ok is
-// false if the host stopped it, or if the method will not help.
-func (m *Method) warmStart(ms *master, hints []pattern) (centre prices, seen [][]pattern, ok bool) {
-	if centre, ok = m.uniformPrices(ms, hints); !ok || math.IsInf(centre.estimate, 0) {
-		return centre, [][]pattern{centre.patterns}, ok
+// false if the host stopped it.
+func (m *Method) warmStart(hints []pattern) (centre prices, seen [][]pattern, ok bool) {
+	if centre, ok = m.uniformPrices(hints); !ok || math.IsInf(centre.estimate, 0) {
+		return centre, [][]pattern{centre.patterns()}, ok
 	}
 
 	// Deflected subgradient steps, whose length follows their success.
-	current, direction, length := centre, make([]float64, len(centre.rows)), firstStep*m.typicalPrice(ms, centre)
+	current, direction, length := centre, make([]float64, len(centre.rows)), firstStep*m.typicalPrice(centre)
 	for round := 0; round < subgradientRounds && m.steps < m.stepLimit/4; round++ {
 		norm := 0.0
-		for r, excess := range m.excess(ms, current) {
-			direction[r] = deflection*direction[r] + excess/ms.units[r]
+		for r, excess := range m.excess(current) {
+			direction[r] = deflection*direction[r] + excess/m.master.units[r]
 			norm += direction[r] * direction[r]
 		}
 		if norm == 0 {
@@ -40,9 +37,9 @@ func (m *Method) warmStart(ms *master, hints []pattern) (centre prices, seen [][
 		}
 		multipliers := slices.Clone(current.rows)
 		for r := range multipliers {
-			multipliers[r] += length * direction[r] / math.Sqrt(norm/float64(len(direction))) / ms.units[r]
+			multipliers[r] += length * direction[r] / math.Sqrt(norm/float64(len(direction))) / m.master.units[r]
 		}
-		if current, ok = m.price(ms, multipliers, current.patterns); !ok {
+		if current, ok = m.price(multipliers, current.patterns()); !ok {
 			return centre, nil, false
 		}
 		if current.estimate < centre.estimate {
@@ -50,58 +47,59 @@ func (m *Method) warmStart(ms *master, hints []pattern) (centre prices, seen [][
 		} else {
 			length *= stepDecay
 		}
-		seen = append(seen, current.patterns)
+		seen = append(seen, current.patterns())
 	}
-	return centre, append(seen[max(0, len(seen)-keptRounds):], centre.patterns), true
+	return centre, append(seen[max(0, len(seen)-keptRounds):], centre.patterns()), true
 }
 
 // uniformPrices charges one price per unit on all the rows that the objective
 // pushes against. It comes down from a price that nobody pays, where pricing is fast.
-func (m *Method) uniformPrices(ms *master, hints []pattern) (best prices, ok bool) {
-	direction := m.pressure(ms)
+func (m *Method) uniformPrices(hints []pattern) (best prices, ok bool) {
+	direction := m.pressure()
 	highest := m.largestGain()
 	if !slices.ContainsFunc(direction, func(d float64) bool { return d != 0 }) {
 		highest = 0
 	}
-	for price := highest; best.patterns == nil || price > 1e-9*highest; price /= 2 {
+	try := func(price float64) (isBetter bool) {
 		multipliers := make([]float64, len(direction))
 		for r, sign := range direction {
-			multipliers[r] = sign * price / ms.units[r]
+			multipliers[r] = sign * price / m.master.units[r]
 		}
-		priced, ok := m.price(ms, multipliers, hints)
-		if !ok || best.patterns != nil && priced.estimate >= best.estimate && !math.IsInf(best.estimate, 1) {
-			return best, ok
+		var priced prices
+		priced, ok = m.price(multipliers, hints)
+		if isBetter = ok && (best.quotes == nil || priced.bound < best.bound || math.IsInf(best.bound, 1)); isBetter {
+			best, hints = priced, priced.patterns()
 		}
-		best, hints = priced, priced.patterns
-		if m.hasLongPatterns(ms, priced) {
-			m.Bound = math.Inf(1)
-			return best, false
+		return isBetter
+	}
+	price := 2 * highest
+	for try(price/2) && price > 1e-9*highest {
+		price /= 2
+	}
+	for factor := math.Sqrt2; ok && price > 0 && factor > 1.05; factor = math.Sqrt(factor) {
+		if try(price * factor) {
+			price *= factor
+		} else if try(price / factor) {
+			price /= factor
 		}
 	}
-	return best, true
-}
-
-// hasLongPatterns looks only at prices that are still too high, under which patterns are shorter than in the end.
-func (m *Method) hasLongPatterns(ms *master, priced prices) bool {
-	length, overuse := 0, 0.0
-	for _, pat := range priced.patterns {
-		length += len(pat)
-	}
-	if length <= longPattern*len(m.blocks) {
-		return false
-	}
-	for r, excess := range m.excess(ms, priced) {
-		overuse += excess * priced.rows[r]
-	}
-	return overuse <= 0
+	return best, ok
 }
 
 // pressure is 1 for a row whose right side holds back most of its columns, -1 for its left side, or else 0.
-func (m *Method) pressure(ms *master) []float64 {
+func (m *Method) pressure() []float64 {
 	wants := slices.Clone(m.model.Profit)
 	for b := range m.blocks {
-		for _, it := range m.blocks[b].items {
-			wants[it.column] += it.sign * it.firstGain
+		block := &m.blocks[b]
+		for i, it := range block.items {
+			for _, columns := range block.copies {
+				wants[columns[i]] += it.sign * m.gainOf(block, it)
+			}
+		}
+		for _, columns := range block.copies {
+			for _, w := range columns[len(block.items):] {
+				wants[w]--
+			}
 		}
 	}
 	pressure := make([]float64, len(m.model.Rows))
@@ -110,11 +108,26 @@ func (m *Method) pressure(ms *master) []float64 {
 		for k, column := range row.Index {
 			votes += cmp.Compare(wants[column]*row.Coefs[k], 0)
 		}
-		if votes > 0 && !math.IsInf(ms.rhs[r], 0) || votes < 0 && !math.IsInf(ms.lhs[r], 0) {
+		if votes == 0 && m.master.lhs[r] > 0 {
+			votes = -1
+		}
+		if votes > 0 && !math.IsInf(m.master.rhs[r], 0) || votes < 0 && !math.IsInf(m.master.lhs[r], 0) {
 			pressure[r] = float64(cmp.Compare(votes, 0))
 		}
 	}
 	return pressure
+}
+
+// gainOf is about what an item's first step adds to the objective through its term.
+func (m *Method) gainOf(b *block, it item) float64 {
+	if int(it.part) == len(b.terms) {
+		return 0
+	}
+	weight := m.model.Profit[b.terms[it.part].W]
+	if math.Abs(it.firstGain) > 1e9 {
+		return math.Copysign(weight, it.firstGain)
+	}
+	return weight * it.firstGain
 }
 
 // largestGain is about the most that one step of any column adds to the objective.
@@ -123,11 +136,7 @@ func (m *Method) largestGain() float64 {
 	for b := range m.blocks {
 		block := &m.blocks[b]
 		for _, it := range block.items {
-			gain := math.Abs(it.firstGain)
-			if gain > 1e9 {
-				gain = block.term.weight
-			}
-			largest = max(largest, gain+math.Abs(m.model.Profit[it.column]))
+			largest = max(largest, math.Abs(m.gainOf(block, it))+math.Abs(m.model.Profit[it.column]))
 		}
 	}
 	for _, column := range m.loose {
@@ -137,11 +146,11 @@ func (m *Method) largestGain() float64 {
 }
 
 // typicalPrice is the average nonzero multiplier, per typical coefficient of its row.
-func (m *Method) typicalPrice(ms *master, priced prices) float64 {
+func (m *Method) typicalPrice(priced prices) float64 {
 	total, count := 0.0, 0.0
 	for r, u := range priced.rows {
 		if u != 0 {
-			total, count = total+math.Abs(u)*ms.units[r], count+1
+			total, count = total+math.Abs(u)*m.master.units[r], count+1
 		}
 	}
 	if count == 0 {

@@ -96,7 +96,7 @@ func (s *Scheduler) Offer(kind Kind, host Host, after func(Method) error) error 
 		if err = errors.Join(err, gapErr); err != nil {
 			return err
 		}
-		spent, gained, halved = spent+work, gained || now.improves(before), now.size() > 0 && now.size() < before.size()/2
+		spent, gained, halved = spent+work, gained || now.improves(before), now.halves(before)
 		if state == Resting || e.owed > 0 || host.Stopped() {
 			break
 		}
@@ -154,6 +154,11 @@ func (s *Scheduler) gap(host Host) (gap, error) {
 }
 
 func (g gap) size() float64 { return g.bound - g.value }
+
+// halves also holds for the first bound.
+func (g gap) halves(before gap) bool {
+	return g.size() > 0 && (g.size() < before.size()/2 || math.IsInf(before.bound, 1) && !math.IsInf(g.bound, 1))
+}
 
 // improves reports a better solution, or a gap that is clearly smaller.
 func (g gap) improves(before gap) bool { return g.value > before.value || g.size() < 0.9*before.size() }

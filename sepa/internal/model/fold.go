@@ -239,6 +239,17 @@ func (m *Model) Feeds(t Term) (sum int32, weight float64, ok bool) {
 	return 0, 0, false
 }
 
+// OnlyHelps reports whether more of a term of a folded model harms neither the objective nor any row.
+func (m *Model) OnlyHelps(t Term) bool {
+	rows, coefs := m.InRows().Of(t.W)
+	for k, r := range rows {
+		if sides(m.Rows[r]).through(coefs[k])&Up != 0 {
+			return false
+		}
+	}
+	return !t.Equal && m.InTerms().Count(t.W) == 0 && m.Profit[t.W] >= 0
+}
+
 // TheObjective is the number that [Model.Feeds] gives the objective among the rows.
 const TheObjective = -1
 
@@ -258,4 +269,12 @@ func (m *Model) Evaluate(x []float64) float64 {
 		}
 	}
 	return m.Objective(x)
+}
+
+// Satisfies reports whether an evaluated point is within the rows' sides, up to the solver's tolerance.
+func (m *Model) Satisfies(x []float64, feastol float64) bool {
+	return !slices.ContainsFunc(m.Rows, func(row linear.Row) bool {
+		activity := row.At(x)
+		return !(activity >= row.LHS-Slack(feastol, row.LHS) && activity <= row.RHS+Slack(feastol, row.RHS))
+	})
 }

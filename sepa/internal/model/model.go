@@ -85,6 +85,33 @@ func (m *Model) Objective(x []float64) float64 {
 	return value
 }
 
+// Attainable lowers a bound on the objective to the next value that it can take.
+func (m *Model) Attainable(bound float64) float64 {
+	if !m.HasWholeObjective() || math.IsInf(bound, 0) {
+		return bound
+	}
+	return min(bound, m.Constant+math.Floor(bound-m.Constant+Fractional))
+}
+
+// Cutoff is the bound at which a part of the problem has nothing better than value.
+func (m *Model) Cutoff(value float64) float64 {
+	cutoff := value + Slack(Gap, value)/2
+	if !m.HasWholeObjective() || math.IsInf(value, 0) {
+		return cutoff
+	}
+	return max(cutoff, m.Constant+math.Floor(value-m.Constant+Fractional)+1-2*Fractional)
+}
+
+// HasWholeObjective reports whether the objective changes only by whole numbers.
+func (m *Model) HasWholeObjective() bool {
+	for column, profit := range slices.Backward(m.Profit) { // the terms come last
+		if profit != 0 && (m.Continuous[column] || profit != math.Round(profit) || math.Abs(profit) > 1e6) {
+			return false
+		}
+	}
+	return true
+}
+
 // InRows is the transpose of the rows.
 func (m *Model) InRows() *linear.Matrix {
 	if m.inRows == nil {

@@ -24,6 +24,7 @@ type Shape struct {
 	Functions []string
 	Disjoint  bool // the terms do not share their columns
 	Floors    bool // some constraints demand a level, and add nothing to the objective
+	OwnRows   bool // with Disjoint, some rows hold the columns of one constraint alone
 	Switches  bool // binary columns switch others off
 }
 
@@ -65,6 +66,15 @@ func Draw(seed uint64, shape Shape) *Sample {
 	s.Model = model.New(box, profit)
 	s.MayDropWorse, s.MayDropEqual = true, true
 	s.drawRows(rng, shape)
+	for j := 0; shape.OwnRows && j < count; j++ {
+		var form linear.Form
+		for column := j; column < s.Integers; column += count {
+			form.Add(int32(column), float64(rng.IntN(4)-1)+0.5)
+		}
+		if lo, hi := s.Range(form); rng.IntN(2) == 0 {
+			s.AddRow(math.Inf(-1), form, math.Round(0.3*lo+0.7*hi))
+		}
+	}
 	var direct []func()
 	for j := range count {
 		c, columns := s.drawConstraint(rng, shape, j, count)

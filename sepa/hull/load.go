@@ -1,0 +1,109 @@
+package hull
+
+import (
+	"math"
+	"slices"
+)
+
+// load follows the pattern that a search is at, where the surrogate alone does not judge it.
+type load struct {
+	isKept    bool
+	arguments []float64 // by term
+	used      []float64 // by limit, without the terms
+	values    []float64 // scratch, by term
+	ceiling   float64   // on the worth of any extension, were there no limits
+}
+
+func (p *pricer) resetLoad() {
+	b, c := p.block, p.cell
+	p.used = append(p.used[:0], make([]float64, len(c.limits))...)
+	if p.isKept = !p.isExact || len(c.limits) > 0; !p.isKept {
+		return
+	}
+	p.arguments, p.values, p.ceiling = p.arguments[:0], slices.Grow(p.values[:0], len(b.terms))[:len(b.terms)], 0
+	for i := range b.terms {
+		t := &b.terms[i]
+		if p.arguments = append(p.arguments, t.base); p.prices[t.W] != 0 {
+			_, most := t.Curve.Range(t.reach.lo, t.reach.hi)
+			p.ceiling -= p.prices[t.W] * most
+		}
+	}
+	for i := range b.items {
+		steps, _ := p.stepsOf(i)
+		p.ceiling += steps.hi * max(0, -p.priceOf(int32(i)))
+	}
+	for _, u := range p.current {
+		p.shift(u.item, u.steps)
+	}
+}
+
+func (p *pricer) priceOf(i int32) float64 {
+	return p.block.items[i].sign * p.prices[p.block.items[i].column]
+}
+
+func (p *pricer) shift(i int32, steps float64) {
+	for t := range p.arguments {
+		p.arguments[t] += steps * p.block.terms[t].perStep[i]
+	}
+	for r := range p.used {
+		p.used[r] += steps * p.cell.limits[r].perStep[i]
+	}
+	p.ceiling -= steps * max(0, p.priceOf(i))
+}
+
+func (p *pricer) push(o *offer, steps float64) {
+	if p.current = append(p.current, use{o.item, steps}); p.isKept {
+		p.shift(o.item, steps)
+	}
+}
+
+func (p *pricer) pop(o *offer) {
+	last := len(p.current) - 1
+	if p.isKept {
+		p.shift(o.item, -p.current[last].steps)
+	}
+	p.current = p.current[:last]
+}
+
+// fits reports whether the pattern with more steps of the offer can still be extended to one of interest.
+func (p *pricer) fits(o *offer, steps float64) bool {
+	const drift = 1e-9 // from adding and taking away
+	if p.ceiling-steps*max(0, p.priceOf(o.item)) < p.floor-drift*(1+math.Abs(p.floor)) {
+		return false
+	}
+	for r := range p.used {
+		l := &p.cell.limits[r]
+		if !l.packs {
+			continue
+		}
+		used := p.used[r] + steps*l.perStep[o.item]
+		for i, coef := range l.perTerm {
+			if t := &p.block.terms[i]; coef != 0 {
+				used += coef * t.Curve.Value(p.arguments[i]+steps*t.perStep[o.item])
+			}
+		}
+		if used > l.room {
+			return false
+		}
+	}
+	return true
+}
+
+// trueWorth is -Inf if the pattern breaks a limit, or if another slice will list it.
+func (p *pricer) trueWorth() float64 {
+	b := p.block
+	p.steps += 2*len(b.terms) + len(p.used)
+	for i := range b.terms {
+		t := &b.terms[i]
+		z := t.argument(p.current)
+		if p.values[i] = t.Curve.Value(z); !t.allowed.has(z) || p.collect && !p.cell.arguments[i].has(z) || math.IsInf(p.values[i], -1) {
+			return math.Inf(-1)
+		}
+	}
+	for r, used := range p.used {
+		if !p.cell.limits[r].allows(used, p.values) {
+			return math.Inf(-1)
+		}
+	}
+	return b.worth(p.current, p.prices)
+}

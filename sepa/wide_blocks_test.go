@@ -1,0 +1,104 @@
+package sepa_test
+
+import (
+	"math"
+	"math/rand/v2"
+)
+
+// drawAssignment shares some items out among blocks, which may be alike, have rows and a switch of their own,
+// and be judged by the worst of them.
+func (w *wide) drawAssignment() {
+	count, items, most := 2+w.rng.IntN(2), 3, 1.0
+	isAlike, isSwitched, isWhole := w.chance(0.3), w.chance(0.4), w.chance(0.3)
+	if count == 2 && w.chance(0.5) {
+		items = 4
+	} else if count == 2 {
+		most = 2
+	}
+	width := items + map[bool]int{true: 1}[isSwitched]
+	w.note("assignment")
+	w.integers, w.variables = count*width, make([]variable, count*width)
+	outer, seed, use := w.rng, w.rng.Uint64(), pick(w, "plain", "plain", "plain", "cap", "floor", "constant floor", "worst", "penalty")
+	var levels []expr
+	for b := range count {
+		w.rng, w.home = rand.New(rand.NewPCG(seed, map[bool]uint64{false: uint64(b)}[isAlike])), nil
+		for i := range width {
+			v := variable{integer: true, upper: 1, objective: w.objectiveScale * w.eighths(-8, 2)}
+			if isWhole {
+				v.objective = w.objectiveScale * float64(w.rng.IntN(4)-3)
+			}
+			if i < items {
+				v.upper, w.home = most, append(w.home, b*width+i)
+			}
+			w.variables[b*width+i] = v
+		}
+		levels = append(levels, w.drawBlock(use, isSwitched)...)
+	}
+	w.rng, w.home = outer, nil
+	w.drawLinks(count, items, width)
+	if levels != nil {
+		w.maximiseWorst(levels)
+	}
+}
+
+func (w *wide) demand(lhs float64, coefs []float64, rhs float64) {
+	w.addRow(lhs, coefs, rhs)
+	w.requireRow(lhs, coefs, rhs)
+}
+
+// drawBlock returns the block's sum as written and as valued, if it is one of those of which the worst counts.
+func (w *wide) drawBlock(use string, isSwitched bool) []expr {
+	gate := w.home[len(w.home)-1] + 1
+	for w.chance(0.4) {
+		coefs, shift, top := w.drawForm(true)
+		side := math.Round(top*w.eighths(3, 7)) - shift
+		if isSwitched && w.chance(0.5) {
+			coefs, side = with(coefs, gate, -side), 0
+		}
+		w.demand(pick(w, -inf, -inf, side-1), coefs, side)
+	}
+	for _, i := range w.home {
+		if isSwitched && w.chance(0.9) {
+			w.demand(-inf, with(unit(i, 1), gate, -w.variables[i].upper), 0)
+		}
+	}
+	if use != "worst" {
+		w.drawConstraint(use)
+		return nil
+	}
+	written, value := w.drawSum(w.objectiveScale, 0, true)
+	return []expr{written, value}
+}
+
+func (w *wide) drawLinks(count, items, width int) {
+	for i := range items {
+		var coefs []float64
+		for b := range count {
+			coefs = with(coefs, b*width+i, 1)
+		}
+		supply := float64(1 + w.rng.IntN(count))
+		w.demand(pick(w, -inf, supply), coefs, supply)
+	}
+	if w.chance(0.3) {
+		coefs, shift, top := w.drawForm(true)
+		w.demand(-inf, coefs, math.Round(top*w.eighths(3, 7))-shift)
+	}
+}
+
+func (w *wide) maximiseWorst(levels []expr) {
+	w.note("worst")
+	t := w.addVariable(-inf, inf, 1)
+	for i := 0; i < len(levels); i += 2 {
+		w.relations = append(w.relations, relation{rhs: inf, linear: unit(t, -1), nonlinear: &levels[i]})
+	}
+	w.payoffs = append(w.payoffs, func(x []float64) float64 {
+		worst := inf
+		for i := 1; i < len(levels); i += 2 {
+			value := levels[i].at(x)
+			if worst = min(worst, value); math.IsNaN(value) {
+				return -inf
+			}
+		}
+		return worst
+	})
+}
