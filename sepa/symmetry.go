@@ -17,7 +17,7 @@ type symmetryState struct {
 
 func (h handler) Describe(cons scipgo.Cons, graph scipgo.SymmetryGraph) (bool, error) {
 	if h.run.symmetry == nil {
-		h.run.symmetry = &symmetryState{colours: map[string]int{}, pointless: h.rulesOutSymmetry()}
+		h.run.symmetry = &symmetryState{colours: map[string]int{}, pointless: h.hasRawExpressions() || h.rulesOutSymmetry()}
 	}
 	state, c := h.run.symmetry, dataOf(cons)
 	if state.pointless {
@@ -50,6 +50,12 @@ func (state *symmetryState) colourOf(key string) int {
 		state.colours[key] = 1 + len(state.colours)
 	}
 	return state.colours[key]
+}
+
+// hasRawExpressions reports nonlinear constraints that SCIP has not simplified. Their graph
+// can have an edge twice, on which the search for symmetries may crash.
+func (p *Plugin) hasRawExpressions() bool {
+	return p.scip.IntParam("presolving/maxrounds") == 0 && p.scip.HasConss("nonlinear")
 }
 
 // rulesOutSymmetry reports whether nearly all integer variables differ in the
