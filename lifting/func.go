@@ -68,6 +68,20 @@ func (f Log) Value(z float64) float64 { return f.Scale * math.Log(z) }
 // Slope is the derivative.
 func (f Log) Slope(z float64) float64 { return f.Scale / z }
 
+// Softplus is -Scale * log(1 + exp(Rate * z + Shift)), with Scale > 0: minus a logistic loss.
+type Softplus struct{ Scale, Rate, Shift float64 }
+
+// Value does not overflow.
+func (f Softplus) Value(z float64) float64 {
+	u := f.Rate*z + f.Shift
+	return -f.Scale * (max(u, 0) + math.Log1p(math.Exp(-math.Abs(u))))
+}
+
+// Slope is the derivative.
+func (f Softplus) Slope(z float64) float64 {
+	return -f.Scale * f.Rate / (1 + math.Exp(-f.Rate*z-f.Shift))
+}
+
 // Power is Scale * z^Exponent, on a range where that is concave.
 type Power struct{ Scale, Exponent float64 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/search"
+	"github.com/scipcc/scipcc/sepa/internal/tree"
 )
 
 // kinds lists the methods that prove bounds, in the order of their turns.
@@ -21,6 +22,7 @@ func (pr *problem) kinds() []method.Kind {
 			Threads: s.IntParam(paramThreads), Effort: s.RealParam(paramEffort), Feastol: s.Feastol(),
 			List: s.BoolParam(paramList), Table: s.BoolParam(paramTable), Branch: s.BoolParam(paramBranch),
 		}),
+		tree.Kind(tree.Settings{Threads: s.IntParam(paramThreads), Lifted: s.BoolParam(paramLifted), Newton: s.BoolParam(paramNewton), Feastol: s.Feastol()}, pr.clock.stopped),
 	}
 }
 
@@ -34,7 +36,8 @@ func (pr *problem) exactMethods() []method.Kind {
 		if kind.Name == innerName { // at the root, SCIP's log and gap limits follow its progress
 			return !s.BoolParam(paramUnwrap) || !s.IsSolving() || pr.outer != nil
 		}
-		return s.IntParam("relaxing/"+kind.Name+"/freq") < 0
+		// The tree would lose its nodes when presolving changes the model.
+		return s.IntParam("relaxing/"+kind.Name+"/freq") < 0 || kind.Name == tree.Name && !s.IsSolving()
 	})
 }
 

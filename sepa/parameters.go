@@ -33,6 +33,8 @@ const (
 	paramTable  = "relaxing/concavehull/table"
 	paramList   = "relaxing/concavehull/list"
 	paramBranch = "relaxing/concavehull/branch"
+	paramLifted = "relaxing/concavetree/lifted"
+	paramNewton = "relaxing/concavetree/newton"
 	paramEffort = "relaxing/concavehull/effort"
 )
 
@@ -72,6 +74,8 @@ func addParameters(s *scipgo.SCIP) error {
 		s.AddBoolParam(paramList, "finish by listing the patterns that lose little?", true),
 		s.AddBoolParam(paramTable, "finish by a table in place of a MIP where few rows link the terms?", true),
 		s.AddBoolParam(paramBranch, "dive and branch where the patterns are too many to list?", true),
+		s.AddBoolParam(paramLifted, "bound the tree's nodes with lifted cuts in place of tangents?", true),
+		s.AddBoolParam(paramNewton, "take Newton steps in the tree where the variables are few?", true),
 		s.AddRealParam(paramEffort, "factor on the work and memory budgets of the hull method", 1, 0, 1e6),
 		// By default SCIP would skip all depths but the powers of four.
 		s.SetParam("separating/concave/expbackoff", "1"),

@@ -2,7 +2,7 @@
 // in a model's nonlinear constraints, and solves them with the cuts of package lifting.
 //
 // [Include] registers the constraint handler, the separator and the branching rule
-// "concave", the heuristic "concavesearch" and the relaxator "concavehull". All are steered by
+// "concave", the heuristic "concavesearch" and the relaxators "concavehull" and "concavetree". All are steered by
 // ordinary SCIP parameters.
 package sepa
 
@@ -16,6 +16,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/tree"
 )
 
 const (
@@ -86,6 +87,7 @@ func include(s *scipgo.SCIP, outer *Plugin) (*Plugin, error) {
 		err = errors.Join(
 			p.conshdlr.GuardFormats(),
 			s.IncludeRelaxator(scipgo.Plugin{Name: "concavehull", Description: "convex hull of concave terms on disjoint variables"}, relaxator{p}),
+			s.IncludeRelaxator(scipgo.Plugin{Name: tree.Name, Description: "branch-and-bound without an LP for terms that share their variables"}, relaxator{p}),
 			s.IncludeTable(scipgo.Plugin{Name: handlerName, Description: "cuts on concave terms", Priority: 9100}, p.table))
 	}
 	return p, errors.Join(err, addParameters(s))

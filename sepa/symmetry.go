@@ -12,18 +12,19 @@ import (
 // symmetryState is shared by the calls for one symmetry graph.
 type symmetryState struct {
 	colours   map[string]int
+	repeats   map[uint64]int
 	pointless bool
 }
 
 func (h handler) Describe(cons scipgo.Cons, graph scipgo.SymmetryGraph) (bool, error) {
 	if h.run.symmetry == nil {
-		h.run.symmetry = &symmetryState{colours: map[string]int{}, pointless: h.hasRawExpressions() || h.rulesOutSymmetry()}
+		h.run.symmetry = &symmetryState{colours: map[string]int{}, repeats: map[uint64]int{}, pointless: h.hasRawExpressions() || h.rulesOutSymmetry()}
 	}
 	state, c := h.run.symmetry, dataOf(cons)
 	if state.pointless {
 		return false, nil
 	}
-	root, err := graph.AddRoot(cons, state.colourOf(fmt.Sprint(c.Equal)))
+	root, err := graph.AddRoot(cons, state.colourOf(fmt.Sprint(c.Equal, state.repetitionOf(c))))
 	// A form's node is joined to those of the terms in it, and a term's to that of its argument.
 	values := make([]int, len(c.Terms))
 	attach := func(parent int, form linear.Form) {
@@ -43,6 +44,24 @@ func (h handler) Describe(cons scipgo.Cons, graph scipgo.SymmetryGraph) (bool, e
 	}
 	attach(root, c.Sum)
 	return true, err
+}
+
+// repetitionOf counts the earlier constraints with the same arguments. Telling those apart hides the
+// symmetry among their own variables, which saves no node and brings rows that tie the terms together.
+func (state *symmetryState) repetitionOf(c *constraint) int {
+	var key uint64
+	columns := scipgo.Indices(c.vars)
+	for _, t := range c.Terms {
+		form := t.Form.Scaled(1)
+		for k, slot := range form.Index {
+			if int(slot) < len(columns) {
+				form.Index[k] = columns[slot]
+			}
+		}
+		key += form.Fingerprint()
+	}
+	state.repeats[key]++
+	return state.repeats[key]
 }
 
 func (state *symmetryState) colourOf(key string) int {

@@ -22,10 +22,10 @@ type wide struct {
 	forms   [][]float64 // of the terms
 	lazy    []relation  // rows that only a user's handler knows
 	// size is the largest summand of the objective, to which errors are relative.
-	objectiveScale, size   float64
-	isScaled, isMinimising bool
-	isBeyondCheck          bool // round-off in an equation exceeds the absolute tolerance of SCIP's check
-	features               []string
+	objectiveScale, size              float64
+	isScaled, isMinimising, isConcave bool
+	isBeyondCheck                     bool // round-off in an equation exceeds the absolute tolerance of SCIP's check
+	features                          []string
 }
 
 func (w *wide) chance(p float64) bool { return w.rng.Float64() < p }
@@ -53,9 +53,12 @@ func newWide(seed uint64) *wide {
 	w := &wide{rng: rand.New(rand.NewPCG(seed, 12))}
 	w.maximize, w.integers, w.isScaled = true, 4+w.rng.IntN(4), w.chance(0.4)
 	w.objectiveScale = w.scale()
-	if w.chance(0.25) {
+	switch kind := w.rng.IntN(20); {
+	case kind < 5:
 		w.drawAssignment()
-	} else {
+	case kind < 8:
+		w.drawSelection()
+	default:
 		w.drawIntegers()
 		for range 1 + w.rng.IntN(3) {
 			w.drawConstraint(pick(w, uses...))
@@ -166,6 +169,9 @@ func scaledBy(factor float64, entries []float64) []float64 {
 func (w *wide) drawTerm(mayBeLoose bool) (written, value expr) {
 	coefs, shift, top := w.drawForm(false)
 	f, weight, scale := pick(w, pick(w, concaveSpellings, concaveSpellings, concaveSpellings, edgeSpellings, otherSpellings)...), w.eighths(2, 40), w.scale()
+	if w.isConcave {
+		f = pick(w, pick(w, concaveSpellings, concaveSpellings, edgeSpellings)...)
+	}
 	if w.isMinimising && slices.Contains([]string{"log at zero", "log outside", "reliability"}, f.name) {
 		f = concaveSpellings[0] // or a point within tolerance of the pole would be far better than any exact one
 	}
@@ -431,6 +437,7 @@ var (
 	ourOptions = [][]string{
 		{"heuristics/concavesearch/freq=-1"}, {"heuristics/concavesearch/freq=-1"}, {"relaxing/concavehull/freq=-1"}, {"relaxing/concavehull/effort=0.002"},
 		{"relaxing/concavehull/table=FALSE"}, {"relaxing/concavehull/list=FALSE"}, {"relaxing/concavehull/list=FALSE"}, {"relaxing/concavehull/branch=FALSE"},
+		{"relaxing/concavetree/freq=-1"}, {"relaxing/concavetree/freq=-1"}, {"relaxing/concavetree/newton=FALSE"}, {"relaxing/concavetree/lifted=FALSE"},
 		{"separating/concave/freq=-1"}, {"separating/concave/summed=FALSE"}, {"separating/concave/threads=2"},
 		{"separating/concave/knapsack=TRUE", "separating/concave/tworow=TRUE"}, {"constraints/concave/repair=FALSE"},
 		{"constraints/concave/shrink=FALSE"}, {"constraints/concave/dominance=FALSE", "constraints/concave/cardinality=FALSE"},

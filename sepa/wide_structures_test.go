@@ -108,3 +108,36 @@ func (w *wide) drawSwitch() {
 		w.tests = append(w.tests, func(x []float64) bool { return x[b[0]] == 0 || dot(total, x) <= least })
 	}
 }
+
+// drawSelection has many concave terms of the objective on the same columns, and may limit how many of those leave zero.
+func (w *wide) drawSelection() {
+	w.note("selection")
+	w.integers, w.isConcave = 4, true
+	w.drawIntegers()
+	w.blocks = nil
+	for range 2 + w.rng.IntN(3) {
+		w.drawConstraint(pick(w, "plain", "plain", "plain", "plain", "cap", "floor"))
+	}
+	w.drawRows()
+	if w.isConcave = false; w.chance(0.5) {
+		w.drawSparsity()
+	}
+}
+
+// drawSparsity gives each column a binary that it needs in order to be other than zero.
+func (w *wide) drawSparsity() {
+	var switches []float64
+	price, most := w.objectiveScale*w.eighths(-3, 0), float64(1+w.rng.IntN(3))
+	for i, v := range w.variables[:w.integers] {
+		u := w.addVariable(0, 1, price)
+		w.variables[u].integer, switches = true, with(switches, u, 1)
+		w.addRow(-inf, with(unit(i, 1), u, -max(0, v.upper)), 0)
+		w.addRow(0, with(unit(i, 1), u, -min(0, v.lower)), inf)
+	}
+	w.addRow(-inf, switches, most)
+	used := func(x []float64) float64 {
+		return float64(len(slices.DeleteFunc(slices.Clone(x), func(value float64) bool { return value == 0 })))
+	}
+	w.tests = append(w.tests, func(x []float64) bool { return used(x) <= most })
+	w.payoffs = append(w.payoffs, func(x []float64) float64 { return price * used(x) })
+}

@@ -88,6 +88,11 @@ func (e *Expr) compile(z interval) lifting.Func {
 		return e
 	}
 	slope, intercept, isLine := core.args[0].AsLine()
+	if one, inner, constant := core.args[0].peel(); core.op == opLog && factor < 0 && constant == 1 {
+		if _, rate, shift, ok := inner.AsExponential(); ok && one > 0 {
+			return lifting.Softplus{Scale: -factor, Rate: rate, Shift: shift + math.Log(one)}
+		}
+	}
 	switch plain := core.args[0] == argument; {
 	case core.op == opExp && isLine && slope == -1 && intercept == 0 && factor < 0:
 		return lifting.Exp{Scale: -factor}

@@ -239,15 +239,15 @@ func (m *Method) cutOf(b, nth int) Cut {
 type Fixing = method.Fixing
 
 // Fixings lists the columns that every pattern within the gap leaves at one bound.
-func (m *Method) Fixings() []Fixing { return m.fixingsAbove(m.Value) }
+func (m *Method) Fixings() []Fixing { return m.fixingsAbove(m.Value, m.stepLimit/4) }
 
-func (m *Method) fixingsAbove(value float64) []Fixing {
+func (m *Method) fixingsAbove(value float64, budget int) []Fixing {
 	gap := m.best.bound - value + m.Tolerance()
 	if !linear.Finite(gap) || m.best.quotes == nil {
 		return nil
 	}
 	byBlock := make([][]Fixing, len(m.blocks))
-	limit := max(2000, m.stepLimit/4/len(m.model.Terms))
+	limit := max(2000, budget/len(m.model.Terms))
 	m.eachBlock(func(p *pricer, b int) {
 		block, q := &m.blocks[b], &m.best.quotes[b]
 		for _, i := range p.unusable(block, m.best.column, q.best(), q.bound, gap, limit) {

@@ -90,7 +90,7 @@ func (s *stepper) narrowRoot(fixings []Fixing) bool {
 // next is the way whose turn it is. Listing has a head start, since it ends most solves at once.
 func (s *stepper) next() (way int) {
 	const diveShare = 8 // dives get one part in this many
-	claims := [ways]int{s.spent[byListing] - s.rootWork/3, diveShare * s.spent[byDiving], s.spent[byBranching] + 1}
+	claims := [ways]int{s.spent[byListing] - s.rootWork/2, diveShare * s.spent[byDiving], s.spent[byBranching] + 1}
 	for w := range ways {
 		if s.isOver[way] || !s.isOver[w] && claims[w] < claims[way] {
 			way = w
@@ -101,7 +101,7 @@ func (s *stepper) next() (way int) {
 
 func (s *stepper) closeGap(budget int, found func([]float64) error) (err error) {
 	way, before, value, ok := s.next(), s.work(), s.Value, true
-	if way != byListing && s.Value > s.rootValue && !s.narrowRoot(s.Method.Fixings()) {
+	if way != byListing && s.Value > s.rootValue && !s.narrowRoot(s.fixingsAbove(s.Value, s.rootWork/4)) {
 		return nil
 	}
 	switch way {
@@ -132,7 +132,7 @@ func (s *stepper) Fixings(value float64) []Fixing {
 	if s.rootValue > value+model.Slack(model.Gap, value) {
 		return nil
 	}
-	return s.fixingsAbove(value)
+	return s.fixingsAbove(value, s.stepLimit/4)
 }
 
 func (s *stepper) Cuts() (cuts []linear.Form) {

@@ -12,8 +12,8 @@ type Kind struct {
 	Name string
 	// Start takes a folded model. Its error tells a modeller why the method does not fit.
 	Start func(folded *model.Model) (Method, error)
-	// Window is the work of its first turn, for each nonzero of the model.
-	Window int
+	// Window is the work of its first turn, for each nonzero of the model, and Least that on any model.
+	Window, Least int
 }
 
 // Method works on one model, a step at a time. Work is counted, in steps of about ten

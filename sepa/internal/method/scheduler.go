@@ -22,7 +22,8 @@ type Host interface {
 
 // Scheduler shares the time on one model between branch-and-cut and the methods. A
 // method keeps its turn while each window of work halves the gap. Then it waits until
-// branch-and-cut has done as much, and longer after each turn that gained little.
+// branch-and-cut has done a quarter as much if the method has the better bound, and else four times
+// as much. It waits longer after each turn that gained little.
 type Scheduler struct {
 	// Bound is the least that any method has proven.
 	Bound float64
@@ -37,11 +38,12 @@ type Scheduler struct {
 type History map[string]int
 
 type entry struct {
-	method            Method // nil if it does not fit, or is done
-	window, due, wait int
-	bytes             int
-	owed              int // work on earlier models
-	hasBound          bool
+	method       Method // nil if it does not fit, or is done
+	window, wait int
+	spent, since int // in its last turn, and by branch-and-cut up to then
+	bound        float64
+	bytes        int
+	owed         int // work on earlier models
 }
 
 const (
@@ -55,8 +57,8 @@ func NewScheduler(m *model.Model, history History) *Scheduler {
 }
 
 // Fit starts the method, or says why it does not fit.
-func (s *Scheduler) Fit(kind Kind) (err error) {
-	e := &entry{window: kind.Window * (smallModel + s.model.Nonzeros()), wait: 1, owed: s.history[kind.Name]}
+func (s *Scheduler) Fit(kind Kind) error {
+	e := &entry{window: max(kind.Least, kind.Window*(smallModel+s.model.Nonzeros())), wait: 1, bound: math.Inf(1), owed: s.history[kind.Name]}
 	s.entries[kind.Name] = e
 	switch {
 	case e.owed < 0:
@@ -68,21 +70,24 @@ func (s *Scheduler) Fit(kind Kind) (err error) {
 	case s.folded == nil:
 		s.folded = s.model.Fold()
 	}
-	e.method, err = kind.Start(s.folded)
+	started, err := kind.Start(s.folded)
+	if err == nil {
+		e.method = started
+	}
 	return err
 }
 
 // Takes reports whether the method fits and has not finished.
 func (s *Scheduler) Takes(kind Kind) bool {
 	if s.entries[kind.Name] == nil && s.Fit(kind) != nil {
-		s.entries[kind.Name].method = nil
+		return false
 	}
 	return s.entries[kind.Name].method != nil
 }
 
 // Offer gives the method a turn if one is due. after is called at its end, while the method is still open.
 func (s *Scheduler) Offer(kind Kind, host Host, after func(Method) error) error {
-	if !s.Takes(kind) || host.Work() < s.entries[kind.Name].due {
+	if !s.Takes(kind) || !s.entries[kind.Name].isDue(host) {
 		return nil
 	}
 	e, spent, state, gained := s.entries[kind.Name], 0, Working, false
@@ -104,8 +109,8 @@ func (s *Scheduler) Offer(kind Kind, host Host, after func(Method) error) error 
 	if e.wait = min(maxWait, 2*e.wait); gained {
 		e.wait = 1
 	}
-	e.due, e.owed = host.Work()+e.wait*(spent+e.owed), 0
-	if state == Done && !e.hasBound {
+	e.since, e.spent, e.owed = host.Work(), spent+e.owed, 0
+	if state == Done && math.IsInf(e.bound, 1) {
 		s.history[kind.Name] = -1
 	} else if state != Resting {
 		s.history[kind.Name] += spent
@@ -115,6 +120,18 @@ func (s *Scheduler) Offer(kind Kind, host Host, after func(Method) error) error 
 		err = errors.Join(err, e.close())
 	}
 	return err
+}
+
+func (e *entry) isDue(host Host) bool {
+	const odds = 4
+	switch price := e.wait * e.spent; {
+	case math.IsInf(e.bound, 1):
+		return host.Work()-e.since >= price
+	case host.Bound() >= e.bound-model.Slack(model.Gap, e.bound):
+		return host.Work()-e.since >= price/odds
+	default:
+		return host.Work()-e.since >= price*odds
+	}
 }
 
 func (s *Scheduler) step(name string, e *entry, host Host, work *int) (State, error) {
@@ -131,8 +148,8 @@ func (s *Scheduler) step(name string, e *entry, host Host, work *int) (State, er
 		return Done, err
 	}
 	*work, e.bytes = *work+max(1, findings.Work), findings.Bytes
-	e.hasBound = e.hasBound || !math.IsInf(findings.Bound, 1)
 	findings.Bound = max(findings.Bound, turn.Value)
+	e.bound = min(e.bound, findings.Bound)
 	return findings.State, s.Report(name, findings, host)
 }
 
@@ -161,7 +178,9 @@ func (g gap) halves(before gap) bool {
 }
 
 // improves reports a better solution, or a gap that is clearly smaller.
-func (g gap) improves(before gap) bool { return g.value > before.value || g.size() < 0.9*before.size() }
+func (g gap) improves(before gap) bool {
+	return g.value > before.value || g.size() < 0.95*before.size()
+}
 
 // Bytes is the memory that the methods hold.
 func (s *Scheduler) Bytes() (bytes int) {

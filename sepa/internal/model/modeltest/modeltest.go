@@ -25,6 +25,8 @@ type Shape struct {
 	Disjoint  bool // the terms do not share their columns
 	Floors    bool // some constraints demand a level, and add nothing to the objective
 	OwnRows   bool // with Disjoint, some rows hold the columns of one constraint alone
+	Idle      int  // of the first columns, which are in no term
+	Integers  int  // columns, if not a few
 	Switches  bool // binary columns switch others off
 }
 
@@ -52,7 +54,7 @@ func (s sum) at(x []float64) (total float64) {
 // Draw gives the same sample for the same seed and shape.
 func Draw(seed uint64, shape Shape) *Sample {
 	rng := rand.New(rand.NewPCG(seed, 7))
-	s := &Sample{Integers: 5 + rng.IntN(3)}
+	s := &Sample{Integers: max(shape.Integers, 5+rng.IntN(3))}
 	count := 2 + rng.IntN(3)
 	box, profit := model.Unbounded(s.Integers+count), make([]float64, s.Integers+count)
 	box.Continuous = slices.Concat(make([]bool, s.Integers), slices.Repeat([]bool{true}, count))
@@ -120,7 +122,7 @@ func (s *Sample) drawConstraint(rng *rand.Rand, shape Shape, j, count int) (*mod
 	for i := range 1 + rng.IntN(2) {
 		var form linear.Form
 		for column := range int32(s.Integers) {
-			if shape.Disjoint && int(column)%count == j || !shape.Disjoint && (int(column) == j || rng.IntN(3) > 0) {
+			if shape.Disjoint && int(column)%count == j || !shape.Disjoint && int(column) >= shape.Idle && (int(column) == j+shape.Idle || rng.IntN(3) > 0) {
 				form.Add(column, (0.2+rng.Float64())*[]float64{1, 1, 1, 1, -1}[rng.IntN(5)])
 			}
 		}

@@ -1,0 +1,222 @@
+// Package tree is branch-and-bound without an LP, for many concave terms on few integer variables.
+//
+// At a point, each term gives one valid cut. Their sum is a linear function above the objective, and
+// its maximum over the box, with multipliers for the rows, bounds the node. Its gradient also moves
+// the point. Every such bound is valid, so a point that has not converged only costs nodes.
+package tree
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/reduce"
+)
+
+// maxRows is the most rows, apart from the switches' own, that multipliers can follow.
+const maxRows = 40
+
+// problem is a folded model over its unfixed columns: first those that move, then the switches.
+type problem struct {
+	*model.Model
+	Settings
+	columns  []int32 // the model's, by variable
+	moving   int
+	rows     []linear.Row // first those that the relaxation has
+	relaxed  int
+	switched [][]linear.Row // for each switch, the rows in which it frees one variable, which comes first
+	shapes   []shape
+	root     frame
+	scale    []float64 // of each moving variable's curvature
+	isSmooth bool      // tangents are as good as lifted cuts, and the variables few enough for Newton steps
+}
+
+func newProblem(m *model.Model, settings Settings) (*problem, error) {
+	box := lifting.Box{Lower: slices.Clone(m.Lower), Upper: slices.Clone(m.Upper), Continuous: m.Continuous}
+	if err := check(m); err != nil {
+		return nil, err
+	} else if !reduce.Narrow(m, box, math.Inf(-1), settings.Feastol) {
+		return nil, errors.New("there is no solution")
+	}
+	p := &problem{Model: m, Settings: settings}
+	var switches []int32
+	for column := range int32(m.Columns()) {
+		switch {
+		case m.TermOf(column) >= 0 || m.IsFixed(column):
+		case m.Continuous[column] || !(box.Upper[column]-box.Lower[column] < 1e9):
+			return nil, errors.New("a variable is continuous or unbounded")
+		case isSwitch(m, column):
+			switches = append(switches, column)
+		default:
+			p.columns = append(p.columns, column)
+		}
+	}
+	p.moving, p.columns, p.switched = len(p.columns), append(p.columns, switches...), make([][]linear.Row, len(switches))
+	variable := make([]int32, m.Columns())
+	for i, column := range p.columns {
+		variable[column] = int32(i)
+		p.root.lower, p.root.upper = append(p.root.lower, box.Lower[column]), append(p.root.upper, box.Upper[column])
+	}
+	if p.addRows(variable); p.relaxed > maxRows {
+		return nil, errors.New("it has too many rows")
+	}
+	p.chooseSteps()
+	p.addTerms(variable, box)
+	return p, nil
+}
+
+func check(m *model.Model) error {
+	switch {
+	case !m.IsSeparable():
+		return errors.New("some terms are in constraints")
+	case slices.ContainsFunc(m.Terms, func(t model.Term) bool { return !t.Curve.IsConcave() }):
+		return errors.New("a term is not concave")
+	case m.Sharing() < 1.5:
+		return errors.New("the terms do not share their variables")
+	}
+	return nil
+}
+
+// isSwitch reports a binary column that is best left at zero, except to free single variables.
+func isSwitch(m *model.Model, column int32) bool {
+	rows, coefs := m.InRows().Of(column)
+	frees := false
+	for k, r := range rows {
+		row := m.Rows[r]
+		if coefs[k] > 0 && !linear.Finite(row.LHS) || coefs[k] < 0 && !linear.Finite(row.RHS) {
+			continue
+		}
+		other := row.Index[0] + row.Index[len(row.Index)-1] - column
+		if frees = true; len(row.Index) != 2 || linear.Finite(row.LHS-row.RHS) || m.InTerms().Count(other) == 0 {
+			return false
+		}
+	}
+	return frees && m.Lower[column] == 0 && m.Upper[column] == 1 && m.Profit[column] <= 0 && m.InTerms().Count(column) == 0
+}
+
+func (p *problem) addRows(variable []int32) {
+	var others []linear.Row
+	isMoving := func(i int32) bool { return int(i) < p.moving }
+	for _, row := range p.Rows {
+		form := p.Unfixed(row.Form).Scaled(1)
+		for k, column := range form.Index {
+			form.Index[k] = variable[column]
+		}
+		if len(form.Index) == 2 && !isMoving(form.Index[0]) {
+			slices.Reverse(form.Index)
+			slices.Reverse(form.Coefs)
+		}
+		own := linear.NewRow(row.LHS, form, row.RHS)
+		switch {
+		case len(own.Index) == 2 && isMoving(own.Index[0]) && !isMoving(own.Index[1]):
+			s := int(own.Index[1]) - p.moving
+			p.switched[s] = append(p.switched[s], own)
+		case slices.ContainsFunc(own.Index, isMoving):
+			p.rows = append(p.rows, own)
+			continue
+		}
+		others = append(others, own)
+	}
+	slices.SortStableFunc(p.rows, func(a, b linear.Row) int { return cmp.Compare(len(b.Index), len(a.Index)) })
+	p.relaxed, p.rows = len(p.rows), append(p.rows, others...)
+}
+
+// chooseSteps decides on Newton steps if the terms are squares, or most variables have several values.
+func (p *problem) chooseSteps() {
+	const few = 300
+	wide := 0
+	for i := range p.moving {
+		if p.root.upper[i]-p.root.lower[i] > 1 {
+			wide++
+		}
+	}
+	p.isSmooth = p.Newton && p.moving <= few && (2*wide > p.moving || p.isQuadratic())
+}
+
+func (p *problem) isQuadratic() bool {
+	return !slices.ContainsFunc(p.Terms, func(t model.Term) bool {
+		s, _ := shapeOf(t.Curve.F)
+		return len(t.Form.Index) > 0 && s.kind != square
+	})
+}
+
+func (p *problem) isLifted() bool { return p.Lifted && !p.isSmooth }
+
+// addTerms builds the root's frame.
+func (p *problem) addTerms(variable []int32, box lifting.Box) {
+	written := frame{lower: p.root.lower, upper: p.root.upper, constant: p.Constant, profit: make([]float64, len(p.columns))}
+	for column, profit := range p.Profit {
+		if column := int32(column); p.TermOf(column) < 0 && p.IsFixed(column) {
+			written.constant += profit * p.Lower[column]
+		} else if p.TermOf(column) < 0 {
+			written.profit[variable[column]] = profit
+		}
+	}
+	known := map[string]int32{}
+	for _, t := range p.Terms {
+		form := p.Unfixed(t.Form)
+		sorted := lifting.NewTerm(nil, form.Constant, form.Index, form.Coefs)
+		if p.Profit[t.W] == 0 {
+			continue
+		}
+		s, factor, key := p.finiteShape(t, sorted, box)
+		if _, isKnown := known[key]; !isKnown {
+			known[key], p.shapes = int32(len(p.shapes)), append(p.shapes, s)
+		}
+		for k, column := range sorted.Index {
+			sorted.Index[k] = variable[column]
+		}
+		written.add(sorted, known[key], factor*p.Profit[t.W])
+	}
+	p.root = frame{}
+	(&compiler{problem: p}).compile(&p.root, &written, written.lower, written.upper, true)
+	p.measureCurvature()
+}
+
+// finiteShape is no less than the term at every integer point of the box, and finite everywhere in it.
+func (p *problem) finiteShape(t model.Term, sorted lifting.Term, box lifting.Box) (s shape, factor float64, key string) {
+	f := lifting.Func(t.Curve)
+	if lo, hi := sorted.Range(box); len(sorted.Coef) > 0 {
+		f = t.Curve.Envelope(lo, hi).Overestimate(lo, hi, math.Abs(sorted.Coef[len(sorted.Coef)-1]), true)
+	}
+	if s, factor = shapeOf(f); s.kind == generic {
+		return s, factor, fmt.Sprint(t.Curve.Key(), s.lo, s.hi, len(sorted.Coef) > 0)
+	}
+	return s, factor, fmt.Sprint(s)
+}
+
+// measureCurvature looks at how much each variable's gain falls over its first step from rest.
+func (p *problem) measureCurvature() {
+	f, total := &p.root, 0.0
+	p.scale = make([]float64, p.moving)
+	for _, t := range f.terms {
+		s, z := &p.shapes[t.shape], t.start
+		for k := t.from; k < t.to; k++ {
+			z += f.size[k] * f.stepsTo(f.slot[k], p.Rest(p.columns[f.slot[k]/2]))
+		}
+		_, before := s.at(t.turn * z)
+		for k := t.from; k < t.to; k++ {
+			_, after := s.at(t.turn * (z + f.size[k]))
+			if bend := t.weight * math.Abs(before-after) * f.size[k]; linear.Finite(bend) {
+				p.scale[f.slot[k]/2], total = p.scale[f.slot[k]/2]+bend, total+bend
+			}
+		}
+	}
+	for i := range p.scale {
+		p.scale[i] = cmp.Or(p.scale[i]+total/float64(10*p.moving), 1)
+	}
+}
+
+// point is a solution in the model's columns.
+func (p *problem) point(values []float64) []float64 {
+	x := slices.Clone(p.Lower)
+	for i, column := range p.columns {
+		x[column] = values[i]
+	}
+	return x
+}
