@@ -55,6 +55,9 @@ func decompose(p *model.Model, feastol float64) (blocks []block, links *model.Mo
 			links.Rows = append(links.Rows, row)
 		}
 	}
+	if len(links.Rows) > 1000 && 2*len(links.Rows) > p.Columns() {
+		return nil, nil, errors.New("the rows that link the terms are about as many as the variables")
+	}
 	blocks, position := make([]block, len(d.terms)), make([]int32, p.Columns())
 	for b, terms := range d.terms {
 		extra := slices.DeleteFunc([]int32{d.switches[b]}, func(column int32) bool { return column == nobody || len(own[b]) == 0 })

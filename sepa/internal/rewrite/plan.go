@@ -55,6 +55,9 @@ func (r *Rewriter[E]) draft(s detect.Parts, lhs, rhs float64) (*draft, error) {
 	d.Rewrites = rewritesOf(s)
 	for _, part := range s.Parts {
 		part.Function = curve.Scale(part.Function, innerSign, 0)
+		if len(s.Parts) == 1 && s.Outer == nil && lhs != rhs {
+			r.absorbCertainties(d, &part, sign*side)
+		}
 		if err := r.addTerm(d, part); err != nil {
 			return nil, err
 		}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"container/heap"
 	"errors"
+	"maps"
 	"math"
 	"slices"
 
@@ -17,13 +18,27 @@ func Kind(stopped func() bool) method.Kind {
 		if !m.IsSeparable() {
 			return nil, errors.New("some terms are in constraints")
 		}
-		return &searcher{m, stopped}, nil
+		p := &searcher{Model: m, stopped: stopped, leads: make([]bool, m.Columns()), follows: make([]bool, m.Columns())}
+		p.followers, p.isTie = findFollowers(m)
+		for _, list := range p.followers {
+			for _, column := range list {
+				p.follows[column] = true
+			}
+		}
+		for column := range p.followers {
+			p.leads[column] = !p.follows[column] // a chain is followed for one link only
+		}
+		maps.DeleteFunc(p.followers, func(column int32, _ []int32) bool { return !p.leads[column] })
+		return p, nil
 	}}
 }
 
 type searcher struct {
 	*model.Model
-	stopped func() bool
+	stopped        func() bool
+	followers      map[int32][]int32
+	leads, follows []bool // by column
+	isTie          []bool // by row
 }
 
 func (*searcher) Close() error { return nil }
@@ -48,7 +63,7 @@ func (p *searcher) round(guide []float64, budget int) *state {
 	x := slices.Clone(guide)
 	var pending []candidate
 	for column, value := range guide {
-		if p.Continuous[column] {
+		if p.Continuous[column] && !p.follows[column] {
 			x[column] = max(p.Lower[column], min(p.Upper[column], value))
 			continue
 		}
@@ -61,11 +76,11 @@ func (p *searcher) round(guide []float64, budget int) *state {
 	slices.SortStableFunc(pending, byFallingScore)
 	s := newState(p, x, budget)
 	for _, next := range pending {
-		if !s.allows(next.step) {
+		if !s.allows(next.step) || s.isStopped() {
 			continue
 		}
 		if harm := s.harm(next.step); harm < 0 || harm == 0 && s.gain(next.step) > 0 {
-			s.apply(next.step)
+			s.keep(next.step)
 		}
 	}
 	return s
@@ -80,7 +95,25 @@ func (s *state) finish() []float64 {
 	for s.exchange() && !s.exhausted() {
 		s.fill()
 	}
+	if !s.isFeasible() { // a follower could not go with its leader
+		return nil
+	}
 	return s.x
+}
+
+func (s *state) keep(move step) {
+	s.take(move)
+	s.trail = s.trail[:0]
+}
+
+func (s *state) leadersFirst(yield func(int32) bool) {
+	for _, wanted := range [2]bool{true, false} {
+		for column, leads := range s.leads {
+			if leads == wanted && !yield(int32(column)) {
+				return
+			}
+		}
+	}
 }
 
 type candidate struct {
@@ -136,7 +169,7 @@ func (s *state) fill() {
 		}
 		q[0].score = gain / s.load(top)
 		if heap.Fix(&q, 0); q[0].step == top {
-			s.apply(top)
+			s.keep(top)
 		}
 	}
 }
@@ -159,7 +192,7 @@ func (s *state) mend() {
 				if best.direction == 0 {
 					break
 				}
-				s.apply(best.step)
+				s.keep(best.step)
 				progress = true
 			}
 		}
@@ -172,18 +205,21 @@ func (s *state) exchange() bool {
 	improved, noise := false, s.noise()
 	seen := make([]int32, len(s.x))
 	var options []candidate
-	for column := range int32(len(s.x)) {
+	for column := range s.leadersFirst {
 		rest := s.Rest(column)
 		drop := step{column, math.Copysign(1, rest-s.x[column])}
 		if s.x[column] == rest || !s.allows(drop) || s.exhausted() {
 			continue
 		}
-		best := candidate{drop.reversed(), noise - s.gain(drop)}
 		harm := s.harm(drop)
-		s.apply(drop)
+		best := candidate{score: noise - s.take(drop)}
+		if s.leads[column] && best.score < 0 && harm <= 0 {
+			improved, s.trail = true, s.trail[:0]
+			continue
+		}
 		options = options[:0]
 		for other := range s.neighbours(column) {
-			if other == column || seen[other] == column+1 {
+			if other == column || seen[other] == column+1 || s.leads[column] && s.follows[other] {
 				continue
 			}
 			seen[other] = column + 1
@@ -197,19 +233,23 @@ func (s *state) exchange() bool {
 		}
 		slices.SortStableFunc(options, byFallingScore)
 		for _, option := range options {
-			if option.score <= best.score {
+			if option.score <= best.score || s.isStopped() {
 				break
 			}
 			if gain := s.gain(option.step); gain > best.score {
 				best, improved = candidate{option.step, gain}, true
 			}
 		}
-		s.apply(best.step)
+		if best.direction == 0 {
+			s.undo(0)
+		} else {
+			s.keep(best.step)
+		}
 	}
 	return improved
 }
 
-// neighbours yields the columns that share a row, or the first term, with this one.
+// neighbours yields the columns that share a row, or the first term, with this one. Leaders are all neighbours.
 func (s *state) neighbours(column int32) func(yield func(int32) bool) {
 	return func(yield func(int32) bool) {
 		rows, _ := s.inRows.Of(column)
@@ -226,6 +266,11 @@ func (s *state) neighbours(column int32) func(yield func(int32) bool) {
 				if !yield(other) {
 					return
 				}
+			}
+		}
+		for other := 0; s.leads[column] && other < len(s.leads); other++ {
+			if s.leads[other] && !yield(int32(other)) {
+				return
 			}
 		}
 	}

@@ -26,6 +26,7 @@ type state struct {
 	activity        []float64
 	z, value, slope []float64 // of each term
 	outside         float64   // the price of leaving a term's domain, by which the search finds its way in
+	trail           []step    // since the last step that was kept
 	work, budget    int
 	lastPoll        int
 }
@@ -81,7 +82,7 @@ func (s *state) setArgument(t int32, z float64) {
 
 func (s *state) allows(move step) bool {
 	to := s.x[move.column] + move.direction
-	return !s.Continuous[move.column] && s.Lower[move.column] <= to && to <= s.Upper[move.column]
+	return (!s.Continuous[move.column] || s.follows[move.column]) && s.Lower[move.column] <= to && to <= s.Upper[move.column]
 }
 
 func (s *state) apply(move step) {
@@ -97,8 +98,8 @@ func (s *state) apply(move step) {
 	s.work += len(rows) + 16*len(terms)
 }
 
-// gain is the change in the objective.
-func (s *state) gain(move step) float64 {
+// ownGain is the change in the objective from the step alone.
+func (s *state) ownGain(move step) float64 {
 	gain := move.direction * s.Profit[move.column]
 	terms, coefs := s.inTerms.Of(move.column)
 	for k, t := range terms {
@@ -116,7 +117,7 @@ func (s *state) gainBound(move step) float64 {
 		bound += s.slope[t] * coefs[k]
 	}
 	s.work += 1 + len(terms)
-	if math.IsNaN(bound) {
+	if math.IsNaN(bound) || s.leads[move.column] {
 		return math.Inf(1)
 	}
 	return move.direction * bound
@@ -130,12 +131,17 @@ func (s *state) excess(r int32, activity float64) float64 {
 	return 0
 }
 
-// harm is the change in the total violation of the rows.
-func (s *state) harm(move step) float64 {
-	harm := 0.0
+// harm is the change in the total violation of the rows, once a leader's followers have gone with it.
+func (s *state) harm(move step) float64 { return s.harmTo(move, !s.leads[move.column]) }
+
+func (s *state) ownHarm(move step) float64 { return s.harmTo(move, true) }
+
+func (s *state) harmTo(move step, withTies bool) (harm float64) {
 	rows, coefs := s.inRows.Of(move.column)
 	for k, r := range rows {
-		harm += s.excess(r, s.activity[r]+move.direction*coefs[k]) - s.excess(r, s.activity[r])
+		if withTies || !s.isTie[r] {
+			harm += s.excess(r, s.activity[r]+move.direction*coefs[k]) - s.excess(r, s.activity[r])
+		}
 	}
 	s.work += 1 + len(rows)
 	return harm
@@ -146,6 +152,9 @@ func (s *state) load(move step) float64 {
 	load := 1e-9
 	rows, coefs := s.inRows.Of(move.column)
 	for k, r := range rows {
+		if s.isTie[r] {
+			continue
+		}
 		limit := s.Rows[r].RHS
 		if move.direction*coefs[k] < 0 {
 			limit = s.Rows[r].LHS

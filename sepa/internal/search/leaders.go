@@ -1,0 +1,143 @@
+package search
+
+import (
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+)
+
+// A leader is an integer column that holds others, its followers, at rest until it leaves zero, by
+// rows such as y <= x. It gains nothing alone, so its steps take the followers along.
+
+// findFollowers lists them for each leader, and marks the rows that tie them.
+func findFollowers(m *model.Model) (followers map[int32][]int32, isTie []bool) {
+	followers, isTie = map[int32][]int32{}, make([]bool, len(m.Rows))
+	for r, row := range m.Rows {
+		if len(row.Index) != 2 || linear.Finite(row.LHS) == linear.Finite(row.RHS) || row.LHS != 0 && row.RHS != 0 {
+			continue
+		}
+		for k, leader := range row.Index {
+			frees := row.Coefs[k] < 0 == linear.Finite(row.RHS)
+			if other := row.Index[1-k]; frees && !m.Continuous[leader] && m.Lower[leader] == 0 && m.Rest(other) == 0 && !isTie[r] {
+				if list := followers[leader]; len(list) == 0 || list[len(list)-1] != other {
+					followers[leader] = append(list, other)
+				}
+				isTie[r] = true
+			}
+		}
+	}
+	return followers, isTie
+}
+
+// take makes a step with its followers' answer, and returns the gain. It can be undone.
+func (s *state) take(move step) (gain float64) {
+	gain = s.record(move)
+	for _, follower := range s.followers[move.column] {
+		if move.direction > 0 {
+			gain += s.advance(follower)
+		} else {
+			gain += s.retreat(follower)
+		}
+	}
+	return gain
+}
+
+func (s *state) record(move step) (gain float64) {
+	gain, s.trail = s.ownGain(move), append(s.trail, move)
+	s.apply(move)
+	return gain
+}
+
+// undo goes back to where the trail had that length.
+func (s *state) undo(length int) {
+	for _, move := range slices.Backward(s.trail[length:]) {
+		s.apply(move.reversed())
+	}
+	s.trail = s.trail[:length]
+}
+
+// gain is the change in the objective from taking a step.
+func (s *state) gain(move step) float64 {
+	if !s.leads[move.column] {
+		return s.ownGain(move)
+	}
+	defer s.undo(len(s.trail))
+	return s.take(move)
+}
+
+// advance moves a follower for as long as that pays, in the place of another if a row has no room.
+func (s *state) advance(column int32) (gain float64) {
+	const maxSteps = 100
+	for _, direction := range [2]float64{1, -1} {
+		move := step{column, direction}
+		for n := 0; n < maxSteps && s.allows(move) && s.ownGain(move) > 0; n++ {
+			if s.ownHarm(move) <= 0 {
+				gain += s.record(move)
+			} else if rival, ok := s.weakestRival(move); ok {
+				gain += s.record(rival)
+				gain += s.record(move)
+			} else {
+				break
+			}
+		}
+	}
+	return gain
+}
+
+// weakestRival is the step of another follower towards rest that best makes room for a step, if any pays.
+func (s *state) weakestRival(move step) (best step, ok bool) {
+	most := 0.0
+	for other := range s.rivals(move.column) {
+		drop := step{other, -math.Copysign(1, s.x[other])}
+		if s.x[other] == 0 || !s.follows[other] || !s.allows(drop) {
+			continue
+		}
+		length, harm := len(s.trail), s.ownHarm(drop)
+		if gain := s.record(drop) + s.ownGain(move); gain > most && harm+s.ownHarm(move) <= 0 {
+			best, most, ok = drop, gain, true
+		}
+		s.undo(length)
+	}
+	return best, ok
+}
+
+// retreat takes a follower back until its ties hold, and gives its place to the best rival.
+func (s *state) retreat(column int32) (gain float64) {
+	drop, length := step{column, -math.Copysign(1, s.x[column])}, len(s.trail)
+	for s.x[column] != 0 && s.allows(drop) && s.ownHarm(drop) < 0 {
+		gain += s.record(drop)
+	}
+	if len(s.trail) == length {
+		return 0
+	}
+	var best candidate
+	for other := range s.rivals(column) {
+		if move := (step{other, -drop.direction}); s.follows[other] && s.allows(move) && s.ownHarm(move) <= 0 {
+			if gain := s.ownGain(move); gain > best.score {
+				best = candidate{move, gain}
+			}
+		}
+	}
+	if best.score > 0 {
+		gain += s.record(best.step)
+	}
+	return gain
+}
+
+// rivals yields the other columns of a column's rows, apart from its ties.
+func (s *state) rivals(column int32) iter.Seq[int32] {
+	return func(yield func(int32) bool) {
+		rows, _ := s.inRows.Of(column)
+		for _, r := range rows {
+			for k := 0; k < len(s.Rows[r].Index) && !s.isTie[r]; k++ {
+				if other := s.Rows[r].Index[k]; other != column && !yield(other) {
+					return
+				}
+			}
+			s.work += len(s.Rows[r].Index) / 4
+		}
+	}
+}
