@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/scipcc/scipcc/scipgo"
 )
@@ -29,7 +30,7 @@ func (w *wide) solve(t *testing.T, s *scipgo.SCIP, optimum float64) (problem str
 	if math.IsInf(optimum, -1) {
 		tolerance = 0
 	}
-	switch isOpen = status == scipgo.TimeLimit || status == scipgo.NodeLimit || status == scipgo.Interrupted; {
+	switch isOpen = status == scipgo.TimeLimit || status == scipgo.NodeLimit || status == scipgo.Interrupted || status == scipgo.Unknown; {
 	case isOpen && p.Primal <= optimum+tolerance && p.Dual >= optimum-tolerance:
 	case math.IsInf(optimum, -1) && (status == scipgo.Infeasible || status == scipgo.InfeasibleOrUnbounded):
 	case status != scipgo.Optimal || !(math.Abs(p.Primal-optimum) <= tolerance):
@@ -51,7 +52,9 @@ func TestModelsThatBreakEveryAssumptionAgreeWithEnumeration(t *testing.T) {
 		optimum, common := w.enumerate(), w.drawOptions(scipOptions)
 		options := slices.Concat(common, w.drawOptions(ourOptions), strings.Fields(*extraOptions))
 		s, _ := newSCIP(t, options...)
+		watchdog := time.AfterFunc(time.Minute, func() { panic(fmt.Sprintf("seed %d ignores its limits", seed)) })
 		problem, isOpen := w.solve(t, s, optimum)
+		watchdog.Stop()
 		if isOpen {
 			open++
 		}

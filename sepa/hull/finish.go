@@ -75,7 +75,7 @@ func (m *Method) offer(x []float64, found func(x []float64) error) error {
 	if x == nil {
 		return nil
 	}
-	if value := m.whole.Evaluate(x); value > m.Value && m.whole.Satisfies(x, m.settings.Feastol) {
+	if value := m.whole.Evaluate(x); value > m.Value {
 		m.Value = value
 		return found(x)
 	}

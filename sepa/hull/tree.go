@@ -63,7 +63,12 @@ func (m *Method) relaxNode(box lifting.Box, multipliers []float64, level care, f
 		return r, nil, err
 	}
 	x = m.pointOf(r.loose, r.shares)
-	return r, x, m.offer(m.rounded(x), found)
+	// The loose columns would make use of any tolerance.
+	point := m.rounded(x)
+	if m.whole.Evaluate(point); m.whole.Satisfies(point, model.Gap) {
+		err = m.offer(point, found)
+	}
+	return r, x, err
 }
 
 // pruneLP starts a large master afresh, with the patterns that lose least at the root.

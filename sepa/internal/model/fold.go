@@ -271,10 +271,10 @@ func (m *Model) Evaluate(x []float64) float64 {
 	return m.Objective(x)
 }
 
-// Satisfies reports whether an evaluated point is within the rows' sides, up to the solver's tolerance.
-func (m *Model) Satisfies(x []float64, feastol float64) bool {
+// Satisfies reports whether an evaluated point is within the rows' sides, up to a tolerance.
+func (m *Model) Satisfies(x []float64, tolerance float64) bool {
 	return !slices.ContainsFunc(m.Rows, func(row linear.Row) bool {
 		activity := row.At(x)
-		return !(activity >= row.LHS-Slack(feastol, row.LHS) && activity <= row.RHS+Slack(feastol, row.RHS))
+		return !(activity >= row.LHS-Slack(tolerance, row.LHS) && activity <= row.RHS+Slack(tolerance, row.RHS))
 	})
 }

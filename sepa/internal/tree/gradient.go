@@ -29,7 +29,7 @@ type gradientMover struct {
 
 func (g *gradientMover) reset()                  { g.length = 1 }
 func (g *gradientMover) stiffness(i int) float64 { return g.scale[i] }
-func (*gradientMover) patience() (int, int)      { return 1, int(knob("MAX", 10)) }
+func (*gradientMover) patience() (int, int)      { return 1, 10 }
 
 func (g *gradientMover) move(_ *frame, n *node, c *cut, step int) {
 	if step > 0 {

@@ -23,7 +23,7 @@ type Settings struct {
 
 // Kind is the tree as a method. Any goroutine may call stopped.
 func Kind(settings Settings, stopped func() bool) method.Kind {
-	return method.Kind{Name: Name, Window: int(knob("WIN", 20)), Least: int(knob("LEAST", 2e7)), Start: func(m *model.Model) (method.Method, error) {
+	return method.Kind{Name: Name, Window: 20, Least: 2e7, Start: func(m *model.Model) (method.Method, error) {
 		p, err := newProblem(m, settings)
 		if err != nil {
 			return nil, err
