@@ -317,9 +317,11 @@ func TestAnInterruptInTheHullMethodStillLeavesASolution(t *testing.T) {
 
 func TestThreadsChangeNothing(t *testing.T) {
 	for _, data := range []readers.Data{utility(t, 60, 100, 2), weaponTarget(t, 20, 30)} {
-		one, four := solveData(t, data), solveData(t, data, "separating/concave/threads=4")
-		if one.Primal != four.Primal || one.Nodes != four.Nodes || one.Cuts != four.Cuts || one.Cuts.Total() == 0 {
-			t.Errorf("%+v with one thread, %+v with four", one, four)
+		for _, tree := range []string{"relaxing/concavetree/freq=0", noTree} {
+			one, four := solveData(t, data, tree), solveData(t, data, tree, "separating/concave/threads=4")
+			if one.Primal != four.Primal || one.Nodes != four.Nodes || one.Cuts != four.Cuts || tree == noTree && one.Cuts.Total() == 0 {
+				t.Errorf("%+v with one thread, %+v with four", one, four)
+			}
 		}
 	}
 }

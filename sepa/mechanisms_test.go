@@ -13,6 +13,8 @@ import (
 	"github.com/scipcc/scipcc/scipgo"
 )
 
+const noTree = "relaxing/concavetree/freq=-1"
+
 var mechanisms = []string{
 	"separating/concave/summed=FALSE", "separating/concave/adaptive=FALSE",
 	"separating/concave/seeds=0", "separating/concave/moves=0", "constraints/concave/dominance=FALSE",
@@ -73,12 +75,14 @@ func TestSharedVariableModelsAgreeWithEnumerationWithEachMechanismOnAndOff(t *te
 	summed, found := 0, 0
 	for seed := range uint64(14) {
 		data, optimum := sharedVariableCase(t, seed)
-		o := solveData(t, data)
+		solveData(t, data).require(t, optimum)
+		o := solveData(t, data, noTree)
 		o.require(t, optimum)
 		summed, found = summed+o.SummedCuts, found+o.SearchSolutions
 		for _, off := range mechanisms {
 			// Without the search, a wrong cut or fixing has no incumbent to hide behind.
 			solveData(t, data, off, "heuristics/concavesearch/freq=-1").require(t, optimum)
+			solveData(t, data, off, "heuristics/concavesearch/freq=-1", noTree).require(t, optimum)
 		}
 	}
 	if summed == 0 || found == 0 {

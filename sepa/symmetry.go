@@ -18,7 +18,7 @@ type symmetryState struct {
 
 func (h handler) Describe(cons scipgo.Cons, graph scipgo.SymmetryGraph) (bool, error) {
 	if h.run.symmetry == nil {
-		h.run.symmetry = &symmetryState{colours: map[string]int{}, repeats: map[uint64]int{}, pointless: h.isUnpresolved() || h.rulesOutSymmetry()}
+		h.run.symmetry = &symmetryState{colours: map[string]int{}, repeats: map[uint64]int{}, pointless: h.hasRawExpressions() || h.rulesOutSymmetry()}
 	}
 	state, c := h.run.symmetry, dataOf(cons)
 	if state.pointless {
@@ -71,9 +71,11 @@ func (state *symmetryState) colourOf(key string) int {
 	return state.colours[key]
 }
 
-// isUnpresolved reports constraints that SCIP has not simplified. Their graph can
-// have an edge twice, on which the search for symmetries may crash or never end.
-func (p *Plugin) isUnpresolved() bool { return p.scip.IntParam("presolving/maxrounds") == 0 }
+// hasRawExpressions reports nonlinear constraints that SCIP has not simplified. Their graph
+// can have an edge twice, on which the search for symmetries may crash.
+func (p *Plugin) hasRawExpressions() bool {
+	return p.scip.IntParam("presolving/maxrounds") == 0 && p.scip.HasConss("nonlinear")
+}
 
 // rulesOutSymmetry reports whether nearly all integer variables differ in the
 // coefficients that they have in terms. The graph has an edge for each of those,

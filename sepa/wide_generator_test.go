@@ -429,7 +429,9 @@ func (w *wide) enumerate() float64 {
 // scipOptions and ourOptions are what a run may switch, each group with a small chance.
 var (
 	scipOptions = [][]string{
-		{"presolving/maxrounds=0"}, {"presolving/maxrounds=0"}, {"propagating/maxroundsroot=0", "propagating/maxrounds=0"}, {"lp/solvefreq=-1"},
+		// Without presolving, SCIP 10.0.2's own search for symmetries may never end.
+		{"presolving/maxrounds=0", "misc/usesymmetry=0"}, {"presolving/maxrounds=0", "misc/usesymmetry=0"},
+		{"propagating/maxroundsroot=0", "propagating/maxrounds=0"}, {"lp/solvefreq=-1"},
 		{"separating/maxroundsroot=0"}, {"misc/allowweakdualreds=FALSE"}, {"misc/allowstrongdualreds=FALSE"},
 		{"limits/autorestartnodes=1", "presolving/immrestartfac=0", "presolving/restartfac=0", "presolving/restartminred=0", "presolving/maxrestarts=3"},
 		{"heuristics/trivial/freq=-1", "heuristics/locks/freq=-1", "heuristics/oneopt/freq=-1", "heuristics/rounding/freq=-1", "heuristics/shifting/freq=-1"},

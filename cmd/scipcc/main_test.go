@@ -111,12 +111,13 @@ func TestEveryRouteGivesOneOptimum(t *testing.T) {
 	}
 	u.contains(u.succeed("--json model.cip --time-limit 0"), `"status":"time_limit"`, `"objective":null`, `"gap":null`, `"solution":{}`,
 		`"dual_bound"`, `"root_dual_bound"`, `"nodes"`, `"read_time"`, `"solve_time"`, `"separation_time"`, `"terms"`, `"scip_version":"10.`,
-		`"cuts":{"single_phase":0,"two_phase_1":0,"two_phase_2":0,"tangent":0,"hull":0}`)
+		`"cuts":{"single_phase":0,"two_phase_1":0,"two_phase_2":0,"tangent":0,"hull":0,"greedy":0}`)
 	if loose := u.solve("model.cip -s tangents --gap 0.5"); loose.Status != "gap_limit" || u.solve("model.cip --baseline --time-limit 0").Terms != 0 {
 		t.Errorf("status %v", loose.Status)
 	}
 	u.contains(u.succeed("model.cip --statistics"), "scipcc: recognised 10 concave terms", "Concave Terms", "two-phase II")
-	u.contains(u.succeed("inspect model.cip"), "10 concave terms in 10 nonlinear", "target(T1): taken over", "8 variables (8 integer)")
+	u.contains(u.succeed("inspect model.cip"), "10 terms in 10 nonlinear", "target(T1) and 9 more like it: taken over",
+		"8 variables (8 integer)", "concavehull runs", "concavetree does not fit")
 	u.contains(u.succeed("inspect --json model.cip"), `"terms":10`, `"handling":"taken_over"`)
 }
 

@@ -141,7 +141,7 @@ def copies():
 def partial_start():
     model, x, _ = two_logs()
     start = model.createPartialSol()
-    for variable, value in zip(x, (0, 1, 0)):
+    for variable, value in zip(x, (0, 1, 0), strict=True):
         model.setSolVal(start, variable, value)
     model.addSol(start)
     model.presolve()
@@ -155,7 +155,7 @@ def users_heuristic():
     class Guess(pyscipopt.Heur):
         def heurexec(self, *_):
             solution = model.createSol(self)
-            for variable, value in zip([*x, t], (1, 0, 1, math.log(40) + 5e-7)):
+            for variable, value in zip([*x, t], (1, 0, 1, math.log(40) + 5e-7), strict=True):
                 model.setSolVal(solution, variable, value)
             accepted.append(model.trySol(solution, printreason=False))
             return {"result": pyscipopt.SCIP_RESULT.DIDNOTFIND}

@@ -41,7 +41,7 @@ func (w *worker) choose(f *frame, n *node) (best split, isOpen bool) {
 		best = s
 	}
 	if farthest < nearlyWhole {
-		w.try(f, n)
+		w.try(f)
 	}
 	return best, best.variable >= 0 && n.bound > w.cutoff
 }
@@ -104,7 +104,7 @@ func holds(rows []linear.Row, x []float64, feastol float64) bool {
 }
 
 // try takes the rounded point if the model's own functions say that it is better.
-func (w *worker) try(f *frame, n *node) {
+func (w *worker) try(f *frame) {
 	if !holds(w.rows, w.rounded, w.Feastol) {
 		return
 	}
