@@ -9,7 +9,7 @@ RELEASED := 9277083
 MODELS ?= 100000
 FUZZTIME ?= 5m
 
-.PHONY: build scip demo test test-go test-clients soak soak-models fuzz lint check-api check-headers dist clean
+.PHONY: build scip demo test test-go test-clients test-wheels wheels soak soak-models fuzz lint check-api check-headers dist clean
 
 build:
 	go build -trimpath -o bin/scipcc ./cmd/scipcc
@@ -18,7 +18,8 @@ scip: build
 	bin/scipcc setup --if-missing
 
 demo: scip
-	bin/scipcc instances/wta-20x30.cip
+	mkdir -p build
+	bin/scipcc --solution build/demo.sol instances/wta-20x30.cip
 
 test: test-go test-clients
 
@@ -40,9 +41,13 @@ fuzz: scip
 	  done; \
 	done
 
-# Pyomo, PuLP, PySCIPOpt, CMake and every way to install.
+# Pyomo, PuLP, PySCIPOpt, CVXPY, CMake, the examples and every way to install from source.
 test-clients: scip .venv/ready
 	.venv/bin/python -m pytest -q
+
+# Needs qemu-aarch64, and aarch64 builds of libc, libstdc++ and zlib for it.
+test-wheels: wheels scip .venv/ready
+	WHEELS="$(DIST)" .venv/bin/python -m pytest -q -m wheels
 
 .venv/ready: python/requirements-dev.txt
 	$(PYTHON) -m venv .venv
@@ -57,8 +62,8 @@ lint: $(LINTER) .venv/ready
 	@unformatted=$$(gofmt -l $$(go list -f '{{.Dir}}' ./...)); test -z "$$unformatted" || { echo "needs gofmt: $$unformatted"; exit 1; }
 	go vet -trimpath ./...
 	$(LINTER) run
-	.venv/bin/ruff check python
-	.venv/bin/ruff format --check python
+	.venv/bin/ruff check python examples
+	.venv/bin/ruff format --check python examples
 	.venv/bin/mypy
 
 $(APIDIFF):
@@ -88,10 +93,24 @@ dist: build
 	cp bin/scipcc "$(STAGE)/bin"
 	cp settings/*.set "$(STAGE)/settings"
 	cp instances/*.cip instances/*.csv "$(STAGE)/instances"
-	cp -R LICENSE README.md docs cmake/example "$(STAGE)"
+	cp -R LICENSE README.md docs examples cmake/example "$(STAGE)"
 	for shell in bash zsh fish; do bin/scipcc completion $$shell > "$(STAGE)/completions/scipcc.$$shell" || exit; done
 	tar -czf "$(STAGE).tar.gz" -C "$(DIST)" "$(RELEASE)"
 	rm -rf "$(STAGE)"
+
+build/tools/ready: python/requirements-wheels.txt
+	$(PYTHON) -m venv build/tools
+	build/tools/bin/pip install --quiet --disable-pip-version-check -r $<
+	touch $@
+
+# zig links against an old glibc for either processor, and auditwheel gives the tag only to a wheel that earns it.
+wheels: build/tools/ready
+	rm -rf build/wheels
+	export PATH="$(CURDIR)/build/tools/bin:$$PATH"; for target in amd64:x86_64 arm64:aarch64; do \
+	  GOARCH=$${target%:*} CGO_ENABLED=1 CC="python -m ziglang cc -target $${target#*:}-linux-gnu.2.28" \
+	    pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir build/wheels . && \
+	  auditwheel repair --only-plat --plat manylinux_2_28_$${target#*:} --wheel-dir "$(DIST)" build/wheels/*_$${target#*:}.whl || exit; \
+	done
 
 clean:
 	rm -rf bin build dist .venv

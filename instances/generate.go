@@ -5,31 +5,10 @@ package instances
 import (
 	"fmt"
 	"math"
-	"math/rand/v2"
-	"strconv"
 
+	"github.com/scipcc/scipcc/internal/random"
 	"github.com/scipcc/scipcc/readers"
 )
-
-// source draws from PCG alone, whose stream Go keeps fixed.
-type source struct{ *rand.PCG }
-
-func newSource(seed uint64) source { return source{rand.NewPCG(seed, 0x5c1bcc)} }
-
-// uniform is strictly between lo and hi.
-func (s source) uniform(lo, hi float64) float64 {
-	return lo + (hi-lo)*(float64(s.Uint64()>>12)+0.5)/(1<<52)
-}
-
-func (s source) normal(mean, deviation float64) float64 {
-	return mean + deviation*math.Sqrt2*math.Erfinv(s.uniform(-1, 1))
-}
-
-// rounded keeps nine digits, which hides the last-bit differences between processors.
-func rounded(x float64) float64 {
-	value, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', 8, 64), 64) // a formatted number parses
-	return value
-}
 
 func checkSize(n, m int) error {
 	if n < 1 || m < 1 || float64(n)*float64(m) > readers.MaxCoefficients {
@@ -47,18 +26,18 @@ func WeaponTarget(weapons, targets int, rho float64, seed uint64) (*readers.Weap
 	if !(rho >= 0 && rho <= 1) {
 		return nil, fmt.Errorf("rho is %v, and must be between 0 and 1", rho)
 	}
-	random := newSource(seed)
+	draw := random.New(seed)
 	d := &readers.WeaponTarget{Weapons: readers.Numbered("W", weapons), Targets: readers.Numbered("T", targets)}
 	for range targets {
-		d.Value = append(d.Value, math.Ceil(random.uniform(0, 100)))
+		d.Value = append(d.Value, math.Ceil(draw.Uniform(0, 100)))
 	}
 	for range weapons {
 		available, kill := 1.0, make([]float64, targets)
-		if random.uniform(0, 1) < rho {
+		if draw.Uniform(0, 1) < rho {
 			available = 2
 		}
 		for j := range kill {
-			kill[j] = rounded(random.uniform(0, 1))
+			kill[j] = random.Rounded(draw.Uniform(0, 1))
 		}
 		d.Available, d.Kill = append(d.Available, available), append(d.Kill, kill)
 	}
@@ -77,21 +56,21 @@ func Utility(options, scenarios int, riskTolerance, deviation float64, seed uint
 	if !(riskTolerance >= 1e-9 && riskTolerance <= 1e12 && deviation >= 0 && deviation <= 1) {
 		return nil, fmt.Errorf("lambda is %v and the deviation %v; lambda must be positive, and the deviation between 0 and 1", riskTolerance, deviation)
 	}
-	random := newSource(seed)
+	draw := random.New(seed)
 	d := &readers.Utility{
 		Options: readers.Numbered("O", options), Scenarios: readers.Numbered("S", scenarios), Budget: 1, RiskTolerance: riskTolerance,
 	}
 	var logFactors []float64
 	for range scenarios {
-		d.Probability, logFactors = append(d.Probability, 1/float64(scenarios)), append(logFactors, random.normal(0.05, deviation))
+		d.Probability, logFactors = append(d.Probability, 1/float64(scenarios)), append(logFactors, draw.Normal(0.05, deviation))
 	}
 	for range options {
-		cost, price, alpha, beta := random.uniform(0.1, 0.15), random.uniform(0, 0.2), random.uniform(0.05, 0.1), random.uniform(0, 1)
+		cost, price, alpha, beta := draw.Uniform(0.1, 0.15), draw.Uniform(0, 0.2), draw.Uniform(0.05, 0.1), draw.Uniform(0, 1)
 		payoffs := make([]float64, scenarios)
 		for j, logFactor := range logFactors {
-			payoffs[j] = rounded(price * math.Exp(alpha+beta*logFactor+random.normal(0, deviation)))
+			payoffs[j] = random.Rounded(price * math.Exp(alpha+beta*logFactor+draw.Normal(0, deviation)))
 		}
-		d.Cost, d.Payoff = append(d.Cost, rounded(cost)), append(d.Payoff, payoffs)
+		d.Cost, d.Payoff = append(d.Cost, random.Rounded(cost)), append(d.Payoff, payoffs)
 	}
 	return d, nil
 }

@@ -1,5 +1,6 @@
-"""Builds the Go program and library into the wheel."""
+"""Builds the Go program and library into the wheel. With GOARCH and CC set, it is a wheel for another processor."""
 
+import os
 import shutil
 import subprocess
 import sysconfig
@@ -20,10 +21,13 @@ class GoBuild(BuildHookInterface):  # type: ignore[type-arg]
             ("libscipcc.so", ["-buildmode=c-shared", "./cmd/libscipcc"]),
         ):
             built = Path(self.scratch.name, name)
-            subprocess.run(["go", "build", "-trimpath", "-o", built, *arguments], cwd=self.root, check=True)
+            subprocess.run(["go", "build", "-trimpath", "-ldflags=-s", "-o", built, *arguments], cwd=self.root, check=True)
             build_data["force_include"][str(built)] = f"scipcc/native/{name}"
         build_data["pure_python"] = False
-        build_data["tag"] = "py3-none-" + sysconfig.get_platform().replace("-", "_").replace(".", "_")
+        platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
+        if platform.startswith("linux"):
+            platform = {"amd64": "linux_x86_64", "arm64": "linux_aarch64"}.get(os.environ.get("GOARCH", ""), platform)
+        build_data["tag"] = f"py3-none-{platform}"
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
         self.scratch.cleanup()

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/scipcc/scipcc/internal/modelling"
 	"github.com/scipcc/scipcc/scipgo"
 )
 
@@ -22,14 +23,14 @@ const certainKill = 50
 
 // Build implements [Data].
 func (d *WeaponTarget) Build(s *scipgo.SCIP, name string) error {
-	b := newBuilder(s, name, false)
+	b := modelling.New(s, name, false)
 	weapons, targets := safeNames(d.Weapons), safeNames(d.Targets)
 	x := make([][]scipgo.Var, len(weapons))
 	for i, weapon := range weapons {
 		for _, target := range targets {
-			x[i] = append(x[i], b.variable("x("+weapon+","+target+")", scipgo.Integer, 0, d.Available[i], 0))
+			x[i] = append(x[i], b.Variable("x("+weapon+","+target+")", scipgo.Integer, 0, d.Available[i], 0))
 		}
-		b.row("stock("+weapon+")", math.Inf(-1), x[i], nil, d.Available[i])
+		b.Row("stock("+weapon+")", math.Inf(-1), x[i], nil, d.Available[i])
 	}
 	for j, target := range targets {
 		var exponent scipgo.Linear
@@ -38,10 +39,10 @@ func (d *WeaponTarget) Build(s *scipgo.SCIP, name string) error {
 				exponent.Vars, exponent.Coefs = append(exponent.Vars, x[i][j]), append(exponent.Coefs, max(-certainKill, math.Log1p(-p)))
 			}
 		}
-		survives := b.variable("survives("+target+")", scipgo.Continuous, 0, d.Value[j], 1)
-		b.atMost("target("+target+")", d.Value[j], scipgo.Exp, exponent, survives, -1, 0)
+		survives := b.Variable("survives("+target+")", scipgo.Continuous, 0, d.Value[j], 1)
+		atMost(b, "target("+target+")", d.Value[j], scipgo.Exp, exponent, survives, -1, 0)
 	}
-	return b.err
+	return b.Err
 }
 
 // Utility maximises sum_j Probability[j] (1 - exp(-sum_i Payoff[i][j] x_i / RiskTolerance))
@@ -55,21 +56,21 @@ type Utility struct {
 
 // Build implements [Data].
 func (d *Utility) Build(s *scipgo.SCIP, name string) error {
-	b := newBuilder(s, name, true)
+	b := modelling.New(s, name, true)
 	var x []scipgo.Var
 	for _, option := range safeNames(d.Options) {
-		x = append(x, b.variable("x("+option+")", scipgo.Binary, 0, 1, 0))
+		x = append(x, b.Variable("x("+option+")", scipgo.Binary, 0, 1, 0))
 	}
-	b.row("budget", math.Inf(-1), x, d.Cost, d.Budget)
+	b.Row("budget", math.Inf(-1), x, d.Cost, d.Budget)
 	for j, scenario := range safeNames(d.Scenarios) {
 		exponent := scipgo.Linear{Vars: x}
 		for i := range x {
 			exponent.Coefs = append(exponent.Coefs, -d.Payoff[i][j]/d.RiskTolerance)
 		}
-		utility := b.variable("utility("+scenario+")", scipgo.Continuous, math.Inf(-1), 1, d.Probability[j])
-		b.atMost("scenario("+scenario+")", 1, scipgo.Exp, exponent, utility, 1, 1)
+		utility := b.Variable("utility("+scenario+")", scipgo.Continuous, math.Inf(-1), 1, d.Probability[j])
+		atMost(b, "scenario("+scenario+")", 1, scipgo.Exp, exponent, utility, 1, 1)
 	}
-	return b.err
+	return b.Err
 }
 
 // Capture opens exactly Sites sites to maximise sum_n Weight[n] z_n / (1 + z_n), where
@@ -91,12 +92,12 @@ func (d *Capture) Build(s *scipgo.SCIP, name string) error {
 	if d.Sites > len(d.Attraction) {
 		return fmt.Errorf("%s is %d, but the file has only %d sites", paramSites, d.Sites, len(d.Attraction))
 	}
-	b := newBuilder(s, name, true)
+	b := modelling.New(s, name, true)
 	var x []scipgo.Var
 	for site := range d.Attraction {
-		x = append(x, b.variable(fmt.Sprintf("open(%d)", site+1), scipgo.Binary, 0, 1, 0))
+		x = append(x, b.Variable(fmt.Sprintf("open(%d)", site+1), scipgo.Binary, 0, 1, 0))
 	}
-	b.row("sites", float64(d.Sites), x, nil, float64(d.Sites))
+	b.Row("sites", float64(d.Sites), x, nil, float64(d.Sites))
 	for n, weight := range d.Weight {
 		total := scipgo.Linear{Constant: 1}
 		for site, attraction := range d.Attraction {
@@ -104,47 +105,18 @@ func (d *Capture) Build(s *scipgo.SCIP, name string) error {
 				total.Vars, total.Coefs = append(total.Vars, x[site]), append(total.Coefs, min(a, mostAttraction))
 			}
 		}
-		share := b.variable(fmt.Sprintf("share(%d)", n+1), scipgo.Continuous, 0, 1, weight)
-		b.atMost(fmt.Sprintf("customer(%d)", n+1), 1, reciprocal, total, share, 1, 1)
+		share := b.Variable(fmt.Sprintf("share(%d)", n+1), scipgo.Continuous, 0, 1, weight)
+		atMost(b, fmt.Sprintf("customer(%d)", n+1), 1, modelling.Reciprocal, total, share, 1, 1)
 	}
-	return b.err
+	return b.Err
 }
-
-// builder keeps its first error, and does nothing after it.
-type builder struct {
-	scip *scipgo.SCIP
-	err  error
-}
-
-func newBuilder(s *scipgo.SCIP, name string, maximize bool) *builder {
-	return &builder{s, s.CreateProblem(name, maximize)}
-}
-
-func (b *builder) variable(name string, kind scipgo.VarType, lower, upper, objective float64) (v scipgo.Var) {
-	if b.err == nil {
-		v, b.err = b.scip.AddVar(name, kind, lower, upper, objective)
-	}
-	return v
-}
-
-// row takes nil for coefficients of 1.
-func (b *builder) row(name string, lhs float64, vars []scipgo.Var, coefs []float64, rhs float64) {
-	for len(coefs) < len(vars) {
-		coefs = append(coefs, 1)
-	}
-	if b.err == nil {
-		b.err = b.scip.AddLinear(name, lhs, scipgo.Linear{Vars: vars, Coefs: coefs}, rhs)
-	}
-}
-
-func reciprocal(operand scipgo.Formula) scipgo.Formula { return scipgo.Pow(operand, -1) }
 
 // atMost adds scale * f(form) + sign * v <= rhs. f must be 1 for a form without variables.
-func (b *builder) atMost(name string, scale float64, f func(scipgo.Formula) scipgo.Formula, form scipgo.Linear, v scipgo.Var, sign, rhs float64) {
+func atMost(b *modelling.Builder, name string, scale float64, f func(scipgo.Formula) scipgo.Formula, form scipgo.Linear, v scipgo.Var, sign, rhs float64) {
 	if len(form.Vars) == 0 {
-		b.row(name, math.Inf(-1), []scipgo.Var{v}, []float64{sign}, rhs-scale)
-	} else if b.err == nil {
-		b.err = b.scip.AddNonlinear(name, math.Inf(-1), scipgo.Sum(0, []float64{scale, sign}, f(scipgo.Affine(form)), scipgo.Variable(v)), rhs)
+		b.Row(name, math.Inf(-1), []scipgo.Var{v}, []float64{sign}, rhs-scale)
+	} else {
+		b.AtMost(name, scipgo.Sum(0, []float64{scale, sign}, f(scipgo.Affine(form)), scipgo.Variable(v)), rhs)
 	}
 }
 

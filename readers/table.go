@@ -3,41 +3,61 @@ package readers
 import (
 	"encoding/csv"
 	"errors"
+	"fmt"
 	"io"
-	"math"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 )
 
-// table is a spreadsheet with a label and one number for each item, and then a
+// table is a spreadsheet with a label and one number for each item, and a
 // column for each target or scenario. Rows with reserved labels hold the rest.
 type table struct {
 	numberReader
 	reader    *csv.Reader
 	isWeapons bool
 	above     int // lines above the header
-	margin    int // empty columns on the left
 	line      int
-	columns   []string
+	header    []string
+	label     int            // the place of the labels in a row
+	columns   []column       // first that of the item's one number
 	labels    map[string]int // the line of each label so far, in lower case
 }
 
-var tableHeader = regexp.MustCompile(`(?im)^[,;\t|" \x{a0}]*(weapon|option)s?[" \x{a0}]*([,;\t|])[" \x{a0}]*[^,;\t|\s"]`)
+type column struct {
+	place    int
+	isFilled bool
+	gap      error // about its first empty cell
+}
 
-func findTable(text string) (*table, bool) {
-	at := tableHeader.FindStringSubmatchIndex(text[:min(len(text), maxTitleBytes)])
-	if at == nil {
-		return nil, false
+// The header is the first line with both headings, or else one that starts with the first.
+var (
+	labelHeading  = regexp.MustCompile(`(?i)(?:^|([,;\t|]))[" \x{a0}]*(weapon|option)s?[" \x{a0}]*(?:([,;\t|])|$)`)
+	numberHeading = regexp.MustCompile(`(?i)(^|[,;\t|])[" \x{a0}]*(available|cost)[" \x{a0}]*([,;\t|]|$)`)
+)
+
+func findTable(text string) (found *table, ok bool) {
+	start, above := 0, 0
+	for line := range strings.Lines(text) {
+		if start > maxTitleBytes {
+			break
+		}
+		if match := labelHeading.FindStringSubmatchIndex(strings.TrimSuffix(line, "\n")); match != nil && max(match[2], match[6]) >= 0 {
+			t := &table{
+				reader: csv.NewReader(strings.NewReader(text[start:])), isWeapons: strings.EqualFold(line[match[4]:match[5]], "weapon"),
+				above: above, labels: map[string]int{},
+			}
+			t.reader.Comma, t.reader.FieldsPerRecord, t.reader.LazyQuotes = rune(line[max(match[2], match[6])]), -1, true
+			t.reader.TrimLeadingSpace, t.commaIsDecimal = t.reader.Comma != '\t', t.reader.Comma == ';'
+			if numberHeading.MatchString(strings.TrimSuffix(line, "\n")) {
+				return t, true
+			} else if found == nil && match[0] == 0 && strings.Trim(line[match[1]:], ",;\t|\" \n") != "" {
+				found = t
+			}
+		}
+		start, above = start+len(line), above+1
 	}
-	t := &table{
-		reader: csv.NewReader(strings.NewReader(text[at[0]:])), isWeapons: strings.EqualFold(text[at[2]:at[3]], "weapon"),
-		above: strings.Count(text[:at[0]], "\n"), labels: map[string]int{},
-	}
-	t.reader.Comma, t.reader.FieldsPerRecord, t.reader.LazyQuotes = rune(text[at[4]]), -1, true
-	t.reader.TrimLeadingSpace, t.commaIsDecimal = t.reader.Comma != '\t', t.reader.Comma == ';'
-	return t, true
+	return found, found != nil
 }
 
 // nextRow returns the next row that is not blank, trimmed, or nil at the end.
@@ -69,33 +89,42 @@ func keyword(label string) string {
 	return strings.Join(strings.FieldsFunc(strings.ToLower(label), func(r rune) bool { return r == '_' || r == '-' || isSeparator(r) }), " ")
 }
 
-func (t *table) readHeader(second string) {
-	cells := t.nextRow()
-	t.margin = max(0, slices.IndexFunc(cells, func(cell string) bool { return cell != "" }))
-	if len(cells) < t.margin+3 || keyword(cells[t.margin+1]) != second {
-		t.fail(t.line, "the header's second column must be %q, and at least one more must follow", second)
+// readHeader passes over the columns without a heading at the left, which may number the rows.
+func (t *table) readHeader(item, number string) {
+	t.header = t.nextRow()
+	t.label = slices.IndexFunc(t.header, func(cell string) bool { return strings.TrimSuffix(keyword(cell), "s") == item })
+	place := slices.IndexFunc(t.header, func(cell string) bool { return keyword(cell) == number })
+	if t.label < 0 || place < 0 {
+		t.fail(t.line, "the header needs the columns %q and %q", item, number)
 		return
 	}
-	t.columns = cells[t.margin+2:]
+	t.columns = []column{{place: place}}
 	seen := map[string]bool{}
-	for _, name := range t.columns {
-		if name == "" || seen[name] {
-			t.fail(t.line, "each column needs a name of its own, and %q is empty or repeated", clip(name))
+	for i := slices.IndexFunc(t.header, func(cell string) bool { return cell != "" }); i < len(t.header); i++ {
+		if name := t.header[i]; i != t.label && i != place {
+			if name != "" && seen[name] {
+				t.fail(t.line, "each column needs a name of its own, and %q is repeated", clip(name))
+			}
+			seen[name], t.columns = true, append(t.columns, column{place: i})
 		}
-		seen[name] = true
 	}
 }
 
-// rows yields each row's label as written, as a keyword, and its cells after the label, padded to the header's width.
+// rows yields each row's label as written, as a keyword, and its cells in the order of the columns.
 func (t *table) rows(each func(label, key string, cells []string)) {
-	for cells := t.nextRow(); cells != nil; cells = t.nextRow() {
-		width := t.margin + 2 + len(t.columns)
-		if len(cells) > width {
-			t.fail(t.line, "the row has %d cells and the header %d; a decimal comma needs semicolons between the cells", len(cells), width)
+	cells := make([]string, len(t.columns))
+	for row := t.nextRow(); row != nil; row = t.nextRow() {
+		if len(row) > len(t.header) {
+			t.fail(t.line, "the row has %d cells and the header %d; a decimal comma needs semicolons between the cells", len(row), len(t.header))
 			return
 		}
-		cells = append(cells, make([]string, width-len(cells))...)[t.margin:]
-		label, key := cells[0], keyword(cells[0])
+		row = append(row, make([]string, len(t.header)-len(row))...)
+		for i, c := range t.columns {
+			if cells[i] = row[c.place]; cells[i] != "" && t.header[c.place] == "" {
+				t.fail(t.line, "column %d holds %q but has no heading", c.place+1, clip(cells[i]))
+			}
+		}
+		label, key := row[t.label], keyword(row[t.label])
 		identity := label
 		if slices.Contains([]string{"value", "values", "probability", "budget", "risk tolerance"}, key) {
 			identity = strings.TrimSuffix(key, "s")
@@ -111,18 +140,24 @@ func (t *table) rows(each func(label, key string, cells []string)) {
 			t.fail(t.line, "the table has more than the limit of %d coefficients", MaxCoefficients)
 		default:
 			t.labels[identity] = t.line
-			each(label, identity, cells[1:])
+			each(label, identity, cells)
 		}
 	}
 }
 
+// numbers reads the cells under the targets or scenarios.
 func (t *table) numbers(cells []string, q quantity) []float64 {
 	values := make([]float64, len(cells))
-	for i, cell := range cells {
-		if cell == "" {
-			t.fail(t.line, "the %s in the column %q is missing", q.name, clip(t.columns[i]))
+	for i := 0; i < len(cells) && t.err == nil; i++ {
+		c := &t.columns[1+i]
+		if name := t.header[c.place]; cells[i] != "" {
+			values[i], c.isFilled = t.read(cells[i], t.line, q), true
+			if problem, ok := errors.AsType[*Error](t.err); ok {
+				problem.Cause += fmt.Sprintf(" (in the column %q; if that holds notes, remove it)", clip(name))
+			}
+		} else if c.gap == nil {
+			c.gap = errorAt(t.line, "the %s in the column %q is missing", q.name, clip(name))
 		}
-		values[i] = t.read(cell, t.line, q)
 	}
 	return values
 }
@@ -130,17 +165,42 @@ func (t *table) numbers(cells []string, q quantity) []float64 {
 // perColumn reads a reserved row that has a number under each target or scenario.
 func (t *table) perColumn(label string, cells []string, q quantity) []float64 {
 	if cells[0] != "" {
-		t.fail(t.line, "the second cell of the row %q must be empty", label)
+		t.fail(t.line, "the row %q must be empty in the column %q", label, t.header[t.columns[0].place])
 	}
 	return t.numbers(cells[1:], q)
 }
 
-// single reads a reserved row that has one number.
+// single reads a reserved row that has one number, in any column.
 func (t *table) single(label string, cells []string, q quantity) float64 {
-	if strings.Join(cells[1:], "") != "" {
-		t.fail(t.line, "the row %q takes one number, in its second cell", label)
+	number := ""
+	for i, cell := range cells {
+		if cell != "" && number != "" {
+			t.fail(t.line, "the row %q takes one number, but also has %q in the column %q", label, clip(cell), clip(t.header[t.columns[i].place]))
+		}
+		number += cell
 	}
-	return t.read(cells[0], t.line, q)
+	return t.read(number, t.line, q)
+}
+
+// dropEmptyColumns takes them out of the rows that were read, and returns the names of the others.
+func (t *table) dropEmptyColumns(reserved *[]float64, body [][]float64) (names []string) {
+	for i := 1; i < len(t.columns) && t.err == nil; i++ {
+		if c := t.columns[i]; c.isFilled {
+			for _, row := range body {
+				row[len(names)] = row[i-1]
+			}
+			(*reserved)[len(names)] = (*reserved)[i-1]
+			names, t.err = append(names, t.header[c.place]), c.gap
+		}
+	}
+	if len(names) == 0 {
+		t.fail(t.line, "the table has no column of targets or scenarios")
+	}
+	for i := range body {
+		body[i] = body[i][:len(names)]
+	}
+	*reserved = (*reserved)[:len(names)]
+	return names
 }
 
 func (t *table) require(items int, labels ...string) {
@@ -152,97 +212,4 @@ func (t *table) require(items int, labels ...string) {
 	if items == 0 {
 		t.fail(t.line, "the table has no rows of data")
 	}
-}
-
-func (t *table) parse() (Data, error) {
-	if t.isWeapons {
-		return t.weaponTarget()
-	}
-	return t.utility()
-}
-
-func (t *table) weaponTarget() (Data, error) {
-	t.readHeader("available")
-	d := &WeaponTarget{Targets: t.columns}
-	t.rows(func(label, key string, cells []string) {
-		if key == "value" {
-			d.Value = t.perColumn(label, cells, targetValue)
-			return
-		}
-		if cells[0] == "" {
-			t.fail(t.line, "the row %q has no number of available weapons; if it holds the targets' values, label it \"value\"", clip(label))
-		}
-		d.Weapons, d.Available = append(d.Weapons, label), append(d.Available, t.read(cells[0], t.line, weaponCount))
-		d.Kill = append(d.Kill, t.numbers(cells[1:], probability))
-	})
-	t.require(len(d.Weapons), "value")
-	return d, t.err
-}
-
-func (t *table) utility() (Data, error) {
-	t.readHeader("cost")
-	d := &Utility{Scenarios: t.columns}
-	t.rows(func(label, key string, cells []string) {
-		switch key {
-		case "probability":
-			d.Probability = t.perColumn(label, cells, probability)
-			total := 0.0
-			for _, p := range d.Probability {
-				total += p
-			}
-			if math.Abs(total-1) > 0.011 { // 0.33 three times passes
-				t.fail(t.line, "the probabilities add up to %.6g, not 1", total)
-			}
-		case "budget":
-			d.Budget = t.single(label, cells, budget)
-		case "risk tolerance":
-			d.RiskTolerance = t.single(label, cells, riskTolerance)
-		default:
-			if cells[0] == "" || cells[1] == "" {
-				t.fail(t.line, "the row %q lacks a cost or a payoff, and is not labelled budget, risk tolerance or probability", clip(label))
-			}
-			d.Options, d.Cost = append(d.Options, label), append(d.Cost, t.read(cells[0], t.line, cost))
-			d.Payoff = append(d.Payoff, t.numbers(cells[1:], payoff))
-		}
-	})
-	t.require(len(d.Options), "probability", "budget", "risk tolerance")
-	return d, t.err
-}
-
-func numberCells(start []string, values ...float64) []string {
-	for _, value := range values {
-		start = append(start, strconv.FormatFloat(value, 'g', -1, 64))
-	}
-	return start
-}
-
-func writeTable(w io.Writer, top [][]string, labels []string, second []float64, body [][]float64) error {
-	writer := csv.NewWriter(w)
-	if err := writer.WriteAll(top); err != nil {
-		return err
-	}
-	for i, label := range labels {
-		if err := writer.Write(numberCells(numberCells([]string{label}, second[i]), body[i]...)); err != nil {
-			return err
-		}
-	}
-	writer.Flush()
-	return writer.Error()
-}
-
-// WriteCSV writes the table that [Parse] reads.
-func (d *WeaponTarget) WriteCSV(w io.Writer) error {
-	top := [][]string{append([]string{"weapon", "available"}, d.Targets...), numberCells([]string{"value", ""}, d.Value...)}
-	return writeTable(w, top, d.Weapons, d.Available, d.Kill)
-}
-
-// WriteCSV writes the table that [Parse] reads.
-func (d *Utility) WriteCSV(w io.Writer) error {
-	padding := make([]string, len(d.Scenarios))
-	return writeTable(w, [][]string{
-		append([]string{"option", "cost"}, d.Scenarios...),
-		append(numberCells([]string{"budget"}, d.Budget), padding...),
-		append(numberCells([]string{"risk tolerance"}, d.RiskTolerance), padding...),
-		numberCells([]string{"probability", ""}, d.Probability...),
-	}, d.Options, d.Cost, d.Payoff)
 }

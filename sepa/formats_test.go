@@ -39,7 +39,9 @@ func (e expr) at(x []float64) float64 {
 		case "mul":
 			u *= v
 		case "div":
-			u /= v
+			if u /= v; v == 0 {
+				u = -inf // no value, whichever sign the zero has
+			}
 		case "min": // for the oracle only
 			u = min(u, v)
 		}

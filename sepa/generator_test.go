@@ -42,6 +42,8 @@ var edgeSpellings = []spelling{
 	{"log outside", true, func(z expr, _ float64) expr { return call("log", plus(z, -0.75)) }},
 	{"root outside", true, func(z expr, _ float64) expr { return pow(plus(z, -1), 0.5) }},
 	{"reliability", true, func(z expr, _ float64) expr { return call("log", saturating(z)) }},
+	{"pole above", false, func(z expr, top float64) expr { return div(z, plus(z, -top)) }},
+	{"pole below", true, func(z expr, _ float64) expr { return div(num(1), times(-1, z)) }},
 	{"falling root", false, func(z expr, top float64) expr { return pow(plus(times(-1, z), top-0.5), 0.5) }},
 }
 

@@ -27,6 +27,7 @@ const (
 	paramSwitches  = "separating/concave/switches"
 	paramGreedy    = "separating/concave/greedy"
 	paramEnvelopes = "separating/concave/envelopes"
+	paramTangents  = "separating/concave/liftedtangents"
 	paramArguments = "branching/concave/arguments"
 	paramThreads   = "separating/concave/threads"
 
@@ -69,8 +70,9 @@ func addParameters(s *scipgo.SCIP) error {
 		s.AddBoolParam(paramSwitches, "strengthen the cuts of a term that a binary variable switches off?", true),
 		s.AddBoolParam(paramGreedy, "separate greedy cuts for terms that are convex on the side where they bind?", true),
 		s.AddBoolParam(paramEnvelopes, "cut terms that are not concave with their envelopes over a node's range?", true),
+		s.AddBoolParam(paramTangents, "lower a tangent for the general integers that pass its point in one step?", true),
 		s.AddBoolParam(paramArguments, "branch on the argument of a term that causes much of a node's gap?", true),
-		s.AddIntParam(paramThreads, "goroutines for separation and pricing; the results do not depend on it", 1, 1, 1024),
+		s.AddIntParam(paramThreads, "goroutines for separation, pricing and the tree; the results do not depend on it", 1, 1, 1024),
 		s.AddBoolParam(paramList, "finish by listing the patterns that lose little?", true),
 		s.AddBoolParam(paramTable, "finish by a table in place of a MIP where few rows link the terms?", true),
 		s.AddBoolParam(paramBranch, "dive and branch where the patterns are too many to list?", true),
@@ -87,7 +89,7 @@ func cutSettings(s *scipgo.SCIP) cuts.Settings {
 	settings := cuts.Settings{
 		Rule:   lifting.Rule{Seeds: s.IntParam(paramSeeds), Moves: s.IntParam(paramMoves)},
 		Summed: s.BoolParam(paramSummed), Adaptive: s.BoolParam(paramAdaptive), Shrink: s.BoolParam(paramShrink),
-		Greedy: s.BoolParam(paramGreedy), Envelopes: s.BoolParam(paramEnvelopes),
+		Greedy: s.BoolParam(paramGreedy), Envelopes: s.BoolParam(paramEnvelopes), LiftedTangents: s.BoolParam(paramTangents),
 		Switches: s.BoolParam(paramSwitches), Rounded: s.BoolParam(paramRounded), Threads: s.IntParam(paramThreads), Feastol: s.Feastol(),
 	}
 	for family, name := range familyParams {

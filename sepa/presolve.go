@@ -161,7 +161,10 @@ func (pr *problem) addConstraint(name string, c *model.Constraint, columns []int
 		vars[i] = pr.vars[column]
 	}
 	if len(c.Terms) > 0 {
-		return errors.Join(pr.conshdlr.Add(name, newConstraint(c, vars)), pr.scip.ForbidMultiAggregation(vars))
+		if err := pr.conshdlr.Add(name, newConstraint(c, vars)); err != nil || !pr.scip.IsTransformed() {
+			return err
+		}
+		return pr.scip.ForbidMultiAggregation(vars)
 	}
 	row := c.Row().Visible()
 	return pr.scip.AddLinear(name, row.LHS, over(vars, row.Form), row.RHS)

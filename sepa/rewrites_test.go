@@ -55,6 +55,21 @@ func TestEachRewriteIsUsedAndGivesTheKnownOptimum(t *testing.T) {
 	}
 }
 
+func TestAQueueIsTakenOverWhereARowOrABoundKeepsItFromItsPole(t *testing.T) {
+	t.Parallel()
+	variables := declare("binary on -1 0 1", "integer x 3 0 4", "integer y 5 0 4", "continuous load 0 0 9", freeT)
+	for _, rows := range []string{
+		"[linear] <a>: 2<x> +3<y> -8<on> <= 0;\n[nonlinear] <c>: -(2*<x>+3*<y>)/(9-2*<x>-3*<y>)-<t> >= 0;",
+		"[linear] <a>: 2<x> +3<y> -9<on> <= 0;\n[nonlinear] <c>: -(2*<x>+3*<y>)/(9-2*<x>-3*<y>)-<t> >= 0;",
+		"[linear] <a>: <load> -9<on> <= 0;\n[linear] <b>: 2<x> +3<y> -<load> == 0;\n[nonlinear] <c>: -<load>/(9-<load>)-<t> >= 0;",
+	} {
+		o := solveText(t, model(variables, rows))
+		if o.require(t, 7); o.Terms != 1 {
+			t.Errorf("%d terms in %s", o.Terms, rows)
+		}
+	}
+}
+
 func TestZeroToAPowerIsACertainEventAndOtherUndefinedConstantsAreErrors(t *testing.T) {
 	t.Parallel()
 	variables := declare("integer x -1 0 2", "integer y -1 0 2", freeT)

@@ -81,7 +81,7 @@ func (p *Plugin) recognise() (err error) {
 		}
 	}
 	p.assists = assisted > 0
-	s.Logf("scipcc: recognised %d concave terms; took over %d of %d nonlinear constraints, and %d terms are in the rest",
+	s.Logf("scipcc: recognised %d terms; took over %d of %d nonlinear constraints, and %d terms are in the rest",
 		p.stats.Terms, taken, len(decisions), assisted)
 	return nil
 }

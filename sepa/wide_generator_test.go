@@ -172,7 +172,10 @@ func (w *wide) drawTerm(mayBeLoose bool) (written, value expr) {
 	if w.isConcave {
 		f = pick(w, pick(w, concaveSpellings, concaveSpellings, edgeSpellings)...)
 	}
-	if w.isMinimising && slices.Contains([]string{"log at zero", "log outside", "reliability"}, f.name) {
+	if !w.isMinimising && w.chance(0.05) {
+		f = w.drawQueue(coefs, shift, top)
+	}
+	if w.isMinimising && slices.Contains([]string{"log at zero", "log outside", "reliability", "pole above", "pole below"}, f.name) {
 		f = concaveSpellings[0] // or a point within tolerance of the pole would be far better than any exact one
 	}
 	w.note(f.name)
@@ -222,10 +225,20 @@ func (w *wide) level(sum expr, scale float64) float64 {
 			}
 		}
 		if value := sum.at(x); math.Abs(value) < inf {
-			return value - 0.0737*scale
+			return w.clearOfTolerance(sum, value-0.0737*scale)
 		}
 	}
 	return 0.0737 * scale
+}
+
+// clearOfTolerance lowers a level until no point misses it by less than SCIP allows.
+func (w *wide) clearOfTolerance(sum expr, level float64) float64 {
+	for x := range w.points {
+		if value := sum.at(x); value < level && level < value+2e-6 {
+			return w.clearOfTolerance(sum, value-1e-6)
+		}
+	}
+	return level
 }
 
 var uses = []string{
@@ -410,19 +423,29 @@ func (w *wide) worth(x []float64) (value float64) {
 	return value
 }
 
-func (w *wide) enumerate() float64 {
-	best, x := -inf, make([]float64, w.integers)
-	var visit func(i int)
-	visit = func(i int) {
+// points yields every integer point of the box, in one slice.
+func (w *wide) points(yield func(x []float64) bool) {
+	x := make([]float64, w.integers)
+	var visit func(i int) bool
+	visit = func(i int) bool {
 		if i == w.integers {
-			best = max(best, w.worth(x))
-			return
+			return yield(x)
 		}
 		for x[i] = w.variables[i].lower; x[i] <= w.variables[i].upper; x[i]++ {
-			visit(i + 1)
+			if !visit(i + 1) {
+				return false
+			}
 		}
+		return true
 	}
 	visit(0)
+}
+
+func (w *wide) enumerate() float64 {
+	best := -inf
+	for x := range w.points {
+		best = max(best, w.worth(x))
+	}
 	return best
 }
 
@@ -444,7 +467,7 @@ var (
 		{"separating/concave/knapsack=TRUE", "separating/concave/tworow=TRUE"}, {"constraints/concave/repair=FALSE"},
 		{"constraints/concave/shrink=FALSE"}, {"constraints/concave/dominance=FALSE", "constraints/concave/cardinality=FALSE"},
 		{"separating/concave/greedy=FALSE", "separating/concave/envelopes=FALSE"}, {"constraints/concave/unwrap=FALSE"},
-		{"constraints/concave/propfreq=-1"}, {"tangents"}, {"two-phase"}, {"combination"},
+		{"separating/concave/liftedtangents=FALSE"}, {"constraints/concave/propfreq=-1"}, {"tangents"}, {"two-phase"}, {"combination"},
 	}
 )
 

@@ -1,6 +1,9 @@
 package sepa_test
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // multipliedOut writes factor * (coefs'x + shift)^degree as its monomials. With folds set, x^2 becomes x for a binary.
 func (w *wide) multipliedOut(factor float64, coefs []float64, shift float64, degree int, folds bool) (monomials []expr) {
@@ -140,4 +143,15 @@ func (w *wide) drawSparsity() {
 	}
 	w.tests = append(w.tests, func(x []float64) bool { return used(x) <= most })
 	w.payoffs = append(w.payoffs, func(x []float64) float64 { return price * used(x) })
+}
+
+// drawQueue is a function with a pole within the form's range, and a row that keeps the form below it.
+// A binary may be in the row too, and the row may be a little off the form.
+func (w *wide) drawQueue(coefs []float64, shift, top float64) spelling {
+	most, row := math.Round(top*w.eighths(3, 7)), coefs
+	if b := w.binaries(1); b != nil && w.chance(0.5) {
+		row = with(coefs, b[0], w.eighths(1, 8))
+	}
+	w.demand(-inf, row, most-shift)
+	return spelling{"queue", false, func(z expr, _ float64) expr { return div(num(-1), plus(times(-1, z), most+0.3)) }}
 }

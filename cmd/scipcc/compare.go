@@ -33,18 +33,18 @@ func compareCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "compare [FILE...]", Short: "Run settings side by side, against SCIP default",
 		Example: "  scipcc compare model.cip\n  scipcc compare *.cip -s default -s two-phase --results runs.jsonl -o report.html\n" +
-			"  scipcc compare --suite table2 --sizes 75x100 --seeds 3\n  scipcc compare --merge shard*.jsonl",
+			"  scipcc compare --suite table2 --sizes 75x100 --seeds 3\n  scipcc compare --suite applications\n  scipcc compare --merge shard*.jsonl",
 		RunE: action(f.run),
 	}
 	flags := cmd.Flags()
 	flags.StringArrayVarP(&f.settings, "settings", "s", nil, "parameter `FILE`, ready name or \"default\" to compare; repeatable")
 	flags.StringArrayVar(&f.plan.Assignments, "set", nil, "`NAME=VALUE` for every run; repeatable")
 	flags.BoolVar(&f.noBaseline, "no-baseline", false, "leave SCIP default out")
-	flags.StringVar(&f.suite, "suite", "", "generate the instances of the paper's `table1` or table2")
+	flags.StringVar(&f.suite, "suite", "", "generate the instances of `applications`, or of the paper's table1 or table2")
 	flags.StringSliceVar(&f.sizes, "sizes", nil, "the suite's sizes, such as 75x100,150x200 (default: the paper's)")
-	flags.StringSliceVar(&f.values, "values", nil, "the suite's values of lambda or rho (default: the paper's)")
-	flags.IntVar(&f.seeds, "seeds", 10, "instances per cell of the suite")
-	flags.Float64Var(&f.plan.TimeLimit, "time-limit", 3600, "`SECONDS` per run")
+	flags.StringSliceVar(&f.values, "values", nil, "the suite's values of lambda or rho, or its applications (default: all)")
+	flags.IntVar(&f.seeds, "seeds", 10, "instances per cell of the suite; 3 for applications")
+	flags.Float64Var(&f.plan.TimeLimit, "time-limit", 3600, "`SECONDS` per run; 60 for applications")
 	flags.Float64Var(&f.plan.MemoryLimitMB, "memory-limit", 0, "`MB` per run (0: none)")
 	flags.IntVarP(&f.plan.Jobs, "jobs", "j", 1, "runs at a time")
 	flags.StringVar(&f.shard, "shard", "1/1", "do only part `I/N` of the runs, with I from 1 to N")
@@ -130,6 +130,12 @@ func (f *compareFlags) fillPlan(paths []string) (err error) {
 }
 
 func (f *compareFlags) run(cmd *cobra.Command, args []string) (err error) {
+	if f.suite == compare.Applications && !cmd.Flags().Changed("seeds") {
+		f.seeds = 3
+	}
+	if f.suite == compare.Applications && !cmd.Flags().Changed("time-limit") {
+		f.plan.TimeLimit = 60 // SCIP default would take the full hour on most
+	}
 	if err = f.validate(args); err == nil && !f.merge {
 		err = f.fillPlan(args)
 	}

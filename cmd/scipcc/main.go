@@ -1,4 +1,4 @@
-// Command scipcc runs SCIP with lifted cuts for concave functions of integer sums.
+// Command scipcc runs SCIP with a plugin for functions of integer sums.
 package main
 
 import (

@@ -11,6 +11,7 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/scipcc/scipcc/cmd/scipcc/internal/applications"
 	"github.com/scipcc/scipcc/cmd/scipcc/internal/solve"
 )
 
@@ -115,7 +116,7 @@ func TestEveryRouteGivesOneOptimum(t *testing.T) {
 	if loose := u.solve("model.cip -s tangents --gap 0.5"); loose.Status != "gap_limit" || u.solve("model.cip --baseline --time-limit 0").Terms != 0 {
 		t.Errorf("status %v", loose.Status)
 	}
-	u.contains(u.succeed("model.cip --statistics"), "scipcc: recognised 10 concave terms", "Concave Terms", "two-phase II")
+	u.contains(u.succeed("model.cip --statistics"), "scipcc: recognised 10 terms", "Concave Terms", "two-phase II")
 	u.contains(u.succeed("inspect model.cip"), "10 terms in 10 nonlinear", "target(T1) and 9 more like it: taken over",
 		"8 variables (8 integer)", "concavehull runs", "concavetree does not fit")
 	u.contains(u.succeed("inspect --json model.cip"), `"terms":10`, `"handling":"taken_over"`)
@@ -246,6 +247,7 @@ func TestCompareReportsStoredResultsAndTheirDisagreements(t *testing.T) {
 	u.write("old.jsonl", firstFormat)
 	u.contains(u.succeed("compare --merge old.jsonl --format csv"), "a,baseline,0 of 1,0,50,60.00,0.00,20.00,10.00,40,",
 		"a,default,1 of 1,7,3,2.00,0.50,5.00,0.00,30,", "all,default,1 of 1,,,,,,,,2.00,3,2.00,30.00")
+	u.contains(u.succeed("compare --merge old.jsonl --format markdown"), "| a | SCIP default |", "| a | scipcc |")
 	for content, want := range map[string]string{
 		strings.Replace(firstFormat, `"objective":11`, `"objective":9.9`, 1): "THE SETTINGS DISAGREE",
 		strings.Replace(firstFormat, `"version":1`, `"version":2`, 1):        "new.jsonl:1: the format version is 2",
@@ -256,6 +258,19 @@ func TestCompareReportsStoredResultsAndTheirDisagreements(t *testing.T) {
 		if u.contains(stderr, want); status != 1 {
 			t.Errorf("%s: status %d", want, status)
 		}
+	}
+}
+
+func TestEveryApplicationIsGeneratedAndSolvedWithoutAComplaint(t *testing.T) {
+	u := newUser(t)
+	report := u.succeed("compare --suite applications --seeds 1 --no-baseline --format csv")
+	for _, kind := range applications.Kinds {
+		u.contains(report, "\n"+kind.Name+",default,1 of 1,")
+	}
+	u.succeed("generate fairness --seed 2 -o a.cip")
+	u.succeed("generate fairness --seed 2 -o b.cip")
+	if _, stderr, _ := u.run("a.cip --threads 0"); stderr != "" || u.read("a.cip") != u.read("b.cip") {
+		t.Errorf("a seed gave two models, or there was a complaint: %.500s", stderr)
 	}
 }
 

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"runtime"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -12,11 +14,13 @@ import (
 	"github.com/scipcc/scipcc/settings"
 )
 
+const maxThreads = 1024
+
 type solveFlags struct {
 	setup                            solve.Setup
 	job                              solve.Job
 	timeLimit, gap                   float64
-	seed                             uint
+	seed, threads                    uint
 	export, logFile                  string
 	json, quiet, statistics, version bool
 }
@@ -35,7 +39,7 @@ func solveCommand() *cobra.Command {
 	var f solveFlags
 	cmd := &cobra.Command{
 		Use:   "scipcc [flags] FILE",
-		Short: "SCIP with lifted cuts for w <= f(a'x), f concave and x integer",
+		Short: "SCIP with a plugin for functions of integer sums, w <= f(a'x)",
 		Long: "scipcc solves any model that SCIP reads, or a weapon-target, expected-utility or\n" +
 			"maximum-capture data file. It also takes the command lines of scip itself: see\n'scipcc shell --help'.\n\n" +
 			"Ready settings: " + strings.Join(settings.Names(), ", "),
@@ -68,6 +72,7 @@ func solveCommand() *cobra.Command {
 	flags.BoolVarP(&f.quiet, "quiet", "q", false, "print no log")
 	flags.StringVarP(&f.logFile, "log", "l", "", "append the log to `FILE`")
 	flags.UintVarP(&f.seed, "random-seed", "r", 0, "shift SCIP's random seeds by `N`")
+	flags.UintVar(&f.threads, "threads", 1, "`N` goroutines for the plugin, or 0 for one per core; the answer does not depend on it")
 	flags.BoolVarP(&f.version, "version", "v", false, "print the versions of SCIP and scipcc")
 	return cmd
 }
@@ -79,6 +84,9 @@ func (f *solveFlags) collectLimits(cmd *cobra.Command) error {
 			return usagef("--set takes NAME=VALUE, not %q", assignment)
 		}
 	}
+	if f.threads > maxThreads {
+		return usagef("--threads must be at most %d", maxThreads)
+	}
 	for _, limit := range []struct {
 		flag, parameter string
 		value           float64
@@ -86,6 +94,7 @@ func (f *solveFlags) collectLimits(cmd *cobra.Command) error {
 		{"time-limit", "limits/time", f.timeLimit},
 		{"gap", "limits/gap", f.gap},
 		{"random-seed", "randomization/randomseedshift", float64(f.seed)},
+		{"threads", "separating/concave/threads", float64(cmp.Or(f.threads, uint(min(runtime.GOMAXPROCS(0), maxThreads))))},
 	} {
 		if !(limit.value >= 0) {
 			return usagef("--%s must not be negative", limit.flag)

@@ -1,4 +1,4 @@
-"""Lifted cuts for w <= f(a'x), with f concave and x integer, in a PySCIPOpt model.
+"""The plugin for functions of integer sums, w <= f(a'x), in a PySCIPOpt model.
 
 >>> scipcc.include(model)
 >>> model.optimize()
@@ -32,6 +32,7 @@ class Cuts(TypedDict):
     two_phase_2: int
     tangent: int
     hull: int
+    greedy: int
 
 
 class Statistics(TypedDict):

@@ -1,6 +1,9 @@
+import importlib
 import itertools
+import json
 import math
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -46,6 +49,39 @@ def newcomer(tmp_path_factory):
 @pytest.fixture(scope="session")
 def scipcc():
     return ROOT / "bin" / "scipcc"
+
+
+@pytest.fixture(scope="session")
+def optimum(scipcc):
+    return json.loads(run(scipcc, "--json", "-s", "combination", SAMPLE))["objective"]
+
+
+@pytest.fixture(scope="session")
+def environment(tmp_path_factory):
+    """A fresh virtual environment, with the working tree installed from a git URL."""
+    folder = tmp_path_factory.mktemp("python")
+    clone = folder / "clone"
+    shutil.copytree(ROOT, clone, ignore=shutil.ignore_patterns(".*", "bin", "build", "dist"))
+    run("git", "init", "-q", cwd=clone)
+    run("git", "add", ".", cwd=clone)
+    run("git", "-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-qm", "Test", cwd=clone)
+    run(sys.executable, "-m", "venv", folder / "venv")
+    run(folder / "venv" / "bin" / "pip", "install", "--quiet", f"git+file://{clone}")
+    return folder / "venv" / "bin"
+
+
+@pytest.fixture(scope="session")
+def site_packages(environment, tmp_path_factory):
+    """A folder from which this Python can import the installed package, and nothing else."""
+    folder = tmp_path_factory.mktemp("packages")
+    (folder / "scipcc").symlink_to(next(environment.parent.glob("lib/*/site-packages/scipcc")))
+    return folder
+
+
+@pytest.fixture(scope="session")
+def cvxpy_route(site_packages):
+    sys.path.insert(0, str(site_packages))
+    importlib.import_module("scipcc.cvxpy")
 
 
 class Assignment:

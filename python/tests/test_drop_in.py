@@ -36,7 +36,7 @@ def test_pyomo_as_scip_parses_status_and_bounds(scipcc, tmp_path):
     assert pyo.value(model.survives) == pytest.approx(DATA.optimum(), rel=1e-9)
     assert results.solver.primal_bound == pytest.approx(DATA.optimum())
     assert results.solver.dual_bound == pytest.approx(DATA.optimum())
-    assert "recognised 3 concave terms" in log.read_text() and "hull bound" in log.read_text()
+    assert "recognised 3 terms" in log.read_text() and "hull bound" in log.read_text()
 
 
 def test_pyomo_as_scip_sees_a_limit(scipcc):

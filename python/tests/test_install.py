@@ -2,19 +2,12 @@
 
 import json
 import os
-import shutil
 import subprocess
-import sys
 import tarfile
 from pathlib import Path
 
 import pytest
 from conftest import ROOT, SAMPLE, run
-
-
-@pytest.fixture(scope="session")
-def optimum(scipcc):
-    return json.loads(run(scipcc, "--json", "-s", "combination", SAMPLE))["objective"]
 
 
 def require_solves(newcomer, program, sample, optimum):
@@ -53,20 +46,6 @@ def test_release_archive_and_cmake_package(newcomer, tmp_path, optimum):
     log = newcomer.run(newcomer.folder / "build" / "example", sample)
     assert "optimal solution found" in log and sum(json.loads(log.splitlines()[-1])["cuts"].values()) > 0
     newcomer.run("c++", "-fsyntax-only", "-Wall", "-Werror", "-x", "c++", release / "include" / "scipcc.h")
-
-
-@pytest.fixture(scope="session")
-def environment(tmp_path_factory):
-    """A fresh virtual environment, with the working tree installed from a git URL."""
-    folder = tmp_path_factory.mktemp("python")
-    clone = folder / "clone"
-    shutil.copytree(ROOT, clone, ignore=shutil.ignore_patterns(".*", "bin", "build", "dist"))
-    run("git", "init", "-q", cwd=clone)
-    run("git", "add", ".", cwd=clone)
-    run("git", "-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-qm", "Test", cwd=clone)
-    run(sys.executable, "-m", "venv", folder / "venv")
-    run(folder / "venv" / "bin" / "pip", "install", "--quiet", f"git+file://{clone}")
-    return folder / "venv" / "bin"
 
 
 def test_pip_gives_the_command(newcomer, environment, optimum):

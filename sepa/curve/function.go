@@ -162,6 +162,12 @@ func (f *Function) limit(end float64, part interval) interval {
 	switch {
 	case finite(end):
 		value := f.F.Value(end)
+		if math.IsInf(value, 0) { // on a pole itself the sign means nothing
+			inward := math.Copysign(edgeNoise*(1+math.Abs(end)), (f.Hi-end)-(end-f.Lo))
+			if beside := f.F.Value(end + inward); finite(beside) && (end == f.Lo || end == f.Hi) {
+				value = math.Copysign(value, beside)
+			}
+		}
 		if f.floor != 0 {
 			value = f.Value(end)
 		}

@@ -262,7 +262,13 @@ func standardize(p part, form Form, lo, hi float64) (out Part, slope float64) {
 		typical += math.Copysign(1, middle)
 	}
 	f, slope, intercept := p.f.Standardize(typical)
-	a, b := slope*lo+intercept, slope*hi+intercept
+	// Poles and the edges of domains are now at zero, and round-off must not carry the range past them.
+	a, b, noise := slope*lo+intercept, slope*hi+intercept, 1e-14*(math.Abs(slope*lo)+math.Abs(slope*hi))
+	if math.Abs(a) < noise && noise < math.Inf(1) {
+		a = 0
+	} else if math.Abs(b) < noise && noise < math.Inf(1) {
+		b = 0
+	}
 	out = Part{Function: f, Form: form.Scaled(slope), Lo: min(a, b), Hi: max(a, b), Logical: p.plain, Factored: p.factored, Floor: p.floor}
 	out.Form.Constant += intercept
 	return out, slope

@@ -33,6 +33,7 @@ type Settings struct {
 	Enabled                           [Families]bool
 	Summed, Adaptive, Shrink, Rounded bool
 	Switches, Greedy, Envelopes       bool
+	LiftedTangents                    bool
 	Threads                           int
 	Feastol                           float64
 }
@@ -43,6 +44,7 @@ type term struct {
 	w               int32
 	unit            float64      // the size of a change that matters
 	convex          lifting.Func // the curve itself, if it is convex
+	liftsTangents   bool         // over binaries the paper's cuts do as well
 	gate            *model.Switch
 	restsAt, atRest float64 // its argument and value when the gate is off
 }
@@ -92,6 +94,7 @@ func New(m *model.Model, settings Settings, stopped func() bool) *Cutter {
 func (c *Cutter) prepare(t model.Term) term {
 	form := c.m.Unfixed(t.Form)
 	out := term{Term: lifting.NewTerm(nil, form.Constant, form.Index, form.Coefs), w: t.W, unit: c.unitOf(t.W)}
+	out.liftsTangents = c.LiftedTangents && slices.ContainsFunc(form.Index, func(column int32) bool { return c.m.Upper[column]-c.m.Lower[column] > 1 })
 	lo, hi := c.m.Range(form)
 	if out.convex = convexOver(t, lo, hi); out.convex != nil && c.sets == nil {
 		c.sets = exclusiveSets(c.m)

@@ -35,6 +35,7 @@ type job struct {
 type worker struct {
 	engine      lifting.Separator
 	greedy      lifting.Greedy
+	tangent     lifting.LiftedTangent
 	coef, dense []float64
 	spent       [Families]time.Duration
 }
@@ -125,11 +126,7 @@ const timeEvery = 16
 
 // best loads a term and returns the family with the lowest cut at the point.
 func (c *Cutter) best(w *worker, i int, r *round) (best lifting.Family, least float64) {
-	if c.terms[i].gate == nil {
-		w.engine.Load(&c.terms[i].Term, &c.point)
-	} else {
-		w.engine.Load(&c.terms[i].Term, &c.opened)
-	}
+	w.engine.Load(&c.terms[i].Term, c.pointFor(&c.terms[i]))
 	least, isTimed := math.Inf(1), (i+c.rounds)%timeEvery == 0
 	for family := range lifting.Family(Families) {
 		if !r.enabled[family] {
@@ -150,6 +147,13 @@ func (c *Cutter) best(w *worker, i int, r *round) (best lifting.Family, least fl
 	return best, least
 }
 
+func (c *Cutter) pointFor(t *term) *lifting.Point {
+	if t.gate == nil {
+		return &c.point
+	}
+	return &c.opened
+}
+
 // cutTerm leaves a term's best cut in w.coef. Unless it is needed for a sum, the
 // dense coefficients are computed only if it is violated.
 func (c *Cutter) cutTerm(w *worker, i int, r *round, isNeeded bool) (family lifting.Family, constant float64, ok bool) {
@@ -162,11 +166,20 @@ func (c *Cutter) cutTerm(w *worker, i int, r *round, isNeeded bool) (family lift
 		return 0, 0, false
 	}
 	family, rhs := c.best(w, i, r)
+	isLifted := false
+	if t.liftsTangents && r.enabled[lifting.Tangent] {
+		if lower := w.tangent.Search(&t.Term, c.pointFor(t)); lower < rhs-minViolation*t.unit {
+			family, rhs, isLifted = lifting.Tangent, lower, true
+		}
+	}
 	switch {
 	case isNeeded && math.IsInf(rhs, 1):
 		family = lifting.Tangent
 	case math.IsInf(rhs, 1), !isNeeded && t.gate == nil && !(r.x[t.w]-rhs > r.threshold*t.unit):
 		return family, 0, false
+	case isLifted:
+		constant, ok = w.tangent.Cut(w.coef)
+		return family, constant, ok
 	}
 	constant, ok = w.engine.Cut(family, w.coef)
 	return family, constant, ok

@@ -91,7 +91,7 @@ func (r *Rewriter[E]) addTerm(d *draft, part detect.Part) error {
 	if r.stopped() {
 		return errStopped
 	}
-	f, err := curve.Analyse(part.Function, part.Lo, part.Hi)
+	f, err := r.analyse(part)
 	if errors.Is(err, curve.ErrCurvature) && !linear.Finite(part.Hi-part.Lo) {
 		err = errUnbounded
 	}

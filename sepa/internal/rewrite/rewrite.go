@@ -48,6 +48,7 @@ type Rewriter[E comparable] struct {
 	nonlinear   []bool
 	definitions *model.Definitions
 	slots       []int32
+	scratch     linear.Scratch
 	downstream  map[int32]bool // columns that a constraint which is taken over bounds
 	stopped     func() bool
 }

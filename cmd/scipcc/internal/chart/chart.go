@@ -40,6 +40,7 @@ type Series struct {
 	Points        plotter.XYs
 	Colour        int
 	Dashed, Steps bool
+	EndsInDot     bool
 }
 
 // Draw adds a line.
@@ -56,6 +57,9 @@ func (c *Chart) Draw(s Series) error {
 	}
 	if len(s.Points) > 0 {
 		c.Add(line)
+	}
+	if len(s.Points) > 0 && s.EndsInDot {
+		c.Add(&plotter.Scatter{XYs: s.Points[len(s.Points)-1:], GlyphStyle: draw.GlyphStyle{Color: line.Color, Radius: 3.5, Shape: draw.CircleGlyph{}}})
 	}
 	if s.Name != "" {
 		c.legend.Add(s.Name, line)

@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
@@ -8,7 +9,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/scipcc/scipcc/settings"
@@ -19,6 +19,7 @@ type Instance struct {
 	Name, Cell string
 	Path       string
 	Generate   []string
+	extension  string // of the generated file
 	identity   string
 }
 
@@ -41,63 +42,16 @@ func FileInstance(path string) (Instance, error) {
 	return Instance{Name: path, Cell: path, Path: path, identity: digest(hash.Sum(nil))}, nil
 }
 
-// suite is one of the paper's tables.
-type suite struct {
-	generator, parameter string
-	sizes, values        []string
-	settings             []string
-}
-
-var suites = map[string]suite{
-	"table1": {
-		"eum", "lambda", []string{"1000x500", "1000x1000", "2000x500", "2000x1000", "3000x500", "3000x1000"},
-		[]string{"0.4", "0.6", "0.8", "1.0"}, []string{"paper-single-phase", "paper-two-phase", "paper-combination"},
-	},
-	"table2": {
-		"wta", "rho", []string{"75x100", "150x200", "225x300", "300x400"},
-		[]string{"0.3", "0.4", "0.5"}, []string{"paper-oa", "paper-oa-single-phase", "paper-oa-two-phase", "paper-oa-combination"},
-	},
-}
-
-// Suite lists the instances of the paper's Table 1 or 2, and the settings of its
-// columns. Empty sizes or values (of lambda or rho) mean the paper's.
-func Suite(name string, sizes, values []string, seeds int) (instances []Instance, columns []string, err error) {
-	s, ok := suites[name]
-	if !ok {
-		return nil, nil, fmt.Errorf("the suite %q is neither table1 nor table2", name)
-	}
-	if len(sizes) > 0 {
-		s.sizes = sizes
-	}
-	if len(values) > 0 {
-		s.values = values
-	}
-	for _, size := range s.sizes {
-		var n, m uint
-		if _, err := fmt.Sscanf(size+"\n", "%dx%d\n", &n, &m); err != nil {
-			return nil, nil, fmt.Errorf("the size %q is not of the form 75x100", size)
-		}
-		for _, text := range s.values {
-			value, err := strconv.ParseFloat(text, 64)
-			if err != nil {
-				return nil, nil, fmt.Errorf("the %s %q is not a number", s.parameter, text)
-			}
-			cell := fmt.Sprintf("%s %dx%d %s=%v", s.generator, n, m, s.parameter, value)
-			for seed := 1; seed <= seeds; seed++ {
-				name := fmt.Sprintf("%s seed=%d", cell, seed)
-				arguments := strings.Fields(fmt.Sprintf("generate %s -n %d -m %d --%s %v --seed %d", s.generator, n, m, s.parameter, value, seed))
-				instances = append(instances, Instance{Name: name, Cell: cell, Generate: arguments, identity: digest(name)})
-			}
-		}
-	}
-	return instances, s.settings, nil
-}
-
 // Baseline and Default name SCIP without and with the plugin.
 const (
 	Baseline = "baseline"
 	Default  = "default"
 )
+
+// shown is the name that people see of a setting.
+func shown(setting string) string {
+	return cmp.Or(map[string]string{Baseline: "SCIP default", Default: "scipcc"}[setting], setting)
+}
 
 // Setting is one column of a comparison.
 type Setting struct {

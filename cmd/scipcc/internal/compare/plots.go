@@ -65,7 +65,7 @@ func (r *Report) performanceProfile() (template.URL, error) {
 			share += 1 / float64(len(bySetting[setting]))
 			points = append(points, plotter.XY{X: ratio, Y: share})
 		}
-		if err := c.Draw(chart.Series{Name: printable(setting), Points: append(points, plotter.XY{X: widest, Y: share}), Colour: k, Steps: true}); err != nil {
+		if err := c.Draw(chart.Series{Name: printable(shown(setting)), Points: append(points, plotter.XY{X: widest, Y: share}), Colour: k, Steps: true}); err != nil {
 			return "", err
 		}
 	}
@@ -99,7 +99,9 @@ func (r *Report) boundPlot(runs []Record, best float64) (template.URL, error) {
 	c := chart.New("seconds", "objective")
 	// The first bounds are far off, and would flatten the rest.
 	reach, latest := 0.02*math.Abs(best)+1e-6, 10*tick
+	earliest := tick
 	for _, record := range runs {
+		earliest = max(1e-4, min(earliest, record.SolveTime/3))
 		for _, value := range []float64{float64(record.RootDualBound), float64(record.Objective)} {
 			if distance := math.Abs(value - best); distance < math.Abs(best) {
 				reach = max(reach, 1.5*distance)
@@ -112,19 +114,23 @@ func (r *Report) boundPlot(runs []Record, best float64) (template.URL, error) {
 			latest = max(latest, float64(sample[0]))
 			for i, value := range sample[1:] {
 				if value.IsKnown() {
-					lines[i] = append(lines[i], plotter.XY{X: max(tick, float64(sample[0])), Y: max(best-2*reach, min(best+2*reach, float64(value)))})
+					at := plotter.XY{X: max(earliest, float64(sample[0])), Y: max(best-2*reach, min(best+2*reach, float64(value)))}
+					if len(lines[i]) == 0 { // a bound comes in from infinity, so that even a single one makes a line
+						lines[i] = plotter.XYs{{X: at.X, Y: best + record.sense()*float64(4*i-2)*reach}}
+					}
+					lines[i] = append(lines[i], at)
 				}
 			}
 		}
 		colour := slices.Index(r.settings, record.Setting)
 		err := errors.Join(
-			c.Draw(chart.Series{Name: printable(record.Setting), Points: lines[0], Colour: colour, Steps: true}),
+			c.Draw(chart.Series{Name: printable(shown(record.Setting)), Points: lines[0], Colour: colour, Steps: true, EndsInDot: record.isSolved()}),
 			c.Draw(chart.Series{Points: lines[1], Colour: colour, Steps: true, Dashed: true}))
 		if err != nil {
 			return "", err
 		}
 	}
-	logarithmic(&c.X, tick, 1.2*latest)
+	logarithmic(&c.X, earliest, 1.2*latest)
 	c.Y.Min, c.Y.Max = best-reach, best+reach
 	return embedded(c)
 }

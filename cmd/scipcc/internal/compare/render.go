@@ -17,7 +17,11 @@ var Formats = []string{"text", "markdown", "csv", "html"}
 
 // Write renders the report in one of the Formats.
 func (r *Report) Write(w io.Writer, format string) error {
-	tables := []table{r.cellTable(), r.overallTable()}
+	name := shown
+	if format == "csv" { // programs read it, and know the stored names
+		name = func(setting string) string { return setting }
+	}
+	tables := []table{r.cellTable(name), r.overallTable(name)}
 	switch format {
 	case "csv":
 		return writeCSV(w, tables)

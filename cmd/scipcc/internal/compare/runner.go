@@ -87,7 +87,7 @@ func (p *Plan) prepare(ctx context.Context, instance int, scratch string) (strin
 	if generate == nil {
 		return p.Instances[instance].Path, nil
 	}
-	path := filepath.Join(scratch, fmt.Sprint(instance, ".csv"))
+	path := filepath.Join(scratch, fmt.Sprint(instance, p.Instances[instance].extension))
 	if output, err := exec.CommandContext(ctx, p.Executable, append(generate, "-o", path)...).CombinedOutput(); err != nil {
 		return "", fmt.Errorf("%w: %s", err, firstLine(string(output)))
 	}

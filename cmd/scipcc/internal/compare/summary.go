@@ -67,7 +67,7 @@ func (record Record) seconds() float64 {
 }
 
 func (record Record) claim() string {
-	return fmt.Sprintf("%s says %s with objective %.10g and bound %.10g", record.Setting, record.Status, record.Objective, record.DualBound)
+	return fmt.Sprintf("%s says %s with objective %.10g and bound %.10g", shown(record.Setting), record.Status, record.Objective, record.DualBound)
 }
 
 // contradicts reports whether a has found something that b has ruled out.
@@ -87,7 +87,7 @@ func contradicts(a, b Record, tolerance float64) bool {
 func (r *Report) Failures() (failures []string) {
 	for _, record := range r.records {
 		if record.Status == crashed {
-			failures = append(failures, fmt.Sprintf("%s with %s: %s", record.Instance, record.Setting, record.Error))
+			failures = append(failures, fmt.Sprintf("%s with %s: %s", record.Instance, shown(record.Setting), record.Error))
 		}
 	}
 	return failures
@@ -153,7 +153,7 @@ type table struct {
 
 func nodes(record Record) float64 { return float64(record.Nodes) }
 
-func (r *Report) cellTable() table {
+func (r *Report) cellTable(name func(setting string) string) table {
 	t := table{Title: "Means per instance or cell", Labels: 2, Header: []string{
 		"instance", "setting", "solved", "cuts", "nodes", "time s", "separation s", "root gap %", "end gap %", "peak MB",
 	}}
@@ -165,7 +165,7 @@ func (r *Report) cellTable() table {
 			}
 			column := func(digits int, value func(Record) float64) string { return decimal(mean(runs, value), digits) }
 			t.Rows = append(t.Rows, []string{
-				cell, setting, solvedShare(runs),
+				cell, name(setting), solvedShare(runs),
 				column(0, func(record Record) float64 { return float64(record.Cuts.Total()) }),
 				column(0, nodes),
 				column(2, Record.seconds),
@@ -207,7 +207,7 @@ func (r *Report) common() map[string][]Record {
 	return bySetting
 }
 
-func (r *Report) overallTable() table {
+func (r *Report) overallTable(name func(setting string) string) table {
 	t := table{
 		Title: "Over all instances, with an unsolved run counted at its time limit", Labels: 1,
 		Header: []string{"setting", "solved", "shifted geometric mean time s", "shifted geometric mean nodes", "longest s", "speed-up"},
@@ -220,7 +220,7 @@ func (r *Report) overallTable() table {
 		}
 		speedUp := shiftedGeometricMean(bySetting[r.settings[0]], 0, Record.seconds) / shiftedGeometricMean(runs, 0, Record.seconds)
 		t.Rows = append(t.Rows, []string{
-			setting, solvedShare(runs), decimal(shiftedGeometricMean(runs, 1, Record.seconds), 2),
+			name(setting), solvedShare(runs), decimal(shiftedGeometricMean(runs, 1, Record.seconds), 2),
 			decimal(shiftedGeometricMean(runs, 100, nodes), 0), decimal(longest, 2), decimal(speedUp, 2),
 		})
 	}

@@ -1,0 +1,74 @@
+"""Atoms in terms of simpler ones. These are identities: no cone and no approximation comes in."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+
+
+def _along(atom: Any) -> dict[str, Any]:
+    return {"axis": atom.axis, "keepdims": atom.keepdims}
+
+
+def _pnorm(atom: Any, x: Any) -> Any:
+    p = float(atom.original_p)
+    return cp.power(cp.sum(cp.power(cp.abs(x) if p > 1 and p != 2 else x, p), **_along(atom)), 1 / p)
+
+
+def _geo_mean(atom: Any, x: Any) -> Any:
+    kept, weights = np.flatnonzero(atom._keep), np.array(atom.p, dtype=float)
+    groups = grouped(x.shape, atom.axis)[:, kept]
+    entries = cp.vec(x, order="F")
+    factors = [cp.power(entries[groups[:, k]], weight) for k, weight in enumerate(weights / weights.sum())]
+    return cp.prod(cp.vstack(factors), axis=0)
+
+
+def _quad_form(_: Any, x: Any, matrix: Any) -> Any:
+    x = cp.vec(x, order="F")
+    return cp.sum(cp.multiply(x, matrix @ x))
+
+
+def _huber(atom: Any, x: Any) -> Any:
+    size, limit = cp.abs(x), atom.M.value
+    inside = cp.minimum(size, limit)
+    return cp.multiply(inside, 2 * size - inside)
+
+
+def grouped(shape: tuple[int, ...], axis: int | tuple[int, ...] | None) -> Any:
+    """The column-major places of an array's entries, with a row for each entry of its reduction along the axis."""
+    places = np.arange(int(np.prod(shape))).reshape(shape, order="F")
+    if axis is None:
+        return places.reshape((1, -1), order="F")
+    axes = np.atleast_1d(axis).tolist()
+    length = int(np.prod([shape[k] for k in axes]))
+    return np.moveaxis(places, axes, range(len(axes))).reshape((length, -1), order="F").T
+
+
+# By the name of the atom's class. Each takes the atom and its arguments.
+DEFINITIONS: dict[str, Callable[..., Any]] = {
+    "log1p": lambda _, x: cp.log(1 + x),
+    "logistic": lambda _, x: cp.log(1 + cp.exp(x)),
+    "xexp": lambda _, x: cp.multiply(x, cp.exp(x)),
+    "rel_entr": lambda _, x, y: -cp.entr(x) - cp.multiply(x, cp.log(y)),
+    "kl_div": lambda _, x, y: cp.rel_entr(x, y) - x + y,
+    "huber": _huber,
+    "sinh": lambda _, x: (cp.exp(x) - cp.exp(-x)) / 2,
+    "tanh": lambda _, x: 1 - 2 / (1 + cp.exp(2 * x)),
+    "asinh": lambda _, x: cp.log(x + cp.sqrt(cp.square(x) + 1)),
+    "atanh": lambda _, x: (cp.log(1 + x) - cp.log(1 - x)) / 2,
+    "minimum": lambda _, *xs: -cp.maximum(*(-x for x in xs)),
+    "min": lambda atom, x: -cp.max(-x, **_along(atom)),
+    "norm1": lambda atom, x: cp.sum(cp.abs(x), **_along(atom)),
+    "norm_inf": lambda atom, x: cp.max(cp.abs(x), **_along(atom)),
+    "Pnorm": _pnorm,
+    "log_sum_exp": lambda atom, x: cp.log(cp.sum(cp.exp(x), **_along(atom))),
+    "quad_over_lin": lambda atom, x, y: cp.sum(cp.square(x), **_along(atom)) / y,
+    "QuadForm": _quad_form,
+    "GeoMean": _geo_mean,
+}
+
+# The arguments that CVXPY holds at or above zero, though the definition would allow less.
+NONNEGATIVE = {"xexp": 0, "quad_over_lin": 1, "GeoMean": 0}

@@ -1,0 +1,165 @@
+"""The route from CVXPY, judged by CVXPY's own values at every integer point."""
+
+import itertools
+import math
+
+import cvxpy as cp
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+pytestmark = [pytest.mark.usefixtures("cvxpy_route"), pytest.mark.filterwarnings("ignore")]
+
+A = np.array([[0.9, 0.2, 0.4, 0.1], [0.1, 0.8, 0.3, 0.7], [0.5, 0.3, 1.1, 0.2]])
+MIXED = A - 0.45
+COST = np.array([3, 4, 2, 3])
+WEIGHTS = np.array([[1.0, 2.0], [0.3, 0.7]])
+
+
+def square(x):
+    return cp.reshape(x, (2, 2), order="F")
+
+
+def weighed(expression):
+    """Unequal weights show entries that are in the wrong order."""
+    return cp.vec(expression, order="F") @ np.linspace(1, 2, expression.size)
+
+
+EXPRESSIONS = {
+    "log": lambda x: cp.log(A @ x + 0.1),
+    "log1p": lambda x: cp.log1p(A @ x),
+    "exp": lambda x: cp.exp(MIXED @ x),
+    "logistic": lambda x: cp.logistic(3 * MIXED @ x),
+    "entr": lambda x: cp.entr(A @ x),
+    "sqrt": lambda x: cp.sqrt(MIXED @ x + 0.31),
+    "cube": lambda x: cp.power(MIXED @ x + 0.31, 3),
+    "fourth": lambda x: cp.power(MIXED @ x, 4),
+    "inv_pos": lambda x: cp.inv_pos(A @ x + 0.31),
+    "abs": lambda x: cp.abs(MIXED @ x - 0.2),
+    "huber": lambda x: cp.huber(3 * MIXED @ x - 0.4, 0.8),
+    "pos": lambda x: cp.square(cp.pos(MIXED @ x)) + cp.neg(MIXED @ x),
+    "xexp": lambda x: cp.xexp(MIXED @ x + 0.31),
+    "kl_div": lambda x: cp.kl_div(A @ x, 1.5) + cp.kl_div(0.7, 1 + x[:3]),
+    "rel_entr": lambda x: cp.rel_entr(A @ x, 1.5),
+    "ratio": lambda x: 5 * (A @ x) / (1 + A @ x),
+    "hyperbolic": lambda x: cp.nlp.tanh(x[0] - 0.5 * x[1]) + cp.nlp.sinh(x[2] / 2) + cp.nlp.asinh(x[3] - 1),
+    "waves": lambda x: cp.nlp.sin(A[0] @ x) + cp.nlp.cos(A[1] @ x) + cp.nlp.atanh(x[0] / 3),
+    "sum_squares": lambda x: cp.sum_squares(MIXED @ x - 0.3),
+    "quad_over_lin": lambda x: cp.quad_over_lin(A @ x - 1, x[0] - 0.5),
+    "quad_form": lambda x: cp.quad_form(x - 0.6, MIXED.T @ MIXED),
+    "inner_product": lambda x: (A @ x) @ (MIXED @ x),
+    "norm1": lambda x: cp.norm(square(x) - WEIGHTS, 1, axis=0),
+    "norm2": lambda x: cp.norm(square(x) - WEIGHTS, 2, axis=1),
+    "norm3": lambda x: cp.norm(MIXED @ x - 0.2, 3),
+    "norm_half": lambda x: cp.pnorm(A @ x, 0.5) / 9,
+    "norm_inf": lambda x: cp.norm(MIXED @ x - 0.2, "inf"),
+    "frobenius": lambda x: cp.norm(square(x) @ WEIGHTS - 1, "fro"),
+    "geo_mean": lambda x: cp.geo_mean(A @ x),
+    "weighted_geo_mean": lambda x: cp.geo_mean(x, [1, 0, 3, 2]),
+    "geo_mean_by_row": lambda x: cp.geo_mean(square(x) + WEIGHTS, axis=1),
+    "log_sum_exp": lambda x: cp.log_sum_exp(cp.multiply(WEIGHTS, square(x)), axis=0),
+    "prod": lambda x: cp.prod(1 - cp.exp(-A @ x)) * 4,
+    "max": lambda x: cp.max(cp.exp(square(x) - WEIGHTS), axis=1),
+    "min": lambda x: cp.min(cp.log1p(A @ x)),
+    "minimum": lambda x: cp.minimum(cp.sqrt(A @ x), 1.2, x[0]),
+    "square_of_minimum": lambda x: cp.square(cp.minimum(x[0], x[1])),
+    "inverse_of_minimum": lambda x: cp.inv_pos(cp.minimum(cp.sqrt(x[0] + 1), cp.sqrt(x[1] + 2))),
+    "rearranged": lambda x: cp.log1p(cp.vstack([square(x).T, cp.hstack([x[3], 1.5])])[[2, 0], ::-1]),
+    "other_affine": lambda x: cp.sqrt(cp.cumsum(x) / 2 + cp.trace(cp.kron(WEIGHTS, square(x))) + cp.diag(square(x))[1]),
+    "sparse": lambda x: cp.log1p(sp.csr_array(A * (A > 0.25)) @ x),
+    "three_axes": lambda x: cp.log1p(cp.sum(cp.reshape(cp.hstack([x, 2 * x]), (2, 2, 2), order="C"), axis=(0, 2))),
+}
+
+
+def enumerate_values(x, expression):
+    values, domain = [], expression.domain
+    for point in itertools.product(range(3), repeat=4):
+        x.value = np.array(point)
+        if COST @ point <= 11 and all(constraint.value() for constraint in domain) and np.isfinite(expression.value):
+            values.append(float(expression.value))
+    x.value = None
+    return values
+
+
+@pytest.mark.parametrize("name", EXPRESSIONS)
+def test_both_optima_of_an_atom(name):
+    x = cp.Variable(4, integer=True, bounds=[0, 2])
+    objective = weighed(EXPRESSIONS[name](x)) - np.array([0.31, -0.12, 0.23, 0.17]) @ x
+    values = enumerate_values(x, objective)
+    for sense, best in ((cp.Maximize, max(values)), (cp.Minimize, min(values))):
+        problem = cp.Problem(sense(objective), [COST @ x <= 11])
+        assert problem.solve(method="scipcc", time_limit=60) == pytest.approx(best, abs=1e-6)
+        assert problem.status == cp.OPTIMAL
+        assert problem.solver_stats.extra_stats["dual_bound"] == pytest.approx(best, rel=1e-4, abs=1e-4)
+
+
+def test_a_domain_is_a_constraint():
+    x = cp.Variable(2, integer=True, bounds=[-3, 3])
+    for term, best in ((cp.inv_pos(x[0] - x[1] + 0.5), 1), (cp.power(x[0] - x[1], 3), 0), (-cp.log(x[0] - x[1]), 1)):
+        problem = cp.Problem(cp.Minimize(x[0] - x[1]), [term <= 1])
+        assert problem.solve(method="scipcc") == best
+
+
+def assignment(weapons=12, targets=8):
+    random = np.random.default_rng(1)
+    x, value = cp.Variable((weapons, targets), boolean=True), cp.Parameter(targets, nonneg=True, name="value")
+    value.value = random.uniform(1, 9, targets)
+    survival = cp.exp(cp.sum(cp.multiply(np.log(random.uniform(0.2, 0.9, x.shape)), x), axis=0))
+    return cp.Problem(cp.Minimize(value @ survival), [cp.sum(x, axis=1) <= 1]), x, value
+
+
+def test_the_plugin_sees_the_terms_and_parameters_may_change(capfd):
+    problem, x, value = assignment()
+    first = problem.solve(method="scipcc")
+    stats = problem.solver_stats
+    assert (stats.solver_name, stats.extra_stats["terms"], capfd.readouterr().out) == ("scipcc", 8, "")
+    assert stats.solve_time > 0 and set(x.value.flat) == {0, 1}
+    value.value = 2 * value.value
+    settings = {"relaxing/concavehull/freq": -1}
+    assert problem.solve(method="scipcc", verbose=True, scip_params=settings) == pytest.approx(2 * first)
+    assert problem.solver_stats.extra_stats["cuts"]["hull"] == 0 and "recognised 8" in capfd.readouterr().out
+
+
+def test_limits():
+    problem, _, _ = assignment(30, 20)
+    slow = {"relaxing/concavehull/freq": -1}
+    problem.solve(method="scipcc", gap=0.9, scip_params=slow)
+    assert (problem.status, problem.solver_stats.extra_stats["scip_status"]) == (cp.OPTIMAL, "gaplimit")
+    problem.solve(method="scipcc", scip_params={**slow, "limits/solutions": 1})
+    assert problem.status == cp.USER_LIMIT and math.isfinite(problem.value)
+    with pytest.raises(cp.SolverError, match="timelimit"):
+        problem.solve(method="scipcc", time_limit=0)
+
+
+def test_attributes_and_constraints():
+    top = cp.Parameter(3, value=[2.5, 2.5, 7.5])
+    x, y = cp.Variable(3, integer=[(0,)], bounds=[None, top]), cp.Variable(nonpos=True)
+    constraints = [cp.SOC(cp.Constant(5), cp.hstack([x[2], 3])), cp.NonNeg(x + 9), x <= np.inf, x[1] == y + 4]
+    assert cp.Problem(cp.Maximize(cp.sum(x) + 10), constraints).solve(method="scipcc") == pytest.approx(18.5)
+    assert [*x.value, y.value] == pytest.approx([2, 2.5, 4, -1.5])
+
+
+def test_infeasible_and_unbounded():
+    x = cp.Variable(integer=True, nonneg=True)
+    for constraints, status, value in (
+        ([cp.sqrt(x) >= 2, x <= 3], cp.INFEASIBLE, -math.inf),
+        ([cp.Constant(1) <= 0, x <= 3], cp.INFEASIBLE, -math.inf),
+        ([], cp.UNBOUNDED, math.inf),
+    ):
+        problem = cp.Problem(cp.Maximize(x), constraints)
+        assert (problem.solve(method="scipcc"), problem.status, x.value) == (value, status, None)
+
+
+def test_errors_name_their_cause():
+    x, matrix = cp.Variable(2, integer=True), cp.Variable((2, 2))
+    for objective, constraints, cause in (
+        (cp.lambda_max(matrix), [], "atom lambda_max"),
+        (0, [matrix >> 0], "constraint PSD"),
+        (cp.trace(cp.Variable((2, 2), PSD=True, name="X")), [], "attribute PSD of the variable X"),
+        (cp.Parameter(2, name="price") @ x, [], "parameter price has no value"),
+        (np.array([1, np.nan]) @ x, [], "NaN"),
+    ):
+        with pytest.raises(Exception, match=cause):
+            cp.Problem(cp.Minimize(objective), constraints).solve(method="scipcc")
+    with pytest.raises(ValueError, match="limits/tiem"):
+        cp.Problem(cp.Minimize(x[0])).solve(method="scipcc", scip_params={"limits/tiem": 1})

@@ -1,0 +1,61 @@
+package rewrite
+
+import (
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/sepa/curve"
+	"github.com/scipcc/scipcc/sepa/detect"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+)
+
+// analyse proves a part's curvature over the box. Where that fails or is not concave, the rows may keep
+// the argument in a better place, as a capacity keeps a load away from the pole of its queue.
+func (r *Rewriter[E]) analyse(part detect.Part) (*curve.Function, error) {
+	f, err := curve.Analyse(part.Function, part.Lo, part.Hi)
+	if err == nil && f.IsConcave() {
+		return f, nil
+	}
+	if lo, hi := r.rangeByRows(part.Form, part.Lo, part.Hi); lo < hi && (part.Lo < lo || hi < part.Hi) {
+		if narrow, narrowErr := curve.Analyse(part.Function, lo, hi); narrowErr == nil && (err != nil || narrow.IsConcave()) {
+			return narrow, nil
+		}
+	}
+	return f, err
+}
+
+// rangeByRows narrows a form's range by writing it as a multiple of a row plus a rest.
+func (r *Rewriter[E]) rangeByRows(form linear.Form, lo, hi float64) (float64, float64) {
+	const maxRows = 8
+	if len(form.Index) < 2 || int(slices.Max(form.Index)) >= r.m.Columns() {
+		return lo, hi
+	}
+	rows, coefs := r.m.InRows().Of(form.Index[0])
+	for k, tried := 0, 0; k < len(rows) && tried < maxRows; k++ {
+		row, factor := r.m.Rows[rows[k]], form.Coefs[0]/coefs[k]
+		if len(row.Index) < len(form.Index) || len(row.Index) > 2*len(form.Index) {
+			continue
+		}
+		tried++
+		rest := form.Scaled(1)
+		rest.AddScaled(row.Form, -factor)
+		r.scratch.Merge(&rest)
+		least, most := rest.Range(r.box.Lower, r.box.Upper)
+		a, b := min(factor*row.LHS, factor*row.RHS), max(factor*row.LHS, factor*row.RHS)
+		lo, hi = max(lo, blurredSum(a, least, -1)), min(hi, blurredSum(b, most, 1))
+	}
+	return lo, hi
+}
+
+// blurredSum errs outward, except at zero: a pole is there, and the row stops at it.
+func blurredSum(a, b, outward float64) float64 {
+	switch noise := model.Gap * (math.Abs(a) + math.Abs(b)); {
+	case !linear.Finite(noise):
+		return math.Inf(int(outward))
+	case math.Abs(a+b) <= noise:
+		return 0
+	default:
+		return a + b + outward*noise
+	}
+}
