@@ -103,14 +103,18 @@ build/tools/ready: python/requirements-wheels.txt
 	build/tools/bin/pip install --quiet --disable-pip-version-check -r $<
 	touch $@
 
-# zig links against an old glibc for either processor, and auditwheel gives the tag only to a wheel that earns it.
+# zig links against an old glibc for either processor. auditwheel names the oldest platform that a wheel runs on.
 wheels: build/tools/ready
-	rm -rf build/wheels
-	export PATH="$(CURDIR)/build/tools/bin:$$PATH"; for target in amd64:x86_64 arm64:aarch64; do \
-	  GOARCH=$${target%:*} CGO_ENABLED=1 CC="python -m ziglang cc -target $${target#*:}-linux-gnu.2.28" \
-	    pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir build/wheels . && \
-	  auditwheel repair --only-plat --plat manylinux_2_28_$${target#*:} --wheel-dir "$(DIST)" build/wheels/*_$${target#*:}.whl || exit; \
+	rm -rf build/wheels && mkdir -p "$(DIST)"
+	zig=$$(build/tools/bin/python -c 'import ziglang; print(ziglang.__path__[0])')/zig; \
+	for target in amd64:x86_64 arm64:aarch64; do \
+	  processor=$${target#*:}; \
+	  GOARCH=$${target%:*} CGO_ENABLED=1 CC="'$$zig' cc -target $$processor-linux-gnu.2.28" SCIPCC_PLATFORM=manylinux_2_28_$$processor \
+	    build/tools/bin/pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir build/wheels . && \
+	  build/tools/bin/auditwheel show build/wheels/*_$$processor.whl | tr '\n' ' ' | \
+	    grep -Eo 'consistent +with +the +following +platform +tag: +"manylinux_2_(5|1[0-9]|2[0-8])_[^"]*"' || exit; \
 	done
+	mv build/wheels/*.whl "$(DIST)"
 
 clean:
 	rm -rf bin build dist .venv

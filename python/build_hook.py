@@ -1,4 +1,4 @@
-"""Builds the Go program and library into the wheel. With GOARCH and CC set, it is a wheel for another processor."""
+"""Builds the Go program and library into the wheel. GOARCH, CC and SCIPCC_PLATFORM make one for another platform."""
 
 import os
 import shutil
@@ -24,9 +24,7 @@ class GoBuild(BuildHookInterface):  # type: ignore[type-arg]
             subprocess.run(["go", "build", "-trimpath", "-ldflags=-s", "-o", built, *arguments], cwd=self.root, check=True)
             build_data["force_include"][str(built)] = f"scipcc/native/{name}"
         build_data["pure_python"] = False
-        platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
-        if platform.startswith("linux"):
-            platform = {"amd64": "linux_x86_64", "arm64": "linux_aarch64"}.get(os.environ.get("GOARCH", ""), platform)
+        platform = os.environ.get("SCIPCC_PLATFORM") or sysconfig.get_platform().replace("-", "_").replace(".", "_")
         build_data["tag"] = f"py3-none-{platform}"
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:

@@ -16,11 +16,15 @@ type constraint struct {
 }
 
 func newConstraint(c *model.Constraint, vars []scipgo.Var) *constraint {
-	locks := make([]scipgo.Lock, len(vars))
-	for i, lock := range c.Locks {
+	return &constraint{c, vars, scipLocks(c.Locks)}
+}
+
+func scipLocks(ours []model.Lock) []scipgo.Lock {
+	locks := make([]scipgo.Lock, len(ours))
+	for i, lock := range ours {
 		locks[i] = scipgo.Lock(lock)
 	}
-	return &constraint{c, vars, locks}
+	return locks
 }
 
 func dataOf(cons scipgo.Cons) *constraint { return cons.Data().(*constraint) }

@@ -13,14 +13,21 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/reduce"
 )
 
-// innerSolve is the method for an objective that is a monotone function of a sum of terms, such
-// as a product. A second SCIP with the plugin maximises the sum, and its solutions and
-// bounds come back in the user's terms as they are found.
+// view is a better picture of a folded model.
+type view struct {
+	*model.Model
+	name, where string
+	// bound turns one on the view's objective, without its constant, into one on the folded model's.
+	bound func(inner float64) float64
+	lift  func(x []float64) []float64 // to the folded model's columns, unless they are the same
+	equip func(child *problem) error  // adds what the view's model cannot hold, if anything
+}
+
+// innerSolve is a method in which a second SCIP with the plugin solves a view. Its solutions
+// and bounds come back in the user's terms as they are found.
 type innerSolve struct {
 	host
-	folded, inner *model.Model
-	outerTerm     model.Term
-	direction     float64
+	view view
 
 	child     *problem
 	bound     float64
@@ -28,16 +35,8 @@ type innerSolve struct {
 	err       error
 }
 
-const innerName = "concaveinner"
-
-func (pr *problem) innerKind() method.Kind {
-	return method.Kind{Name: innerName, Window: 1, Start: func(folded *model.Model) (method.Method, error) {
-		inner, outer, direction, ok := folded.Unwrap()
-		if !ok {
-			return nil, errors.New("the objective is no monotone function of a sum of terms")
-		}
-		return &innerSolve{host: host{problem: pr}, folded: folded, inner: inner, outerTerm: outer, direction: direction, incumbent: math.Inf(-1)}, nil
-	}}
+func (pr *problem) newInnerSolve(v view) *innerSolve {
+	return &innerSolve{host: host{problem: pr}, view: v, incumbent: math.Inf(-1)}
 }
 
 func (*innerSolve) Close() error { return nil }
@@ -67,7 +66,7 @@ func (in *innerSolve) build(s *scipgo.SCIP) error {
 	if err != nil {
 		return err
 	}
-	m := in.inner
+	m := in.view.Model
 	in.child = &problem{Plugin: plugin, vars: make([]scipgo.Var, m.Columns())}
 	err = errors.Join(s.InheritParams(in.scip), s.InheritLimits(in.scip), s.CreateProblem("inner", true), s.WatchBounds(in.report))
 	for column := 0; column < m.Columns() && err == nil; column++ {
@@ -75,9 +74,6 @@ func (in *innerSolve) build(s *scipgo.SCIP) error {
 		if m.Continuous[column] {
 			kind = scipgo.Continuous
 			lower, upper = usable(lower, upper)
-		}
-		if t := in.folded.TermOf(int32(column)); t >= 0 && in.folded.Terms[t].Curve.Floor() != 0 {
-			lower = math.Inf(-1)
 		}
 		in.child.vars[column], err = s.AddVar(fmt.Sprint("x", column), kind, lower, upper, m.Profit[column])
 	}
@@ -91,6 +87,9 @@ func (in *innerSolve) build(s *scipgo.SCIP) error {
 		columns := model.Compact(terms, sum, slots)
 		err = in.child.addConstraint(fmt.Sprint("term", i), model.NewConstraint(model.Restricted(m.Box, columns), terms, sum, false), columns)
 	}
+	if err == nil && in.view.equip != nil {
+		err = in.view.equip(in.child)
+	}
 	if err != nil {
 		return err
 	}
@@ -103,36 +102,19 @@ func (in *innerSolve) report() {
 	findings := method.Findings{}
 	if sol, ok := s.BestSol(); ok && s.Objective(sol) > in.incumbent {
 		x := make([]float64, len(in.child.vars))
-		in.incumbent, in.err, findings.Points = s.Objective(sol), errors.Join(in.err, s.Values(sol, in.child.vars, x)), [][]float64{x}
+		if in.incumbent, in.err = s.Objective(sol), errors.Join(in.err, s.Values(sol, in.child.vars, x)); in.view.lift != nil {
+			x = in.view.lift(x)
+		}
+		findings.Points = [][]float64{x}
 	}
-	// The points that the child leaves out lie at the low end of the outer function.
-	lo, hi := in.folded.Range(in.outerTerm.Form)
-	reach := in.outerTerm.Form.Constant + in.direction*s.Progress().Dual
-	if reach = max(lo, min(hi, reach)); in.direction > 0 {
-		hi = max(reach, in.zeroLevel())
-	} else {
-		lo = reach
-	}
-	if _, most := in.outerTerm.Curve.Range(lo, hi); !math.IsNaN(reach) {
-		in.bound = min(in.bound, in.folded.Constant+in.folded.Profit[in.outerTerm.W]*most)
+	if bound := in.view.bound(s.Progress().Dual); bound < in.bound {
+		in.bound = bound
 	}
 	findings.Bound = in.bound
-	in.err = errors.Join(in.err, in.scheduler.Report(innerName, findings, in.host))
+	in.err = errors.Join(in.err, in.scheduler.Report(in.view.name, findings, in.host))
 	if len(findings.Points) > 0 {
 		p := in.scip.Progress()
-		in.scip.Logf("scipcc: inside the objective after %d nodes: best %.9g, bound %.9g", s.Nodes(), p.Primal, in.scip.OriginalObjective(-in.bound))
+		in.scip.Logf("scipcc: %s after %d nodes: best %.9g, bound %.9g", in.view.where, s.Nodes(), p.Primal, in.scip.OriginalObjective(-in.bound))
 	}
 	in.child.clock.stopped()
-}
-
-// zeroLevel is the most that the sum can be where some factor is zero.
-func (in *innerSolve) zeroLevel() float64 {
-	form, level := in.outerTerm.Form, math.Inf(-1)
-	_, hi := in.folded.Range(form)
-	for k, column := range form.Index {
-		if t := in.folded.TermOf(column); t >= 0 && in.folded.Terms[t].Curve.Floor() != 0 {
-			level = max(level, hi-form.Coefs[k]*(in.folded.Upper[column]-in.folded.Terms[t].Curve.Floor()))
-		}
-	}
-	return level
 }

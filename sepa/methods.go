@@ -17,7 +17,8 @@ import (
 func (pr *problem) kinds() []method.Kind {
 	s := pr.scip
 	return []method.Kind{
-		pr.innerKind(),
+		pr.unwrapKind(),
+		pr.projectionKind(),
 		hull.Kind(pr.solver, hull.Settings{
 			Threads: s.IntParam(paramThreads), Effort: s.RealParam(paramEffort), Feastol: s.Feastol(),
 			List: s.BoolParam(paramList), Table: s.BoolParam(paramTable), Branch: s.BoolParam(paramBranch),
@@ -33,8 +34,11 @@ func (pr *problem) exactMethods() []method.Kind {
 		return nil
 	}
 	return slices.DeleteFunc(pr.kinds(), func(kind method.Kind) bool {
-		if kind.Name == innerName { // at the root, SCIP's log and gap limits follow its progress
+		switch kind.Name {
+		case unwrapName: // at the root, SCIP's log and gap limits follow its progress
 			return !s.BoolParam(paramUnwrap) || !s.IsSolving() || pr.outer != nil
+		case projectionName:
+			return !s.BoolParam(paramProject) || pr.outer != nil
 		}
 		// The tree would lose its nodes when presolving changes the model.
 		return s.IntParam("relaxing/"+kind.Name+"/freq") < 0 || kind.Name == tree.Name && !s.IsSolving()
@@ -102,7 +106,7 @@ func (pr *problem) learnFrom(name string, informant method.Informant) (scipgo.Re
 	}
 	pr.hasCutsOf[name] = true
 	pr.readBounds()
-	outcome, err := pr.addCuts(cuts.Finished(pr.Model, s.Feastol(), informant.Cuts()), name)
+	outcome, err := pr.addCuts(cuts.Finished(pr.Model, s.Feastol(), informant.Cuts(), nil), name)
 	if outcome != scipgo.DidNotFind {
 		result = outcome
 	}

@@ -66,7 +66,8 @@ func (pr *problem) distrustRounding() (err error) {
 	return err
 }
 
-// sharpenLP lowers the dual tolerance if a range is so wide that slopes below it still move the objective.
+// sharpenLP lowers the dual tolerance where prices below it still move the objective: along a wide range,
+// or on a row that is large beside the objective of a continuous variable in it.
 func (pr *problem) sharpenLP() error {
 	const name, finest, ordinaryRange = "numerics/dualfeastol", 1e-10, 100
 	widest, box := 0.0, pr.Box
@@ -81,7 +82,15 @@ func (pr *problem) sharpenLP() error {
 		}
 	}
 	current := pr.scip.RealParam(name)
-	wanted := max(finest, current*ordinaryRange/widest)
+	wanted := current * ordinaryRange / widest
+	for _, row := range pr.Rows[:pr.GivenRows] {
+		for k, column := range row.Index {
+			if pr.Continuous[column] && pr.Profit[column] != 0 && math.Abs(row.Coefs[k]) > ordinaryRange {
+				wanted = min(wanted, max(2*finest, math.Abs(pr.Profit[column]/row.Coefs[k])/ordinaryRange))
+			}
+		}
+	}
+	wanted = max(finest, wanted)
 	if wanted > current/10 {
 		return nil
 	}

@@ -15,6 +15,7 @@ const (
 	paramCardinality = "constraints/concave/cardinality"
 	paramDominance   = "constraints/concave/dominance"
 	paramUnwrap      = "constraints/concave/unwrap"
+	paramProject     = "constraints/concave/project"
 	paramShrink      = "constraints/concave/shrink"
 
 	paramRounded   = "separating/concave/roundedtangent"
@@ -60,6 +61,7 @@ func addParameters(s *scipgo.SCIP) error {
 		s.AddBoolParam(paramDominance, "fix binary variables that enough others dominate?", true),
 		s.AddBoolParam(paramShrink, "drop variables from the terms as the search fixes them?", true),
 		s.AddBoolParam(paramUnwrap, "solve for the sum inside a monotone objective, such as the logarithm of a product?", true),
+		s.AddBoolParam(paramProject, "solve without the private variables under y <= x and sum y <= k?", true),
 		s.AddBoolParam(paramRounded, "separate the tangent at the rounded LP point, as the paper's outer approximation does?", false),
 		s.AddBoolParam(paramSummed, "sum the cuts of alike terms that share their variables?", true),
 		s.AddIntParam(paramSeeds, "seeds to try per term and family (0: all, as in the paper)", 4, 0, 1<<20),

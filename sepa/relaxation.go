@@ -80,11 +80,15 @@ func usable(lower, upper float64) (float64, float64) {
 
 // addCuts returns DidNotFind, Separated, or Cutoff if a valid row cannot hold within the node's bounds.
 func (pr *problem) addCuts(found []cuts.Cut, name string) (scipgo.Result, error) {
+	return addCuts(pr.scip, pr.vars, found, name)
+}
+
+func addCuts(s *scipgo.SCIP, vars []scipgo.Var, found []cuts.Cut, name string) (scipgo.Result, error) {
 	result := scipgo.DidNotFind
 	for _, cut := range found {
 		var err error
-		row := scipgo.Row{Name: name, Form: over(pr.vars, cut.Scaled(-1)), Local: cut.Local, Force: true, Opaque: cut.Opaque, Lasting: cut.Lasting}
-		if result, err = pr.scip.AddCut(row); err != nil || result == scipgo.Cutoff {
+		row := scipgo.Row{Name: name, Form: over(vars, cut.Scaled(-1)), Local: cut.Local, Force: true, Opaque: cut.Opaque, Lasting: cut.Lasting}
+		if result, err = s.AddCut(row); err != nil || result == scipgo.Cutoff {
 			return result, err
 		}
 	}

@@ -127,16 +127,21 @@ func (pr *problem) submit(point []float64, finder scipgo.Heur) (stored bool, err
 		if !pr.Complete(x, push) || -pr.Objective(x) >= pr.scip.CutoffBound() {
 			continue
 		}
-		lower, upper := make([]float64, len(pr.vars)), make([]float64, len(pr.vars))
-		pr.scip.GlobalBounds(pr.vars, lower, upper)
-		values := slices.Clone(x[:len(pr.vars)])
-		for column := range values {
-			values[column] = max(lower[column], min(upper[column], values[column]))
-		}
-		accepted, err := pr.scip.TrySolution(finder, pr.vars, values)
+		accepted, err := offer(pr.scip, finder, pr.vars, x)
 		if stored = stored || accepted; err != nil {
 			return stored, err
 		}
 	}
 	return stored, nil
+}
+
+// offer moves a point into the variables' global bounds, and has SCIP check it.
+func offer(s *scipgo.SCIP, finder scipgo.Heur, vars []scipgo.Var, x []float64) (stored bool, err error) {
+	lower, upper := make([]float64, len(vars)), make([]float64, len(vars))
+	s.GlobalBounds(vars, lower, upper)
+	values := slices.Clone(x[:len(vars)])
+	for column := range values {
+		values[column] = max(lower[column], min(upper[column], values[column]))
+	}
+	return s.TrySolution(finder, vars, values)
 }

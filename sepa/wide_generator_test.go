@@ -58,6 +58,8 @@ func newWide(seed uint64) *wide {
 		w.drawAssignment()
 	case kind < 8:
 		w.drawSelection()
+	case kind < 10:
+		w.drawChoices()
 	default:
 		w.drawIntegers()
 		for range 1 + w.rng.IntN(3) {
@@ -466,7 +468,7 @@ var (
 		{"separating/concave/freq=-1"}, {"separating/concave/summed=FALSE"}, {"separating/concave/threads=2"},
 		{"separating/concave/knapsack=TRUE", "separating/concave/tworow=TRUE"}, {"constraints/concave/repair=FALSE"},
 		{"constraints/concave/shrink=FALSE"}, {"constraints/concave/dominance=FALSE", "constraints/concave/cardinality=FALSE"},
-		{"separating/concave/greedy=FALSE", "separating/concave/envelopes=FALSE"}, {"constraints/concave/unwrap=FALSE"},
+		{"separating/concave/greedy=FALSE", "separating/concave/envelopes=FALSE"}, {"constraints/concave/unwrap=FALSE"}, {"constraints/concave/project=FALSE"},
 		{"separating/concave/liftedtangents=FALSE"}, {"constraints/concave/propfreq=-1"}, {"tangents"}, {"two-phase"}, {"combination"},
 	}
 )

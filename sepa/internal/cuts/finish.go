@@ -23,11 +23,12 @@ type finisher struct {
 	scratch linear.Scratch
 }
 
-// Finished makes valid forms safe for the LP, and drops those that cannot be.
-func Finished(m *model.Model, feastol float64, forms []linear.Form) (found []Cut) {
+// Finished makes valid forms safe for the LP, and drops those that cannot be. If x is given, it
+// also drops those whose violation there the LP would not see.
+func Finished(m *model.Model, feastol float64, forms []linear.Form, x []float64) (found []Cut) {
 	c := finisher{m: m, feastol: feastol}
 	for _, form := range forms {
-		found = append(found, c.finish(Cut{Form: form}, nil)...)
+		found = append(found, c.finish(Cut{Form: form}, x)...)
 	}
 	return found
 }

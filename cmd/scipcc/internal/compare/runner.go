@@ -146,6 +146,7 @@ func (p *Plan) execute(ctx context.Context, t task, m *model) Record {
 // supervise runs the command, and kills it if its memory passes the limit. SCIP's own
 // limit counts only part of its memory. Without /proc that one is all there is.
 func (p *Plan) supervise(cmd *exec.Cmd) (outgrown bool, err error) {
+	defer dieWithParent(cmd)()
 	if err := cmd.Start(); err != nil {
 		return false, err
 	}

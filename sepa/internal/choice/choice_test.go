@@ -1,0 +1,89 @@
+package choice
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/sepa/curve"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+)
+
+const sites, options = 4, 5
+
+// customer has the sites' columns, then one for each option, and then its term's.
+func customer(rng *rand.Rand, limit float64) *model.Model {
+	const n = sites + options + 1
+	m := model.New(lifting.Box{Lower: make([]float64, n), Upper: make([]float64, n), Continuous: make([]bool, n)}, make([]float64, n))
+	term := model.Term{W: n - 1, Curve: curve.Trust(lifting.Power{Scale: 1, Exponent: 0.5}, 0, math.Inf(1)).Function()}
+	total := linear.Row{LHS: math.Inf(-1), RHS: limit}
+	for column := range int32(sites) {
+		m.Upper[column] = float64(1 + rng.IntN(2))
+	}
+	for y := int32(sites); y < term.W; y++ {
+		m.Upper[y] = 1
+		total.Add(y, 1)
+		term.Form.Add(y, 0.1+rng.Float64())
+		m.Rows = append(m.Rows, linear.NewRow(math.Inf(-1), linear.Form{Index: []int32{rng.Int32N(sites), y}, Coefs: []float64{-1, 1}}, 0))
+	}
+	m.Upper[term.W], m.Continuous[term.W], m.Profit[term.W] = 9, true, 1
+	m.Rows, m.Terms = append(m.Rows, total), []model.Term{term}
+	return m
+}
+
+// bestChoice tries every set of options.
+func bestChoice(m *model.Model, open []float64) (best float64) {
+	for set := range 1 << options {
+		x := append(open[:sites:sites], make([]float64, options+1)...)
+		for k := range options {
+			x[sites+k] = float64(set >> k & 1)
+		}
+		if m.Satisfies(x, 0) {
+			best = max(best, m.Evaluate(x))
+		}
+	}
+	return best
+}
+
+func TestChoicesHaveTheirTrueWorthAndCutsAreValidAndTight(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	for range 200 {
+		m := customer(rng, float64(1+rng.IntN(3)))
+		p, err := Project(m)
+		if err != nil {
+			t.Fatal(err)
+		}
+		cuts := p.Cuts([]float64{rng.Float64(), rng.Float64(), rng.Float64() / 2, 0, 99}, 0)
+		for code := range 81 {
+			x := []float64{float64(code % 3), float64(code / 3 % 3), float64(code / 9 % 3), float64(code / 27), 99}
+			for column := range sites {
+				x[column] = min(x[column], m.Upper[column])
+			}
+			own, want := p.Cuts(x, 0), bestChoice(m, x)
+			worth, lifted := p.Round(x), p.Lift(x)
+			if math.Abs(worth-want)+math.Abs(m.Evaluate(lifted)-want) > 1e-12 || !m.Satisfies(lifted, 0) || !p.Holds(x) {
+				t.Fatalf("%v is worth %v, want %v", x, worth, want)
+			}
+			if len(cuts) != 1 || len(own) != 1 || cuts[0].At(x) < -1e-12 || math.Abs(own[0].At(x)) > 1e-9 {
+				t.Fatalf("at %v the cuts are %v and %v", x, cuts, own)
+			}
+		}
+	}
+}
+
+func TestOptionsThatAreNotPrivateOrMustBeTakenAreKept(t *testing.T) {
+	for name, change := range map[string]func(m *model.Model){
+		"a cost":       func(m *model.Model) { m.Profit[sites] = -1 },
+		"a floor":      func(m *model.Model) { m.Rows[options].LHS = 1 },
+		"a second row": func(m *model.Model) { m.Rows = append(m.Rows, linear.NewRow(0, linear.Single(sites, 1), 1)) },
+		"a harm":       func(m *model.Model) { m.Terms[0].Form.Coefs[1] = -0.01 },
+	} {
+		m := customer(rand.New(rand.NewPCG(1, 2)), 2)
+		change(m)
+		if _, err := Project(m); err == nil {
+			t.Errorf("%s was projected out", name)
+		}
+	}
+}

@@ -1,0 +1,78 @@
+package sepa_test
+
+// drawChoices has customers who each take a few of the open sites, through private variables y <= x with
+// sum y <= k. Now and then an option costs something, must be taken, or is in one more row.
+func (w *wide) drawChoices() {
+	w.note("choices")
+	w.integers = 4
+	isBinary := w.chance(0.7)
+	for range w.integers {
+		w.variables = append(w.variables, variable{integer: true, upper: map[bool]float64{true: 1, false: 2}[isBinary], objective: w.objectiveScale * w.eighths(-12, 1)})
+	}
+	for range 2 + w.rng.IntN(3) {
+		w.drawCustomer()
+	}
+	if w.chance(0.3) {
+		w.drawConstraint("plain")
+	}
+	w.drawRows()
+}
+
+func (w *wide) drawCustomer() {
+	count, most, least := 2+w.rng.IntN(3), float64(1+w.rng.IntN(2)), pick(w, -inf, -inf, -inf, -inf, 0, 1)
+	isLinear, isOdd := w.chance(0.3), w.chance(0.15)
+	var gates []int // -1 for an option that is always open
+	var sizes, costs, limit, form []float64
+	first, top := len(w.variables), 0.0
+	for range count {
+		gate, size, cost := w.rng.IntN(w.integers), w.eighths(1, 24), 0.0
+		if isOdd && w.chance(0.5) {
+			size, cost = pick(w, size, size, size*float64(max(0, 1-len(gates)))), w.eighths(0, 8)
+		}
+		y := w.addVariable(0, 1, -w.objectiveScale*cost)
+		if w.variables[y].integer = !isLinear && isOdd || w.chance(0.7); isLinear {
+			w.variables[y].objective += w.objectiveScale * size
+		}
+		if w.chance(0.1) {
+			gate = -1
+		} else {
+			w.addRow(-inf, with(unit(y, 1), gate, -1), 0)
+		}
+		gates, sizes, costs, top = append(gates, gate), append(sizes, size), append(costs, cost), top+size
+		limit, form = with(limit, y, 1), with(form, y, size)
+	}
+	w.addRow(least, limit, most)
+	excluded := 0 // a set of options that may not all be taken
+	if isOdd && w.chance(0.5) {
+		excluded = 3
+		w.addRow(-inf, with(unit(first, 1), first+1, 1), 1)
+	}
+	worth := func(z float64) float64 { return z }
+	if !isLinear {
+		f := pick(w, pick(w, concaveSpellings, concaveSpellings, edgeSpellings[:2])...)
+		for y := first; y < first+count && !f.rising; y++ {
+			w.variables[y].integer = true // or a fraction might be best
+		}
+		written := f.write(affine(form, 1, 0), top+1)
+		w.note(f.name)
+		w.relations = append(w.relations, relation{rhs: inf, linear: unit(w.addVariable(-inf, inf, w.objectiveScale), -1), nonlinear: &written})
+		worth = func(z float64) float64 { return f.write(num(z), top+1).at(nil) }
+	}
+	w.payoffs = append(w.payoffs, func(x []float64) float64 {
+		best := -inf
+		for set := range 1 << count {
+			taken, z, cost := 0.0, 0.0, 0.0
+			for k, gate := range gates {
+				if set>>k&1 == 1 {
+					if taken, z, cost = taken+1, z+sizes[k], cost+costs[k]; gate >= 0 && x[gate] == 0 {
+						taken = inf
+					}
+				}
+			}
+			if least <= taken && taken <= most && (excluded == 0 || set&excluded != excluded) {
+				best = max(best, worth(z)-cost)
+			}
+		}
+		return w.objectiveScale * best
+	})
+}
