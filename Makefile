@@ -25,7 +25,7 @@ test: test-go test-clients
 
 test-go: scip
 	go test -trimpath ./...
-	go test -trimpath -tags purego -run 'Kernel|Sparse' ./lifting
+	go test -trimpath -tags purego -run 'Kernel|Sparse' ./lifting ./internal/vector
 	go test -trimpath -race -run 'Parallel|Threads' ./sepa ./sepa/internal/tree
 
 soak: soak-models fuzz

@@ -40,7 +40,7 @@ func (f Differentiable) Value(z float64) float64 { return f.F(z) }
 // Slope calls Derivative.
 func (f Differentiable) Slope(z float64) float64 { return f.Derivative(z) }
 
-// Exp is -Scale * exp(-z), with Scale > 0. It has a vector kernel.
+// Exp is -Scale * exp(-z), with Scale > 0.
 type Exp struct{ Scale float64 }
 
 // Value is -Scale * exp(-z).
@@ -50,7 +50,7 @@ func (f Exp) Value(z float64) float64 { return -f.Scale * math.Exp(-z) }
 func (f Exp) Slope(z float64) float64 { return f.Scale * math.Exp(-z) }
 
 // Reciprocal is -Scale / z on z > 0, with Scale > 0: the curved part of
-// z / (z + b). It has a vector kernel.
+// z / (z + b).
 type Reciprocal struct{ Scale float64 }
 
 // Value is -Scale / z, and -Inf from zero down.

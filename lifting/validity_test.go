@@ -2,6 +2,7 @@ package lifting
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -197,13 +198,18 @@ func TestBadSetsAndSeedsAreErrors(t *testing.T) {
 	}
 }
 
+var kernelFuncs = []Func{
+	Exp{Scale: 3}, Reciprocal{Scale: 2}, Log{Scale: 2}, Power{Scale: 2, Exponent: 0.5}, Softplus{Scale: 1, Rate: -1, Shift: 2}, Softplus{Scale: 1, Rate: 1},
+	Continued{F: Log{Scale: 1}, Lo: 0.5, Hi: math.Inf(1), SlopeLo: 2},
+}
+
 func TestVectorKernelsAgreeWithThePortableOne(t *testing.T) {
 	rng := rand.New(rand.NewPCG(6, 6))
 	for range 5000 {
-		f := []Func{Exp{Scale: 3}, Reciprocal{Scale: 2}}[rng.IntN(2)]
+		f := kernelFuncs[rng.IntN(len(kernelFuncs))]
 		fr := newFrame(f, 0.1+math.Pow(10, 4*rng.Float64()-1), 0.01+rng.Float64(), -float64(1+rng.IntN(3)), float64(rng.IntN(3)))
 		w := []window{unbounded, fr.exact(), {lo: -1, hi: -1, shift: 2, credit: 0.3}}[rng.IntN(3)]
-		sizes := make([]float64, rng.IntN(14))
+		sizes := make([]float64, rng.IntN(14)+60*rng.IntN(2))
 		for i := range sizes {
 			sizes[i] = math.Pow(10, 6*rng.Float64()-3)
 		}
@@ -213,7 +219,7 @@ func TestVectorKernelsAgreeWithThePortableOne(t *testing.T) {
 		fr.liftPortable(want, sizes, sign, w)
 		for i := range got {
 			bothOverflow := !(got[i] > -1e300) && !(want[i] > -1e300)
-			if tolerance := 1e-11*(math.Abs(want[i])+math.Abs(fr.value)) + 1e-300; !bothOverflow && !(math.Abs(got[i]-want[i]) <= tolerance) {
+			if tolerance := 1e-11*(math.Abs(want[i])+math.Abs(fr.value)) + 1e-14; !bothOverflow && !(math.Abs(got[i]-want[i]) <= tolerance) {
 				t.Fatalf("%+v %+v: entry %d of %v is %v, want %v", fr, w, i, sizes, got[i], want[i])
 			}
 		}
@@ -256,9 +262,14 @@ func BenchmarkSeparateDenseTerm(b *testing.B) {
 	var point Point
 	point.Reset(box, x)
 	coef := make([]float64, len(x))
-	for b.Loop() {
-		engine.Load(term, &point)
-		engine.Search(SinglePhase)
-		engine.Cut(SinglePhase, coef)
+	for _, term.F = range kernelFuncs {
+		term.Offset = 1
+		b.Run(fmt.Sprintf("%T", term.F), func(b *testing.B) {
+			for b.Loop() {
+				engine.Load(term, &point)
+				engine.Search(SinglePhase)
+				engine.Cut(SinglePhase, coef)
+			}
+		})
 	}
 }

@@ -16,10 +16,18 @@ type cut struct {
 	noise    float64 // the round-off that it may have
 }
 
+// contact is where a term's tangent touches, and how many of its entries step past that.
+type contact struct {
+	u     float64
+	large int32
+}
+
 // cutter sums the terms' cuts.
 type cutter struct {
 	compiler
 	steps, coefs []float64 // by slot
+	contacts     []contact // by term
+	batch        batch
 }
 
 // cutAt takes, for each term, the cut that is lowest at x. With the term at rest at z0, and h its
@@ -32,7 +40,41 @@ func (c *cutter) cutAt(f *frame, x []float64, out *cut) {
 		steps[2*i], steps[2*i+1] = max(0, x[i]-f.lower[i]), max(0, f.upper[i]-x[i])
 	}
 	clear(coefs)
-	constant, magnitude, isLifted := f.constant, math.Abs(f.constant), c.isLifted()
+	c.findContacts(f, steps)
+	values, slopes := c.batch.evaluate(c.shapes, c.commonKind)
+	constant, magnitude, next := f.constant, math.Abs(f.constant), 0
+	for j, touch := range c.contacts {
+		t := &f.terms[j]
+		value, slope := t.weight*values[next], t.weight*t.turn*slopes[next]
+		for next++; t.known < t.from+touch.large; t.known, next = t.known+1, next+1 {
+			f.first[t.known] = t.weight * values[next]
+		}
+		atRest := value - slope*touch.u
+		constant, magnitude = constant+atRest, magnitude+math.Abs(value)+math.Abs(slope)*(touch.u+math.Abs(t.start))
+		slots, sizes := f.slot[t.from:t.to], f.size[t.from:t.to]
+		for k, first := range f.first[t.from : t.from+touch.large] {
+			coefs[slots[k]] += first - atRest
+		}
+		for k := int(touch.large); k < len(slots); k++ {
+			coefs[slots[k]] += slope * sizes[k]
+		}
+	}
+	out.gradient, out.value = append(out.gradient[:0], f.profit...), 0
+	for i := range c.moving {
+		up, down := coefs[2*i], coefs[2*i+1]
+		out.gradient[i] += up - down
+		constant += down*f.upper[i] - up*f.lower[i]
+		magnitude += (math.Abs(up) + math.Abs(down) + math.Abs(f.profit[i])) * (math.Abs(f.lower[i]) + math.Abs(f.upper[i]))
+	}
+	out.constant, out.value, out.noise = constant, constant+floats.Dot(out.gradient, x), 1e-15*magnitude
+	c.work += len(f.slot)/4 + len(f.terms) + len(values) + len(x)
+}
+
+// findContacts puts each term's point of contact into the batch, and after it the first steps whose values are not yet known.
+func (c *cutter) findContacts(f *frame, steps []float64) {
+	isLifted := c.isLifted()
+	c.contacts = resized(c.contacts, len(f.terms))
+	c.batch.clear()
 	for j := range f.terms {
 		t := &f.terms[j]
 		slots := f.slot[t.from:t.to]
@@ -49,37 +91,13 @@ func (c *cutter) cutAt(f *frame, x []float64, out *cut) {
 			if large == len(slots) || !(u > 0) {
 				u = 0
 			} else if large > 0 {
-				u = min(u/max(room, model.RoundOff), sizes[large-1])
+				u = clamp(u/clamp(room, model.RoundOff, 1), 0, sizes[large-1])
 			}
 		}
-		value, slope := c.shapes[t.shape].at(t.turn * (t.start + u))
-		value, slope = t.weight*value, t.weight*t.turn*slope
-		atRest := value - slope*u
-		constant, magnitude = constant+atRest, magnitude+math.Abs(value)+math.Abs(slope)*(u+math.Abs(t.start))
-		if t.from+int32(large) > t.known {
-			c.learnFirst(f, t, t.from+int32(large))
+		c.contacts[j] = contact{u, int32(large)}
+		c.batch.add(t.shape, t.turn*(t.start+u))
+		for k := int(t.known - t.from); k < large; k++ {
+			c.batch.add(t.shape, t.turn*(t.start+sizes[k]))
 		}
-		for k, first := range f.first[t.from : int(t.from)+large] {
-			coefs[slots[k]] += first - atRest
-		}
-		for k := large; k < len(slots); k++ {
-			coefs[slots[k]] += slope * sizes[k]
-		}
-	}
-	out.gradient, out.value = append(out.gradient[:0], f.profit...), 0
-	for i := range c.moving {
-		up, down := coefs[2*i], coefs[2*i+1]
-		out.gradient[i] += up - down
-		constant += down*f.upper[i] - up*f.lower[i]
-		magnitude += (math.Abs(up) + math.Abs(down) + math.Abs(f.profit[i])) * (math.Abs(f.lower[i]) + math.Abs(f.upper[i]))
-	}
-	out.constant, out.value, out.noise = constant, constant+floats.Dot(out.gradient, x), 1e-15*magnitude
-	c.work += len(f.slot)/4 + 2*len(f.terms) + len(x)
-}
-
-func (c *cutter) learnFirst(f *frame, t *term, to int32) {
-	for ; t.known < to; t.known++ {
-		value, _ := c.shapes[t.shape].at(t.turn * (t.start + f.size[t.known]))
-		f.first[t.known], c.work = t.weight*value, c.work+1
 	}
 }

@@ -25,15 +25,16 @@ const maxRows = 40
 type problem struct {
 	*model.Model
 	Settings
-	columns  []int32 // the model's, by variable
-	moving   int
-	rows     []linear.Row // first those that the relaxation has
-	relaxed  int
-	switched [][]linear.Row // for each switch, the rows in which it frees one variable, which comes first
-	shapes   []shape
-	root     frame
-	scale    []float64 // of each moving variable's curvature
-	isSmooth bool      // tangents are as good as lifted cuts, and the variables few enough for Newton steps
+	columns    []int32 // the model's, by variable
+	moving     int
+	rows       []linear.Row // first those that the relaxation has
+	relaxed    int
+	switched   [][]linear.Row // for each switch, the rows in which it frees one variable, which comes first
+	shapes     []shape
+	commonKind kind // of most of the terms
+	root       frame
+	scale      []float64 // of each moving variable's curvature
+	isSmooth   bool      // tangents are as good as lifted cuts, and the variables few enough for Newton steps
 }
 
 func newProblem(m *model.Model, settings Settings) (*problem, error) {
@@ -157,7 +158,7 @@ func (p *problem) addTerms(variable []int32, box lifting.Box) {
 			written.profit[variable[column]] = profit
 		}
 	}
-	known := map[string]int32{}
+	known, counts := map[string]int32{}, map[kind]int{}
 	for _, t := range p.Terms {
 		form := p.Unfixed(t.Form)
 		sorted := lifting.NewTerm(nil, form.Constant, form.Index, form.Coefs)
@@ -167,6 +168,9 @@ func (p *problem) addTerms(variable []int32, box lifting.Box) {
 		s, factor, key := p.finiteShape(t, sorted, box)
 		if _, isKnown := known[key]; !isKnown {
 			known[key], p.shapes = int32(len(p.shapes)), append(p.shapes, s)
+		}
+		if counts[s.kind]++; counts[s.kind] > counts[p.commonKind] {
+			p.commonKind = s.kind
 		}
 		for k, column := range sorted.Index {
 			sorted.Index[k] = variable[column]

@@ -1,0 +1,36 @@
+// Package vector applies exp and log to whole slices, four entries at a time where the processor can.
+// The results are within two units in the last place, but for those beyond the range of normal numbers.
+package vector
+
+import "math"
+
+// Exp replaces each entry by its exponential.
+func Exp(xs []float64) {
+	for i := expBlocks(xs); i < len(xs); i++ {
+		xs[i] = math.Exp(xs[i])
+	}
+}
+
+// Log replaces each entry by its logarithm, which from zero down is -Inf.
+func Log(xs []float64) {
+	for i := logBlocks(xs); i < len(xs); i++ {
+		xs[i] = math.Log(max(0, xs[i]))
+	}
+}
+
+// Softplus replaces each entry u by log(1 + exp(u)), with an absolute error of up to 3e-16. It leaves
+// exp(-|u|), from which the slope follows, in small.
+func Softplus(us, small, scratch []float64) {
+	small, scratch = small[:len(us)], scratch[:len(us)]
+	for i, u := range us {
+		small[i] = -math.Abs(u)
+	}
+	Exp(small)
+	for i, s := range small {
+		scratch[i] = 1 + s
+	}
+	Log(scratch)
+	for i, u := range us {
+		us[i] = (u+math.Abs(u))/2 + scratch[i]
+	}
+}
