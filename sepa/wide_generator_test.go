@@ -453,9 +453,10 @@ func (w *wide) enumerate() float64 {
 
 // scipOptions and ourOptions are what a run may switch, each group with a small chance.
 var (
-	scipOptions = [][]string{
-		// Without presolving, SCIP 10.0.2's own search for symmetries may never end.
-		{"presolving/maxrounds=0", "misc/usesymmetry=0"}, {"presolving/maxrounds=0", "misc/usesymmetry=0"},
+	// Without presolving, SCIP 10.0.2's own search for symmetries may never end, and its tangents after a restart may be wrong.
+	noPresolving = []string{"presolving/maxrounds=0", "misc/usesymmetry=0", "nlhdlr/convex/enabled=FALSE"}
+	scipOptions  = [][]string{
+		noPresolving, noPresolving,
 		{"propagating/maxroundsroot=0", "propagating/maxrounds=0"}, {"lp/solvefreq=-1"},
 		{"separating/maxroundsroot=0"}, {"misc/allowweakdualreds=FALSE"}, {"misc/allowstrongdualreds=FALSE"},
 		{"limits/autorestartnodes=1", "presolving/immrestartfac=0", "presolving/restartfac=0", "presolving/restartminred=0", "presolving/maxrestarts=3"},
