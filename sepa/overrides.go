@@ -49,8 +49,8 @@ func (p *Plugin) avoidFaults() (err error) {
 	return err
 }
 
-// distrustRounding turns off SCIP's rounding cuts beside a row of huge whole numbers. They take
-// the tiny weight of its slack for zero, and then cut off solutions.
+// distrustRounding turns off SCIP's rounding cuts and LP bound tightening beside a row of huge whole
+// numbers. They take the tiny weight of its slack for zero, and then cut off solutions.
 func (pr *problem) distrustRounding() (err error) {
 	const huge = 1e8
 	isHuge := func(row linear.Row) bool {
@@ -60,7 +60,7 @@ func (pr *problem) distrustRounding() (err error) {
 	if len(pr.Terms) == 0 || !slices.ContainsFunc(pr.Rows, isHuge) {
 		return nil
 	}
-	for _, name := range []string{"separating/aggregation/freq", "separating/gomory/freq"} {
+	for _, name := range []string{"separating/aggregation/freq", "separating/gomory/freq", "propagating/obbt/freq"} {
 		err = errors.Join(err, setForRun(pr.Plugin, name, pr.scip.IntParam, -1))
 	}
 	return err

@@ -145,8 +145,12 @@ func (w *wide) addRow(lhs float64, entries []float64, rhs float64) {
 		scale = 1
 	}
 	row := relation{lhs: scale * lhs, rhs: scale * rhs}
-	for _, coef := range entries {
-		row.linear = append(row.linear, scale*coef)
+	for column, coef := range entries {
+		if row.linear = append(row.linear, scale*coef); coef != 0 && !w.variables[column].integer {
+			// SCIP's tolerance on a row is absolute: it is worth something on a small row, and below round-off on a large one.
+			w.size = max(w.size, math.Abs(w.variables[column].objective/(10*scale*coef)))
+			w.isBeyondCheck = w.isBeyondCheck || scale*largest > 1e8
+		}
 	}
 	w.relations = append(w.relations, row)
 }

@@ -14,6 +14,8 @@ import (
 
 var (
 	errUnbounded = errors.New("it is not concave, and has no finite bound")
+	errLinear    = errors.New("it is linear once constants are multiplied out, so nothing needs changing")
+	errLogical   = errors.New("it mostly multiplies binary variables, which SCIP linearises exactly")
 	errNoInteger = errors.New("its terms have no integer variable, and lifted cuts need one")
 )
 
@@ -242,11 +244,11 @@ func objection(parts []detect.Part, terms []Summary) error {
 	}
 	switch {
 	case len(terms) == 0:
-		return errors.New("it is linear once constants are multiplied out, so nothing needs changing")
+		return errLinear
 	case continuous == len(terms):
 		return errNoInteger
 	case logical > 0 && logical >= worthwhile:
-		return errors.New("it mostly multiplies binary variables, which SCIP linearises exactly")
+		return errLogical
 	case continuous > worthwhile:
 		return errors.New("most of its terms have no integer variable; put the others in a constraint of their own")
 	}

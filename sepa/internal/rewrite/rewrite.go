@@ -95,7 +95,32 @@ func (r *Rewriter[E]) Plans(sources []Source[E], stopped func() bool) []Plan {
 			plans[i] = r.plan(sums[i], source.LHS, source.RHS, true)
 		}
 	}
+	if isMinority(plans) {
+		for i, plan := range plans {
+			if plan.Reason == nil && !sums[i].HasZeroPower {
+				plans[i] = Plan{Reason: errMinority}
+			}
+		}
+	}
 	return plans
+}
+
+var errMinority = errors.New("most of the model is nonlinear in other ways, and SCIP's NLP heuristics need all of it")
+
+// isMinority reports more constraints that stay nonlinear for SCIP than terms in which there is something to lift.
+func isMinority(plans []Plan) bool {
+	balance := 0
+	for _, plan := range plans {
+		if plan.Reason != nil && !errors.Is(plan.Reason, errLinear) && !errors.Is(plan.Reason, errLogical) {
+			balance--
+		}
+		for _, term := range plan.Terms {
+			if term.Integers >= 2 {
+				balance++
+			}
+		}
+	}
+	return balance < 0
 }
 
 // keepPositive returns the row, if one is needed, that keeps a form at least one integer step above zero.
