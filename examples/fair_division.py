@@ -3,9 +3,8 @@ Maximising the product of their shares (Nash welfare) is efficient and nearly fr
 
 import random
 
-from pyscipopt import Model, quickprod, quicksum
-
 import scipcc
+from pyscipopt import Model, quickprod, quicksum
 
 random.seed(1)
 heirs, items = ["North", "East", "South", "West", "Centre"], range(1, 26)

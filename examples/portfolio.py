@@ -3,7 +3,6 @@ Maximise the mean return less a multiple of its variance."""
 
 import cvxpy as cp
 import numpy as np
-
 import scipcc.cvxpy  # noqa: F401
 
 random = np.random.default_rng(1)

@@ -4,9 +4,8 @@ Choose spare pumps of two makes, within a budget, so that it is most likely to w
 import math
 import random
 
-from pyscipopt import Model, exp, quicksum
-
 import scipcc
+from pyscipopt import Model, exp, quicksum
 
 random.seed(1)
 stations, makes = range(1, 13), ["basic", "sturdy"]

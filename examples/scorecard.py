@@ -3,7 +3,6 @@ This is logistic regression with sparse integer coefficients."""
 
 import cvxpy as cp
 import numpy as np
-
 import scipcc.cvxpy  # noqa: F401
 
 random = np.random.default_rng(1)

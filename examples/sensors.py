@@ -3,7 +3,6 @@ Maximise the expected number of the 200 valves at which a leak is detected."""
 
 import cvxpy as cp
 import numpy as np
-
 import scipcc.cvxpy  # noqa: F401
 
 random = np.random.default_rng(1)

@@ -4,9 +4,8 @@ Pooling saves stock and costs transport, so the cost is concave."""
 import math
 import random
 
-from pyscipopt import Model, quicksum, sqrt
-
 import scipcc
+from pyscipopt import Model, quicksum, sqrt
 
 random.seed(1)
 warehouses = [(random.uniform(0, 100), random.uniform(0, 100)) for _ in range(10)]

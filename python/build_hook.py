@@ -21,7 +21,9 @@ class GoBuild(BuildHookInterface):  # type: ignore[type-arg]
             ("libscipcc.so", ["-buildmode=c-shared", "./cmd/libscipcc"]),
         ):
             built = Path(self.scratch.name, name)
-            subprocess.run(["go", "build", "-trimpath", "-ldflags=-s", "-o", built, *arguments], cwd=self.root, check=True)
+            subprocess.run(
+                ["go", "build", "-trimpath", "-ldflags=-s", "-o", built, *arguments], cwd=self.root, check=True
+            )
             build_data["force_include"][str(built)] = f"scipcc/native/{name}"
         build_data["pure_python"] = False
         platform = os.environ.get("SCIPCC_PLATFORM") or sysconfig.get_platform().replace("-", "_").replace(".", "_")

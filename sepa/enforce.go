@@ -119,6 +119,13 @@ func (pr *problem) hasContinuousArgument(terms []int) bool {
 	})
 }
 
+// hasNoValue reports that the node fixes a term's argument where it is undefined.
+func (pr *problem) hasNoValue(term int) bool {
+	t := pr.Implied[term]
+	lo, hi := t.Form.Range(pr.Node.Lower, pr.Node.Upper)
+	return lo == hi && math.IsInf(t.Curve.Value(lo), -1)
+}
+
 // mayCutAgain is false once the LP has ignored our last cuts, or after too many rounds.
 func (p *Plugin) mayCutAgain(tolerable bool) bool {
 	state, node, iterations := &p.run.enforce, p.scip.Nodes(), p.scip.LPIterations()
@@ -170,6 +177,8 @@ func (pr *problem) branch(v violation, pseudo, isClosed bool) (scipgo.Result, er
 	// Symmetry handling is valid only if all branching is on variables that it knows.
 	split, ok := reduce.SplitAgainst(pr.Model, v.x, v.terms, pr.isInLP && !pseudo && !s.UsesSymmetry())
 	switch {
+	case !ok && slices.ContainsFunc(v.terms, pr.hasNoValue):
+		return scipgo.Cutoff, nil
 	case pseudo && (!ok || pr.Continuous[split.Column]):
 		return scipgo.SolveLP, nil
 	case isClosed && (!ok || pr.Continuous[split.Column]):

@@ -19,7 +19,7 @@ func (r *Rewriter[E]) analyse(part detect.Part) (*curve.Function, error) {
 	}
 	if lo, hi := r.rangeByRows(part.Form, part.Lo, part.Hi); lo < hi && (part.Lo < lo || hi < part.Hi) {
 		if narrow, narrowErr := curve.Analyse(part.Function, lo, hi); narrowErr == nil && (err != nil || narrow.IsConcave()) {
-			return narrow, nil
+			f, err = narrow, nil
 		}
 	}
 	return f, err
