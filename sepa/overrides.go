@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
@@ -82,15 +84,16 @@ func (pr *problem) sharpenLP() error {
 		}
 	}
 	current := pr.scip.RealParam(name)
-	wanted := current * ordinaryRange / widest
+	// The LP fails if it is asked for more digits than its largest cost leaves.
+	wanted, largest := current*ordinaryRange/widest, max(1, floats.Norm(pr.Profit, math.Inf(1)))
 	for _, row := range pr.Rows[:pr.GivenRows] {
 		for k, column := range row.Index {
 			if pr.Continuous[column] && pr.Profit[column] != 0 && math.Abs(row.Coefs[k]) > ordinaryRange {
-				wanted = min(wanted, max(2*finest, math.Abs(pr.Profit[column]/row.Coefs[k])/ordinaryRange))
+				wanted = min(wanted, max(2*finest*largest, math.Abs(pr.Profit[column]/row.Coefs[k])/ordinaryRange))
 			}
 		}
 	}
-	wanted = max(finest, wanted)
+	wanted = max(finest, wanted, 1e-15*largest)
 	if wanted > current/10 {
 		return nil
 	}

@@ -24,7 +24,7 @@ type wide struct {
 	// size is the largest summand of the objective, to which errors are relative.
 	objectiveScale, size              float64
 	isScaled, isMinimising, isConcave bool
-	isBeyondCheck                     bool // round-off in an equation exceeds the absolute tolerance of SCIP's check
+	isBeyondCheck                     bool // round-off exceeds the absolute tolerance of SCIP's check
 	features                          []string
 }
 
@@ -144,12 +144,12 @@ func (w *wide) addRow(lhs float64, entries []float64, rhs float64) {
 	if scale*largest > 1e10 || scale*smallest < 1e-5 {
 		scale = 1
 	}
+	// SCIP's tolerance is absolute near zero: it is below an LP's noise on a large row, and worth something on a small one.
+	w.isBeyondCheck = w.isBeyondCheck || (lhs == 0 || rhs == 0) && scale*largest > 1e5
 	row := relation{lhs: scale * lhs, rhs: scale * rhs}
 	for column, coef := range entries {
 		if row.linear = append(row.linear, scale*coef); coef != 0 && !w.variables[column].integer {
-			// SCIP's tolerance on a row is absolute: it is worth something on a small row, and below round-off on a large one.
 			w.size = max(w.size, math.Abs(w.variables[column].objective/(10*scale*coef)))
-			w.isBeyondCheck = w.isBeyondCheck || scale*largest > 1e8
 		}
 	}
 	w.relations = append(w.relations, row)
@@ -262,7 +262,7 @@ func (w *wide) drawConstraint(use string) {
 		scale = pick(w, 1.0, 8)
 	}
 	if w.isScaled && w.chance(0.3) && !strings.Contains(use, "floor") && use != "integer" {
-		offset = scale * pick(w, 1e3, -1e3, 1e6)
+		offset = min(1e13, scale*pick(w, 1e3, -1e3, 1e6))
 	}
 	w.note(use)
 	w.isMinimising = use == "reversed equation"
@@ -293,6 +293,7 @@ func (w *wide) drawConstraint(use string) {
 		capBy(num(level).at)
 	case "lazy cap":
 		w.lazy = append(w.lazy, relation{lhs: -inf, rhs: level, linear: unit(t, 1)})
+		w.size = max(w.size, price/10) // the handler's tolerance is absolute
 		capBy(num(level).at)
 	case "switched cap":
 		if b := w.binaries(1); b != nil {

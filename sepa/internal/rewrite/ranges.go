@@ -1,6 +1,7 @@
 package rewrite
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -17,7 +18,12 @@ func (r *Rewriter[E]) analyse(part detect.Part) (*curve.Function, error) {
 	if err == nil && f.IsConcave() {
 		return f, nil
 	}
-	if lo, hi := r.rangeByRows(part.Form, part.Lo, part.Hi); lo < hi && (part.Lo < lo || hi < part.Hi) {
+	if errors.Is(err, curve.ErrDomain) {
+		// A term with no value anywhere in its range makes the model infeasible. SCIP would make a row of NaN of it.
+		if wide, wideErr := curve.Analyse(part.Function, math.Inf(-1), math.Inf(1)); wideErr == nil && (wide.Lo > part.Hi || wide.Hi < part.Lo) {
+			f, err = wide, nil
+		}
+	} else if lo, hi := r.rangeByRows(part.Form, part.Lo, part.Hi); lo < hi && (part.Lo < lo || hi < part.Hi) {
 		if narrow, narrowErr := curve.Analyse(part.Function, lo, hi); narrowErr == nil && (err != nil || narrow.IsConcave()) {
 			f, err = narrow, nil
 		}
@@ -28,7 +34,10 @@ func (r *Rewriter[E]) analyse(part detect.Part) (*curve.Function, error) {
 // rangeByRows narrows a form's range by writing it as a multiple of a row plus a rest.
 func (r *Rewriter[E]) rangeByRows(form linear.Form, lo, hi float64) (float64, float64) {
 	const maxRows = 8
-	if len(form.Index) < 2 || int(slices.Max(form.Index)) >= r.m.Columns() {
+	if len(form.Index) == 0 || int(slices.Max(form.Index)) >= r.m.Columns() {
+		return lo, hi
+	}
+	if form, _ = r.definitions.Expand(form, 0); len(form.Index) < 2 {
 		return lo, hi
 	}
 	rows, coefs := r.m.InRows().Of(form.Index[0])
