@@ -312,6 +312,7 @@ func (w *wide) drawConstraint(use string) {
 		own.rhs = 0
 	case "reversed equation":
 		own.rhs, price, w.variables[t].objective = 0, -price, -price
+		w.size = max(w.size, -price/10) // this often stays with SCIP, whose tolerance is absolute
 	case "integer":
 		written = plus(written, 0.0137)
 		w.variables[t].integer, limit = true, func(x []float64) float64 { return math.Floor(sum.at(x) + 0.0137) }

@@ -140,6 +140,9 @@ func (p *propagator) backward(i int) {
 	}
 	if p.empty = from > to; !p.empty && (from > lo || to < hi) {
 		noise := model.Slack(model.RoundOff, finiteSize(lo)+finiteSize(hi))
+		if len(t.Form.Index) == 1 && p.Continuous[t.Form.Index[0]] && (from == t.Curve.Lo || to == t.Curve.Hi) {
+			noise = 0 // the solver may fix the column at this bound, which must then be within the domain
+		}
 		linear.NewRow(from-noise, t.Form, to+noise).Narrow(p.Lower, p.Upper, p.tighten)
 		p.argumentRow(t)
 	}
