@@ -69,7 +69,7 @@ func (pr *problem) distrustRounding() (err error) {
 }
 
 // sharpenLP lowers the dual tolerance where prices below it still move the objective: along a wide range,
-// or on a row that is large beside the objective of a continuous variable in it.
+// or on a row that is large beside the objective.
 func (pr *problem) sharpenLP() error {
 	const name, finest, ordinaryRange = "numerics/dualfeastol", 1e-10, 100
 	widest, box := 0.0, pr.Box
@@ -85,14 +85,8 @@ func (pr *problem) sharpenLP() error {
 	}
 	current := pr.scip.RealParam(name)
 	// The LP fails if it is asked for more digits than its largest cost leaves.
-	wanted, largest := current*ordinaryRange/widest, max(1, floats.Norm(pr.Profit, math.Inf(1)))
-	for _, row := range pr.Rows[:pr.GivenRows] {
-		for k, column := range row.Index {
-			if pr.Continuous[column] && pr.Profit[column] != 0 && math.Abs(row.Coefs[k]) > ordinaryRange {
-				wanted = min(wanted, max(2*finest*largest, math.Abs(pr.Profit[column]/row.Coefs[k])/ordinaryRange))
-			}
-		}
-	}
+	largest := floats.Norm(pr.Profit, math.Inf(1))
+	wanted := min(current*ordinaryRange/widest, max(2*finest*max(1, largest), pr.leastPrice(largest)/ordinaryRange))
 	wanted = max(finest, wanted, 1e-15*largest)
 	if wanted > current/10 {
 		return nil
@@ -103,6 +97,24 @@ func (pr *problem) sharpenLP() error {
 	}
 	// At such ranges the dual simplex passes the cutoff on bases that only look dual feasible.
 	return setForRun(pr.Plugin, "lp/disablecutoff", pr.scip.IntParam, 1)
+}
+
+// leastPrice estimates the smallest dual that a row with large coefficients may have.
+func (pr *problem) leastPrice(largestProfit float64) float64 {
+	const large = 100
+	least := math.Inf(1)
+	for _, row := range pr.Rows[:pr.GivenRows] {
+		for k, column := range row.Index {
+			profit := largestProfit
+			if pr.Continuous[column] && pr.Profit[column] != 0 {
+				profit = math.Abs(pr.Profit[column])
+			}
+			if size := math.Abs(row.Coefs[k]); size > large && profit > 0 {
+				least = min(least, profit/size)
+			}
+		}
+	}
+	return least
 }
 
 func (pr *problem) isUnbounded(t model.Term) bool {

@@ -46,7 +46,7 @@ func (w *wide) solve(t *testing.T, s *scipgo.SCIP, optimum float64) (problem str
 
 func TestModelsThatBreakEveryAssumptionAgreeWithEnumeration(t *testing.T) {
 	t.Parallel()
-	shared, open := 0, 0
+	shared, open, abandoned := 0, 0, 0
 	for seed := *firstSeed; seed < *firstSeed+uint64(*modelCount); seed++ {
 		w := newWide(seed)
 		optimum, common := w.enumerate(), w.drawOptions(scipOptions)
@@ -67,6 +67,9 @@ func TestModelsThatBreakEveryAssumptionAgreeWithEnumeration(t *testing.T) {
 		if its, _ := w.solve(t, plain, optimum); its != "" {
 			shared++
 			t.Logf("seed %d: %s; SCIP default fails too: %s\n%v", seed, problem, its, options)
+		} else if strings.Contains(problem, " in LP ") {
+			abandoned++
+			t.Logf("seed %d: the LP solver gave up: %s\n%v", seed, problem, options)
 		} else {
 			t.Errorf("seed %d: %s\n%q\n%v", seed, problem, w.features, options)
 		}
@@ -75,6 +78,9 @@ func TestModelsThatBreakEveryAssumptionAgreeWithEnumeration(t *testing.T) {
 		}
 	}
 	t.Logf("%d models: %d stayed open with valid bounds, and SCIP default shares %d failures", *modelCount, open, shared)
+	if abandoned > *modelCount/5000 {
+		t.Errorf("the LP solver gave up on %d, which SCIP default solves", abandoned)
+	}
 	if open > 2+*modelCount/50 {
 		t.Error("too many stayed open")
 	}

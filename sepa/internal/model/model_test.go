@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 	"github.com/scipcc/scipcc/sepa/internal/model/modeltest"
@@ -86,4 +88,13 @@ func FuzzConstraint(f *testing.F) {
 			t.Errorf("%d names for %d inputs, and %+v", len(names), c.Inputs(), residual)
 		}
 	})
+}
+
+func TestATermThatIsAllButFixedKeepsCoefficientsThatAnLPCanSee(t *testing.T) {
+	box := lifting.Box{Lower: []float64{2 - 1e-13, 0, 0}, Upper: []float64{2, 9, 9}}
+	term := model.Term{Curve: curve.Trust(lifting.Log{Scale: 10}, 0, math.Inf(1)).Function(), Form: linear.Single(0, 1)}
+	c := model.NewConstraint(box, []model.Term{term}, linear.Form{Index: []int32{1, 2, 3}, Coefs: []float64{-1, -1, 1}}, false)
+	if coef := c.Sum.Coefs[2]; coef < 1e-6 {
+		t.Errorf("the term's coefficient is %v", coef)
+	}
 }
