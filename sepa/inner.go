@@ -33,6 +33,7 @@ type innerSolve struct {
 	bound     float64
 	incumbent float64 // the last that was passed on, in the child's terms
 	err       error
+	isOver    bool // freeing the child empties its tree, which then looks like a proof
 }
 
 func (pr *problem) newInnerSolve(v view) *innerSolve {
@@ -48,7 +49,10 @@ func (in *innerSolve) Step(method.Turn) (findings method.Findings, err error) {
 	if err != nil {
 		return findings, err
 	}
-	defer func() { err = errors.Join(err, s.Free()) }()
+	defer func() {
+		in.isOver = true
+		err = errors.Join(err, s.Free())
+	}()
 	if err = in.build(s); err == nil {
 		err = s.Solve(context.Background())
 	}
@@ -98,6 +102,9 @@ func (in *innerSolve) build(s *scipgo.SCIP) error {
 
 // report passes the child's incumbent and bound on.
 func (in *innerSolve) report() {
+	if in.isOver {
+		return
+	}
 	s := in.child.scip
 	findings := method.Findings{}
 	if sol, ok := s.BestSol(); ok && s.Objective(sol) > in.incumbent {

@@ -333,3 +333,15 @@ func FuzzAMPLOptions(f *testing.F) {
 		}
 	})
 }
+
+func TestAnInnerSolveThatALimitStopsIsNoProof(t *testing.T) {
+	u := newUser(t)
+	u.succeed("generate reliability -o product.cip")
+	optimum := u.solve("product.cip").Objective
+	for _, limit := range []string{"--gap 0.05", "--set limits/solutions=3", "--set limits/totalnodes=2"} {
+		result := u.solve("product.cip --set relaxing/concavehull/freq=-1 " + limit)
+		if result.DualBound < optimum-1e-9 || result.Status == "optimal" && result.Objective < optimum-1e-9 {
+			t.Errorf("%s: %v at %v with the bound %v, and the optimum is %v", limit, result.Status, result.Objective, result.DualBound, optimum)
+		}
+	}
+}
