@@ -16,15 +16,15 @@ import (
 // that stays open is wrong only if its bounds are.
 func (w *wide) solve(t *testing.T, s *scipgo.SCIP, optimum float64) (problem string, isOpen bool) {
 	t.Helper()
-	defer s.Free()
 	// SCIP 10.0.2 can relax a product of binaries wrongly.
 	apply(t, s, []string{"limits/time=1", "limits/totalnodes=600", "constraints/nonlinear/reformbinprods=FALSE"})
 	s.SetQuiet(*modelCount > 1)
 	read(t, s, w.cip(), "cip")
 	addLazyRows(t, s, w.lazy)
 	if err := s.Solve(context.Background()); err != nil {
-		return err.Error(), false
+		return err.Error(), false // SCIP may crash if it is freed after an error
 	}
+	defer s.Free()
 	status, p := s.Status(), s.Progress()
 	tolerance := 1e-5 * max(1, math.Abs(optimum), w.size, w.objectiveScale)
 	if math.IsInf(optimum, -1) {
