@@ -223,6 +223,16 @@ func TestTheHullMethodAgreesWithEnumerationAndWithCutsAlone(t *testing.T) {
 	}
 }
 
+// Every activity is near saturation, so the bound is large and many patterns lose little.
+func TestListingEndsTheSolveOnAFlatObjective(t *testing.T) {
+	t.Parallel()
+	text := allocation(40, 20, utilities["exp"], false, 1).cip()
+	o := solveText(t, text, "relaxing/concavehull/branch=false")
+	if o.require(t, solveText(t, text, "relaxing/concavehull/freq=-1").Primal); o.Nodes > 0 {
+		t.Errorf("branch-and-cut had to finish, with %d nodes", o.Nodes)
+	}
+}
+
 // timeSolve reports SCIP's solving time, which leaves reading out.
 func timeSolve(b *testing.B, text, format string, options ...string) outcome {
 	b.Helper()

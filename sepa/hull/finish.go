@@ -7,11 +7,12 @@ import (
 )
 
 const (
-	firstAllowance   = 1e-3 // as a share of the gap, or of the bound if that is smaller
+	firstShare       = 1e-3 // of the gap, or of the bound if that is smaller
 	basePatterns     = 2000
 	patternsPerBlock = 400
 	tableGrowth      = 1.3  // of the allowance; a table grows much faster with it than a MIP
 	setupSteps       = 2000 // of a MIP, for each column
+	leastIterations  = 20   // of a MIP, for each row: one that is cut short is lost work
 )
 
 // stepsPerIteration is the work of one simplex iteration.
@@ -31,8 +32,7 @@ type listing struct {
 func (m *Method) listMore(budget int, found func(x []float64) error) (ok bool, err error) {
 	l, growth := &m.listing, 2.0
 	if l.allowance == 0 {
-		l.allowance, l.count = firstAllowance*min(m.best.bound-m.Value, max(0.1*math.Abs(m.best.bound), 1e-3)), -1
-		l.allowance = max(l.allowance, m.best.bound-m.best.estimate)
+		l.allowance, l.count = m.firstAllowance(), -1
 	}
 	// One problem for the whole gap is cheaper than two for most of it.
 	if gap := max(0, m.best.bound-m.cutoff()) + m.Tolerance(); gap < 4*l.allowance && l.count >= 0 || gap < l.allowance {
@@ -41,7 +41,7 @@ func (m *Method) listMore(budget int, found func(x []float64) error) (ok bool, e
 	if !(l.allowance < 1e15) || m.best.quotes == nil {
 		return false, nil
 	}
-	patterns, total := m.enumerate(l.allowance + m.Tolerance())
+	patterns, total := m.enumerate(l.allowance+m.Tolerance(), patternsPerBlock, m.stepLimit-l.steps)
 	if patterns == nil {
 		return false, nil
 	}
@@ -56,7 +56,7 @@ func (m *Method) listMore(budget int, found func(x []float64) error) (ok bool, e
 	}
 	if !isSolved {
 		price := 3 * stepsPerIteration(len(ms.lhs), total) // with its share of the nodes
-		x, outcome, err := m.partition(patterns, l.allowance, max(100, budget/price))
+		x, outcome, err := m.partition(patterns, l.allowance, max(100, leastIterations*len(ms.lhs), budget/price))
 		m.lpSteps += outcome.Work*price + setupSteps*total
 		if err = errors.Join(err, m.offer(x, found)); err != nil || !outcome.Proven {
 			m.lpSteps += budget / 4 // so that a problem which fails at once still ends the turn
@@ -68,6 +68,21 @@ func (m *Method) listMore(budget int, found func(x []float64) error) (ok bool, e
 		l.count = total
 	}
 	return true, nil
+}
+
+// firstAllowance is small enough for a short list, if that can be had. The size of the bound is
+// only a guess at it, since a constant in the objective changes that.
+func (m *Method) firstAllowance() float64 {
+	const trials, shrinking, trialShare = 4, 8, 40
+	least := m.best.bound - m.best.estimate
+	guess := max(least, firstShare*min(m.best.bound-m.Value, max(0.1*math.Abs(m.best.bound), 1e-3)))
+	for trial, allowance := 0, guess; trial < trials && allowance >= least && allowance < 1e15 && m.best.quotes != nil; trial++ {
+		if patterns, _ := m.enumerate(allowance+m.Tolerance(), patternsPerBlock/trialShare, m.stepLimit/trialShare); patterns != nil {
+			return allowance
+		}
+		allowance /= shrinking
+	}
+	return guess
 }
 
 // offer passes x, which may be nil, to found if it raises Value.
@@ -83,13 +98,13 @@ func (m *Method) offer(x []float64, found func(x []float64) error) error {
 }
 
 // enumerate lists each block's patterns within the allowance, or returns nil if they are too many.
-func (m *Method) enumerate(allowance float64) (patterns [][]pattern, total int) {
-	room := int(m.settings.Effort * float64(basePatterns+patternsPerBlock*len(m.model.Terms)))
+func (m *Method) enumerate(allowance float64, perTerm, budget int) (patterns [][]pattern, total int) {
+	room := int(m.settings.Effort * float64(basePatterns+perTerm*len(m.model.Terms)))
 	patterns = make([][]pattern, len(m.blocks))
 	overflows := make([]bool, len(m.blocks))
 	// One block may take many times its share, but not so much that all together exhaust the memory.
 	portion := min(1, 20/float64(len(m.blocks)))
-	steps, most := int(portion*float64(m.stepLimit-m.listing.steps)), int(portion*float64(room))
+	steps, most := int(portion*float64(budget)), int(portion*float64(room))
 	before := m.steps
 	finished := m.eachBlock(func(p *pricer, b int) {
 		var complete bool
