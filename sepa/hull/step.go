@@ -46,6 +46,9 @@ func (s *stepper) Step(turn method.Turn) (findings method.Findings, err error) {
 	} else {
 		err = s.relax(turn.Incumbent)
 		findings.Note = fmt.Sprintf("after %d pricing rounds", s.Rounds)
+		if s.tree.atRoot.isUnfinished {
+			findings.State = method.Resting // long patterns converge slowly, and cuts serve them well
+		}
 	}
 	if !slices.Contains(s.isOver[:], false) || s.Solved() {
 		findings.State = method.Done

@@ -33,9 +33,15 @@ type Scheduler struct {
 	history       History
 }
 
-// History is the work that each method has done on the models of one solve, or -1 if it ended without a bound.
-// Presolving and restarts change the model, so a method must start again, but it has no new claim to time.
-type History map[string]int
+// History is what each method has done on the models of one solve. Presolving and restarts
+// change the model, so a method must start again, but it has no new claim to time.
+type History map[string]record
+
+type record struct {
+	work        int
+	rest        int // the work of its last turn, if it asked to rest after that
+	endedInVain bool
+}
 
 type entry struct {
 	method       Method // nil if it does not fit, or is done
@@ -58,10 +64,11 @@ func NewScheduler(m *model.Model, history History) *Scheduler {
 
 // Fit starts the method, or says why it does not fit.
 func (s *Scheduler) Fit(kind Kind) error {
-	e := &entry{window: max(kind.Least, kind.Window*(smallModel+s.model.Nonzeros())), wait: 1, bound: math.Inf(1), owed: s.history[kind.Name]}
+	past := s.history[kind.Name]
+	e := &entry{window: max(kind.Least, kind.Window*(smallModel+s.model.Nonzeros())), wait: 1, bound: math.Inf(1), owed: past.work, spent: past.rest}
 	s.entries[kind.Name] = e
 	switch {
-	case e.owed < 0:
+	case past.endedInVain:
 		return errors.New("it found no bound before")
 	case len(s.model.Terms) == 0:
 		return errors.New("there is no term")
@@ -110,16 +117,24 @@ func (s *Scheduler) Offer(kind Kind, host Host, after func(Method) error) error 
 		e.wait = 1
 	}
 	e.since, e.spent, e.owed = host.Work(), spent+e.owed, 0
-	if state == Done && math.IsInf(e.bound, 1) {
-		s.history[kind.Name] = -1
-	} else if state != Resting {
-		s.history[kind.Name] += spent
-	}
+	s.history.note(kind.Name, state, spent, !math.IsInf(e.bound, 1))
 	err := after(e.method)
 	if state == Done {
 		err = errors.Join(err, e.close())
 	}
 	return err
+}
+
+// note records a turn. A method that only looks for points may look again on each model.
+func (h History) note(name string, state State, work int, hasBound bool) {
+	switch past := h[name]; {
+	case state == Done && !hasBound:
+		h[name] = record{endedInVain: true}
+	case state != Resting:
+		h[name] = record{work: past.work + work}
+	case hasBound:
+		h[name] = record{work: past.work + work, rest: work}
+	}
 }
 
 func (e *entry) isDue(host Host) bool {

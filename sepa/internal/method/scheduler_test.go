@@ -48,3 +48,26 @@ func TestAMethodKeepsItsTurnOnlyWhileItClosesTheGap(t *testing.T) {
 		t.Errorf("a method that gains nothing did %d units beside %d", spent, host.work)
 	}
 }
+
+// rester gives a bound, and asks to rest.
+type rester struct{ turns int }
+
+const restersWork = 1_000_000
+
+func (*rester) Close() error { return nil }
+
+func (r *rester) Step(Turn) (Findings, error) {
+	r.turns++
+	return Findings{Bound: 2, Work: restersWork, State: Resting}, nil
+}
+
+func TestAMethodThatRestsDoesSoAcrossAChangeOfModel(t *testing.T) {
+	r, history := &rester{}, History{}
+	kind := Kind{Name: "rester", Window: 1000, Start: func(*model.Model) (Method, error) { return r, nil }}
+	for _, step := range []struct{ work, turns int }{{0, 1}, {restersWork - 1, 1}, {restersWork, 2}} {
+		s := NewScheduler(modeltest.Draw(1, modeltest.Shape{Functions: modeltest.Concave}).Model, history)
+		if err := s.Offer(kind, &idleHost{step.work}, func(Method) error { return nil }); err != nil || r.turns != step.turns {
+			t.Fatalf("%d turns after %d units of branch-and-cut, want %d (%v)", r.turns, step.work, step.turns, err)
+		}
+	}
+}
