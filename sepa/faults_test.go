@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -79,6 +80,17 @@ func TestAPoorRepairDoesNotCloseTheNode(t *testing.T) {
 	t.Parallel()
 	variables := declare("binary a -0.9 0 1", "binary b -0.7 0 1", "binary c -0.3 0 1", "binary d -0.2 0 1", "binary e -0.3 0 1", freeT, "continuous excess -3 0 +inf")
 	solveText(t, model(variables, "[nonlinear] <f>: 4*log(1+2*<a>+7*<b>+4*<c>+2*<d>+2*<e>)-<t> >= 0;\n[linear] <g>: <t> -<excess> <= 9;")).require(t, 8.1)
+}
+
+// SCIP's NLP heuristic would copy this model before the LP adds its columns, and then crash.
+func TestASearchWithoutAnLPSurvivesLateColumns(t *testing.T) {
+	t.Parallel()
+	text := string(must(os.ReadFile("testdata/late-columns.cip")))
+	optimum := solveText(t, text).Primal
+	o := solveText(t, text, "tangents", "lp/solvefreq=-1", "heuristics/alns/freq=-1", "constraints/nonlinear/reformbinprods=FALSE", "limits/nodes=5")
+	if o.Primal > optimum+1e-5 || o.Dual < optimum-1e-5 {
+		t.Errorf("the bounds %v and %v do not enclose %v", o.Primal, o.Dual, optimum)
+	}
 }
 
 func TestZLogZAtZeroIsExcludedUnlessWrittenAsEntropy(t *testing.T) {

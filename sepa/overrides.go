@@ -37,16 +37,17 @@ func (o override) undo(s *scipgo.SCIP) error {
 	return s.SetParam(o.name, o.users)
 }
 
-// avoidFaults turns off two of SCIP 10.0's reductions where they lose the optimum: the SOS1
-// handler's bound tightening on variables with one finite bound, as the terms' often
-// are, and the propagation of the objective in a search that solves no LP.
+// avoidFaults turns off parts of SCIP 10.0 where they fail. The SOS1 handler's bound tightening loses
+// the optimum on variables with one finite bound, as the terms' often are. In a search that solves
+// no LP, so does the propagation of the objective, and the NLP heuristic reads past its
+// arrays if columns are added after its first call.
 func (p *Plugin) avoidFaults() (err error) {
 	s := p.scip
 	if s.HasConss(handlerName) && s.HasConss("SOS1") {
 		err = setForRun(p, "constraints/SOS1/maxtightenbds", s.IntParam, 0)
 	}
 	if s.HasConss(handlerName) && s.IntParam("lp/solvefreq") < 0 {
-		err = errors.Join(err, setForRun(p, "propagating/pseudoobj/freq", s.IntParam, -1))
+		err = errors.Join(err, setForRun(p, "propagating/pseudoobj/freq", s.IntParam, -1), setForRun(p, "heuristics/subnlp/freq", s.IntParam, -1))
 	}
 	return err
 }
