@@ -20,8 +20,9 @@ type override struct {
 	read              func() string
 }
 
+// setForRun skips a parameter that does not exist, since a copy of SCIP may lack its plugin.
 func setForRun[T int | float64](p *Plugin, name string, get func(string) T, value T) error {
-	if p.scip.IsParamFixed(name) || slices.ContainsFunc(p.run.overridden, func(o override) bool { return o.name == name }) {
+	if !p.scip.HasParam(name) || p.scip.IsParamFixed(name) || slices.ContainsFunc(p.run.overridden, func(o override) bool { return o.name == name }) {
 		return nil
 	}
 	read := func() string { return fmt.Sprint(get(name)) }
