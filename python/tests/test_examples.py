@@ -31,3 +31,9 @@ def test_example(name, scipcc, site_packages):
     settings = {"PYTHONPATH": str(site_packages), "PATH": f"{scipcc.parent}{os.pathsep}{os.environ['PATH']}"}
     last = run(*command, f"./examples/{name}", cwd=ROOT, env=os.environ | settings).splitlines()[-1]
     assert last.startswith("optimal: ") and ANSWERS[name] in last.split()
+
+
+def test_the_model_in_the_readme(site_packages):
+    program = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
+    log = run(sys.executable, "-c", program, env=os.environ | {"PYTHONPATH": str(site_packages)})
+    assert "optimal solution found" in log and "+1.204106" in log
