@@ -224,6 +224,14 @@ func (h searcher) Search(timing scipgo.Timing) (scipgo.Result, error) {
 	return scipgo.DidNotFind, err
 }
 
+// searchFromScratch runs the primal search outside SCIP's calls of it, unless the user has turned it off.
+func (pr *problem) searchFromScratch() error {
+	if pr.scip.IntParam("heuristics/"+heuristicName+"/freq") < 0 {
+		return nil
+	}
+	return pr.search(nil)
+}
+
 // search gives the primal search its turn. Where that does not fit, the guide is only rounded.
 func (pr *problem) search(guide []float64) error {
 	kind := search.Kind(pr.clock.stopped)

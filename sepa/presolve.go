@@ -91,8 +91,8 @@ func (pr *problem) startMethods(count *scipgo.Reductions) (scipgo.Result, error)
 	}
 	result, err := pr.giveTurns()
 	// A solve that is stopped here gets the solution that the search's first call would have given it.
-	if err == nil && result != scipgo.Cutoff && pr.scip.IsStopped() && pr.scip.IntParam("heuristics/concavesearch/freq") >= 0 {
-		err = pr.search(nil)
+	if err == nil && result != scipgo.Cutoff && pr.scip.IsStopped() {
+		err = pr.searchFromScratch()
 	}
 	if result == scipgo.ReducedDomain {
 		count.ChangedBounds++

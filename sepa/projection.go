@@ -3,6 +3,8 @@ package sepa
 import (
 	"errors"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/choice"
 	"github.com/scipcc/scipcc/sepa/internal/cuts"
@@ -26,9 +28,35 @@ func (pr *problem) projectionKind() method.Kind {
 		return pr.newInnerSolve(view{
 			name: projectionName, where: "without the private variables", Model: p.Model, lift: p.Lift,
 			bound: func(inner float64) float64 { return p.Constant + inner },
-			equip: func(child *problem) error { return addChoices(child, p) },
+			equip: func(child *problem) error { return pr.equipProjection(child, p) },
 		}), nil
 	}}
+}
+
+// equipProjection gives the inner solve its choices, and a start: the primal search needs the private
+// variables, so it can run only out here. Beside that start, RENS costs a quarter of the solve and finds little.
+func (pr *problem) equipProjection(child *problem, p *choice.Projection) error {
+	s := child.scip
+	handler, err := includeChoices(s, child.Plugin)
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(handler.Add(choicesName, choices{p, child.vars}), pr.searchFromScratch()); err != nil {
+		return err
+	}
+	sol, ok := pr.scip.BestSol()
+	if !ok {
+		return nil
+	}
+	x, err := pr.point(sol)
+	start := p.Shadow(x)
+	if err != nil || !linear.Finite(floats.Sum(start)) {
+		return err
+	}
+	if rens := "heuristics/rens/freq"; !s.IsParamFixed(rens) {
+		err = s.SetParam(rens, "-1")
+	}
+	return errors.Join(err, s.AddStart(child.vars, start))
 }
 
 // choices is the one constraint that holds a projection's choices. It has a variable for each column.
@@ -42,14 +70,6 @@ func (c choices) Vars() []scipgo.Var { return c.vars }
 func (c choices) Locks() []scipgo.Lock { return scipLocks(c.Projection.Locks()) }
 
 func (c choices) WithVars(vars []scipgo.Var) scipgo.ConsData { return choices{c.Projection, vars} }
-
-func addChoices(child *problem, p *choice.Projection) error {
-	handler, err := includeChoices(child.scip, child.Plugin)
-	if err != nil {
-		return err
-	}
-	return handler.Add(choicesName, choices{p, child.vars})
-}
 
 // chooser is the handler and the separator of that constraint. In a sub-MIP it has no plugin, and stores no points.
 type chooser struct {
@@ -113,6 +133,9 @@ func (h chooser) separate(sol scipgo.Sol, share float64) (scipgo.Result, error) 
 		return scipgo.DidNotFind, err
 	}
 	found := cuts.Finished(c.Model, h.scip.Feastol(), c.Cuts(x, share), x)
+	for i := range found {
+		found[i].Opaque = true // MIR on them costs much and gains nothing
+	}
 	if h.plugin != nil && linear.Finite(c.Round(x)) {
 		if _, err := offer(h.scip, h.plugin.heuristic, c.vars, x); err != nil {
 			return scipgo.DidNotFind, err

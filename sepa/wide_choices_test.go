@@ -1,13 +1,19 @@
 package sepa_test
 
+import "slices"
+
 // drawChoices has customers who each take a few of the open sites, through private variables y <= x with
 // sum y <= k. Now and then an option costs something, must be taken, or is in one more row.
 func (w *wide) drawChoices() {
 	w.note("choices")
 	w.integers = 4
-	isBinary := w.chance(0.7)
+	isBinary := w.chance(0.5)
 	for range w.integers {
-		w.variables = append(w.variables, variable{integer: true, upper: map[bool]float64{true: 1, false: 2}[isBinary], objective: w.objectiveScale * w.eighths(-12, 1)})
+		site := variable{integer: true, upper: 1, objective: w.objectiveScale * w.eighths(-12, 1)}
+		if !isBinary {
+			site.lower, site.upper = pick(w, 0.0, 0, 0, 0, 0, 0, 1, -1), pick(w, 1.0, 2, 2, 3)
+		}
+		w.variables = append(w.variables, site)
 	}
 	for range 2 + w.rng.IntN(3) {
 		w.drawCustomer()
@@ -60,6 +66,9 @@ func (w *wide) drawCustomer() {
 	}
 	w.payoffs = append(w.payoffs, func(x []float64) float64 {
 		best := -inf
+		if slices.ContainsFunc(gates, func(gate int) bool { return gate >= 0 && x[gate] < 0 }) {
+			return best
+		}
 		for set := range 1 << count {
 			taken, z, cost := 0.0, 0.0, 0.0
 			for k, gate := range gates {

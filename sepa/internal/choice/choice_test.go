@@ -3,6 +3,7 @@ package choice
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/scipcc/scipcc/lifting"
@@ -21,12 +22,14 @@ func customer(rng *rand.Rand, limit float64) *model.Model {
 	total := linear.Row{LHS: math.Inf(-1), RHS: limit}
 	for column := range int32(sites) {
 		m.Upper[column] = float64(1 + rng.IntN(2))
+		m.Lower[column] = float64(min(column, rng.Int32N(6)/5))
 	}
 	for y := int32(sites); y < term.W; y++ {
 		m.Upper[y] = 1
 		total.Add(y, 1)
 		term.Form.Add(y, 0.1+rng.Float64())
-		m.Rows = append(m.Rows, linear.NewRow(math.Inf(-1), linear.Form{Index: []int32{rng.Int32N(sites), y}, Coefs: []float64{-1, 1}}, 0))
+		gate := min(y-sites, rng.Int32N(sites)) // so that one option can be closed
+		m.Rows = append(m.Rows, linear.NewRow(math.Inf(-1), linear.Form{Index: []int32{gate, y}, Coefs: []float64{-1, 1}}, 0))
 	}
 	m.Upper[term.W], m.Continuous[term.W], m.Profit[term.W] = 9, true, 1
 	m.Rows, m.Terms = append(m.Rows, total), []model.Term{term}
@@ -47,6 +50,9 @@ func bestChoice(m *model.Model, open []float64) (best float64) {
 	return best
 }
 
+// overrated credits the one choice of a projection's point with too much.
+func overrated(x []float64) []float64 { return append(slices.Clone(x[:len(x)-1]), 99) }
+
 func TestChoicesHaveTheirTrueWorthAndCutsAreValidAndTight(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	for range 200 {
@@ -55,21 +61,40 @@ func TestChoicesHaveTheirTrueWorthAndCutsAreValidAndTight(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		cuts := p.Cuts([]float64{rng.Float64(), rng.Float64(), rng.Float64() / 2, 0, 99}, 0)
+		fractional := make([]float64, p.Columns())
+		for column := range fractional {
+			fractional[column] = p.Lower[column] + rng.Float64()*(p.Upper[column]-p.Lower[column])/2
+		}
+		cuts := p.Cuts(overrated(fractional), 0)
 		for code := range 81 {
-			x := []float64{float64(code % 3), float64(code / 3 % 3), float64(code / 9 % 3), float64(code / 27), 99}
-			for column := range sites {
-				x[column] = min(x[column], m.Upper[column])
+			open := make([]float64, m.Columns())
+			for column, units := range []int{code % 3, code / 3 % 3, code / 9 % 3, code / 27} {
+				open[column] = max(m.Lower[column], min(float64(units), m.Upper[column]))
 			}
-			own, want := p.Cuts(x, 0), bestChoice(m, x)
-			worth, lifted := p.Round(x), p.Lift(x)
-			if math.Abs(worth-want)+math.Abs(m.Evaluate(lifted)-want) > 1e-12 || !m.Satisfies(lifted, 0) || !p.Holds(x) {
+			x := p.Shadow(open)
+			own, want := p.Cuts(overrated(x), 0), bestChoice(m, open)
+			worth, lifted := p.Objective(x), p.Lift(x)
+			if math.Abs(worth-want)+math.Abs(m.Evaluate(lifted)-want) > 1e-12 || !m.Satisfies(lifted, 0) || !p.Holds(x) ||
+				!slices.Equal(lifted[:sites], open[:sites]) {
 				t.Fatalf("%v is worth %v, want %v", x, worth, want)
 			}
 			if len(cuts) != 1 || len(own) != 1 || cuts[0].At(x) < -1e-12 || math.Abs(own[0].At(x)) > 1e-9 {
 				t.Fatalf("at %v the cuts are %v and %v", x, cuts, own)
 			}
 		}
+	}
+}
+
+func TestAGateIsSplitIntoABinaryAndTheRestWhichRowsAddUp(t *testing.T) {
+	m := customer(rand.New(rand.NewPCG(1, 2)), 1)
+	m.Upper[0], m.Profit[0] = 7, -2
+	m.Rows = append(m.Rows, linear.NewRow(math.Inf(-1), linear.Form{Index: []int32{0, 1}, Coefs: []float64{3, 1}}, 20))
+	p, err := Project(m)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if !slices.Equal(p.Upper[:2], []float64{1, 6}) || !slices.Equal(p.Profit[:2], []float64{-2, -2}) || !slices.Equal(p.Rows[0].Coefs[:3], []float64{3, 3, 1}) {
+		t.Errorf("bounds %v, profits %v, rows %v", p.Upper, p.Profit, p.Rows)
 	}
 }
 

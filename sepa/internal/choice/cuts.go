@@ -34,7 +34,7 @@ func (p *Projection) Cuts(x []float64, share float64) (found []linear.Form) {
 func (c *choice) thresholds(x []float64) (sizes []float64) {
 	left := float64(c.limit)
 	for _, o := range c.options {
-		openness := min(1, o.openness(x))
+		openness := o.openness(x)
 		if left -= openness; left < model.Fractional {
 			return append(sizes, o.size)
 		} else if openness > model.Fractional && left < 1 && c.limit > 1 {
@@ -60,7 +60,7 @@ type separator struct {
 func (s *separator) try(c *choice, threshold float64, x []float64) {
 	form := linear.Form{Constant: c.offset + c.turn*float64(c.limit)*threshold}
 	for k := 0; k < len(c.options) && c.options[k].size > threshold; k++ {
-		if o := c.options[k]; o.gate < 0 || x[o.gate] > 1+model.Fractional { // an option opens only once
+		if o := c.options[k]; o.gate < 0 {
 			form.Constant += c.turn * (o.size - threshold)
 		} else {
 			form.Add(o.gate, c.turn*(o.size-threshold))

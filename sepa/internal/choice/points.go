@@ -73,7 +73,7 @@ func (p *Projection) Locks() (locks []model.Lock) {
 func (p *Projection) Lift(x []float64) []float64 {
 	lifted := make([]float64, p.source.Columns())
 	for column, original := range p.columns {
-		lifted[original] = x[column]
+		lifted[original] += x[column]
 	}
 	for _, c := range p.choices {
 		for o := range c.taken(x) {
@@ -81,4 +81,15 @@ func (p *Projection) Lift(x []float64) []float64 {
 		}
 	}
 	return lifted
+}
+
+// Shadow is the projection's point for one of the source, and is worth no less.
+func (p *Projection) Shadow(source []float64) []float64 {
+	x, left := make([]float64, p.Columns()), slices.Clone(source)
+	for column, original := range p.columns {
+		x[column] = max(p.Lower[column], min(p.Upper[column], left[original]))
+		left[original] -= x[column]
+	}
+	p.Round(x)
+	return x
 }

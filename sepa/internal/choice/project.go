@@ -15,11 +15,12 @@ import (
 )
 
 // Projection is a model without the private columns, and with a column for the worth of each choice.
-// Its Model lacks only what bounds those.
+// Its Model lacks only what bounds those. A gate that may exceed 1 is split into its first unit, which
+// alone opens options, and the rest: cuts on a binary are far stronger.
 type Projection struct {
 	*model.Model
 	choices []choice
-	columns []int32 // the source's, by column; the choices' own come after them
+	columns []int32 // the source's, by column, with a split one twice in a row; the choices' own come after them
 	source  *model.Model
 }
 
@@ -116,16 +117,17 @@ func gateOf(m *model.Model, y, limit int32) (gate int32, ok bool) {
 	gate = tie.Index[0] + tie.Index[1] - y
 	isOneSided := coefs[k] > 0 && tie.RHS == 0 && math.IsInf(tie.LHS, -1) || coefs[k] < 0 && tie.LHS == 0 && math.IsInf(tie.RHS, 1)
 	frees := -tie.Coefs[slices.Index(tie.Index, gate)]/coefs[k] >= 1
-	return gate, isOneSided && frees && !m.Continuous[gate] && m.Lower[gate] >= 0 && m.Upper[gate] < 1e6
+	if ok = isOneSided && frees && !m.Continuous[gate] && m.Lower[gate] >= 0 && m.Upper[gate] < 1e6; m.Lower[gate] >= 1 {
+		return -1, ok
+	}
+	return gate, ok
 }
 
 // takeCurve accepts a concave term that holds just the options, feeds only the objective, and rises as far as the cuts reach.
 func (c *choice) takeCurve(m *model.Model, t model.Term) bool {
 	reach := 0.0
 	for _, o := range c.options {
-		if reach += o.size; o.gate >= 0 {
-			reach += o.size * max(0, m.Upper[o.gate]-1)
-		}
+		reach += o.size
 	}
 	end := c.offset + c.turn*reach
 	lo, hi := min(c.offset, end), max(c.offset, end)
@@ -148,8 +150,19 @@ func (p *Projection) keep(isGone, isSpent []bool, weights []float64) {
 		profit = append(profit, gain)
 		return int32(len(profit) - 1)
 	}
+	isSplit := make([]bool, len(isGone))
+	for _, c := range p.choices {
+		for _, o := range c.options {
+			if o.gate >= 0 {
+				isSplit[o.gate] = m.Upper[o.gate] > 1
+			}
+		}
+	}
 	for column := range int32(len(isGone)) {
-		if !isGone[column] {
+		if isSplit[column] { // no row ties the rest to the first unit: skipping that only forgoes options
+			renumbered[column], p.columns = add(0, 1, false, m.Profit[column]), append(p.columns, column, column)
+			add(0, m.Upper[column]-1, false, m.Profit[column])
+		} else if !isGone[column] {
 			renumbered[column], p.columns = add(m.Lower[column], m.Upper[column], m.Continuous[column], m.Profit[column]), append(p.columns, column)
 		}
 	}
@@ -165,11 +178,13 @@ func (p *Projection) keep(isGone, isSpent []bool, weights []float64) {
 	p.Model = model.New(box, profit)
 	p.Constant = m.Constant
 	translated := func(form linear.Form) linear.Form {
-		form = form.Scaled(1)
+		out := linear.Form{Constant: form.Constant}
 		for k, column := range form.Index {
-			form.Index[k] = renumbered[column]
+			if out.Add(renumbered[column], form.Coefs[k]); isSplit[column] {
+				out.Add(renumbered[column]+1, form.Coefs[k])
+			}
 		}
-		return form
+		return out
 	}
 	for r, row := range m.Rows {
 		if !isSpent[r] {

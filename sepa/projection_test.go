@@ -1,0 +1,43 @@
+package sepa_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+)
+
+// gradualCover places units on sites, several if need be. A customer is served by its best site, and by all of them together.
+func gradualCover(sites, customers int, units float64, seed uint64) *problem {
+	rng := rand.New(rand.NewPCG(seed, 5))
+	p, total := &problem{maximize: true}, relation{lhs: -inf, rhs: units}
+	for range sites {
+		p.variables, total.linear = append(p.variables, variable{upper: units, integer: true}), append(total.linear, 1)
+	}
+	for range customers {
+		one, joint := relation{lhs: -inf, rhs: 1}, make([]float64, sites)
+		for _, site := range rng.Perm(sites)[:4] {
+			chance, y := 0.1+0.8*rng.Float64(), len(p.variables)
+			p.variables, one.linear = append(p.variables, variable{upper: 1, objective: chance / 4}), with(one.linear, y, 1)
+			p.relations = append(p.relations, relation{lhs: -inf, linear: with(unit(y, 1), site, -1)})
+			joint[site] = -math.Log1p(-chance)
+		}
+		covered := saturating(affine(joint, 1, 0))
+		p.relations = append(p.relations, one, relation{rhs: inf, linear: unit(len(p.variables), -1), nonlinear: &covered})
+		p.variables = append(p.variables, variable{upper: 1, objective: 1})
+	}
+	p.relations = append(p.relations, total)
+	return p
+}
+
+func TestAProjectionWithGeneralIntegersStartsFromTheSearchAndKeepsTheOptimum(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(4) {
+		text := gradualCover(8, 12, 7, seed).cip()
+		optimum := solveText(t, text, "constraints/concave/project=FALSE").Primal
+		solveText(t, text, "heuristics/concavesearch/freq=-1").require(t, optimum)
+		o := solveText(t, text)
+		if o.require(t, optimum); o.Nodes > 0 || o.SearchSolutions == 0 {
+			t.Errorf("seed %d: %d nodes outside the projection, and %d solutions from the search", seed, o.Nodes, o.SearchSolutions)
+		}
+	}
+}
