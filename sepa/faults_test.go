@@ -93,6 +93,12 @@ func TestASearchWithoutAnLPSurvivesLateColumns(t *testing.T) {
 	}
 }
 
+func TestASolveWithoutPresolvingDoesNotRestartBesideAConstraintThatSCIPKeeps(t *testing.T) {
+	t.Parallel()
+	text := string(must(os.ReadFile("testdata/restart-without-presolving.cip")))
+	solveText(t, text, "presolving/maxrounds=0", "misc/usesymmetry=0", "nlhdlr/convex/enabled=FALSE", "constraints/concave/propfreq=-1", "combination").require(t, 4)
+}
+
 func TestZLogZAtZeroIsExcludedUnlessWrittenAsEntropy(t *testing.T) {
 	t.Parallel()
 	variables := declare("integer x -2 0 3", "integer y -3 0 3", freeT)

@@ -459,8 +459,8 @@ func (w *wide) enumerate() float64 {
 
 // scipOptions and ourOptions are what a run may switch, each group with a small chance.
 var (
-	// Without presolving, SCIP 10.0.2's own search for symmetries may never end, and its tangents after a restart may be wrong.
-	noPresolving = []string{"presolving/maxrounds=0", "misc/usesymmetry=0", "nlhdlr/convex/enabled=FALSE"}
+	// Without presolving, SCIP 10.0.2's own search for symmetries may never end.
+	noPresolving = []string{"presolving/maxrounds=0", "misc/usesymmetry=0"}
 	scipOptions  = [][]string{
 		noPresolving, noPresolving,
 		{"propagating/maxroundsroot=0", "propagating/maxrounds=0"},
