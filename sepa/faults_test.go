@@ -93,10 +93,13 @@ func TestASearchWithoutAnLPSurvivesLateColumns(t *testing.T) {
 	}
 }
 
-func TestASolveWithoutPresolvingDoesNotRestartBesideAConstraintThatSCIPKeeps(t *testing.T) {
+func TestASolveWithoutPresolvingKeepsItsOptimumWhereSCIPWouldRestart(t *testing.T) {
 	t.Parallel()
-	text := string(must(os.ReadFile("testdata/restart-without-presolving.cip")))
-	solveText(t, text, "presolving/maxrounds=0", "misc/usesymmetry=0", "nlhdlr/convex/enabled=FALSE", "constraints/concave/propfreq=-1", "combination").require(t, 4)
+	solve := func(name string, options ...string) outcome {
+		return solveText(t, string(must(os.ReadFile("testdata/"+name))), append(options, "presolving/maxrounds=0", "misc/usesymmetry=0")...)
+	}
+	solve("restart-kept-constraint.cip", "nlhdlr/convex/enabled=FALSE", "constraints/concave/propfreq=-1", "combination").require(t, 4)
+	solve("restart-cutoff.cip", "heuristics/concavesearch/freq=-1", "constraints/concave/cardinality=FALSE").require(t, 0.035638476583068)
 }
 
 func TestZLogZAtZeroIsExcludedUnlessWrittenAsEntropy(t *testing.T) {

@@ -41,8 +41,8 @@ func (o override) undo(s *scipgo.SCIP) error {
 // avoidFaults turns off parts of SCIP 10.0 where they fail. The SOS1 handler's bound tightening loses
 // the optimum on variables with one finite bound, as the terms' often are. In a search that solves
 // no LP, so does the propagation of the objective, and the NLP heuristic reads past its
-// arrays if columns are added after its first call. After a restart without presolving, the nonlinear
-// handler's rows lose the parts that were fixed.
+// arrays if columns are added after its first call. A restart without presolving keeps the fixed
+// variables, and then the nonlinear handler's rows and the LP's cutoff can both be wrong.
 func (p *Plugin) avoidFaults() (err error) {
 	s := p.scip
 	if s.HasConss(handlerName) && s.HasConss("SOS1") {
@@ -51,7 +51,7 @@ func (p *Plugin) avoidFaults() (err error) {
 	if s.HasConss(handlerName) && s.IntParam("lp/solvefreq") < 0 {
 		err = errors.Join(err, setForRun(p, "propagating/pseudoobj/freq", s.IntParam, -1), setForRun(p, "heuristics/subnlp/freq", s.IntParam, -1))
 	}
-	if (s.HasConss(handlerName) || p.assists) && s.HasConss("nonlinear") && s.IntParam("presolving/maxrounds") == 0 {
+	if (s.HasConss(handlerName) || p.assists) && s.IntParam("presolving/maxrounds") == 0 {
 		err = errors.Join(err, setForRun(p, "presolving/maxrestarts", s.IntParam, 0))
 	}
 	return err

@@ -63,7 +63,7 @@ func TestModelsThatBreakEveryAssumptionAgreeWithEnumeration(t *testing.T) {
 		}
 		plain := must(scipgo.New())
 		plain.SetQuiet(true)
-		apply(t, plain, common)
+		apply(t, plain, append(common, slices.DeleteFunc(strings.Fields(*extraOptions), func(option string) bool { return strings.Contains(option, "concave") })...))
 		if its, _ := w.solve(t, plain, optimum); its != "" {
 			shared++
 			t.Logf("seed %d: %s; SCIP default fails too: %s\n%v", seed, problem, its, options)
