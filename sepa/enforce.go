@@ -47,12 +47,6 @@ func (pr *problem) violationAt(sol scipgo.Sol) (v violation, err error) {
 }
 
 func (h handler) Enforce(sol scipgo.Sol, pseudo, alreadyViolated bool) (scipgo.Result, error) {
-	// A first LP below the root gets no rows, and SCIP then misjudges its bound.
-	if pseudo && h.scip.Depth() == 0 {
-		if cutoff, err := h.scip.ConstructLP(); err != nil || cutoff {
-			return scipgo.Cutoff, err
-		}
-	}
 	pr, err := h.problem()
 	if err != nil {
 		return scipgo.Violated, err

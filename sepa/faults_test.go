@@ -82,10 +82,39 @@ func TestAPoorRepairDoesNotCloseTheNode(t *testing.T) {
 	solveText(t, model(variables, "[nonlinear] <f>: 4*log(1+2*<a>+7*<b>+4*<c>+2*<d>+2*<e>)-<t> >= 0;\n[linear] <g>: <t> -<excess> <= 9;")).require(t, 8.1)
 }
 
+func fixture(name string) string { return string(must(os.ReadFile("testdata/" + name))) }
+
+// solveWithLazyCap hides an upper bound on one column in a user's handler, and leaves the solve to branch-and-cut.
+func solveWithLazyCap(t *testing.T, name string, column int, limit float64, options ...string) outcome {
+	t.Helper()
+	return solveWith(t, func(s *scipgo.SCIP) {
+		read(t, s, fixture(name), "cip")
+		addLazyRows(t, s, []relation{{rhs: limit, linear: append(make([]float64, column), 1)}})
+	}, append(options, "heuristics/concavesearch/freq=-1", "relaxing/concavehull/freq=-1", "relaxing/concavetree/freq=-1")...)
+}
+
+// After a restart, SCIP branches at the root without asking any handler, so the first LP would come below it.
+func TestARestartWithoutAnLPKeepsTheOptimum(t *testing.T) {
+	t.Parallel()
+	solveWithLazyCap(t, "restart-without-lp.cip", 7, 24.029275713772957, "lp/solvefreq=-1", "limits/autorestartnodes=1", "presolving/maxrestarts=1").require(t, 25.1727087047)
+}
+
+// The wide variable's own term is gone after the restart, and its equation stays.
+func TestAWideVariableBesideTheTermsDoesNotCutOffTheOptimum(t *testing.T) {
+	t.Parallel()
+	solveWithLazyCap(t, "wide-neighbour.cip", 8, 998.7621973440575, "constraints/concave/propfreq=-1").require(t, 1014.20532346)
+}
+
+func TestATinyCostOnALargeValueCounts(t *testing.T) {
+	t.Parallel()
+	solveText(t, fixture("tiny-cost.cip"), "misc/allowweakdualreds=FALSE", "constraints/concave/repair=FALSE",
+		"heuristics/concavesearch/freq=-1", "relaxing/concavehull/freq=-1", "relaxing/concavetree/freq=-1").require(t, -3154.39531721)
+}
+
 // SCIP's NLP heuristic would copy this model before the LP adds its columns, and then crash.
 func TestASearchWithoutAnLPSurvivesLateColumns(t *testing.T) {
 	t.Parallel()
-	text := string(must(os.ReadFile("testdata/late-columns.cip")))
+	text := fixture("late-columns.cip")
 	optimum := solveText(t, text).Primal
 	o := solveText(t, text, "tangents", "lp/solvefreq=-1", "heuristics/alns/freq=-1", "constraints/nonlinear/reformbinprods=FALSE", "limits/nodes=5")
 	if o.Primal > optimum+1e-5 || o.Dual < optimum-1e-5 {
@@ -96,7 +125,7 @@ func TestASearchWithoutAnLPSurvivesLateColumns(t *testing.T) {
 func TestASolveWithoutPresolvingKeepsItsOptimumWhereSCIPWouldRestart(t *testing.T) {
 	t.Parallel()
 	solve := func(name string, options ...string) outcome {
-		return solveText(t, string(must(os.ReadFile("testdata/"+name))), append(options, "presolving/maxrounds=0", "misc/usesymmetry=0")...)
+		return solveText(t, fixture(name), append(options, "presolving/maxrounds=0", "misc/usesymmetry=0")...)
 	}
 	solve("restart-kept-constraint.cip", "nlhdlr/convex/enabled=FALSE", "constraints/concave/propfreq=-1", "combination").require(t, 4)
 	solve("restart-cutoff.cip", "heuristics/concavesearch/freq=-1", "constraints/concave/cardinality=FALSE").require(t, 0.035638476583068)
