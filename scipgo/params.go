@@ -94,6 +94,11 @@ func (s *SCIP) RealParam(name string) float64 {
 	return float64(C.dl_SCIPparamGetReal(s.param(name, C.kPARAMTYPE_REAL)))
 }
 
+// CharParam returns a parameter, which must exist and have this type, as a text of one letter.
+func (s *SCIP) CharParam(name string) string {
+	return string(rune(C.dl_SCIPparamGetChar(s.param(name, C.kPARAMTYPE_CHAR))))
+}
+
 // AddBoolParam creates a parameter.
 func (s *SCIP) AddBoolParam(name, description string, value bool) error {
 	return check(C.dl_SCIPaddBoolParam(s.c, cText(name), cText(description), nil, 0, cBool(value), nil, nil))

@@ -105,10 +105,25 @@ func TestAWideVariableBesideTheTermsDoesNotCutOffTheOptimum(t *testing.T) {
 	solveWithLazyCap(t, "wide-neighbour.cip", 8, 998.7621973440575, "constraints/concave/propfreq=-1").require(t, 1014.20532346)
 }
 
-func TestATinyCostOnALargeValueCounts(t *testing.T) {
+func TestModelsAtTheEdgeOfSCIPsTolerancesKeepTheirOptima(t *testing.T) {
 	t.Parallel()
-	solveText(t, fixture("tiny-cost.cip"), "misc/allowweakdualreds=FALSE", "constraints/concave/repair=FALSE",
-		"heuristics/concavesearch/freq=-1", "relaxing/concavehull/freq=-1", "relaxing/concavetree/freq=-1").require(t, -3154.39531721)
+	for name, c := range map[string]struct {
+		optimum float64
+		options string
+	}{
+		"tiny-cost": {-3154.39531721, "misc/allowweakdualreds=FALSE constraints/concave/repair=FALSE heuristics/concavesearch/freq=-1 " +
+			"relaxing/concavehull/freq=-1 relaxing/concavetree/freq=-1"},
+		"zero-incumbent":          {768161232.473, "separating/maxroundsroot=0 misc/allowweakdualreds=FALSE constraints/concave/shrink=FALSE"},
+		"slack-max-min":           {-0.080202331543, "relaxing/concavehull/effort=0.002 relaxing/concavehull/list=FALSE constraints/concave/propfreq=-1"},
+		"log-behind-a-row":        {975.111033318, "propagating/maxroundsroot=0 propagating/maxrounds=0 limits/autorestartnodes=1 presolving/maxrestarts=3"},
+		"cut-repeats-bound":       {4119346.11033, "separating/concave/knapsack=TRUE separating/concave/tworow=TRUE separating/concave/liftedtangents=FALSE"},
+		"kept-product-without-lp": {-992.070736244, "lp/solvefreq=0 heuristics/alns/freq=-1 relaxing/concavehull/freq=-1 separating/concave/freq=-1"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			solveText(t, fixture(name+".cip"), strings.Fields(c.options+" constraints/nonlinear/reformbinprods=FALSE")...).require(t, c.optimum)
+		})
+	}
 }
 
 // SCIP's NLP heuristic would copy this model before the LP adds its columns, and then crash.

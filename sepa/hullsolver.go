@@ -86,7 +86,8 @@ func (h *hullSolver) openSub() (err error) {
 	}
 	// These programs have tight and cheap LPs, so that nodes pay better than cuts and strong branching.
 	return errors.Join(err, h.sub.UseFastSettings(), h.sub.SetParam("misc/usesymmetry", "0"), h.sub.SetParam("branching/relpscost/maxreliable", "1"),
-		h.sub.SetParam("separating/maxroundsroot", "0"), h.sub.SetParam("separating/maxrounds", "0"))
+		h.sub.SetParam("separating/maxroundsroot", "0"), h.sub.SetParam("separating/maxrounds", "0"),
+		h.sub.SetParam(paramBoundConflicts, withoutDualProofs["b"]))
 }
 
 func (h *hullSolver) free() error {

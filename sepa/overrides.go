@@ -17,7 +17,7 @@ type override struct {
 }
 
 // setForRun skips a parameter that does not exist, since a copy of SCIP may lack its plugin.
-func setForRun[T int | float64](p *Plugin, name string, get func(string) T, value T) error {
+func setForRun[T int | float64 | string](p *Plugin, name string, get func(string) T, value T) error {
 	if !p.scip.HasParam(name) || p.scip.IsParamFixed(name) || slices.ContainsFunc(p.run.overridden, func(o override) bool { return o.name == name }) {
 		return nil
 	}
@@ -34,6 +34,12 @@ func (o override) undo(s *scipgo.SCIP) error {
 	return s.SetParam(o.name, o.users)
 }
 
+const paramBoundConflicts = "conflict/useboundlp"
+
+// withoutDualProofs maps that parameter's values to the nearest safe ones. SCIP 10.0 forgets that it has scaled
+// a proof whose side is zero, as under an empty incumbent, and the next incumbent then tightens it too far.
+var withoutDualProofs = map[string]string{"b": "c", "d": "o"}
+
 // avoidFaults steers around parts of SCIP 10.0 where they fail.
 func (p *Plugin) avoidFaults() (err error) {
 	s, holds := p.scip, p.scip.HasConss(handlerName)
@@ -41,12 +47,18 @@ func (p *Plugin) avoidFaults() (err error) {
 		return nil
 	}
 	set := func(name string, value int) { err = errors.Join(err, setForRun(p, name, s.IntParam, value)) }
+	if safe, isUnsafe := withoutDualProofs[s.CharParam(paramBoundConflicts)]; isUnsafe {
+		err = setForRun(p, paramBoundConflicts, s.CharParam, safe)
+	}
 	// It loses the optimum on variables with one finite bound, as the terms' often are.
 	if holds && s.HasConss("SOS1") {
 		set("constraints/SOS1/maxtightenbds", 0)
 	}
 	// If the first LP is below the root, SCIP misjudges its bound, and its new columns can crash the NLP heuristic.
-	if s.IntParam("lp/solvefreq") < 0 {
+	// SCIP's nonlinear handler also cuts off nodes wrongly once it has columns in an LP that is not solved.
+	if frequency := s.IntParam("lp/solvefreq"); frequency < 1 && s.HasConss("nonlinear") {
+		set("lp/solvefreq", 1)
+	} else if frequency < 0 {
 		set("lp/solvefreq", 0)
 	}
 	// Such a restart keeps the fixed variables, and then the nonlinear handler's rows and the LP's cutoff can be wrong.

@@ -30,7 +30,7 @@ func (h handler) Presolve(count *scipgo.Reductions) (result scipgo.Result, err e
 	defer func() { err = errors.Join(err, pr.close()) }()
 	steps := []func(*scipgo.Reductions) (scipgo.Result, error){pr.tightenBounds, pr.simplify}
 	if state.passes == 1 && h.leads() {
-		steps = slices.Insert(steps, 1, pr.reduceSharedColumns, pr.startMethods)
+		steps = slices.Insert(steps, 1, pr.keepDomains, pr.reduceSharedColumns, pr.startMethods)
 	}
 	for _, step := range steps {
 		if result, err := step(count); err != nil || result == scipgo.Cutoff {
@@ -49,6 +49,15 @@ func (pr *problem) tightenBounds(count *scipgo.Reductions) (scipgo.Result, error
 		return scipgo.DidNotRun, err
 	}
 	return pr.propagate(true, &count.ChangedBounds)
+}
+
+func (pr *problem) keepDomains(count *scipgo.Reductions) (scipgo.Result, error) {
+	if pr.scip.Runs() > 1 {
+		return scipgo.DidNotRun, nil
+	}
+	rows := reduce.ImpliedDomains(pr.Model)
+	count.AddedConss += len(rows)
+	return scipgo.Success, pr.addRows("concave_domain", rows)
 }
 
 // reduceSharedColumns makes the reductions that pay when many terms share their variables.

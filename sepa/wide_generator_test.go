@@ -464,7 +464,7 @@ var (
 	scipOptions  = [][]string{
 		noPresolving, noPresolving,
 		{"propagating/maxroundsroot=0", "propagating/maxrounds=0"},
-		{"lp/solvefreq=-1", "heuristics/alns/freq=-1"}, // whose sub-SCIP can then crash in SCIP's nonlinear handler
+		{"lp/solvefreq=-1", "heuristics/alns/freq=-1", "heuristics/subnlp/freq=-1"}, // which can then crash SCIP alone
 		{"separating/maxroundsroot=0"}, {"misc/allowweakdualreds=FALSE"}, {"misc/allowstrongdualreds=FALSE"},
 		{"limits/autorestartnodes=1", "presolving/immrestartfac=0", "presolving/restartfac=0", "presolving/restartminred=0", "presolving/maxrestarts=3"},
 		{"heuristics/trivial/freq=-1", "heuristics/locks/freq=-1", "heuristics/oneopt/freq=-1", "heuristics/rounding/freq=-1", "heuristics/shifting/freq=-1"},

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/model"
@@ -139,6 +141,7 @@ func (s *stepper) Fixings(value float64) []Fixing {
 }
 
 func (s *stepper) Cuts() (cuts []linear.Form) {
+	const negligible = 1e-5
 	for b := 0; b < len(s.best.quotes); b++ {
 		block := &s.blocks[b]
 		for _, nth := range block.open {
@@ -148,7 +151,8 @@ func (s *stepper) Cuts() (cuts []linear.Form) {
 				form.Add(w, s.best.column[w])
 				heaviest = max(heaviest, -s.best.column[w])
 			}
-			if heaviest > 0 {
+			// Terms that the prices hardly count, as under a slack max-min, give a row that only misleads the LP.
+			if heaviest > negligible*floats.Norm(form.Coefs, math.Inf(1)) {
 				cuts = append(cuts, form.Scaled(1/heaviest))
 			}
 		}

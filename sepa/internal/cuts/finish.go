@@ -59,7 +59,20 @@ func (c *finisher) finish(cut Cut, x []float64) []Cut {
 	if !clean(&cut.Form, box) || !cut.Lasting && isTooSteep(cut.Form, box) || x != nil && !(-cut.At(x) > visible/5+model.RoundOff*cut.Magnitude(x)) {
 		return nil
 	}
+	if x != nil && repeatsBound(cut.Form, c.m.Node) {
+		return nil
+	}
 	return []Cut{cut}
+}
+
+// repeatsBound reports a row of one column that its bound implies. Only the LP's noise violates
+// it, and SCIP would drop it and be left with a point that is neither feasible nor cut off.
+func repeatsBound(row linear.Form, box lifting.Box) bool {
+	if len(row.Index) != 1 {
+		return false
+	}
+	least, _ := row.Range(box.Lower, box.Upper)
+	return least >= -model.Gap*math.Abs(row.Coefs[0])
 }
 
 // scaleOf brings a row's numbers to where an LP works well, and towards the wanted factor if that is above 1.

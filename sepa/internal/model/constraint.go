@@ -128,7 +128,7 @@ func blur(form linear.Form, lower, upper []float64) float64 {
 // unit is the power of two that brings a term's changes to where an LP sees them: up if
 // all of them are small, and down if even its last step before the top is huge.
 func (t *Term) unit(lower, upper []float64) float64 {
-	const huge, largest = 1e4, 1e6 // a term that is all but fixed has a spread of round-off, and must not grow by that
+	const huge, largest = 1e4, 1e4 // a term that is all but fixed has a spread of round-off, and must not grow by that
 	lo, hi := t.Curve.Clip(t.Form.Range(lower, upper))
 	if spread := upper[t.W] - lower[t.W]; 0 < spread && spread < 1 {
 		return math.Exp2(min(60, math.Ceil(-math.Log2(max(spread, math.Abs(upper[t.W])/largest)))))

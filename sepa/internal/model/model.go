@@ -59,7 +59,7 @@ type Model struct {
 // New returns a model with these columns, and nothing else.
 func New(box lifting.Box, profit []float64) *Model {
 	n := len(profit)
-	return &Model{Box: box, Profit: profit, Given: n, Held: n, Ledger: Ledger{Unseen: make([][2]int32, n)}}
+	return &Model{Box: box, Node: box, Profit: profit, Given: n, Held: n, Ledger: Ledger{Unseen: make([][2]int32, n)}}
 }
 
 // Columns counts the columns.

@@ -29,6 +29,23 @@ func DomainRow(t model.Term, box lifting.Box) (row linear.Row, ok bool) {
 	return row.Visible(), (linear.Finite(row.LHS) || linear.Finite(row.RHS)) && row.IsVisible()
 }
 
+// ImpliedDomains keeps the integer sum behind a continuous argument from where its term is infinite.
+// Otherwise log(z) under z <= a'x has a value at a'x = 0, thanks to the tolerance of that row.
+func ImpliedDomains(m *model.Model) (rows []linear.Row) {
+	isPole := func(t model.Term, edge float64) bool {
+		return linear.Finite(edge) && math.IsInf(t.Curve.Value(edge), -1)
+	}
+	for i, t := range m.Implied[:len(m.Terms)] {
+		if !isPole(t, t.Curve.Lo) && !isPole(t, t.Curve.Hi) || m.SmallestStep(m.Terms[i].Form) > 0 || m.SmallestStep(t.Form) == 0 {
+			continue
+		}
+		if row, ok := DomainRow(t, m.Box); ok && !slices.ContainsFunc(row.Index, func(column int32) bool { return int(column) >= m.Given }) {
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
 // Cardinalities returns sum x <= most for each budget over the terms' integer
 // columns in which the LP could buy a fraction more than that.
 func Cardinalities(m *model.Model, feastol float64) (rows []linear.Row) {
