@@ -20,7 +20,7 @@ func (p *Projection) Cuts(x []float64, share float64) (found []linear.Form) {
 		c := &p.choices[i]
 		s.least, s.isFound = x[c.w]-max(share*(p.Upper[c.w]-p.Lower[c.w]), model.Slack(model.RoundOff, x[c.w])), false
 		for _, threshold := range c.thresholds(x) {
-			s.try(c, threshold, x)
+			s.try(c, threshold)
 		}
 		if s.isFound {
 			s.best.Add(c.w, -1)
@@ -57,7 +57,7 @@ type separator struct {
 	isFound bool
 }
 
-func (s *separator) try(c *choice, threshold float64, x []float64) {
+func (s *separator) try(c *choice, threshold float64) {
 	form := linear.Form{Constant: c.offset + c.turn*float64(c.limit)*threshold}
 	for k := 0; k < len(c.options) && c.options[k].size > threshold; k++ {
 		if o := c.options[k]; o.gate < 0 {
