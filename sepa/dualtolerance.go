@@ -20,7 +20,7 @@ func (pr *problem) sharpenLP() error {
 	largest := floats.Norm(pr.Profit, math.Inf(1))
 	wanted := min(current*ordinaryRange/pr.widestRange(), max(2*finest*max(1, largest), pr.leastPrice(largest)/ordinaryRange))
 	wanted = max(finest, wanted, 1e-15*largest)
-	if wanted > current/10 {
+	if wanted > current/2 {
 		return nil
 	}
 	err := setForRun(pr.Plugin, name, pr.scip.RealParam, wanted)

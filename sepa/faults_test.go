@@ -117,6 +117,8 @@ func TestModelsAtTheEdgeOfSCIPsTolerancesKeepTheirOptima(t *testing.T) {
 		"slack-max-min":           {-0.080202331543, "relaxing/concavehull/effort=0.002 relaxing/concavehull/list=FALSE constraints/concave/propfreq=-1"},
 		"log-behind-a-row":        {975.111033318, "propagating/maxroundsroot=0 propagating/maxrounds=0 limits/autorestartnodes=1 presolving/maxrestarts=3"},
 		"cut-repeats-bound":       {4119346.11033, "separating/concave/knapsack=TRUE separating/concave/tworow=TRUE separating/concave/liftedtangents=FALSE"},
+		"large-numbers-cancel":    {260275955.294, "constraints/concave/propfreq=-1"},
+		"small-objective":         {0.000461828281568, "constraints/concave/repair=FALSE"},
 		"kept-product-without-lp": {-992.070736244, "lp/solvefreq=0 heuristics/alns/freq=-1 relaxing/concavehull/freq=-1 separating/concave/freq=-1"},
 	} {
 		t.Run(name, func(t *testing.T) {

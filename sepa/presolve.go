@@ -157,7 +157,7 @@ func (pr *problem) shrink(mb member, slots []int32) error {
 		return nil
 	}
 	shrunk, columns := pr.Shrunk(dataOf(cons).Constraint, mb.placement, slots)
-	if len(shrunk.Terms) == 0 && !shrunk.Row().IsVisible() {
+	if shrunk == nil || len(shrunk.Terms) == 0 && !shrunk.Row().IsVisible() {
 		return nil
 	}
 	return errors.Join(pr.addConstraint(cons.Name(), shrunk, columns), pr.scip.DeleteCons(cons))

@@ -99,21 +99,27 @@ func (m *Model) addArgument(t Term) int32 {
 }
 
 // Shrunk is the constraint without the inputs that are fixed or replaced, and the
-// terms that have become constant. columns are those of its inputs.
+// terms that have become constant. columns are those of its inputs. It is nil if large numbers
+// cancel there, since their round-off would then count as a violation.
 func (m *Model) Shrunk(c *Constraint, p Placement, slots []int32) (shrunk *Constraint, columns []int32) {
 	values, constants := make([]int32, len(c.Terms)), map[int32]float64{}
+	cancels := false
 	place := func(form linear.Form) (out linear.Form) {
+		largest := math.Abs(form.Constant)
 		form = m.Place(p, form, values)
 		out.Constant = form.Constant
 		for k, column := range form.Index {
+			value, isConstant := constants[column]
 			if int(column) < m.Given && m.IsFixed(column) {
-				out.Constant += form.Coefs[k] * m.Lower[column]
-			} else if value, ok := constants[column]; ok {
-				out.Constant += form.Coefs[k] * value
+				value, isConstant = m.Lower[column], true
+			}
+			if isConstant {
+				out.Constant, largest = out.Constant+form.Coefs[k]*value, max(largest, math.Abs(form.Coefs[k]*value))
 			} else {
 				out.Add(column, form.Coefs[k])
 			}
 		}
+		cancels = cancels || Margin(largest) > Slack(Gap, out.Constant)
 		return out
 	}
 	var terms []Term
@@ -127,6 +133,9 @@ func (m *Model) Shrunk(c *Constraint, p Placement, slots []int32) (shrunk *Const
 		}
 	}
 	sum := place(c.Sum)
+	if cancels {
+		return nil, nil
+	}
 	if len(terms) == 0 && !c.Equal {
 		sum.Constant -= Margin(2*math.Abs(sum.Constant) + math.Abs(c.Sum.Constant))
 	}
