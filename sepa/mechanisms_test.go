@@ -233,6 +233,15 @@ func TestListingEndsTheSolveOnAFlatObjective(t *testing.T) {
 	}
 }
 
+func TestBranchAndCutGoesFirstWherePatternsAreTooLongToPrice(t *testing.T) {
+	t.Parallel()
+	text := allocation(200, 8, utilities["log"], true, 1).cip()
+	o := solveText(t, text)
+	if o.require(t, solveText(t, text, "relaxing/concavehull/freq=-1").Primal); o.Nodes == 0 {
+		t.Error("the hull method kept its turn to the end")
+	}
+}
+
 // timeSolve reports SCIP's solving time, which leaves reading out.
 func timeSolve(b *testing.B, text, format string, options ...string) outcome {
 	b.Helper()

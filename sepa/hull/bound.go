@@ -3,6 +3,7 @@ package hull
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
@@ -42,15 +43,34 @@ func (r *relaxation) note(priced prices) {
 // objective that a point must exceed to be of use.
 func (m *Method) Relax(start []float64, value float64) error {
 	m.Value = value
-	return errors.Join(m.relaxRoot(start), m.closeLP())
+	return errors.Join(m.relaxRoot(start, false), m.closeLP())
 }
 
-func (m *Method) relaxRoot(start []float64) (err error) {
+// errLongPatterns ends a root that was asked to give way.
+var errLongPatterns = errors.New("the patterns are too long to price")
+
+// isLikeTangents reports that pricing was cut short in a block that no row confines. Its
+// patterns are then so long that their hull is hardly tighter than the LP's tangents.
+func (m *Method) isLikeTangents(priced prices) bool {
+	for b, q := range priced.quotes {
+		if q.bound > q.worth+model.Slack(model.Gap, q.worth) && !slices.ContainsFunc(m.blocks[b].cells, cell.isConfined) {
+			return true
+		}
+	}
+	return false
+}
+
+func (m *Method) relaxRoot(start []float64, mayGiveWay bool) (err error) {
 	hints := make([]pattern, len(m.blocks))
 	for b := 0; start != nil && b < len(hints); b++ {
 		hints[b] = m.blocks[b].patternAt(start, 0)
 	}
-	centre, seen, ok := m.warmStart(hints)
+	givesWay := func(centre prices) bool { return mayGiveWay && m.isLikeTangents(centre) }
+	centre, seen, ok := m.warmStart(hints, givesWay)
+	if ok && givesWay(centre) {
+		m.Bound = min(m.Bound, m.whole.Attainable(centre.bound))
+		return errLongPatterns
+	}
 	r := relaxation{centre: centre, best: centre}
 	if ok && centre.bound > m.cutoff() && len(centre.rows) > 0 {
 		if err = m.openLP(); err != nil {

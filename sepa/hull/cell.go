@@ -74,7 +74,7 @@ func (c *cell) addSide(b *block, form linear.Form, side float64, position []int3
 			moving.Add(at, coef*it.sign)
 		}
 	}
-	hasTerms := slices.ContainsFunc(l.perTerm, func(coef float64) bool { return coef != 0 })
+	hasTerms := !l.isLinear()
 	switch {
 	case hasTerms || len(moving.Index) > 1:
 	case len(moving.Index) == 0:
@@ -252,4 +252,13 @@ func (l *limit) allows(used float64, values []float64) bool {
 		}
 	}
 	return used <= l.room
+}
+
+// isConfined reports a limit that keeps patterns short, or that has a term.
+func (c cell) isConfined() bool {
+	return slices.ContainsFunc(c.limits, func(l limit) bool { return l.packs || !l.isLinear() })
+}
+
+func (l *limit) isLinear() bool {
+	return !slices.ContainsFunc(l.perTerm, func(coef float64) bool { return coef != 0 })
 }

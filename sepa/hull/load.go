@@ -107,3 +107,28 @@ func (p *pricer) trueWorth() float64 {
 	}
 	return b.worth(p.current, p.prices)
 }
+
+// lastChance is the place in the part's offers stack[from:to] from which on they cannot make up for a broken linear limit.
+func (p *pricer) lastChance(pt *part, from, to int) (end int) {
+	end = to
+	for r, used := range p.used {
+		l := &p.cell.limits[r]
+		excess := used - l.room
+		if l.packs || excess <= 0 || !l.isLinear() {
+			continue
+		}
+		for _, o := range p.offers[pt.to:] {
+			excess += o.count * min(0, l.perStep[o.item])
+		}
+		at := to
+		for ; at > from && excess > 0; at-- {
+			o := &p.offers[p.stack[at-1]]
+			excess += o.count * min(0, l.perStep[o.item])
+		}
+		if excess > 0 {
+			return from
+		}
+		end = min(end, at+1)
+	}
+	return end
+}

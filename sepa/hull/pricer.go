@@ -280,7 +280,7 @@ func (p *pricer) visit(k int, z, cost float64, from, to int) {
 	p.steps += 2 * (to - from)
 	last := len(p.stack)
 	if math.IsInf(gains, 1) || p.promising(value-cost+gains+min(bestGain, 0)) {
-		for next := first; next < last && !p.abandoned && p.promising(p.relaxation(pt, z, value, next, last)-cost); next++ {
+		for next, end := first, p.lastChance(pt, first, last); next < end && !p.abandoned && p.promising(p.relaxation(pt, z, value, next, last)-cost); next++ {
 			p.branch(k, z, cost, next, last)
 		}
 	}

@@ -1,6 +1,7 @@
 package hull
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -46,7 +47,11 @@ func (s *stepper) Step(turn method.Turn) (findings method.Findings, err error) {
 	if s.rootSteps > 0 && (!s.tree.atRoot.isUnfinished || s.rootSteps == maxRootSteps) {
 		err = s.closeGap(turn.Budget, found)
 	} else {
-		err = s.relax(turn.Incumbent)
+		err = s.relax(turn)
+		if errors.Is(err, errLongPatterns) {
+			s.rootSteps = 0
+			return method.Findings{Bound: s.Bound, Work: s.work() - before, Forgone: s.stepLimit, State: method.Resting}, nil
+		}
 		findings.Note = fmt.Sprintf("after %d pricing rounds", s.Rounds)
 		if s.tree.atRoot.isUnfinished {
 			findings.State = method.Resting // long patterns converge slowly, and cuts serve them well
@@ -63,11 +68,11 @@ func (s *stepper) Step(turn method.Turn) (findings method.Findings, err error) {
 	return findings, err
 }
 
-func (s *stepper) relax(incumbent []float64) (err error) {
+func (s *stepper) relax(turn method.Turn) (err error) {
 	if s.rootSteps++; s.rootSteps > 1 {
 		err = s.resumeRoot()
 	} else if s.rootValue = math.Inf(-1); s.whole.IsSeparable() || s.narrowRoot(nil) {
-		err = s.relaxRoot(incumbent)
+		err = s.relaxRoot(turn.Incumbent, turn.IsFirst)
 	}
 	s.rootWork = s.work()
 	cannotBranch := !s.canBranch()

@@ -18,15 +18,15 @@ const (
 )
 
 // warmStart returns good multipliers and patterns that are best near them. ok is
-// false if the host stopped it.
-func (m *Method) warmStart(hints []pattern) (centre prices, seen [][]pattern, ok bool) {
+// false if the host stopped it. It ends early at multipliers that it is told to give up at.
+func (m *Method) warmStart(hints []pattern, givesUp func(prices) bool) (centre prices, seen [][]pattern, ok bool) {
 	if centre, ok = m.uniformPrices(hints); !ok || math.IsInf(centre.estimate, 0) {
 		return centre, [][]pattern{centre.patterns()}, ok
 	}
 
 	// Deflected subgradient steps, whose length follows their success.
 	current, direction, length := centre, make([]float64, len(centre.rows)), firstStep*m.typicalPrice(centre)
-	for round := 0; round < subgradientRounds && m.steps < m.stepLimit/4; round++ {
+	for round := 0; round < subgradientRounds && m.steps < m.stepLimit/4 && !givesUp(centre); round++ {
 		norm := 0.0
 		for r, excess := range m.excess(current) {
 			direction[r] = deflection*direction[r] + excess/m.master.units[r]

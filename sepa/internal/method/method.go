@@ -29,6 +29,7 @@ type Turn struct {
 	Incumbent []float64 // or nil
 	Guide     []float64 // an LP's point, or nil
 	Budget    int       // of work, which a step may exceed if it cannot be split
+	IsFirst   bool      // the method has done no work in this solve
 }
 
 // State says whether a method can go on.
@@ -43,12 +44,13 @@ const (
 
 // Findings are the result of a step.
 type Findings struct {
-	Points [][]float64 // only their integer columns and those that follow from nothing count
-	Bound  float64     // on the objective of any point that exceeds the turn's value; +Inf if there is none
-	Work   int
-	Bytes  int // that the method now holds
-	State  State
-	Note   string // for the log, to follow the bound
+	Points  [][]float64 // only their integer columns and those that follow from nothing count
+	Bound   float64     // on the objective of any point that exceeds the turn's value; +Inf if there is none
+	Work    int
+	Forgone int // work that it left undone to let branch-and-cut go first, and waits as if it had done
+	Bytes   int // that the method now holds
+	State   State
+	Note    string // for the log, to follow the bound
 }
 
 // Fixing is the value that a column has in every point better than the incumbent.

@@ -157,12 +157,12 @@ func (s *Scheduler) step(name string, e *entry, host Host, work *int) (State, er
 	if s.Closes(turn.Value) {
 		return Done, nil
 	}
-	turn.Budget = e.window - *work
+	turn.Budget, turn.IsFirst = e.window-*work, *work == 0 && s.history[name] == record{}
 	findings, err := e.method.Step(turn)
 	if err != nil {
 		return Done, err
 	}
-	*work, e.bytes = *work+max(1, findings.Work), findings.Bytes
+	*work, e.bytes = *work+max(1, findings.Work+findings.Forgone), findings.Bytes
 	findings.Bound = max(findings.Bound, turn.Value)
 	e.bound = min(e.bound, findings.Bound)
 	return findings.State, s.Report(name, findings, host)

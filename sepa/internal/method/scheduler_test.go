@@ -71,3 +71,26 @@ func TestAMethodThatRestsDoesSoAcrossAChangeOfModel(t *testing.T) {
 		}
 	}
 }
+
+// yielder gives way at its first step.
+type yielder struct{ firsts, steps int }
+
+func (*yielder) Close() error { return nil }
+
+func (y *yielder) Step(turn Turn) (Findings, error) {
+	if y.steps++; turn.IsFirst {
+		y.firsts++
+	}
+	return Findings{Bound: 2, Work: 1, Forgone: restersWork, State: Resting}, nil
+}
+
+func TestAMethodThatGivesWayWaitsAsAfterAWholeTurn(t *testing.T) {
+	y, history := &yielder{}, History{}
+	kind := Kind{Name: "yielder", Window: 1000, Start: func(*model.Model) (Method, error) { return y, nil }}
+	for _, step := range []struct{ work, steps int }{{0, 1}, {restersWork, 1}, {restersWork + 1, 2}} {
+		s := NewScheduler(modeltest.Draw(1, modeltest.Shape{Functions: modeltest.Concave}).Model, history)
+		if err := s.Offer(kind, &idleHost{step.work}, func(Method) error { return nil }); err != nil || y.steps != step.steps || y.firsts != 1 {
+			t.Fatalf("%+v after %d units of branch-and-cut, want %d steps (%v)", *y, step.work, step.steps, err)
+		}
+	}
+}
