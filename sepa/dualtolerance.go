@@ -13,21 +13,20 @@ import (
 
 // sharpenLP lowers the dual tolerance where prices below it still move the objective: along a wide range,
 // or on a row that is large beside the objective.
-func (pr *problem) sharpenLP() error {
+func (pr *problem) sharpenLP() (err error) {
 	const name, finest, ordinaryRange = "numerics/dualfeastol", 1e-10, 100
 	current := pr.scip.RealParam(name)
 	// The LP fails if it is asked for more digits than its largest cost leaves.
 	largest := floats.Norm(pr.Profit, math.Inf(1))
 	wanted := min(current*ordinaryRange/pr.widestRange(), max(2*finest*max(1, largest), pr.leastPrice(largest)/ordinaryRange))
 	wanted = max(finest, wanted, 1e-15*largest)
-	if wanted > current/2 {
-		return nil
+	if wanted <= current/2 {
+		err = setForRun(pr.Plugin, name, pr.scip.RealParam, wanted)
 	}
-	err := setForRun(pr.Plugin, name, pr.scip.RealParam, wanted)
-	if wanted > finest || err != nil {
+	if err != nil || wanted > finest && pr.leastPrice(1) >= current {
 		return err
 	}
-	// At such ranges the dual simplex passes the cutoff on bases that only look dual feasible.
+	// At such ranges and coefficients, the dual simplex passes the cutoff on bases that only look dual feasible.
 	return setForRun(pr.Plugin, "lp/disablecutoff", pr.scip.IntParam, 1)
 }
 

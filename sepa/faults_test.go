@@ -119,6 +119,7 @@ func TestModelsAtTheEdgeOfSCIPsTolerancesKeepTheirOptima(t *testing.T) {
 		"cut-repeats-bound":       {4119346.11033, "separating/concave/knapsack=TRUE separating/concave/tworow=TRUE separating/concave/liftedtangents=FALSE"},
 		"large-numbers-cancel":    {260275955.294, "constraints/concave/propfreq=-1"},
 		"small-objective":         {0.000461828281568, "constraints/concave/repair=FALSE"},
+		"huge-row":                {5.68656261701, "presolving/maxrounds=0 misc/usesymmetry=0 combination"},
 		"kept-product-without-lp": {-992.070736244, "lp/solvefreq=0 heuristics/alns/freq=-1 relaxing/concavehull/freq=-1 separating/concave/freq=-1"},
 	} {
 		t.Run(name, func(t *testing.T) {
