@@ -1,6 +1,7 @@
 package sepa
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -26,8 +27,9 @@ func (pr *problem) sharpenLP() (err error) {
 	if err != nil || wanted > finest && pr.leastPrice(1) >= current {
 		return err
 	}
-	// At such ranges and coefficients, the dual simplex passes the cutoff on bases that only look dual feasible.
-	return setForRun(pr.Plugin, "lp/disablecutoff", pr.scip.IntParam, 1)
+	// At such ranges and coefficients, the dual simplex passes the cutoff on bases that only look dual feasible,
+	// and a dual proof drops coefficients that matter.
+	return errors.Join(setForRun(pr.Plugin, "lp/disablecutoff", pr.scip.IntParam, 1), pr.dropDualProofs("conflict/useinflp"))
 }
 
 // widestRange is over the columns of the terms, those that an equation ties to them, and those with tiny costs.

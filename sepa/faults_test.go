@@ -120,6 +120,8 @@ func TestModelsAtTheEdgeOfSCIPsTolerancesKeepTheirOptima(t *testing.T) {
 		"large-numbers-cancel":    {260275955.294, "constraints/concave/propfreq=-1"},
 		"small-objective":         {0.000461828281568, "constraints/concave/repair=FALSE"},
 		"huge-row":                {5.68656261701, "presolving/maxrounds=0 misc/usesymmetry=0 combination"},
+		"wide-dual-proof":         {-1.76254728334, "heuristics/concavesearch/freq=-1 constraints/concave/repair=FALSE constraints/concave/propfreq=-1"},
+		"tight-leaf":              {1742038.03957, "presolving/maxrounds=0 misc/usesymmetry=0 separating/maxroundsroot=0 misc/allowweakdualreds=FALSE heuristics/concavesearch/freq=-1"},
 		"kept-product-without-lp": {-992.070736244, "lp/solvefreq=0 heuristics/alns/freq=-1 relaxing/concavehull/freq=-1 separating/concave/freq=-1"},
 	} {
 		t.Run(name, func(t *testing.T) {

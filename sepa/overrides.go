@@ -36,9 +36,15 @@ func (o override) undo(s *scipgo.SCIP) error {
 
 const paramBoundConflicts = "conflict/useboundlp"
 
-// withoutDualProofs maps that parameter's values to the nearest safe ones. SCIP 10.0 forgets that it has scaled
-// a proof whose side is zero, as under an empty incumbent, and the next incumbent then tightens it too far.
+// withoutDualProofs maps a choice of conflict analyses to the same without dual proofs.
 var withoutDualProofs = map[string]string{"b": "c", "d": "o"}
+
+func (p *Plugin) dropDualProofs(name string) error {
+	if rest, hasProofs := withoutDualProofs[p.scip.CharParam(name)]; hasProofs {
+		return setForRun(p, name, p.scip.CharParam, rest)
+	}
+	return nil
+}
 
 // avoidFaults steers around parts of SCIP 10.0 where they fail.
 func (p *Plugin) avoidFaults() (err error) {
@@ -47,9 +53,9 @@ func (p *Plugin) avoidFaults() (err error) {
 		return nil
 	}
 	set := func(name string, value int) { err = errors.Join(err, setForRun(p, name, s.IntParam, value)) }
-	if safe, isUnsafe := withoutDualProofs[s.CharParam(paramBoundConflicts)]; isUnsafe {
-		err = setForRun(p, paramBoundConflicts, s.CharParam, safe)
-	}
+	// SCIP 10.0 forgets that it has scaled a proof whose side is zero, as under an empty
+	// incumbent, and the next incumbent then tightens it too far.
+	err = p.dropDualProofs(paramBoundConflicts)
 	// It loses the optimum on variables with one finite bound, as the terms' often are.
 	if holds && s.HasConss("SOS1") {
 		set("constraints/SOS1/maxtightenbds", 0)

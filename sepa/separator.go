@@ -33,10 +33,24 @@ func (pr *problem) separate() (scipgo.Result, error) {
 	pr.readBounds()
 	cutter := pr.prepareCutter()
 	x, err := pr.point(scipgo.Sol{})
+	// Cuts leave the LP of a leaf no room, and round-off can then make it look infeasible.
+	if err == nil && s.Depth() > 0 && pr.isLeaf() {
+		_, err = pr.submit(x, pr.heuristic)
+	}
 	if err != nil {
 		return scipgo.DidNotRun, err
 	}
 	return pr.addCounted(cutter.Separate(x, cuts.Progress{Nodes: s.Nodes(), IsRoot: s.Depth() == 0, Gap: s.CutoffBound() + pr.Objective(x)}))
+}
+
+// isLeaf reports that the node fixes every integer column.
+func (pr *problem) isLeaf() bool {
+	for column, isContinuous := range pr.Continuous[:pr.Given] {
+		if !isContinuous && pr.Node.Lower[column] < pr.Node.Upper[column] {
+			return false
+		}
+	}
+	return true
 }
 
 func (p *Plugin) cutsOnRows() bool {
