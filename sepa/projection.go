@@ -2,6 +2,7 @@ package sepa
 
 import (
 	"errors"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -105,7 +106,8 @@ func (h chooser) Check(conss []scipgo.Cons, sol scipgo.Sol, _ bool) (bool, error
 	return err == nil && c.Holds(x), err
 }
 
-// Enforce lets a point pass that no cut can reach. The bound is then too high but valid, and the outer SCIP judges the point.
+// Enforce lets a point pass that no cut can reach, unless that closes the node. The bound is then too high
+// but valid, and the outer SCIP judges the point.
 func (h chooser) Enforce(sol scipgo.Sol, pseudo, _ bool) (scipgo.Result, error) {
 	if holds, err := h.Check(h.scip.ConssOf(choicesName), sol, false); holds || err != nil {
 		return scipgo.Feasible, err
@@ -113,10 +115,20 @@ func (h chooser) Enforce(sol scipgo.Sol, pseudo, _ bool) (scipgo.Result, error) 
 		return scipgo.SolveLP, nil
 	}
 	result, err := h.separate(sol, 0)
-	if result == scipgo.DidNotFind {
-		result = scipgo.Feasible
+	switch {
+	case err != nil || result != scipgo.DidNotFind:
+		return result, err
+	case h.plugin != nil && h.isClosed(h.scip.WorkingObjective(sol)):
+		return scipgo.Cutoff, nil // nothing beats the point's true value by as much as the LP can tell apart
 	}
-	return result, err
+	return scipgo.Feasible, nil
+}
+
+// isClosed compares a node's bound with the incumbent, at the finer scale of the inner and the outer objective.
+func (h chooser) isClosed(bound float64) bool {
+	s := h.scip
+	outer := s.ConssOf(choicesName)[0].Data().(choices).Constant + s.OriginalObjective(bound)
+	return bound >= s.CutoffBound()-model.Slack(s.Feastol()/10, min(math.Abs(bound), math.Abs(outer)))
 }
 
 func (h chooser) Separate(bool) (scipgo.Result, error) {

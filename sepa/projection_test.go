@@ -41,3 +41,36 @@ func TestAProjectionWithGeneralIntegersStartsFromTheSearchAndKeepsTheOptimum(t *
 		}
 	}
 }
+
+// limitedChoice opens sites at a cost. Each customer patronises one open site, and spends more at a better one.
+func limitedChoice(sites, customers int, seed uint64) *problem {
+	rng := rand.New(rand.NewPCG(seed, 6))
+	p := &problem{maximize: true}
+	for range sites {
+		p.variables = append(p.variables, variable{upper: 1, integer: true, objective: -2000})
+	}
+	for range customers {
+		one, appeal := relation{lhs: -inf, rhs: 1}, make([]float64, len(p.variables)+sites)
+		for site := range sites {
+			y := len(p.variables)
+			p.variables, one.linear = append(p.variables, variable{upper: 1, integer: true}), with(one.linear, y, 1)
+			p.relations = append(p.relations, relation{lhs: -inf, linear: with(unit(y, 1), site, -1)})
+			appeal[y] = float64(1+rng.IntN(6)) / 4 * (1 + 1e-8*rng.Float64()) // near ties leave violations that no cut can reach
+		}
+		share := saturating(affine(appeal, 1, 0))
+		p.relations = append(p.relations, one, relation{rhs: inf, linear: unit(len(p.variables), -1), nonlinear: &share})
+		p.variables = append(p.variables, variable{upper: 1, objective: 10 + 990*rng.Float64()})
+	}
+	return p
+}
+
+func TestNoiseInAProjectionsLPDoesNotLeaveTheGapOpen(t *testing.T) {
+	t.Parallel()
+	for _, seed := range []uint64{35, 67, 82} {
+		text := limitedChoice(12, 30, seed).cip()
+		o := solveText(t, text)
+		if o.require(t, solveText(t, text, "constraints/concave/project=FALSE").Primal); o.Nodes > 0 {
+			t.Errorf("seed %d: %d nodes outside the projection", seed, o.Nodes)
+		}
+	}
+}
