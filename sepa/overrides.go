@@ -17,7 +17,7 @@ type override struct {
 }
 
 // setForRun skips a parameter that does not exist, since a copy of SCIP may lack its plugin.
-func setForRun[T int | float64 | string](p *Plugin, name string, get func(string) T, value T) error {
+func setForRun[T bool | int | float64 | string](p *Plugin, name string, get func(string) T, value T) error {
 	if !p.scip.HasParam(name) || p.scip.IsParamFixed(name) || slices.ContainsFunc(p.run.overridden, func(o override) bool { return o.name == name }) {
 		return nil
 	}
@@ -56,9 +56,11 @@ func (p *Plugin) avoidFaults() (err error) {
 	// SCIP 10.0 forgets that it has scaled a proof whose side is zero, as under an empty
 	// incumbent, and the next incumbent then tightens it too far.
 	err = p.dropDualProofs(paramBoundConflicts)
-	// It loses the optimum on variables with one finite bound, as the terms' often are.
 	if holds && s.HasConss("SOS1") {
+		// It loses the optimum on variables with one finite bound, as the terms' often are.
 		set("constraints/SOS1/maxtightenbds", 0)
+		// Its rounding for disjoint sets writes to fixed variables, which crashes a sub-MIP.
+		err = errors.Join(err, setForRun(p, "constraints/SOS1/autosos1branch", s.BoolParam, false))
 	}
 	// If the first LP is below the root, SCIP misjudges its bound, and its new columns can crash the NLP heuristic.
 	// SCIP's nonlinear handler also cuts off nodes wrongly once it has columns in an LP that is not solved.
