@@ -93,7 +93,7 @@ func (pr *problem) enforce(v violation, bound float64, pseudo bool) (scipgo.Resu
 			return result, err
 		}
 	}
-	if _, err = pr.submit(v.x, pr.heuristic); err != nil || isClosed(s.Feastol()/10) {
+	if _, err = pr.submit(v.x, pr.heuristic); err != nil || isClosed(lpResolution(s)) {
 		return scipgo.Cutoff, err // nothing beats it by as much as the LP can tell apart
 	}
 	if v.isTolerable && pr.hasContinuousArgument(v.terms) {
@@ -104,6 +104,9 @@ func (pr *problem) enforce(v violation, bound float64, pseudo bool) (scipgo.Resu
 	}
 	return pr.branch(v, pseudo, isClosed(s.Feastol()))
 }
+
+// lpResolution is the least relative difference in the objective that the LP can tell apart.
+func lpResolution(s *scipgo.SCIP) float64 { return s.Feastol() / 10 }
 
 func (pr *problem) hasContinuousArgument(terms []int) bool {
 	return slices.ContainsFunc(terms, func(t int) bool {

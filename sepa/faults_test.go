@@ -134,16 +134,10 @@ func TestModelsAtTheEdgeOfSCIPsTolerancesKeepTheirOptima(t *testing.T) {
 // A dive in RENS would round this SOS1 constraint by writing zero to a variable that is fixed at 2.
 func TestASubMIPSurvivesAFixedVariableInAnSOS1(t *testing.T) {
 	t.Parallel()
-	s, _ := newSCIP(t, "separating/maxroundsroot=0", "misc/allowstrongdualreds=FALSE", "constraints/concave/repair=FALSE", "tangents")
-	read(t, s, fixture("fixed-in-sos1.cip"), "cip")
-	addLazyRows(t, s, []relation{{lhs: -inf, rhs: 4, linear: []float64{0.625, 0, 0, 0.125, 0, 0, 1.625, 0.375}}})
-	if err := s.Solve(t.Context()); err != nil {
-		t.Fatal(err)
-	}
-	defer s.Free()
-	if value := s.Progress().Primal; s.Status() != scipgo.Optimal || math.Abs(value+0.75) > 1e-6 {
-		t.Errorf("%v at %v, want -0.75", s.Status(), value)
-	}
+	solveWith(t, func(s *scipgo.SCIP) {
+		read(t, s, fixture("fixed-in-sos1.cip"), "cip")
+		addLazyRows(t, s, []relation{{lhs: -inf, rhs: 4, linear: []float64{0.625, 0, 0, 0.125, 0, 0, 1.625, 0.375}}})
+	}, "separating/maxroundsroot=0", "misc/allowstrongdualreds=FALSE", "constraints/concave/repair=FALSE", "tangents").require(t, -0.75)
 }
 
 // SCIP's NLP heuristic would copy this model before the LP adds its columns, and then crash.

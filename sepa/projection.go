@@ -128,7 +128,7 @@ func (h chooser) Enforce(sol scipgo.Sol, pseudo, _ bool) (scipgo.Result, error) 
 func (h chooser) isClosed(bound float64) bool {
 	s := h.scip
 	outer := s.ConssOf(choicesName)[0].Data().(choices).Constant + s.OriginalObjective(bound)
-	return bound >= s.CutoffBound()-model.Slack(s.Feastol()/10, min(math.Abs(bound), math.Abs(outer)))
+	return bound >= s.CutoffBound()-model.Slack(lpResolution(s), min(math.Abs(bound), math.Abs(outer)))
 }
 
 func (h chooser) Separate(bool) (scipgo.Result, error) {
