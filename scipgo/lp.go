@@ -3,7 +3,11 @@ package scipgo
 // #include "bridge.h"
 import "C"
 
-import "errors"
+import (
+	"errors"
+	"math"
+	"slices"
+)
 
 // LP is a minimising linear program in SCIP's LP solver, apart from any SCIP problem.
 type LP struct {
@@ -44,8 +48,19 @@ func (lp *LP) Free() error {
 	return check(C.dl_SCIPlpiFree(&c))
 }
 
+// ErrHugeNumber refuses a cost or a coefficient that is not a number below 1e20. SoPlex writes outside
+// its arrays when its ratio test meets such a one.
+var ErrHugeNumber = errors.New("a linear program cannot hold a cost or a coefficient of 1e20 or more")
+
+func hasHugeNumber(numbers []float64) bool {
+	return slices.ContainsFunc(numbers, func(number float64) bool { return !(math.Abs(number) < 1e20) })
+}
+
 // AddColumns appends columns. The entries of column i begin at starts[i] in rows and coefs.
 func (lp *LP) AddColumns(costs, lower, upper []float64, starts, rows []int32, coefs []float64) error {
+	if hasHugeNumber(costs) || hasHugeNumber(coefs) {
+		return ErrHugeNumber
+	}
 	n := len(costs)
 	lp.columns += n
 	return check(C.dl_SCIPlpiAddCols(lp.c, C.int(n), first[C.double](costs), lp.clamped(lower[:n]), lp.clamped(upper[:n]), nil,
@@ -54,6 +69,9 @@ func (lp *LP) AddColumns(costs, lower, upper []float64, starts, rows []int32, co
 
 // SetCosts changes the costs of the first columns.
 func (lp *LP) SetCosts(costs []float64) error {
+	if hasHugeNumber(costs) {
+		return ErrHugeNumber
+	}
 	return check(C.dl_SCIPlpiChgObj(lp.c, C.int(len(costs)), firstColumns(len(costs)), first[C.double](costs)))
 }
 

@@ -99,6 +99,11 @@ func (s *SCIP) OriginalObjective(working float64) float64 {
 	return s.fromSCIP(C.dl_SCIPretransformObj(s.c, s.toSCIP(working)))
 }
 
+// WorkingValue is the inverse of [SCIP.OriginalObjective].
+func (s *SCIP) WorkingValue(original float64) float64 {
+	return s.fromSCIP(C.dl_SCIPtransformObj(s.c, s.toSCIP(original)))
+}
+
 // Depth is the depth of the current node, 0 at the root.
 func (s *SCIP) Depth() int { return int(C.dl_SCIPgetDepth(s.c)) }
 

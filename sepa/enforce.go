@@ -80,7 +80,7 @@ func (h handler) Enforce(sol scipgo.Sol, pseudo, alreadyViolated bool) (scipgo.R
 // enforce deals with a violating point whose objective, bound, is the least in the node.
 func (pr *problem) enforce(v violation, bound float64, pseudo bool) (scipgo.Result, error) {
 	s := pr.scip
-	isClosed := func(tolerance float64) bool { return bound >= s.CutoffBound()-model.Slack(tolerance, bound) }
+	isClosed := func(tolerance float64) bool { return bound >= s.CutoffBound()-pr.Resolution(tolerance, -bound) }
 	err := pr.submitRejected()
 	if err == nil && (v.isTolerable || s.BoolParam(paramRepair) || pr.Terms[v.terms[0]].Equal) {
 		_, err = pr.submit(v.x, pr.heuristic)

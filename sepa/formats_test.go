@@ -2,6 +2,7 @@ package sepa_test
 
 import (
 	"fmt"
+	"iter"
 	"math"
 	"strings"
 )
@@ -140,9 +141,30 @@ type relation struct {
 // problem lists its integer variables first.
 type problem struct {
 	maximize  bool
+	offset    float64 // of the objective, which only .cip writes
 	variables []variable
 	relations []relation
 	extras    []string // constraints of other kinds, which only .cip writes
+}
+
+// pointsOf yields every integer point within the variables' bounds, in one slice.
+func pointsOf(variables []variable) iter.Seq[[]float64] {
+	return func(yield func(x []float64) bool) {
+		x := make([]float64, len(variables))
+		var visit func(i int) bool
+		visit = func(i int) bool {
+			if i == len(variables) {
+				return yield(x)
+			}
+			for x[i] = variables[i].lower; x[i] <= variables[i].upper; x[i]++ {
+				if !visit(i + 1) {
+					return false
+				}
+			}
+			return true
+		}
+		visit(0)
+	}
 }
 
 var inf = math.Inf(1)
@@ -150,8 +172,8 @@ var inf = math.Inf(1)
 func (p *problem) cip() string {
 	number := func(x float64) string { return strings.NewReplacer("Inf", "inf").Replace(fmt.Sprint(x)) }
 	var text strings.Builder
-	fmt.Fprintf(&text, "STATISTICS\n  Problem name     : test\nOBJECTIVE\n  Sense            : %s\nVARIABLES\n",
-		map[bool]string{true: "maximize", false: "minimize"}[p.maximize])
+	fmt.Fprintf(&text, "STATISTICS\n  Problem name     : test\nOBJECTIVE\n  Sense            : %s\n  Offset           : %v\nVARIABLES\n",
+		map[bool]string{true: "maximize", false: "minimize"}[p.maximize], p.offset)
 	for i, v := range p.variables {
 		kind := map[bool]string{true: "integer", false: "continuous"}[v.integer]
 		if v.isBinary() {

@@ -96,6 +96,7 @@ func readColumns(s *scipgo.SCIP, vars []scipgo.Var) *model.Model {
 			m.Unseen[column] = [2]int32{columns.DownLocks[column], columns.UpLocks[column]}
 		}
 	}
+	m.Offset = s.WorkingValue(0)
 	m.Partial, m.MayDropWorse = !s.IsPlainSolve(), s.AllowsWeakDualReductions()
 	m.MayDropEqual = m.MayDropWorse && s.AllowsDualReductions()
 	return m

@@ -431,23 +431,7 @@ func (w *wide) worth(x []float64) (value float64) {
 	return value
 }
 
-// points yields every integer point of the box, in one slice.
-func (w *wide) points(yield func(x []float64) bool) {
-	x := make([]float64, w.integers)
-	var visit func(i int) bool
-	visit = func(i int) bool {
-		if i == w.integers {
-			return yield(x)
-		}
-		for x[i] = w.variables[i].lower; x[i] <= w.variables[i].upper; x[i]++ {
-			if !visit(i + 1) {
-				return false
-			}
-		}
-		return true
-	}
-	visit(0)
-}
+func (w *wide) points(yield func(x []float64) bool) { pointsOf(w.variables[:w.integers])(yield) }
 
 func (w *wide) enumerate() float64 {
 	best := -inf

@@ -17,6 +17,9 @@ const (
 	closeEnough = 1e-4
 	// extraColumns is how many patterns a round may add beside each block's best.
 	extraColumns = 200
+	// priceRange is how many times the largest gain a multiplier may be. At a node without
+	// a solution they would grow without end, and the LP solver does not survive that.
+	priceRange = 1e9
 )
 
 // relaxation is where column generation stands at one node.
@@ -118,7 +121,7 @@ func (m *Method) converge(r *relaxation, level care, budget int) error {
 	ms, typical, limit := m.master, m.typicalPrice(r.centre), m.work()+budget
 	radius, iterationsLeft := max(r.radius, firstRadius)*typical, int(m.settings.Effort*iterationsPerRow*float64(len(ms.lhs)))
 	defer m.priceLightly()
-	for r.isUnfinished = false; r.best.bound > m.cutoff() && radius < 1e9*typical; {
+	for r.isUnfinished = false; r.best.bound > m.cutoff() && m.isAffordable(r.centre, radius); {
 		if r.isUnfinished, r.radius = m.work() >= limit || iterationsLeft <= 0, radius/typical; r.isUnfinished {
 			break
 		}
@@ -170,6 +173,16 @@ func (m *Method) converge(r *relaxation, level care, budget int) error {
 		}
 	}
 	return nil
+}
+
+// isAffordable reports whether all multipliers within the radius of the centre are in range.
+func (m *Method) isAffordable(centre prices, radius float64) bool {
+	for r, u := range centre.rows {
+		if !(math.Abs(u)*m.master.units[r]+radius < m.highestPrice) {
+			return false
+		}
+	}
+	return true
 }
 
 func (m *Method) priceLightly() { m.pricingLimit = max(1000, m.stepLimit/20/len(m.model.Terms)) }

@@ -23,7 +23,7 @@ type listing struct {
 	allowance       float64
 	tableOverflowed bool
 	steps           int
-	count           int // of the patterns in the last problem that was solved
+	solved          [][]pattern // by block, those of the last MIP that was solved
 }
 
 // listMore lists the patterns within the next allowance, and solves the problem over them. It
@@ -32,10 +32,10 @@ type listing struct {
 func (m *Method) listMore(budget int, found func(x []float64) error) (ok bool, err error) {
 	l, growth := &m.listing, 2.0
 	if l.allowance == 0 {
-		l.allowance, l.count = m.firstAllowance(), -1
+		l.allowance = m.firstAllowance()
 	}
 	// One problem for the whole gap is cheaper than two for most of it.
-	if gap := max(0, m.best.bound-m.cutoff()) + m.Tolerance(); gap < 4*l.allowance && l.count >= 0 || gap < l.allowance {
+	if gap := max(0, m.best.bound-m.cutoff()) + m.Tolerance(); gap < 4*l.allowance && l.solved != nil || gap < l.allowance {
 		l.allowance = gap
 	}
 	if !(l.allowance < 1e15) || m.best.quotes == nil {
@@ -46,7 +46,7 @@ func (m *Method) listMore(budget int, found func(x []float64) error) (ok bool, e
 		return false, nil
 	}
 	m.Patterns = total
-	ms, isSolved := m.master, total == l.count // the same patterns give a MIP the same answer
+	ms, isSolved := m.master, m.areSolved(patterns) // the same patterns give a MIP the same answer
 	if len(m.model.Rows) <= maxLinks && len(m.loose) == 0 && !l.tableOverflowed && m.settings.Table {
 		x, fits := m.tabulate(patterns, l.allowance+m.Tolerance())
 		if err := m.offer(x, found); err != nil {
@@ -65,9 +65,23 @@ func (m *Method) listMore(budget int, found func(x []float64) error) (ok bool, e
 	}
 	m.Bound = min(m.Bound, max(m.Value, m.whole.Attainable(m.best.bound-l.allowance-m.Tolerance())))
 	if l.allowance *= growth; growth != tableGrowth {
-		l.count = total
+		l.solved = patterns
 	}
 	return true, nil
+}
+
+// areSolved reports whether the last MIP had all of these patterns. Narrowing the root takes patterns
+// away as a larger allowance adds others, so equal counts say nothing.
+func (m *Method) areSolved(patterns [][]pattern) bool {
+	if m.listing.solved == nil {
+		return false
+	}
+	for b, list := range patterns {
+		if len(m.blocks[b].taken) > 0 || !slices.EqualFunc(list, m.listing.solved[b], slices.Equal) {
+			return false
+		}
+	}
+	return true
 }
 
 // firstAllowance is small enough for a short list, if that can be had. The size of the bound is

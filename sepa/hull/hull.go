@@ -87,7 +87,9 @@ type Method struct {
 	pricingLimit     int // of one block in one round
 	lpSteps          int // the work of the solver, in the same unit
 	tableBytes       int
-	best             prices // those with the least bound at the root
+	leastObjective   float64 // a bound below it proves that a node is empty
+	highestPrice     float64 // of a typical coefficient; multipliers stay below it
+	best             prices  // those with the least bound at the root
 	listing          listing
 	tree             tree
 
@@ -144,6 +146,8 @@ func start(p *model.Model, solver Solver, settings Settings) (*Method, error) {
 	}
 	m.stepLimit = int(settings.Effort * float64(baseSteps+stepsPerNonzero*p.Nonzeros()))
 	m.master = m.newMaster()
+	m.leastObjective = p.LeastObjective()
+	m.highestPrice = priceRange * m.largestGain()
 	m.priceLightly()
 	return m, nil
 }
@@ -200,7 +204,7 @@ func (m *Method) eachBlock(work func(p *pricer, b int)) bool {
 }
 
 // Tolerance is the gap below which the incumbent counts as optimal.
-func (m *Method) Tolerance() float64 { return model.Slack(model.Gap, m.Bound) / 2 }
+func (m *Method) Tolerance() float64 { return m.whole.Resolution(model.Gap, m.Bound) / 2 }
 
 // Solved reports whether no point is better than Value.
 func (m *Method) Solved() bool { return m.Bound <= m.Value+m.Tolerance() && !math.IsInf(m.Bound, 1) }

@@ -31,6 +31,7 @@ func (m *Method) price(multipliers []float64, hints []pattern) (out prices, ok b
 	for column, profit := range p.Profit {
 		out.column[column] = -profit
 	}
+	magnitude := 0.0
 	for r, u := range out.rows {
 		side := ms.rhs[r]
 		if u < 0 {
@@ -41,6 +42,7 @@ func (m *Method) price(multipliers []float64, hints []pattern) (out prices, ok b
 			continue
 		}
 		out.bound += u * side
+		magnitude += math.Abs(u * side)
 		for k, column := range p.Rows[r].Index {
 			out.column[column] += u * p.Rows[r].Coefs[k]
 		}
@@ -68,8 +70,12 @@ func (m *Method) price(multipliers []float64, hints []pattern) (out prices, ok b
 		open := float64(len(block.open))
 		out.bound, out.estimate = out.bound+taken+open*q.bound, out.estimate+taken+open*q.worth
 	}
-	if !ok || math.IsNaN(out.bound) {
+	out.bound += model.SumNoise * magnitude
+	switch {
+	case !ok || math.IsNaN(out.bound):
 		out.bound, out.estimate = math.Inf(1), math.Inf(1)
+	case out.bound < m.leastObjective:
+		out.bound, out.estimate = math.Inf(-1), math.Inf(-1)
 	}
 	return out, ok
 }

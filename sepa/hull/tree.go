@@ -140,6 +140,11 @@ func (m *Method) split(n node, found func([]float64) error) ([]node, error) {
 	if bound <= m.cutoff() {
 		return nil, err
 	}
+	if m.solver.Stopped() { // the node is taken up again if the solve resumes
+		n.bound = bound
+		m.tree.push(n)
+		return nil, err
+	}
 	column, at := m.chooseColumn(x, r)
 	if column < 0 || err != nil {
 		m.tree.stuck = max(m.tree.stuck, bound)

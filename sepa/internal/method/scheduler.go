@@ -175,7 +175,7 @@ func (s *Scheduler) Report(name string, findings Findings, host Host) error {
 }
 
 // Closes reports whether the methods have proven that nothing exceeds value.
-func (s *Scheduler) Closes(value float64) bool { return s.Bound <= value+model.Slack(model.Gap, value) }
+func (s *Scheduler) Closes(value float64) bool { return s.model.Closes(s.Bound, value) }
 
 // gap is the incumbent's value and the best bound.
 type gap struct{ value, bound float64 }

@@ -16,7 +16,7 @@ import (
 func (m *Model) Fold() *Model {
 	f := &Model{
 		Box:    lifting.Box{Lower: slices.Clone(m.Lower), Upper: slices.Clone(m.Upper), Continuous: m.Continuous},
-		Profit: slices.Clone(m.Profit), Constant: m.Constant, Rows: slices.Clone(m.Rows), Terms: slices.Clone(m.Implied[:len(m.Terms)]),
+		Profit: slices.Clone(m.Profit), Constant: m.Constant, Offset: m.Offset, Rows: slices.Clone(m.Rows), Terms: slices.Clone(m.Implied[:len(m.Terms)]),
 		Given: m.Given, Held: m.Held, Ledger: m.Ledger, Local: m.Local, Indicators: m.Indicators,
 	}
 	f.Implied, f.Node = f.Terms, f.Box

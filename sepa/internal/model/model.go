@@ -31,8 +31,10 @@ type Model struct {
 	Node        lifting.Box // holds at the current node
 	Profit      []float64
 	Constant    float64
-	Rows        []linear.Row
-	Terms       []Term
+	// Offset is what the user's objective has more, in the same unit. Only tolerances depend on it.
+	Offset float64
+	Rows   []linear.Row
+	Terms  []Term
 	// Implied holds wherever the model does, and is what cuts are made for: each of the
 	// Terms with its defined columns replaced, and then any others.
 	Implied []Term
@@ -73,44 +75,6 @@ func (m *Model) Rest(column int32) float64 { return max(m.Lower[column], min(m.U
 
 // Range is the interval that a form covers in the whole tree.
 func (m *Model) Range(form linear.Form) (lo, hi float64) { return form.Range(m.Lower, m.Upper) }
-
-// Objective is the value at x.
-func (m *Model) Objective(x []float64) float64 {
-	value := m.Constant
-	for column, profit := range m.Profit {
-		if profit != 0 {
-			value += profit * x[column]
-		}
-	}
-	return value
-}
-
-// Attainable lowers a bound on the objective to the next value that it can take.
-func (m *Model) Attainable(bound float64) float64 {
-	if !m.HasWholeObjective() || math.IsInf(bound, 0) {
-		return bound
-	}
-	return min(bound, m.Constant+math.Floor(bound-m.Constant+Fractional))
-}
-
-// Cutoff is the bound at which a part of the problem has nothing better than value.
-func (m *Model) Cutoff(value float64) float64 {
-	cutoff := value + Slack(Gap, value)/2
-	if !m.HasWholeObjective() || math.IsInf(value, 0) {
-		return cutoff
-	}
-	return max(cutoff, m.Constant+math.Floor(value-m.Constant+Fractional)+1-2*Fractional)
-}
-
-// HasWholeObjective reports whether the objective changes only by whole numbers.
-func (m *Model) HasWholeObjective() bool {
-	for column, profit := range slices.Backward(m.Profit) { // the terms come last
-		if profit != 0 && (m.Continuous[column] || profit != math.Round(profit) || math.Abs(profit) > 1e6) {
-			return false
-		}
-	}
-	return true
-}
 
 // InRows is the transpose of the rows.
 func (m *Model) InRows() *linear.Matrix {

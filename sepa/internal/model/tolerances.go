@@ -11,6 +11,8 @@ const (
 	Gap = 1e-9
 	// RoundOff covers the difference between two orders of evaluating one expression.
 	RoundOff = 1e-13
+	// SumNoise covers the error of one sum, relative to the sizes of its summands.
+	SumNoise = 1e-15
 	// Fractional is the distance from a whole number that is more than an LP's noise.
 	Fractional = 1e-5
 )
