@@ -5,7 +5,7 @@ STAGE := $(DIST)/$(RELEASE)
 PYTHON ?= python3
 LINTER := bin/golangci-lint-2.12.2
 APIDIFF := bin/apidiff
-RELEASED := 9277083
+RELEASED := 9277083 5366c7c
 MODELS ?= 100000
 FUZZTIME ?= 5m
 
@@ -26,7 +26,7 @@ test: test-go test-clients
 test-go: scip
 	go test -trimpath ./...
 	go test -trimpath -tags purego -run 'Kernel|Sparse' ./lifting ./internal/vector
-	go test -trimpath -race -run 'Parallel|Threads' ./sepa ./sepa/internal/tree
+	go test -trimpath -race -run 'Parallel|Threads' ./sepa ./sepa/internal/method/tree
 
 soak: soak-models fuzz
 
@@ -71,14 +71,17 @@ $(APIDIFF):
 
 # Fails if a program written against the released Go packages would no longer compile.
 check-api: $(APIDIFF)
-	git cat-file -e $(RELEASED) || git fetch --unshallow
-	rm -rf build/released && mkdir -p build/released
-	git archive $(RELEASED) | tar -x -C build/released
-	cd build/released && ../../$(APIDIFF) -m -w ../released.api $$(go list -m) 2>/dev/null
-	rm -rf build/released
-	$(APIDIFF) -m -incompatible build/released.api $$(go list -m) > build/broken.txt 2>/dev/null
-	@# apidiff also reports a type that moved behind an alias. sepa/detect's tests use all of such a type.
-	@! sed -E 's#[a-z./]+/internal/[a-z]+\.##g' build/broken.txt | grep -Ev 'changed from (.+) to \1$$'
+	rm -f build/broken.txt
+	for release in $(RELEASED); do \
+	  { git cat-file -e $$release || git fetch --unshallow; } && \
+	  rm -rf build/released && mkdir -p build/released && \
+	  git archive $$release | tar -x -C build/released && \
+	  (cd build/released && ../../$(APIDIFF) -m -w ../released.api $$(go list -m) 2>/dev/null) && \
+	  rm -rf build/released && \
+	  $(APIDIFF) -m -incompatible build/released.api $$(go list -m) >> build/broken.txt 2>/dev/null || exit; \
+	done
+	@# apidiff also reports a type that moved behind an alias. The tests of sepa/detect and sepa/hull use all of such types.
+	@! sed -E 's#[a-z./]+/internal/[a-z/]+\.##g' build/broken.txt | grep -Ev 'changed from (.+) to \1$$'
 
 # Compiles scipgo's table of functions and constants against the headers in $SCIPOPTDIR/include.
 check-headers:

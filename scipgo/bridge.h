@@ -44,6 +44,7 @@ Code lockVars(SCIP* scip, SCIP_VAR** vars, uint8_t* directions, int n, Enum type
 Code copyVars(SCIP* source, SCIP* target, SCIP_VAR** vars, int n, SCIP_HASHMAP* varmap, SCIP_HASHMAP* consmap, Bool global,
               Bool* success);
 Code createLinearExpr(SCIP* scip, SCIP_EXPR** expr, SCIP_VAR** vars, double* coefs, int n, double constant);
+Code raiseOpenNodes(SCIP* scip, double bound);
 Code attachVars(SCIP* scip, SYM_GRAPH* graph, int node, SCIP_VAR** vars, double* coefs, int n, double constant);
 
 // plugins.c: the handle is that of the Go object which receives the callbacks.
@@ -57,6 +58,8 @@ Code includeTable(SCIP* scip, Text* name, Text* desc, int position, uintptr_t ha
 Code includeWriteGuard(SCIP* scip, Text* name, Text* extension, SCIP_CONSHDLR* handler);
 Code includeVariableWatcher(SCIP* scip, Text* name, uintptr_t handle);
 Code includeFinalizer(SCIP* scip, Text* name, uintptr_t handle);
+enum { kRoundEnded, kPresolveEnded, kNodeFocused, kNodeSolved, kBoundMoved };
+Code includeMomentWatcher(SCIP* scip, Text* name, SCIP_CONSHDLR* handler);
 Code includeBoundWatcher(SCIP* scip, Text* name, uintptr_t handle);
 typedef struct {
   Bool initial, separate, enforce, check, propagate, local, modifiable, dynamic, removable, sticking;

@@ -117,3 +117,14 @@ Code attachVars(SCIP* scip, SYM_GRAPH* graph, int node, SCIP_VAR** vars, double*
   dl_BMSfreeBufferMemory_call(memory, (void**)&active, __FILE__, __LINE__);
   return code;
 }
+
+// The same bound for all keeps the order of SCIP's queue.
+Code raiseOpenNodes(SCIP* scip, double bound) {
+  SCIP_NODE** lists[3];
+  int counts[3];
+  TRY(dl_SCIPgetOpenNodesData(scip, &lists[0], &lists[1], &lists[2], &counts[0], &counts[1], &counts[2]));
+  for (int list = 0; list < 3; list++) {
+    for (int i = 0; i < counts[list]; i++) TRY(dl_SCIPupdateNodeLowerbound(scip, lists[list][i], bound));
+  }
+  return kOKAY;
+}

@@ -34,7 +34,7 @@ type ConstraintHandler interface {
 	// solution. It returns Feasible, Violated, Cutoff, Separated, ReducedDomain,
 	// Branched or SolveLP. alreadyViolated says that another handler has rejected the point.
 	Enforce(sol Sol, pseudo, alreadyViolated bool) (Result, error)
-	// Propagate returns DidNotRun, DidNotFind, ReducedDomain or Cutoff.
+	// Propagate returns DidNotRun, DidNotFind, ReducedDomain, Cutoff or DelayNode.
 	Propagate() (Result, error)
 	// Presolve returns DidNotFind, Success or Cutoff.
 	Presolve(count *Reductions) (Result, error)
@@ -93,6 +93,10 @@ func (s *SCIP) IncludeConstraintHandler(p Plugin, handler ConstraintHandler) (*C
 				builder.ProblemChanged()
 			}
 		})))
+	}
+	if watcher, ok := handler.(MomentWatcher); ok && err == nil {
+		s.watchers = append(s.watchers, watcher)
+		err = check(C.includeMomentWatcher(s.c, cText(p.Name+"_moments"), c))
 	}
 	return h, err
 }

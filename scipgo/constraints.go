@@ -25,6 +25,21 @@ func (c Cons) IsBinding() bool {
 	return flags.check != 0 && flags.local == 0 && flags.modifiable == 0
 }
 
+// CheckEnforced makes SCIP check each global constraint that it only enforces. A solution then
+// satisfies them wherever it comes from, as the end of a search by the LP does.
+func (s *SCIP) CheckEnforced() error {
+	for _, c := range s.Conss() {
+		flags := C.flagsOf(c.c)
+		if flags.enforce == 0 || flags.check != 0 || flags.local != 0 {
+			continue
+		}
+		if err := check(C.dl_SCIPsetConsChecked(s.c, c.c, 1)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // IsLocal reports whether the constraint holds in a subtree only.
 func (c Cons) IsLocal() bool { return C.dl_SCIPconsIsLocal(c.c) != 0 }
 

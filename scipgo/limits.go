@@ -32,3 +32,6 @@ func (s *SCIP) CountMemory(bytes int) {
 		s.ballast = append(s.ballast, block)
 	}
 }
+
+// MemoryUsed is the bytes that count toward limits/memory.
+func (s *SCIP) MemoryUsed() int { return int(C.dl_SCIPgetMemUsed(s.c)) }

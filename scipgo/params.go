@@ -62,6 +62,9 @@ func (s *SCIP) FixParam(name string) error {
 	return s.run(func() C.Code { return C.dl_SCIPfixParam(s.c, cText(name)) })
 }
 
+// UnfixParam undoes [SCIP.FixParam].
+func (s *SCIP) UnfixParam(name string) error { return check(C.dl_SCIPunfixParam(s.c, cText(name))) }
+
 // IsParamFixed reports whether [SCIP.FixParam] was called for a parameter.
 func (s *SCIP) IsParamFixed(name string) bool { return C.dl_SCIPisParamFixed(s.c, cText(name)) != 0 }
 
@@ -87,6 +90,32 @@ func (s *SCIP) BoolParam(name string) bool {
 // IntParam returns a parameter, which must exist and have this type.
 func (s *SCIP) IntParam(name string) int {
 	return int(C.dl_SCIPparamGetInt(s.param(name, C.kPARAMTYPE_INT)))
+}
+
+// LongParam returns a parameter, which must exist and have this type.
+func (s *SCIP) LongParam(name string) int64 {
+	return int64(C.dl_SCIPparamGetLongint(s.param(name, C.kPARAMTYPE_LONGINT)))
+}
+
+// ParamText returns a parameter of any type, which must exist, as text that [SCIP.SetParam] takes.
+func (s *SCIP) ParamText(name string) string {
+	param := C.dl_SCIPgetParam(s.c, cText(name))
+	if param == nil {
+		panic(fmt.Sprintf("scipgo: there is no parameter %q", name))
+	}
+	switch C.dl_SCIPparamGetType(param) {
+	case C.kPARAMTYPE_BOOL:
+		return strings.ToUpper(strconv.FormatBool(s.BoolParam(name)))
+	case C.kPARAMTYPE_INT:
+		return strconv.Itoa(s.IntParam(name))
+	case C.kPARAMTYPE_LONGINT:
+		return fmt.Sprint(s.LongParam(name))
+	case C.kPARAMTYPE_REAL:
+		return fmt.Sprint(s.RealParam(name))
+	case C.kPARAMTYPE_CHAR:
+		return s.CharParam(name)
+	}
+	return s.StringParam(name)
 }
 
 // RealParam returns a parameter, which must exist and have this type.

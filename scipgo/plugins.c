@@ -265,8 +265,10 @@ static Code eventHappened(SCIP* scip, SCIP_EVENTHDLR* handler, SCIP_EVENT* event
   return GO(scipgoEvent((uintptr_t)dl_SCIPeventhdlrGetData(handler)));
 }
 
+enum { kBoundEvents = kEVENTTYPE_BESTSOLFOUND | kEVENTTYPE_DUALBOUNDIMPROVED };
+
 static Code watchBounds(SCIP* scip, SCIP_EVENTHDLR* handler) {
-  return dl_SCIPcatchEvent(scip, kEVENTTYPE_BESTSOLFOUND | kEVENTTYPE_DUALBOUNDIMPROVED, handler, NULL, NULL);
+  return dl_SCIPcatchEvent(scip, kBoundEvents, handler, NULL, NULL);
 }
 
 Code includeBoundWatcher(SCIP* scip, Text* name, uintptr_t handle) {
@@ -285,4 +287,30 @@ Code includeVariableWatcher(SCIP* scip, Text* name, uintptr_t handle) {
   TRY(dl_SCIPincludeEventhdlrBasic(scip, &handler, name, "reports new variables to Go", eventHappened,
                                    (SCIP_EVENTHDLRDATA*)handle));
   return dl_SCIPsetEventhdlrInit(scip, handler, watchVariables);
+}
+
+static Code consExitpre(SCIP* scip, SCIP_CONSHDLR* handler, SCIP_CONS** conss, int n) {
+  return processHasForked() ? kOKAY : scipgoMoment(HANDLER(handler), kPresolveEnded);
+}
+
+static Code momentHappened(SCIP* scip, SCIP_EVENTHDLR* handler, SCIP_EVENT* event, SCIP_EVENTDATA* data) {
+  uint64_t type = dl_SCIPeventGetType(event);
+  int moment = kNodeSolved;
+  if (type == kEVENTTYPE_PRESOLVEROUND) moment = kRoundEnded;
+  if (type == kEVENTTYPE_NODEFOCUSED) moment = kNodeFocused;
+  if (type & kBoundEvents) moment = kBoundMoved;
+  return GO(scipgoMoment((uintptr_t)dl_SCIPeventhdlrGetData(handler), moment));
+}
+
+static Code watchMoments(SCIP* scip, SCIP_EVENTHDLR* handler) {
+  uint64_t types = kEVENTTYPE_PRESOLVEROUND | kEVENTTYPE_NODEFOCUSED | kEVENTTYPE_NODESOLVED | kBoundEvents;
+  return dl_SCIPcatchEvent(scip, types, handler, NULL, NULL);
+}
+
+Code includeMomentWatcher(SCIP* scip, Text* name, SCIP_CONSHDLR* handler) {
+  SCIP_EVENTHDLR* watcher;
+  TRY(dl_SCIPsetConshdlrExitpre(scip, handler, consExitpre));
+  TRY(dl_SCIPincludeEventhdlrBasic(scip, &watcher, name, "reports the course of the solve to Go", momentHappened,
+                                   (SCIP_EVENTHDLRDATA*)HANDLER(handler)));
+  return dl_SCIPsetEventhdlrInit(scip, watcher, watchMoments);
 }

@@ -25,6 +25,7 @@ const (
 	SolveLP       Result = C.kSOLVELP
 	FoundSolution Result = C.kFOUNDSOL
 	Success       Result = C.kSUCCESS
+	DelayNode     Result = C.kDELAYNODE
 )
 
 // Separator adds cuts for the LP solution.

@@ -31,6 +31,11 @@ var statuses = map[C.Enum]Status{
 	C.kSTATUS_BESTSOLLIMIT: "best_solution_limit", C.kSTATUS_RESTARTLIMIT: "restart_limit",
 }
 
+// IsFinal reports that the problem is solved, so that there is nothing to resume.
+func (s Status) IsFinal() bool {
+	return s == Optimal || s == Infeasible || s == Unbounded || s == InfeasibleOrUnbounded
+}
+
 // Status is Unknown until a solve has ended.
 func (s *SCIP) Status() Status {
 	if s.HasProblem() {
@@ -86,12 +91,39 @@ func (s *SCIP) SetObjectiveLimit(limit float64) error {
 // CutoffBound is the working objective that a solution must stay below to be of use.
 func (s *SCIP) CutoffBound() float64 { return s.fromSCIP(C.dl_SCIPgetCutoffbound(s.c)) }
 
+// UpperBound is the working objective of the incumbent, or the objective limit if that is less.
+func (s *SCIP) UpperBound() float64 { return s.fromSCIP(C.dl_SCIPgetUpperbound(s.c)) }
+
 // LowerBound is the bound on the working objective over the whole tree.
 func (s *SCIP) LowerBound() float64 { return s.fromSCIP(C.dl_SCIPgetLowerbound(s.c)) }
 
 // RaiseLowerBound tells SCIP a bound on the working objective, for the current node or in presolving.
 func (s *SCIP) RaiseLowerBound(bound float64) error {
 	return check(C.dl_SCIPupdateLocalLowerbound(s.c, s.toSCIP(bound)))
+}
+
+// RaiseOpenNodes tells SCIP a bound on the working objective, below the cutoff bound, for all nodes but the current one.
+func (s *SCIP) RaiseOpenNodes(bound float64) error {
+	return check(C.raiseOpenNodes(s.c, s.toSCIP(bound)))
+}
+
+// Restart asks SCIP to presolve again and start a new tree.
+func (s *SCIP) Restart() error { return check(C.dl_SCIPrestartSolve(s.c)) }
+
+// OpenNodes counts the nodes that wait to be processed.
+func (s *SCIP) OpenNodes() int { return int(C.dl_SCIPgetNNodesLeft(s.c)) }
+
+// RunNodes counts the nodes processed in this run.
+func (s *SCIP) RunNodes() int64 { return int64(C.dl_SCIPgetNNodes(s.c)) }
+
+// SetDualTolerance sets that of the LP solver, behind SCIP's back: SCIP keeps to its own in all else,
+// and puts its own back after an LP that gave trouble.
+func (s *SCIP) SetDualTolerance(tolerance float64) error {
+	var lp *C.SCIP_LPI
+	if err := check(C.dl_SCIPgetLPI(s.c, &lp)); err != nil {
+		return err
+	}
+	return check(C.dl_SCIPlpiSetRealpar(lp, C.kLPPAR_DUALFEASTOL, C.double(tolerance)))
 }
 
 // OriginalObjective translates a value of the working objective.

@@ -34,6 +34,7 @@ type SCIP struct {
 	failure     atomic.Pointer[error] // of a callback, until the top-level call reports it
 	ballast     []unsafe.Pointer      // blocks that SCIP counts and nobody touches
 	handles     []cgo.Handle
+	watchers    []MomentWatcher
 }
 
 // instances finds the wrapper of a C pointer, so that each SCIP has one.
@@ -155,14 +156,14 @@ func (s *SCIP) FreeTransform() error {
 // Presolve stops after presolving.
 func (s *SCIP) Presolve(ctx context.Context) error {
 	defer s.interruptWhenDone(ctx)()
-	return s.run(func() C.Code { return C.dl_SCIPpresolve(s.c) })
+	return s.afterCall(s.run(func() C.Code { return C.dl_SCIPpresolve(s.c) }))
 }
 
 // Solve runs or resumes the solve. When ctx is done it stops with the status
 // [Interrupted], which is no error.
 func (s *SCIP) Solve(ctx context.Context) error {
 	defer s.interruptWhenDone(ctx)()
-	return s.run(func() C.Code { return C.dl_SCIPsolve(s.c) })
+	return s.afterCall(s.run(func() C.Code { return C.dl_SCIPsolve(s.c) }))
 }
 
 // Shell runs SCIP's own command line, arguments[0] being the program's name. It
@@ -176,7 +177,7 @@ func (s *SCIP) Shell(ctx context.Context, arguments []string) error {
 	defer s.interruptWhenDone(ctx)()
 	defer C.flushOutput()
 	// The shell goes on after errors, so they are printed as they come and not captured.
-	return check(C.dl_SCIPprocessShellArguments(s.c, C.int(len(argv)), unsafe.SliceData(argv), nil))
+	return s.afterCall(check(C.dl_SCIPprocessShellArguments(s.c, C.int(len(argv)), unsafe.SliceData(argv), nil)))
 }
 
 // WriteAMPLSolution writes the .sol file beside the .nl file that was read.

@@ -49,6 +49,11 @@ func (s *SCIP) CreateProblem(name string, maximize bool) error {
 	return check(C.dl_SCIPsetObjsense(s.c, C.kOBJSENSE_MAXIMIZE))
 }
 
+// AddObjectiveOffset adds a constant to the objective of a problem that is not yet transformed.
+func (s *SCIP) AddObjectiveOffset(offset float64) error {
+	return check(C.dl_SCIPaddOrigObjoffset(s.c, C.double(offset)))
+}
+
 // AddVar adds a variable to the problem, which owns it.
 func (s *SCIP) AddVar(name string, kind VarType, lower, upper, objective float64) (Var, error) {
 	var v *C.SCIP_VAR

@@ -21,6 +21,7 @@ import (
 type outcome struct {
 	scipgo.Progress
 	sepa.Statistics
+	sepa.Course
 	status scipgo.Status
 }
 
@@ -36,7 +37,22 @@ func solveWith(t testing.TB, load func(*scipgo.SCIP), options ...string) outcome
 			t.Errorf("%v: the solution fails the original problem (%v)", options, err)
 		}
 	}
-	return outcome{s.Progress(), plugin.Statistics(), s.Status()}
+	return outcome{s.Progress(), plugin.Statistics(), sepa.CourseOf(s), s.Status()}
+}
+
+func (o outcome) solver() string {
+	if o.SolvedBy == nil {
+		return "nothing"
+	}
+	return *o.SolvedBy
+}
+
+func (o outcome) requireBy(t testing.TB, method string, optimum float64) {
+	t.Helper()
+	o.require(t, optimum)
+	if o.solver() != method {
+		t.Errorf("solved by %s, want %s", o.solver(), method)
+	}
 }
 
 func solveData(t testing.TB, data readers.Data, options ...string) outcome {
@@ -310,8 +326,8 @@ func TestAnInterruptInTheHullMethodStillLeavesASolution(t *testing.T) {
 		ok(t, s.AddLinear(data.Weapons[i], -inf, stock, 1))
 	}
 	ok(t, s.Solve(context.Background()))
-	if _, found := s.BestSol(); !found || s.Status() != scipgo.Interrupted || s.Nodes() > 0 {
-		t.Errorf("%v after %d nodes, with a solution: %v", s.Status(), s.Nodes(), found)
+	if _, found := s.BestSol(); !found || s.Status() != scipgo.Interrupted || s.LPIterations() > 0 {
+		t.Errorf("%v after %d LP iterations, with a solution: %v", s.Status(), s.LPIterations(), found)
 	}
 }
 

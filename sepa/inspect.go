@@ -1,5 +1,7 @@
 package sepa
 
+import "github.com/scipcc/scipcc/sepa/internal/bridge"
+
 // TermReport describes one recognised term.
 type TermReport struct {
 	Function  string `json:"function"` // of its linear form z, turned so that more of it helps
@@ -19,28 +21,32 @@ type ConstraintReport struct {
 // Inspect reports on each nonlinear constraint, without solving. It transforms
 // the problem, and must be called before presolving.
 func (p *Plugin) Inspect() ([]ConstraintReport, error) {
-	if err := p.scip.Transform(); err != nil {
-		return nil, err
-	}
-	pr, err := p.read()
+	decisions, err := p.state.Decisions()
 	if err != nil {
 		return nil, err
 	}
 	reports := []ConstraintReport{}
-	for _, d := range pr.decide(func() bool { return false }) {
-		report, terms := ConstraintReport{Name: d.cons.Name(), Handling: "taken_over", Terms: []TermReport{}}, d.Terms
-		if d.Reason != nil {
-			report.Handling, report.Reason, terms = "left_alone", d.Reason.Error(), d.assisted
-			if len(terms) > 0 {
-				report.Handling = "assisted"
-			}
-		}
-		for _, term := range terms {
-			report.Terms = append(report.Terms, TermReport{Function: term.Function.Format(4), Variables: term.Variables, Integers: term.Integers})
-		}
-		reports = append(reports, report)
+	for _, d := range decisions {
+		reports = append(reports, reportOf(d))
 	}
-	return reports, pr.close()
+	return reports, nil
+}
+
+func reportOf(d bridge.Decision) ConstraintReport {
+	const digits = 4
+	report := ConstraintReport{Name: d.Name(), Handling: "taken_over", Terms: []TermReport{}}
+	terms := d.Plan.Terms
+	if d.Plan.Reason != nil {
+		report.Handling, report.Reason = "left_alone", d.Plan.Reason.Error()
+		terms = d.Assisted
+		if len(terms) > 0 {
+			report.Handling = "assisted"
+		}
+	}
+	for _, term := range terms {
+		report.Terms = append(report.Terms, TermReport{Function: term.Function.Format(digits), Variables: term.Variables, Integers: term.Integers})
+	}
+	return report
 }
 
 // Outlook says what it took to find a problem's terms, and how it will be solved.
@@ -53,44 +59,37 @@ type Outlook struct {
 // MethodReport says whether a method fits.
 type MethodReport struct {
 	Name   string `json:"name"`
-	Reason string `json:"reason,omitempty"` // why it does not
+	Reason string `json:"reason,omitempty"` // why it does not, and what would help
 }
 
 // Outlook looks at the problem before presolving, which may yet make a method fit. Like [Plugin.Inspect] it transforms the problem.
 func (p *Plugin) Outlook() (outlook Outlook, err error) {
-	if err := p.scip.Transform(); err != nil {
-		return outlook, err
-	}
-	pr, err := p.read()
+	decisions, err := p.state.Decisions()
 	if err != nil {
 		return outlook, err
 	}
-	decisions := pr.decide(func() bool { return false })
 	outlook.Rewrites = map[string]int{}
 	for _, d := range decisions {
-		for _, name := range d.Rewrites {
+		for _, name := range d.Plan.Rewrites {
 			outlook.Rewrites[name]++
 		}
 	}
-	if err = pr.close(); err == nil {
-		pr, err = p.readWith(decisions)
-	}
+	folded, fits, err := p.state.Foresee(decisions)
 	if err != nil {
 		return outlook, err
 	}
-	folded := pr.Fold()
 	forcings := folded.Forcings()
 	for _, t := range folded.Terms {
 		if folded.SwitchOf(t.Form, forcings) != nil {
 			outlook.Switches++
 		}
 	}
-	for _, kind := range pr.kinds() {
-		report := MethodReport{Name: kind.Name}
-		if reason := pr.scheduler.Fit(kind); reason != nil {
-			report.Reason = reason.Error()
+	for _, fit := range fits {
+		report := MethodReport{Name: fit.Name}
+		if fit.Misfit != nil {
+			report.Reason = fit.Misfit.Error()
 		}
 		outlook.Methods = append(outlook.Methods, report)
 	}
-	return outlook, pr.close()
+	return outlook, nil
 }

@@ -228,18 +228,14 @@ func TestListingEndsTheSolveOnAFlatObjective(t *testing.T) {
 	t.Parallel()
 	text := allocation(40, 20, utilities["exp"], false, 1).cip()
 	o := solveText(t, text, "relaxing/concavehull/branch=false")
-	if o.require(t, solveText(t, text, "relaxing/concavehull/freq=-1").Primal); o.Nodes > 0 {
-		t.Errorf("branch-and-cut had to finish, with %d nodes", o.Nodes)
-	}
+	o.requireBy(t, "concavehull", solveText(t, text, "relaxing/concavehull/freq=-1").Primal)
 }
 
 func TestBranchAndCutGoesFirstWherePatternsAreTooLongToPrice(t *testing.T) {
 	t.Parallel()
 	text := allocation(200, 8, utilities["log"], true, 1).cip()
 	o := solveText(t, text)
-	if o.require(t, solveText(t, text, "relaxing/concavehull/freq=-1").Primal); o.Nodes == 0 {
-		t.Error("the hull method kept its turn to the end")
-	}
+	o.requireBy(t, "branch-and-cut", solveText(t, text, "relaxing/concavehull/freq=-1").Primal)
 }
 
 // timeSolve reports SCIP's solving time, which leaves reading out.

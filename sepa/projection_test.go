@@ -36,8 +36,9 @@ func TestAProjectionWithGeneralIntegersStartsFromTheSearchAndKeepsTheOptimum(t *
 		optimum := solveText(t, text, "constraints/concave/project=FALSE").Primal
 		solveText(t, text, "heuristics/concavesearch/freq=-1").require(t, optimum)
 		o := solveText(t, text)
-		if o.require(t, optimum); o.Nodes > 0 || o.SearchSolutions == 0 {
-			t.Errorf("seed %d: %d nodes outside the projection, and %d solutions from the search", seed, o.Nodes, o.SearchSolutions)
+		o.requireBy(t, "concaveprojection", optimum)
+		if o.SearchSolutions == 0 {
+			t.Errorf("seed %d: no solution from the search", seed)
 		}
 	}
 }
@@ -68,9 +69,6 @@ func TestNoiseInAProjectionsLPDoesNotLeaveTheGapOpen(t *testing.T) {
 	t.Parallel()
 	for _, seed := range []uint64{35, 67, 82} {
 		text := limitedChoice(12, 30, seed).cip()
-		o := solveText(t, text)
-		if o.require(t, solveText(t, text, "constraints/concave/project=FALSE").Primal); o.Nodes > 0 {
-			t.Errorf("seed %d: %d nodes outside the projection", seed, o.Nodes)
-		}
+		solveText(t, text).requireBy(t, "concaveprojection", solveText(t, text, "constraints/concave/project=FALSE").Primal)
 	}
 }

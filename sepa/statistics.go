@@ -1,11 +1,12 @@
 package sepa
 
 import (
-	"fmt"
-	"strings"
-	"time"
-
 	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa/internal/callbacks"
+	"github.com/scipcc/scipcc/sepa/internal/cuts"
+	"github.com/scipcc/scipcc/sepa/internal/method/hull"
+	"github.com/scipcc/scipcc/sepa/internal/method/search"
 )
 
 // Cuts counts inequalities by family. A summed cut counts once, for the family
@@ -25,10 +26,6 @@ func (c Cuts) Total() int {
 	return c.SinglePhase + c.TwoPhase1 + c.TwoPhase2 + c.Tangent + c.Hull + c.Greedy
 }
 
-func (c *Cuts) of(family lifting.Family) *int {
-	return []*int{&c.SinglePhase, &c.TwoPhase1, &c.TwoPhase2, &c.Tangent, &c.Greedy}[family]
-}
-
 // Statistics describes the current solve, without the sub-SCIPs of heuristics. Times are in seconds.
 type Statistics struct {
 	Terms           int     `json:"terms"` // recognised, or given as concave constraints
@@ -37,45 +34,60 @@ type Statistics struct {
 	SearchSolutions int     `json:"search_solutions"` // improvements by concavesearch
 	SeparationTime  float64 `json:"separation_time"`
 	HullTime        float64 `json:"hull_time"`
-
-	familyTime [familyCount]time.Duration
-}
-
-// add takes in the work of a solve on this one's behalf.
-func (s *Statistics) add(other Statistics) {
-	for family := range lifting.Family(familyCount) {
-		*s.Cuts.of(family) += *other.Cuts.of(family)
-		s.familyTime[family] += other.familyTime[family]
-	}
-	s.Cuts.Hull += other.Cuts.Hull
-	s.Cuts.Greedy += other.Cuts.Greedy
-	s.SummedCuts += other.SummedCuts
-	s.SearchSolutions += other.SearchSolutions
-	s.SeparationTime += other.SeparationTime
-	s.HullTime += other.HullTime
 }
 
 // Statistics returns the counts so far.
-func (p *Plugin) Statistics() Statistics { return p.stats }
-
-// timed adds the time until the returned function is called to total.
-func timed(total *float64) func() {
-	start := time.Now()
-	return func() { *total += time.Since(start).Seconds() }
+func (p *Plugin) Statistics() Statistics {
+	tally := p.state.Tally()
+	ofHull := tally.Methods.Of(hull.Kind.Name)
+	return Statistics{
+		Terms: tally.Terms,
+		Cuts: Cuts{
+			SinglePhase: tally.Cuts[lifting.SinglePhase],
+			TwoPhase1:   tally.Cuts[lifting.TwoPhaseI],
+			TwoPhase2:   tally.Cuts[lifting.TwoPhaseII],
+			Tangent:     tally.Cuts[lifting.Tangent],
+			Hull:        ofHull.Cuts,
+			Greedy:      tally.Cuts[cuts.Greedy],
+		},
+		SummedCuts:      tally.SummedCuts,
+		SearchSolutions: tally.Methods.Of(search.Kind.Name).Solutions,
+		SeparationTime:  tally.SeparationTime.Seconds(),
+		HullTime:        ofHull.Seconds,
+	}
 }
 
-func (p *Plugin) table() string {
-	var text strings.Builder
-	line := func(name string, cuts int, seconds float64) {
-		fmt.Fprintf(&text, "  %-17s: %10d %10.2f\n", name, cuts, seconds)
+// Course says which methods took part in a solve.
+type Course struct {
+	// SolvedBy is "branch-and-cut" or the name of a method, and nil while the solve is open.
+	SolvedBy *string `json:"solved_by"`
+	// Methods has those that ran, by name. An inner solve's time includes that of the methods in it.
+	Methods map[string]MethodStatistics `json:"methods"`
+}
+
+// MethodStatistics is what one method took.
+type MethodStatistics struct {
+	Time  float64 `json:"time"` // in seconds
+	Nodes int     `json:"nodes"`
+}
+
+// CourseOf describes the current solve of a SCIP, with or without the plugin.
+func CourseOf(s *scipgo.SCIP) Course {
+	course := Course{Methods: map[string]MethodStatistics{}}
+	state, isIncluded := callbacks.Find(s)
+	if s.IsTransformed() && s.Status().IsFinal() {
+		course.SolvedBy = new(callbacks.BranchAndCut)
+		if isIncluded {
+			course.SolvedBy = new(state.SolvedBy())
+		}
 	}
-	fmt.Fprintf(&text, "%-19s: %10s %10s\n", "Concave Terms", "Cuts", "Time")
-	for family := range lifting.Family(familyCount) {
-		line(family.String(), *p.stats.Cuts.of(family), p.stats.familyTime[family].Seconds())
+	if !isIncluded {
+		return course
 	}
-	fmt.Fprintf(&text, "  %-17s: %10d %10s\n", "greedy", p.stats.Cuts.Greedy, "-")
-	line("hull", p.stats.Cuts.Hull, p.stats.HullTime)
-	line("all separation", p.stats.Cuts.Total()-p.stats.Cuts.Hull, p.stats.SeparationTime)
-	fmt.Fprintf(&text, "  %-17s: %10d %10s\n", "of which summed", p.stats.SummedCuts, "-")
-	return text.String()
+	for name, record := range state.Tally().Methods {
+		if record.Steps > 0 {
+			course.Methods[name] = MethodStatistics{Time: record.Seconds, Nodes: record.Nodes}
+		}
+	}
+	return course
 }

@@ -56,7 +56,10 @@ func scipccStatistics(pointer unsafe.Pointer, buffer *C.char, size C.int) C.int 
 	var text []byte
 	if !withSCIP(pointer, func(s *scipgo.SCIP) (err error) {
 		if plugin, ok := sepa.Find(s); ok {
-			text, err = json.Marshal(plugin.Statistics())
+			text, err = json.Marshal(struct {
+				sepa.Statistics
+				sepa.Course
+			}{plugin.Statistics(), sepa.CourseOf(s)})
 		}
 		return err
 	}) || text == nil {

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, TypedDict, cast
 if TYPE_CHECKING:
     from pyscipopt import Model
 
-__all__ = ["Cuts", "Statistics", "include", "statistics"]
+__all__ = ["Cuts", "Method", "Statistics", "include", "statistics"]
 
 _NATIVE = Path(__file__).parent / "native"
 _SCIP_OKAY = 1
@@ -35,6 +35,13 @@ class Cuts(TypedDict):
     greedy: int
 
 
+class Method(TypedDict):
+    """What one method took. The time is in seconds."""
+
+    time: float
+    nodes: int
+
+
 class Statistics(TypedDict):
     """The counts of the last solve. Times are in seconds."""
 
@@ -44,6 +51,8 @@ class Statistics(TypedDict):
     search_solutions: int
     separation_time: float
     hull_time: float
+    solved_by: str | None
+    methods: dict[str, Method]
 
 
 @functools.cache

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/sepa/internal/confine"
 )
 
 // Function is a function on [Lo, Hi], in pieces of proven curvature. It counts as
@@ -70,7 +71,7 @@ func TrustPieces(f lifting.Func, isConvex bool, breaks ...float64) (*Function, e
 	for i := range breaks[1:] {
 		pieces = append(pieces, piece{interval{breaks[i], breaks[i+1]}, isConvex == (i%2 == 0)})
 	}
-	return newFunction(nil, f, pieces), nil
+	return newFunction(nil, confine.To(f, breaks[0], breaks[len(breaks)-1]), pieces), nil
 }
 
 // Function is c as a function of one piece.

@@ -45,6 +45,9 @@ func (w *walker[E]) asSquares(b *block) ([]part, error) {
 		// The square takes in all of its pivot's linear coefficient: no later one holds that column.
 		row := rows.RawRowView(r)
 		shift := b.linear[pivot] / (2 * sign * row[pivot])
+		if w.dwarfs(shift, row, b.columns) {
+			shift = 0
+		}
 		for i, coef := range row {
 			if coef != 0 {
 				parts[r].form.Add(b.columns[i], coef)
@@ -56,6 +59,16 @@ func (w *walker[E]) asSquares(b *block) ([]part, error) {
 		parts[r].f = curve.Scale(curve.Pow(curve.Line(1, shift), 2), sign, 0)
 	}
 	return parts, nil
+}
+
+// dwarfs reports a shift so far beyond the values of its form, as under a tiny ridge, that its square would only cancel.
+func (w *walker[E]) dwarfs(shift float64, coefs []float64, columns []int32) bool {
+	const factor, farthest = 1e3, 1e9
+	reach := 0.0
+	for i, coef := range coefs {
+		reach += math.Abs(coef) * min(farthest, w.reach(columns[i]))
+	}
+	return math.Abs(shift) > factor*reach
 }
 
 // cholesky returns rows with q = sign * rows' rows, or nil. Each row is zero at the earlier pivots. The

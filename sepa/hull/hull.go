@@ -1,264 +1,47 @@
-// Package hull is branch-and-price for models whose terms fall into blocks on their
-// own integer variables, coupled only by linear rows.
-//
-// For any multipliers u of those rows, the objective of a feasible point is at most
-//
-//	bound(u) - sum of the losses of its patterns,
-//
-// where a pattern is an integer point of one block, and its loss is how far it
-// falls short of that block's best at the prices u. Column generation finds the u
-// with the least bound, which is that of the blocks' convex hulls. A point better
-// than bound - d can only use patterns that lose less than d, so listing those
-// and choosing among them, for a growing d, finds the optimum and proves it.
-// Where they are too many, the method dives and branches.
-//
-// Every bound comes from pricing. The linear program only proposes multipliers and points.
-//
-// The package serves sepa. Its budgets count steps, not seconds, so results are repeatable.
+// Package hull keeps the names under which the hull method was released. The plugin runs that
+// method by itself, so new programs need nothing from here.
 package hull
 
 import (
-	"math"
-	"slices"
-	"sync/atomic"
-
-	"github.com/scipcc/scipcc/lifting"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/method/hull"
 	"github.com/scipcc/scipcc/sepa/internal/model"
-	"github.com/scipcc/scipcc/sepa/internal/reduce"
+	"github.com/scipcc/scipcc/sepa/internal/program"
 )
 
-// Column is a variable of a linear or mixed-integer program that is maximised.
-type Column struct {
-	Profit, Lower, Upper float64
-	Integer              bool
-	Rows                 []int32
-	Coefs                []float64
-}
+type (
+	// Column is a variable of a linear or mixed-integer program that is maximised.
+	Column = method.Column
+	// LP is a linear program that grows by columns.
+	LP = method.LP
+	// Outcome is the result of a mixed-integer program.
+	Outcome = method.Outcome
+	// Fixing is the value that a column has in every point better than the incumbent.
+	Fixing = method.Fixing
+	// Solver is what the method needs from its host.
+	Solver = hull.Solver
+	// Settings steer the method.
+	Settings = hull.Settings
+	// Method holds the state of one run.
+	Method = hull.Method
+	// Cut is the inequality with which a block of terms enters the bound.
+	Cut = hull.Cut
+)
 
-// LP is a linear program that grows by columns.
-type LP interface {
-	Add(columns []Column) error
-	// SetProfits changes the profits of the first columns.
-	SetProfits(profits []float64) error
-	// Solve returns the duals of the rows, the optimum and the iterations used.
-	// duals is nil if the optimum was not reached within the limit.
-	Solve(iterationLimit int) (duals []float64, optimum float64, iterations int, err error)
-	Free() error
-}
-
-// treeLP is an LP with which the method can also dive and branch.
-type treeLP interface {
-	LP
-	// SetBounds changes the bounds of all columns.
-	SetBounds(lower, upper []float64) error
-	// Values are those of the columns after the last Solve.
-	Values() []float64
-}
-
-// Outcome is the result of a mixed-integer program.
-type Outcome struct {
-	Values []float64 // of the best solution above the threshold, or nil
-	Proven bool      // no better one exists
-	Work   int       // simplex iterations and nodes
-}
-
-// Solver is what the method needs from its host.
-type Solver interface {
-	NewLP(lhs, rhs []float64) (LP, error)
-	SolveMIP(lhs, rhs []float64, columns []Column, threshold float64, workLimit int) (Outcome, error)
-	// Stopped reports a time limit or an interrupt. With several threads it is called concurrently.
-	Stopped() bool
-}
-
-// Method holds the state of one run.
-type Method struct {
-	whole, model *model.Model // with all rows, and with those that link the blocks
-	solver       Solver
-	settings     Settings
-	blocks       []block
-	loose        []int32 // the unfixed columns outside all blocks
-	pricers      []pricer
-	master       *master
-	root, node   lifting.Box // of the points that exceed Value, and of those that the blocks now admit
-
-	steps, stepLimit int // of pricing and enumeration together
-	pricingLimit     int // of one block in one round
-	lpSteps          int // the work of the solver, in the same unit
-	tableBytes       int
-	leastObjective   float64 // a bound below it proves that a node is empty
-	highestPrice     float64 // of a typical coefficient; multipliers stay below it
-	best             prices  // those with the least bound at the root
-	listing          listing
-	tree             tree
-
-	// Bound is an upper bound on the objective: +Inf until some pricing was exact.
-	Bound float64
-	// Value is the objective of the best point found, or of the start if that is better.
-	Value float64
-	// Rounds and Patterns count the pricing rounds and the largest enumeration.
-	Rounds, Patterns int
-}
-
-// Settings steer the method.
-type Settings struct {
-	Threads int
-	Effort  float64 // scales every budget
-	List    bool    // finish by listing patterns
-	Table   bool    // choose among them by a table where few rows link the terms
-	Branch  bool    // dive and branch where the patterns are too many to list
-	Feastol float64 // of the rows
-}
-
-// Kind is the hull method for the scheduler.
+// Kind is the method with this solver and these settings.
 func Kind(solver Solver, settings Settings) method.Kind {
-	return method.Kind{Name: "concavehull", Window: int(settings.Effort * stepsPerNonzero), Start: func(folded *model.Model) (method.Method, error) {
-		m, err := start(folded, solver, settings)
-		return &stepper{Method: m}, err
-	}}
+	kind := hull.Kind
+	kind.Window, kind.Effort = int(settings.Effort*float64(kind.Window)), ""
+	kind.Start = func(folded *model.Model, _ method.Tools) (method.Method, error) {
+		return hull.Start(folded, solver, settings)
+	}
+	return kind
 }
 
-func start(p *model.Model, solver Solver, settings Settings) (*Method, error) {
-	blocks, links, err := decompose(p, settings.Feastol)
-	if err != nil {
-		return nil, err
-	}
-	m := &Method{
-		whole: p, model: links, blocks: blocks, root: p.Box, node: p.Box, solver: solver, settings: settings,
-		Bound: math.Inf(1), Value: math.Inf(-1), pricers: make([]pricer, settings.Threads),
-	}
-	inBlock := make([]bool, p.Columns())
-	for b := range blocks {
-		for _, columns := range blocks[b].copies {
-			for _, column := range columns {
-				inBlock[column] = true
-			}
-		}
-	}
-	for column := range int32(p.Columns()) {
-		if !inBlock[column] && !p.IsFixed(column) {
-			m.loose = append(m.loose, column)
-		}
-	}
-	for i := range m.pricers {
-		m.pricers[i].stopped = solver.Stopped
-	}
-	m.stepLimit = int(settings.Effort * float64(baseSteps+stepsPerNonzero*p.Nonzeros()))
-	m.master = m.newMaster()
-	m.leastObjective = p.LeastObjective()
-	m.highestPrice = priceRange * m.largestGain()
-	m.priceLightly()
-	return m, nil
-}
-
-func (m *Method) work() int { return m.steps + m.lpSteps }
-
-// moveTo makes a box the current node.
-func (m *Method) moveTo(box lifting.Box) {
-	m.node = box
-	for b := range m.blocks {
-		m.blocks[b].restrict(box)
-	}
-}
-
-// narrowed is a copy of the box, tightened for points that exceed Value. ok is false if there are none.
-func (m *Method) narrowed(box lifting.Box, changes ...change) (out lifting.Box, ok bool) {
-	out = lifting.Box{Lower: slices.Clone(box.Lower), Upper: slices.Clone(box.Upper), Continuous: box.Continuous}
-	for _, c := range changes {
-		if out.Lower[c.column], out.Upper[c.column] = max(out.Lower[c.column], c.lo), min(out.Upper[c.column], c.hi); out.Lower[c.column] > out.Upper[c.column] {
-			return out, false
-		}
-	}
-	m.lpSteps += 3 * m.whole.Nonzeros()
-	return out, reduce.Narrow(m.whole, out, m.cutoff(), m.settings.Feastol)
-}
-
-// cutoff is the bound at which a node is of no use.
-func (m *Method) cutoff() float64 { return m.whole.Cutoff(m.Value) }
-
-// The budget of the searches over patterns.
-const (
-	baseSteps       = 200_000
-	stepsPerNonzero = 3000
-)
-
-// eachBlock runs work for every block, on several goroutines if allowed. It
-// returns false if the host stopped it.
-func (m *Method) eachBlock(work func(p *pricer, b int)) bool {
-	const pollEvery = 32
-	var stopped atomic.Bool
-	method.InParallel(m.settings.Threads, len(m.blocks), func(thread, b int) {
-		if b%pollEvery == 0 && m.solver.Stopped() {
-			stopped.Store(true)
-		}
-		if !stopped.Load() && len(m.blocks[b].open) > 0 {
-			work(&m.pricers[thread], b)
-		}
-	})
-	for i := range m.pricers {
-		m.steps += m.pricers[i].spent
-		m.pricers[i].spent = 0
-	}
-	return !stopped.Load()
-}
-
-// Tolerance is the gap below which the incumbent counts as optimal.
-func (m *Method) Tolerance() float64 { return m.whole.Resolution(model.Gap, m.Bound) / 2 }
-
-// Solved reports whether no point is better than Value.
-func (m *Method) Solved() bool { return m.Bound <= m.Value+m.Tolerance() && !math.IsInf(m.Bound, 1) }
-
-// Cut is sum of weight * f(form) over a block's terms <= Constant + sum Coef[i] * x[Index[i]].
-type Cut struct {
-	Constant float64
-	Index    []int32
-	Coef     []float64
-}
-
-// Cut returns the inequality with which a term's block enters the bound. Together with
-// the rows, these make the bound that of a linear program.
-func (m *Method) Cut(term int) Cut {
-	for b := range m.blocks {
-		for nth, columns := range m.blocks[b].copies {
-			if slices.Contains(columns[len(m.blocks[b].items):], m.model.Terms[term].W) {
-				return m.cutOf(b, nth)
-			}
-		}
-	}
-	return Cut{}
-}
-
-func (m *Method) cutOf(b, nth int) Cut {
-	block := &m.blocks[b]
-	cut := Cut{Constant: m.best.quotes[b].bound, Index: slices.Clone(block.copies[nth][:len(block.items)])}
-	for _, it := range block.items {
-		price := m.best.column[it.column]
-		cut.Coef, cut.Constant = append(cut.Coef, price), cut.Constant-price*it.anchor
-	}
-	return cut
-}
-
-// Fixing is the value that a column has in every point better than the incumbent.
-type Fixing = method.Fixing
-
-// Fixings lists the columns that every pattern within the gap leaves at one bound.
-func (m *Method) Fixings() []Fixing { return m.fixingsAbove(m.Value, m.stepLimit/4) }
-
-func (m *Method) fixingsAbove(value float64, budget int) []Fixing {
-	gap := m.best.bound - value + m.Tolerance()
-	if !linear.Finite(gap) || m.best.quotes == nil {
-		return nil
-	}
-	byBlock := make([][]Fixing, len(m.blocks))
-	limit := max(2000, budget/len(m.model.Terms))
-	m.eachBlock(func(p *pricer, b int) {
-		block, q := &m.blocks[b], &m.best.quotes[b]
-		for _, i := range p.unusable(block, m.best.column, q.best(), q.bound, gap, limit) {
-			for _, nth := range block.open {
-				byBlock[b] = append(byBlock[b], Fixing{Column: block.copies[nth][i], At: block.items[i].anchor})
-			}
-		}
-	})
-	return slices.Concat(byBlock...)
+// New prepares a run, or returns nil if the program does not have the structure.
+//
+// Deprecated: the plugin runs the method by itself.
+func New(p *program.Program, solver Solver, threads int, effort float64) *Method {
+	m, _ := hull.New(p.Model, solver, Settings{Threads: threads, Effort: effort, List: true})
+	return m
 }

@@ -24,7 +24,7 @@ func convexOver(t model.Term, lo, hi float64) lifting.Func {
 // exclusiveSets gives each binary column the longest row that allows at most one of its columns.
 func exclusiveSets(m *model.Model) []int32 {
 	var rows []linear.Row
-	for _, row := range m.Rows[:m.GivenRows] {
+	for row := range m.RowsFrom(model.Given) {
 		if row.RHS == 1 && !slices.ContainsFunc(row.Coefs, func(coef float64) bool { return coef != 1 }) &&
 			!slices.ContainsFunc(row.Index, func(column int32) bool { return m.Continuous[column] || m.Lower[column] < 0 }) {
 			rows = append(rows, row)

@@ -117,7 +117,7 @@ func (c *finisher) unitOf(w int32) float64 {
 // shrink folds the fixed columns into the offsets, once a tenth more are fixed.
 func (c *Cutter) shrink() {
 	free := 0
-	for column := range int32(c.m.Given) {
+	for column := range c.m.GivenColumns() {
 		if !c.m.IsFixed(column) && !c.m.Continuous[column] {
 			free++
 		}

@@ -103,11 +103,11 @@ func (c *finisher) tangent(s side, f lifting.Func, z float64, x []float64, local
 // of the terms that have no variable; and a tangent for each term without a bound.
 func Initial(m *model.Model, feastol float64) (found []Cut) {
 	c := finisher{m: m, feastol: feastol}
-	for _, row := range m.HeldRows() {
+	for row := range m.RowsFrom(model.Held) {
 		found = append(found, c.sidesOf(row, nil)...)
 	}
 	for _, t := range m.Terms {
-		if int(t.W) >= m.Held {
+		if m.OriginOf(t.W) == model.Alias {
 			found = append(found, c.aliasBounds(t)...)
 		}
 		if lo, hi := t.Curve.Clip(m.Range(t.Form)); !linear.Finite(m.Upper[t.W]) && t.Curve.IsConcave() {

@@ -28,7 +28,7 @@ func AddLinearSets(m *model.Model, knapsack, twoRow bool) {
 		}
 	}
 	limits := limitsOnContinuous(m)
-	for y := range int32(m.Given) {
+	for y := range m.GivenColumns() {
 		for i, sign := range [2]float64{1, -1} {
 			bound, list := [2]float64{m.Upper[y], -m.Lower[y]}[i], limits[y][i]
 			for k, limit := range list {
@@ -46,7 +46,7 @@ func AddLinearSets(m *model.Model, knapsack, twoRow bool) {
 // limitsOnContinuous lists, for each continuous column y, the integer forms that bound y and -y from above.
 func limitsOnContinuous(m *model.Model) map[int32][2][]linear.Form {
 	limits := map[int32][2][]linear.Form{}
-	for _, row := range m.Rows[:m.GivenRows] {
+	for row := range m.RowsFrom(model.Given) {
 		at, continuous := 0, 0
 		for k, column := range row.Index {
 			if m.Continuous[column] {

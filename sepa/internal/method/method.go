@@ -1,5 +1,5 @@
-// Package method is the shape of whatever works on a model beside branch-and-cut,
-// and the scheduler that gives each its turns.
+// Package method is the shape of whatever works on a model beside branch-and-cut, and the
+// scheduler that gives each its turns. The methods are the packages beneath it. None of them knows SCIP.
 package method
 
 import (
@@ -7,13 +7,29 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
-// Kind is a method that has not met a model yet.
+// Kind is how a method describes itself, before it has met a model.
 type Kind struct {
-	Name string
-	// Start takes a folded model. Its error tells a modeller why the method does not fit.
-	Start func(folded *model.Model) (Method, error)
+	Name        string // in parameters and statistics
+	Label       string // in the log and in the table of statistics
+	Description string
+	Parameters  []Parameter
+	// Switch names one of the Parameters that turns the method off, as a negative frequency does.
+	Switch string
+
+	// IsHeuristic says that it only looks for points. The others prove bounds, and may discard all but one optimum.
+	IsHeuristic bool
+	// IsEarly lets it start ahead of the solver's presolving, which on the models that it suits takes longer than it does.
+	IsEarly bool
+	// WantsIncumbent gives the heuristics a turn before its first.
+	WantsIncumbent bool
+
 	// Window is the work of its first turn, for each nonzero of the model, and Least that on any model.
 	Window, Least int
+	// Effort names one of the Parameters that multiplies the Window.
+	Effort string
+
+	// Start takes a folded model. Its error tells a modeller why the method does not fit, and what would help.
+	Start func(folded *model.Model, tools Tools) (Method, error)
 }
 
 // Method works on one model, a step at a time. Work is counted, in steps of about ten
@@ -29,7 +45,14 @@ type Turn struct {
 	Incumbent []float64 // or nil
 	Guide     []float64 // an LP's point, or nil
 	Budget    int       // of work, which a step may exceed if it cannot be split
+	Nodes     int       // that the user's limits leave
 	IsFirst   bool      // the method has done no work in this solve
+
+	// Propose has the solver check a point, and returns the Value from then on. The model may lack a
+	// constraint, so a method prunes on no other value. Only the goroutine of the step may call it.
+	Propose func(x []float64) float64
+	// Prove passes a bound on in the middle of a long step. It reports whether that leaves a gap.
+	Prove func(bound float64) (isOpen bool)
 }
 
 // State says whether a method can go on.
@@ -37,19 +60,21 @@ type State int
 
 // The states after a step.
 const (
-	Working State = iota
-	Resting       // until the search has moved on
+	Working State = iota // while it closes the gap
+	Leading              // in any case: it is branch-and-cut itself, on a better picture of the problem
+	Resting              // until the search has moved on
 	Done
 )
 
 // Findings are the result of a step.
 type Findings struct {
-	Points  [][]float64 // only their integer columns and those that follow from nothing count
-	Bound   float64     // on the objective of any point that exceeds the turn's value; +Inf if there is none
-	Work    int
-	Forgone int // work that it left undone to let branch-and-cut go first, and waits as if it had done
-	Bytes   int // that the method now holds
+	Bound   float64 // on the objective of any point that exceeds the last Value; +Inf if there is none
 	State   State
+	Work    int
+	Forgone int    // work that it left undone to let branch-and-cut go first, and waits as if it had done
+	Nodes   int    // of this step
+	Cuts    int    // the inequalities that make up the bound
+	Bytes   int    // that the method now holds
 	Note    string // for the log, to follow the bound
 }
 

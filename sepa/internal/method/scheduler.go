@@ -2,6 +2,7 @@ package method
 
 import (
 	"errors"
+	"fmt"
 	"math"
 
 	"github.com/scipcc/scipcc/sepa/internal/model"
@@ -9,15 +10,18 @@ import (
 
 // Host is the solver's side of a turn.
 type Host interface {
-	// Turn describes the incumbent.
-	Turn() (Turn, error)
-	// Accept checks and stores the points, and takes note of the rest.
-	Accept(name string, findings Findings) error
+	// Value is what a point must exceed to be of use.
+	Value() float64
+	// Points returns the incumbent and an LP's point. Either may be nil.
+	Points() (incumbent, guide []float64, err error)
+	// Submit checks a point, and stores it if it is a better solution.
+	Submit(x []float64) (stored bool, err error)
+	// Report is called when a method has something new. The bound is the least that any has proven.
+	Report(kind Kind, bound float64, note string) error
 	// Work is what branch-and-cut has done so far, and Bound what it has proven.
 	Work() int
 	Bound() float64
-	// Stopped reports a limit or an interrupt.
-	Stopped() bool
+	NodeLimits() NodeLimits
 }
 
 // Scheduler shares the time on one model between branch-and-cut and the methods. A
@@ -25,31 +29,28 @@ type Host interface {
 // branch-and-cut has done a quarter as much if the method has the better bound, and else four times
 // as much. It waits longer after each turn that gained little.
 type Scheduler struct {
-	// Bound is the least that any method has proven.
-	Bound float64
+	// Bound is the least that any method has proven, and Leader that method's name.
+	Bound  float64
+	Leader string
 
 	model, folded *model.Model
+	tools         Tools
 	entries       map[string]*entry
 	history       History
 }
 
-// History is what each method has done on the models of one solve. Presolving and restarts
-// change the model, so a method must start again, but it has no new claim to time.
-type History map[string]record
-
-type record struct {
-	work        int
-	rest        int // the work of its last turn, if it asked to rest after that
-	endedInVain bool
-}
-
+// entry is a method's standing on this model.
 type entry struct {
-	method       Method // nil if it does not fit, or is done
-	window, wait int
-	spent, since int // in its last turn, and by branch-and-cut up to then
-	bound        float64
-	bytes        int
-	owed         int // work on earlier models
+	method Method // nil if it does not fit, or is done
+	misfit error
+	bound  float64
+	bytes  int
+
+	window        int // the work in which it must next halve the gap
+	wait          int // multiplies the work that it waits for
+	spent, since  int // in its last turn, and by branch-and-cut up to then
+	owed          int // work on earlier models
+	isInterrupted bool
 }
 
 const (
@@ -58,144 +59,91 @@ const (
 )
 
 // NewScheduler starts no method until its first turn.
-func NewScheduler(m *model.Model, history History) *Scheduler {
-	return &Scheduler{Bound: math.Inf(1), model: m, entries: map[string]*entry{}, history: history}
+func NewScheduler(m *model.Model, tools Tools, history History) *Scheduler {
+	return &Scheduler{Bound: math.Inf(1), model: m, tools: tools, entries: map[string]*entry{}, history: history}
 }
 
 // Fit starts the method, or says why it does not fit.
-func (s *Scheduler) Fit(kind Kind) error {
-	past := s.history[kind.Name]
-	e := &entry{window: max(kind.Least, kind.Window*(smallModel+s.model.Nonzeros())), wait: 1, bound: math.Inf(1), owed: past.work, spent: past.rest}
-	s.entries[kind.Name] = e
-	switch {
-	case past.endedInVain:
-		return errors.New("it found no bound before")
-	case len(s.model.Terms) == 0:
-		return errors.New("there is no term")
-	case s.model.Partial || s.model.Local:
-		return errors.New("some constraints are neither linear nor taken over")
-	case s.folded == nil:
-		s.folded = s.model.Fold()
-	}
-	started, err := kind.Start(s.folded)
-	if err == nil {
-		e.method = started
-	}
-	return err
-}
+func (s *Scheduler) Fit(kind Kind) error { return s.entryOf(kind).misfit }
 
 // Takes reports whether the method fits and has not finished.
-func (s *Scheduler) Takes(kind Kind) bool {
-	if s.entries[kind.Name] == nil && s.Fit(kind) != nil {
+func (s *Scheduler) Takes(kind Kind) bool { return s.entryOf(kind).method != nil }
+
+func (s *Scheduler) entryOf(kind Kind) *entry {
+	if e, isKnown := s.entries[kind.Name]; isKnown {
+		return e
+	}
+	past := s.history.Of(kind.Name)
+	e := &entry{window: s.firstWindow(kind), wait: 1, bound: math.Inf(1), owed: past.work, spent: past.rest}
+	s.entries[kind.Name] = e
+	started, err := s.start(kind)
+	if err != nil {
+		e.misfit = err
+	} else {
+		e.method = started
+	}
+	return e
+}
+
+func (s *Scheduler) firstWindow(kind Kind) int {
+	window := float64(kind.Window * (smallModel + s.model.Nonzeros()))
+	if kind.Effort != "" {
+		window *= s.tools.Parameters.RealParam(kind.Effort)
+	}
+	return max(1, kind.Least, int(window))
+}
+
+func (s *Scheduler) start(kind Kind) (Method, error) {
+	switch {
+	case s.history.Of(kind.Name).endedInVain:
+		return nil, errors.New("it found no bound before")
+	case len(s.model.Terms) == 0:
+		return nil, errors.New("there is no term")
+	case s.model.Unread != "":
+		return nil, fmt.Errorf("%s is neither linear nor taken over; it would fit with linear rows in its place", s.model.Unread)
+	case s.model.Partial || s.model.Local:
+		return nil, errors.New("the solver does not show the whole problem, as under pricing or with local constraints")
+	}
+	if s.folded == nil {
+		s.folded = s.model.Fold()
+	}
+	return kind.Start(s.folded, s.tools)
+}
+
+// IsDue reports whether the method fits and its turn has come.
+func (s *Scheduler) IsDue(kind Kind, host Host) bool {
+	const odds = 4
+	if !s.Takes(kind) || !kind.IsHeuristic && s.history.Of(kind.Name).nodesLeft(host.NodeLimits()) <= 0 {
 		return false
 	}
-	return s.entries[kind.Name].method != nil
+	e := s.entries[kind.Name]
+	waited, price := host.Work()-e.since, e.wait*e.spent
+	switch {
+	case e.isInterrupted:
+		return true
+	case math.IsInf(e.bound, 1):
+		return waited >= price
+	case s.model.Closes(e.bound, host.Bound()): // it has the better bound
+		return waited >= price/odds
+	}
+	return waited >= price*odds
 }
 
-// Offer gives the method a turn if one is due. after is called at its end, while the method is still open.
-func (s *Scheduler) Offer(kind Kind, host Host, after func(Method) error) error {
-	if !s.Takes(kind) || !s.entries[kind.Name].isDue(host) {
-		return nil
+// Give lets a method that is due take its turn. after is called at the end, while the method is still open.
+func (s *Scheduler) Give(kind Kind, host Host, after func(Method) error) error {
+	t := turnTaker{scheduler: s, kind: kind, host: host, entry: s.entries[kind.Name], record: s.history.Of(kind.Name)}
+	if err := t.run(); err != nil {
+		return err
 	}
-	e, spent, state, gained := s.entries[kind.Name], 0, Working, false
-	for halved := true; halved && state == Working; e.window *= 2 {
-		before, err := s.gap(host)
-		work := 0
-		for err == nil && work < e.window && state == Working && (work == 0 || e.owed == 0 && !host.Stopped()) {
-			state, err = s.step(kind.Name, e, host, &work)
-		}
-		now, gapErr := s.gap(host)
-		if err = errors.Join(err, gapErr); err != nil {
-			return err
-		}
-		spent, gained, halved = spent+work, gained || now.improves(before), now.halves(before)
-		if state == Resting || e.owed > 0 || host.Stopped() {
-			break
-		}
-	}
-	if e.wait = min(maxWait, 2*e.wait); gained {
-		e.wait = 1
-	}
-	e.since, e.spent, e.owed = host.Work(), spent+e.owed, 0
-	s.history.note(kind.Name, state, spent, !math.IsInf(e.bound, 1))
-	err := after(e.method)
-	if state == Done {
-		err = errors.Join(err, e.close())
+	err := after(t.entry.method)
+	if t.state == Done {
+		err = errors.Join(err, t.entry.close())
 	}
 	return err
-}
-
-// note records a turn. A method that only looks for points may look again on each model.
-func (h History) note(name string, state State, work int, hasBound bool) {
-	switch past := h[name]; {
-	case state == Done && !hasBound:
-		h[name] = record{endedInVain: true}
-	case state != Resting:
-		h[name] = record{work: past.work + work}
-	case hasBound:
-		h[name] = record{work: past.work + work, rest: work}
-	}
-}
-
-func (e *entry) isDue(host Host) bool {
-	const odds = 4
-	switch price := e.wait * e.spent; {
-	case math.IsInf(e.bound, 1):
-		return host.Work()-e.since >= price
-	case host.Bound() >= e.bound-model.Slack(model.Gap, e.bound):
-		return host.Work()-e.since >= price/odds
-	default:
-		return host.Work()-e.since >= price*odds
-	}
-}
-
-func (s *Scheduler) step(name string, e *entry, host Host, work *int) (State, error) {
-	turn, err := host.Turn()
-	if err != nil {
-		return Done, err
-	}
-	if s.Closes(turn.Value) {
-		return Done, nil
-	}
-	turn.Budget, turn.IsFirst = e.window-*work, *work == 0 && s.history[name] == record{}
-	findings, err := e.method.Step(turn)
-	if err != nil {
-		return Done, err
-	}
-	*work, e.bytes = *work+max(1, findings.Work+findings.Forgone), findings.Bytes
-	findings.Bound = max(findings.Bound, turn.Value)
-	e.bound = min(e.bound, findings.Bound)
-	return findings.State, s.Report(name, findings, host)
-}
-
-// Report passes findings on. A method whose one step is long calls it on the way.
-func (s *Scheduler) Report(name string, findings Findings, host Host) error {
-	s.Bound = min(s.Bound, findings.Bound)
-	return host.Accept(name, findings)
 }
 
 // Closes reports whether the methods have proven that nothing exceeds value.
 func (s *Scheduler) Closes(value float64) bool { return s.model.Closes(s.Bound, value) }
-
-// gap is the incumbent's value and the best bound.
-type gap struct{ value, bound float64 }
-
-func (s *Scheduler) gap(host Host) (gap, error) {
-	turn, err := host.Turn()
-	return gap{turn.Value, min(s.Bound, host.Bound())}, err
-}
-
-func (g gap) size() float64 { return g.bound - g.value }
-
-// halves also holds for the first bound.
-func (g gap) halves(before gap) bool {
-	return g.size() > 0 && (g.size() < before.size()/2 || math.IsInf(before.bound, 1) && !math.IsInf(g.bound, 1))
-}
-
-// improves reports a better solution, or a gap that is clearly smaller.
-func (g gap) improves(before gap) bool {
-	return g.value > before.value || g.size() < 0.95*before.size()
-}
 
 // Bytes is the memory that the methods hold.
 func (s *Scheduler) Bytes() (bytes int) {
@@ -210,7 +158,8 @@ func (s *Scheduler) Bytes() (bytes int) {
 
 func (e *entry) close() error {
 	method := e.method
-	if e.method, e.bytes = nil, 0; method == nil {
+	e.method, e.bytes = nil, 0
+	if method == nil {
 		return nil
 	}
 	return method.Close()

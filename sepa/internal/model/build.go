@@ -9,21 +9,23 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
 
-// AddRow adds one of the solver's rows, with its form unmerged. All come before the first constraint.
-func (m *Model) AddRow(lhs float64, form linear.Form, rhs float64) {
-	m.account(form, sides(linear.Row{LHS: lhs, RHS: rhs}))
-	m.addRow(lhs, form, rhs)
-	m.GivenRows++
-}
+// AddRow adds one of the solver's rows. The caller counts the locks of the constraint that it comes from.
+func (m *Model) AddRow(lhs float64, form linear.Form, rhs float64) { m.addRow(Given, lhs, form, rhs) }
 
-func (m *Model) addRow(lhs float64, form linear.Form, rhs float64) {
+func (m *Model) addRow(origin Origin, lhs float64, form linear.Form, rhs float64) {
 	m.scratch.Merge(&form)
 	m.Rows = append(m.Rows, linear.NewRow(lhs, form, rhs))
+	m.rowOrigins = append(m.rowOrigins, origin)
+	m.inRows = nil
 }
 
 func (m *Model) addColumn(lower, upper float64) int32 {
-	m.Lower, m.Upper, m.Continuous, m.Profit = append(m.Lower, lower), append(m.Upper, upper), append(m.Continuous, true), append(m.Profit, 0)
-	m.inRows, m.inTerms, m.termOf = nil, nil, nil
+	m.Lower, m.Upper = append(m.Lower, lower), append(m.Upper, upper)
+	m.Continuous = append(m.Continuous, true)
+	m.Profit = append(m.Profit, 0)
+	m.origins = append(m.origins, Held)
+	m.inRows, m.inTerms = nil, nil
+	m.termOf = nil
 	return int32(m.Columns() - 1)
 }
 
@@ -60,42 +62,48 @@ func (m *Model) Place(p Placement, form linear.Form, values []int32) linear.Form
 	return out
 }
 
-// Add adds a constraint: a column for each term, and a row. Direct ones come after all
-// others. locked says that the solver counts the constraint's locks.
-func (m *Model) Add(c *Constraint, p Placement, locked bool) {
-	for input := 0; locked && input < len(p.Columns); input++ {
-		if column := p.Columns[input]; column >= 0 {
-			m.accountFor(column, c.Locks[input])
+// CountConstraint enters the locks that the solver holds for a constraint in the ledger.
+func (m *Model) CountConstraint(c *Constraint, p Placement) {
+	for input, column := range p.Columns {
+		if column >= 0 {
+			m.countLock(column, c.Locks[input])
 		} else {
-			m.account(p.Replaced[^column], c.Locks[input])
+			m.countLocks(p.Replaced[^column], c.Locks[input])
 		}
 	}
+}
+
+// Add adds a constraint: a column for each term, and a row.
+func (m *Model) Add(c *Constraint, p Placement) {
 	values := make([]int32, len(c.Terms))
 	for i, t := range c.Terms {
 		t.Form = m.Place(p, t.Form, values)
 		if !t.Curve.IsConcave() && len(t.Form.Index) > 1 {
-			t.Form = linear.Single(m.addArgument(t), 1)
+			t.Form = m.addArgument(t)
 		}
 		t.W = m.addValueOf(t.Curve, t.Form)
-		values[i], m.Terms = t.W, append(m.Terms, t)
+		values[i] = t.W
+		m.Terms = append(m.Terms, t)
 	}
 	sum := c.Row()
-	m.addRow(sum.LHS, m.Place(p, sum.Form, values), sum.RHS)
 	if !c.IsDirect() {
-		m.Held = m.Columns()
+		m.addRow(Held, sum.LHS, m.Place(p, sum.Form, values), sum.RHS)
 		return
 	}
+	m.addRow(Alias, sum.LHS, m.Place(p, sum.Form, values), sum.RHS)
 	row := m.Rows[len(m.Rows)-1]
-	m.aliases = append(m.aliases, row.Solved(slices.Index(row.Index, values[0]), row.LHS))
+	m.makeAlias(values[0], row.Solved(slices.Index(row.Index, values[0]), row.LHS))
 }
 
-// addArgument gives a term's argument a column, so that it can be branched on.
-func (m *Model) addArgument(t Term) int32 {
+// addArgument gives a term's argument a column, so that it can be branched on. It returns the argument in that column.
+func (m *Model) addArgument(t Term) linear.Form {
 	lo, hi := t.Curve.Clip(m.Range(t.Form))
-	z, definition := m.addColumn(min(lo, hi), hi), t.Form.Scaled(1)
+	factor := intoRange(lo, hi)
+	z := m.addColumn(factor*min(lo, hi), factor*hi)
+	definition := t.Form.Scaled(factor)
 	definition.Add(z, -1)
-	m.addRow(0, definition, 0)
-	return z
+	m.addRow(Held, 0, definition, 0)
+	return linear.Single(z, 1/factor)
 }
 
 // Shrunk is the constraint without the inputs that are fixed or replaced, and the
@@ -103,14 +111,14 @@ func (m *Model) addArgument(t Term) int32 {
 // cancel there, since their round-off would then count as a violation.
 func (m *Model) Shrunk(c *Constraint, p Placement, slots []int32) (shrunk *Constraint, columns []int32) {
 	values, constants := make([]int32, len(c.Terms)), map[int32]float64{}
-	cancels := false
+	cancels, limit := false, len(slots)
 	place := func(form linear.Form) (out linear.Form) {
 		largest := math.Abs(form.Constant)
 		form = m.Place(p, form, values)
 		out.Constant = form.Constant
 		for k, column := range form.Index {
 			value, isConstant := constants[column]
-			if int(column) < m.Given && m.IsFixed(column) {
+			if int(column) < limit && m.IsFixed(column) {
 				value, isConstant = m.Lower[column], true
 			}
 			if isConstant {
@@ -126,10 +134,10 @@ func (m *Model) Shrunk(c *Constraint, p Placement, slots []int32) (shrunk *Const
 	for i, t := range c.Terms {
 		t.Form = place(t.Form)
 		if value := t.Curve.Value(t.Form.Constant); len(t.Form.Index) == 0 && linear.Finite(value) {
-			values[i] = int32(m.Given + len(c.Terms) + i)
+			values[i] = int32(limit + len(c.Terms) + i)
 			constants[values[i]] = value
 		} else {
-			values[i], terms = int32(m.Given+len(terms)), append(terms, t)
+			values[i], terms = int32(limit+len(terms)), append(terms, t)
 		}
 	}
 	sum := place(c.Sum)
@@ -156,35 +164,10 @@ func (m *Model) Seal() {
 // AddImplied adds left <= f(form), which every solution satisfies, as a term to cut on.
 func (m *Model) AddImplied(left linear.Form, f *curve.Function, form linear.Form) {
 	w := m.addValueOf(f, form)
-	m.aliases, m.completion = append(m.aliases, left), nil
+	m.makeAlias(w, left)
+	m.completion = nil
 	m.Node = lifting.Box{Lower: append(m.Node.Lower, m.Lower[w]), Upper: append(m.Node.Upper, m.Upper[w]), Continuous: m.Continuous}
 	m.Implied = append(m.Implied, m.definitions.standIn(Term{W: w, Curve: f, Form: form}))
-}
-
-// FillAliases completes a point of which the held columns are known.
-func (m *Model) FillAliases(x []float64) {
-	for i, alias := range m.aliases {
-		x[m.Held+i] = alias.At(x)
-	}
-}
-
-// AddHeld appends coef * x[column] to a form, in held columns.
-func (m *Model) AddHeld(form *linear.Form, column int32, coef float64) {
-	if int(column) < m.Held {
-		form.Add(column, coef)
-	} else {
-		form.AddScaled(m.aliases[int(column)-m.Held], coef)
-	}
-}
-
-// HeldRows lists the rows that the solver's LP needs beside its own.
-func (m *Model) HeldRows() (rows []linear.Row) {
-	for _, row := range m.Rows[m.GivenRows:] {
-		if !slices.ContainsFunc(row.Index, func(column int32) bool { return int(column) >= m.Held }) {
-			rows = append(rows, row)
-		}
-	}
-	return rows
 }
 
 // Tighten narrows the global bounds of a column, and never lets them cross.

@@ -26,7 +26,7 @@ type completion struct {
 // little as they can. It returns false if a term has no value. Nothing is promised of
 // the result: it is a guess for the solver's check.
 func (m *Model) Complete(x []float64, push bool) bool {
-	for column := range x[:m.Given] {
+	for column := range m.GivenColumns() {
 		if !m.Continuous[column] {
 			x[column] = math.Round(x[column])
 		}
@@ -40,7 +40,12 @@ func (m *Model) Complete(x []float64, push bool) bool {
 			return false
 		}
 	}
-	return !slices.ContainsFunc(x[:m.Given], func(value float64) bool { return !(math.Abs(value) < 1e19) })
+	for column := range m.GivenColumns() {
+		if !(math.Abs(x[column]) < NearInfinity) {
+			return false
+		}
+	}
+	return true
 }
 
 func (m *Model) follow(column int32, f *follower, x []float64, push bool) {
@@ -51,7 +56,7 @@ func (m *Model) follow(column int32, f *follower, x []float64, push bool) {
 		k, _ := slices.BinarySearch(rows, r)
 		row, room := m.Rows[r], 0.0
 		others := row.At(x)
-		if int(r) >= m.GivenRows && row.LHS != row.RHS {
+		if !m.IsGivenRow(r) && row.LHS != row.RHS {
 			room = Margin(row.Magnitude(x) + math.Abs(row.LHS) + math.Abs(row.LHS-others))
 		}
 		a, b := (row.LHS+room-others)/coefs[k], (row.RHS-others)/coefs[k]
@@ -128,8 +133,7 @@ func (m *Model) findDefined(plan *completion, spent []bool) {
 
 // isBoundedByTerm reports whether one of the solver's columns is in a constraint's sum, and not fixed by an equation.
 func (m *Model) isBoundedByTerm(column int32) bool {
-	rows, _ := m.InRows().Of(column)
-	return int(column) < m.Given && int(rows[len(rows)-1]) >= m.GivenRows && m.definitions.used[column].side != 0
+	return m.IsGiven(column) && m.countAdded(column) > 0 && m.definitions.used[column].side != 0
 }
 
 // findDownstream walks outward from the terms, in the order in which values spread.
@@ -168,7 +172,7 @@ func (m *Model) findDownstream(plan *completion, spent []bool) {
 func (m *Model) followerIn(r int32, settled, inForms []bool) int {
 	best, fewest := -1, math.MaxInt
 	for k, column := range m.Rows[r].Index {
-		if !m.Continuous[column] || int(column) >= m.Given || settled[column] || m.IsFixed(column) || inForms[column] && int(r) < m.GivenRows {
+		if !m.Continuous[column] || !m.IsGiven(column) || settled[column] || m.IsFixed(column) || inForms[column] && m.IsGivenRow(r) {
 			continue
 		}
 		count := 2 * m.InRows().Count(column)

@@ -32,10 +32,19 @@ func NewConstraint(box lifting.Box, terms []Term, sum linear.Form, equal bool) *
 	}
 	locks := c.locksWithin(lower, upper)
 	factors := slices.Repeat([]float64{1}, len(locks))
+	isNested := make([]bool, len(locks))
+	for _, t := range terms {
+		for _, slot := range t.Form.Index {
+			isNested[slot] = true
+		}
+	}
 	for i := range terms {
 		t := &terms[i]
 		if len(terms) > 1 || len(sum.Index) > 2 {
 			factors[t.W] = t.unit(lower, upper)
+		}
+		if isNested[t.W] { // the function around it, as in a norm, makes even its largest values matter
+			factors[t.W] *= min(1, intoRange(factors[t.W]*lower[t.W], factors[t.W]*upper[t.W]))
 		}
 		if locks[t.W] == Up {
 			factors[t.W] *= -1
@@ -140,6 +149,24 @@ func (t *Term) unit(lower, upper []float64) float64 {
 	}
 	if flattest > huge && linear.Finite(flattest) {
 		return math.Exp2(-math.Floor(math.Log2(flattest / huge)))
+	}
+	return 1
+}
+
+// intoRange is the power of two that brings the finite ends of an interval to where an LP works well. It is 1 if they are there.
+func intoRange(lo, hi float64) float64 {
+	const smallest, largest, target = 1e-3, 1e6, 1 << 13
+	size := 0.0
+	for _, end := range [2]float64{lo, hi} {
+		if linear.Finite(end) {
+			size = max(size, math.Abs(end))
+		}
+	}
+	switch {
+	case size > largest:
+		return math.Exp2(math.Floor(math.Log2(target / size)))
+	case 0 < size && size < smallest && linear.Finite(hi-lo):
+		return math.Exp2(min(60, math.Ceil(-math.Log2(size))))
 	}
 	return 1
 }

@@ -61,17 +61,34 @@ func (d *Definitions) of(column int32) definition {
 // which the column is the only one of its kind inside a function.
 func (d *Definitions) defines(r, column int32) bool {
 	m, row := d.m, d.m.Rows[r]
-	if int(r) >= m.GivenRows {
-		return int(column) >= m.Given && m.TermOf(column) < 0
+	if !m.IsGivenRow(r) {
+		return m.IsArgument(column)
+	}
+	if !m.Continuous[column] && d.isBudget(row, column) {
+		return false
 	}
 	hasInteger := false
 	for _, other := range row.Index {
-		if other != column && d.nonlinear[other] && (!m.Continuous[column] || m.Continuous[other]) {
+		if other == column {
+			continue
+		}
+		if d.nonlinear[other] && (!m.Continuous[column] || m.Continuous[other]) {
 			return false
 		}
-		hasInteger = hasInteger || other != column && !m.Continuous[other]
+		hasInteger = hasInteger || !m.Continuous[other]
 	}
 	return hasInteger || m.Continuous[column] && len(row.Index) == 2 && row.LHS == row.RHS
+}
+
+// isBudget reports a row in which an integer column competes with others. What they leave for it says
+// nothing of its value, and would give a term of one variable all of them.
+func (d *Definitions) isBudget(row linear.Row, column int32) bool {
+	hasOneSign := slices.Min(row.Coefs)*slices.Max(row.Coefs) > 0
+	if !hasOneSign || len(row.Index) < 3 {
+		return false
+	}
+	isDirect := d.nonlinear[column]
+	return row.LHS != row.RHS || !isDirect
 }
 
 // Expand replaces the defined columns of a form. With side 1 it may use inequalities

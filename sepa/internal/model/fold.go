@@ -17,10 +17,13 @@ func (m *Model) Fold() *Model {
 	f := &Model{
 		Box:    lifting.Box{Lower: slices.Clone(m.Lower), Upper: slices.Clone(m.Upper), Continuous: m.Continuous},
 		Profit: slices.Clone(m.Profit), Constant: m.Constant, Offset: m.Offset, Rows: slices.Clone(m.Rows), Terms: slices.Clone(m.Implied[:len(m.Terms)]),
-		Given: m.Given, Held: m.Held, Ledger: m.Ledger, Local: m.Local, Indicators: m.Indicators,
+		origins: m.origins, Namer: m.Namer, Ledger: m.Ledger, Local: m.Local, Indicators: m.Indicators,
 	}
 	f.Implied, f.Node = f.Terms, f.Box
 	for i := range f.Terms {
+		if f.Terms[i].isLoose && m.sharesLimit(m.Terms[i].Form) {
+			f.Terms[i] = m.Terms[i]
+		}
 		f.Terms[i].Form = m.Unfixed(f.Terms[i].Form)
 	}
 	replacements := map[int32]linear.Form{}
@@ -30,11 +33,31 @@ func (m *Model) Fold() *Model {
 	f.dropIdleTerms()
 	f.moveSumsIntoObjective(m.plan().downstream)
 	f.Rows = slices.DeleteFunc(f.Rows, f.isRedundant)
-	f.inRows, f.inTerms, f.GivenRows = nil, nil, len(f.Rows)
+	f.rowOrigins = make([]Origin, len(f.Rows))
+	f.inRows, f.inTerms = nil, nil
 	for i := range f.Terms {
 		f.absorbBounds(&f.Terms[i])
 	}
 	return f
+}
+
+// sharesLimit reports a row on several continuous columns of the form, such as sum y <= k. A stand-in
+// that takes each of them at its own bound would lose that row.
+func (m *Model) sharesLimit(form linear.Form) bool {
+	seen := map[int32]bool{}
+	for _, column := range form.Index {
+		if !m.Continuous[column] {
+			continue
+		}
+		rows, _ := m.InRows().Of(column)
+		for _, r := range rows {
+			if seen[r] && m.IsGivenRow(r) {
+				return true
+			}
+			seen[r] = true
+		}
+	}
+	return false
 }
 
 func (m *Model) dropRow(r int32) { m.Rows[r] = linear.Row{LHS: math.Inf(-1), RHS: math.Inf(1)} }
@@ -50,15 +73,17 @@ func (m *Model) isRedundant(row linear.Row) bool {
 // unfoldAliases turns t <= w <= f(z) into w <= f(z) with w in the place of t, where no other term bounds t.
 func (m *Model) unfoldAliases(source *Model, replacements map[int32]linear.Form) {
 	inForms := source.InForms()
-	for r := int32(source.GivenRows); int(r) < len(m.Rows); r++ {
+	for r := range int32(len(m.Rows)) {
+		if source.IsGivenRow(r) {
+			continue
+		}
 		row := m.Rows[r]
 		w := slices.IndexFunc(row.Index, func(column int32) bool { return m.TermOf(column) >= 0 })
-		if w < 0 || len(row.Index) != 2 || int(row.Index[1-w]) >= m.Given || inForms[row.Index[w]] {
+		if w < 0 || len(row.Index) != 2 || !m.IsGiven(row.Index[1-w]) || inForms[row.Index[w]] {
 			continue
 		}
 		t := row.Index[1-w]
-		rows, _ := source.InRows().Of(t)
-		if first, _ := slices.BinarySearch(rows, int32(source.GivenRows)); !m.Continuous[t] || len(rows)-first > 1 {
+		if !m.Continuous[t] || source.countAdded(t) > 1 {
 			continue
 		}
 		lo, hi := m.Range(row.Solved(w, row.LHS))
@@ -84,7 +109,7 @@ func (m *Model) removeDefined(source *Model, replacements map[int32]linear.Form)
 		}
 		lo, hi := m.Lower[column], m.Upper[column]
 		switch {
-		case int(column) >= m.Given: // its bounds only repeat those of its form
+		case !m.IsGiven(column): // its bounds only repeat those of its form
 			lo, hi = math.Inf(-1), math.Inf(1)
 		case d.side == 0:
 		case m.Profit[column] != 0 || source.InRows().Count(column) > 1:

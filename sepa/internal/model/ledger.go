@@ -26,11 +26,13 @@ func (l Lock) through(coef float64) Lock {
 
 // Ledger says who else uses the columns. Every argument from optimality asks it.
 type Ledger struct {
-	// Unseen is, for each given column, the solver's locks down and up less those that the
-	// model's rows and terms account for. A user's handler shows here even without constraints.
+	// Unseen is, for each given column, the solver's locks down and up less those of the
+	// constraints that the model has read. A user's handler shows here even without constraints.
 	Unseen [][2]int32
 	// Partial says that the solver has constraints which the model lacks.
 	Partial bool
+	// Unread names the first of them, if the model could not read it.
+	Unread string
 	// MayDropWorse allows discarding solutions that are not optimal, and MayDropEqual all but one optimum.
 	MayDropWorse, MayDropEqual bool
 }
@@ -45,15 +47,19 @@ func (l *Ledger) IsLockedUnseen(column int32, lock Lock) bool {
 	return int(column) < len(l.Unseen) && (lock&Down != 0 && l.Unseen[column][0] > 0 || lock&Up != 0 && l.Unseen[column][1] > 0)
 }
 
-// account notes the locks of one constraint on a form. The solver counts a column
-// each time that it appears, so the form must not be merged.
-func (l *Ledger) account(form linear.Form, lock Lock) {
+// CountRow enters the locks that the solver holds for one linear constraint. It counts a
+// column each time that it appears, so the form must not be merged.
+func (l *Ledger) CountRow(lhs float64, form linear.Form, rhs float64) {
+	l.countLocks(form, sides(linear.Row{LHS: lhs, RHS: rhs}))
+}
+
+func (l *Ledger) countLocks(form linear.Form, lock Lock) {
 	for k, column := range form.Index {
-		l.accountFor(column, lock.through(form.Coefs[k]))
+		l.countLock(column, lock.through(form.Coefs[k]))
 	}
 }
 
-func (l *Ledger) accountFor(column int32, lock Lock) {
+func (l *Ledger) countLock(column int32, lock Lock) {
 	l.Unseen[column][0] -= int32(lock & Down)
 	l.Unseen[column][1] -= int32(lock >> 1)
 }

@@ -3,6 +3,7 @@
 package model
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -21,11 +22,7 @@ type Term struct {
 	isLoose bool // it stands in for a term whose argument is only bounded by this one's
 }
 
-// Model maximises Constant + Profit'x under its box, rows and terms.
-//
-// The first Given columns and GivenRows rows are the solver's. The rest come from
-// the constraints with terms: the solver holds the columns before Held as auxiliary
-// variables, and each later one is an alias for a form.
+// Model maximises Constant + Profit'x under its box, rows and terms. Each column and row has an [Origin].
 type Model struct {
 	lifting.Box             // holds in the whole tree
 	Node        lifting.Box // holds at the current node
@@ -39,11 +36,14 @@ type Model struct {
 	// Terms with its defined columns replaced, and then any others.
 	Implied []Term
 
-	Given, Held, GivenRows int
-	aliases                []linear.Form
+	origins, rowOrigins []Origin
+	aliases             map[int32]linear.Form
 
 	// Indicators are the solver's indicator constraints, which the rows do not show.
 	Indicators []Indicator
+
+	// Namer gives the name of a given column's variable, and for any other that of its constraint. It may be nil.
+	Namer func(column int32) string
 
 	Ledger
 	// Local says that some term holds in a subtree only, and with it all that follows from the model.
@@ -61,11 +61,23 @@ type Model struct {
 // New returns a model with these columns, and nothing else.
 func New(box lifting.Box, profit []float64) *Model {
 	n := len(profit)
-	return &Model{Box: box, Node: box, Profit: profit, Given: n, Held: n, Ledger: Ledger{Unseen: make([][2]int32, n)}}
+	return &Model{
+		Box: box, Node: box, Profit: profit,
+		origins: make([]Origin, n), aliases: map[int32]linear.Form{},
+		Ledger: Ledger{Unseen: make([][2]int32, n)},
+	}
 }
 
 // Columns counts the columns.
 func (m *Model) Columns() int { return len(m.Profit) }
+
+// NameOf says which of the user's variables or constraints a column belongs to.
+func (m *Model) NameOf(column int32) string {
+	if m.Namer == nil {
+		return fmt.Sprint("column ", column)
+	}
+	return m.Namer(column)
+}
 
 // IsFixed reports whether a column has one value in the whole tree.
 func (m *Model) IsFixed(column int32) bool { return m.Lower[column] == m.Upper[column] }

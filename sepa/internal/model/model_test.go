@@ -36,8 +36,12 @@ func TestTheLedgerShowsEachLockThatTheModelCannotAccountFor(t *testing.T) {
 		box.Continuous = []bool{true, false}
 		m := model.New(box, []float64{1, 0})
 		m.Unseen[0], m.Unseen[1] = [2]int32{0, 1}, [2]int32{1 + int32(extra), 2}
-		m.AddRow(math.Inf(-1), linear.Single(1, 1), 4)
-		if m.Add(c, model.Placement{Columns: []int32{0, 1}}, true); m.IsWhole() != whole || m.IsLockedUnseen(1, model.Down) == whole {
+		m.CountRow(math.Inf(-1), linear.Single(1, 1), 4)
+		for range 2 { // two rows for one constraint must not hide a lock
+			m.AddRow(math.Inf(-1), linear.Single(1, 1), 4)
+		}
+		m.CountConstraint(c, model.Placement{Columns: []int32{0, 1}})
+		if m.IsWhole() != whole || m.IsLockedUnseen(1, model.Down) == whole {
 			t.Errorf("with %d more locks: %v", extra, m.Unseen)
 		}
 	}

@@ -30,14 +30,9 @@ func (m *Model) LeastObjective() float64 {
 	return least - Slack(Fractional, magnitude)
 }
 
-// Resolution is a relative tolerance at an objective value. It is relative to the user's objective where
-// that is the smaller, as when a constant cancels a multiplied-out square, but never below round-off.
+// Resolution is [GapAt] for this model's objective.
 func (m *Model) Resolution(tolerance, value float64) float64 {
-	if math.IsInf(value, 0) {
-		return 0
-	}
-	size := min(math.Abs(value), math.Abs(value+m.Offset))
-	return max(Slack(tolerance, size), 4*Margin(math.Abs(value)))
+	return GapAt(tolerance, value, m.Offset)
 }
 
 // Closes reports whether a bound leaves nothing that is better than value.

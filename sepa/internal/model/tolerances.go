@@ -13,9 +13,16 @@ const (
 	RoundOff = 1e-13
 	// SumNoise covers the error of one sum, relative to the sizes of its summands.
 	SumNoise = 1e-15
+	// Visible is the least number that the solver surely tells from zero.
+	Visible = 1e-6
+	// FinestDual is the least dual tolerance that the LP solver takes.
+	FinestDual = 1e-10
 	// Fractional is the distance from a whole number that is more than an LP's noise.
 	Fractional = 1e-5
 )
+
+// NearInfinity is the largest number that the solver surely takes for finite.
+const NearInfinity = 1e19
 
 // Slack is a tolerance at a value, which is absolute below 1.
 func Slack(tolerance, value float64) float64 {
@@ -41,4 +48,14 @@ func Denoised(value float64) float64 {
 		return rounded
 	}
 	return value
+}
+
+// GapAt is a relative tolerance at an objective value. It is relative to the user's objective, value + offset,
+// where that is the smaller, as when a constant cancels a multiplied-out square. It is never below round-off.
+func GapAt(tolerance, value, offset float64) float64 {
+	if math.IsInf(value, 0) {
+		return 0
+	}
+	size := min(math.Abs(value), math.Abs(value+offset))
+	return max(Slack(tolerance, size), 4*Margin(math.Abs(value)))
 }

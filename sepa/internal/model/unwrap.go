@@ -26,7 +26,7 @@ func (m *Model) Unwrap() (inner *Model, bound func(float64) float64, ok bool) {
 		}
 	}
 	direction := map[bool]float64{true: 1, false: -1}[rises]
-	inner = &Model{Box: m.Box, Profit: make([]float64, m.Columns()), Rows: m.Rows, Given: m.Given, GivenRows: len(m.Rows)}
+	inner = &Model{Box: m.Box, Profit: make([]float64, m.Columns()), Rows: m.Rows, origins: m.origins, rowOrigins: m.rowOrigins}
 	inner.Lower = slices.Clone(m.Lower)
 	for k, column := range outer.Form.Index {
 		inner.Profit[column] = direction * outer.Form.Coefs[k]

@@ -67,7 +67,7 @@ func Propagate(m *model.Model, box lifting.Box, feastol float64) bool {
 	for i := range m.Terms {
 		p.forward(i)
 	}
-	for _, row := range m.Rows[m.GivenRows:] {
+	for row := range m.RowsFrom(model.Held, model.Alias) {
 		p.row(row)
 	}
 	for i := range slices.Backward(m.Terms) {
@@ -85,9 +85,8 @@ type propagator struct {
 
 // argumentRow propagates the row that defines a term's argument, if that has a column of its own.
 func (p *propagator) argumentRow(t model.Term) {
-	if len(t.Form.Index) == 1 && int(t.Form.Index[0]) >= p.m.Given && p.m.TermOf(t.Form.Index[0]) < 0 {
-		rows, _ := p.m.InRows().Of(t.Form.Index[0])
-		p.row(p.m.Rows[rows[0]])
+	if len(t.Form.Index) == 1 && p.m.IsArgument(t.Form.Index[0]) {
+		p.row(p.m.ArgumentRow(t.Form.Index[0]))
 	}
 }
 

@@ -31,7 +31,7 @@ func SplitAgainst(m *model.Model, x []float64, terms []int, mayUseAuxiliary bool
 			return split, true
 		}
 	}
-	for column := range int32(m.Given) {
+	for column := range m.GivenColumns() {
 		if at, can := splitPoint(m, column, x[column]); can && !m.Continuous[column] {
 			return Split{column, at}, true
 		}
@@ -48,7 +48,7 @@ func splitTerm(m *model.Model, x []float64, t model.Term, mayUseAuxiliary bool) 
 			switch t := m.TermOf(column); {
 			case !m.Continuous[column]:
 				candidates[1] = append(candidates[1], column)
-			case int(column) < m.Given:
+			case m.IsGiven(column):
 				candidates[2] = append(candidates[2], column)
 			case t >= 0:
 				visit(m.Terms[t].Form.Index)
@@ -56,13 +56,13 @@ func splitTerm(m *model.Model, x []float64, t model.Term, mayUseAuxiliary bool) 
 				if mayUseAuxiliary {
 					candidates[0] = append(candidates[0], column)
 				}
-				rows, _ := m.InRows().Of(column)
-				visit(m.Rows[rows[0]].Index[:len(m.Rows[rows[0]].Index)-1])
+				definition := m.ArgumentRow(column)
+				visit(definition.Others(slices.Index(definition.Index, column)).Index)
 			}
 		}
 	}
 	visit(t.Form.Index)
-	if i := m.TermOf(t.W); len(t.Form.Index) > 0 && int(t.Form.Index[0]) < m.Given {
+	if i := m.TermOf(t.W); len(t.Form.Index) > 0 && m.IsGiven(t.Form.Index[0]) {
 		visit(m.Implied[i].Form.Index)
 	}
 	for _, columns := range candidates {
@@ -135,9 +135,20 @@ func (s *Splitter) Split(x []float64, gap float64) (split Split, ok bool) {
 	for i, t := range s.terms {
 		column := t.Form.Index[0]
 		excess := s.weights[i] * (x[t.W] - t.Curve.Value(t.Form.At(x)))
-		if at, can := splitPoint(s.m, column, x[column]); can && excess > largest {
+		if at, can := splitPoint(s.m, column, x[column]); can && excess > largest && s.followsEnvelope(t, x) {
 			split, ok, largest = Split{column, at}, true, excess
 		}
 	}
 	return split, ok
+}
+
+// followsEnvelope reports that most of a term's excess at x is its envelope's over the node. Otherwise
+// the LP lacks the cuts that a split would sharpen, and splitting would never end.
+func (s *Splitter) followsEnvelope(t model.Term, x []float64) bool {
+	envelope := t.Curve.Envelope(t.Form.Range(s.m.Node.Lower, s.m.Node.Upper))
+	if envelope == nil {
+		return false
+	}
+	z := t.Form.At(x)
+	return x[t.W]-envelope.Value(z) <= (x[t.W]-t.Curve.Value(z))/2
 }

@@ -39,7 +39,7 @@ func ImpliedDomains(m *model.Model) (rows []linear.Row) {
 		if !isPole(t, t.Curve.Lo) && !isPole(t, t.Curve.Hi) || m.SmallestStep(m.Terms[i].Form) > 0 || m.SmallestStep(t.Form) == 0 {
 			continue
 		}
-		if row, ok := DomainRow(t, m.Box); ok && !slices.ContainsFunc(row.Index, func(column int32) bool { return int(column) >= m.Given }) {
+		if row, ok := DomainRow(t, m.Box); ok && !slices.ContainsFunc(row.Index, func(column int32) bool { return !m.IsGiven(column) }) {
 			rows = append(rows, row)
 		}
 	}
@@ -50,7 +50,7 @@ func ImpliedDomains(m *model.Model) (rows []linear.Row) {
 // columns in which the LP could buy a fraction more than that.
 func Cardinalities(m *model.Model, feastol float64) (rows []linear.Row) {
 	inForms := m.InForms()
-	for _, row := range m.Rows[:m.GivenRows] {
+	for row := range m.RowsFrom(model.Given) {
 		if cardinality, ok := cardinalityOf(m, row, inForms, feastol); ok {
 			rows = append(rows, cardinality)
 		}

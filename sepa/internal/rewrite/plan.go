@@ -35,7 +35,7 @@ func (r *Rewriter[E]) plan(s detect.Parts, lhs, rhs float64, mayLackIntegers boo
 		err = r.finish(d, s.Positive, lhs == rhs, mayLackIntegers)
 	}
 	if err != nil {
-		return Plan{Reason: err, HasZeroPower: s.HasZeroPower}
+		return Plan{Reason: err, HasZeroPower: s.HasZeroPower, Rows: r.poleRows(s.Parts)}
 	}
 	return d.Plan
 }
@@ -90,15 +90,16 @@ func rewritesOf(s detect.Parts) (names []string) {
 }
 
 func (r *Rewriter[E]) addTerm(d *draft, part detect.Part) error {
-	if r.stopped() {
-		return errStopped
-	}
+	part, hasPole := r.offPoles(part)
 	f, err := r.analyse(part)
 	if errors.Is(err, curve.ErrCurvature) && !linear.Finite(part.Hi-part.Lo) {
 		err = errUnbounded
 	}
 	if err != nil {
 		return part.Explain(err)
+	}
+	if hasPole {
+		f = f.Within(part.Lo, part.Hi)
 	}
 	if least, _ := f.Range(part.Lo, part.Hi); part.Floor != 0 && math.IsInf(least, -1) {
 		f = f.Floored(part.Floor)

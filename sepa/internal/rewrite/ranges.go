@@ -68,3 +68,43 @@ func blurredSum(a, b, outward float64) float64 {
 		return a + b + outward*noise
 	}
 }
+
+// offPoles moves each end of an integer argument's range one step inward, if the function is
+// infinitely good there, as -log(z) is at 0. Such a point has no value, and would otherwise be the optimum.
+func (r *Rewriter[E]) offPoles(part detect.Part) (narrowed detect.Part, hasPole bool) {
+	return r.offEnds(part, func(value float64) bool { return math.IsInf(value, 1) })
+}
+
+func (r *Rewriter[E]) offEnds(part detect.Part, isExcluded func(value float64) bool) (narrowed detect.Part, hasMoved bool) {
+	isPole := func(end float64) bool { return linear.Finite(end) && isExcluded(part.Function.Value(end)) }
+	atLo, atHi := isPole(part.Lo), isPole(part.Hi)
+	if !atLo && !atHi || part.Floor != 0 || len(part.Form.Index) == 0 || int(slices.Max(part.Form.Index)) >= r.m.Columns() {
+		return part, false
+	}
+	form, _ := r.definitions.Expand(part.Form, 0)
+	lo, hi := form.Range(r.box.Lower, r.box.Upper)
+	step := r.m.SmallestStep(form)
+	if !(0 < step && 2*step <= hi-lo) {
+		return part, false
+	}
+	narrowed = part
+	if atLo && lo == part.Lo {
+		narrowed.Lo += step
+	}
+	if atHi && hi == part.Hi {
+		narrowed.Hi -= step
+	}
+	return narrowed, narrowed.Lo != part.Lo || narrowed.Hi != part.Hi
+}
+
+// poleRows keeps the integer arguments of a constraint that stays with SCIP from where it has no value.
+// SCIP's tolerance would let it take log(0) for a number.
+func (r *Rewriter[E]) poleRows(parts []detect.Part) (rows []linear.Row) {
+	for _, part := range parts {
+		narrowed, hasPole := r.offEnds(part, func(value float64) bool { return math.IsInf(value, 0) })
+		if row := linear.NewRow(narrowed.Lo, part.Form.Scaled(1), narrowed.Hi); hasPole && row.IsVisible() {
+			rows = append(rows, row.Visible())
+		}
+	}
+	return rows
+}

@@ -29,7 +29,7 @@ type Summary struct {
 
 // Plan is what becomes of one constraint.
 type Plan struct {
-	// If Reason is nil, the constraint gives way to Constraint on the Columns, and to the Rows.
+	// If Reason is nil, the constraint gives way to Constraint on the Columns. The Rows keep its domain in either case.
 	Reason     error
 	Constraint *model.Constraint
 	Columns    []int32
@@ -50,7 +50,6 @@ type Rewriter[E comparable] struct {
 	slots       []int32
 	scratch     linear.Scratch
 	downstream  map[int32]bool // columns that a constraint which is taken over bounds
-	stopped     func() bool
 }
 
 // New prepares for the model as it is now.
@@ -65,17 +64,12 @@ func New[E comparable](m *model.Model, read func(E) detect.Node[E], feastol floa
 	return r
 }
 
-var errStopped = errors.New("the solve was stopped")
-
-// Plans decides on all the constraints of a problem.
-func (r *Rewriter[E]) Plans(sources []Source[E], stopped func() bool) []Plan {
+// Plans decides on all the constraints of a problem. No limit stops it: a solve that resumes could not make up for that.
+func (r *Rewriter[E]) Plans(sources []Source[E]) []Plan {
 	plans, sums := make([]Plan, len(sources)), make([]detect.Parts, len(sources))
-	r.stopped = stopped
 	for i, source := range sources {
-		if plans[i].Reason = errStopped; !stopped() {
-			sums[i], plans[i].Reason = r.detector.Split(source.Expr)
-			plans[i].HasZeroPower = sums[i].HasZeroPower
-		}
+		sums[i], plans[i].Reason = r.detector.Split(source.Expr)
+		plans[i].HasZeroPower = sums[i].HasZeroPower
 		for _, part := range sums[i].Parts {
 			for _, column := range part.Form.Index {
 				r.nonlinear[column] = true

@@ -32,7 +32,7 @@ func planFor(expression node, rows ...linear.Row) Plan {
 	}
 	m.Seal()
 	r := New(m, func(e any) detect.Node[any] { return *e.(node) }, 1e-6)
-	return r.Plans([]Source[any]{{Expr: expression, RHS: math.Inf(1)}}, func() bool { return false })[0]
+	return r.Plans([]Source[any]{{Expr: expression, RHS: math.Inf(1)}})[0]
 }
 
 func TestAPoleIsAvoidedOnlyByARowThatKeepsTheArgumentFromIt(t *testing.T) {

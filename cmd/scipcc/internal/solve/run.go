@@ -47,6 +47,7 @@ type Result struct {
 	ReadTime      float64       `json:"read_time"`
 	SolveTime     float64       `json:"solve_time"`
 	sepa.Statistics
+	sepa.Course
 	Solution    map[string]float64 `json:"solution,omitzero"`
 	Trace       [][3]Number        `json:"trace,omitempty"` // seconds, primal bound, dual bound
 	SCIPVersion string             `json:"scip_version"`
@@ -159,6 +160,7 @@ func (s *Solver) result() (result Result, err error) {
 		Status: s.Status(), Maximize: s.Maximizes(), Objective: Number(math.NaN()), DualBound: Number(p.Dual),
 		Gap: Number(math.NaN()), Nodes: p.Nodes, SolveTime: p.Seconds, Solution: map[string]float64{},
 	}
+	result.Course = sepa.CourseOf(s.SCIP)
 	if s.Plugin != nil {
 		result.Statistics = s.Plugin.Statistics()
 	}

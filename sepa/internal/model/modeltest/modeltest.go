@@ -77,19 +77,11 @@ func Draw(seed uint64, shape Shape) *Sample {
 			s.AddRow(math.Inf(-1), form, math.Round(0.3*lo+0.7*hi))
 		}
 	}
-	var direct []func()
+	given := s.Columns()
 	for j := range count {
-		c, columns := s.drawConstraint(rng, shape, j, count)
-		if add := func() { s.Add(c, model.Placement{Columns: columns}, false) }; c.IsDirect() {
-			direct = append(direct, add)
-		} else {
-			add()
-		}
+		c, columns := s.drawConstraint(rng, shape, j, count, given)
+		s.Add(c, model.Placement{Columns: columns})
 	}
-	for _, add := range direct {
-		add()
-	}
-	clear(s.Unseen)
 	s.Seal()
 	return s
 }
@@ -115,7 +107,7 @@ func (s *Sample) drawRows(rng *rand.Rand, shape Shape) {
 	}
 }
 
-func (s *Sample) drawConstraint(rng *rand.Rand, shape Shape, j, count int) (*model.Constraint, []int32) {
+func (s *Sample) drawConstraint(rng *rand.Rand, shape Shape, j, count, given int) (*model.Constraint, []int32) {
 	t := int32(s.Integers + j)
 	said, total := sum{floor: math.Inf(-1)}, linear.Single(t, -1)
 	var terms []model.Term
@@ -136,7 +128,7 @@ func (s *Sample) drawConstraint(rng *rand.Rand, shape Shape, j, count int) (*mod
 		}
 		said.functions, said.forms = append(said.functions, e), append(said.forms, form)
 		terms = append(terms, model.Term{Curve: f, Form: form.Scaled(1)})
-		if total.Add(int32(s.Given+i), 1); shape.Disjoint && rng.IntN(2) == 0 {
+		if total.Add(int32(given+i), 1); shape.Disjoint && rng.IntN(2) == 0 {
 			break
 		}
 	}
@@ -148,7 +140,7 @@ func (s *Sample) drawConstraint(rng *rand.Rand, shape Shape, j, count int) (*mod
 		s.Lower[t] = said.floor
 	}
 	s.Profit[t], s.constraints = said.weight, append(s.constraints, said)
-	columns := model.Compact(terms, total, make([]int32, s.Given))
+	columns := model.Compact(terms, total, make([]int32, given))
 	return model.NewConstraint(model.Restricted(s.Box, columns), terms, total, false), columns
 }
 
@@ -159,7 +151,7 @@ func (s *Sample) Worth(x []float64) (value float64) {
 			return math.Inf(-1)
 		}
 	}
-	for _, row := range s.Rows[:s.GivenRows] {
+	for row := range s.RowsFrom(model.Given) {
 		if activity := row.At(x); activity < row.LHS || activity > row.RHS {
 			return math.Inf(-1)
 		}

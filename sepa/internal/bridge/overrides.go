@@ -1,0 +1,147 @@
+package bridge
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/scipcc/scipcc/scipgo"
+)
+
+// Situation is what decides which of SCIP's parameters have to change.
+type Situation struct {
+	HasTerms         bool // in the plugin's constraints, or in SCIP's that it cuts on
+	HasHugeRow       bool
+	IsIllConditioned bool
+	// EndsRound asks SCIP to skip the slower timings of this round of presolving, and EndsPresolving all further rounds.
+	EndsRound, EndsPresolving bool
+}
+
+// override changes one of SCIP's parameters.
+type override struct {
+	when      func(s *scipgo.SCIP, now Situation) bool
+	parameter string
+	value     func(users string) string
+}
+
+// overrides lists every change that the plugin makes. Each comment gives the reason, and the test that needs it.
+var overrides = []override{
+	// SCIP 10.0 forgets that it has scaled a proof whose side is zero, as under an empty incumbent, and the
+	// next incumbent then tightens it too far. TestModelsAtTheEdgeOfSCIPsTolerancesKeepTheirOptima/zero-incumbent.
+	{hasTerms, "conflict/useboundlp", WithoutDualProofs},
+	// Its presolving on the graph of the sets loses the optimum. TestPresolvingBesideAnSOS1KeepsTheOptimum.
+	{beside("SOS1"), "constraints/SOS1/maxsosadjacency", to("0")},
+	// Its rounding for disjoint sets writes to fixed variables. TestASubMIPSurvivesAFixedVariableInAnSOS1.
+	{beside("SOS1"), "constraints/SOS1/autosos1branch", to("FALSE")},
+	// Probing fixes the indicators before the constraint is upgraded. TestProbingBesideACardinalityKeepsTheOptimum.
+	{beside("cardinality"), "propagating/probing/maxprerounds", to("0")},
+	// If the first LP is below the root, SCIP misjudges its bound. TestARestartWithoutAnLPKeepsTheOptimum.
+	{hasTerms, "lp/solvefreq", replacing("0", "-1")},
+	// Its nonlinear handler cuts off nodes wrongly once it has columns in an LP that is not solved.
+	// TestModelsAtTheEdgeOfSCIPsTolerancesKeepTheirOptima/kept-product-without-lp.
+	{beside("nonlinear"), "lp/solvefreq", replacing("1", "-1", "0")},
+	// Such a restart keeps the fixed variables, and then the nonlinear handler's rows and the LP's cutoff can be wrong.
+	// TestASolveWithoutPresolvingKeepsItsOptimumWhereSCIPWouldRestart.
+	{lacksPresolving, "presolving/maxrestarts", to("0")},
+	// These take the tiny weight of a huge row's slack for zero. TestModelsAtTheEdgeOfSCIPsTolerancesKeepTheirOptima/huge-row.
+	{hasHugeRow, "separating/aggregation/freq", to("-1")},
+	{hasHugeRow, "separating/gomory/freq", to("-1")},
+	{hasHugeRow, "propagating/obbt/freq", to("-1")},
+	// The dual simplex passes the cutoff on bases that only look dual feasible. TestAWideVariableBesideTheTermsDoesNotCutOffTheOptimum.
+	{isIllConditioned, "lp/disablecutoff", to("1")},
+	// A dual proof drops coefficients that matter. TestModelsAtTheEdgeOfSCIPsTolerancesKeepTheirOptima/wide-dual-proof.
+	{isIllConditioned, "conflict/useinflp", WithoutDualProofs},
+	// SCIP has no call that ends presolving. A round with any change at all ends early under the first of these, and the
+	// last keeps symmetry detection for the restart. TestAnEarlyMethodRunsAtTheRootAheadOfPresolving.
+	{endsRound, "presolving/abortfac", to("0")},
+	{endsPresolving, "presolving/maxrounds", to("1")},
+	{endsPresolving, "misc/allowstrongdualreds", to("FALSE")},
+}
+
+func hasTerms(_ *scipgo.SCIP, now Situation) bool         { return now.HasTerms }
+func hasHugeRow(_ *scipgo.SCIP, now Situation) bool       { return now.HasHugeRow }
+func isIllConditioned(_ *scipgo.SCIP, now Situation) bool { return now.IsIllConditioned }
+func endsRound(_ *scipgo.SCIP, now Situation) bool        { return now.EndsRound }
+func endsPresolving(_ *scipgo.SCIP, now Situation) bool   { return now.EndsPresolving }
+
+func lacksPresolving(s *scipgo.SCIP, now Situation) bool {
+	return now.HasTerms && s.IntParam("presolving/maxrounds") == 0
+}
+
+func beside(kind string) func(*scipgo.SCIP, Situation) bool {
+	return func(s *scipgo.SCIP, now Situation) bool { return now.HasTerms && s.HasConss(kind) }
+}
+
+func to(value string) func(string) string { return func(string) string { return value } }
+
+func replacing(value string, unsafe ...string) func(string) string {
+	return func(users string) string {
+		if slices.Contains(unsafe, users) {
+			return value
+		}
+		return users
+	}
+}
+
+// WithoutDualProofs maps a choice of conflict analyses to the same without dual proofs.
+func WithoutDualProofs(choice string) string {
+	switch choice {
+	case "b":
+		return "c"
+	case "d":
+		return "o"
+	}
+	return choice
+}
+
+// MayEndPresolving reports whether SCIP's settings allow cutting presolving short, and making up for it by a restart.
+func MayEndPresolving(s *scipgo.SCIP) bool {
+	for _, o := range overrides {
+		if o.when(s, Situation{EndsRound: true, EndsPresolving: true}) && s.IsParamFixed(o.parameter) {
+			return false
+		}
+	}
+	nodes := NodeLimits(s)
+	isRootOnly := func(limit int) bool { return 0 <= limit && limit <= 2 }
+	mayRestart := s.IntParam("presolving/maxrestarts") < 0 && s.IntParam("limits/restarts") < 0
+	return mayRestart && !isRootOnly(nodes.Total) && !isRootOnly(nodes.Stall)
+}
+
+// Overrides are the changes in force in one SCIP. The zero value has none.
+type Overrides struct {
+	changes   []change
+	isEngaged bool
+}
+
+type change struct{ parameter, users, ours string }
+
+// IsEngaged is true from Engage to Release.
+func (o *Overrides) IsEngaged() bool { return o.isEngaged }
+
+// Engage makes the changes that the situation needs, and no others. It skips a parameter that the
+// user has fixed, and one that does not exist, since a copy of SCIP may lack its plugin.
+func (o *Overrides) Engage(s *scipgo.SCIP, now Situation) error {
+	err := o.Release(s)
+	o.isEngaged = true
+	for _, rule := range overrides {
+		if !rule.when(s, now) || !s.HasParam(rule.parameter) || s.IsParamFixed(rule.parameter) {
+			continue
+		}
+		users := s.ParamText(rule.parameter)
+		if ours := rule.value(users); ours != users {
+			o.changes = append(o.changes, change{rule.parameter, users, ours})
+			err = errors.Join(err, s.SetParam(rule.parameter, ours))
+		}
+	}
+	return err
+}
+
+// Release gives the user's values back. It leaves one that the user has set since.
+func (o *Overrides) Release(s *scipgo.SCIP) (err error) {
+	for _, c := range slices.Backward(o.changes) {
+		if s.ParamText(c.parameter) == c.ours && !s.IsParamFixed(c.parameter) {
+			err = errors.Join(err, s.SetParam(c.parameter, c.users))
+		}
+	}
+	o.changes, o.isEngaged = nil, false
+	return err
+}

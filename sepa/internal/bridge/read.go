@@ -1,0 +1,143 @@
+package bridge
+
+import (
+	"fmt"
+
+	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+)
+
+// Read returns the problem as it is now.
+func (g *Guest) Read() (*Problem, error) { return g.ReadAfter(nil) }
+
+// ReadAfter returns the problem as it would be after these decisions.
+func (g *Guest) ReadAfter(decisions []Decision) (*Problem, error) {
+	s := g.SCIP
+	p := &Problem{guest: g, scip: s, vars: s.Vars()}
+	p.readColumns()
+	isTaken := map[scipgo.Cons]bool{}
+	for _, d := range decisions {
+		isTaken[d.cons] = d.Plan.Reason == nil
+	}
+	for _, cons := range s.Conss() {
+		// If a constraint that does not bind matters, its locks show in the ledger.
+		if cons.IsBinding() && !isTaken[cons] {
+			if err := p.readRow(cons); err != nil {
+				return nil, err
+			}
+		}
+	}
+	for _, d := range decisions {
+		if isTaken[d.cons] {
+			p.addMember(d.cons, d.Plan.Constraint, model.Placement{Columns: d.Plan.Columns})
+		}
+	}
+	for _, cons := range s.ConssOf(HandlerName) {
+		if err := p.readTerms(cons); err != nil {
+			return nil, err
+		}
+	}
+	p.Model.Seal()
+	p.varOf = make([]scipgo.Var, p.Model.Columns())
+	copy(p.varOf, p.vars)
+	return p, nil
+}
+
+// readColumns numbers the columns as SCIP does its variables.
+func (p *Problem) readColumns() {
+	s, read := p.scip, p.scip.Columns(p.vars)
+	m := model.New(lifting.Box{Lower: read.Lower, Upper: read.Upper, Continuous: make([]bool, len(p.vars))}, read.Objective)
+	p.Model, p.columns = m, make([]int32, len(p.vars))
+	for column, v := range p.vars {
+		p.columns[column] = int32(column)
+		m.Profit[column] = 0 - m.Profit[column]
+		m.Continuous[column] = !read.Integral[column]
+		if read.Integral[column] || !v.IsAuxiliary() {
+			m.Unseen[column] = [2]int32{read.DownLocks[column], read.UpLocks[column]}
+		}
+	}
+	const counting = "constraints/countsols/active"
+	isCounting := s.HasParam(counting) && s.BoolParam(counting)
+	m.Offset = s.WorkingValue(0)
+	m.Namer = p.nameOf
+	m.Partial = !s.IsPlainSolve()
+	m.MayDropWorse = s.AllowsWeakDualReductions() && !isCounting
+	m.MayDropEqual = m.MayDropWorse && s.AllowsDualReductions()
+}
+
+// readRow reads a linear constraint, and notes any other that is not the plugin's own.
+func (p *Problem) readRow(cons scipgo.Cons) error {
+	m := p.Model
+	if lhs, form, rhs, ok := p.scip.AsLinear(cons); ok {
+		resolved, err := p.scip.Resolve(form)
+		if err != nil {
+			return err
+		}
+		m.CountRow(lhs, linear.Form(resolved), rhs)
+		m.AddRow(lhs, linear.Form(resolved), rhs)
+		return nil
+	}
+	if kind := cons.Kind(); kind != HandlerName && m.Unread == "" {
+		m.Partial = true
+		m.Unread = fmt.Sprintf("the %s constraint <%s>", kind, cons.Name())
+	}
+	binary, slack, ok := p.scip.AsIndicator(cons)
+	if !ok || slack.Index() < 0 {
+		return nil
+	}
+	on, err := p.scip.Resolve(scipgo.Linear{Vars: []scipgo.Var{binary}, Coefs: []float64{1}})
+	m.Indicators = append(m.Indicators, model.Indicator{On: linear.Form(on), Slack: int32(slack.Index())})
+	return err
+}
+
+func (p *Problem) readTerms(cons scipgo.Cons) error {
+	c := dataOf(cons)
+	placement, err := p.placementOf(c)
+	if err != nil {
+		return err
+	}
+	if cons.IsBinding() {
+		p.Model.CountConstraint(c.said, placement)
+	}
+	p.Model.Local = p.Model.Local || cons.IsLocal()
+	p.addMember(cons, c.said, placement)
+	return nil
+}
+
+func (p *Problem) addMember(cons scipgo.Cons, c *model.Constraint, placement model.Placement) {
+	m := p.Model
+	mb := member{cons: cons, placement: placement, terms: span{first: len(m.Terms)}, rows: span{first: len(m.Rows)}, columns: span{first: m.Columns()}}
+	m.Add(c, placement)
+	mb.terms.end = len(m.Terms)
+	mb.rows.end = len(m.Rows)
+	mb.columns.end = m.Columns()
+	p.members = append(p.members, mb)
+}
+
+// placementOf follows the inputs that presolving has removed. Most are fixed binaries, which share two forms.
+func (p *Problem) placementOf(c *constraint) (model.Placement, error) {
+	placement := model.Placement{Columns: scipgo.Indices(c.vars), Replaced: []linear.Form{{}, {Constant: 1}}}
+	var lower, upper []float64
+	for i, column := range placement.Columns {
+		if column >= 0 {
+			continue
+		}
+		if lower == nil {
+			lower, upper = make([]float64, len(c.vars)), make([]float64, len(c.vars))
+			p.scip.GlobalBounds(c.vars, lower, upper)
+		}
+		if lower[i] == upper[i] && (lower[i] == 0 || lower[i] == 1) {
+			placement.Columns[i] = ^int32(lower[i])
+			continue
+		}
+		resolved, err := p.scip.Resolve(scipgo.Linear{Vars: c.vars[i : i+1], Coefs: []float64{1}})
+		if err != nil {
+			return placement, err
+		}
+		placement.Columns[i] = ^int32(len(placement.Replaced))
+		placement.Replaced = append(placement.Replaced, linear.Form(resolved))
+	}
+	return placement, nil
+}

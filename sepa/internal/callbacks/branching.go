@@ -1,0 +1,35 @@
+package callbacks
+
+import (
+	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa/internal/bridge"
+	"github.com/scipcc/scipcc/sepa/internal/reduce"
+)
+
+// brancher is the plugin in its role as branching rule.
+type brancher struct{ plugin *Plugin }
+
+// Branch splits the range of a term's argument if that term's envelope causes much of the node's gap.
+func (b brancher) Branch() (scipgo.Result, error) {
+	s, pic := b.plugin.scip, b.plugin.run.picture
+	isCurrent := pic != nil && !pic.model.Stale && pic.isInLP
+	// Symmetry handling is valid only if all branching is on variables that it knows.
+	if !isCurrent || !bridge.IsOn(s, bridge.ParamArguments) || s.UsesSymmetry() {
+		return scipgo.DidNotRun, nil
+	}
+	if pic.splitter == nil {
+		pic.splitter = reduce.NewSplitter(pic.model)
+	}
+	if !pic.splitter.HasCandidates() {
+		return scipgo.DidNotRun, nil
+	}
+	x, err := pic.problem.Point(scipgo.Sol{})
+	if err != nil {
+		return scipgo.DidNotRun, err
+	}
+	pic.problem.ReadBounds()
+	if split, ok := pic.splitter.Split(x, s.CutoffBound()+pic.model.Objective(x)); ok {
+		return scipgo.Branched, pic.problem.BranchAt(split.Column, split.At)
+	}
+	return scipgo.DidNotRun, nil
+}

@@ -1,0 +1,69 @@
+package callbacks
+
+import (
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa/internal/bridge"
+	"github.com/scipcc/scipcc/sepa/internal/method"
+)
+
+// On the large models that the early methods suit, SCIP's probing and first heuristics take several times as long
+// as they do. But limits, bounds and the log work only in the solving stage. So presolving is cut short after
+// its first fast round, they have their turn as the root is entered, and a restart makes up for the rest.
+
+type earlyState int
+
+const (
+	earlyUndecided earlyState = iota
+	earlyDue
+	earlyRestarting
+	earlyOver
+)
+
+func (state *earlyState) endRun() { *state = earlyOver }
+
+func (p *Plugin) wantsEarlyTurn(pic *picture) bool {
+	if p.solve.early != earlyUndecided || !bridge.MayEndPresolving(p.scip) {
+		return false
+	}
+	return slices.ContainsFunc(Kinds, func(kind method.Kind) bool {
+		return kind.IsEarly && p.allows(pic, kind) && pic.scheduler.Takes(kind)
+	})
+}
+
+func (p *Plugin) cutPresolvingShort(count *scipgo.Reductions) error {
+	p.solve.early = earlyDue
+	p.run.situation.EndsRound = true
+	count.ChangedBounds = max(1, count.ChangedBounds)
+	return p.engage()
+}
+
+func (p *Plugin) afterRound() error {
+	if !p.run.situation.EndsRound {
+		return nil
+	}
+	p.run.situation.EndsRound, p.run.situation.EndsPresolving = false, true
+	return p.engage()
+}
+
+func (p *Plugin) runEarly() error {
+	s := p.scip
+	pic, err := p.picture()
+	if err != nil {
+		return err
+	}
+	s.Logf("scipcc: presolving is put off, so that a method can go first")
+	result, err := p.giveTurns(pic, func(kind method.Kind) bool { return kind.IsEarly })
+	switch {
+	case err != nil:
+		return err
+	case result == scipgo.Cutoff:
+		return s.RaiseLowerBound(math.Inf(1))
+	case s.IsStopped(): // it gets the solution that the search's first call would have given it, and resumes here
+		return p.searchFromScratch(pic)
+	}
+	p.solve.early = earlyRestarting
+	return s.Restart()
+}

@@ -1,0 +1,156 @@
+package callbacks
+
+import (
+	"errors"
+
+	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa/internal/bridge"
+)
+
+// handler is the plugin in its role as constraint handler.
+type handler struct{ plugin *Plugin }
+
+// IncludeIn is called before SCIP copies its parameters. A user's copy of a paused solve gets the user's values.
+func (h handler) IncludeIn(target *scipgo.SCIP) (err error) {
+	if _, isIncluded := Find(target); !isIncluded {
+		_, err = Include(target)
+	}
+	if target.Role() == scipgo.Standalone {
+		err = errors.Join(err, h.plugin.overrides.Release(h.plugin.scip))
+	}
+	return err
+}
+
+func (h handler) Enter(phase scipgo.Phase) error {
+	p := h.plugin
+	if err := p.endRun(); err != nil {
+		return err
+	}
+	switch phase {
+	case scipgo.Transformed:
+		p.solve = newSolve()
+	case scipgo.PresolveStarts:
+		if err := errors.Join(p.recognise(), p.guest.KeepSettable()); err != nil {
+			return err
+		}
+		return p.engage()
+	case scipgo.SolveEnds:
+		p.solve.rejections.Forget()
+		p.solve.early.endRun()
+	}
+	return nil
+}
+
+// Notice keeps SCIP's parameters changed only while the solve goes on.
+func (h handler) Notice(moment scipgo.Moment) error {
+	p := h.plugin
+	switch moment {
+	case scipgo.RoundEnded:
+		return p.afterRound()
+	case scipgo.PresolveEnded:
+		return p.overrides.Release(p.scip)
+	case scipgo.NodeFocused:
+		return p.beforeNode()
+	case scipgo.NodeSolved:
+		return p.afterNode()
+	case scipgo.BoundMoved:
+		if p.run.situation.HasTerms && p.scip.IsSolving() && bridge.HaveBoundsMet(p.scip) {
+			return p.overrides.Release(p.scip)
+		}
+	case scipgo.Returned:
+		if !p.scip.IsPresolving() { // which would resume without a word
+			return p.overrides.Release(p.scip)
+		}
+	}
+	return nil
+}
+
+func (p *Plugin) beforeNode() error {
+	if !p.overrides.IsEngaged() {
+		if err := p.engage(); err != nil {
+			return err
+		}
+	}
+	if p.solve.early == earlyDue {
+		if err := p.runEarly(); err != nil || !p.scip.IsStopped() {
+			return err
+		}
+		return p.overrides.Release(p.scip)
+	}
+	return p.sharpenLP()
+}
+
+func (p *Plugin) afterNode() error {
+	if !p.run.situation.HasTerms {
+		return nil
+	}
+	mayEnd := bridge.MayEndHere(p.scip)
+	if err := p.spreadBound(mayEnd); err != nil || !mayEnd && !p.scip.IsStopped() {
+		return err
+	}
+	return p.overrides.Release(p.scip)
+}
+
+func (h handler) ProblemChanged() {
+	if pic := h.plugin.run.picture; pic != nil && !pic.isGrowing {
+		pic.model.Stale = true
+	}
+}
+
+func (h handler) InitLP() (scipgo.Result, error) {
+	p := h.plugin
+	pic, err := p.picture()
+	if err != nil {
+		return scipgo.DidNotFind, err
+	}
+	if pic.isInLP {
+		return p.run.relaxation.AddRows(pic.problem)
+	}
+	return p.enterLP(pic)
+}
+
+func (h handler) Propagate() (scipgo.Result, error) {
+	p := h.plugin
+	// Probing and diving change a few bounds at a time, and this reads them all.
+	if !p.scip.IsSolving() || p.scip.InProbing() {
+		return scipgo.DidNotRun, nil
+	}
+	pic, err := p.picture()
+	if err != nil {
+		return scipgo.DidNotRun, err
+	}
+	if p.outer != nil {
+		p.guest.Clock.Stopped() // passes the outer solve's limits on
+	}
+	if p.isSolved(pic) {
+		return scipgo.Cutoff, nil // a method has proven the incumbent optimal
+	}
+	if p.solve.early == earlyRestarting {
+		return scipgo.DelayNode, nil // or SCIP would solve the root before it restarts
+	}
+	result, _, err := pic.problem.Propagate(false)
+	return result, err
+}
+
+func (h handler) Check(conss []scipgo.Cons, sol scipgo.Sol, explain bool) (bool, error) {
+	p := h.plugin
+	isFeasible, isRepairable, err := p.guest.Check(conss, sol, explain)
+	if isRepairable {
+		err = p.solve.rejections.Remember(p.scip, sol)
+	}
+	return isFeasible, err
+}
+
+func (h handler) Describe(cons scipgo.Cons, graph scipgo.SymmetryGraph) (bool, error) {
+	run := h.plugin.run
+	if run.symmetry == nil {
+		run.symmetry = bridge.NewSymmetry(h.plugin.scip)
+	}
+	return run.symmetry.Describe(cons, graph)
+}
+
+func (handler) Format(data scipgo.ConsData) (string, error) { return bridge.Format(data) }
+
+func (h handler) Parse(text string) (scipgo.ConsData, error) {
+	return bridge.Parse(h.plugin.scip, text)
+}

@@ -1,0 +1,111 @@
+package callbacks
+
+import (
+	"errors"
+
+	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa/internal/bridge"
+	"github.com/scipcc/scipcc/sepa/internal/child"
+	"github.com/scipcc/scipcc/sepa/internal/cuts"
+	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/reduce"
+)
+
+// picture is one reading of SCIP's problem, with all that was built on it.
+type picture struct {
+	scip      *scipgo.SCIP
+	problem   *bridge.Problem
+	model     *model.Model
+	scheduler *method.Scheduler
+	solvers   *child.Solvers
+	cutter    *cuts.Cutter     // from its first use
+	splitter  *reduce.Splitter // likewise
+
+	isInLP    bool
+	isGrowing bool            // the new variables are the plugin's own
+	hasCutsOf map[string]bool // by method
+}
+
+// picture returns the current run's, which it reads on first use and after a change.
+func (p *Plugin) picture() (*picture, error) {
+	old := p.run.picture
+	if old != nil && !old.model.Stale {
+		return old, nil
+	}
+	p.run.picture = nil
+	if err := old.close(); err != nil {
+		return nil, err
+	}
+	problem, err := p.guest.Read()
+	if err != nil {
+		return nil, err
+	}
+	p.run.picture = p.newPicture(problem)
+	return p.run.picture, nil
+}
+
+// newPicture must be closed.
+func (p *Plugin) newPicture(problem *bridge.Problem) *picture {
+	s := p.scip
+	solvers := child.New(p.guest, func(inner *scipgo.SCIP) (child.Plugin, error) {
+		included, err := include(inner, p)
+		if err != nil {
+			return nil, err
+		}
+		return included, nil
+	})
+	tools := method.Tools{Parameters: s, Solvers: solvers, Threads: s.IntParam(bridge.ParamThreads), Feastol: s.Feastol(), Stopped: p.guest.Clock.Stopped}
+	pic := &picture{
+		scip: s, problem: problem, model: problem.Model, solvers: solvers,
+		scheduler: method.NewScheduler(problem.Model, tools, p.solve.tally.Methods),
+		hasCutsOf: map[string]bool{},
+	}
+	pic.countMemory()
+	return pic
+}
+
+func (pic *picture) countMemory() { pic.scip.CountMemory(pic.model.Bytes() + pic.scheduler.Bytes()) }
+
+func (pic *picture) close() error {
+	if pic == nil {
+		return nil
+	}
+	pic.scip.CountMemory(0)
+	return errors.Join(pic.scheduler.Close(), pic.solvers.Close())
+}
+
+const paramDualTolerance = "numerics/dualfeastol"
+
+// enterLP gives the LP the model's own columns and rows, unless it has them.
+func (p *Plugin) enterLP(pic *picture) (scipgo.Result, error) {
+	if pic.isInLP {
+		return scipgo.DidNotFind, p.sharpenLP()
+	}
+	pic.isInLP, pic.isGrowing = true, true
+	err := p.run.relaxation.AddColumns(pic.problem)
+	pic.isGrowing = false
+	if err != nil {
+		return scipgo.DidNotFind, err
+	}
+	usual := p.scip.RealParam(paramDualTolerance)
+	conditioning := reduce.ConditioningOf(pic.model, p.scip.Feastol(), usual)
+	p.run.situation.IsIllConditioned = conditioning.IsIll
+	p.run.situation.HasHugeRow = conditioning.HasHugeRow
+	if conditioning.DualTolerance < usual {
+		p.run.dualTolerance = conditioning.DualTolerance
+	}
+	if err := errors.Join(p.engage(), p.sharpenLP()); err != nil {
+		return scipgo.DidNotFind, err
+	}
+	return p.run.relaxation.AddRows(pic.problem)
+}
+
+// sharpenLP is repeated often, since SCIP undoes it after an LP that gave trouble. Lowering SCIP's own
+// parameter would last, but SCIP then asks for a thousandth of that, and the LP solver complains aloud.
+func (p *Plugin) sharpenLP() error {
+	if p.run.dualTolerance == 0 {
+		return nil
+	}
+	return p.scip.SetDualTolerance(p.run.dualTolerance)
+}

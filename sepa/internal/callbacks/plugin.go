@@ -1,0 +1,120 @@
+// Package callbacks is the plugin as SCIP sees it: a constraint handler, a separator, a branching rule,
+// and a heuristic or a relaxator for each method. Each reads through package bridge, calls the
+// package that does the mathematics, and writes back.
+package callbacks
+
+import (
+	"errors"
+
+	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa/internal/bridge"
+	"github.com/scipcc/scipcc/sepa/internal/method"
+)
+
+// Plugin is the plugin's state in one SCIP.
+type Plugin struct {
+	// API is the value that package sepa hands out for this plugin.
+	API any
+
+	scip  *scipgo.SCIP
+	guest *bridge.Guest
+	outer *Plugin // on whose behalf this SCIP solves, or nil
+
+	overrides bridge.Overrides
+	solve     *solve
+	run       *run
+}
+
+// solve is what lasts as long as SCIP's working problem.
+type solve struct {
+	tally      Tally
+	rejections bridge.Rejections
+	early      earlyState
+
+	isRecognised bool
+	assists      bool // there are terms in constraints that stay with SCIP
+	isReduced    bool // the reductions that must come before symmetry handling are made
+	hasSearched  bool
+	hasLogged    bool // which methods run
+}
+
+func newSolve() *solve { return &solve{tally: Tally{Methods: method.History{}}} }
+
+// run is what a restart discards.
+type run struct {
+	picture    *picture
+	relaxation *bridge.Relaxation
+	symmetry   *bridge.Symmetry
+	situation  bridge.Situation
+	presolve   presolveState
+	enforce    enforceState
+	work       workState
+
+	dualTolerance float64 // of the LP solver, or 0 for SCIP's own
+}
+
+// Include adds the plugin to a SCIP that does not have it.
+func Include(s *scipgo.SCIP) (*Plugin, error) { return include(s, nil) }
+
+// Find returns the plugin, if it was included in s.
+func Find(s *scipgo.SCIP) (*Plugin, bool) {
+	found, _ := s.ConstraintHandler(bridge.HandlerName)
+	h, ok := found.(handler)
+	return h.plugin, ok
+}
+
+func include(s *scipgo.SCIP, outer *Plugin) (p *Plugin, err error) {
+	guest := &bridge.Guest{SCIP: s, Clock: bridge.NewClock(s, nil), IsInner: outer != nil}
+	if outer != nil {
+		guest.Clock = bridge.NewClock(s, outer.guest.Clock)
+	}
+	p = &Plugin{scip: s, guest: guest, outer: outer, solve: newSolve(), run: &run{relaxation: bridge.NewRelaxation(s)}}
+	// The priority is below that of SCIP's linear constraints, so a point has passed them when it gets here.
+	guest.Handler, err = s.IncludeConstraintHandler(scipgo.Plugin{
+		Name: bridge.HandlerName, Description: "w <= f(a'x) for concave f", Priority: -4_000_005,
+	}, handler{p})
+	if err != nil {
+		return nil, err
+	}
+	err = errors.Join(
+		s.IncludeSeparator(scipgo.Plugin{
+			Name: bridge.HandlerName, Description: "lifted cuts for w <= f(a'x) with concave f", Priority: 20, Frequency: 1,
+		}, separator{p}),
+		s.IncludeBranchingRule(scipgo.Plugin{
+			Name: bridge.HandlerName, Description: "splits the range of a term that is not concave", Priority: 20_000,
+		}, brancher{p}),
+		p.includeMethods(),
+		bridge.AddParameters(s, Kinds),
+	)
+	if p.isSubMIP() || err != nil {
+		return p, err
+	}
+	table := scipgo.Plugin{Name: bridge.HandlerName, Description: "cuts on concave terms", Priority: 9100}
+	return p, errors.Join(guest.Handler.GuardFormats(), s.IncludeTable(table, p.table))
+}
+
+func (p *Plugin) isSubMIP() bool { return p.scip.Role() == scipgo.SubProblem && p.outer == nil }
+
+// Guest is the plugin's standing in its SCIP.
+func (p *Plugin) Guest() *bridge.Guest { return p.guest }
+
+// Leave hands the counts of an inner solve to the outer one.
+func (p *Plugin) Leave() { p.outer.solve.tally.add(&p.solve.tally) }
+
+// endRun gives back all that the run has taken from SCIP.
+func (p *Plugin) endRun() error {
+	ended := p.run
+	p.run = &run{relaxation: bridge.NewRelaxation(p.scip)}
+	err := errors.Join(ended.picture.close(), ended.relaxation.Close(), p.overrides.Release(p.scip))
+	if ended.dualTolerance > 0 {
+		err = errors.Join(err, p.scip.SetDualTolerance(p.scip.RealParam(paramDualTolerance)))
+	}
+	return err
+}
+
+// engage changes the parameters that the situation calls for.
+func (p *Plugin) engage() error {
+	now := &p.run.situation
+	now.HasTerms = now.HasTerms || p.guest.HasTerms() || p.solve.assists
+	return p.overrides.Engage(p.scip, *now)
+}

@@ -1,0 +1,181 @@
+package callbacks
+
+import (
+	"math"
+	"strings"
+
+	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa/internal/bridge"
+	"github.com/scipcc/scipcc/sepa/internal/cuts"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/method"
+)
+
+// allows reports whether a method may run here. An exact one discards all solutions but an optimal one.
+func (p *Plugin) allows(pic *picture, kind method.Kind) bool {
+	mayDiscard := p.guest.Leads() && pic.model.MayDropEqual
+	return (kind.IsHeuristic || mayDiscard) && bridge.MayRun(p.scip, kind)
+}
+
+// isSolved reports whether a method has proven the incumbent optimal. It may work on a
+// relaxation, so only a solution that SCIP has stored closes the gap.
+func (p *Plugin) isSolved(pic *picture) bool {
+	if math.IsInf(pic.scheduler.Bound, 1) || !pic.scheduler.Closes(bridge.Value(p.scip)) {
+		return false
+	}
+	p.solve.tally.Prover = pic.scheduler.Leader
+	return true
+}
+
+// giveTurn is where every method gets its turns. The result is that of a separator.
+func (p *Plugin) giveTurn(pic *picture, kind method.Kind, guide []float64) (result scipgo.Result, err error) {
+	result = scipgo.DidNotFind
+	host := host{p, pic, guide}
+	if !p.allows(pic, kind) || !pic.scheduler.IsDue(kind, host) {
+		return result, nil
+	}
+	if kind.WantsIncumbent {
+		if err := p.searchFromScratch(pic); err != nil {
+			return result, err
+		}
+	}
+	err = pic.scheduler.Give(kind, host, func(m method.Method) (err error) {
+		if informant, ok := m.(method.Informant); ok && !p.isSolved(pic) && !p.scip.IsStopped() {
+			result, err = p.learnFrom(pic, kind, informant)
+		}
+		return err
+	})
+	return result, err
+}
+
+// giveTurns goes through the chosen exact methods.
+func (p *Plugin) giveTurns(pic *picture, isChosen func(method.Kind) bool) (scipgo.Result, error) {
+	result := scipgo.DidNotFind
+	if err := p.solve.rejections.Repair(pic.problem); err != nil {
+		return result, err
+	}
+	for _, kind := range Kinds {
+		if kind.IsHeuristic || !isChosen(kind) || p.isSolved(pic) || p.scip.IsStopped() {
+			continue
+		}
+		outcome, err := p.giveTurn(pic, kind, nil)
+		if err != nil || outcome == scipgo.Cutoff {
+			return outcome, err
+		}
+		if outcome != scipgo.DidNotFind {
+			result = outcome
+		}
+	}
+	if p.isSolved(pic) {
+		return scipgo.Cutoff, nil
+	}
+	return result, p.passBound(pic.scheduler.Bound)
+}
+
+func (p *Plugin) searchFromScratch(pic *picture) error {
+	if p.solve.hasSearched {
+		return nil
+	}
+	p.solve.hasSearched = true
+	for _, kind := range Kinds {
+		if !kind.IsHeuristic {
+			continue
+		}
+		if _, err := p.giveTurn(pic, kind, nil); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// searchNear only rounds the guide where the method does not fit.
+func (p *Plugin) searchNear(pic *picture, kind method.Kind, guide []float64) error {
+	if pic.scheduler.Takes(kind) {
+		_, err := p.giveTurn(pic, kind, guide)
+		return err
+	}
+	stored, err := pic.problem.Submit(guide)
+	if stored {
+		p.solve.tally.Methods.Of(kind.Name).Solutions++
+	}
+	return err
+}
+
+// learnFrom applies a method's fixings, and adds its cuts once. Cutoff means that no better solution is left.
+func (p *Plugin) learnFrom(pic *picture, kind method.Kind, informant method.Informant) (scipgo.Result, error) {
+	result := scipgo.DidNotFind
+	for _, fixing := range informant.Fixings(bridge.Value(p.scip)) {
+		outcome, err := pic.problem.Fix(fixing.Column, fixing.At)
+		if err != nil || outcome == scipgo.Cutoff {
+			return outcome, err
+		}
+		if outcome == scipgo.ReducedDomain {
+			result = outcome
+		}
+	}
+	if !pic.isInLP || pic.hasCutsOf[kind.Name] {
+		return result, nil
+	}
+	pic.hasCutsOf[kind.Name] = true
+	pic.problem.ReadBounds()
+	outcome, err := pic.problem.AddCuts(cuts.Finished(pic.model, p.scip.Feastol(), informant.Cuts(), nil), kind.Name)
+	if outcome != scipgo.DidNotFind {
+		result = outcome
+	}
+	return result, err
+}
+
+// passBound tells the current node.
+func (p *Plugin) passBound(bound float64) error {
+	if !linear.Finite(bound) {
+		return nil
+	}
+	return p.scip.RaiseLowerBound(-bound)
+}
+
+// spreadBound tells all open nodes of the methods' bound, where the solve ends with that. Before,
+// it would take from SCIP what it chooses its next node by.
+func (p *Plugin) spreadBound(mayEnd bool) error {
+	s, pic := p.scip, p.run.picture
+	if pic == nil {
+		return nil
+	}
+	bound := pic.scheduler.Bound
+	isNews := linear.Finite(bound) && s.LowerBound() < -bound && !bridge.IsClosed(s, bound, bridge.LPResolution(s))
+	if !isNews || !mayEnd && !bridge.EndsSolve(s, bound) {
+		return nil
+	}
+	return s.RaiseOpenNodes(-bound)
+}
+
+// logMethods says once which exact methods run, and what keeps the others from it.
+func (p *Plugin) logMethods(pic *picture) {
+	if p.solve.hasLogged {
+		return
+	}
+	p.solve.hasLogged = true
+	running := []string{BranchAndCut}
+	var reasons []string
+	names := map[string][]string{} // by reason
+	for _, kind := range Kinds {
+		if kind.IsHeuristic || !p.allows(pic, kind) {
+			continue
+		}
+		misfit := pic.scheduler.Fit(kind)
+		if misfit == nil {
+			running = append(running, kind.Name)
+			continue
+		}
+		if names[misfit.Error()] == nil {
+			reasons = append(reasons, misfit.Error())
+		}
+		names[misfit.Error()] = append(names[misfit.Error()], kind.Name)
+	}
+	line := "scipcc: running " + strings.Join(running, ", ")
+	for _, reason := range reasons {
+		if len(running) == 1 {
+			line += ". Not " + strings.Join(names[reason], ", ") + ": " + reason
+		}
+	}
+	p.scip.Logf("%s", line)
+}

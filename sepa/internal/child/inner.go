@@ -1,0 +1,188 @@
+package child
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa/internal/bridge"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/reduce"
+)
+
+// inner is a SCIP with the plugin, and so with methods and inner solves of its own.
+type inner struct {
+	solvers *Solvers
+	problem method.InnerProblem
+	scip    *scipgo.SCIP
+	plugin  Plugin
+	vars    []scipgo.Var
+
+	last       method.Progress
+	isWatching bool // only within Advance: freeing the solver empties its tree, which then looks like a proof
+	err        error
+}
+
+// NewInner implements [method.Solvers].
+func (c *Solvers) NewInner(problem method.InnerProblem) (method.Inner, error) {
+	s, err := c.parent.SCIP.NewChild()
+	if err != nil {
+		return nil, err
+	}
+	in := &inner{solvers: c, problem: problem, scip: s, last: method.Progress{Value: math.Inf(-1), Bound: math.Inf(1)}}
+	err = in.build()
+	if isSolversFault(err) {
+		in.last.IsOver = true
+	} else if err != nil {
+		return nil, errors.Join(err, s.Free())
+	}
+	return in, nil
+}
+
+func (in *inner) build() (err error) {
+	s := in.scip
+	in.plugin, err = in.solvers.include(s)
+	if err != nil {
+		return err
+	}
+	steps := []func() error{
+		func() error { return in.solvers.inheritSettings(s) },
+		func() error { return s.WatchBounds(in.watch) },
+		in.addColumns, in.addTermsAndRows, in.addLazyCuts, in.addStart,
+	}
+	for _, step := range steps {
+		if err := step(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// addColumns gives the objective the user's constant, to which the gap is relative.
+func (in *inner) addColumns() error {
+	s, m := in.scip, in.problem.Model
+	if err := errors.Join(s.CreateProblem("inner", true), s.AddObjectiveOffset(m.Constant+m.Offset)); err != nil {
+		return err
+	}
+	for column := range m.Columns() {
+		kind := scipgo.Integer
+		lower, upper := m.Lower[column], m.Upper[column]
+		if m.Continuous[column] {
+			kind = scipgo.Continuous
+			lower, upper = bridge.Usable(lower, upper)
+		}
+		v, err := s.AddVar(fmt.Sprint("x", column), kind, lower, upper, m.Profit[column])
+		if err != nil {
+			return err
+		}
+		in.vars = append(in.vars, v)
+	}
+	return nil
+}
+
+func (in *inner) addTermsAndRows() error {
+	guest, m := in.plugin.Guest(), in.problem.Model
+	rows, slots := slices.Clone(m.Rows), make([]int32, m.Columns())
+	for i, t := range m.Terms {
+		if row, ok := reduce.DomainRow(t, m.Box); ok {
+			rows = append(rows, row)
+		}
+		terms := []model.Term{{Curve: t.Curve, Form: t.Form.Scaled(1)}}
+		sum := linear.Form{Index: []int32{t.W, int32(m.Columns())}, Coefs: []float64{-1, 1}}
+		columns := model.Compact(terms, sum, slots)
+		c := model.NewConstraint(model.Restricted(m.Box, columns), terms, sum, false)
+		if err := guest.AddConstraint(fmt.Sprint("term", i), c, bridge.Pick(in.vars, columns)); err != nil {
+			return err
+		}
+	}
+	return guest.AddRows("row", rows, in.vars)
+}
+
+func (in *inner) addLazyCuts() error {
+	if in.problem.Lazy == nil {
+		return nil
+	}
+	handler, err := includeLazy(in.scip, in.plugin.Guest())
+	if err != nil {
+		return err
+	}
+	return handler.Add(lazyName, lazy{in.problem.Lazy, in.problem.Model, in.vars})
+}
+
+// addStart also turns RENS off, which beside a start costs a quarter of the solve and finds little.
+func (in *inner) addStart() error {
+	const rens = "heuristics/rens/freq"
+	if in.problem.Start == nil {
+		return nil
+	}
+	if !in.scip.IsParamFixed(rens) {
+		if err := in.scip.SetParam(rens, "-1"); err != nil {
+			return err
+		}
+	}
+	return in.scip.AddStart(in.vars, in.problem.Start)
+}
+
+func (in *inner) Advance(nodes int) (method.Progress, error) {
+	s := in.scip
+	if in.last.IsOver {
+		return in.last, nil
+	}
+	if err := errors.Join(in.solvers.inheritLimits(s), s.SetParam("limits/totalnodes", fmt.Sprint(in.last.Nodes+nodes))); err != nil {
+		return in.last, err
+	}
+	in.isWatching = true
+	err := s.Solve(context.Background())
+	in.isWatching = false
+	if isSolversFault(err) {
+		in.last.IsOver = true
+		return in.last, in.err
+	}
+	before := in.last
+	now := in.progress()
+	// It may also have stopped for a reason of its own, such as a node that it cannot decide.
+	isStuck := now.Nodes <= before.Nodes+1 && now.Bound == before.Bound && s.Status() != scipgo.NodeLimit && !in.solvers.parent.Clock.Stopped()
+	now.IsOver = s.Status().IsFinal() || isStuck
+	now.Work = in.plugin.Work()
+	now.Bytes = s.MemoryUsed()
+	return now, errors.Join(err, in.err)
+}
+
+func (in *inner) progress() method.Progress {
+	s, offset := in.scip, in.problem.Model.Offset
+	read := s.Progress()
+	in.last.Nodes = int(read.Nodes)
+	if read.Dual-offset < in.last.Bound {
+		in.last.Bound = read.Dual - offset
+	}
+	sol, ok := s.BestSol()
+	if !ok || !(s.Objective(sol)-offset > in.last.Value) {
+		return in.last
+	}
+	in.last.Value = s.Objective(sol) - offset
+	now := in.last
+	now.Point = make([]float64, len(in.vars))
+	in.err = errors.Join(in.err, s.Values(sol, in.vars, now.Point))
+	return now
+}
+
+func (in *inner) watch() {
+	if !in.isWatching {
+		return
+	}
+	if !in.problem.Watch(in.progress()) || in.solvers.parent.Clock.Stopped() {
+		in.scip.Interrupt()
+	}
+}
+
+func (in *inner) Close() error {
+	if in.plugin != nil {
+		in.plugin.Leave()
+	}
+	return in.scip.Free()
+}

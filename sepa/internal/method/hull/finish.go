@@ -1,0 +1,176 @@
+package hull
+
+import (
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/sepa/internal/method"
+)
+
+const (
+	firstShare       = 1e-3 // of the gap, or of the bound if that is smaller
+	basePatterns     = 2000
+	patternsPerBlock = 400
+	tableGrowth      = 1.3  // of the allowance; a table grows much faster with it than a MIP
+	setupSteps       = 2000 // of a MIP, for each column
+	leastIterations  = 20   // of a MIP, for each row: one that is cut short is lost work
+)
+
+// stepsPerIteration is the work of one simplex iteration.
+func stepsPerIteration(rows, columns int) int { return 10*rows + columns/2 }
+
+// listing is how far the patterns have been listed.
+type listing struct {
+	allowance       float64
+	tableOverflowed bool
+	steps           int
+	solved          [][]pattern // by block, those of the last MIP that was solved
+}
+
+// listMore lists the patterns within the next allowance, and solves the problem over them. It
+// lowers Bound, and proposes the best point. A problem that needs more
+// than the budget is left for the next call. ok is false if the patterns are too many.
+func (m *Method) listMore(budget int) (ok bool, err error) {
+	l, growth := &m.listing, 2.0
+	if l.allowance == 0 {
+		l.allowance = m.firstAllowance()
+	}
+	// One problem for the whole gap is cheaper than two for most of it.
+	if gap := max(0, m.best.bound-m.cutoff()) + m.Tolerance(); gap < 4*l.allowance && l.solved != nil || gap < l.allowance {
+		l.allowance = gap
+	}
+	if !(l.allowance < 1e15) || m.best.results == nil {
+		return false, nil
+	}
+	patterns, total := m.enumerate(l.allowance+m.Tolerance(), patternsPerBlock, m.stepLimit-l.steps)
+	if patterns == nil {
+		return false, nil
+	}
+	m.Patterns = total
+	ms, isSolved := m.master, m.areSolved(patterns) // the same patterns give a MIP the same answer
+	if len(m.model.Rows) <= maxLinks && len(m.loose) == 0 && !l.tableOverflowed && m.settings.Table {
+		x, fits := m.tabulate(patterns, l.allowance+m.Tolerance())
+		m.offer(x)
+		isSolved, l.tableOverflowed, growth = fits, !fits, tableGrowth
+	}
+	if !isSolved {
+		price := 3 * stepsPerIteration(len(ms.lhs), total) // with its share of the nodes
+		x, outcome, err := m.partition(patterns, l.allowance, max(100, leastIterations*len(ms.lhs), budget/price))
+		m.lpSteps += outcome.Work*price + setupSteps*total
+		m.offer(x)
+		if err != nil || !outcome.Proven {
+			m.lpSteps += budget / 4 // so that a problem which fails at once still ends the turn
+			return true, err
+		}
+	}
+	m.Bound = min(m.Bound, max(m.Value, m.proposed, m.whole.Attainable(m.best.bound-l.allowance-m.Tolerance())))
+	if l.allowance *= growth; growth != tableGrowth {
+		l.solved = patterns
+	}
+	return true, nil
+}
+
+// areSolved reports whether the last MIP had all of these patterns. Narrowing the root takes patterns
+// away as a larger allowance adds others, so equal counts say nothing.
+func (m *Method) areSolved(patterns [][]pattern) bool {
+	if m.listing.solved == nil {
+		return false
+	}
+	for b, list := range patterns {
+		if len(m.blocks[b].taken) > 0 || !slices.EqualFunc(list, m.listing.solved[b], slices.Equal) {
+			return false
+		}
+	}
+	return true
+}
+
+// firstAllowance is small enough for a short list, if that can be had. The size of the bound is
+// only a guess at it, since a constant in the objective changes that.
+func (m *Method) firstAllowance() float64 {
+	const trials, shrinking, trialShare = 4, 8, 40
+	least := m.best.bound - m.best.estimate
+	guess := max(least, firstShare*min(m.best.bound-m.Value, max(0.1*math.Abs(m.best.bound), 1e-3)))
+	for trial, allowance := 0, guess; trial < trials && allowance >= least && allowance < 1e15 && m.best.results != nil; trial++ {
+		if patterns, _ := m.enumerate(allowance+m.Tolerance(), patternsPerBlock/trialShare, m.stepLimit/trialShare); patterns != nil {
+			return allowance
+		}
+		allowance /= shrinking
+	}
+	return guess
+}
+
+// offer proposes x, which may be nil, if it seems to exceed Value.
+func (m *Method) offer(x []float64) {
+	if x == nil {
+		return
+	}
+	if value := m.whole.Evaluate(x); value > m.Value {
+		m.proposed = max(m.proposed, value)
+		m.Value = max(m.Value, m.propose(x))
+	}
+}
+
+// enumerate lists each block's patterns within the allowance, or returns nil if they are too many.
+func (m *Method) enumerate(allowance float64, perTerm, budget int) (patterns [][]pattern, total int) {
+	room := int(m.settings.Effort * float64(basePatterns+perTerm*len(m.model.Terms)))
+	patterns = make([][]pattern, len(m.blocks))
+	overflows := make([]bool, len(m.blocks))
+	// One block may take many times its share, but not so much that all together exhaust the memory.
+	portion := min(1, 20/float64(len(m.blocks)))
+	steps, most := int(portion*float64(budget)), int(portion*float64(room))
+	before := m.steps
+	finished := m.eachBlock(func(p *pricer, b int) {
+		var complete bool
+		q := &m.best.results[b]
+		patterns[b], complete = p.list(&m.blocks[b], m.best.column, q.best(), q.bound, allowance, steps, most)
+		overflows[b] = !complete
+	})
+	m.listing.steps += m.steps - before
+	for _, list := range patterns {
+		total += len(list)
+	}
+	if !finished || slices.Contains(overflows, true) || total > room {
+		return nil, total
+	}
+	return patterns, total
+}
+
+// partition picks one pattern for each block. It returns the best such point above Value, if any.
+func (m *Method) partition(patterns [][]pattern, allowance float64, workLimit int) ([]float64, method.Outcome, error) {
+	// Profits are measured from each block's best pattern and magnified, so that
+	// the solver's absolute tolerances are far below the allowance.
+	magnify := min(1e4, max(1/allowance, min(1, 1e4/allowance)))
+	ms, columns, offset := m.master, m.looseColumns(), m.master.constant
+	for b, list := range patterns {
+		block, base := &m.blocks[b], 0.0
+		if len(list) > 0 {
+			base = m.patternColumn(b, list[0]).Profit
+		}
+		offset += base * float64(len(block.copies))
+		for i, pat := range slices.Concat(list, block.taken) {
+			column := m.patternColumn(b, pat)
+			if column.Profit, column.Upper, column.Integer = column.Profit-base, float64(len(block.open)), true; i >= len(list) {
+				column.Lower, column.Upper = 1, 1
+			}
+			columns = append(columns, column)
+		}
+	}
+	for i := range columns {
+		columns[i].Profit *= magnify
+	}
+	outcome, err := m.solver.SolveMIP(ms.lhs, ms.rhs, columns, (m.Value-offset)*magnify, workLimit)
+	if err != nil || outcome.Values == nil {
+		return nil, outcome, err
+	}
+	var shares []share
+	chosen := outcome.Values[len(m.loose):]
+	for b, list := range patterns {
+		for k, pat := range list {
+			if chosen[k] > 0.5 {
+				shares = append(shares, share{b, pat, math.Round(chosen[k])})
+			}
+		}
+		chosen = chosen[len(list)+len(m.blocks[b].taken):]
+	}
+	return m.rounded(m.pointOf(outcome.Values, shares)), outcome, nil
+}

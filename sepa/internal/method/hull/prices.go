@@ -1,0 +1,142 @@
+package hull
+
+import (
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/sepa/internal/model"
+)
+
+// prices is one choice of multipliers, with what pricing found under it.
+type prices struct {
+	rows     []float64
+	column   []float64       // the multipliers' charge on each column, less its profit
+	results  []pricingResult // by block
+	bound    float64
+	estimate float64 // the bound if the patterns found are the best
+}
+
+func (p *prices) patterns() []pattern {
+	patterns := make([]pattern, len(p.results))
+	for b := range p.results {
+		patterns[b] = p.results[b].best()
+	}
+	return patterns
+}
+
+// price solves every block's pricing problem at the current node. ok is false if the host stopped it.
+func (m *Method) price(multipliers []float64, hints []pattern) (out prices, ok bool) {
+	p, ms := m.model, m.master
+	out = prices{rows: slices.Clone(multipliers), column: make([]float64, len(p.Profit)), bound: ms.constant, results: make([]pricingResult, len(m.blocks))}
+	for column, profit := range p.Profit {
+		out.column[column] = -profit
+	}
+	magnitude := 0.0
+	for r, u := range out.rows {
+		side := ms.rhs[r]
+		if u < 0 {
+			side = ms.lhs[r]
+		}
+		if u == 0 || math.IsInf(side, 0) {
+			out.rows[r] = 0
+			continue
+		}
+		out.bound += u * side
+		magnitude += math.Abs(u * side)
+		for k, column := range p.Rows[r].Index {
+			out.column[column] += u * p.Rows[r].Coefs[k]
+		}
+	}
+	for _, column := range m.loose {
+		charge, at := out.column[column], m.looseChoice(column, out.column[column])
+		// Without a bound, a charge counts as zero only if it is what round-off leaves of larger ones.
+		if !math.IsInf(at, 0) || math.Abs(charge) > model.Gap*m.grossCharge(column, out.rows) {
+			out.bound -= charge * at
+		}
+	}
+	m.Rounds++
+	ok = m.eachBlock(func(pr *pricer, b int) {
+		out.results[b] = pr.best(&m.blocks[b], out.column, hints[b], m.pricingLimit)
+	})
+	out.estimate = out.bound
+	for b, q := range out.results {
+		block, taken := &m.blocks[b], 0.0
+		for _, pat := range block.taken {
+			taken += block.worth(pat, out.column)
+		}
+		if len(q.patterns) == 0 {
+			q.worth = q.bound
+		}
+		open := float64(len(block.open))
+		out.bound, out.estimate = out.bound+taken+open*q.bound, out.estimate+taken+open*q.worth
+	}
+	out.bound += model.SumNoise * magnitude
+	switch {
+	case !ok || math.IsNaN(out.bound):
+		out.bound, out.estimate = math.Inf(1), math.Inf(1)
+	case out.bound < m.leastObjective:
+		out.bound, out.estimate = math.Inf(-1), math.Inf(-1)
+	}
+	return out, ok
+}
+
+// grossCharge adds up the sizes of what makes a column's charge.
+func (m *Method) grossCharge(column int32, multipliers []float64) float64 {
+	gross := math.Abs(m.model.Profit[column])
+	rows, coefs := m.model.InRows().Of(column)
+	for k, r := range rows {
+		gross += math.Abs(multipliers[r] * coefs[k])
+	}
+	return gross
+}
+
+// looseChoice is the best value of a loose column under its charge.
+func (m *Method) looseChoice(column int32, charge float64) float64 {
+	switch {
+	case charge > 0:
+		return m.node.Lower[column]
+	case charge < 0:
+		return m.node.Upper[column]
+	}
+	return max(m.node.Lower[column], min(m.node.Upper[column], 0))
+}
+
+// excess is by how much the priced point breaks each row, or leaves a priced row
+// slack: the direction in which the multipliers lower the bound.
+func (m *Method) excess(priced prices) []float64 {
+	ms, excess := m.master, make([]float64, len(m.model.Rows))
+	add := func(column int32, amount float64) {
+		rows, coefs := m.model.InRows().Of(column)
+		for k, r := range rows {
+			excess[r] += amount * coefs[k]
+		}
+	}
+	for b := range priced.results {
+		block, pat := &m.blocks[b], priced.results[b].best()
+		open := float64(len(block.open))
+		for _, u := range pat {
+			add(block.items[u.item].column, open*u.steps*block.items[u.item].sign)
+		}
+		for i := range block.terms {
+			if t := &block.terms[i]; m.model.InRows().Count(t.W) > 0 && len(priced.results[b].patterns) > 0 {
+				add(t.W, open*t.Curve.Value(t.argument(pat)))
+			}
+		}
+	}
+	for _, column := range m.loose {
+		if at := m.looseChoice(column, priced.column[column]); !math.IsInf(at, 0) {
+			add(column, at)
+		}
+	}
+	for r, activity := range excess {
+		switch u := priced.rows[r]; {
+		case u > 0:
+			excess[r] -= ms.rhs[r]
+		case u < 0:
+			excess[r] -= ms.lhs[r]
+		default:
+			excess[r] -= max(ms.lhs[r], min(ms.rhs[r], activity))
+		}
+	}
+	return excess
+}

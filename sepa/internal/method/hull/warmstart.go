@@ -1,0 +1,160 @@
+package hull
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// A master that starts from nothing has wild duals for hundreds of rounds, and
+// prices them with huge patterns. Multipliers near the right ones avoid both.
+
+const (
+	subgradientRounds = 30
+	keptRounds        = 15  // the last rounds, whose patterns the master starts with
+	firstStep         = 0.2 // in typical prices
+	stepDecay         = 0.8 // after a step that did not lower the bound
+	deflection        = 0.5 // the weight of the previous direction
+)
+
+// warmStart returns good multipliers and patterns that are best near them. ok is
+// false if the host stopped it. It ends early at multipliers that it is told to give up at.
+func (m *Method) warmStart(hints []pattern, givesUp func(prices) bool) (centre prices, seen [][]pattern, ok bool) {
+	if centre, ok = m.uniformPrices(hints); !ok || math.IsInf(centre.estimate, 0) {
+		return centre, [][]pattern{centre.patterns()}, ok
+	}
+
+	// Deflected subgradient steps, whose length follows their success.
+	current, direction, length := centre, make([]float64, len(centre.rows)), firstStep*m.typicalPrice(centre)
+	for round := 0; round < subgradientRounds && m.steps < m.stepLimit/4 && !givesUp(centre); round++ {
+		norm := 0.0
+		for r, excess := range m.excess(current) {
+			direction[r] = deflection*direction[r] + excess/m.master.units[r]
+			norm += direction[r] * direction[r]
+		}
+		if norm == 0 {
+			break
+		}
+		multipliers := slices.Clone(current.rows)
+		for r := range multipliers {
+			multipliers[r] += length * direction[r] / math.Sqrt(norm/float64(len(direction))) / m.master.units[r]
+		}
+		if current, ok = m.price(multipliers, current.patterns()); !ok {
+			return centre, nil, false
+		}
+		if current.estimate < centre.estimate {
+			centre = current
+		} else {
+			length *= stepDecay
+		}
+		seen = append(seen, current.patterns())
+	}
+	return centre, append(seen[max(0, len(seen)-keptRounds):], centre.patterns()), true
+}
+
+// uniformPrices charges one price per unit on all the rows that the objective
+// pushes against. It comes down from a price that nobody pays, where pricing is fast.
+func (m *Method) uniformPrices(hints []pattern) (best prices, ok bool) {
+	direction := m.pressure()
+	highest := m.largestGain()
+	if !slices.ContainsFunc(direction, func(d float64) bool { return d != 0 }) {
+		highest = 0
+	}
+	try := func(price float64) (isBetter bool) {
+		multipliers := make([]float64, len(direction))
+		for r, sign := range direction {
+			multipliers[r] = sign * price / m.master.units[r]
+		}
+		var priced prices
+		priced, ok = m.price(multipliers, hints)
+		if isBetter = ok && (best.results == nil || priced.bound < best.bound || math.IsInf(best.bound, 1)); isBetter {
+			best, hints = priced, priced.patterns()
+		}
+		return isBetter
+	}
+	price := 2 * highest
+	for try(price/2) && price > 1e-9*highest {
+		price /= 2
+	}
+	for factor := math.Sqrt2; ok && price > 0 && factor > 1.05; factor = math.Sqrt(factor) {
+		if try(price * factor) {
+			price *= factor
+		} else if try(price / factor) {
+			price /= factor
+		}
+	}
+	return best, ok
+}
+
+// pressure is 1 for a row whose right side holds back most of its columns, -1 for its left side, or else 0.
+func (m *Method) pressure() []float64 {
+	wants := slices.Clone(m.model.Profit)
+	for b := range m.blocks {
+		block := &m.blocks[b]
+		for i, it := range block.items {
+			for _, columns := range block.copies {
+				wants[columns[i]] += it.sign * m.gainOf(block, it)
+			}
+		}
+		for _, columns := range block.copies {
+			for _, w := range columns[len(block.items):] {
+				wants[w]--
+			}
+		}
+	}
+	pressure := make([]float64, len(m.model.Rows))
+	for r, row := range m.model.Rows {
+		votes := 0
+		for k, column := range row.Index {
+			votes += cmp.Compare(wants[column]*row.Coefs[k], 0)
+		}
+		if votes == 0 && m.master.lhs[r] > 0 {
+			votes = -1
+		}
+		if votes > 0 && !math.IsInf(m.master.rhs[r], 0) || votes < 0 && !math.IsInf(m.master.lhs[r], 0) {
+			pressure[r] = float64(cmp.Compare(votes, 0))
+		}
+	}
+	return pressure
+}
+
+// gainOf is about what an item's first step adds to the objective through its term.
+func (m *Method) gainOf(b *block, it item) float64 {
+	if int(it.part) == len(b.terms) {
+		return 0
+	}
+	weight := m.model.Profit[b.terms[it.part].W]
+	if math.Abs(it.firstGain) > 1e9 {
+		return math.Copysign(weight, it.firstGain)
+	}
+	return weight * it.firstGain
+}
+
+// largestGain is about the most that one step of any column adds to the objective.
+func (m *Method) largestGain() float64 {
+	largest := 1e-6
+	for b := range m.blocks {
+		block := &m.blocks[b]
+		for _, it := range block.items {
+			largest = max(largest, math.Abs(m.gainOf(block, it))+math.Abs(m.model.Profit[it.column]))
+		}
+	}
+	for _, column := range m.loose {
+		largest = max(largest, math.Abs(m.model.Profit[column]))
+	}
+	return largest
+}
+
+// typicalPrice is the average nonzero multiplier, per typical coefficient of its row.
+func (m *Method) typicalPrice(priced prices) float64 {
+	total, count := 0.0, 0.0
+	for r, u := range priced.rows {
+		if u != 0 {
+			total, count = total+math.Abs(u)*m.master.units[r], count+1
+		}
+	}
+	if count == 0 {
+		return m.largestGain() / 100
+	}
+	return total / count
+}

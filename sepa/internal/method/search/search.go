@@ -1,0 +1,282 @@
+package search
+
+import (
+	"cmp"
+	"container/heap"
+	"errors"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+)
+
+// Kind is the search as a method. Each step builds one point, from the turn's guide if it has one.
+var Kind = method.Kind{
+	Name: "concavesearch", Label: "search", Description: "greedy, rounding and exchange search on concave terms",
+	IsHeuristic: true,
+	Window:      40,
+	Start:       start,
+}
+
+func start(m *model.Model, tools method.Tools) (method.Method, error) {
+	if !m.IsSeparable() {
+		return nil, errors.New("some terms are in constraints")
+	}
+	p := &searcher{Model: m, stopped: tools.Stopped, leads: make([]bool, m.Columns()), follows: make([]bool, m.Columns())}
+	p.followers, p.isTie = findFollowers(m)
+	for _, list := range p.followers {
+		for _, column := range list {
+			p.follows[column] = true
+		}
+	}
+	for column := range p.followers {
+		p.leads[column] = !p.follows[column] // a chain is followed for one link only
+	}
+	maps.DeleteFunc(p.followers, func(column int32, _ []int32) bool { return !p.leads[column] })
+	return p, nil
+}
+
+type searcher struct {
+	*model.Model
+	stopped        func() bool
+	followers      map[int32][]int32
+	leads, follows []bool // by column
+	isTie          []bool // by row
+}
+
+func (*searcher) Close() error { return nil }
+
+func (p *searcher) Step(turn method.Turn) (method.Findings, error) {
+	guide := turn.Guide
+	if guide == nil {
+		guide = make([]float64, p.Columns())
+	}
+	s := p.round(guide[:p.Columns()], turn.Budget)
+	findings := method.Findings{Bound: math.Inf(1), State: method.Resting}
+	if x := s.finish(); x != nil {
+		turn.Propose(x)
+	}
+	findings.Work = s.work + p.Nonzeros()
+	return findings, nil
+}
+
+// round builds a point near a fractional one: it rounds towards zero, and then
+// away from it, largest fraction first, while the rows allow.
+func (p *searcher) round(guide []float64, budget int) *state {
+	x := slices.Clone(guide)
+	var pending []candidate
+	for column, value := range guide {
+		if p.Continuous[column] && !p.follows[column] {
+			x[column] = max(p.Lower[column], min(p.Upper[column], value))
+			continue
+		}
+		if x[column] = math.Round(value); math.Abs(x[column]-value) > 1e-6 {
+			x[column] = math.Trunc(value)
+			pending = append(pending, candidate{step{int32(column), math.Copysign(1, value)}, math.Abs(value - x[column])})
+		}
+		x[column] = max(p.Lower[column], min(p.Upper[column], x[column]))
+	}
+	slices.SortStableFunc(pending, byFallingScore)
+	s := newState(p, x, budget)
+	for _, next := range pending {
+		if !s.allows(next.step) || s.isStopped() {
+			continue
+		}
+		if harm := s.harm(next.step); harm < 0 || harm == 0 && s.gain(next.step) > 0 {
+			s.keep(next.step)
+		}
+	}
+	return s
+}
+
+func (s *state) finish() []float64 {
+	s.fill()
+	s.mend()
+	if !s.isFeasible() {
+		return nil
+	}
+	for s.exchange() && !s.exhausted() {
+		s.fill()
+	}
+	if !s.isFeasible() { // a follower could not go with its leader
+		return nil
+	}
+	return s.x
+}
+
+func (s *state) keep(move step) {
+	s.take(move)
+	s.trail = s.trail[:0]
+}
+
+func (s *state) leadersFirst(yield func(int32) bool) {
+	for _, wanted := range [2]bool{true, false} {
+		for column, leads := range s.leads {
+			if leads == wanted && !yield(int32(column)) {
+				return
+			}
+		}
+	}
+}
+
+type candidate struct {
+	step
+	score float64
+}
+
+func byFallingScore(a, b candidate) int { return cmp.Compare(b.score, a.score) }
+
+// queue has the highest score on top.
+type queue []candidate
+
+func (q queue) Len() int           { return len(q) }
+func (q queue) Less(i, j int) bool { return q[i].score > q[j].score }
+func (q queue) Swap(i, j int)      { q[i], q[j] = q[j], q[i] }
+func (q *queue) Push(x any)        { *q = append(*q, x.(candidate)) }
+func (q *queue) Pop() any {
+	*q = (*q)[:len(*q)-1]
+	return nil
+}
+
+// noise is the least gain that counts, so that rounding errors cannot cause a cycle.
+func (s *state) noise() float64 {
+	scale := 0.0
+	for _, value := range s.value {
+		scale += math.Abs(value)
+	}
+	return 1e-12 * min(scale, s.outside)
+}
+
+// fill adds or drops single units, best gain per load first, while that pays and
+// harms no row. Gains mostly shrink on the way, so stale scores serve as bounds.
+func (s *state) fill() {
+	var q queue
+	noise := s.noise()
+	for move := range s.steps {
+		if s.harm(move) > 0 {
+			continue
+		}
+		if bound := s.gainBound(move); bound > noise {
+			q = append(q, candidate{move, bound / s.load(move)})
+		}
+	}
+	heap.Init(&q)
+	for len(q) > 0 && s.work < 4*s.budget && !s.isStopped() { // an unfinished point is of little use, so this may overdraw
+		top, gain := q[0].step, 0.0
+		if s.allows(top) && s.harm(top) <= 0 {
+			gain = s.gain(top)
+		}
+		if gain <= noise {
+			heap.Pop(&q)
+			continue
+		}
+		q[0].score = gain / s.load(top)
+		if heap.Fix(&q, 0); q[0].step == top {
+			s.keep(top)
+		}
+	}
+}
+
+// mend takes the cheapest steps that lower the violation of the rows.
+func (s *state) mend() {
+	for progress := true; progress && !s.exhausted(); {
+		progress = false
+		for r := range int32(len(s.Rows)) {
+			for s.excess(r, s.activity[r]) > 0 && !s.exhausted() {
+				best := candidate{score: math.Inf(-1)}
+				for k, column := range s.Rows[r].Index {
+					move := step{column, math.Copysign(1, s.Rows[r].Coefs[k]*(s.Rows[r].RHS-s.activity[r]))}
+					if harm := s.harm(move); s.allows(move) && harm < 0 {
+						if score := s.gain(move) / -harm; score > best.score {
+							best = candidate{move, score}
+						}
+					}
+				}
+				if best.direction == 0 {
+					break
+				}
+				s.keep(best.step)
+				progress = true
+			}
+		}
+	}
+}
+
+// exchange drops each chosen unit in turn and looks for a better step in its
+// place: a swap within a row, or a move to another term. It reports progress.
+func (s *state) exchange() bool {
+	improved, noise := false, s.noise()
+	seen := make([]int32, len(s.x))
+	var options []candidate
+	for column := range s.leadersFirst {
+		rest := s.Rest(column)
+		drop := step{column, math.Copysign(1, rest-s.x[column])}
+		if s.x[column] == rest || !s.allows(drop) || s.exhausted() {
+			continue
+		}
+		harm := s.harm(drop)
+		best := candidate{score: noise - s.take(drop)}
+		if s.leads[column] && best.score < 0 && harm <= 0 {
+			improved, s.trail = true, s.trail[:0]
+			continue
+		}
+		options = options[:0]
+		for other := range s.neighbours(column) {
+			if other == column || seen[other] == column+1 || s.leads[column] && s.follows[other] {
+				continue
+			}
+			seen[other] = column + 1
+			for _, direction := range [2]float64{1, -1} {
+				if move := (step{other, direction}); s.allows(move) && harm+s.harm(move) <= rowTolerance {
+					if bound := s.gainBound(move); bound > best.score {
+						options = append(options, candidate{move, bound})
+					}
+				}
+			}
+		}
+		slices.SortStableFunc(options, byFallingScore)
+		for _, option := range options {
+			if option.score <= best.score || s.isStopped() {
+				break
+			}
+			if gain := s.gain(option.step); gain > best.score {
+				best, improved = candidate{option.step, gain}, true
+			}
+		}
+		if best.direction == 0 {
+			s.undo(0)
+		} else {
+			s.keep(best.step)
+		}
+	}
+	return improved
+}
+
+// neighbours yields the columns that share a row, or the first term, with this one. Leaders are all neighbours.
+func (s *state) neighbours(column int32) func(yield func(int32) bool) {
+	return func(yield func(int32) bool) {
+		rows, _ := s.inRows.Of(column)
+		terms, _ := s.inTerms.Of(column)
+		for i := range len(rows) + min(1, len(terms)) {
+			var columns []int32
+			if i < len(rows) {
+				columns = s.Rows[rows[i]].Index
+			} else {
+				columns = s.Terms[terms[0]].Form.Index
+			}
+			s.work += len(columns)
+			for _, other := range columns {
+				if !yield(other) {
+					return
+				}
+			}
+		}
+		for other := 0; s.leads[column] && other < len(s.leads); other++ {
+			if s.leads[other] && !yield(int32(other)) {
+				return
+			}
+		}
+	}
+}

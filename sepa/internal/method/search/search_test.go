@@ -1,0 +1,41 @@
+package search
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/method/methodtest"
+	"github.com/scipcc/scipcc/sepa/internal/model/modeltest"
+)
+
+func TestTheSearchFindsOnlyFeasiblePointsAndMostOptima(t *testing.T) {
+	feasible, optimal := 0, 0
+	for seed := range uint64(300) {
+		s := modeltest.Draw(seed, modeltest.Shape{Functions: slices.Concat(modeltest.Concave, modeltest.Other), Switches: seed%2 == 1})
+		searcher, err := Kind.Start(s.Fold(), methodtest.Tools(Kind, nil))
+		if err != nil {
+			t.Fatal(err)
+		}
+		optimum := s.Optimum()
+		propose := func(x []float64) float64 {
+			value := s.Worth(x)
+			if math.IsInf(value, -1) {
+				t.Fatalf("seed %d: %v is not feasible", seed, x)
+			} else if value > optimum-1e-9 {
+				optimal++
+			}
+			return value
+		}
+		if _, err := searcher.Step(method.Turn{Budget: 1e5, Propose: propose}); err != nil {
+			t.Fatal(err)
+		}
+		if !math.IsInf(optimum, -1) {
+			feasible++
+		}
+	}
+	if 2*optimal < feasible {
+		t.Errorf("%d optima in %d models", optimal, feasible)
+	}
+}

@@ -1,0 +1,110 @@
+package method
+
+import (
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+)
+
+// Tools is all that a method may ask of the world outside its model.
+type Tools struct {
+	Parameters Parameters
+	Solvers    Solvers
+	Threads    int
+	Feastol    float64 // of the rows
+	// Stopped reports a limit or an interrupt. Any goroutine may call it.
+	Stopped func() bool
+}
+
+// Parameter is a setting that users can change.
+type Parameter struct {
+	Name, Description string
+	Default           any     // a bool, an int or a float64
+	Least, Most       float64 // of a number
+}
+
+// Parameters gives their values.
+type Parameters interface {
+	BoolParam(name string) bool
+	RealParam(name string) float64
+}
+
+// Solvers solves side problems.
+type Solvers interface {
+	// NewLP starts a program with the rows lhs <= 0 <= rhs and no columns.
+	NewLP(lhs, rhs []float64) (LP, error)
+	// SolveMIP looks for the best solution above the threshold.
+	SolveMIP(lhs, rhs []float64, columns []Column, threshold float64, workLimit int) (Outcome, error)
+	NewInner(problem InnerProblem) (Inner, error)
+}
+
+// Column is a variable of a linear or mixed-integer program that is maximised.
+type Column struct {
+	Profit, Lower, Upper float64
+	Integer              bool
+	Rows                 []int32
+	Coefs                []float64
+}
+
+// LP is a linear program that grows by columns.
+type LP interface {
+	Add(columns []Column) error
+	// SetProfits changes the profits of the first columns.
+	SetProfits(profits []float64) error
+	// Solve returns the duals of the rows, the optimum and the iterations used.
+	// duals is nil if the optimum was not reached within the limit.
+	Solve(iterationLimit int) (duals []float64, optimum float64, iterations int, err error)
+	Free() error
+}
+
+// TreeLP is an LP with which a method can also dive and branch.
+type TreeLP interface {
+	LP
+	// SetBounds changes the bounds of all columns.
+	SetBounds(lower, upper []float64) error
+	// Values are those of the columns after the last Solve.
+	Values() []float64
+}
+
+// Outcome is the result of a mixed-integer program.
+type Outcome struct {
+	Values []float64 // of the best solution above the threshold, or nil
+	Proven bool      // no better one exists
+	Work   int       // simplex iterations and nodes
+}
+
+// InnerProblem is a model for a second solver that has the plugin too.
+type InnerProblem struct {
+	Model *model.Model
+	Lazy  LazyCuts  // a constraint that the model cannot hold, or nil
+	Start []float64 // a solution, or nil
+	// Watch is called when the incumbent or the bound moves. It returns false to pause the solve.
+	Watch func(Progress) (goOn bool)
+}
+
+// LazyCuts is a constraint that is known by its cuts.
+type LazyCuts interface {
+	// Holds judges an integer point.
+	Holds(x []float64) bool
+	// Cuts are forms that are at least zero wherever it holds, and that x violates by more than that share of their size.
+	Cuts(x []float64, share float64) []linear.Form
+	// Round makes x an integer point at which it holds, and returns the objective.
+	Round(x []float64) float64
+	// Locks has one entry for each column.
+	Locks() []model.Lock
+}
+
+// Progress is where an inner solve stands. Its values include the model's constant.
+type Progress struct {
+	Point        []float64 // the incumbent if it is new, and else nil
+	Value, Bound float64
+	Nodes        int
+	Work, Bytes  int
+	IsOver       bool // it is solved, or has given up
+}
+
+// Inner is a solve that pauses and resumes.
+type Inner interface {
+	// Advance goes on for at most that many nodes.
+	Advance(nodes int) (Progress, error)
+	Close() error
+}

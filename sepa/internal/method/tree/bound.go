@@ -1,0 +1,214 @@
+package tree
+
+import (
+	"math"
+
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+)
+
+// bounder maximises a cut over a node's box, with multipliers for the rows.
+type bounder struct {
+	problem     *problem
+	reduced     []float64 // the reduced profits: the cut's gradient less the multipliers' charges
+	multipliers []float64
+	breaks      []breakpoint
+	work        int
+}
+
+// breakpoint is the multiplier at which a variable changes sides, and what that does to the row.
+type breakpoint struct{ at, weight float64 }
+
+// exactRows is how many of the longest rows get their best multiplier.
+const exactRows = 2
+
+// bound is the Lagrangian bound of a cut c + g'x under rows with the sides b:
+//
+//	c + u'b + max over the box of (g - A'u)'x.
+//
+// It holds for any multipliers u whose signs fit their sides, and starts from the node's. It is +Inf if the cut is of no use.
+func (b *bounder) bound(n *node, c *cut) float64 {
+	rows := b.problem.rows
+	b.reduced = append(b.reduced[:0], c.gradient...)
+	b.multipliers = append(b.multipliers[:0], n.multipliers...)
+	for r, multiplier := range b.multipliers {
+		b.charge(&rows[r], multiplier)
+	}
+	for r := range min(exactRows, b.problem.relaxed) {
+		best := b.bestMultiplier(&rows[r], b.multipliers[r], n)
+		b.charge(&rows[r], best-b.multipliers[r])
+		b.multipliers[r] = best
+		b.work += len(rows[r].Index)
+	}
+	bound, magnitude := c.constant+c.noise, 0.0
+	for r, multiplier := range b.multipliers {
+		if multiplier != 0 {
+			price := multiplier * side(&rows[r], multiplier)
+			bound += price
+			magnitude += math.Abs(price)
+		}
+	}
+	for i, gain := range b.reduced {
+		at := n.lower[i]
+		if gain > 0 {
+			at = n.upper[i]
+		}
+		bound += gain * at
+		magnitude += math.Abs(gain * at)
+	}
+	bound += model.SumNoise * magnitude
+	if math.IsNaN(bound) {
+		return math.Inf(1)
+	}
+	return bound
+}
+
+func (b *bounder) charge(row *linear.Row, rate float64) {
+	if rate == 0 {
+		return
+	}
+	for k, i := range row.Index {
+		b.reduced[i] -= rate * row.Coefs[k]
+	}
+}
+
+// side is the one that a multiplier holds a row to.
+func side(row *linear.Row, multiplier float64) float64 {
+	if multiplier > 0 {
+		return row.RHS
+	}
+	return row.LHS
+}
+
+// bestMultiplier is that of the greedy solution to the row as a fractional knapsack.
+func (b *bounder) bestMultiplier(row *linear.Row, current float64, n *node) float64 {
+	activity := 0.0
+	b.breaks = b.breaks[:0]
+	for k, i := range row.Index {
+		coef, at := row.Coefs[k], n.lower[i]
+		if width := n.upper[i] - at; width > 0 {
+			gain := b.reduced[i] + current*coef
+			b.breaks = append(b.breaks, breakpoint{gain / coef, math.Abs(coef) * width})
+			if gain > 0 || gain == 0 && coef < 0 {
+				at = n.upper[i]
+			}
+		}
+		activity += coef * at
+	}
+	sign, excess := 1.0, activity-row.RHS
+	if activity < row.LHS {
+		sign, excess = -1, row.LHS-activity
+	}
+	if !(excess > 0) {
+		return 0
+	}
+	ahead := b.breaks[:0]
+	for _, next := range b.breaks {
+		next.at *= sign
+		if next.at > 0 || next.at == 0 && sign < 0 {
+			ahead = append(ahead, next)
+		}
+	}
+	return sign * weightedSelect(ahead, excess)
+}
+
+// weightedSelect returns the least breakpoint up to which the weights reach the amount, or else
+// the largest. It is quickselect, and reorders the breakpoints.
+func weightedSelect(breaks []breakpoint, amount float64) (pivot float64) {
+	for len(breaks) > 0 {
+		pivot = breaks[len(breaks)/2].at
+		less, greater := 0, len(breaks) // breaks[:less] are below the pivot, and breaks[greater:] above it
+		below, equal := 0.0, 0.0        // weights
+		for k := 0; k < greater; {
+			switch next := breaks[k]; {
+			case next.at < pivot:
+				breaks[k], breaks[less] = breaks[less], next
+				below += next.weight
+				less++
+				k++
+			case next.at > pivot:
+				greater--
+				breaks[k], breaks[greater] = breaks[greater], next
+			default:
+				equal += next.weight
+				k++
+			}
+		}
+		switch {
+		case below >= amount:
+			breaks = breaks[:less]
+		case below+equal >= amount:
+			return pivot
+		default:
+			breaks = breaks[greater:]
+			amount -= below + equal
+		}
+	}
+	return pivot
+}
+
+// fix is reduced-cost fixing: it narrows the box to what the last bound leaves above the cutoff, which lies room below it.
+func (b *bounder) fix(n *node, room float64) {
+	for i, gain := range b.reduced {
+		size := math.Abs(gain)
+		if size*(n.upper[i]-n.lower[i]) <= room {
+			continue
+		}
+		reach := b.problem.within(i, room/size)
+		if gain > 0 {
+			n.lower[i] = n.upper[i] - reach
+		} else if gain < 0 {
+			n.upper[i] = n.lower[i] + reach
+		}
+	}
+}
+
+// propagate narrows the box by the rows, and returns false if they cannot hold in it.
+func (b *bounder) propagate(n *node) bool {
+	const passes = 8
+	for range passes {
+		hasChanged := false
+		for r := range b.problem.rows {
+			isOpen, changed := b.propagateRow(&b.problem.rows[r], n)
+			if !isOpen {
+				return false
+			}
+			hasChanged = hasChanged || changed
+		}
+		if !hasChanged {
+			break
+		}
+	}
+	return true
+}
+
+func (b *bounder) propagateRow(row *linear.Row, n *node) (isOpen, hasChanged bool) {
+	p := b.problem
+	b.work += 1 + len(row.Index)/2
+	lo, hi := row.Range(n.lower, n.upper)
+	above := row.RHS + model.Slack(p.settings.feastol, row.RHS) - lo // how far the activity may rise from its least
+	below := hi - row.LHS + model.Slack(p.settings.feastol, row.LHS)
+	if above < 0 || below < 0 {
+		return false, false
+	}
+	if min(above, below) >= hi-lo {
+		return true, false
+	}
+	for k, i := range row.Index {
+		size, lower, upper := math.Abs(row.Coefs[k]), n.lower[i], n.upper[i]
+		up, down := above, below
+		if row.Coefs[k] < 0 {
+			up, down = down, up
+		}
+		if !(size*(upper-lower) > min(up, down)) {
+			continue
+		}
+		n.lower[i] = max(lower, upper-p.within(int(i), down/size))
+		n.upper[i] = min(upper, lower+p.within(int(i), up/size))
+		hasChanged = true
+		if n.lower[i] > n.upper[i] {
+			return false, true
+		}
+	}
+	return true, hasChanged
+}

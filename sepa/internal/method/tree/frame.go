@@ -1,0 +1,165 @@
+package tree
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/scipcc/scipcc/lifting"
+)
+
+// frame is the objective on a box, without the variables that the box fixes. Each entry of a term counts
+// the steps of a variable i from one of its bounds: slot 2i from the lower, and 2i+1 from the upper.
+type frame struct {
+	lower, upper []float64
+	constant     float64
+	profit       []float64
+	terms        []term
+	slot         []int32
+	size         []float64 // positive, and falling within a term
+	first        []float64 // the term's value after one step of this entry alone, if known
+	free         int       // moving variables that are not fixed
+}
+
+// term is weight * shape(turn * (start + sizes'steps)) over the entries [from, to).
+type term struct {
+	weight, turn, start float64
+	shape               int32
+	from, to            int32
+	known               int32 // the entries before this have their first value
+}
+
+// add turns the term so that most of its entries count from the bound nearer to zero.
+func (f *frame) add(sorted lifting.Term, shape int32, weight float64) {
+	t, votes := term{weight: weight, shape: shape, from: int32(len(f.slot)), known: int32(len(f.slot))}, 0.0
+	for k, i := range sorted.Index {
+		votes += math.Copysign(1, sorted.Coef[k]) * math.Copysign(1, math.Abs(f.upper[i])-math.Abs(f.lower[i]))
+	}
+	t.turn = math.Copysign(1, votes)
+	t.start = t.turn * sorted.Offset
+	for k, i := range sorted.Index {
+		coef, slot, anchor := t.turn*sorted.Coef[k], 2*i, f.lower[i]
+		if coef < 0 {
+			slot, anchor = 2*i+1, f.upper[i]
+		}
+		f.slot, f.size, t.start = append(f.slot, slot), append(f.size, math.Abs(coef)), t.start+coef*anchor
+	}
+	t.to = int32(len(f.slot))
+	f.terms, f.first = append(f.terms, t), append(f.first, make([]float64, len(sorted.Index))...)
+}
+
+func (f *frame) stepsTo(slot int32, value float64) float64 {
+	if slot%2 == 0 {
+		return value - f.lower[slot/2]
+	}
+	return f.upper[slot/2] - value
+}
+
+// isMuchWiderThan reports that the node has fixed over a quarter of the frame's moving variables.
+func (f *frame) isMuchWiderThan(n *node, moving int) bool {
+	free := 0
+	for i := range moving {
+		if n.lower[i] < n.upper[i] {
+			free++
+		}
+	}
+	return 4*free < 3*f.free
+}
+
+// compiler narrows frames.
+type compiler struct {
+	problem *problem
+	moved   []float64 // by slot: how far its bound has come in
+	widths  []float64 // by slot
+	table   []int32   // open addressing over the new frame's terms, from 1
+	work    int
+}
+
+// compile makes to the frame from on a smaller box. They may be the same. It takes terms that have
+// become linear into the profits, and may merge those that have become equal.
+func (c *compiler) compile(to, from *frame, lower, upper []float64, mayMerge bool) {
+	c.moved, c.widths = resized(c.moved, 2*len(lower)), resized(c.widths, 2*len(lower))
+	to.free = 0
+	for i := range c.problem.moving {
+		c.moved[2*i], c.moved[2*i+1] = lower[i]-from.lower[i], from.upper[i]-upper[i]
+		if c.widths[2*i], c.widths[2*i+1] = upper[i]-lower[i], upper[i]-lower[i]; lower[i] < upper[i] {
+			to.free++
+		}
+	}
+	terms, slot, size, first := from.terms, from.slot, from.size, from.first
+	to.lower, to.upper, to.profit = append(to.lower[:0], lower...), append(to.upper[:0], upper...), append(to.profit[:0], from.profit...)
+	to.constant, to.terms = from.constant, resized(to.terms, len(terms))[:0]
+	to.slot, to.size, to.first = resized(to.slot, len(slot)), resized(to.size, len(slot)), resized(to.first, len(slot))
+	if mayMerge {
+		c.table = resized(c.table, 2<<bits.Len(uint(len(terms))))
+		clear(c.table)
+	}
+	next := int32(0)
+	for _, t := range terms {
+		start, begin, known := t.start, next, next
+		for k := t.from; k < t.to; k++ {
+			start += size[k] * c.moved[slot[k]]
+			if c.widths[slot[k]] > 0 {
+				to.slot[next], to.size[next], to.first[next] = slot[k], size[k], first[k]
+				if next++; k < t.known {
+					known = next
+				}
+			}
+		}
+		if start != t.start {
+			known = begin
+		}
+		t.start, t.from, t.to, t.known = start, begin, next, known
+		if c.absorb(to, t) || mayMerge && c.merge(to, t) {
+			next = begin
+		} else {
+			to.terms = append(to.terms, t)
+		}
+	}
+	to.slot, to.size, to.first = to.slot[:next], to.size[:next], to.first[:next]
+	c.work += len(slot)/2 + len(terms) + len(lower)/2
+}
+
+func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+
+// absorb takes a term with no variable, or with one of two values, into the linear part.
+func (c *compiler) absorb(f *frame, t term) bool {
+	if t.to-t.from > 1 || t.to > t.from && c.widths[f.slot[t.from]] > 1 {
+		return false
+	}
+	value, _ := c.problem.shapes[t.shape].at(t.turn * t.start)
+	if t.to > t.from {
+		slot := f.slot[t.from]
+		after, _ := c.problem.shapes[t.shape].at(t.turn * (t.start + f.size[t.from]))
+		gain := t.weight * (after - value)
+		if !(math.Abs(gain) < 1e3*(1+math.Abs(t.weight*after)) && math.Abs(gain) < 1e3*(1+math.Abs(t.weight*value))) {
+			return false // the smaller value would be lost in the larger
+		}
+		f.constant += gain * f.stepsTo(slot, 0)
+		f.profit[slot/2] += gain * float64(1-2*(slot%2))
+	}
+	f.constant += t.weight * value
+	return true
+}
+
+// merge adds a term's weight to an equal one, or else notes that it will be the frame's next.
+func (c *compiler) merge(f *frame, t term) bool {
+	const mix = 0x9e3779b97f4a7c15
+	hash := math.Float64bits(t.start) + uint64(t.shape)
+	for k := t.from; k < t.to; k++ {
+		hash = (hash^hash>>32)*mix + uint64(f.slot[k]) + math.Float64bits(f.size[k])
+	}
+	c.work += 2 + int(t.to-t.from)/4
+	for at := (hash ^ hash>>32) * mix >> 32; ; at++ {
+		entry := &c.table[at%uint64(len(c.table))]
+		if *entry == 0 {
+			*entry = int32(len(f.terms) + 1)
+			return false
+		}
+		if other := &f.terms[*entry-1]; other.start == t.start && other.shape == t.shape && other.turn == t.turn &&
+			slices.Equal(f.slot[other.from:other.to], f.slot[t.from:t.to]) && slices.Equal(f.size[other.from:other.to], f.size[t.from:t.to]) {
+			other.weight += t.weight
+			return true
+		}
+	}
+}

@@ -1,0 +1,56 @@
+// Package tree is branch-and-bound without an LP, for many concave terms on few integer variables.
+//
+// At a point, each term gives one valid cut. Their sum is a linear function above the objective, and
+// its maximum over the box, with multipliers for the rows, bounds the node. Its gradient also moves
+// the point. Every such bound is valid, so a point that has not converged only costs nodes.
+package tree
+
+import (
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+)
+
+const (
+	paramLifted = "relaxing/concavetree/lifted"
+	paramNewton = "relaxing/concavetree/newton"
+)
+
+// Kind is the tree as a method. It is not early: it would lose its nodes when presolving changes the model.
+var Kind = method.Kind{
+	Name: "concavetree", Label: "tree", Description: "branch-and-bound without an LP for terms that share their variables",
+	Parameters: []method.Parameter{
+		{Name: paramLifted, Default: true, Description: "bound the tree's nodes with lifted cuts in place of tangents?"},
+		{Name: paramNewton, Default: true, Description: "take Newton steps in the tree where the variables are few?"},
+	},
+	Window: 20, Least: 2e7,
+	Start: func(folded *model.Model, tools method.Tools) (method.Method, error) {
+		if err := check(folded); err != nil {
+			return nil, err
+		}
+		return newTree(folded, tools)
+	},
+}
+
+func newTree(folded *model.Model, tools method.Tools) (*tree, error) {
+	p, err := newProblem(folded, settings{
+		isLifted: tools.Parameters.BoolParam(paramLifted),
+		isNewton: tools.Parameters.BoolParam(paramNewton),
+		feastol:  tools.Feastol,
+	})
+	if err != nil {
+		return nil, err
+	}
+	root := &node{
+		lower: slices.Clone(p.root.lower), upper: slices.Clone(p.root.upper),
+		x: make([]float64, len(p.columns)), multipliers: make([]float64, p.relaxed),
+		bound: math.Inf(1),
+	}
+	t := &tree{problem: p, open: []*node{root}, value: math.Inf(-1), stuck: math.Inf(-1)}
+	for range tools.Threads {
+		t.workers = append(t.workers, newWorker(p, tools.Stopped))
+	}
+	return t, nil
+}
