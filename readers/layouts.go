@@ -78,13 +78,14 @@ func parseNumbers(text string) (Data, error) {
 	} else if len(sizes) != 3 {
 		t.fail(t.line, "the header has %d numbers; expected \"n\", \"weapons targets available\" or \"customers sites 1\"", len(sizes))
 	}
+	limit := coefficientLimit(bytesPerEntry)
 	switch {
 	case t.err != nil:
 		return nil, t.err
 	case sizes[0] == 0 || sizes[1] == 0:
 		return nil, errorAt(t.line, "the header announces an empty table")
-	case float64(sizes[0])*float64(sizes[1]) > MaxCoefficients:
-		return nil, errorAt(t.line, "the header announces %d by %d coefficients, and the limit is %d", sizes[0], sizes[1], MaxCoefficients)
+	case float64(sizes[0])*float64(sizes[1]) > float64(limit):
+		return nil, errorAt(t.line, "the header announces %d by %d coefficients, and the limit is %d, which is what fits in memory", sizes[0], sizes[1], limit)
 	case len(sizes) == 2:
 		return t.squareWeaponTarget(sizes[0])
 	}

@@ -31,6 +31,10 @@ var (
 type numberReader struct {
 	// commaIsDecimal says that the layout leaves no doubt, as semicolons between the cells do.
 	commaIsDecimal bool
+	// pointMayGroup says that the layout allows "2.000" for two thousand.
+	pointMayGroup  bool
+	doubt          error // about the first such number, until another shows the point to be a decimal mark
+	isPointDecimal bool
 	mark           byte
 	markLine       int
 	err            error
@@ -38,6 +42,7 @@ type numberReader struct {
 
 var (
 	maybeThousands = regexp.MustCompile(`^[-+]?[1-9]\d{0,2},\d{3}$`)
+	maybeGrouped   = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}\.\d{3}$`)
 	lookalikes     = strings.NewReplacer("\u2212", "-", "\u2013", "-")
 )
 
@@ -83,7 +88,27 @@ func (r *numberReader) read(text string, line int, q quantity) float64 {
 	case at >= 0 && r.mark == 0:
 		r.mark, r.markLine = plain[at], line
 	}
+	if at >= 0 && plain[at] == '.' {
+		r.notePoint(text, line)
+	}
 	return value
+}
+
+func (r *numberReader) notePoint(text string, line int) {
+	switch {
+	case !r.pointMayGroup || r.isPointDecimal:
+	case !maybeGrouped.MatchString(text):
+		r.isPointDecimal, r.doubt = true, nil
+	case r.doubt == nil:
+		r.doubt = errorAt(line, "in %q the point may be a decimal mark or a thousands separator; leave out separators, or write one more digit", text)
+	}
+}
+
+// refuseDoubt is for the end of the file.
+func (r *numberReader) refuseDoubt() {
+	if r.err == nil {
+		r.err = r.doubt
+	}
 }
 
 func clip(text string) string {

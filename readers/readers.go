@@ -16,10 +16,6 @@ import (
 	"github.com/scipcc/scipcc/scipgo"
 )
 
-// MaxCoefficients limits the table of a data file: weapons times targets, options
-// times scenarios, or sites times customers.
-const MaxCoefficients = 20_000_000
-
 // Data is a parsed data file.
 type Data interface {
 	// Build replaces the problem of s with the model.
@@ -137,6 +133,9 @@ func Read(s *scipgo.SCIP, path string) error {
 		err = readMended(s, path, format)
 	default:
 		err = s.Read(path, format)
+		if format == "cip" && errors.Is(err, scipgo.ErrRead) {
+			err = readMended(s, path, format)
+		}
 	}
 	if err == nil && (!s.HasProblem() || s.NVars() == 0) {
 		err = errors.New("the model has no variables")
@@ -165,16 +164,4 @@ func failingLine(s *scipgo.SCIP, path, format string, cause error) string {
 		}
 	}
 	return fmt.Sprint(":", number)
-}
-
-func readMended(s *scipgo.SCIP, path, format string) error {
-	content, err := files.Read(path, files.MaxBytes)
-	if err != nil {
-		return err
-	}
-	text := string(content)
-	if format != "nl" { // which may be binary
-		text = files.Decode(content)
-	}
-	return files.WithTemporary("model."+format, text, func(mended string) error { return s.Read(mended, format) })
 }

@@ -15,6 +15,7 @@ import (
 type table struct {
 	numberReader
 	reader    *csv.Reader
+	text      string // from the header on
 	isWeapons bool
 	above     int // lines above the header
 	line      int
@@ -45,10 +46,12 @@ func findTable(text string) (found *table, ok bool) {
 		if match := labelHeading.FindStringSubmatchIndex(strings.TrimSuffix(line, "\n")); match != nil && max(match[2], match[6]) >= 0 {
 			t := &table{
 				reader: csv.NewReader(strings.NewReader(text[start:])), isWeapons: strings.EqualFold(line[match[4]:match[5]], "weapon"),
-				above: above, labels: map[string]int{},
+				text: text[start:], above: above, labels: map[string]int{},
 			}
 			t.reader.Comma, t.reader.FieldsPerRecord, t.reader.LazyQuotes = rune(line[max(match[2], match[6])]), -1, true
-			t.reader.TrimLeadingSpace, t.commaIsDecimal = t.reader.Comma != '\t', t.reader.Comma == ';'
+			t.reader.TrimLeadingSpace = t.reader.Comma != '\t'
+			t.commaIsDecimal = t.reader.Comma == ';'
+			t.pointMayGroup = t.reader.Comma != ','
 			if numberHeading.MatchString(strings.TrimSuffix(line, "\n")) {
 				return t, true
 			} else if found == nil && match[0] == 0 && strings.Trim(line[match[1]:], ",;\t|\" \n") != "" {
@@ -120,7 +123,11 @@ func (t *table) rows(each func(label, key string, cells []string)) {
 		}
 		row = append(row, make([]string, len(t.header)-len(row))...)
 		for i, c := range t.columns {
-			if cells[i] = row[c.place]; cells[i] != "" && t.header[c.place] == "" {
+			cells[i] = row[c.place]
+			if cells[i] == "NA" { // R's empty cell
+				cells[i] = ""
+			}
+			if cells[i] != "" && t.header[c.place] == "" {
 				t.fail(t.line, "column %d holds %q but has no heading", c.place+1, clip(cells[i]))
 			}
 		}
@@ -134,10 +141,10 @@ func (t *table) rows(each func(label, key string, cells []string)) {
 			t.fail(t.line, "the row has no label")
 		case earlier > 0:
 			t.fail(t.line, "%q is on line %d already", clip(label), earlier)
-		case key == "total" || key == "sum":
+		case isOnlyTotal(label):
 			t.fail(t.line, "remove the row %q: it would be read as data", label)
-		case len(t.labels)*len(t.columns) > MaxCoefficients:
-			t.fail(t.line, "the table has more than the limit of %d coefficients", MaxCoefficients)
+		case len(t.labels)*len(t.columns) > MaxCoefficients: // short rows under a wide header
+			t.err = tooLarge(t.line, MaxCoefficients)
 		default:
 			t.labels[identity] = t.line
 			each(label, identity, cells)

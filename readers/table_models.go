@@ -7,6 +7,9 @@ import (
 )
 
 func (t *table) parse() (Data, error) {
+	if err := t.checkSize(t.text); err != nil {
+		return nil, err
+	}
 	if t.isWeapons {
 		return t.weaponTarget()
 	}
@@ -29,6 +32,8 @@ func (t *table) weaponTarget() (Data, error) {
 	})
 	t.require(len(d.Weapons), "value")
 	d.Targets = t.dropEmptyColumns(&d.Value, d.Kill)
+	t.refuseTotals(d.Weapons, d.Available, d.Targets, d.Value, d.Kill)
+	t.refuseDoubt()
 	return d, t.err
 }
 
@@ -53,6 +58,8 @@ func (t *table) utility() (Data, error) {
 	})
 	t.require(len(d.Options), "probability", "budget", "risk tolerance")
 	d.Scenarios = t.dropEmptyColumns(&d.Probability, d.Payoff)
+	t.refuseTotals(d.Options, d.Cost, d.Scenarios, d.Probability, d.Payoff)
+	t.refuseDoubt()
 	if total := floats.Sum(d.Probability); math.Abs(total-1) > 0.011 { // 0.33 three times passes
 		t.fail(t.labels["probability"], "the probabilities add up to %.6g, not 1", total)
 	}

@@ -135,15 +135,39 @@ func librariesIn(folder string) []string {
 	return slices.DeleteFunc(paths, func(path string) bool { return strings.HasSuffix(path, ".a") })
 }
 
+// open falls back on loading the libraries beside one from a Python wheel, since older ones do not say where theirs are.
 func open(path string) error {
+	err := openAndBind(path)
+	folder := filepath.Dir(path)
+	if err == nil || filepath.Ext(folder) != ".libs" {
+		return err
+	}
+	siblings := slices.DeleteFunc(entriesOf(folder, "lib"), func(other string) bool { return strings.HasPrefix(filepath.Base(other), "libscip") })
+	for range siblings { // they need each other, in an unknown order
+		for _, sibling := range siblings {
+			_, _ = openLibrary(sibling) // a missing one shows below
+		}
+	}
+	return openAndBind(path)
+}
+
+func openLibrary(path string) (unsafe.Pointer, error) {
 	name := C.CString(path)
 	defer C.free(unsafe.Pointer(name))
 	var problem *C.char
 	handle := C.openLibrary(name, &problem)
 	if handle == nil {
-		return errors.New(takeString(problem))
+		return nil, errors.New(takeString(problem))
 	}
-	err := bind(handle)
+	return handle, nil
+}
+
+func openAndBind(path string) error {
+	handle, err := openLibrary(path)
+	if err != nil {
+		return err
+	}
+	err = bind(handle)
 	if err != nil {
 		C.closeLibrary(handle)
 	}

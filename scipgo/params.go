@@ -35,6 +35,9 @@ func (s *SCIP) SetParam(name, value string) error {
 		if C.dl_SCIPparamGetType(param) == C.kPARAMTYPE_INT {
 			bits = 32
 		}
+		if number, err := strconv.ParseFloat(value, 64); err == nil && strings.ContainsAny(value, ".eE") && number == math.Trunc(number) {
+			value = strconv.FormatFloat(number, 'f', 0, 64) // as Python and Julia write a million
+		}
 		if _, err = strconv.ParseInt(value, 10, bits); err != nil {
 			return fmt.Errorf("%w: %s takes a whole number, not %q", ErrParameterValue, name, value)
 		}

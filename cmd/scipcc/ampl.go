@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"regexp"
 	"slices"
@@ -13,14 +14,14 @@ import (
 // optionSyntax covers "name=value" and AMPL's "name value", with or without quotes.
 var optionSyntax = regexp.MustCompile(`([^\s=]+)(?:\s*=\s*|\s+)("[^"]*"|'[^']*'|\S+)`)
 
-func amplOptions(text string) (assignments []string, err error) {
+func amplOptions(text string) (assignments []string) {
 	if rest := strings.TrimSpace(optionSyntax.ReplaceAllString(text, "")); rest != "" {
-		return nil, usagef("the option %q has no value", rest)
+		fmt.Fprintf(os.Stderr, "WARNING: the option %q has no value\n", rest)
 	}
 	for _, match := range optionSyntax.FindAllStringSubmatch(text, -1) {
 		assignments = append(assignments, match[1]+"="+unquoted(match[2]))
 	}
-	return assignments, nil
+	return assignments
 }
 
 func unquoted(value string) string {
@@ -33,10 +34,7 @@ func unquoted(value string) string {
 // runAMPL serves AMPL, Pyomo and JuMP. Nothing may follow SCIP's summary in the
 // log, because Pyomo reads the status and the bounds from its last lines.
 func runAMPL(stub string, args []string) error {
-	assignments, err := amplOptions(os.Getenv("scip_options") + " " + os.Getenv("scipcc_options"))
-	if err != nil {
-		return err
-	}
+	assignments := amplOptions(os.Getenv("scip_options") + " " + os.Getenv("scipcc_options"))
 	for _, arg := range args {
 		if name, value, ok := strings.Cut(arg, "="); ok {
 			assignments = append(assignments, name+"="+unquoted(value))

@@ -290,19 +290,40 @@ func TestCutsListsSeparatesAndDraws(t *testing.T) {
 	u.contains(u.read("f.png"), "\x89PNG")
 }
 
-func TestWhatTheFirstReleaseWroteStillOpens(t *testing.T) {
+func TestWhatEachReleaseWroteStillOpens(t *testing.T) {
+	for release, want := range map[string]struct {
+		optimum float64
+		terms   int
+	}{"0.1.0": {10.431469751, 3}, "0.2.0": {11.2886352739, 4}} {
+		t.Run(release, func(t *testing.T) {
+			u := newUser(t)
+			for _, name := range []string{"all.set.gz", "presolved.cip", "results.jsonl"} {
+				content, err := os.ReadFile(filepath.Join("testdata", release, name))
+				if err != nil {
+					t.Fatal(err)
+				}
+				u.write(name, string(content))
+			}
+			if result := u.solve("presolved.cip -s all.set.gz"); math.Abs(float64(result.Objective)-want.optimum) > 1e-8 || result.Terms != want.terms {
+				t.Errorf("%s: %+v", release, result)
+			}
+			u.contains(u.succeed("compare --merge results.jsonl --format csv"), "presolved.cip,default,1 of 1", "presolved.cip,combination,1 of 1")
+		})
+	}
+}
+
+func TestACopyOfAnOldSettingsFileStillLeavesTheCutsAlone(t *testing.T) {
 	u := newUser(t)
-	for _, name := range []string{"all.set.gz", "presolved.cip", "results.jsonl"} {
-		content, err := os.ReadFile(filepath.Join("testdata", "0.1.0", name))
-		if err != nil {
-			t.Fatal(err)
-		}
-		u.write(name, string(content))
+	old, err := os.ReadFile(filepath.Join("testdata", "0.2.0", "paper-combination.set"))
+	if err != nil {
+		t.Fatal(err)
 	}
-	if result := u.solve("presolved.cip -s all.set.gz"); math.Abs(float64(result.Objective)-10.431469751) > 1e-8 || result.Terms != 3 {
-		t.Errorf("%+v", result)
+	u.write("old.set", string(old))
+	u.succeed("generate wta -n 8 -m 12 --seed 1 -o wta.cip")
+	before, now := u.solve("wta.cip -s old.set"), u.solve("wta.cip -s paper-combination")
+	if before.Cuts != now.Cuts || before.Nodes != now.Nodes || now.Cuts.Total() == 0 || len(before.Methods)+len(now.Methods) > 0 {
+		t.Errorf("the old file gives %+v, and the new one %+v", before, now)
 	}
-	u.contains(u.succeed("compare --merge results.jsonl --format csv"), "presolved.cip,default,1 of 1", "presolved.cip,combination,1 of 1")
 }
 
 func TestAnUnknownAMPLOptionIsOnlyAWarning(t *testing.T) {
@@ -310,6 +331,17 @@ func TestAnUnknownAMPLOptionIsOnlyAWarning(t *testing.T) {
 	u.succeed("model.cip -q --write model.nl")
 	stdout, stderr, status := u.run("model.nl -AMPL no/way=1")
 	if u.contains(stdout+stderr, "optimal solution found", "unknown parameter <no/way>"); status != 0 {
+		t.Errorf("status %d", status)
+	}
+}
+
+func TestAMPLModeTakesTheOptionsThatSCIPTakes(t *testing.T) {
+	u := newUser(t)
+	u.succeed("model.cip -q --write model.nl")
+	u.write("scip.set", "heuristics/emphasis = fast\nlimits/nodes = 1000000.0\nlimits/solutions = 99.5\n")
+	stdout, stderr, status := u.run("model.nl -AMPL limits/totalnodes=1e6 limits/bestsol=99.5")
+	u.contains(stdout+stderr, "optimal solution found", "unknown parameter <heuristics/emphasis>")
+	if status != 0 {
 		t.Errorf("status %d", status)
 	}
 }
@@ -325,8 +357,7 @@ func TestSolvingFitsIntoALimitedAddressSpace(t *testing.T) {
 func FuzzAMPLOptions(f *testing.F) {
 	f.Add(`limits/time 5 a="b c" d = 'e'`)
 	f.Fuzz(func(t *testing.T, text string) {
-		assignments, _ := amplOptions(text)
-		for _, assignment := range assignments {
+		for _, assignment := range amplOptions(text) {
 			if name, _, ok := strings.Cut(assignment, "="); !ok || name == "" {
 				t.Errorf("%q gave %q", text, assignment)
 			}

@@ -15,10 +15,18 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/scipcc/scipcc/internal/memory"
 )
 
 // MaxBytes limits a text file, after decompression.
 const MaxBytes = 1 << 30
+
+// byteLimit also leaves room in memory for the copies that reading and decoding make.
+func byteLimit() int64 {
+	const copies = 8
+	return min(MaxBytes, memory.Limit()/copies)
+}
 
 // Read returns up to limit bytes of a file, decompressed if it is gzip.
 func Read(path string, limit int64) (content []byte, err error) {
@@ -58,12 +66,13 @@ func withContent(path string, use func(io.Reader) error) (err error) {
 
 // ReadText is [Read] and [Decode] for a whole file.
 func ReadText(path string) (string, error) {
-	tooLarge := fmt.Errorf("%s: the file is larger than the limit of %d MiB", path, MaxBytes>>20)
-	if exceedsLimit(path) {
+	limit := byteLimit()
+	tooLarge := fmt.Errorf("%s: the file is larger than the limit of %d MiB", path, limit>>20)
+	if exceeds(path, limit) {
 		return "", tooLarge
 	}
-	content, err := Read(path, MaxBytes+1)
-	if err == nil && len(content) > MaxBytes {
+	content, err := Read(path, limit+1)
+	if err == nil && int64(len(content)) > limit {
 		err = tooLarge // a pipe cannot be measured first
 	}
 	if err != nil {
@@ -72,15 +81,15 @@ func ReadText(path string) (string, error) {
 	return Decode(content), nil
 }
 
-// exceedsLimit measures a file without keeping its content.
-func exceedsLimit(path string) bool {
+// exceeds measures a file without keeping its content.
+func exceeds(path string, limit int64) bool {
 	const bestCompression = 1032 // of deflate
 	info, err := os.Stat(path)
-	if err != nil || !info.Mode().IsRegular() || info.Size() < MaxBytes/bestCompression {
+	if err != nil || !info.Mode().IsRegular() || info.Size() < limit/bestCompression {
 		return false
 	}
 	return withContent(path, func(source io.Reader) error {
-		_, err := io.CopyN(io.Discard, source, MaxBytes+1)
+		_, err := io.CopyN(io.Discard, source, limit+1)
 		return err
 	}) == nil
 }

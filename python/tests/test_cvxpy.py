@@ -66,6 +66,10 @@ EXPRESSIONS = {
     "inverse_of_minimum": lambda x: cp.inv_pos(cp.minimum(cp.sqrt(x[0] + 1), cp.sqrt(x[1] + 2))),
     "rearranged": lambda x: cp.log1p(cp.vstack([square(x).T, cp.hstack([x[3], 1.5])])[[2, 0], ::-1]),
     "other_affine": lambda x: cp.sqrt(cp.cumsum(x) / 2 + cp.trace(cp.kron(WEIGHTS, square(x))) + cp.diag(square(x))[1]),
+    "first_power": lambda x: cp.log1p(A @ x**1) + cp.geo_mean(x, [0, 1, 0, 0]),
+    "upper_tri": lambda x: cp.log1p(cp.upper_tri(cp.vstack([x[:3], x[1:], 2 * x[:3]]))),
+    "wide_logistic": lambda x: cp.logistic(40 * MIXED @ x) / 9,
+    "wide_log_sum_exp": lambda x: cp.log_sum_exp(cp.multiply(20 * WEIGHTS, square(x) - 1), axis=1) / 9,
     "sparse": lambda x: cp.log1p(sp.csr_array(A * (A > 0.25)) @ x),
     "three_axes": lambda x: cp.log1p(cp.sum(cp.reshape(cp.hstack([x, 2 * x]), (2, 2, 2), order="C"), axis=(0, 2))),
 }
@@ -163,3 +167,54 @@ def test_errors_name_their_cause():
             cp.Problem(cp.Minimize(objective), constraints).solve(method="scipcc")
     with pytest.raises(ValueError, match="limits/tiem"):
         cp.Problem(cp.Minimize(x[0])).solve(method="scipcc", scip_params={"limits/tiem": 1})
+
+
+def solved(problem):
+    value = problem.solve(method="scipcc", time_limit=60)
+    assert problem.status == cp.OPTIMAL
+    return value
+
+
+@pytest.mark.parametrize(("attribute", "best"), [("boolean", 7 * 2.5 + 2), ("integer", 7 * 2.5 + 4)])
+def test_a_list_of_indices_marks_single_entries(attribute, best):
+    x = cp.Variable((3, 3), **{attribute: [(0, 2), (1, 1)]})
+    assert solved(cp.Problem(cp.Maximize(cp.sum(x)), [x >= 0, x <= 2.5])) == pytest.approx(best)
+    assert x.value[0, 1] == x.value[2, 1] < 2.5
+
+
+def test_a_perspective_can_be_switched_off():
+    amount, is_on = cp.Variable(3, bounds=[0, 9]), cp.Variable(3, boolean=True)
+    cost = sum(cp.quad_over_lin(amount[i], is_on[i]) for i in range(3)) + 7 * cp.sum(is_on)
+    assert solved(cp.Problem(cp.Minimize(cost), [cp.sum(amount) == 3])) == pytest.approx(16, abs=1e-2)
+
+
+def test_atoms_have_their_value_at_the_edge_of_their_domain():
+    x = cp.Variable(2, integer=True, bounds=[0, 3])
+    for atom in (cp.kl_div(x[0], x[1]), cp.rel_entr(x[0], x[1]), cp.harmonic_mean(x), cp.quad_over_lin(x[0], x[1])):
+        assert solved(cp.Problem(cp.Minimize(atom + 9 * cp.sum(x)))) == pytest.approx(0, abs=1e-6)
+        assert solved(cp.Problem(cp.Maximize(atom - 9 * cp.sum(x)))) == pytest.approx(0, abs=1e-6)
+    assert solved(cp.Problem(cp.Minimize(x[1]), [x[0] >= 1, cp.rel_entr(x[0], x[1]) <= 99])) == 1
+
+
+def test_a_domain_holds_where_the_value_is_not_used():
+    x = cp.Variable(2, integer=True, bounds=[-3, 3])
+    for term, least in (
+        (np.array([1, 0]) @ cp.sqrt(x - 1), 2),
+        (cp.entr(x - 1)[0], 2),
+        (0 * cp.sum(cp.log(x + 0.5)), 0),
+        (cp.sum(cp.power(cp.abs(x + 3) - 2, 3)), -2),
+        (cp.sum(cp.power(cp.abs(x + 3) - 2, 1.5)), -2),
+    ):
+        assert solved(cp.Problem(cp.Minimize(cp.sum(x)), [term <= 50])) == least
+
+
+@pytest.mark.parametrize("integer", [False, True])
+@pytest.mark.parametrize("shift", [-800, 60, 800])
+def test_large_exponents_do_not_overflow(integer, shift):
+    for x in (cp.Variable(2, integer=integer, bounds=[0, 3]), cp.Variable(2, integer=integer, nonneg=True)):
+        for atom in (cp.log_sum_exp(WEIGHTS @ x + shift), cp.sum(cp.logistic(WEIGHTS @ x + shift))):
+            for sense, corner in ((cp.Minimize, 1), (cp.Maximize, 3)):
+                value = solved(cp.Problem(sense(atom), [x >= 1, x <= 3]))
+                x.value = np.full(2, corner)
+                assert value == pytest.approx(atom.value, abs=1e-4)
+    assert solved(cp.Problem(cp.Minimize(cp.nlp.tanh(x[0] + shift)), [x <= 3])) == pytest.approx(np.sign(shift))

@@ -60,3 +60,10 @@ SCENARIOS = "solve_again threads interrupt lazy_constraints copies partial_start
 def test_pyscipopt(newcomer, environment, scenario, optimum):
     script = Path(__file__).with_name("pyscipopt_scenarios.py")
     assert newcomer.run(environment / "python", script, scenario, SAMPLE, optimum).endswith("done\n")
+
+
+def test_the_command_starts_on_the_oldest_pyscipopt(newcomer, environment, optimum):
+    older = newcomer.folder / "older"
+    newcomer.run(environment / "pip", "install", "--quiet", "--no-deps", "--target", older, "pyscipopt==6.0.0")
+    newcomer.env["PYTHONPATH"] = str(older)
+    require_solves(newcomer, environment / "scipcc", SAMPLE, optimum)

@@ -68,7 +68,11 @@ def _solve(
     problem._solver_stats = SolverStats(
         "scipcc", model.getSolvingTime(), setup_time, model.getNTotalNodes(), {**details, **scipcc.statistics(model)}
     )
-    problem.unpack(_solution(problem, model, translation))
+    solution = _solution(problem, model, translation)
+    with np.errstate(all="ignore"):
+        problem.unpack(solution)
+    if solution.primal_vars and not np.isfinite(problem.value):  # CVXPY computes 0 / 0 at the edge of a domain
+        problem._value = solution.opt_val
     return problem.value
 
 

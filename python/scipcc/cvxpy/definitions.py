@@ -7,15 +7,16 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
+import scipy.sparse as sp
 
 
-def _along(atom: Any) -> dict[str, Any]:
+def along(atom: Any) -> dict[str, Any]:
     return {"axis": atom.axis, "keepdims": atom.keepdims}
 
 
 def _pnorm(atom: Any, x: Any) -> Any:
     p = float(atom.original_p)
-    return cp.power(cp.sum(cp.power(cp.abs(x) if p > 1 and p != 2 else x, p), **_along(atom)), 1 / p)
+    return cp.power(cp.sum(cp.power(cp.abs(x) if p > 1 and p != 2 else x, p), **along(atom)), 1 / p)
 
 
 def _geo_mean(atom: Any, x: Any) -> Any:
@@ -37,6 +38,19 @@ def _huber(atom: Any, x: Any) -> Any:
     return cp.multiply(inside, 2 * size - inside)
 
 
+def _tanh(_: Any, x: Any) -> Any:
+    saturated = 19.0  # from here on tanh is 1 to the last digit
+    return 1 - 2 / (1 + cp.exp(2 * (x if np.all(bounds(x)[1] <= saturated) else cp.minimum(x, saturated))))
+
+
+def bounds(expression: Any) -> tuple[Any, Any]:
+    """What CVXPY can tell of an expression's range, in its shape."""
+    lower, upper = (
+        np.broadcast_to(b.toarray() if sp.issparse(b) else b, expression.shape) for b in expression.get_bounds()
+    )
+    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
+
+
 def grouped(shape: tuple[int, ...], axis: int | tuple[int, ...] | None) -> Any:
     """The column-major places of an array's entries, with a row for each entry of its reduction along the axis."""
     places = np.arange(int(np.prod(shape))).reshape(shape, order="F")
@@ -56,16 +70,15 @@ DEFINITIONS: dict[str, Callable[..., Any]] = {
     "kl_div": lambda _, x, y: cp.rel_entr(x, y) - x + y,
     "huber": _huber,
     "sinh": lambda _, x: (cp.exp(x) - cp.exp(-x)) / 2,
-    "tanh": lambda _, x: 1 - 2 / (1 + cp.exp(2 * x)),
+    "tanh": _tanh,
     "asinh": lambda _, x: cp.log(x + cp.sqrt(cp.square(x) + 1)),
     "atanh": lambda _, x: (cp.log(1 + x) - cp.log(1 - x)) / 2,
     "minimum": lambda _, *xs: -cp.maximum(*(-x for x in xs)),
-    "min": lambda atom, x: -cp.max(-x, **_along(atom)),
-    "norm1": lambda atom, x: cp.sum(cp.abs(x), **_along(atom)),
-    "norm_inf": lambda atom, x: cp.max(cp.abs(x), **_along(atom)),
+    "min": lambda atom, x: -cp.max(-x, **along(atom)),
+    "norm1": lambda atom, x: cp.sum(cp.abs(x), **along(atom)),
+    "norm_inf": lambda atom, x: cp.max(cp.abs(x), **along(atom)),
     "Pnorm": _pnorm,
-    "log_sum_exp": lambda atom, x: cp.log(cp.sum(cp.exp(x), **_along(atom))),
-    "quad_over_lin": lambda atom, x, y: cp.sum(cp.square(x), **_along(atom)) / y,
+    "quad_over_lin": lambda atom, x, y: cp.sum(cp.square(x), **along(atom)) / y,
     "QuadForm": _quad_form,
     "GeoMean": _geo_mean,
 }

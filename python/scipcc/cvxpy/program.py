@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -60,8 +60,10 @@ class Forms:
 
     def entries(self) -> Iterator[tuple[list[int], list[float], float]]:
         """Each row's columns, coefficients and offset."""
-        index, coefs = self.matrix.indices.tolist(), self.matrix.data.tolist()
-        spans = itertools.pairwise(self.matrix.indptr.tolist())
+        matrix = self.matrix.copy()
+        matrix.eliminate_zeros()
+        index, coefs = matrix.indices.tolist(), matrix.data.tolist()
+        spans = itertools.pairwise(matrix.indptr.tolist())
         for (start, end), offset in zip(spans, self.offset.tolist(), strict=True):
             yield index[start:end], coefs[start:end], offset
 
@@ -71,7 +73,8 @@ class Program:
 
     def __init__(self) -> None:
         self._texts: list[str] = []
-        self._formulas: set[int] = set()
+        self._formulas: dict[int, list[int]] = {}  # each with the columns that it is made of
+        self._written: set[int] = set()  # the formulas that are in some constraint
         self._variables: dict[int, tuple[str, float, float]] = {}
         self._constraints: list[str] = []
         self._costs: dict[int, float] = {}
@@ -93,13 +96,28 @@ class Program:
             self._texts.append(f"<v{column}>")
         return Forms.columns(first, count)
 
-    def add_formulas(self, texts: Iterable[str]) -> Forms:
-        first = self.width
-        self._texts.extend(list(texts))
-        self._formulas.update(range(first, self.width))
+    def add_formulas(self, operands: Forms, groups: Indices, write: Callable[[list[str]], str]) -> Forms:
+        """One formula for each group of operands."""
+        first, texts = self.width, self._operands(operands)
+        columns = [index for index, _, _ in operands.entries()]
+        for group in groups.tolist():
+            self._formulas[self.width] = [column for k in group for column in columns[k] if column in self._formulas]
+            self._texts.append(write([texts[k] for k in group]))
         return Forms.columns(first, self.width - first)
 
-    def texts(self, forms: Forms) -> list[str]:
+    def unwritten(self, formulas: Forms) -> Indices:
+        """The rows whose formula is in no constraint, so that SCIP knows nothing of its domain."""
+        return np.flatnonzero([column not in self._written for column in formulas.matrix.indices.tolist()])
+
+    def _note_written(self, columns: list[int]) -> None:
+        pending = [column for column in columns if column in self._formulas]
+        while pending:
+            column = pending.pop()
+            if column not in self._written:
+                self._written.add(column)
+                pending.extend(self._formulas[column])
+
+    def _operands(self, forms: Forms) -> list[str]:
         """Each row as an operand, in brackets."""
         return [
             f"({self._sum(index, coefs, '*')}{offset:+})" if offset else f"({self._sum(index, coefs, '*')})"
@@ -113,7 +131,8 @@ class Program:
     def constrain(self, forms: Forms, relation: str) -> None:
         """Adds rows `forms <= 0`, `>= 0` or `== 0`."""
         for index, coefs, offset in forms.entries():
-            kind, times = ("linear", "") if self._formulas.isdisjoint(index) else ("nonlinear", "*")
+            kind, times = ("linear", "") if self._formulas.keys().isdisjoint(index) else ("nonlinear", "*")
+            self._note_written(index)
             side = max(-INFINITY, min(INFINITY, -offset))
             self._add(kind, f"{self._sum(index, coefs, times)} {relation} {side}")
 
@@ -121,6 +140,16 @@ class Program:
         """In each row, at most one of two variables is not zero."""
         for pair in zip(first.matrix.indices.tolist(), second.matrix.indices.tolist(), strict=True):
             self._add("SOS1", "<v{}> (1), <v{}> (2)".format(*pair))
+
+    def add_softplus(self, arguments: Forms, is_upper_bound: bool) -> Forms:
+        """Variables for log(1 + exp(argument)), held by the plugin's own constraint, which does not overflow."""
+        results, relation = self.add_variables(len(arguments), upper=0), "<=" if is_upper_bound else "=="
+        for result, (index, coefs, offset) in zip(results.matrix.indices.tolist(), arguments.entries(), strict=True):
+            form = "".join(f" {coef:+}{self._texts[column]}" for column, coef in zip(index, coefs, strict=True))
+            self._add(
+                "concave", f"<v{result}> {relation} -log(1+exp(z)) for z in [-Inf, +Inf] where z = {offset}{form}"
+            )
+        return Forms(-results.matrix, results.offset)
 
     def _add(self, kind: str, text: str) -> None:
         self._constraints.append(f"[{kind}] <c{len(self._constraints)}>: {text};\n")
@@ -132,6 +161,7 @@ class Program:
         # SCIP's objective is linear, so one more variable stands for the rest.
         if formulas := [column for column in index if column in self._formulas]:
             rest = self._sum(formulas, [self._costs.pop(column) for column in formulas], "*")
+            self._note_written(formulas)
             self._costs[self.width] = 1.0
             self.add_variables(1)
             self._add("nonlinear", f"{rest}-{self._texts[-1]} {'>=' if maximize else '<='} 0")

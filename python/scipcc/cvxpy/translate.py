@@ -8,11 +8,22 @@ import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
 
-from scipcc.cvxpy.definitions import DEFINITIONS, NONNEGATIVE, grouped
+from scipcc.cvxpy.definitions import DEFINITIONS, NONNEGATIVE, bounds, grouped
+from scipcc.cvxpy.edges import EDGES, SAFE_EXPONENT
 from scipcc.cvxpy.program import Floats, Forms, Indices, Program
 
 _FUNCTIONS = {"exp": "exp", "log": "log", "entr": "entropy", "sin": "sin", "cos": "cos", "abs": "abs"}
-_REARRANGING = {"index", "special_index", "Promote", "broadcast_to", "reshape", "transpose", "Hstack", "Vstack"}
+_REARRANGING = {
+    "index",
+    "special_index",
+    "Promote",
+    "broadcast_to",
+    "reshape",
+    "transpose",
+    "Hstack",
+    "Vstack",
+    "upper_tri",
+}
 _RELATIONS = {"Inequality": "<=", "NonPos": "<=", "NonNeg": ">=", "Equality": "==", "Zero": "=="}
 _ATTRIBUTES = {"boolean", "integer", "bounds", "nonneg", "nonpos", "pos", "neg"}
 
@@ -49,6 +60,14 @@ def _places(node: Any, first: int = 0) -> Indices:
     return np.arange(first, first + node.size).reshape(node.shape, order="F")
 
 
+def _marked(variable: Any, indices: Any) -> Any:
+    """The entries that an attribute lists, with one sequence of indices for each axis."""
+    is_marked = np.zeros(variable.size, dtype=bool)
+    if len(indices) > 0:
+        is_marked[np.ravel_multi_index(indices, variable.shape or (1,), order="F")] = True
+    return is_marked
+
+
 class Translation:
     """The program for a problem, and the first column of each of its variables."""
 
@@ -56,23 +75,25 @@ class Translation:
         self.program = Program()
         self.first_column: dict[int, int] = {}
         # Where the rules of DCP hold, a maximum may be any upper bound, since the solver wants it low.
-        self._is_dcp = True
+        self.is_dcp = True
         self._known: dict[tuple[int, bool], tuple[Any, Forms]] = {}
         self._variables = {variable.id: self._declare(variable) for variable in problem.variables()}
+        self._domains: list[tuple[Forms, Forms]] = []  # formulas, and their arguments that may not be negative
         for constraint in problem.constraints:
-            self._is_dcp = constraint.is_dcp()
-            self._require(constraint)
-        self._is_dcp = problem.objective.is_dcp()
+            self.require(constraint)
+        self.is_dcp = problem.objective.is_dcp()
         self.program.set_objective(self._forms(problem.objective.expr), isinstance(problem.objective, cp.Maximize))
+        # A zero weight or an index may have dropped a formula, but its domain still counts.
+        for formulas, arguments in reversed(self._domains):
+            self.program.constrain(arguments.rows(self.program.unwritten(formulas)), ">=")
 
     def _declare(self, variable: Any) -> Forms:
         given = {name for name, value in variable.attributes.items() if value is not None and value is not False}
         if unknown := given - _ATTRIBUTES:
             raise _uncovered(f"the attribute {min(unknown)} of the variable {variable.name()}")
         lower, upper = (_dense(bound, variable.shape) for bound in variable.attributes["bounds"] or (-np.inf, np.inf))
-        is_boolean, is_integer = (np.zeros(variable.shape or 1, dtype=bool) for _ in range(2))
-        is_boolean[variable.boolean_idx], is_integer[variable.integer_idx] = True, True
-        is_boolean, is_integer = is_boolean.ravel(order="F"), (is_boolean | is_integer).ravel(order="F")
+        is_boolean = _marked(variable, variable.boolean_idx)
+        is_integer = is_boolean | _marked(variable, variable.integer_idx)
         lower = np.where(is_boolean | bool(given & {"nonneg", "pos"}), np.maximum(lower, 0), lower)
         upper = np.where(is_boolean, np.minimum(upper, 1), upper)
         if given & {"nonpos", "neg"}:
@@ -80,20 +101,28 @@ class Translation:
         self.first_column[variable.id] = self.program.width
         return self.program.add_variables(variable.size, lower, upper, is_integer)
 
-    def _require(self, constraint: Any) -> None:
+    def require(self, constraint: Any) -> None:
         kind = _kind(constraint)
         if kind == "SOC":
             bound, vectors = constraint.args
-            self._require(cp.norm(vectors, 2, axis=constraint.axis if vectors.ndim == 2 else None) <= bound)
+            self.require(cp.norm(vectors, 2, axis=constraint.axis if vectors.ndim == 2 else None) <= bound)
         elif kind in _RELATIONS:
+            around, self.is_dcp = self.is_dcp, constraint.is_dcp()
             self.program.constrain(self._forms(constraint.expr), _RELATIONS[kind])
+            self.is_dcp = around
         else:
             raise _uncovered(f"the constraint {kind}")
+
+    def zero_where(self, switch: Any, expression: Any) -> None:
+        lower, upper = bounds(expression)
+        copy = cp.Variable(expression.shape, bounds=[np.minimum(lower, 0), np.maximum(upper, 0)])
+        self.require(copy == expression)
+        self.program.exclude(self._forms(copy), self._spread(switch, expression.shape))
 
     def _hold_nonnegative(self, argument: Any) -> None:
         # What stands for a minimum may lie below it, and so below zero.
         if not (argument.is_nonneg() and argument.is_convex()):
-            self._require(argument >= 0)
+            self.require(argument >= 0)
 
     def _forms(self, node: Any) -> Forms:
         if isinstance(node, cp.Variable):
@@ -102,7 +131,7 @@ class Translation:
             return self._variables[node.id]
         if node.is_constant():
             return Forms.constant(_dense(node, node.shape))
-        key = (id(node), self._is_dcp)
+        key = (id(node), self.is_dcp)
         if key not in self._known:
             self._known[key] = (node, self._atom(node))  # the node is kept so that its id stays its own
         return self._known[key][1]
@@ -116,20 +145,26 @@ class Translation:
         return Forms.stacked([self._spread(argument, atom.shape) for argument in atom.args])
 
     def _atom(self, atom: Any) -> Forms:
-        kind, arguments, program = _kind(atom), atom.args, self.program
+        kind, arguments = _kind(atom), atom.args
         if kind in NONNEGATIVE:
             self._hold_nonnegative(arguments[NONNEGATIVE[kind]])
-        if isinstance(atom, cp.atoms.atom.Atom) and atom.is_atom_affine():
+        if kind == "Power" and float(_value(atom.p)) == 1:
+            return self._forms(arguments[0])
+        if kind not in DEFINITIONS and isinstance(atom, cp.atoms.atom.Atom) and atom.is_atom_affine():
             return self._affine(atom)
-        if kind == "abs" and self._is_dcp:
+        if kind == "abs" and self.is_dcp:
             return self._forms(cp.maximum(arguments[0], -arguments[0]))
-        if kind == "huber" and self._is_dcp:
+        if kind == "huber" and self.is_dcp:
             inside = cp.Variable(atom.shape)
             return self._forms(cp.square(inside) + 2 * _value(atom.M) * cp.abs(arguments[0] - inside))
+        if kind == "logistic" and np.any(bounds(arguments[0])[1] > SAFE_EXPONENT):
+            return self._softplus(arguments[0])
+        if kind in EDGES and (guarded := EDGES[kind](self, atom, *arguments)) is not None:
+            return self._forms(guarded)
         if kind in DEFINITIONS:
             return self._forms(DEFINITIONS[kind](atom, *arguments))
         if kind in _FUNCTIONS:
-            return program.add_formulas(_FUNCTIONS[kind] + z for z in program.texts(self._forms(arguments[0])))
+            return self._function(_FUNCTIONS[kind] + "{}", arguments[0], needs_nonnegative=kind in ("log", "entr"))
         match kind:
             case "Power":
                 return self._power(arguments[0], float(_value(atom.p)))
@@ -178,21 +213,38 @@ class Translation:
         forms = Forms.stacked([self._forms(old) for _, old in pairs]).mapped(linear_map)
         return Forms(forms.matrix, forms.offset + _dense(copy.value, atom.shape))
 
+    def _function(self, template: str, argument: Any, needs_nonnegative: bool) -> Forms:
+        operands = self._forms(argument)
+        each = np.arange(len(operands)).reshape((-1, 1))
+        formulas = self.program.add_formulas(operands, each, lambda texts: template.format(*texts))
+        if needs_nonnegative:
+            self._domains.append((formulas, operands))
+        return formulas
+
     def _power(self, base: Any, exponent: float) -> Forms:
-        if exponent.is_integer() and (exponent < 0 or int(exponent).bit_count() > 1):
-            self._hold_nonnegative(base)  # CVXPY's domain; SCIP would allow either sign
-        return self.program.add_formulas(f"{z}^({exponent})" for z in self.program.texts(self._forms(base)))
+        is_whole = exponent.is_integer()
+        has_domain = exponent < 0 or not is_whole or int(exponent).bit_count() > 1
+        # SCIP allows either sign under a whole exponent. And what stands for a convex base may lie above it.
+        if has_domain and (is_whole or exponent > 1 and not base.is_affine()):
+            self._hold_nonnegative(base)
+        return self._function(f"{{}}^({exponent})", base, needs_nonnegative=not is_whole)
+
+    def _softplus(self, argument: Any) -> Forms:
+        if not argument.is_affine():
+            stand_in = cp.Variable(argument.shape)
+            self.require(stand_in >= argument if self.is_dcp else stand_in == argument)
+            argument = stand_in
+        return self.program.add_softplus(self._forms(argument), is_upper_bound=self.is_dcp)
 
     def _product(self, operands: Forms, groups: Indices, operator: str) -> Forms:
-        texts = self.program.texts(operands)
-        return self.program.add_formulas(operator.join(texts[k] for k in group) for group in groups.tolist())
+        return self.program.add_formulas(operands, groups, operator.join)
 
     def _maximum(self, operands: Forms, groups: Indices) -> Forms:
         """The largest operand of each group."""
         program, count = self.program, groups.size
         result, one = program.add_variables(len(groups)), sp.eye_array(count)
         pairs = [result.rows(np.arange(count) // groups.shape[1]), operands.rows(groups.ravel())]
-        if self._is_dcp:
+        if self.is_dcp:
             program.constrain(Forms.stacked(pairs).mapped(sp.hstack([one, -one])), ">=")
             return result
         excess, is_chosen = program.add_variables(count, 0), program.add_variables(count, 0, 1, integer=True)

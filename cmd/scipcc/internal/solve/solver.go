@@ -7,6 +7,7 @@ import (
 	"os"
 	"strings"
 
+	"github.com/scipcc/scipcc/internal/files"
 	"github.com/scipcc/scipcc/readers"
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa"
@@ -18,7 +19,7 @@ type Setup struct {
 	Baseline    bool     // leave the plugin out
 	Settings    []string // parameter files, in order
 	Assignments []string // NAME=VALUE, after the files
-	// Lenient warns of an unknown name among the assignments, as SCIP does for AMPL, and goes on.
+	// Lenient takes whatever SCIP's own reader of parameters does, which only warns of an unknown name.
 	Lenient bool
 }
 
@@ -59,24 +60,36 @@ func (s *Solver) Configure(setup Setup) (err error) {
 		defer full.Free()
 		skip = func(name string) bool { return !s.HasParam(name) && full.HasParam(name) }
 	}
+	if setup.Lenient {
+		skip = s.warnIfUnknown
+	}
 	for _, name := range setup.Settings {
-		if err := settings.Apply(s.SCIP, name, skip); err != nil {
+		err := settings.Apply(s.SCIP, name, skip)
+		if err != nil && (!setup.Lenient || s.ReadParams(name) != nil) {
 			return err
 		}
 	}
 	for _, assignment := range setup.Assignments {
 		name, value, ok := strings.Cut(assignment, "=")
-		if name = strings.TrimSpace(name); !ok {
+		name, value = strings.TrimSpace(name), strings.TrimSpace(value)
+		if !ok {
 			return fmt.Errorf("%q is not of the form NAME=VALUE", assignment)
-		} else if skip(name) {
-			continue
-		} else if setup.Lenient && !s.HasParam(name) {
-			fmt.Fprintf(os.Stderr, "WARNING: unknown parameter <%s>\n", name)
+		}
+		if skip(name) {
 			continue
 		}
-		if err := s.SetParam(name, strings.TrimSpace(value)); err != nil {
+		err := s.SetParam(name, value)
+		if err != nil && (!setup.Lenient || files.WithTemporary("option.set", name+" = "+value+"\n", s.ReadParams) != nil) {
 			return err
 		}
 	}
 	return nil
+}
+
+func (s *Solver) warnIfUnknown(name string) (isUnknown bool) {
+	if s.HasParam(name) {
+		return false
+	}
+	fmt.Fprintf(os.Stderr, "WARNING: unknown parameter <%s>\n", name)
+	return true
 }

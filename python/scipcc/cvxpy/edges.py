@@ -1,0 +1,104 @@
+"""Atoms whose plain definition fails where CVXPY has a value: at the edge of a domain, or where exp overflows.
+
+Each function returns None if the variables' bounds keep the atom from there, and the plain definition serves.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import cvxpy as cp
+import numpy as np
+
+from scipcc.cvxpy.definitions import DEFINITIONS, along, bounds
+
+# SCIP takes 1e20, which is exp(46), for infinite.
+SAFE_EXPONENT = 30.0
+# Ten times SCIP's tolerance, so that it cannot pass for zero.
+LEAST_DIVISOR = 1e-5
+
+
+class Translator(Protocol):
+    @property
+    def is_dcp(self) -> bool:
+        """Whether any upper bound may stand for a convex atom."""
+
+    def require(self, constraint: Any) -> None: ...
+
+    def zero_where(self, switch: Any, expression: Any) -> None:
+        """Demands that each entry of the expression is zero where the switch, broadcast to its shape, is on."""
+
+
+def _may_be_zero(expression: Any) -> bool:
+    return bool(np.any(bounds(expression)[0] <= 0))
+
+
+def _switch_for(translator: Translator, divisor: Any) -> Any:
+    """Binaries that are on just where the divisor is zero, so that their sum with it is positive."""
+    switch = cp.Variable(divisor.shape, boolean=True)
+    translator.zero_where(switch, divisor)
+    translator.require(divisor + switch >= LEAST_DIVISOR)
+    return switch
+
+
+def _quad_over_lin(translator: Translator, atom: Any, x: Any, y: Any) -> Any:
+    if not _may_be_zero(y):
+        return None
+    if translator.is_dcp:
+        result = cp.Variable(atom.shape, nonneg=True)
+        divisor = y
+        if not y.is_affine():
+            divisor = cp.Variable(nonneg=True)
+            translator.require(divisor <= y)
+        numerator = x
+        if not x.is_affine():
+            numerator = cp.Variable(x.shape)
+            translator.require(numerator >= x if x.is_convex() else numerator <= x)
+        translator.require(cp.sum(cp.square(numerator), **along(atom)) <= result * divisor)
+        return result
+    at_apex = _switch_for(translator, y)
+    translator.zero_where(at_apex, x)
+    result = cp.Variable(atom.shape, nonneg=True)  # SCIP mishandles the ratio of a square that may be zero
+    translator.require(result * (y + at_apex) == cp.sum(cp.square(x), **along(atom)))
+    return result
+
+
+def _rel_entr(translator: Translator, atom: Any, x: Any, y: Any) -> Any:
+    if not (_may_be_zero(x) and _may_be_zero(y)):
+        return None
+    zeros = np.zeros(atom.shape)
+    at_apex = _switch_for(translator, y + zeros)
+    translator.zero_where(at_apex, x + zeros)
+    return DEFINITIONS["rel_entr"](atom, x, y + at_apex)
+
+
+def _pnorm(translator: Translator, atom: Any, x: Any) -> Any:
+    """With a negative p, as in the harmonic mean, one zero makes the result zero."""
+    if atom.original_p > 0 or not _may_be_zero(x):
+        return None
+    is_zero = _switch_for(translator, x)
+    return cp.multiply(DEFINITIONS["Pnorm"](atom, x + is_zero), cp.prod(1 - is_zero, **along(atom)))
+
+
+def _log_sum_exp(translator: Translator, atom: Any, x: Any) -> Any:
+    """Takes out of the exponents a constant, the result itself, or their maximum."""
+    least, most = (np.max(bound, axis=atom.axis, keepdims=True) for bound in bounds(x))
+    if np.all(np.isfinite(least)) and np.all(most - least <= SAFE_EXPONENT):
+        shift = least if x.ndim else float(least)
+    elif translator.is_dcp:
+        result = cp.Variable(least.shape)
+        translator.require(cp.sum(cp.exp(x - result), axis=atom.axis) <= 1)
+        return cp.reshape(result, atom.shape, order="F")
+    else:
+        shift = cp.max(x, axis=atom.axis, keepdims=True)
+    return cp.log(cp.sum(cp.exp(x - shift), **along(atom))) + cp.reshape(shift, atom.shape, order="F")
+
+
+# By the name of the atom's class. Each takes the translator, the atom and its arguments.
+EDGES: dict[str, Callable[..., Any]] = {
+    "quad_over_lin": _quad_over_lin,
+    "rel_entr": _rel_entr,
+    "Pnorm": _pnorm,
+    "log_sum_exp": _log_sum_exp,
+}

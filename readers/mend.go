@@ -1,0 +1,57 @@
+package readers
+
+import (
+	"regexp"
+	"strings"
+
+	"github.com/scipcc/scipcc/internal/files"
+	"github.com/scipcc/scipcc/scipgo"
+)
+
+// unreadable finds what SCIP's writer gives and its reader rejects: a negative zero, and the empty sum.
+// It also finds names, which stay as they are.
+var unreadable = regexp.MustCompile(`<[^<>]*>|[*/^(:] ?-0[^\d.]|\(\)`)
+
+func mendCIP(text string) string {
+	var mended strings.Builder
+	for line := range strings.Lines(text) {
+		if strings.Contains(line, "[nonlinear]") {
+			// A match takes the character after it, which the next may need.
+			line = mendExpression(mendExpression(line))
+		}
+		mended.WriteString(line)
+	}
+	return mended.String() + "\n"
+}
+
+func mendExpression(line string) string {
+	return unreadable.ReplaceAllStringFunc(line, func(found string) string {
+		switch {
+		case found[0] == '<':
+			return found
+		case found == "()":
+			return "(0)"
+		}
+		return strings.Replace(found, "-0", "0", 1)
+	})
+}
+
+// readMended gives SCIP a copy of the file that is decompressed and decoded, and that its reader takes.
+func readMended(s *scipgo.SCIP, path, format string) error {
+	var text string
+	var err error
+	if format == "nl" { // which may be binary
+		var content []byte
+		content, err = files.Read(path, files.MaxBytes)
+		text = string(content)
+	} else {
+		text, err = files.ReadText(path)
+	}
+	if err != nil {
+		return err
+	}
+	if format == "cip" {
+		text = mendCIP(text)
+	}
+	return files.WithTemporary("model."+format, text, func(mended string) error { return s.Read(mended, format) })
+}
