@@ -128,6 +128,12 @@ func (s *SCIP) AsIndicator(c Cons) (binary, slack Var, ok bool) {
 	return Var{C.dl_SCIPgetBinaryVarIndicator(c.c)}, Var{C.dl_SCIPgetSlackVarIndicator(c.c)}, true
 }
 
+// AsCardinality reads a constraint of the kind "cardinality": at most that many of the variables are not zero.
+func (s *SCIP) AsCardinality(c Cons) (vars []Var, most int) {
+	vars = view[Var](C.dl_SCIPgetVarsCardinality(s.c, c.c), C.dl_SCIPgetNVarsCardinality(s.c, c.c))
+	return slices.Clone(vars), int(C.dl_SCIPgetCardvalCardinality(s.c, c.c))
+}
+
 // AsNonlinear reads a constraint of the kind "nonlinear" as lhs <= expr <= rhs.
 func (s *SCIP) AsNonlinear(c Cons) (lhs float64, expr Expr, rhs float64) {
 	return s.fromSCIP(C.dl_SCIPgetLhsNonlinear(c.c)), Expr{C.dl_SCIPgetExprNonlinear(c.c)}, s.fromSCIP(C.dl_SCIPgetRhsNonlinear(c.c))

@@ -2,6 +2,7 @@ package sepa_test
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"math"
@@ -36,19 +37,19 @@ func newSCIP(t testing.TB, options ...string) (*scipgo.SCIP, *sepa.Plugin) {
 	s.SetQuiet(true)
 	plugin, err := sepa.Include(s)
 	ok(t, err)
-	apply(t, s, append([]string{"limits/time=60"}, options...))
+	ok(t, configure(s, append([]string{"limits/time=60"}, options...)))
 	return s, plugin
 }
 
-func apply(t testing.TB, s *scipgo.SCIP, options []string) {
-	t.Helper()
+func configure(s *scipgo.SCIP, options []string) (err error) {
 	for _, option := range options {
 		if name, value, isParameter := strings.Cut(option, "="); isParameter {
-			ok(t, s.SetParam(name, value))
+			err = errors.Join(err, s.SetParam(name, value))
 		} else {
-			ok(t, settings.Apply(s, option, nil))
+			err = errors.Join(err, settings.Apply(s, option, nil))
 		}
 	}
+	return err
 }
 
 func read(t testing.TB, s *scipgo.SCIP, text, format string) {
@@ -115,7 +116,8 @@ func TestEverySpellingAgreesWithEnumeration(t *testing.T) {
 }
 
 // bare leaves the work to our cuts and enforcement, which SCIP's presolving would do on models this small.
-var bare = []string{"presolving/maxrounds=0", "propagating/maxroundsroot=0", "heuristics/concavesearch/freq=-1", "relaxing/concavehull/freq=-1"}
+var bare = []string{"presolving/maxrounds=0", "propagating/maxroundsroot=0", "heuristics/concavesearch/freq=-1",
+	"relaxing/concavehull/freq=-1", "relaxing/concavetree/freq=-1", "constraints/concave/unwrap=FALSE", "constraints/concave/project=FALSE"}
 
 func TestEverySettingAgreesWithEnumeration(t *testing.T) {
 	variants := map[string][]string{

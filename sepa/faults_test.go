@@ -89,7 +89,7 @@ func solveWithLazyCap(t *testing.T, name string, column int, limit float64, opti
 	t.Helper()
 	return solveWith(t, func(s *scipgo.SCIP) {
 		read(t, s, fixture(name), "cip")
-		addLazyRows(t, s, []relation{{rhs: limit, linear: append(make([]float64, column), 1)}})
+		ok(t, includeLazyRows(s, []relation{{rhs: limit, linear: append(make([]float64, column), 1)}}))
 	}, append(options, "heuristics/concavesearch/freq=-1", "relaxing/concavehull/freq=-1", "relaxing/concavetree/freq=-1")...)
 }
 
@@ -136,7 +136,7 @@ func TestASubMIPSurvivesAFixedVariableInAnSOS1(t *testing.T) {
 	t.Parallel()
 	solveWith(t, func(s *scipgo.SCIP) {
 		read(t, s, fixture("fixed-in-sos1.cip"), "cip")
-		addLazyRows(t, s, []relation{{lhs: -inf, rhs: 4, linear: []float64{0.625, 0, 0, 0.125, 0, 0, 1.625, 0.375}}})
+		ok(t, includeLazyRows(s, []relation{{lhs: -inf, rhs: 4, linear: []float64{0.625, 0, 0, 0.125, 0, 0, 1.625, 0.375}}}))
 	}, "separating/maxroundsroot=0", "misc/allowstrongdualreds=FALSE", "constraints/concave/repair=FALSE", "tangents").require(t, -0.75)
 }
 

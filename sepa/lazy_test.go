@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"testing"
 
 	"github.com/scipcc/scipcc/scipgo"
 )
@@ -36,13 +35,15 @@ func includeLazy(s *scipgo.SCIP) (*scipgo.Conshdlr, error) {
 	return s.IncludeConstraintHandler(scipgo.Plugin{Name: "lazy", Priority: -1}, lazyHandler{s})
 }
 
-// addLazyRows takes rows over the columns of a problem that s has read.
-func addLazyRows(t testing.TB, s *scipgo.SCIP, rows []relation) {
-	t.Helper()
+// includeLazyRows takes rows over the columns of a problem that s has read.
+func includeLazyRows(s *scipgo.SCIP, rows []relation) error {
 	if len(rows) == 0 {
-		return
+		return nil
 	}
-	handler := must(includeLazy(s))
+	handler, err := includeLazy(s)
+	if err != nil {
+		return err
+	}
 	for _, row := range rows {
 		data := lazyRow{rhs: row.rhs}
 		for column, coef := range row.linear {
@@ -50,8 +51,9 @@ func addLazyRows(t testing.TB, s *scipgo.SCIP, rows []relation) {
 				data.form.Vars, data.form.Coefs = append(data.form.Vars, v), append(data.form.Coefs, coef)
 			}
 		}
-		ok(t, handler.Add("lazy", data))
+		err = errors.Join(err, handler.Add("lazy", data))
 	}
+	return err
 }
 
 func (h lazyHandler) violated(conss []scipgo.Cons, sol scipgo.Sol) (lazyRow, bool) {

@@ -74,7 +74,7 @@ func newWide(seed uint64) *wide {
 		return value
 	})
 	for w.chance(0.3) {
-		pick(w, w.drawLogic, w.drawSOS, w.drawIndicator, w.drawBilinear, w.drawLazyRow, w.drawSwitch, w.drawSwitch)()
+		pick(w, w.drawLogic, w.drawSOS, w.drawCardinality, w.drawIndicator, w.drawBilinear, w.drawLazyRow, w.drawSwitch, w.drawSwitch)()
 	}
 	return w
 }
@@ -387,6 +387,14 @@ func (w *wide) drawSOS() {
 	})
 }
 
+func (w *wide) drawCardinality() {
+	c, most := w.rng.Perm(w.integers)[:3], 1+w.rng.IntN(2)
+	w.addExtra("cardinality", "<x%d> (1), <x%d> (2), <x%d> (3) <= %d", c[0], c[1], c[2], most)
+	w.tests = append(w.tests, func(x []float64) bool {
+		return len(slices.DeleteFunc([]float64{x[c[0]], x[c[1]], x[c[2]]}, func(value float64) bool { return value == 0 })) <= most
+	})
+}
+
 // addIndicator demands entries <= rhs wherever the binary is 1.
 func (w *wide) addIndicator(binary int, entries []float64, rhs float64) {
 	slack := w.addVariable(0, inf, 0)
@@ -465,11 +473,17 @@ var (
 	}
 )
 
-func (w *wide) drawOptions(groups [][]string) (options []string) {
-	for _, group := range groups {
-		if w.chance(0.1) {
-			options = append(options, group...)
-		}
+func smallTrial(seed uint64) trial {
+	w := newWide(seed)
+	optimum := w.enumerate()
+	size := w.objectiveScale
+	if optimum > -inf {
+		size = max(size, math.Abs(optimum))
 	}
-	return options
+	return trial{
+		text: w.cip(), lazy: w.lazy, features: w.features, isMaximised: true, optimum: optimum,
+		tolerance: max(2e-7, 1e-6*size), credit: 1e-5 * max(1, size, w.size),
+		integers: w.integers, isFeasible: func(x []float64) bool { return w.worth(x) > -inf }, isBeyondCheck: w.isBeyondCheck,
+		nodes: 600, seconds: 1,
+	}
 }

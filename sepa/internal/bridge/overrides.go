@@ -32,8 +32,8 @@ var overrides = []override{
 	{beside("SOS1"), "constraints/SOS1/maxsosadjacency", to("0")},
 	// Its rounding for disjoint sets writes to fixed variables. TestASubMIPSurvivesAFixedVariableInAnSOS1.
 	{beside("SOS1"), "constraints/SOS1/autosos1branch", to("FALSE")},
-	// Probing fixes the indicators before the constraint is upgraded. TestProbingBesideACardinalityKeepsTheOptimum.
-	{beside("cardinality"), "propagating/probing/maxprerounds", to("0")},
+	// Its late upgrade drops what probing has fixed, and refuses aggregated variables. TestACardinalityKeepsTheOptimum/continuous.
+	{beside("cardinality"), "constraints/cardinality/maxprerounds", to("0")},
 	// If the first LP is below the root, SCIP misjudges its bound. TestARestartWithoutAnLPKeepsTheOptimum.
 	{hasTerms, "lp/solvefreq", replacing("0", "-1")},
 	// Its nonlinear handler cuts off nodes wrongly once it has columns in an LP that is not solved.

@@ -38,11 +38,13 @@ func (p *Problem) Decide() []Decision {
 	}
 	rewriter := p.newRewriter()
 	decisions := make([]Decision, len(conss))
-	for i, plan := range rewriter.Plans(sources) {
+	plans := rewriter.Plans(sources)
+	mayAssist := !slices.ContainsFunc(plans, func(plan rewrite.Plan) bool { return errors.Is(plan.Reason, rewrite.ErrMinority) })
+	for i, plan := range plans {
 		d := Decision{Plan: plan, cons: conss[i]}
 		if !d.cons.IsBinding() {
 			d.Plan = rewrite.Plan{Reason: errors.New("it is local, modifiable or not checked")}
-		} else if plan.Reason != nil {
+		} else if plan.Reason != nil && mayAssist {
 			for _, piece := range rewriter.Pieces(sources[i].Expr, sidesOf) {
 				d.Assisted = append(d.Assisted, piece.Summary)
 			}

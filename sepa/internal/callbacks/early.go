@@ -48,6 +48,15 @@ func (p *Plugin) afterRound() error {
 	return p.engage()
 }
 
+// afterPresolving keeps the other changes, since some are read as the search is set up.
+func (p *Plugin) afterPresolving() error {
+	if p.scip.Status().IsFinal() {
+		return p.overrides.Release(p.scip)
+	}
+	p.run.situation.EndsRound, p.run.situation.EndsPresolving = false, false
+	return p.engage()
+}
+
 func (p *Plugin) runEarly() error {
 	s := p.scip
 	pic, err := p.picture()

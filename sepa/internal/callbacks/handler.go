@@ -48,7 +48,7 @@ func (h handler) Notice(moment scipgo.Moment) error {
 	case scipgo.RoundEnded:
 		return p.afterRound()
 	case scipgo.PresolveEnded:
-		return p.overrides.Release(p.scip)
+		return p.afterPresolving()
 	case scipgo.NodeFocused:
 		return p.beforeNode()
 	case scipgo.NodeSolved:
@@ -58,7 +58,7 @@ func (h handler) Notice(moment scipgo.Moment) error {
 			return p.overrides.Release(p.scip)
 		}
 	case scipgo.Returned:
-		if !p.scip.IsPresolving() { // which would resume without a word
+		if p.scip.IsSolving() || p.scip.Status().IsFinal() { // before that, it would resume without a word
 			return p.overrides.Release(p.scip)
 		}
 	}

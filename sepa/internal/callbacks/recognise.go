@@ -24,7 +24,8 @@ func (p *Plugin) recognise() error {
 	if p.solve.tally.Terms == 0 {
 		return nil
 	}
-	return s.CheckEnforced() // the plugin's points do not come from the LP
+	// The plugin's points do not come from the LP, so what is only enforced must be checked too.
+	return errors.Join(s.CheckEnforced(), p.guest.SpellOutCardinalities())
 }
 
 func (p *Plugin) takeOver() error {

@@ -88,10 +88,9 @@ func (p *Plugin) searchFromScratch(pic *picture) error {
 	return nil
 }
 
-// searchNear only rounds the guide where the method does not fit.
+// searchNear also tries the guide rounded, which is all that is left where the method does not fit.
 func (p *Plugin) searchNear(pic *picture, kind method.Kind, guide []float64) error {
-	if pic.scheduler.Takes(kind) {
-		_, err := p.giveTurn(pic, kind, guide)
+	if _, err := p.giveTurn(pic, kind, guide); err != nil {
 		return err
 	}
 	stored, err := pic.problem.Submit(guide)

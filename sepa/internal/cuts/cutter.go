@@ -152,7 +152,10 @@ func (c *Cutter) Separate(x []float64, progress Progress) []Cut {
 	if c.isTailingOff(x, progress) {
 		return nil
 	}
-	found := slices.Concat(c.collect(x, minViolation), c.localEnvelopes(x), c.switchedRanges(x))
+	found := slices.Concat(c.collect(x, minViolation), c.writtenTangents(x), c.localEnvelopes(x), c.switchedRanges(x))
+	if c.rounds == 1 {
+		found = append(found, c.firstPerspectives()...)
+	}
 	if c.Rounded {
 		found = append(found, c.roundedTangents(x)...)
 	}
@@ -190,6 +193,23 @@ func (c *Cutter) isTailingOff(x []float64, progress Progress) bool {
 		return total < progress.Gap/10 // root cuts serve the whole tree
 	}
 	return total < progress.Gap // they cannot close the node
+}
+
+// writtenTangents cuts on the terms whose argument may lie below that of their stand-in, which the stand-in's cuts do not see.
+func (c *Cutter) writtenTangents(x []float64) (found []Cut) {
+	for i, t := range c.m.Terms {
+		if c.m.IsExpandedExactly(i) || !t.Curve.IsConcave() {
+			continue
+		}
+		z, standIn := t.Form.At(x), c.m.Implied[i]
+		value := t.Curve.Value(z)
+		isViolated := x[t.W]-value > minViolation*c.terms[i].unit
+		isBehind := standIn.Curve.Value(standIn.Form.At(x))-value > minViolation*c.terms[i].unit
+		if isViolated && isBehind {
+			found = append(found, c.against(side{t, 1}, x)...)
+		}
+	}
+	return found
 }
 
 // roundedTangents is the outer approximation of the paper's section 6.3.

@@ -79,3 +79,27 @@ func (c *Cutter) switchedRanges(x []float64) (found []Cut) {
 	}
 	return found
 }
+
+// firstPerspectives gives each switched term of one continuous column a cut part of the way out. Without
+// them an LP moves its amounts to a term that has no cut yet, round after round, and its bound stalls.
+func (c *Cutter) firstPerspectives() (found []Cut) {
+	const share = 0.25
+	for i := range c.terms {
+		t := &c.terms[i]
+		if t.gate == nil || len(t.Index) != 1 || !c.m.Continuous[t.Index[0]] {
+			continue
+		}
+		column := t.Index[0]
+		rest := t.gate.Rest[column]
+		farEnd := c.m.Lower[column] + c.m.Upper[column] - rest
+		at := rest + share*(farEnd-rest)
+		z := t.Offset + t.Coef[0]*at
+		slope := t.F.Slope(z) * t.Coef[0]
+		cut := Cut{Form: linear.Single(column, slope), Family: lifting.Tangent, Opaque: true}
+		cut.Constant = t.F.Value(z) - slope*at
+		cut.AddScaled(t.strengthening(cut.Constant, []float64{slope}), 1)
+		cut.Add(t.w, -1)
+		found = append(found, c.finish(cut, nil)...)
+	}
+	return found
+}

@@ -146,8 +146,14 @@ func (m *Model) findDownstream(plan *completion, spent []bool) {
 	for column := range plan.followers {
 		settled[column] = true
 	}
+	waveEnd := 0
 	for next := 0; next < len(queue); next++ {
-		settled[queue[next]] = true
+		if next == waveEnd { // columns that are equally far from the terms do not follow each other
+			waveEnd = len(queue)
+			for _, column := range queue[next:] {
+				settled[column] = true
+			}
+		}
 		rows, _ := m.InRows().Of(queue[next])
 		for _, r := range rows {
 			if spent[r] {

@@ -67,6 +67,9 @@ func (d *Definitions) defines(r, column int32) bool {
 	if !m.Continuous[column] && d.isBudget(row, column) {
 		return false
 	}
+	if len(row.Index) == 2 && row.LHS != row.RHS && !d.followsBound(r, column) {
+		return false
+	}
 	hasInteger := false
 	for _, other := range row.Index {
 		if other == column {
@@ -78,6 +81,21 @@ func (d *Definitions) defines(r, column int32) bool {
 		hasInteger = hasInteger || !m.Continuous[other]
 	}
 	return hasInteger || m.Continuous[column] && len(row.Index) == 2 && row.LHS == row.RHS
+}
+
+// followsBound reports whether a column may be expected at the bound that a row of two columns gives it, as u is
+// under u <= x. An amount that an equation or a demand decides is not, and x <= M y is then only its switch.
+func (d *Definitions) followsBound(r, column int32) bool {
+	m := d.m
+	rows, coefs := m.InRows().Of(column)
+	lockOf := func(k int) Lock { return sides(m.Rows[rows[k]]).through(coefs[k]) }
+	bound := lockOf(slices.Index(rows, r))
+	for k, other := range rows {
+		if m.IsGivenRow(other) && lockOf(k) != bound {
+			return false
+		}
+	}
+	return m.Continuous[column]
 }
 
 // isBudget reports a row in which an integer column competes with others. What they leave for it says

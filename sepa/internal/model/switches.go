@@ -119,3 +119,16 @@ func (m *Model) SwitchOf(form linear.Form, forcings map[int32][]Forcing) *Switch
 	}
 	return nil
 }
+
+// HasSwitchRow reports whether the column shares a row of two with a binary one, as in x <= u y.
+func (m *Model) HasSwitchRow(column int32) bool {
+	rows, _ := m.InRows().Of(column)
+	return slices.ContainsFunc(rows, func(r int32) bool {
+		index := m.Rows[r].Index
+		if len(index) != 2 {
+			return false
+		}
+		other := index[0] + index[1] - column
+		return !m.Continuous[other] && m.Lower[other] == 0 && m.Upper[other] == 1
+	})
+}

@@ -89,24 +89,33 @@ func (r *Rewriter[E]) Plans(sources []Source[E]) []Plan {
 			plans[i] = r.plan(sums[i], source.LHS, source.RHS, true)
 		}
 	}
-	if isMinority(plans) {
+	if r.isMinority(sources, plans) {
 		for i, plan := range plans {
 			if plan.Reason == nil && !sums[i].HasZeroPower {
-				plans[i] = Plan{Reason: errMinority}
+				plans[i] = Plan{Reason: ErrMinority}
 			}
 		}
 	}
 	return plans
 }
 
-var errMinority = errors.New("most of the model is nonlinear in other ways, and SCIP's NLP heuristics need all of it")
+// ErrMinority leaves the whole model to SCIP, without cuts either.
+var ErrMinority = errors.New("most of the model is nonlinear in other ways, and SCIP's NLP heuristics need all of it")
 
 // isMinority reports more constraints that stay nonlinear for SCIP than terms in which there is something to lift.
-func isMinority(plans []Plan) bool {
-	balance := 0
-	for _, plan := range plans {
+// A term does not count if its value only goes into such a constraint, where SCIP decides what it is worth.
+func (r *Rewriter[E]) isMinority(sources []Source[E], plans []Plan) bool {
+	balance, isInKept := 0, make([]bool, r.m.Columns())
+	for i, plan := range plans {
 		if plan.Reason != nil && !errors.Is(plan.Reason, errLinear) && !errors.Is(plan.Reason, errLogical) {
 			balance--
+			r.markColumns(sources[i].Expr, isInKept)
+		}
+	}
+	feedsKept := func(column int32) bool { return r.downstream[column] && isInKept[column] && r.m.Profit[column] == 0 }
+	for _, plan := range plans {
+		if slices.ContainsFunc(plan.Columns, feedsKept) {
+			continue
 		}
 		for _, term := range plan.Terms {
 			if term.Integers >= 2 {
@@ -115,6 +124,24 @@ func isMinority(plans []Plan) bool {
 		}
 	}
 	return balance < 0
+}
+
+func (r *Rewriter[E]) markColumns(root E, isMarked []bool) {
+	seen := map[E]bool{}
+	for pending := []E{root}; len(pending) > 0; {
+		e := pending[len(pending)-1]
+		pending = pending[:len(pending)-1]
+		node := r.detector.Read(e)
+		if node.Operator == "var" && node.Index >= 0 {
+			isMarked[node.Index] = true
+		}
+		if !seen[e] {
+			pending = append(pending, node.Children...)
+		}
+		if node.Shared {
+			seen[e] = true
+		}
+	}
 }
 
 // keepPositive returns the row, if one is needed, that keeps a form at least one integer step above zero.
@@ -181,6 +208,9 @@ func (r *Rewriter[E]) summarise(f *curve.Expr, form linear.Form) Summary {
 			summary.Integers++
 		}
 	}
+	if len(form.Index) == 1 && summary.Integers == 0 && r.m.HasSwitchRow(form.Index[0]) {
+		summary.Integers = 1
+	}
 	return summary
 }
 
@@ -194,11 +224,11 @@ type Piece[E comparable] struct {
 }
 
 // Pieces lists the terms in an expression that are worth cutting on. With fewer than two
-// integer variables there is nothing to lift that SCIP's own cuts lack.
+// integer variables, or mostly continuous ones, there is nothing to lift that SCIP's own cuts lack.
 func (r *Rewriter[E]) Pieces(expr E, wanted func(E) (concave, convex bool)) (pieces []Piece[E]) {
 	for _, found := range r.detector.Scan(expr, wanted) {
 		term := found.Sum.Terms[0]
-		if summary := r.summarise(term.Curve.Expr, term.Form); summary.Integers >= 2 && !term.Logical {
+		if summary := r.summarise(term.Curve.Expr, term.Form); summary.Integers >= 2 && 2*summary.Integers > summary.Variables && !term.Logical {
 			pieces = append(pieces, Piece[E]{found.Node, found.Sign, found.Sum.Linear, model.Term{Curve: term.Curve.Function(), Form: term.Form}, summary})
 		}
 	}

@@ -22,7 +22,11 @@ var Kind = method.Kind{
 
 func start(m *model.Model, tools method.Tools) (method.Method, error) {
 	if !m.IsSeparable() {
-		return nil, errors.New("some terms are in constraints")
+		surrogate, ok := withTermsPriced(m)
+		if !ok {
+			return nil, errors.New("some terms are in equations or in other terms")
+		}
+		m = surrogate
 	}
 	p := &searcher{Model: m, stopped: tools.Stopped, leads: make([]bool, m.Columns()), follows: make([]bool, m.Columns())}
 	p.followers, p.isTie = findFollowers(m)

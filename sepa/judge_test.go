@@ -1,0 +1,162 @@
+package sepa_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+
+	"github.com/scipcc/scipcc/internal/files"
+	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa"
+)
+
+// trial is a random model with its true optimum.
+type trial struct {
+	text        string
+	lazy        []relation // rows that only a user's handler knows
+	features    []string
+	isMaximised bool
+	optimum     float64 // infinite if there is no solution
+
+	// tolerance is by how much an answer or a bound may fall short of the optimum: a millionth of the
+	// objective, or twice what the LP can tell apart. credit is by how much an answer may beat it, which
+	// is what SCIP's tolerance on the rows can buy.
+	tolerance, credit float64
+	// isFeasible judges the integers of a solution, if the oracle can.
+	integers      int
+	isFeasible    func(x []float64) bool
+	isBeyondCheck bool // round-off exceeds the absolute tolerance of SCIP's check
+
+	nodes, seconds int // its limits
+}
+
+var generators = map[string]func(seed uint64) trial{"small": smallTrial, "medium": mediumTrial}
+
+// The ways in which a solve can fail.
+const (
+	crashed  = "crashed"
+	errored  = "ended in an error"
+	printed  = "printed"
+	lost     = "lost the optimum"
+	invented = "gave a solution that is none"
+)
+
+// verdict is how one solve went.
+type verdict struct {
+	Seed            uint64
+	Failure, Detail string
+	IsOpen          bool           // with valid bounds
+	HasNonlinear    bool           // some nonlinear constraint stayed with SCIP
+	Nodes           map[string]int // by method
+}
+
+// assignment says which solves to make.
+type assignment struct {
+	Generator    string
+	IsRandomised bool // the settings are drawn too
+	IsAlone      bool // SCIP goes without the plugin
+	First, Count uint64
+	Extra        []string
+	IsVerbose    bool
+}
+
+func drawOptions(rng *rand.Rand, groups [][]string) (options []string) {
+	for _, group := range groups {
+		if rng.Float64() < 0.1 {
+			options = append(options, group...)
+		}
+	}
+	return options
+}
+
+func (a assignment) options(seed uint64) (options []string) {
+	if a.IsRandomised {
+		rng := rand.New(rand.NewPCG(seed, 13))
+		options = drawOptions(rng, scipOptions)
+		if !a.IsAlone {
+			options = append(options, drawOptions(rng, ourOptions)...)
+		}
+	}
+	isOurs := func(option string) bool { return a.IsAlone && strings.Contains(option, "concave") }
+	return append(options, slices.DeleteFunc(slices.Clone(a.Extra), isOurs)...)
+}
+
+func (a assignment) judge(seed uint64) verdict {
+	tr := generators[a.Generator](seed)
+	s, err := a.load(tr, a.options(seed))
+	if err == nil {
+		err = s.Solve(context.Background())
+	}
+	if err != nil { // SCIP may crash if it is freed after an error
+		return verdict{Seed: seed, Failure: errored, Detail: err.Error()}
+	}
+	defer s.Free()
+	v := tr.verdictOn(s)
+	v.Seed, v.Nodes = seed, map[string]int{"branch-and-cut": int(s.Nodes()) - s.Runs() + 1}
+	v.HasNonlinear = s.HasConss("nonlinear")
+	course := sepa.CourseOf(s)
+	for name, method := range course.Methods {
+		v.Nodes[name] = max(v.Nodes[name], method.Nodes)
+		if course.SolvedBy != nil && *course.SolvedBy == "concaveinner" { // it branches through the methods in it
+			v.Nodes["concaveinner"] = max(v.Nodes["concaveinner"], method.Nodes)
+		}
+	}
+	return v
+}
+
+func (a assignment) load(tr trial, options []string) (*scipgo.SCIP, error) {
+	s, err := scipgo.New()
+	if err == nil && !a.IsAlone {
+		_, err = sepa.Include(s)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.SetQuiet(!a.IsVerbose)
+	limits := []string{fmt.Sprint("limits/time=", tr.seconds), fmt.Sprint("limits/totalnodes=", tr.nodes)}
+	return s, errors.Join(
+		configure(s, append(limits, options...)),
+		files.WithTemporary("model.cip", tr.text, func(path string) error { return s.Read(path, "") }),
+		includeLazyRows(s, tr.lazy),
+	)
+}
+
+func (tr trial) verdictOn(s *scipgo.SCIP) (v verdict) {
+	status, p, sign := s.Status(), s.Progress(), 1.0
+	if !tr.isMaximised {
+		sign = -1
+	}
+	primal, dual, optimum := sign*p.Primal, sign*p.Dual, sign*tr.optimum
+	v.IsOpen = !status.IsFinal()
+	v.Detail = fmt.Sprintf("%v at %.12g with the bound %.12g, want %.12g", status, p.Primal, p.Dual, tr.optimum)
+	best, hasSolution := s.BestSol()
+	switch {
+	case math.IsInf(optimum, -1) && !hasSolution:
+	case !(dual >= optimum-tr.tolerance) || !v.IsOpen && !(primal >= optimum-tr.tolerance):
+		v.Failure = lost
+	case primal > optimum+tr.credit || !v.IsOpen && status != scipgo.Optimal:
+		v.Failure = invented
+	case hasSolution && !tr.accepts(s, best):
+		v.Failure, v.Detail = invented, v.Detail+"; the solution breaks the model"
+	}
+	return v
+}
+
+func (tr trial) accepts(s *scipgo.SCIP, sol scipgo.Sol) bool {
+	if isFeasible, err := s.CheckOriginal(sol); err != nil || !isFeasible && !tr.isBeyondCheck {
+		return false
+	}
+	if tr.isFeasible == nil {
+		return true
+	}
+	x := make([]float64, tr.integers)
+	for i := range x {
+		v, _ := s.FindVar(fmt.Sprint("x", i))
+		x[i] = float64(int(math.Round(s.Value(sol, v))))
+	}
+	return tr.isFeasible(x)
+}

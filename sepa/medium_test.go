@@ -1,0 +1,366 @@
+package sepa_test
+
+import (
+	"maps"
+	"math"
+	"math/rand/v2"
+	"slices"
+)
+
+// medium is a model of 20 to 120 integers, on which the methods have to branch. Its oracle is
+// a dynamic programme over blocks, or an enumeration of the few choices that a count allows.
+type medium struct {
+	problem
+	rng      *rand.Rand
+	features []string
+	optimum  float64 // of the maximised objective, before disguise
+}
+
+func (m *medium) chance(p float64) bool { return m.rng.Float64() < p }
+
+func (m *medium) between(lo, hi int) int { return lo + m.rng.IntN(hi-lo+1) }
+
+func among[T any](rng *rand.Rand, choices ...T) T { return choices[rng.IntN(len(choices))] }
+
+func mediumTrial(seed uint64) trial {
+	m := &medium{rng: rand.New(rand.NewPCG(seed, 21))}
+	m.maximize = true
+	switch kind := m.rng.IntN(10); {
+	case kind < 6:
+		m.drawBlocks(among(m.rng, "sum", "sum", "target", "target", "product", "norm", "worst"))
+	case kind < 9:
+		m.drawSelection(among(m.rng, "sum", "sum", "sum", "root", "target"))
+	default:
+		m.drawCustomers()
+	}
+	size := max(1, math.Abs(m.optimum))
+	unit := m.disguise()
+	return trial{
+		text: m.cip(), optimum: m.optimum, isMaximised: m.maximize, features: m.features,
+		tolerance: max(2e-7, 1e-6*unit*size), credit: max(2e-7, 1e-5*unit*size), nodes: 20_000, seconds: 10,
+	}
+}
+
+// disguise changes the objective's unit, constant and sense, and returns the factor.
+func (m *medium) disguise() float64 {
+	factor := among(m.rng, 1.0, 1, 1, 1e-3, 1e4)
+	if m.chance(0.5) {
+		factor, m.maximize = -factor, false
+	}
+	for i := range m.variables {
+		m.variables[i].objective *= factor
+	}
+	m.offset = factor * among(m.rng, 0, 0, 1e6, -math.Round(max(-1e9, m.optimum)))
+	m.optimum = factor*m.optimum + m.offset
+	return math.Abs(factor)
+}
+
+// bound adds a variable of the objective below the expression.
+func (m *medium) bound(e expr, weight float64) {
+	m.relations = append(m.relations, relation{rhs: inf, linear: unit(len(m.variables), -1), nonlinear: &e})
+	m.variables = append(m.variables, variable{lower: -inf, upper: inf, objective: weight})
+}
+
+// usage is what some blocks take of the two rows that link them, and what they cost.
+type usage struct{ budget, balance, cost int }
+
+// block is a few integers with at most one term.
+type block struct {
+	first int // column
+	uses  []usage
+	upper int
+	limit int // on its integers together
+	term  *expr
+}
+
+func (m *medium) drawBlock(rng *rand.Rand, use string, hasBalance, isCoarse bool) block {
+	b := block{first: len(m.variables), upper: among(rng, 1, 1, 2, 3), limit: 2 + rng.IntN(4)}
+	coefs, top := make([]float64, b.first), 0.0
+	for range 2 + rng.IntN(2) {
+		u := usage{budget: 1 + rng.IntN(3), cost: 1 + rng.IntN(5)}
+		if hasBalance {
+			u.balance = rng.IntN(3) - 1
+		}
+		coef := 0.2 + rng.Float64()
+		if isCoarse { // for ties
+			coef = math.Ceil(2*coef) / 2
+		}
+		b.uses, coefs = append(b.uses, u), append(coefs, coef)
+		top += coef * float64(b.upper)
+		m.variables = append(m.variables, variable{upper: float64(b.upper), integer: true})
+	}
+	own := append(make([]float64, b.first), slices.Repeat([]float64{1}, len(b.uses))...)
+	m.relations = append(m.relations, relation{lhs: -inf, rhs: float64(b.limit), linear: own})
+	z := affine(coefs, 1, 0)
+	switch use {
+	case "product":
+		b.term = new(saturating(plus(z, 1)))
+	case "norm":
+		b.term = new(call("abs", times(300, plus(z, -0.5*top))))
+	case "worst":
+		b.term = new(times(float64(2+rng.IntN(3)), among(rng, concaveSpellings[:10]...).write(z, top)))
+	default:
+		f := among(rng, among(rng, concaveSpellings, concaveSpellings, concaveSpellings, otherSpellings[:1], otherSpellings[6:])...)
+		b.term = new(times(float64(2+rng.IntN(8)), f.write(z, top)))
+	}
+	return b
+}
+
+// fold is the dynamic programme. For each usage it keeps the best that combine makes of the blocks' terms.
+func (m *medium) fold(blocks []block, budget int, costMatters bool, start float64, combine func(sofar, term float64, cost int) float64) map[usage]float64 {
+	best, x := map[usage]float64{{}: start}, make([]float64, len(m.variables))
+	for _, b := range blocks {
+		next := map[usage]float64{}
+		for pattern := range pointsOf(m.variables[b.first:][:len(b.uses)]) {
+			var own usage
+			count := 0
+			for i, value := range pattern {
+				own = usage{own.budget + int(value)*b.uses[i].budget, own.balance + int(value)*b.uses[i].balance, own.cost + int(value)*b.uses[i].cost}
+				count += int(value)
+			}
+			if count > b.limit {
+				continue
+			}
+			copy(x[b.first:], pattern)
+			term := 0.0
+			if b.term != nil {
+				term = b.term.at(x)
+			}
+			for before, sofar := range best {
+				after := usage{budget: before.budget + own.budget, balance: before.balance + own.balance}
+				if costMatters {
+					after.cost = before.cost + own.cost
+				}
+				if value, known := next[after]; after.budget <= budget && (!known || combine(sofar, term, own.cost) > value) {
+					next[after] = combine(sofar, term, own.cost)
+				}
+			}
+		}
+		best = next
+	}
+	return best
+}
+
+func (m *medium) drawBlocks(use string) {
+	costMatters := use == "target" || use == "norm"
+	count, budget := m.between(10, 40), m.between(12, 45)
+	hasBalance, isCoarse, kinds := m.chance(0.5), m.chance(0.3), among(m.rng, 100, 100, 100, 4)
+	if costMatters && hasBalance {
+		count, budget = m.between(10, 14), m.between(8, 16)
+	} else if use == "worst" {
+		count = m.between(10, 14)
+	}
+	var blocks []block
+	var terms []expr
+	spend, balance, seed := relation{lhs: -inf, rhs: float64(budget)}, relation{}, m.rng.Uint64()
+	for i := range count {
+		b := m.drawBlock(rand.New(rand.NewPCG(seed, uint64(i%kinds))), use, hasBalance, isCoarse)
+		if (use == "sum" || use == "target") && i == 0 && m.chance(0.5) {
+			b.term = nil
+		} else {
+			terms = append(terms, *b.term)
+		}
+		for _, u := range b.uses {
+			spend.linear, balance.linear = append(spend.linear, float64(u.budget)), append(balance.linear, float64(u.balance))
+		}
+		blocks = append(blocks, b)
+	}
+	wanted := 0
+	if hasBalance {
+		wanted = m.between(-3, 3)
+		balance.lhs, balance.rhs = float64(wanted), float64(wanted)
+		m.relations = append(m.relations, balance)
+	}
+	m.relations, m.features = append(m.relations, spend), append(m.features, "blocks", use)
+	price, start, combine, finish := m.stateObjective(use, terms)
+	for _, b := range blocks {
+		for i, u := range b.uses {
+			m.variables[b.first+i].objective = -price * float64(u.cost)
+		}
+	}
+	states := m.fold(blocks, budget, costMatters, start, combine)
+	for u := range states {
+		if u.balance != wanted {
+			delete(states, u)
+		}
+	}
+	if use == "target" {
+		finish = m.demandTarget(add(terms...), slices.Collect(maps.Values(states)))
+	}
+	m.optimum = -inf
+	for u, value := range states {
+		m.optimum = max(m.optimum, finish(value)-price*float64(u.cost))
+	}
+}
+
+// stateObjective writes the objective, and returns the price of the costs and what the dynamic programme makes of the terms.
+func (m *medium) stateObjective(use string, terms []expr) (price, start float64, combine func(float64, float64, int) float64, finish func(float64) float64) {
+	same := func(value float64) float64 { return value }
+	switch use {
+	case "target":
+		return 1, 0, func(sofar, term float64, _ int) float64 { return sofar + term }, nil
+	case "product":
+		m.bound(mul(terms...), 100)
+		return 0, 100, func(sofar, term float64, _ int) float64 { return sofar * term }, same
+	case "norm":
+		power := among(m.rng, 2.0, 3, 4)
+		for i := range terms {
+			terms[i] = pow(terms[i], power)
+		}
+		m.bound(times(-1, pow(add(terms...), 1/power)), 1)
+		root := func(value float64) float64 { return -math.Pow(-value, 1/power) }
+		return among(m.rng, 0.0, 5), 0, func(sofar, term float64, _ int) float64 { return sofar - math.Pow(term, power) }, root
+	case "worst":
+		m.bound(terms[0], 1)
+		for i := range terms[1:] {
+			m.relations = append(m.relations, relation{rhs: inf, linear: unit(len(m.variables)-1, -1), nonlinear: &terms[1+i]})
+		}
+		return 0, inf, func(sofar, term float64, _ int) float64 { return min(sofar, term) }, same
+	}
+	if m.chance(0.5) {
+		m.bound(add(terms...), 1)
+	} else {
+		for _, term := range terms {
+			m.bound(term, 1)
+		}
+	}
+	price = among(m.rng, 0, 0.125, 0.25)
+	return price, 0, func(sofar, term float64, cost int) float64 { return sofar + term - price*float64(cost) }, same
+}
+
+// demandTarget asks for a level of the sum, now and then just out of reach, and clear of the values that it can take.
+// It returns what a value adds to the objective.
+func (m *medium) demandTarget(sum expr, values []float64) func(float64) float64 {
+	const clearance = 1e-4
+	level := 1.0
+	if len(values) > 0 {
+		least, most := slices.Min(values), slices.Max(values)
+		level = most - (most-least)*among(m.rng, -0.002, 0.002, 0.05, 0.2, 0.5)*m.rng.Float64()
+	}
+	for slices.ContainsFunc(values, func(value float64) bool { return math.Abs(value-level) < clearance }) {
+		level += clearance
+	}
+	m.relations = append(m.relations, relation{lhs: level, rhs: inf, nonlinear: &sum})
+	return func(value float64) float64 {
+		if value < level {
+			return -inf
+		}
+		return 0
+	}
+}
+
+// drawSites adds integers of which only a few may be taken, and returns how many.
+func (m *medium) drawSites(count int, upper, price float64) (most int) {
+	for range count {
+		m.variables = append(m.variables, variable{upper: upper, integer: true, objective: -price * float64(m.between(1, 4))})
+	}
+	most = 2
+	if count <= 26 {
+		most = 4
+	} else if count <= 50 {
+		most = 3
+	}
+	m.relations = append(m.relations, relation{lhs: -inf, rhs: float64(most), linear: slices.Repeat([]float64{1}, count)})
+	return most
+}
+
+// selections calls visit with each way to take at most that many of the sites, and its cost.
+func selections(sites []variable, most int, visit func(taken []int, cost float64)) {
+	var extend func(taken []int, cost float64)
+	extend = func(taken []int, cost float64) {
+		visit(taken, cost)
+		for site := 0; len(taken) < most && site < len(sites); site++ {
+			again := slices.Index(taken, site)
+			if len(taken) == 0 || site > taken[len(taken)-1] || site == taken[len(taken)-1] && float64(len(taken)-again) < sites[site].upper {
+				extend(append(taken, site), cost-sites[site].objective)
+			}
+		}
+	}
+	extend(nil, 0)
+}
+
+func (m *medium) drawSelection(use string) {
+	count := among(m.rng, m.between(20, 26), m.between(20, 50), m.between(20, 120))
+	price := map[string]float64{"sum": among(m.rng, 0, 0.1), "target": 1}[use]
+	most := m.drawSites(count, among(m.rng, 1.0, 1, 2), price)
+	sites, isCoarse := slices.Clone(m.variables), m.chance(0.3)
+	var terms, functions []expr
+	var forms [][]float64
+	for range m.between(6, 24) {
+		form := make([]float64, count)
+		for site := range form {
+			form[site] = 3 * math.Pow(m.rng.Float64(), 3)
+			if isCoarse || form[site] < 0.01 {
+				form[site] = math.Round(form[site])
+			}
+		}
+		form[m.rng.IntN(count)]++
+		f, weight := among(m.rng, concaveSpellings...), float64(m.between(1, 5))
+		if use == "root" {
+			f = among(m.rng, concaveSpellings[0], concaveSpellings[2], concaveSpellings[4])
+		}
+		forms = append(forms, form)
+		terms, functions = append(terms, times(weight, f.write(affine(form, 1, 0), 8))), append(functions, times(weight, f.write(col(0), 8)))
+	}
+	var sums, costs []float64
+	z := make([]float64, 1)
+	selections(sites, most, func(taken []int, cost float64) {
+		sum := 0.0
+		for j, form := range forms {
+			z[0] = 0
+			for _, site := range taken {
+				z[0] += form[site]
+			}
+			sum += functions[j].at(z)
+		}
+		sums, costs = append(sums, sum), append(costs, cost)
+	})
+	finish := func(sum float64) float64 { return sum }
+	switch use {
+	case "target":
+		finish = m.demandTarget(add(terms...), sums)
+	case "root":
+		m.bound(pow(plus(add(terms...), 1), 0.5), 1)
+		finish = func(sum float64) float64 { return math.Sqrt(sum + 1) }
+	default:
+		m.bound(add(terms...), 1)
+	}
+	m.optimum, m.features = -inf, append(m.features, "selection", use)
+	for i, sum := range sums {
+		m.optimum = max(m.optimum, finish(sum)-costs[i])
+	}
+}
+
+// drawCustomers lets each take the best few of the open sites among those that it knows.
+func (m *medium) drawCustomers() {
+	count := m.between(20, 26)
+	most := m.drawSites(count, 1, among(m.rng, 0, 0.05))
+	sites, limit, isBinary := slices.Clone(m.variables), m.between(1, 2), m.chance(0.5)
+	var appeals [][]float64
+	for range m.between(12, 20) {
+		appeal := make([]float64, count)
+		var form, own []float64
+		for _, site := range m.rng.Perm(count)[:m.between(6, 12)] {
+			y := len(m.variables)
+			appeal[site] = 0.2 + m.rng.Float64()
+			m.variables = append(m.variables, variable{upper: 1, integer: isBinary})
+			m.relations = append(m.relations, relation{lhs: -inf, linear: with(unit(y, 1), site, -1)})
+			form, own = with(form, y, appeal[site]), with(own, y, 1)
+		}
+		m.relations = append(m.relations, relation{lhs: -inf, rhs: float64(limit), linear: own})
+		m.bound(saturating(affine(form, 1, 0)), 1)
+		appeals = append(appeals, appeal)
+	}
+	m.optimum, m.features = -inf, append(m.features, "customers")
+	selections(sites, most, func(taken []int, cost float64) {
+		total := -cost
+		for _, appeal := range appeals {
+			first, second := 0.0, 0.0
+			for _, site := range taken {
+				first, second = max(first, appeal[site]), max(second, min(first, appeal[site]))
+			}
+			total += 1 - math.Exp(-first-float64(limit-1)*second)
+		}
+		m.optimum = max(m.optimum, total)
+	})
+}

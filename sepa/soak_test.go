@@ -1,0 +1,183 @@
+package sepa_test
+
+import (
+	"bufio"
+	"encoding/json"
+	"flag"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/scipcc/scipcc/sepa/internal/callbacks"
+)
+
+var underValgrind = flag.Bool("valgrind", false, "run the solves of the soak under valgrind")
+
+// The solves run in a second process, so that a crash is one counted failure, and so that anything printed shows.
+const workerVariable = "SCIPCC_TEST_ASSIGNMENT"
+
+// scipsOwnComplaint is SoPlex's answer when SCIP lowers a tolerance for a nonlinear constraint of its own.
+var scipsOwnComplaint = regexp.MustCompile(`Cannot set \w+ tolerance.*\n`)
+
+func TestMain(m *testing.M) {
+	if text := os.Getenv(workerVariable); text != "" {
+		work(text)
+		return
+	}
+	m.Run()
+}
+
+func work(text string) {
+	var a assignment
+	if err := json.Unmarshal([]byte(text), &a); err != nil {
+		panic(err)
+	}
+	verdicts := json.NewEncoder(os.NewFile(3, "verdicts"))
+	for seed := a.First; seed < a.First+a.Count; seed++ {
+		watchdog := time.AfterFunc(3*time.Minute, func() { panic("the solve ignores its limits") })
+		v := a.judge(seed)
+		watchdog.Stop()
+		path := os.Getenv(workerVariable + "_OUTPUT")
+		output := must(os.ReadFile(path))
+		if v.HasNonlinear && len(output) > 0 && os.Truncate(path, 0) == nil {
+			output = scipsOwnComplaint.ReplaceAll(output, nil)
+		}
+		if len(output) > 0 && v.Failure == "" {
+			v.Failure, v.Detail = printed, string(output[:min(len(output), 2000)])
+		}
+		if verdicts.Encode(v) != nil || v.Failure != "" {
+			return // what follows gets a fresh process
+		}
+	}
+}
+
+// command lets valgrind report only accesses outside a block, and none of Go's own or of the dynamic linker's.
+func command() *exec.Cmd {
+	if !*underValgrind {
+		return exec.Command(os.Args[0])
+	}
+	cmd := exec.Command("valgrind", "--quiet", "--undef-value-errors=no", "--fair-sched=yes", "--suppressions=testdata/valgrind.supp", os.Args[0])
+	cmd.Env = []string{"GODEBUG=asyncpreemptoff=1"}
+	return cmd
+}
+
+// runOnce goes on until the first failure.
+func (a assignment) runOnce(t *testing.T) (verdicts []verdict) {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "output")
+	output := must(os.OpenFile(path, os.O_CREATE|os.O_WRONLY|os.O_APPEND, 0o600))
+	defer output.Close()
+	reader, writer, err := os.Pipe()
+	ok(t, err)
+	defer reader.Close()
+	cmd := command()
+	cmd.Env = append(os.Environ(), append(cmd.Env, workerVariable+"="+string(must(json.Marshal(a))), workerVariable+"_OUTPUT="+path)...)
+	cmd.Stdout, cmd.Stderr = output, output
+	cmd.ExtraFiles = []*os.File{writer}
+	ok(t, cmd.Start())
+	ok(t, writer.Close())
+	for lines := bufio.NewScanner(reader); lines.Scan(); {
+		var v verdict
+		ok(t, json.Unmarshal(lines.Bytes(), &v))
+		verdicts = append(verdicts, v)
+	}
+	if err := cmd.Wait(); err != nil {
+		text := must(os.ReadFile(path))
+		verdicts = append(verdicts, verdict{Seed: a.First + uint64(len(verdicts)), Failure: crashed, Detail: fmt.Sprintf("%v: %.2000s", err, text)})
+	}
+	return verdicts
+}
+
+func (a assignment) run(t *testing.T) (verdicts []verdict) {
+	t.Helper()
+	const perProcess = 2000
+	for done := uint64(0); done < a.Count; done = uint64(len(verdicts)) {
+		rest := a
+		rest.First, rest.Count = a.First+done, min(perProcess, a.Count-done)
+		verdicts = append(verdicts, rest.runOnce(t)...)
+	}
+	return verdicts
+}
+
+// isSCIPsOwn reports that SCIP alone fails on the model in the same way.
+func (a assignment) isSCIPsOwn(t *testing.T, v verdict) bool {
+	t.Helper()
+	a.IsAlone = true
+	a.First, a.Count = v.Seed, 1
+	return a.run(t)[0].Failure == v.Failure
+}
+
+// soak returns on how many models each method branched.
+func soak(t *testing.T, a assignment) (branched map[string]int) {
+	t.Helper()
+	a.First, a.Extra = *firstSeed, strings.Fields(*extraOptions)
+	if a.Count == 1 {
+		a.IsVerbose = true
+		tr := generators[a.Generator](a.First)
+		t.Logf("%v\nlazy rows %v\n%s\n%+v", a.options(a.First), tr.lazy, tr.text, a.judge(a.First))
+		a.IsVerbose = false
+	}
+	var open, excused, failed uint64
+	branched = map[string]int{}
+	for _, v := range a.run(t) {
+		for name, nodes := range v.Nodes {
+			if nodes > 1 {
+				branched[name]++
+			}
+		}
+		switch {
+		case v.Failure == "" && v.IsOpen:
+			open++
+		case v.Failure == "":
+		case a.isSCIPsOwn(t, v):
+			excused++
+			t.Logf("seed %d %s, as SCIP alone does: %s\n%v", v.Seed, v.Failure, v.Detail, a.options(v.Seed))
+		default:
+			failed++
+			t.Errorf("seed %d %s: %s\n%q\n%v", v.Seed, v.Failure, v.Detail, generators[a.Generator](v.Seed).features, a.options(v.Seed))
+		}
+	}
+	t.Logf("%d models: %d failed, %d more failed as SCIP alone does, and %d stayed open with valid bounds; branched: %v", a.Count, failed, excused, open, branched)
+	if excused > 2+a.Count/1000 {
+		t.Error("too many failures are excused")
+	}
+	if open > 2+a.Count/50 && !*underValgrind {
+		t.Error("too many stayed open")
+	}
+	return branched
+}
+
+func forBothSettings(t *testing.T, run func(t *testing.T, isRandomised bool)) {
+	t.Helper()
+	for name, isRandomised := range map[string]bool{"default": false, "random": true} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			run(t, isRandomised)
+		})
+	}
+}
+
+func TestSoakSmallModelsThatBreakEveryAssumption(t *testing.T) {
+	t.Parallel()
+	forBothSettings(t, func(t *testing.T, isRandomised bool) {
+		soak(t, assignment{Generator: "small", IsRandomised: isRandomised, Count: uint64(*modelCount)})
+	})
+}
+
+func TestSoakMediumModelsOnWhichEveryMethodBranches(t *testing.T) {
+	t.Parallel()
+	forBothSettings(t, func(t *testing.T, isRandomised bool) {
+		count := (*modelCount + 9) / 10
+		branched := soak(t, assignment{Generator: "medium", IsRandomised: isRandomised, Count: uint64(count)})
+		for _, kind := range callbacks.Kinds {
+			if !kind.IsHeuristic && branched[kind.Name] < count/200+min(1, count/60) {
+				t.Errorf("%s branched on only %d models", kind.Name, branched[kind.Name])
+			}
+		}
+	})
+}
