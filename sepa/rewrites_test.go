@@ -83,7 +83,7 @@ func TestAFewTermsAmongOtherNonlinearConstraintsStayWithSCIP(t *testing.T) {
 	t.Parallel()
 	variables := declare("integer x 0 0 3", "integer y 0 0 3", "continuous p 0 0 1", "continuous q 0 0 1", freeT)
 	const term, other = "[nonlinear] <c>: log(1+<x>+2*<y>)-<t> >= 0;", "\n[nonlinear] <d>: sin(<p>)*<q>-<p>*<x> <= 0.1;"
-	for others, want := range []string{"taken_over", "taken_over", "assisted"} {
+	for others, want := range []string{"taken_over", "taken_over", "left_alone"} {
 		s, plugin := newSCIP(t)
 		read(t, s, model(variables, term+strings.Repeat(other, others)), "cip")
 		if got := must(plugin.Inspect())[0]; got.Handling != want {

@@ -11,6 +11,7 @@ import (
 type Situation struct {
 	HasTerms         bool // in the plugin's constraints, or in SCIP's that it cuts on
 	HasHugeRow       bool
+	HasLongSum       bool
 	IsIllConditioned bool
 	// EndsRound asks SCIP to skip the slower timings of this round of presolving, and EndsPresolving all further rounds.
 	EndsRound, EndsPresolving bool
@@ -46,6 +47,8 @@ var overrides = []override{
 	{hasHugeRow, "separating/aggregation/freq", to("-1")},
 	{hasHugeRow, "separating/gomory/freq", to("-1")},
 	{hasHugeRow, "propagating/obbt/freq", to("-1")},
+	// SoPlex's presolver keeps a copy of the row for each term's column that it removes. TestALongSumKeepsToTheMemoryLimit.
+	{hasLongSum, "lp/presolving", to("FALSE")},
 	// The dual simplex passes the cutoff on bases that only look dual feasible. TestAWideVariableBesideTheTermsDoesNotCutOffTheOptimum.
 	{isIllConditioned, "lp/disablecutoff", to("1")},
 	// A dual proof drops coefficients that matter. TestModelsAtTheEdgeOfSCIPsTolerancesKeepTheirOptima/wide-dual-proof.
@@ -59,6 +62,7 @@ var overrides = []override{
 
 func hasTerms(_ *scipgo.SCIP, now Situation) bool         { return now.HasTerms }
 func hasHugeRow(_ *scipgo.SCIP, now Situation) bool       { return now.HasHugeRow }
+func hasLongSum(_ *scipgo.SCIP, now Situation) bool       { return now.HasLongSum }
 func isIllConditioned(_ *scipgo.SCIP, now Situation) bool { return now.IsIllConditioned }
 func endsRound(_ *scipgo.SCIP, now Situation) bool        { return now.EndsRound }
 func endsPresolving(_ *scipgo.SCIP, now Situation) bool   { return now.EndsPresolving }

@@ -2,6 +2,7 @@ package bridge
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/scipgo"
@@ -81,7 +82,7 @@ func (p *Problem) readRow(cons scipgo.Cons) error {
 	}
 	if kind := cons.Kind(); kind != HandlerName && m.Unread == "" {
 		m.Partial = true
-		m.Unread = fmt.Sprintf("the %s constraint <%s>", kind, cons.Name())
+		m.Unread = fmt.Sprintf("the %s constraint <%s>", kind, strings.TrimPrefix(cons.Name(), "t_"))
 	}
 	binary, slack, ok := p.scip.AsIndicator(cons)
 	if !ok || slack.Index() < 0 {

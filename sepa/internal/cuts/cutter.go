@@ -152,7 +152,7 @@ func (c *Cutter) Separate(x []float64, progress Progress) []Cut {
 	if c.isTailingOff(x, progress) {
 		return nil
 	}
-	found := slices.Concat(c.collect(x, minViolation), c.writtenTangents(x), c.localEnvelopes(x), c.switchedRanges(x))
+	found := slices.Concat(c.collect(x, minViolation), c.writtenTangents(x), c.lowerSides(x), c.localEnvelopes(x), c.switchedRanges(x))
 	if c.rounds == 1 {
 		found = append(found, c.firstPerspectives()...)
 	}
@@ -207,6 +207,16 @@ func (c *Cutter) writtenTangents(x []float64) (found []Cut) {
 		isBehind := standIn.Curve.Value(standIn.Form.At(x))-value > minViolation*c.terms[i].unit
 		if isViolated && isBehind {
 			found = append(found, c.against(side{t, 1}, x)...)
+		}
+	}
+	return found
+}
+
+// lowerSides cuts the terms that are equations where the point lies below them.
+func (c *Cutter) lowerSides(x []float64) (found []Cut) {
+	for i, t := range c.m.Terms {
+		if t.Equal && t.Curve.Value(t.Form.At(x))-x[t.W] > minViolation*c.terms[i].unit {
+			found = append(found, c.against(violatedSide(t, x), x)...)
 		}
 	}
 	return found

@@ -19,6 +19,8 @@ type Conditioning struct {
 	IsIll bool
 	// HasHugeRow says that some row of integer columns has coefficients beyond 1e8.
 	HasHugeRow bool
+	// HasLongSum says that some row adds up thousands of terms.
+	HasLongSum bool
 }
 
 // ConditioningOf takes the solver's usual tolerances.
@@ -33,11 +35,23 @@ func ConditioningOf(m *model.Model, feastol, dualTolerance float64) Conditioning
 		DualTolerance: dualTolerance,
 		IsIll:         wanted <= model.FinestDual || leastPrice(m, 1) < dualTolerance,
 		HasHugeRow:    len(m.Terms) > 0 && slices.ContainsFunc(m.Rows, func(row linear.Row) bool { return isHuge(m, row) }),
+		HasLongSum:    slices.ContainsFunc(m.Rows, func(row linear.Row) bool { return isLongSum(m, row) }),
 	}
 	if wanted <= dualTolerance/2 {
 		c.DualTolerance = wanted
 	}
 	return c
+}
+
+func isLongSum(m *model.Model, row linear.Row) bool {
+	const manyTerms = 3000 // a copy of the row for each takes 100 MB
+	terms := 0
+	for _, column := range row.Index {
+		if m.TermOf(column) >= 0 {
+			terms++
+		}
+	}
+	return terms > manyTerms
 }
 
 func isHuge(m *model.Model, row linear.Row) bool {

@@ -11,7 +11,9 @@ const (
 	firstShare       = 1e-3 // of the gap, or of the bound if that is smaller
 	basePatterns     = 2000
 	patternsPerBlock = 400
-	tableGrowth      = 1.3  // of the allowance; a table grows much faster with it than a MIP
+	mipGrowth        = 2    // of the allowance, from one problem to the next
+	tableGrowth      = 1.3  // a table grows much faster with it than a MIP
+	shrinking        = 8    // of a first allowance that proves too large
 	setupSteps       = 2000 // of a MIP, for each column
 	leastIterations  = 20   // of a MIP, for each row: one that is cut short is lost work
 )
@@ -23,6 +25,8 @@ func stepsPerIteration(rows, columns int) int { return 10*rows + columns/2 }
 type listing struct {
 	allowance       float64
 	tableOverflowed bool
+	hasTabulated    bool // some table was completed
+	tableSteps      int
 	steps           int
 	solved          [][]pattern // by block, those of the last MIP that was solved
 }
@@ -31,15 +35,9 @@ type listing struct {
 // lowers Bound, and proposes the best point. A problem that needs more
 // than the budget is left for the next call. ok is false if the patterns are too many.
 func (m *Method) listMore(budget int) (ok bool, err error) {
-	l, growth := &m.listing, 2.0
-	if l.allowance == 0 {
-		l.allowance = m.firstAllowance()
-	}
-	// One problem for the whole gap is cheaper than two for most of it.
-	if gap := max(0, m.best.bound-m.cutoff()) + m.Tolerance(); gap < 4*l.allowance && l.solved != nil || gap < l.allowance {
-		l.allowance = gap
-	}
-	if !(l.allowance < 1e15) || m.best.results == nil {
+	l := &m.listing
+	m.chooseAllowance()
+	if !(l.allowance < largestEntry) || m.best.results == nil {
 		return false, nil
 	}
 	patterns, total := m.enumerate(l.allowance+m.Tolerance(), patternsPerBlock, m.stepLimit-l.steps)
@@ -47,27 +45,73 @@ func (m *Method) listMore(budget int) (ok bool, err error) {
 		return false, nil
 	}
 	m.Patterns = total
-	ms, isSolved := m.master, m.areSolved(patterns) // the same patterns give a MIP the same answer
-	if len(m.model.Rows) <= maxLinks && len(m.loose) == 0 && !l.tableOverflowed && m.settings.Table {
-		x, fits := m.tabulate(patterns, l.allowance+m.Tolerance())
-		m.offer(x)
-		isSolved, l.tableOverflowed, growth = fits, !fits, tableGrowth
+	if m.mayTabulate() {
+		m.solveByTable(patterns)
+		if !l.tableOverflowed {
+			return true, nil
+		}
 	}
-	if !isSolved {
-		price := 3 * stepsPerIteration(len(ms.lhs), total) // with its share of the nodes
-		x, outcome, err := m.partition(patterns, l.allowance, max(100, leastIterations*len(ms.lhs), budget/price))
-		m.lpSteps += outcome.Work*price + setupSteps*total
+	return true, m.solveByMIP(patterns, budget)
+}
+
+func (m *Method) chooseAllowance() {
+	l := &m.listing
+	if l.allowance == 0 {
+		l.allowance = m.firstAllowance()
+	}
+	// One problem for the whole gap is cheaper than two for most of it.
+	gap := max(0, m.best.bound-m.cutoff()) + m.Tolerance()
+	isNear := l.solved != nil && gap < 4*l.allowance
+	if isNear || gap < l.allowance {
+		l.allowance = gap
+	}
+}
+
+func (m *Method) mayTabulate() bool {
+	return m.settings.Table && len(m.model.Rows) <= maxLinks && len(m.loose) == 0 && !m.listing.tableOverflowed
+}
+
+// solveByTable may take twice the work of all tables before, so that one table cannot take over the solve.
+func (m *Method) solveByTable(patterns [][]pattern) {
+	l := &m.listing
+	before := m.lpSteps
+	x, outcome := m.tabulate(patterns, l.allowance+m.Tolerance(), before+max(m.stepLimit, 2*l.tableSteps))
+	l.tableSteps += m.lpSteps - before
+	switch {
+	case outcome == tableIsComplete:
+		l.hasTabulated = true
+		m.offer(x)
+		m.closeAllowance(tableGrowth)
+	case outcome == tableIsTooLarge:
+		l.tableOverflowed = true
+	case !l.hasTabulated:
+		l.allowance /= shrinking
+	}
+}
+
+func (m *Method) solveByMIP(patterns [][]pattern, budget int) error {
+	l := &m.listing
+	if !m.areSolved(patterns) {
+		rows := len(m.master.lhs)
+		price := 3 * stepsPerIteration(rows, m.Patterns) // with its share of the nodes
+		x, outcome, err := m.partition(patterns, l.allowance, max(100, leastIterations*rows, budget/price))
+		m.lpSteps += outcome.Work*price + setupSteps*m.Patterns
 		m.offer(x)
 		if err != nil || !outcome.Proven {
 			m.lpSteps += budget / 4 // so that a problem which fails at once still ends the turn
-			return true, err
+			return err
 		}
 	}
-	m.Bound = min(m.Bound, max(m.Value, m.proposed, m.whole.Attainable(m.best.bound-l.allowance-m.Tolerance())))
-	if l.allowance *= growth; growth != tableGrowth {
-		l.solved = patterns
-	}
-	return true, nil
+	l.solved = patterns
+	m.closeAllowance(mipGrowth)
+	return nil
+}
+
+// closeAllowance lowers the bound once the best point within the allowance has been offered.
+func (m *Method) closeAllowance(growth float64) {
+	beyond := m.whole.Attainable(m.best.bound - m.listing.allowance - m.Tolerance())
+	m.Bound = min(m.Bound, max(m.Value, m.proposed, beyond))
+	m.listing.allowance *= growth
 }
 
 // areSolved reports whether the last MIP had all of these patterns. Narrowing the root takes patterns
@@ -87,10 +131,10 @@ func (m *Method) areSolved(patterns [][]pattern) bool {
 // firstAllowance is small enough for a short list, if that can be had. The size of the bound is
 // only a guess at it, since a constant in the objective changes that.
 func (m *Method) firstAllowance() float64 {
-	const trials, shrinking, trialShare = 4, 8, 40
+	const trials, trialShare = 4, 40
 	least := m.best.bound - m.best.estimate
 	guess := max(least, firstShare*min(m.best.bound-m.Value, max(0.1*math.Abs(m.best.bound), 1e-3)))
-	for trial, allowance := 0, guess; trial < trials && allowance >= least && allowance < 1e15 && m.best.results != nil; trial++ {
+	for trial, allowance := 0, guess; trial < trials && allowance >= least && allowance < largestEntry && m.best.results != nil; trial++ {
 		if patterns, _ := m.enumerate(allowance+m.Tolerance(), patternsPerBlock/trialShare, m.stepLimit/trialShare); patterns != nil {
 			return allowance
 		}

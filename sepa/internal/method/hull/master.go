@@ -26,6 +26,9 @@ type master struct {
 	entries int
 }
 
+// largestEntry is the most that an LP can hold beside entries near one.
+const largestEntry = 1e15
+
 // share is a block's pattern with a weight.
 type share struct {
 	block   int
@@ -167,7 +170,8 @@ func (m *Method) include(b int, pat pattern) int {
 		return at
 	}
 	column := m.patternColumn(b, pat)
-	if !(math.Abs(column.Profit) < 1e15) || slices.ContainsFunc(column.Coefs, func(coef float64) bool { return !(math.Abs(coef) < 1e15) }) {
+	isOutOfRange := func(entry float64) bool { return !(math.Abs(entry) < largestEntry) }
+	if isOutOfRange(column.Profit) || slices.ContainsFunc(column.Coefs, isOutOfRange) {
 		return -1
 	}
 	ms.known[string(key)], ms.pool, ms.pending = len(ms.pool), append(ms.pool, share{b, pat, 0}), append(ms.pending, column)

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
@@ -16,6 +18,7 @@ const (
 	maxStates    = 1 << 21 // of one block's column of the table
 	maxEntries   = 1 << 24 // of the whole table
 	stepsPerCell = 6
+	stepsPerKey  = 60 // of a look into the map, which misses the cache
 )
 
 // usage is the activity of each linking row.
@@ -61,23 +64,61 @@ func (m *Method) optionsOf(b int, patterns []pattern) (options []option) {
 	return options
 }
 
+type tableOutcome int
+
+const (
+	tableIsComplete tableOutcome = iota
+	tableIsCutShort              // by the limit of work, or by the host
+	tableIsTooLarge
+)
+
 // tabulate returns the best point that falls short of the bound by at most the allowance, or nil
-// if there is none. ok is false if the table grew too large.
-func (m *Method) tabulate(patterns [][]pattern, allowance float64) (x []float64, ok bool) {
-	options, order, first := make([][]option, len(m.blocks)), []int{}, state{}
+// if there is none. It gives up once lpSteps passes the limit.
+func (m *Method) tabulate(patterns [][]pattern, allowance float64, limit int) ([]float64, tableOutcome) {
+	options := make([][]option, len(m.blocks))
 	for b := range m.blocks {
-		block := &m.blocks[b]
-		options[b], order = m.optionsOf(b, patterns[b]), append(order, slices.Repeat([]int{b}, len(block.open))...)
-		if len(options[b]) == 0 && len(block.open) > 0 {
-			return nil, true
-		}
-		for _, o := range m.optionsOf(b, block.taken) {
-			for link, use := range o.use {
-				first.use[link] += use
-			}
+		options[b] = m.optionsOf(b, patterns[b])
+		if len(options[b]) == 0 && len(m.blocks[b].open) > 0 {
+			return nil, tableIsComplete
 		}
 	}
-	// The blocks that are dearest to change come first: they multiply the states least.
+	order := m.tableOrder(options)
+	rests := restsOf(options, order)
+	states := []state{m.firstState()}
+	trails := make([][]trail, len(order))
+	entries := 0
+	for i, b := range order {
+		states, trails[i] = m.extend(states, options[b], &rests[i+1], allowance, limit)
+		entries += len(states)
+		switch {
+		case len(states) > maxStates || entries > maxEntries:
+			return nil, tableIsTooLarge
+		case m.lpSteps > limit || m.solver.Stopped():
+			return nil, tableIsCutShort
+		case len(states) == 0:
+			return nil, tableIsComplete
+		}
+	}
+	m.tableBytes = max(m.tableBytes, 16*entries)
+	shortfalls := make([]float64, len(states))
+	for i, s := range states {
+		shortfalls[i] = m.shortfall(s, &rests[len(order)])
+	}
+	at := floats.MinIdx(shortfalls)
+	var shares []share
+	for i, b := range slices.Backward(order) {
+		step := trails[i][at]
+		shares = append(shares, share{b, options[b][step.option].pattern, 1})
+		at = int(step.parent)
+	}
+	return m.pointOf(nil, shares), tableIsComplete
+}
+
+// tableOrder lists each block once for each open copy. Those that are dearest to change come first: they multiply the states least.
+func (m *Method) tableOrder(options [][]option) (order []int) {
+	for b := range m.blocks {
+		order = append(order, slices.Repeat([]int{b}, len(m.blocks[b].open))...)
+	}
 	secondLoss := func(b int) float64 {
 		if len(options[b]) < 2 {
 			return math.Inf(1)
@@ -85,25 +126,17 @@ func (m *Method) tabulate(patterns [][]pattern, allowance float64) (x []float64,
 		return options[b][1].loss
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(secondLoss(b), secondLoss(a)) })
-	rests := restsOf(options, order)
-	states, trails, entries := []state{first}, make([][]trail, len(order)), 0
-	for i, b := range order {
-		if states, trails[i] = m.extend(states, options[b], &rests[i+1], allowance); len(states) == 0 {
-			return nil, true
-		}
-		if entries += len(states); len(states) > maxStates || entries > maxEntries || m.solver.Stopped() {
-			return nil, false
+	return order
+}
+
+// firstState holds what the fixed copies use.
+func (m *Method) firstState() (first state) {
+	for b := range m.blocks {
+		for _, o := range m.optionsOf(b, m.blocks[b].taken) {
+			floats.Add(first.use[:], o.use[:])
 		}
 	}
-	m.tableBytes = max(m.tableBytes, 16*entries)
-	shortfall := func(s state) float64 { return m.shortfall(s, &rests[len(order)]) }
-	best := slices.Index(states, slices.MinFunc(states, func(a, b state) int { return cmp.Compare(shortfall(a), shortfall(b)) }))
-	var shares []share
-	for i, b := range slices.Backward(order) {
-		step := trails[i][best]
-		shares, best = append(shares, share{b, options[b][step.option].pattern, 1}), int(step.parent)
-	}
-	return m.pointOf(nil, shares), true
+	return first
 }
 
 // rest is what the blocks from some point on can add.
@@ -137,9 +170,9 @@ func (m *Method) shortfall(s state, after *rest) float64 {
 }
 
 // extend combines the states with one block's options. States whose uses agree to nine decimals count as one.
-func (m *Method) extend(states []state, options []option, after *rest, allowance float64) (next []state, trails []trail) {
+func (m *Method) extend(states []state, options []option, after *rest, allowance float64, limit int) (next []state, trails []trail) {
 	position := make(map[usage]int32, len(states))
-	for parent := 0; parent < len(states) && len(next) <= maxStates; parent++ {
+	for parent := 0; parent < len(states) && len(next) <= maxStates && m.lpSteps <= limit; parent++ {
 		for k := 0; k < len(options) && states[parent].loss+options[k].loss+after.loss <= allowance; k++ {
 			s, key := state{loss: states[parent].loss + options[k].loss}, usage{}
 			for r := range m.model.Rows {
@@ -149,6 +182,7 @@ func (m *Method) extend(states []state, options []option, after *rest, allowance
 			if m.lpSteps += stepsPerCell; m.shortfall(s, after) > allowance {
 				continue
 			}
+			m.lpSteps += stepsPerKey
 			if at, known := position[key]; !known {
 				position[key], next, trails = int32(len(next)), append(next, s), append(trails, trail{int32(parent), int32(k)})
 			} else if s.loss < next[at].loss {

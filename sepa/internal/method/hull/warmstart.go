@@ -52,38 +52,73 @@ func (m *Method) warmStart(hints []pattern, givesUp func(prices) bool) (centre p
 	return centre, append(seen[max(0, len(seen)-keptRounds):], centre.patterns()), true
 }
 
-// uniformPrices charges one price per unit on all the rows that the objective
-// pushes against. It comes down from a price that nobody pays, where pricing is fast.
+// uniformPrices charges one price per unit on all the rows that the objective pushes against. That
+// is a guess. If no price at all does better, it charges the rows that are then broken.
 func (m *Method) uniformPrices(hints []pattern) (best prices, ok bool) {
-	direction := m.pressure()
-	highest := m.largestGain()
-	if !slices.ContainsFunc(direction, func(d float64) bool { return d != 0 }) {
-		highest = 0
+	search := priceSearch{hull: m, hints: hints}
+	if search.along(m.pressure()) || search.isStopped {
+		return search.best, !search.isStopped
 	}
-	try := func(price float64) (isBetter bool) {
-		multipliers := make([]float64, len(direction))
-		for r, sign := range direction {
-			multipliers[r] = sign * price / m.master.units[r]
-		}
-		var priced prices
-		priced, ok = m.price(multipliers, hints)
-		if isBetter = ok && (best.results == nil || priced.bound < best.bound || math.IsInf(best.bound, 1)); isBetter {
-			best, hints = priced, priced.patterns()
-		}
-		return isBetter
+	unpriced, ok := m.price(make([]float64, len(m.model.Rows)), search.hints)
+	if !ok {
+		return search.best, false
 	}
+	direction := m.excess(unpriced)
+	for r, excess := range direction {
+		direction[r] = float64(cmp.Compare(excess, 0))
+	}
+	search = priceSearch{hull: m, hints: unpriced.patterns()}
+	if !search.along(direction) {
+		return unpriced, !search.isStopped
+	}
+	return search.best, !search.isStopped
+}
+
+// priceSearch looks for the least bound among multipliers that are one price times a direction.
+type priceSearch struct {
+	hull      *Method
+	hints     []pattern
+	best      prices
+	isStopped bool
+}
+
+// along comes down from a price that nobody pays, where pricing is fast. It returns false if the price vanishes.
+func (s *priceSearch) along(direction []float64) (hasPrice bool) {
+	const vanishing, finestFactor = 1e-9, 1.05
+	if !slices.ContainsFunc(direction, func(sign float64) bool { return sign != 0 }) {
+		return false
+	}
+	highest := s.hull.largestGain()
 	price := 2 * highest
-	for try(price/2) && price > 1e-9*highest {
+	for s.improvesAt(price/2, direction) {
 		price /= 2
+		if price < vanishing*highest {
+			return false
+		}
 	}
-	for factor := math.Sqrt2; ok && price > 0 && factor > 1.05; factor = math.Sqrt(factor) {
-		if try(price * factor) {
+	for factor := math.Sqrt2; !s.isStopped && factor > finestFactor; factor = math.Sqrt(factor) {
+		if s.improvesAt(price*factor, direction) {
 			price *= factor
-		} else if try(price / factor) {
+		} else if s.improvesAt(price/factor, direction) {
 			price /= factor
 		}
 	}
-	return best, ok
+	return true
+}
+
+func (s *priceSearch) improvesAt(price float64, direction []float64) bool {
+	multipliers := make([]float64, len(direction))
+	for r, sign := range direction {
+		multipliers[r] = sign * price / s.hull.master.units[r]
+	}
+	priced, ok := s.hull.price(multipliers, s.hints)
+	s.isStopped = !ok
+	hasBound := s.best.results != nil && !math.IsInf(s.best.bound, 1)
+	if !ok || hasBound && priced.bound >= s.best.bound {
+		return false
+	}
+	s.best, s.hints = priced, priced.patterns()
+	return true
 }
 
 // pressure is 1 for a row whose right side holds back most of its columns, -1 for its left side, or else 0.
@@ -132,7 +167,7 @@ func (m *Method) gainOf(b *block, it item) float64 {
 
 // largestGain is about the most that one step of any column adds to the objective.
 func (m *Method) largestGain() float64 {
-	largest := 1e-6
+	largest := 0.0
 	for b := range m.blocks {
 		block := &m.blocks[b]
 		for _, it := range block.items {
@@ -142,7 +177,7 @@ func (m *Method) largestGain() float64 {
 	for _, column := range m.loose {
 		largest = max(largest, math.Abs(m.model.Profit[column]))
 	}
-	return largest
+	return cmp.Or(largest, 1)
 }
 
 // typicalPrice is the average nonzero multiplier, per typical coefficient of its row.
