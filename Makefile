@@ -31,8 +31,9 @@ test-go: scip
 soak: soak-models fuzz
 
 soak-models: scip
-	go test -trimpath -timeout 0 ./sepa -v -run 'BreakEveryAssumption' -models $(MODELS)
-	go test -trimpath -timeout 0 ./sepa -run 'EverySpelling|BadlyScaled|EverySetting' -models $$(($(MODELS) / 20))
+	go test -trimpath -timeout 0 ./sepa -v -run 'Soak' -models $(MODELS)
+	go test -trimpath -timeout 0 ./sepa -v -run 'Soak.*/default' -models $$(($(MODELS) / 500)) -valgrind
+	go test -trimpath -timeout 0 ./sepa -run 'EverySpelling|BadlyScaled|EverySetting|AnyUnits' -models $$(($(MODELS) / 20))
 
 fuzz: scip
 	for package in $$(go list ./...); do \

@@ -203,19 +203,6 @@ func TestAFormatThatCannotHoldATermFails(t *testing.T) {
 	ok(t, s.Write(filepath.Join(t.TempDir(), "p"), "nl", false))
 }
 
-func TestThePluginsMemoryCountsTowardTheLimit(t *testing.T) {
-	t.Parallel()
-	s, _ := newSCIP(t, "limits/memory=50")
-	defer s.Free()
-	ok(t, weaponTarget(t, 6, 8).Build(s, "test"))
-	ok(t, s.Transform())
-	before := s.IsStopped()
-	if s.CountMemory(60 << 20); before || !s.IsStopped() || s.Status() != scipgo.MemoryLimit {
-		t.Errorf("status %v", s.Status())
-	}
-	s.CountMemory(0)
-}
-
 // propagationWatch fails the test if the incumbent changes while the plugin propagates. SCIP also
 // propagates as it moves between nodes, where a new incumbent frees the nodes on its way.
 type propagationWatch struct {

@@ -187,6 +187,55 @@ def fork():
     require_optimum(model)
 
 
+def small_allocation(with_plugin=True):
+    model = pyscipopt.Model()
+    model.hideOutput()
+    if with_plugin:
+        scipcc.include(model)
+    x = [model.addVar(vtype="I", ub=2) for _ in range(4)]
+    model.addCons(pyscipopt.quicksum(x) <= 4)
+    for first, second, worth in ((0, 1, 5), (2, 3, 2)):
+        model.addCons(model.addVar(ub=9, obj=-worth) <= pyscipopt.log(1 + x[first] + 2 * x[second]))
+    return model, x
+
+
+def unchecked_row():
+    model, x = small_allocation()
+    model.addCons(x[1] + x[3] <= 1, check=False)
+    model.optimize()
+    assert math.isclose(-model.getObjVal(), 5 * math.log(5) + 2 * math.log(2))
+
+
+def warm_start():
+    model, _ = small_allocation()
+    model.addSol(model.createSol())
+    for _ in range(2):
+        model.optimize()
+        assert math.isclose(-model.getObjVal(), 5 * math.log(5) + 2 * math.log(5))
+        model.freeTransform()
+
+
+def counting():
+    counts = []
+    for with_plugin in (False, True):
+        model, _ = small_allocation(with_plugin)
+        model.setParamsCountsols()
+        model.count()
+        counts.append(model.getNCountedSols())
+    assert counts[0] == counts[1] > 0, counts
+
+
+def parameters_stay_the_users():
+    name = "conflict/useboundlp"
+    model, _ = small_allocation()
+    users = model.getParam(name)
+    model.optimize()
+    assert model.getParam(name) == pyscipopt.Model(sourceModel=model, origcopy=True).getParam(name) == users
+    model.setParam(name, "c")
+    model.freeTransform()
+    assert model.getParam(name) == "c"
+
+
 def misuse():
     model = pyscipopt.Model()
     model.hideOutput()

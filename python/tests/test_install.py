@@ -53,7 +53,8 @@ def test_pip_gives_the_command(newcomer, environment, optimum):
     assert list(environment.parent.glob("lib/*/site-packages/scipcc/py.typed"))
 
 
-SCENARIOS = "solve_again threads interrupt lazy_constraints copies partial_start users_heuristic concurrent fork misuse"
+SCENARIOS = """solve_again threads interrupt lazy_constraints copies partial_start users_heuristic concurrent fork misuse
+    unchecked_row warm_start counting parameters_stay_the_users"""
 
 
 @pytest.mark.parametrize("scenario", SCENARIOS.split())

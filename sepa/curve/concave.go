@@ -69,15 +69,25 @@ func (e *Expr) hasFiniteNumbers() bool {
 }
 
 func (e *Expr) concaveOn(z interval) bool {
-	if e.shape(z).concave {
+	switch known := e.shape(z); {
+	case known.concave:
 		return true
+	case z.lo < z.hi && (known.convex || e.enclose(z).bend.lo > 0):
+		return false // however narrow the range: cuts continue the function far beyond it
 	}
 	// At an inflection on the very end of the range no piece is strictly concave. A
 	// sliver whose bend could move the function by less than a rounding error passes.
-	const negligible = 1e-14
+	const negligible, farReach = 1e-14, 1e6
 	return everywhere(z, func(piece interval) bool {
 		bend, width := e.enclose(piece).bend.hi, piece.hi-piece.lo
-		return bend <= 0 || width > 0 && bend*width*min(z.hi-z.lo, 1e6) <= negligible || bend <= negligible && width == 0
+		if width == 0 {
+			return bend <= negligible
+		}
+		lever := z.hi - z.lo // over which the change in slope acts
+		if !finite(lever) {
+			lever = farReach * (1 + piece.abs().hi)
+		}
+		return bend <= 0 || bend*width*lever <= negligible
 	})
 }
 

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa/internal/method"
 )
 
 // HandlerName is that of the plugin's constraint handler, separator and branching rule.
@@ -47,4 +48,12 @@ func (c *Clock) Stopped() bool {
 		c.scip.Interrupt()
 	}
 	return c.scip.IsStopped()
+}
+
+// UsersNodeLimits are those of the outermost solve. An inner one's own only end its steps.
+func (c *Clock) UsersNodeLimits() method.NodeLimits {
+	if c.outer != nil {
+		return c.outer.UsersNodeLimits()
+	}
+	return NodeLimits(c.scip)
 }

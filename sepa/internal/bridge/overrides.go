@@ -47,7 +47,7 @@ var overrides = []override{
 	{hasHugeRow, "separating/aggregation/freq", to("-1")},
 	{hasHugeRow, "separating/gomory/freq", to("-1")},
 	{hasHugeRow, "propagating/obbt/freq", to("-1")},
-	// SoPlex's presolver keeps a copy of the row for each term's column that it removes. TestALongSumKeepsToTheMemoryLimit.
+	// SoPlex's presolver keeps a copy of the row for each term's column that it removes. TestALongSumIsKeptFromTheLPsPresolver.
 	{hasLongSum, "lp/presolving", to("FALSE")},
 	// The dual simplex passes the cutoff on bases that only look dual feasible. TestAWideVariableBesideTheTermsDoesNotCutOffTheOptimum.
 	{isIllConditioned, "lp/disablecutoff", to("1")},

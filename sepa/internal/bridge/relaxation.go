@@ -132,9 +132,30 @@ func AddCuts(s *scipgo.SCIP, vars []scipgo.Var, found []cuts.Cut, name string) (
 // Propagate tightens SCIP's bounds at the node, and counts the changes. Unless forced, SCIP skips the
 // small ones. Cutoff means that no point of the box satisfies the terms.
 func (p *Problem) Propagate(force bool) (result scipgo.Result, changes int, err error) {
-	m, s := p.Model, p.scip
+	return p.propagateFrom(p.nodeBox(), force)
+}
+
+// PropagateAfresh forgets the node's bounds on the plugin's own columns, which hold only within SCIP's tolerance.
+// Where the node fixes the terms' variables, it then finds their exact values, however steep a function around them is.
+func (p *Problem) PropagateAfresh() (scipgo.Result, error) {
+	m, box := p.Model, p.nodeBox()
+	for column := range int32(m.Columns()) {
+		if !m.IsGiven(column) {
+			box.Lower[column], box.Upper[column] = math.Inf(-1), math.Inf(1)
+		}
+	}
+	result, _, err := p.propagateFrom(box, true)
+	return result, err
+}
+
+func (p *Problem) nodeBox() lifting.Box {
 	p.ReadBounds()
-	box := lifting.Box{Lower: slices.Clone(m.Node.Lower), Upper: slices.Clone(m.Node.Upper), Continuous: m.Continuous}
+	node := p.Model.Node
+	return lifting.Box{Lower: slices.Clone(node.Lower), Upper: slices.Clone(node.Upper), Continuous: p.Model.Continuous}
+}
+
+func (p *Problem) propagateFrom(box lifting.Box, force bool) (result scipgo.Result, changes int, err error) {
+	m, s := p.Model, p.scip
 	if !reduce.Propagate(m, box, s.Feastol()) {
 		return scipgo.Cutoff, 0, nil
 	}

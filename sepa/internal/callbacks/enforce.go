@@ -199,6 +199,9 @@ func (e *enforcer) branch() (scipgo.Result, error) {
 	case v.IsTolerable:
 		return scipgo.Feasible, nil // by SCIP's own standard
 	}
+	if result, err := e.picture.problem.PropagateAfresh(); err != nil || result != scipgo.DidNotFind {
+		return result, err
+	}
 	s.Logf("scipcc: stopping, because the LP is not exact enough to decide a node; the bounds are valid")
 	s.Interrupt()
 	return scipgo.Branched, s.KeepOpen()

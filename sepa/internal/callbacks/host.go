@@ -17,7 +17,7 @@ type host struct {
 func (h host) Value() float64                   { return bridge.Value(h.plugin.scip) }
 func (h host) Bound() float64                   { return -h.plugin.scip.LowerBound() }
 func (h host) Work() int                        { return h.plugin.ownWork() }
-func (h host) NodeLimits() method.NodeLimits    { return bridge.NodeLimits(h.plugin.scip) }
+func (h host) NodeLimits() method.NodeLimits    { return h.plugin.guest.Clock.UsersNodeLimits() }
 func (h host) Submit(x []float64) (bool, error) { return h.picture.problem.Submit(x) }
 
 func (h host) Points() (incumbent, guide []float64, err error) {

@@ -125,10 +125,29 @@ func (m *Model) isOnlyContinuous(column int32, row linear.Row) bool {
 // findDefined adds the columns that the terms' stand-ins have replaced.
 func (m *Model) findDefined(plan *completion, spent []bool) {
 	for column := range int32(m.Columns()) {
-		if d, ok := m.definitions.used[column]; ok && !spent[d.row] && !m.isBoundedByTerm(column) {
-			plan.followers[column], spent[d.row] = &follower{[]int32{d.row}, d.side}, true
+		d, ok := m.definitions.used[column]
+		if !ok || spent[d.row] || m.isBoundedByTerm(column) {
+			continue
+		}
+		spent[d.row] = true
+		plan.followers[column] = &follower{rows: []int32{d.row}}
+		if !m.competes(column) {
+			plan.followers[column].direction = d.side
 		}
 	}
+}
+
+// competes reports that a column shares a row with another defined one, as under sum y <= k. They cannot all be pushed to their bounds.
+func (m *Model) competes(column int32) bool {
+	own := m.definitions.used[column].row
+	isRival := func(other int32) bool {
+		_, isDefined := m.definitions.used[other]
+		return isDefined && other != column && m.Continuous[other]
+	}
+	rows, _ := m.InRows().Of(column)
+	return slices.ContainsFunc(rows, func(r int32) bool {
+		return r != own && m.IsGivenRow(r) && slices.ContainsFunc(m.Rows[r].Index, isRival)
+	})
 }
 
 // isBoundedByTerm reports whether one of the solver's columns is in a constraint's sum, and not fixed by an equation.

@@ -9,6 +9,8 @@ const (
 	Tight = 1e-10
 	// Gap is the difference below which two objective values count as equal.
 	Gap = 1e-9
+	// LPGap is the difference below which the solver's LP cannot tell two objective values apart.
+	LPGap = 1e-7
 	// RoundOff covers the difference between two orders of evaluating one expression.
 	RoundOff = 1e-13
 	// SumNoise covers the error of one sum, relative to the sizes of its summands.

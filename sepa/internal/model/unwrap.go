@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
 
@@ -11,13 +13,13 @@ import (
 // other terms. It returns a model that maximises the form or its negative, and what a bound on that says of the objective.
 // The logarithms of factors lose their floors, so the points at which a factor is zero are left out.
 func (m *Model) Unwrap() (inner *Model, bound func(float64) float64, ok bool) {
-	column := int32(slices.IndexFunc(m.Profit, func(profit float64) bool { return profit != 0 }))
-	if column < 0 || m.TermOf(column) < 0 || slices.ContainsFunc(m.Profit[column+1:], func(profit float64) bool { return profit != 0 }) {
+	outer, ok := m.onlyTermOfObjective()
+	if !ok {
 		return nil, nil, false
 	}
-	outer := m.Terms[m.TermOf(column)]
 	rises, falls := outer.Curve.Runs(m.Range(outer.Form))
-	if sum, _, ok := m.Feeds(outer); !ok || sum != TheObjective || rises == falls || !slices.ContainsFunc(outer.Form.Index, m.isDownstream) {
+	sum, _, feeds := m.Feeds(outer)
+	if !feeds || sum != TheObjective || rises == falls || !slices.ContainsFunc(outer.Form.Index, m.isDownstream) {
 		return nil, nil, false
 	}
 	for _, t := range m.Terms {
@@ -25,30 +27,60 @@ func (m *Model) Unwrap() (inner *Model, bound func(float64) float64, ok bool) {
 			return nil, nil, false // another product, whose zeros may be of use
 		}
 	}
-	direction := map[bool]float64{true: 1, false: -1}[rises]
-	inner = &Model{Box: m.Box, Profit: make([]float64, m.Columns()), Rows: m.Rows, origins: m.origins, rowOrigins: m.rowOrigins}
+	// The solver's tolerances are absolute below 1, so a small form is magnified.
+	factor := 1 / min(1, floats.Norm(outer.Form.Coefs, math.Inf(1)))
+	if falls {
+		factor = -factor
+	}
+	bound = func(inner float64) float64 { return m.safeBoundThrough(outer, factor, inner) }
+	return m.without(outer, factor), bound, true
+}
+
+func (m *Model) onlyTermOfObjective() (Term, bool) {
+	counts := func(profit float64) bool { return profit != 0 }
+	column := int32(slices.IndexFunc(m.Profit, counts))
+	if column < 0 || m.TermOf(column) < 0 || slices.ContainsFunc(m.Profit[column+1:], counts) {
+		return Term{}, false
+	}
+	return m.Terms[m.TermOf(column)], true
+}
+
+// without is the model that maximises factor times the outer term's form.
+func (m *Model) without(outer Term, factor float64) *Model {
+	inner := &Model{Box: m.Box, Profit: make([]float64, m.Columns()), Rows: m.Rows, origins: m.origins, rowOrigins: m.rowOrigins}
 	inner.Lower = slices.Clone(m.Lower)
 	for k, column := range outer.Form.Index {
-		inner.Profit[column] = direction * outer.Form.Coefs[k]
+		inner.Profit[column] = factor * outer.Form.Coefs[k]
 	}
 	for _, t := range m.Terms {
 		if t.Curve.Floor() != 0 {
 			inner.Lower[t.W] = math.Inf(-1)
 		}
-		if t.Curve = t.Curve.Floored(0); t.W != outer.W {
+		t.Curve = t.Curve.Floored(0)
+		if t.W != outer.W {
 			inner.Terms = append(inner.Terms, t)
 		}
 	}
-	return inner, func(bound float64) float64 { return m.boundThrough(outer, direction, bound) }, true
+	return inner
 }
 
-func (m *Model) boundThrough(outer Term, direction, inner float64) float64 {
+// safeBoundThrough allows for the inner solve's tolerance where the outer function magnifies it, as a root does near zero.
+func (m *Model) safeBoundThrough(outer Term, factor, inner float64) float64 {
+	plain := m.boundThrough(outer, factor, inner)
+	padded := m.boundThrough(outer, factor, inner+Slack(LPGap, inner))
+	if padded-plain > Slack(Fractional, plain) {
+		return padded
+	}
+	return plain
+}
+
+func (m *Model) boundThrough(outer Term, factor, inner float64) float64 {
 	lo, hi := m.Range(outer.Form)
-	reach := max(lo, min(hi, outer.Form.Constant+direction*inner))
+	reach := max(lo, min(hi, outer.Form.Constant+inner/factor))
 	switch {
 	case math.IsNaN(reach):
 		return math.Inf(1)
-	case direction > 0: // the points that the inner model leaves out lie at the low end
+	case factor > 0: // the points that the inner model leaves out lie at the low end
 		hi = max(reach, m.zeroLevel(outer.Form))
 	default:
 		lo = reach

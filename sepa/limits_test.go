@@ -1,0 +1,250 @@
+package sepa_test
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa"
+)
+
+// coverage chooses some sites to cover as many points. outer is applied to the total.
+func coverage(sites int, chosen float64, outer func(expr) expr) *problem {
+	rng := rand.New(rand.NewPCG(1, 31))
+	var covered []expr
+	for range sites {
+		reach := make([]float64, sites)
+		for site := range reach {
+			reach[site] = 2 * rng.Float64() * rng.Float64() * rng.Float64() * rng.Float64()
+		}
+		covered = append(covered, saturating(affine(reach, 1, 0)))
+	}
+	return &problem{
+		maximize:  true,
+		variables: append(integers(1, make([]float64, sites)...), variable{lower: -inf, upper: inf, objective: 1}),
+		relations: []relation{
+			{lhs: -inf, rhs: chosen, linear: slices.Repeat([]float64{1}, sites)},
+			{rhs: inf, linear: unit(sites, -1), nonlinear: new(outer(add(covered...)))},
+		},
+	}
+}
+
+// bestTwo lets each customer use two of the open sites. Its shares stand inside the terms.
+func bestTwo(sites, customers int, opened float64, hasWholeShares bool) *problem {
+	rng := rand.New(rand.NewPCG(1, 32))
+	p := &problem{maximize: true, variables: integers(1, make([]float64, sites)...)}
+	p.relations = []relation{{lhs: -inf, rhs: opened, linear: slices.Repeat([]float64{1}, sites)}}
+	for range customers {
+		two := relation{lhs: -inf, rhs: 2}
+		var appeal []expr
+		for site := range sites {
+			y := len(p.variables)
+			p.variables = append(p.variables, variable{upper: 1, integer: hasWholeShares})
+			p.relations = append(p.relations, relation{lhs: -inf, linear: with(unit(y, 1), site, -1)})
+			two.linear = with(two.linear, y, 1)
+			appeal = append(appeal, times(rng.Float64()*rng.Float64()*rng.Float64(), col(y)))
+		}
+		p.relations = append(p.relations, two, relation{rhs: inf, linear: unit(len(p.variables), -1), nonlinear: new(saturating(add(appeal...)))})
+		p.variables = append(p.variables, variable{upper: 1, objective: 1})
+	}
+	return p
+}
+
+// methodCase is a model on which one method needs more than a few nodes.
+type methodCase struct {
+	method, cip string
+	options     []string
+}
+
+func forEachMethod(t *testing.T, run func(t *testing.T, c methodCase, unlimited outcome)) {
+	t.Helper()
+	for _, c := range []methodCase{
+		{method: "concavetree", cip: coverage(60, 10, func(total expr) expr { return total }).cip()},
+		{method: "concaveinner", cip: coverage(60, 10, func(total expr) expr { return pow(total, 0.5) }).cip()},
+		{method: "concaveprojection", cip: bestTwo(30, 50, 5, true).cip()},
+		{"concavehull", allocation(40, 20, utilities["log"], true, 2).cip(), []string{"relaxing/concavehull/list=FALSE"}},
+	} {
+		t.Run(c.method, func(t *testing.T) {
+			t.Parallel()
+			unlimited := solveText(t, c.cip, c.options...)
+			if unlimited.solver() != c.method || unlimited.Methods[c.method].Time <= 0 {
+				t.Fatalf("solved by %s, with %+v", unlimited.solver(), unlimited.Methods)
+			}
+			run(t, c, unlimited)
+		})
+	}
+}
+
+func mostNodes(o outcome) (most int) {
+	for _, m := range o.Methods {
+		most = max(most, m.Nodes)
+	}
+	return most
+}
+
+func TestEveryMethodKeepsToTheNodeLimitAndResumes(t *testing.T) {
+	t.Parallel()
+	const limit = 3
+	forEachMethod(t, func(t *testing.T, c methodCase, unlimited outcome) {
+		s, _ := newSCIP(t, append(c.options, fmt.Sprint("limits/totalnodes=", limit))...)
+		defer s.Free()
+		read(t, s, c.cip, "cip")
+		ok(t, s.Solve(context.Background()))
+		stopped := outcome{Progress: s.Progress(), Course: sepa.CourseOf(s)}
+		if mostNodes(unlimited) <= limit || mostNodes(stopped) > limit {
+			t.Errorf("%+v under the limit, and %+v without", stopped.Course, unlimited.Course)
+		}
+		if stopped.Dual < unlimited.Primal-1e-6 || stopped.Primal > unlimited.Primal+1e-6 {
+			t.Errorf("the bounds %v and %v miss the optimum %v", stopped.Primal, stopped.Dual, unlimited.Primal)
+		}
+		ok(t, s.SetParam("limits/totalnodes", "-1"))
+		ok(t, s.Solve(context.Background()))
+		requireNear(t, outcome{Progress: s.Progress(), status: s.Status()}, unlimited.Primal)
+	})
+}
+
+func TestEveryMethodStopsAtAGap(t *testing.T) {
+	t.Parallel()
+	forEachMethod(t, func(t *testing.T, c methodCase, unlimited outcome) {
+		for _, limit := range []string{"limits/gap=0.2", fmt.Sprint("limits/absgap=", 0.2*unlimited.Primal)} {
+			o := solveText(t, c.cip, append(c.options, limit)...)
+			if o.status != scipgo.GapLimit || mostNodes(o) >= mostNodes(unlimited) || o.Dual < unlimited.Primal-1e-6 {
+				t.Errorf("%s: %v at the bound %v, with %+v against %+v", limit, o.status, o.Dual, o.Methods, unlimited.Methods)
+			}
+		}
+	})
+}
+
+func TestEveryMethodUsesAnObjectiveLimit(t *testing.T) {
+	t.Parallel()
+	forEachMethod(t, func(t *testing.T, c methodCase, unlimited outcome) {
+		solveAbove := func(share float64) outcome {
+			return solveWith(t, func(s *scipgo.SCIP) {
+				read(t, s, c.cip, "cip")
+				ok(t, s.SetObjectiveLimit(share*unlimited.Primal))
+			}, c.options...)
+		}
+		requireNear(t, solveAbove(0.999), unlimited.Primal)
+		if o := solveAbove(1.2); o.status != scipgo.Infeasible || mostNodes(o) >= mostNodes(unlimited) {
+			t.Errorf("%v, with %+v against %+v", o.status, o.Methods, unlimited.Methods)
+		}
+	})
+}
+
+func TestALimitDuringRecognitionDoesNotTurnThePluginOff(t *testing.T) {
+	t.Parallel()
+	forEachMethod(t, func(t *testing.T, c methodCase, unlimited outcome) {
+		s, _ := newSCIP(t, append(c.options, "limits/time=0")...)
+		defer s.Free()
+		read(t, s, c.cip, "cip")
+		ok(t, s.Solve(context.Background()))
+		first := s.Status()
+		ok(t, s.SetParam("limits/time", "60"))
+		ok(t, s.Solve(context.Background()))
+		resumed := outcome{Progress: s.Progress(), Course: sepa.CourseOf(s), status: s.Status()}
+		if first != scipgo.TimeLimit || resumed.solver() != c.method {
+			t.Errorf("%v, and then solved by %s", first, resumed.solver())
+		}
+		requireNear(t, resumed, unlimited.Primal)
+	})
+}
+
+func TestThePluginsMemoryCountsTowardTheLimit(t *testing.T) {
+	t.Parallel()
+	const limit = 60 // in MB
+	s, _ := newSCIP(t, fmt.Sprint("limits/memory=", limit))
+	defer s.Free()
+	ok(t, utility(t, 1000, 400, 1).Build(s, "test"))
+	ok(t, s.Solve(context.Background()))
+	if ownUse := s.MemoryUsed() >> 20; s.Status() != scipgo.MemoryLimit || ownUse > limit/2 {
+		t.Errorf("%v, with %d MB of SCIP's own", s.Status(), ownUse)
+	}
+}
+
+// lpWatch notes a parameter's value while the LP is in use.
+type lpWatch struct {
+	scip      *scipgo.SCIP
+	parameter string
+	seen      *string
+}
+
+func (w lpWatch) Separate(bool) (scipgo.Result, error) {
+	*w.seen = w.scip.ParamText(w.parameter)
+	w.scip.Interrupt()
+	return scipgo.DidNotRun, nil
+}
+
+// The presolver's memory is outside SCIP's count, and grows with the square of the terms.
+func TestALongSumIsKeptFromTheLPsPresolver(t *testing.T) {
+	t.Parallel()
+	for terms, want := range map[int]string{100: "TRUE", 3100: "FALSE"} {
+		gains, _ := separateGains(terms, 2, func(i int, x expr) expr { return call("log", plus(x, float64(1+i))) })
+		p := &problem{maximize: true, variables: append(integers(3, make([]float64, terms)...), variable{lower: -inf, upper: inf, objective: 1})}
+		p.relations = []relation{
+			{lhs: -inf, rhs: 50, linear: slices.Repeat([]float64{1}, terms)},
+			{rhs: inf, linear: unit(terms, -1), nonlinear: new(add(gains...))},
+		}
+		s, _ := newSCIP(t, bare...)
+		watch := lpWatch{s, "lp/presolving", new(string)}
+		ok(t, s.IncludeSeparator(scipgo.Plugin{Name: "watch", Priority: 1e6, Frequency: 1}, watch))
+		read(t, s, p.cip(), "cip")
+		ok(t, s.Solve(context.Background()))
+		if *watch.seen != want {
+			t.Errorf("with %d terms: %q", terms, *watch.seen)
+		}
+		ok(t, s.Free())
+	}
+}
+
+func TestAGoFunctionIsCalledOnlyWithinItsRange(t *testing.T) {
+	t.Parallel()
+	table := []float64{0, 4, 7, 9, 10, 10.5, 10.7}
+	interpolate := func(z float64) float64 {
+		if z < 0 || z > 6 {
+			t.Errorf("called at %v", z)
+			return 0
+		}
+		i := min(int(z), 5)
+		return table[i] + (z-float64(i))*(table[i+1]-table[i])
+	}
+	s, plugin := newSCIP(t, bare...)
+	defer s.Free()
+	ok(t, s.CreateProblem("test", true))
+	z := scipgo.Linear{Coefs: []float64{1, 3}}
+	z.Vars = append(z.Vars, must(s.AddVar("x", scipgo.Integer, 0, 2, -1.4)), must(s.AddVar("y", scipgo.Integer, 0, 3, -2)))
+	ok(t, plugin.AddTerm("table", must(s.AddVar("w", scipgo.Continuous, -inf, inf, 1)), lifting.FuncOf(interpolate), z, 0, 6))
+	ok(t, s.Solve(context.Background()))
+	outcome{Progress: s.Progress(), status: s.Status()}.require(t, 9-2)
+}
+
+func TestContinuousSharesKeepTheirRowInAProjection(t *testing.T) {
+	t.Parallel()
+	whole := solveText(t, bestTwo(12, 10, 3, true).cip(), "constraints/concave/project=FALSE")
+	solveText(t, bestTwo(12, 10, 3, false).cip()).requireBy(t, "concaveprojection", whole.Primal)
+}
+
+func TestAnEarlyMethodRunsAtTheRootAheadOfPresolving(t *testing.T) {
+	t.Parallel()
+	s, _ := newSCIP(t)
+	defer s.Free()
+	p := allocation(30, 40, utilities["exp"], false, 1)
+	read(t, s, p.cip(), "cip")
+	names := []string{"presolving/abortfac", "presolving/maxrounds", "misc/allowstrongdualreds", "conflict/useboundlp"}
+	before := make([]string, len(names))
+	for i, name := range names {
+		before[i] = s.ParamText(name)
+	}
+	ok(t, s.Solve(context.Background()))
+	if o := (outcome{Course: sepa.CourseOf(s)}); o.solver() != "concavehull" || s.Progress().Runs != 1 || s.LPIterations() > 0 {
+		t.Errorf("solved by %s in run %d, after %d iterations", o.solver(), s.Progress().Runs, s.LPIterations())
+	}
+	for i, name := range names {
+		if after := s.ParamText(name); after != before[i] {
+			t.Errorf("%s was %s, and is left at %s", name, before[i], after)
+		}
+	}
+}
