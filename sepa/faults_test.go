@@ -107,6 +107,7 @@ func TestAWideVariableBesideTheTermsDoesNotCutOffTheOptimum(t *testing.T) {
 
 func TestModelsAtTheEdgeOfSCIPsTolerancesKeepTheirOptima(t *testing.T) {
 	t.Parallel()
+	const permuted = "randomization/permutationseed=3 randomization/permutevars=TRUE randomization/lpseed=3"
 	for name, c := range map[string]struct {
 		optimum float64
 		options string
@@ -119,7 +120,7 @@ func TestModelsAtTheEdgeOfSCIPsTolerancesKeepTheirOptima(t *testing.T) {
 		"cut-repeats-bound":       {4119346.11033, "separating/concave/knapsack=TRUE separating/concave/tworow=TRUE separating/concave/liftedtangents=FALSE"},
 		"large-numbers-cancel":    {260275955.294, "constraints/concave/propfreq=-1"},
 		"small-objective":         {0.000461828281568, "constraints/concave/repair=FALSE"},
-		"huge-row":                {5.68656261701, "presolving/maxrounds=0 misc/usesymmetry=0 combination"},
+		"huge-row":                {5.68656261701, "presolving/maxrounds=0 misc/usesymmetry=0 combination " + permuted},
 		"wide-dual-proof":         {-1.76254728334, "heuristics/concavesearch/freq=-1 constraints/concave/repair=FALSE constraints/concave/propfreq=-1"},
 		"tight-leaf":              {1742038.03957, "presolving/maxrounds=0 misc/usesymmetry=0 separating/maxroundsroot=0 misc/allowweakdualreds=FALSE heuristics/concavesearch/freq=-1"},
 		"kept-product-without-lp": {-992.070736244, "lp/solvefreq=0 heuristics/alns/freq=-1 relaxing/concavehull/freq=-1 separating/concave/freq=-1"},

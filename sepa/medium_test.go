@@ -337,7 +337,7 @@ func (m *medium) drawCustomers() {
 	most := m.drawSites(count, 1, among(m.rng, 0, 0.05))
 	sites, limit, isBinary := slices.Clone(m.variables), m.between(1, 2), m.chance(0.5)
 	var appeals [][]float64
-	for range m.between(12, 20) {
+	for range m.between(20, 36) {
 		appeal := make([]float64, count)
 		var form, own []float64
 		for _, site := range m.rng.Perm(count)[:m.between(6, 12)] {

@@ -10,7 +10,6 @@ import (
 // Situation is what decides which of SCIP's parameters have to change.
 type Situation struct {
 	HasTerms         bool // in the plugin's constraints, or in SCIP's that it cuts on
-	HasHugeRow       bool
 	HasLongSum       bool
 	IsIllConditioned bool
 	// EndsRound asks SCIP to skip the slower timings of this round of presolving, and EndsPresolving all further rounds.
@@ -43,16 +42,10 @@ var overrides = []override{
 	// Such a restart keeps the fixed variables, and then the nonlinear handler's rows and the LP's cutoff can be wrong.
 	// TestASolveWithoutPresolvingKeepsItsOptimumWhereSCIPWouldRestart.
 	{lacksPresolving, "presolving/maxrestarts", to("0")},
-	// These take the tiny weight of a huge row's slack for zero. TestModelsAtTheEdgeOfSCIPsTolerancesKeepTheirOptima/huge-row.
-	{hasHugeRow, "separating/aggregation/freq", to("-1")},
-	{hasHugeRow, "separating/gomory/freq", to("-1")},
-	{hasHugeRow, "propagating/obbt/freq", to("-1")},
 	// SoPlex's presolver keeps a copy of the row for each term's column that it removes. TestALongSumIsKeptFromTheLPsPresolver.
 	{hasLongSum, "lp/presolving", to("FALSE")},
-	// The dual simplex passes the cutoff on bases that only look dual feasible. TestAWideVariableBesideTheTermsDoesNotCutOffTheOptimum.
+	// The dual simplex passes the cutoff on bases that only look dual feasible. TestModelsAtTheEdgeOfSCIPsTolerancesKeepTheirOptima/huge-row.
 	{isIllConditioned, "lp/disablecutoff", to("1")},
-	// A dual proof drops coefficients that matter. TestModelsAtTheEdgeOfSCIPsTolerancesKeepTheirOptima/wide-dual-proof.
-	{isIllConditioned, "conflict/useinflp", WithoutDualProofs},
 	// SCIP has no call that ends presolving. A round with any change at all ends early under the first of these, and the
 	// last keeps symmetry detection for the restart. TestAnEarlyMethodRunsAtTheRootAheadOfPresolving.
 	{endsRound, "presolving/abortfac", to("0")},
@@ -61,7 +54,6 @@ var overrides = []override{
 }
 
 func hasTerms(_ *scipgo.SCIP, now Situation) bool         { return now.HasTerms }
-func hasHugeRow(_ *scipgo.SCIP, now Situation) bool       { return now.HasHugeRow }
 func hasLongSum(_ *scipgo.SCIP, now Situation) bool       { return now.HasLongSum }
 func isIllConditioned(_ *scipgo.SCIP, now Situation) bool { return now.IsIllConditioned }
 func endsRound(_ *scipgo.SCIP, now Situation) bool        { return now.EndsRound }

@@ -91,7 +91,6 @@ func (p *Plugin) enterLP(pic *picture) (scipgo.Result, error) {
 	usual := p.scip.RealParam(paramDualTolerance)
 	conditioning := reduce.ConditioningOf(pic.model, p.scip.Feastol(), usual)
 	p.run.situation.IsIllConditioned = conditioning.IsIll
-	p.run.situation.HasHugeRow = conditioning.HasHugeRow
 	p.run.situation.HasLongSum = conditioning.HasLongSum
 	if conditioning.DualTolerance < usual {
 		p.run.dualTolerance = conditioning.DualTolerance

@@ -3,10 +3,6 @@ package model
 import (
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
 
 // Objective is the value at x.
@@ -75,14 +71,4 @@ func (m *Model) HasWholeObjective() bool {
 		}
 	}
 	return true
-}
-
-// WithObjectiveScaled is the same model, with its objective multiplied by a positive factor.
-func (m *Model) WithObjectiveScaled(factor float64) *Model {
-	scaled := *m
-	scaled.scratch = linear.Scratch{}
-	scaled.Profit = floats.ScaleTo(make([]float64, m.Columns()), factor, m.Profit)
-	scaled.Constant *= factor
-	scaled.Offset *= factor
-	return &scaled
 }

@@ -17,8 +17,6 @@ type Conditioning struct {
 	DualTolerance float64
 	// IsIll says that even so the duals cannot be trusted.
 	IsIll bool
-	// HasHugeRow says that some row of integer columns has coefficients beyond 1e8.
-	HasHugeRow bool
 	// HasLongSum says that some row adds up thousands of terms.
 	HasLongSum bool
 }
@@ -34,7 +32,6 @@ func ConditioningOf(m *model.Model, feastol, dualTolerance float64) Conditioning
 	c := Conditioning{
 		DualTolerance: dualTolerance,
 		IsIll:         wanted <= model.FinestDual || leastPrice(m, 1) < dualTolerance,
-		HasHugeRow:    len(m.Terms) > 0 && slices.ContainsFunc(m.Rows, func(row linear.Row) bool { return isHuge(m, row) }),
 		HasLongSum:    slices.ContainsFunc(m.Rows, func(row linear.Row) bool { return isLongSum(m, row) }),
 	}
 	if wanted <= dualTolerance/2 {
@@ -52,12 +49,6 @@ func isLongSum(m *model.Model, row linear.Row) bool {
 		}
 	}
 	return terms > manyTerms
-}
-
-func isHuge(m *model.Model, row linear.Row) bool {
-	const huge = 1e8
-	isContinuous := func(column int32) bool { return m.Continuous[column] }
-	return floats.Norm(row.Coefs, math.Inf(1)) > huge && !slices.ContainsFunc(row.Index, isContinuous)
 }
 
 // widestRange is over the columns of the terms, those that an equation ties to them, and those with tiny costs.

@@ -1,9 +1,6 @@
 package hull
 
 import (
-	"math"
-
-	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
@@ -69,18 +66,5 @@ func Start(folded *model.Model, solver Solver, settings Settings) (method.Method
 	if err != nil {
 		return nil, err
 	}
-	scale := scaleFor(m.largestGain())
-	if scale != 1 {
-		m, err = New(folded.WithObjectiveScaled(scale), solver, settings)
-	}
-	return &stepper{hull: m, scale: scale}, err
-}
-
-// scaleFor is the power of two that brings the objective's steps near 1, if they are too far from it for an LP.
-func scaleFor(largestGain float64) float64 {
-	const smallest, largest = 1e-3, 1e7
-	if smallest <= largestGain && largestGain <= largest || !linear.Finite(largestGain) {
-		return 1
-	}
-	return math.Exp2(-math.Round(math.Log2(largestGain)))
+	return &stepper{hull: m}, nil
 }

@@ -16,7 +16,6 @@ import (
 // to close the gap has had the least work.
 type stepper struct {
 	hull      *Method
-	scale     float64 // of its objective, against the turn's
 	rootSteps int
 	rootValue float64 // for which the root was last narrowed
 	rootWork  int
@@ -42,8 +41,8 @@ func (s *stepper) Close() error { return s.hull.closeLP() }
 
 func (s *stepper) Step(turn method.Turn) (findings method.Findings, err error) {
 	m := s.hull
-	m.Value = max(m.Value, s.scale*turn.Value)
-	m.propose = func(x []float64) float64 { return s.scale * turn.Propose(x) }
+	m.Value = max(m.Value, turn.Value)
+	m.propose = turn.Propose
 	m.tree.nodeLimit = m.tree.nodes + turn.Nodes
 	work, nodes := m.work(), m.tree.nodes
 	hasRoot := s.rootSteps > 0 && (!m.tree.atRoot.isUnfinished || s.rootSteps >= maxRootSteps)
@@ -52,7 +51,7 @@ func (s *stepper) Step(turn method.Turn) (findings method.Findings, err error) {
 	} else {
 		findings, err = s.stepOnRoot(turn)
 	}
-	findings.Bound = m.Bound / s.scale
+	findings.Bound = m.Bound
 	findings.Work = m.work() - work
 	findings.Nodes = m.tree.nodes - nodes
 	findings.Bytes = m.bytes()
@@ -188,7 +187,7 @@ func (s *stepper) dive() (canGoOn bool, err error) {
 }
 
 func (s *stepper) Fixings(value float64) []Fixing {
-	return s.hull.fixingsAbove(s.scale*value, s.hull.stepLimit/4)
+	return s.hull.fixingsAbove(value, s.hull.stepLimit/4)
 }
 
 func (s *stepper) Cuts() (cuts []linear.Form) {
