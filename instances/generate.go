@@ -39,7 +39,8 @@ func WeaponTarget(weapons, targets int, rho float64, seed uint64) (*readers.Weap
 		for j := range kill {
 			kill[j] = random.Rounded(draw.Uniform(0, 1))
 		}
-		d.Available, d.Kill = append(d.Available, available), append(d.Kill, kill)
+		d.Available = append(d.Available, available)
+		d.Kill = append(d.Kill, kill)
 	}
 	return d, nil
 }
@@ -62,15 +63,20 @@ func Utility(options, scenarios int, riskTolerance, deviation float64, seed uint
 	}
 	var logFactors []float64
 	for range scenarios {
-		d.Probability, logFactors = append(d.Probability, 1/float64(scenarios)), append(logFactors, draw.Normal(0.05, deviation))
+		logFactors = append(logFactors, draw.Normal(0.05, deviation))
+		d.Probability = append(d.Probability, 1/float64(scenarios))
 	}
 	for range options {
-		cost, price, alpha, beta := draw.Uniform(0.1, 0.15), draw.Uniform(0, 0.2), draw.Uniform(0.05, 0.1), draw.Uniform(0, 1)
+		cost := draw.Uniform(0.1, 0.15)
+		price := draw.Uniform(0, 0.2)
+		alpha := draw.Uniform(0.05, 0.1)
+		beta := draw.Uniform(0, 1)
 		payoffs := make([]float64, scenarios)
 		for j, logFactor := range logFactors {
 			payoffs[j] = random.Rounded(price * math.Exp(alpha+beta*logFactor+draw.Normal(0, deviation)))
 		}
-		d.Cost, d.Payoff = append(d.Cost, random.Rounded(cost)), append(d.Payoff, payoffs)
+		d.Cost = append(d.Cost, random.Rounded(cost))
+		d.Payoff = append(d.Payoff, payoffs)
 	}
 	return d, nil
 }

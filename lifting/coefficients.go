@@ -133,7 +133,10 @@ func (s *Separator) liftSide(out *assembly, fr *frame, items *side, sign float64
 		}
 	}
 	// This is assembly.set with its sums in registers.
-	index, given, x, coef := s.term.Index, s.term.Coef, s.point.x, out.coef
+	index := s.term.Index
+	given := s.term.Coef
+	x := s.point.x
+	coef := out.coef
 	var sum, magnitude float64
 	for i, position := range items.position {
 		value := lifted[i] * sign

@@ -67,7 +67,8 @@ func (fr *frame) evaluate(d float64, w window) (value, noise float64) {
 	d += w.shift
 	t := w.lo
 	if w.lo < w.hi {
-		if t = -math.Floor(d/fr.size) - 1; t < w.lo { // Lemma 3.1
+		t = -math.Floor(d/fr.size) - 1
+		if t < w.lo { // Lemma 3.1
 			t = w.lo
 		} else if t > w.hi {
 			t = w.hi

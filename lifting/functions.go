@@ -32,7 +32,8 @@ func (set *Set) Lifting(seed Seed) (*Lifting, error) {
 			l.seed = i
 		}
 	}
-	if l.frame, _ = l.engine.seedFrame(l.seed); !finite(l.frame.rho) {
+	l.frame, _ = l.engine.seedFrame(l.seed)
+	if !finite(l.frame.rho) {
 		return nil, ErrNotFinite
 	}
 	return l, nil

@@ -37,7 +37,8 @@ func newNormalCase(f func(float64) float64, a, mu []float64, seed Seed) normalCa
 
 func randomNormalData(rng *rand.Rand, maxUpper int) (a, mu []float64, seed Seed) {
 	for range 2 + rng.IntN(4) {
-		a, mu = append(a, float64(1+rng.IntN(12))/4), append(mu, float64(1+rng.IntN(maxUpper)))
+		a = append(a, float64(1+rng.IntN(12))/4)
+		mu = append(mu, float64(1+rng.IntN(maxUpper)))
 	}
 	return a, mu, randomSeed(rng, must(NewNormalSet(Exp{}, a, mu)))
 }
@@ -95,7 +96,8 @@ func TestEachClosedFormEqualsItsLiftingProblemByEnumeration(t *testing.T) {
 			requireNear(t, "zeta", l.Zeta(delta), c.maxOverSeed(delta, 0, muS))
 			requireNear(t, "Z", l.Z(delta), c.maxOverSeed(delta, -far, far))
 		}
-		large0, large1 := c.atLeast(c.s0, c.k*a[c.s]), c.atLeast(c.s1, (muS-c.k+1)*a[c.s])
+		large0 := c.atLeast(c.s0, c.k*a[c.s])
+		large1 := c.atLeast(c.s1, (muS-c.k+1)*a[c.s])
 		requireNear(t, "eta lower", l.EtaLower(-d), c.secondPhase(-d, 1, large0, 0, muS))
 		requireNear(t, "eta upper", l.EtaUpper(-d), c.secondPhase(-d, 1, c.s0, 0, far))
 		requireNear(t, "phi upper", l.PhiUpper(d), c.secondPhase(d, -1, c.s1, -far, muS))
@@ -149,8 +151,10 @@ func TestLiftingFunctionsAreSubadditiveWhereThePaperSays(t *testing.T) {
 func randomSequences(rng *rand.Rand, n int) (b, v []float64) {
 	length, end := 3*rng.Float64(), rng.NormFloat64()
 	for range n {
-		b, v = append(b, length), append(v, end-length)
-		length, end = length*rng.Float64(), end+0.3*rng.Float64()
+		b = append(b, length)
+		v = append(v, end-length)
+		length *= rng.Float64()
+		end += 0.3 * rng.Float64()
 	}
 	return b, v
 }

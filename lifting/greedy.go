@@ -37,7 +37,8 @@ func (g *Greedy) Cut(term *Term, box Box, x, coef []float64) (constant float64, 
 		z += step.size
 		next := term.F.Value(z)
 		gain := next - value
-		if value = next; step.to > 0 {
+		value = next
+		if step.to > 0 {
 			for _, position := range g.grouped[step.from:step.to] {
 				coef[position] += gain
 			}
@@ -61,7 +62,9 @@ func ends(term *Term, box Box, position int) (from, to float64) {
 
 // collect lists the steps, and returns the least argument.
 func (g *Greedy) collect(term *Term, box Box, x []float64) (z float64) {
-	z, g.steps, g.grouped = term.Offset, g.steps[:0], g.grouped[:0]
+	z = term.Offset
+	g.steps = g.steps[:0]
+	g.grouped = g.grouped[:0]
 	for position, column := range term.Index {
 		from, to := ends(term, box, position)
 		switch z += term.Coef[position] * from; {

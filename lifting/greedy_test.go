@@ -13,7 +13,9 @@ func TestGreedyCutsHoldEverywhereAndAreTightAtCorners(t *testing.T) {
 		const n = 5
 		box := Box{Lower: make([]float64, n), Upper: make([]float64, n)}
 		term := Term{F: []Func{FuncOf(math.Exp), FuncOf(math.Abs), FuncOf(func(z float64) float64 { return -math.Sqrt(z + 30) })}[round%3]}
-		groups, inside, coef := make([]int32, n), make([]float64, n), make([]float64, n)
+		groups := make([]int32, n)
+		inside := make([]float64, n)
+		coef := make([]float64, n)
 		for i := range n {
 			box.Upper[i], groups[i] = 1, int32(rng.IntN(3))
 			if groups[i] == 0 {
@@ -26,12 +28,16 @@ func TestGreedyCutsHoldEverywhereAndAreTightAtCorners(t *testing.T) {
 			return value + (&Term{Index: term.Index, Coef: coef}).Argument(x)
 		}
 		for range 30 {
-			x, taken, isCorner := make([]float64, n), [3]bool{}, true
+			x := make([]float64, n)
+			taken := [3]bool{}
+			isCorner := true
 			for i := range x {
-				if x[i] = box.Lower[i] + float64(rng.IntN(int(box.Upper[i]-box.Lower[i])+1)); groups[i] > 0 && taken[groups[i]] {
+				x[i] = box.Lower[i] + float64(rng.IntN(int(box.Upper[i]-box.Lower[i])+1))
+				if groups[i] > 0 && taken[groups[i]] {
 					x[i] = 0
 				}
-				taken[groups[i]], isCorner = taken[groups[i]] || x[i] == 1, isCorner && (x[i] == box.Lower[i] || x[i] == box.Upper[i])
+				taken[groups[i]] = taken[groups[i]] || x[i] == 1
+				isCorner = isCorner && (x[i] == box.Lower[i] || x[i] == box.Upper[i])
 			}
 			value, g := term.F.Value(term.Argument(x)), &Greedy{Groups: groups}
 			if noise := 1e-9 * (1 + math.Abs(value)); at(g, inside, x) < value-noise || isCorner && at(g, x, x) > value+noise {

@@ -80,7 +80,8 @@ func addValues(f Func, dst, z []float64) {
 		for i, at := range z {
 			if at < f.Lo {
 				line := f.SlopeLo * (at - f.Lo)
-				dst[i], z[i] = dst[i]+line+roundoff*math.Abs(line), f.Lo
+				dst[i] = dst[i] + line + roundoff*math.Abs(line)
+				z[i] = f.Lo
 			}
 		}
 		addValues(f.F, dst, z)
@@ -105,7 +106,8 @@ func addValues(f Func, dst, z []float64) {
 			z[i] = f.Rate*at + f.Shift
 		}
 		vector.Softplus(z, small[:], scratch[:])
-		scale, noise = -f.Scale, roundoff*f.Scale*(1+math.Abs(f.Shift))
+		scale = -f.Scale
+		noise = roundoff * f.Scale * (1 + math.Abs(f.Shift))
 	}
 	for i, value := range z {
 		value *= scale

@@ -37,7 +37,9 @@ func TestExample4_22ChiWithOnePiecePerBlock(t *testing.T) {
 	rng := rand.New(rand.NewPCG(11, 11))
 	for range 500 {
 		b, v := randomSequences(rng, 4)
-		g, epsilon, m := randomConcave(rng), rng.Float64(), 1+rng.IntN(3)
+		g := randomConcave(rng)
+		epsilon := rng.Float64()
+		m := 1 + rng.IntN(3)
 		family := must(NewSubadditive(g, epsilon, 1, b, v))
 		h := func(z float64) float64 { return g(-z) }
 		var start, atStart float64
@@ -70,7 +72,8 @@ func TestExample4_23ChiForTheKnapsackFunction(t *testing.T) {
 			requireNear(t, "flat part", family.Chi(from+0.2), -(drops+piece)*(epsilon-sigma))
 			requireNear(t, "falling part", family.Chi(from+0.7), -drops*(epsilon-sigma)-(from+0.7)+start+length+(piece+1)*sigma)
 		}
-		if start += length + tau*epsilon; i+1 == m {
+		start += length + tau*epsilon
+		if i+1 == m {
 			requireNear(t, "chi bar", must(family.ChiBar(m, tau-1))(start+4), family.Chi(start)-4)
 		}
 	}
@@ -118,7 +121,9 @@ func TestTwoPhaseCutsEqualShiProkopyevZeng84And85(t *testing.T) {
 	exchange := func(h func(float64) float64, items []float64, size float64) float64 {
 		total, marginals := 0.0, 0.0
 		for _, item := range items {
-			if total, marginals = total+item, marginals+h(item)-h(0); total > size {
+			marginals = marginals + h(item) - h(0)
+			total += item
+			if total > size {
 				break
 			}
 		}
@@ -185,7 +190,7 @@ func TestTwoPhaseKnapsackCutsEqualPack90To91AndCover92To93(t *testing.T) {
 
 		large := c.atLeast(c.s0, c.k*as)
 		// Claim 5.4: each unit of x_s that the freed capacity admits costs sigma, and each large item k sigma.
-		second, form := func(a float64) float64 {
+		second := func(a float64) float64 {
 			best, items := math.Inf(-1), c.expand(large)
 			for taken, total := 0, 0.0; ; taken++ {
 				for units := 0.0; units < 60; units++ {
@@ -197,9 +202,11 @@ func TestTwoPhaseKnapsackCutsEqualPack90To91AndCover92To93(t *testing.T) {
 				}
 				total += items[taken]
 			}
-		}, 90
+		}
+		form := 90
 		if c.k == 1 || len(large) == len(c.s0) {
-			second, form = func(a float64) float64 { return c.secondPhase(-a, 1, c.s0, 0, muS) }, 91
+			second = func(a float64) float64 { return c.secondPhase(-a, 1, c.s0, 0, muS) }
+			form = 91
 		}
 		pack := func(a float64) float64 {
 			if a < c.k*as {
@@ -213,9 +220,11 @@ func TestTwoPhaseKnapsackCutsEqualPack90To91AndCover92To93(t *testing.T) {
 
 		large = c.atLeast(c.s1, steps*as)
 		cover := func(a float64) float64 { return min(mir(-a), steps*(as-sigma)) }
-		second, form = func(a float64) float64 { return c.secondPhase(a, -1, large, -60, muS) }, 92
+		second = func(a float64) float64 { return c.secondPhase(a, -1, large, -60, muS) }
+		form = 92
 		if c.k == muS || len(large) == len(c.s1) {
-			second, form = func(a float64) float64 { return c.secondPhase(a, -1, c.s1, 0, muS) }, 93
+			second = func(a float64) float64 { return c.secondPhase(a, -1, c.s1, 0, muS) }
+			form = 93
 		}
 		constant, coef = c.assemble(rhs, sigma-as, second, cover)
 		requireCut(t, must(c.set.Cut(TwoPhaseII, c.seed)), constant, coef)

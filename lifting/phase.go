@@ -108,10 +108,12 @@ func (s *Separator) listRuns(fr *frame, first firstPhase, seed int, withSeed boo
 		switch moreOnBound := onBound < len(first.side.size); {
 		case moreOnBound && (inner == len(s.inner) || first.side.size[onBound] >= s.inner[inner].size):
 			column := s.term.Index[first.side.position[onBound]]
-			next.size, next.count = first.side.size[onBound], box.Upper[column]-box.Lower[column]
+			next.size = first.side.size[onBound]
+			next.count = box.Upper[column] - box.Lower[column]
 			onBound++
 		case inner < len(s.inner):
-			next.size, next.count = s.inner[inner].size, s.inner[inner].hi-s.inner[inner].lo
+			next.size = s.inner[inner].size
+			next.count = s.inner[inner].hi - s.inner[inner].lo
 			inner++
 		default:
 			return s.runs

@@ -45,7 +45,10 @@ type item struct {
 
 // put places the item in S1, if high, or else in S0.
 func (it *item) put(high bool) {
-	if it.high, it.anchor, it.delta = high, it.lo, it.size; high {
+	it.high = high
+	it.anchor = it.lo
+	it.delta = it.size
+	if high {
 		it.anchor, it.delta = it.hi, -it.size
 	}
 }
@@ -100,8 +103,12 @@ func (s *Separator) Load(term *Term, point *Point) {
 	s.inner, s.hasContinuous = s.inner[:0], false
 	risingSize, risingAt := s.rising.size[:n], s.rising.position[:n]
 	fallingSize, fallingAt := s.falling.size[:n], s.falling.position[:n]
-	base, nRising, nFalling := term.Offset, 0, 0
-	coef, places, x := term.Coef[:n], point.place, point.x
+	base := term.Offset
+	nRising := 0
+	nFalling := 0
+	coef := term.Coef[:n]
+	places := point.place
+	x := point.x
 	// The largest integer variable is kept as an inner item: it is the seed when all are on a bound.
 	seedless := true
 	for i, column := range term.Index {
@@ -113,10 +120,12 @@ func (s *Separator) Load(term *Term, point *Point) {
 		}
 		base += a * x[column]
 		if step := a * float64(where); step > 0 {
-			risingSize[nRising], risingAt[nRising] = step, int32(i)
+			risingSize[nRising] = step
+			risingAt[nRising] = int32(i)
 			nRising++
 		} else if step < 0 {
-			fallingSize[nFalling], fallingAt[nFalling] = -step, int32(i)
+			fallingSize[nFalling] = -step
+			fallingAt[nFalling] = int32(i)
 			nFalling++
 		}
 	}
@@ -271,7 +280,8 @@ func (s *Separator) score(family Family, seed int) float64 {
 	if family != SinglePhase {
 		first = fr.exact()
 	}
-	s.deltas, s.distances = s.deltas[:0], s.distances[:0]
+	s.deltas = s.deltas[:0]
+	s.distances = s.distances[:0]
 	for i := range s.inner {
 		it := &s.inner[i]
 		distance := math.Abs(it.v - it.anchor)
@@ -286,7 +296,8 @@ func (s *Separator) score(family Family, seed int) float64 {
 			w, _ := second.window(it.size)
 			rhs += distance * fr.lift(it.delta, w)
 		default:
-			s.deltas, s.distances = append(s.deltas, it.delta), append(s.distances, distance)
+			s.deltas = append(s.deltas, it.delta)
+			s.distances = append(s.distances, distance)
 		}
 	}
 	lifted := s.lifted[:len(s.deltas)]

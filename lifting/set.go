@@ -66,10 +66,12 @@ func (set *Set) flattenEnds(f Func) Func {
 	width := 1e-3 * math.Abs(set.term.Coef[len(set.term.Coef)-1])
 	flat := Continued{F: f, Lo: math.Inf(-1), Hi: math.Inf(1)}
 	if finite(lo) && finite(f.Value(lo)) && math.IsInf(f.Slope(lo), 1) {
-		flat.Lo, flat.SlopeLo = lo+width, (f.Value(lo+width)-f.Value(lo))/width
+		flat.SlopeLo = (f.Value(lo+width) - f.Value(lo)) / width
+		flat.Lo = lo + width
 	}
 	if finite(hi) && finite(f.Value(hi)) && math.IsInf(f.Slope(hi), -1) {
-		flat.Hi, flat.SlopeHi = hi-width, (f.Value(hi)-f.Value(hi-width))/width
+		flat.SlopeHi = (f.Value(hi) - f.Value(hi-width)) / width
+		flat.Hi = hi - width
 	}
 	if !finite(flat.Lo) && !finite(flat.Hi) {
 		return f
@@ -176,7 +178,8 @@ func (s *Separator) chosenSeed(family Family) Seed {
 	}
 	position := s.inner[best.seed].position
 	seed := Seed{Variable: int(s.term.Index[position])}
-	if _, seed.Step = s.seedFrame(best.seed); s.term.Coef[position] < 0 {
+	_, seed.Step = s.seedFrame(best.seed)
+	if s.term.Coef[position] < 0 {
 		seed.Step = 1 - seed.Step
 	}
 	for column, upper := range atUpperBound {

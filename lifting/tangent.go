@@ -29,16 +29,21 @@ func (l *LiftedTangent) isLarge(i int) bool {
 func (l *LiftedTangent) Search(term *Term, point *Point) float64 {
 	lo, hi := term.Range(point.box)
 	z := term.Argument(point.x)
-	if *l = (LiftedTangent{term: term, box: point.box, turn: 1, start: lo}); hi-z < z-lo {
+	*l = (LiftedTangent{term: term, box: point.box, turn: 1, start: lo})
+	if hi-z < z-lo {
 		l.turn, l.start = -1, hi
 	}
 	l.reach = l.turn * (z - l.start)
-	small, room, lifted := l.reach, 1.0, 0.0
+	small := l.reach
+	room := 1.0
+	lifted := 0.0
 	for i := 0; i < len(term.Index) && math.Abs(term.Coef[i]) > l.reach; i++ {
 		bound, sign := l.anchor(i)
 		size, steps := math.Abs(term.Coef[i]), sign*(point.x[term.Index[i]]-bound)
 		if steps > 0 && l.isLarge(i) {
-			small, room, lifted = max(0, small-size*steps), room-steps, lifted+steps*term.F.Value(l.start+l.turn*size)
+			small = max(0, small-size*steps)
+			room -= steps
+			lifted += steps * term.F.Value(l.start+l.turn*size)
 			l.reach = min(l.reach, small/room)
 		}
 	}

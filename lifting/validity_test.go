@@ -76,7 +76,8 @@ func TestThePapersRuleIsTightAtEveryCornerAndMovesNeverHurt(t *testing.T) {
 		x := randomPoint(rng, set)
 		for _, family := range liftedFamilies {
 			requireNear(t, "cut at a corner", must(set.Separate(corner, Rule{}, family)).At(corner), set.Value(corner))
-			paper, moved := must(set.Separate(x, Rule{}, family)).At(x), must(set.Separate(x, Rule{Moves: 5}, family)).At(x)
+			paper := must(set.Separate(x, Rule{}, family)).At(x)
+			moved := must(set.Separate(x, Rule{Moves: 5}, family)).At(x)
 			if moved > paper+1e-9 {
 				t.Fatalf("moves raised the right-hand side from %v to %v", paper, moved)
 			} else if moved < paper-1e-6 {
@@ -119,7 +120,8 @@ func TestContinuousAndHalfBoundedVariablesLiftValidly(t *testing.T) {
 			y := make([]float64, len(x))
 			for range 100 {
 				for i, v := range variables {
-					if y[i] = min(v.Upper, max(v.Lower, x[i]+2*rng.NormFloat64())); !v.Continuous {
+					y[i] = min(v.Upper, max(v.Lower, x[i]+2*rng.NormFloat64()))
+					if !v.Continuous {
 						y[i] = math.Round(y[i])
 					}
 				}
@@ -142,7 +144,8 @@ func TestCutsAreValidUnderExtremeNumbers(t *testing.T) {
 	for range 20000 {
 		a, upper := make([]float64, 2+rng.IntN(4)), []float64{}
 		for i := range a {
-			if a[i] = math.Pow(10, 18*rng.Float64()-9); i > 0 && rng.IntN(4) == 0 {
+			a[i] = math.Pow(10, 18*rng.Float64()-9)
+			if i > 0 && rng.IntN(4) == 0 {
 				a[i] = a[i-1] * float64(1+rng.IntN(2))
 			}
 			upper = append(upper, []float64{1, 1, 3, 1000, 1e9}[rng.IntN(5)])
@@ -214,7 +217,8 @@ func TestVectorKernelsAgreeWithThePortableOne(t *testing.T) {
 			sizes[i] = math.Pow(10, 6*rng.Float64()-3)
 		}
 		sign := float64(1 - 2*rng.IntN(2))
-		got, want := slices.Repeat([]float64{7}, len(sizes)+4), slices.Repeat([]float64{7}, len(sizes)+4)
+		got := slices.Repeat([]float64{7}, len(sizes)+4)
+		want := slices.Repeat([]float64{7}, len(sizes)+4)
 		fr.liftAll(got, sizes, sign, w)
 		fr.liftPortable(want, sizes, sign, w)
 		for i := range got {
@@ -228,7 +232,9 @@ func TestVectorKernelsAgreeWithThePortableOne(t *testing.T) {
 
 func denseCase(n int) (*Term, Box, []float64) {
 	rng := rand.New(rand.NewPCG(7, 7))
-	index, coef, x := make([]int32, n), make([]float64, n), make([]float64, n)
+	index := make([]int32, n)
+	coef := make([]float64, n)
+	x := make([]float64, n)
 	for i := range n {
 		index[i], coef[i] = int32(i), 0.5*rng.Float64()
 		if i < 12 {
@@ -241,7 +247,8 @@ func denseCase(n int) (*Term, Box, []float64) {
 
 func TestSeparationDoesNotAllocate(t *testing.T) {
 	term, box, x := denseCase(200)
-	engine, coef := Separator{Rule: Rule{Seeds: 3, Moves: 3}}, make([]float64, len(x))
+	engine := Separator{Rule: Rule{Seeds: 3, Moves: 3}}
+	coef := make([]float64, len(x))
 	var point Point
 	allocations := testing.AllocsPerRun(10, func() {
 		point.Reset(box, x)

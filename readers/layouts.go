@@ -149,7 +149,8 @@ func (t *tokens) listedWeaponTarget(weapons, targets, available int) (Data, erro
 		if seen[i*targets+j] {
 			return nil, errorAt(t.line, "weapon %d and target %d have a probability already", i, j)
 		}
-		d.Kill[i][j], seen[i*targets+j] = t.next(probability), true
+		d.Kill[i][j] = t.next(probability)
+		seen[i*targets+j] = true
 	}
 	return d, t.err
 }

@@ -36,7 +36,8 @@ func (d *WeaponTarget) Build(s *scipgo.SCIP, name string) error {
 		var exponent scipgo.Linear
 		for i := range weapons {
 			if p := d.Kill[i][j]; p > 0 {
-				exponent.Vars, exponent.Coefs = append(exponent.Vars, x[i][j]), append(exponent.Coefs, max(-certainKill, math.Log1p(-p)))
+				exponent.Vars = append(exponent.Vars, x[i][j])
+				exponent.Coefs = append(exponent.Coefs, max(-certainKill, math.Log1p(-p)))
 			}
 		}
 		survives := b.Variable("survives("+target+")", scipgo.Continuous, 0, d.Value[j], 1)
@@ -102,7 +103,8 @@ func (d *Capture) Build(s *scipgo.SCIP, name string) error {
 		total := scipgo.Linear{Constant: 1}
 		for site, attraction := range d.Attraction {
 			if a := math.Exp(d.Beta * (attraction[n] - d.Alpha*d.Rival[n])); a >= leastAttraction {
-				total.Vars, total.Coefs = append(total.Vars, x[site]), append(total.Coefs, min(a, mostAttraction))
+				total.Vars = append(total.Vars, x[site])
+				total.Coefs = append(total.Coefs, min(a, mostAttraction))
 			}
 		}
 		share := b.Variable(fmt.Sprintf("share(%d)", n+1), scipgo.Continuous, 0, 1, weight)
@@ -136,7 +138,8 @@ func safeName(label string) string {
 func safeNames(labels []string) []string {
 	names, taken := make([]string, len(labels)), map[string]bool{}
 	for i, label := range labels {
-		if names[i] = safeName(label); taken[names[i]] {
+		names[i] = safeName(label)
+		if taken[names[i]] {
 			names[i] += fmt.Sprintf("~%d", i+1)
 		}
 		taken[names[i]] = true

@@ -58,7 +58,8 @@ func (r *numberReader) read(text string, line int, q quantity) float64 {
 		return 0
 	}
 	plain, isPercent := strings.CutSuffix(text, "%")
-	if plain = strings.TrimSpace(plain); strings.HasPrefix(plain, "\xe2") {
+	plain = strings.TrimSpace(plain)
+	if strings.HasPrefix(plain, "\xe2") {
 		plain = lookalikes.Replace(plain)
 	}
 	at := strings.IndexAny(plain, ".,")
@@ -67,7 +68,8 @@ func (r *numberReader) read(text string, line int, q quantity) float64 {
 		dotted = plain[:at] + "." + plain[at+1:]
 	}
 	if isPercent && !strings.ContainsAny(dotted, "eE") {
-		dotted, isPercent = dotted+"e-2", false // exact, unlike a division
+		dotted += "e-2"
+		isPercent = false // exact, unlike a division
 	}
 	value, err := strconv.ParseFloat(dotted, 64)
 	if isPercent {

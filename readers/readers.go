@@ -153,12 +153,16 @@ func failingLine(s *scipgo.SCIP, path, format string, cause error) string {
 		return ""
 	}
 	text, _ := files.ReadText(path) // without the text there is no line to add
-	number, toSkip, inConstraints := 0, len(s.Conss()), false
+	number := 0
+	toSkip := len(s.Conss())
+	inConstraints := false
 	for line := range strings.Lines(text) {
 		number++
 		line = strings.TrimSpace(line)
-		if inConstraints = inConstraints || line == "CONSTRAINTS"; inConstraints && strings.HasPrefix(line, "[") {
-			if toSkip--; toSkip < 0 {
+		inConstraints = inConstraints || line == "CONSTRAINTS"
+		if inConstraints && strings.HasPrefix(line, "[") {
+			toSkip--
+			if toSkip < 0 {
 				return fmt.Sprint(":", number)
 			}
 		}

@@ -188,11 +188,17 @@ func fuzz(f *testing.F, seed string) {
 		var height, width int
 		switch d := data.(type) {
 		case *WeaponTarget:
-			table, height, width = append(d.Kill, d.Value), len(d.Available)+1, len(d.Targets)
+			table = append(d.Kill, d.Value)
+			height = len(d.Available) + 1
+			width = len(d.Targets)
 		case *Utility:
-			table, height, width = append(d.Payoff, d.Probability), len(d.Cost)+1, len(d.Scenarios)
+			table = append(d.Payoff, d.Probability)
+			height = len(d.Cost) + 1
+			width = len(d.Scenarios)
 		case *Capture:
-			table, height, width = append(d.Attraction, d.Rival), len(d.Attraction)+1, len(d.Weight)
+			table = append(d.Attraction, d.Rival)
+			height = len(d.Attraction) + 1
+			width = len(d.Weight)
 		}
 		for _, row := range table {
 			if len(table) != height || len(row) != width || width == 0 || !(math.Abs(row[0]) <= 1e12) {

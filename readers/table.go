@@ -48,7 +48,9 @@ func findTable(text string) (found *table, ok bool) {
 				reader: csv.NewReader(strings.NewReader(text[start:])), isWeapons: strings.EqualFold(line[match[4]:match[5]], "weapon"),
 				text: text[start:], above: above, labels: map[string]int{},
 			}
-			t.reader.Comma, t.reader.FieldsPerRecord, t.reader.LazyQuotes = rune(line[max(match[2], match[6])]), -1, true
+			t.reader.Comma = rune(line[max(match[2], match[6])])
+			t.reader.FieldsPerRecord = -1
+			t.reader.LazyQuotes = true
 			t.reader.TrimLeadingSpace = t.reader.Comma != '\t'
 			t.commaIsDecimal = t.reader.Comma == ';'
 			t.pointMayGroup = t.reader.Comma != ','
@@ -58,7 +60,8 @@ func findTable(text string) (found *table, ok bool) {
 				found = t
 			}
 		}
-		start, above = start+len(line), above+1
+		start += len(line)
+		above++
 	}
 	return found, found != nil
 }
@@ -108,7 +111,8 @@ func (t *table) readHeader(item, number string) {
 			if name != "" && seen[name] {
 				t.fail(t.line, "each column needs a name of its own, and %q is repeated", clip(name))
 			}
-			seen[name], t.columns = true, append(t.columns, column{place: i})
+			seen[name] = true
+			t.columns = append(t.columns, column{place: i})
 		}
 	}
 }
@@ -158,7 +162,8 @@ func (t *table) numbers(cells []string, q quantity) []float64 {
 	for i := 0; i < len(cells) && t.err == nil; i++ {
 		c := &t.columns[1+i]
 		if name := t.header[c.place]; cells[i] != "" {
-			values[i], c.isFilled = t.read(cells[i], t.line, q), true
+			values[i] = t.read(cells[i], t.line, q)
+			c.isFilled = true
 			if problem, ok := errors.AsType[*Error](t.err); ok {
 				problem.Cause += fmt.Sprintf(" (in the column %q; if that holds notes, remove it)", clip(name))
 			}
@@ -197,7 +202,8 @@ func (t *table) dropEmptyColumns(reserved *[]float64, body [][]float64) (names [
 				row[len(names)] = row[i-1]
 			}
 			(*reserved)[len(names)] = (*reserved)[i-1]
-			names, t.err = append(names, t.header[c.place]), c.gap
+			names = append(names, t.header[c.place])
+			t.err = c.gap
 		}
 	}
 	if len(names) == 0 {

@@ -27,7 +27,8 @@ func (t *table) weaponTarget() (Data, error) {
 		if cells[0] == "" {
 			t.fail(t.line, "the row %q has no number of available weapons; if it holds the targets' values, label it \"value\"", clip(label))
 		}
-		d.Weapons, d.Available = append(d.Weapons, label), append(d.Available, t.read(cells[0], t.line, weaponCount))
+		d.Available = append(d.Available, t.read(cells[0], t.line, weaponCount))
+		d.Weapons = append(d.Weapons, label)
 		d.Kill = append(d.Kill, t.numbers(cells[1:], probability))
 	})
 	t.require(len(d.Weapons), "value")
@@ -52,7 +53,8 @@ func (t *table) utility() (Data, error) {
 			if cells[0] == "" {
 				t.fail(t.line, "the row %q lacks a cost, and is not labelled budget, risk tolerance or probability", clip(label))
 			}
-			d.Options, d.Cost = append(d.Options, label), append(d.Cost, t.read(cells[0], t.line, cost))
+			d.Cost = append(d.Cost, t.read(cells[0], t.line, cost))
+			d.Options = append(d.Options, label)
 			d.Payoff = append(d.Payoff, t.numbers(cells[1:], payoff))
 		}
 	})

@@ -232,7 +232,8 @@ func scipgoConsCopy(handle C.uintptr_t, source *C.SCIP, original *C.SCIP_CONS, c
 func scipgoConsParse(handle C.uintptr_t, cons **C.SCIP_CONS, name, text *C.Text, flags C.ConsFlags, success *C.Bool) C.Code {
 	return callback(handle, func(_ *SCIP, h *Conshdlr) error {
 		data, err := h.handler.Parse(C.GoString(text))
-		if *success = cBool(err == nil); err != nil {
+		*success = cBool(err == nil)
+		if err != nil {
 			C.reportError(cText(err.Error() + "\n"))
 			return nil //nolint:nilerr // told of no success, the reader fails with the line number
 		}
@@ -272,7 +273,8 @@ func scipgoConsVars(handle C.uintptr_t, cons *C.SCIP_CONS, out **C.SCIP_VAR, siz
 func scipgoConsCheck(handle C.uintptr_t, conss **C.SCIP_CONS, n C.int, sol *C.SCIP_SOL, explain C.Bool, result *C.Enum) C.Code {
 	return callback(handle, func(_ *SCIP, h *Conshdlr) error {
 		feasible, err := h.handler.Check(view[Cons](conss, n), Sol{sol}, explain != 0)
-		if *result = C.kINFEASIBLE; feasible {
+		*result = C.kINFEASIBLE
+		if feasible {
 			*result = C.kFEASIBLE
 		}
 		return err

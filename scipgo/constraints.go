@@ -95,7 +95,8 @@ func (s *SCIP) AsLinear(c Cons) (lhs float64, form Linear, rhs float64, ok bool)
 		C.dl_SCIPgetConsVals(s.c, c.c, first[C.double](form.Coefs), n, &success[2]) != C.kOKAY {
 		return 0, Linear{}, 0, false
 	}
-	lhs, rhs = s.fromSCIP(C.dl_SCIPconsGetLhs(s.c, c.c, &success[3])), s.fromSCIP(C.dl_SCIPconsGetRhs(s.c, c.c, &success[4]))
+	lhs = s.fromSCIP(C.dl_SCIPconsGetLhs(s.c, c.c, &success[3]))
+	rhs = s.fromSCIP(C.dl_SCIPconsGetRhs(s.c, c.c, &success[4]))
 	return lhs, form, rhs, !slices.Contains(success[:], 0)
 }
 
@@ -146,7 +147,8 @@ func (s *SCIP) AddNonlinear(name string, lhs float64, formula Formula, rhs float
 		return err
 	}
 	var cons *C.SCIP_CONS
-	if err = check(C.dl_SCIPcreateConsBasicNonlinear(s.c, &cons, cText(name), expr.c, s.toSCIP(lhs), s.toSCIP(rhs))); err == nil {
+	err = check(C.dl_SCIPcreateConsBasicNonlinear(s.c, &cons, cText(name), expr.c, s.toSCIP(lhs), s.toSCIP(rhs)))
+	if err == nil {
 		err = s.adopt(cons)
 	}
 	return firstError(err, s.releaseExpr(expr))
@@ -176,10 +178,12 @@ func (s *SCIP) AddCut(row Row) (Result, error) {
 	}
 	var infeasible C.Bool
 	n := len(row.Form.Vars)
-	if err = check(C.dl_SCIPaddVarsToRow(s.c, c, C.int(n), cVars(row.Form.Vars), first[C.double](row.Form.Coefs[:n]))); err == nil {
+	err = check(C.dl_SCIPaddVarsToRow(s.c, c, C.int(n), cVars(row.Form.Vars), first[C.double](row.Form.Coefs[:n])))
+	if err == nil {
 		err = check(C.dl_SCIPaddRow(s.c, c, cBool(row.Force), &infeasible))
 	}
-	if err = firstError(err, check(C.dl_SCIPreleaseRow(s.c, &c))); infeasible != 0 {
+	err = firstError(err, check(C.dl_SCIPreleaseRow(s.c, &c)))
+	if infeasible != 0 {
 		return Cutoff, err
 	}
 	return Separated, err

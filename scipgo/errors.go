@@ -81,7 +81,8 @@ func (s *SCIP) run(call func() C.Code) error {
 	}
 	var lines []string
 	for line := range strings.Lines(sourcePosition.ReplaceAllString(printed, "")) {
-		if line = strings.TrimSpace(line); line != "" && !callTrace.MatchString(line) && !slices.Contains(lines, line) {
+		line = strings.TrimSpace(line)
+		if line != "" && !callTrace.MatchString(line) && !slices.Contains(lines, line) {
 			lines = append(lines, shorten(line))
 		}
 	}

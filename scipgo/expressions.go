@@ -38,7 +38,8 @@ func (r *ExprReader) Read(e Expr) ExprNode {
 	}
 	node := ExprNode{Operator: operator, Value: float64(info.value), Index: int32(info.column), Shared: info.uses > 1}
 	if info.nchildren > 0 {
-		node.Children, node.Indices = view[Expr](info.children, info.nchildren), make([]int32, info.nchildren)
+		node.Children = view[Expr](info.children, info.nchildren)
+		node.Indices = make([]int32, info.nchildren)
 		C.childColumns(r.SCIP.c, info.children, info.nchildren, first[C.int32_t](node.Indices))
 		if info.coefs != nil {
 			node.Coefs = slices.Clone(view[float64](info.coefs, info.nchildren))

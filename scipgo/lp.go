@@ -101,6 +101,7 @@ func (lp *LP) Solve(limit int) (values, duals []float64, iterations int, err err
 	if C.dl_SCIPlpiSolvePrimal(lp.c) != C.kOKAY || C.dl_SCIPlpiGetIterations(lp.c, &used) != C.kOKAY || C.dl_SCIPlpiIsOptimal(lp.c) == 0 {
 		return nil, nil, int(used), ErrNotOptimal
 	}
-	values, duals = make([]float64, lp.columns), make([]float64, lp.rows)
+	values = make([]float64, lp.columns)
+	duals = make([]float64, lp.rows)
 	return values, duals, int(used), check(C.dl_SCIPlpiGetSol(lp.c, nil, first[C.double](values), first[C.double](duals), nil, nil))
 }

@@ -61,7 +61,8 @@ func create() (*SCIP, error) {
 		return nil, err
 	}
 	s.owned = true
-	if err = check(C.dl_SCIPincludeDefaultPlugins(s.c)); err == nil {
+	err = check(C.dl_SCIPincludeDefaultPlugins(s.c))
+	if err == nil {
 		err = s.SetParam("misc/catchctrlc", "FALSE") // signals are Go's: see Solve
 	}
 	if err != nil {

@@ -86,7 +86,8 @@ func TestACancelledContextInterrupts(t *testing.T) {
 		}
 		return DidNotFind, nil
 	})
-	if ok(t, s.Solve(ctx)); s.Status() != Interrupted {
+	ok(t, s.Solve(ctx))
+	if s.Status() != Interrupted {
 		t.Errorf("status %v", s.Status())
 	}
 }
@@ -101,7 +102,8 @@ func TestBadParametersAreErrors(t *testing.T) {
 			t.Errorf("%s = %s gave %v", name, value, err)
 		}
 	}
-	if ok(t, s.SetParam("limits/time", "2.5")); s.RealParam("limits/time") != 2.5 {
+	ok(t, s.SetParam("limits/time", "2.5"))
+	if s.RealParam("limits/time") != 2.5 {
 		t.Error("the value was not set")
 	}
 }

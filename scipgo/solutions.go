@@ -115,7 +115,8 @@ func (s *SCIP) WriteSolution(path string) error {
 	var file *C.FILE
 	if path != "" {
 		var err error
-		if file, err = C.fopen(cText(path), cText("w")); file == nil {
+		file, err = C.fopen(cText(path), cText("w"))
+		if file == nil {
 			return err
 		}
 		s.print(file, "solution status: ")

@@ -15,7 +15,8 @@ func (g SymmetryGraph) AddConstraint(cons Cons, colour int, forms ...Linear) err
 	root, err := g.AddRoot(cons, colour)
 	for role := 0; role < len(forms) && err == nil; role++ {
 		var node int
-		if node, err = g.AddForm(role+1, forms[role]); err == nil {
+		node, err = g.AddForm(role+1, forms[role])
+		if err == nil {
 			err = g.Connect(root, node, 1)
 		}
 	}

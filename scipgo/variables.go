@@ -151,7 +151,8 @@ func (s *SCIP) Resolve(form Linear) (Sparse, error) {
 	var more Sparse
 	for i, index := range out.Index {
 		if index >= 0 {
-			out.Index[kept], out.Coefs[kept] = index, form.Coefs[i]
+			out.Index[kept] = index
+			out.Coefs[kept] = form.Coefs[i]
 			kept++
 			continue
 		}
@@ -159,9 +160,13 @@ func (s *SCIP) Resolve(form Linear) (Sparse, error) {
 		var constant C.double
 		for size := max(1, len(vars)); ; size = int(needed) {
 			if size > len(vars) {
-				vars, scalars = make([]Var, size), make([]float64, size)
+				vars = make([]Var, size)
+				scalars = make([]float64, size)
 			}
-			vars[0], scalars[0], n, constant = form.Vars[i], 1, 1, 0
+			vars[0] = form.Vars[i]
+			scalars[0] = 1
+			n = 1
+			constant = 0
 			err := check(C.dl_SCIPgetProbvarLinearSum(s.c, cVars(vars), first[C.double](scalars), &n, C.int(size), &constant, &needed))
 			if err != nil {
 				return Sparse{}, err
@@ -172,10 +177,12 @@ func (s *SCIP) Resolve(form Linear) (Sparse, error) {
 		}
 		out.Constant += form.Coefs[i] * s.fromSCIP(constant)
 		for k, v := range vars[:n] {
-			more.Index, more.Coefs = append(more.Index, int32(v.Index())), append(more.Coefs, form.Coefs[i]*scalars[k])
+			more.Index = append(more.Index, int32(v.Index()))
+			more.Coefs = append(more.Coefs, form.Coefs[i]*scalars[k])
 		}
 	}
-	out.Index, out.Coefs = append(out.Index[:kept], more.Index...), append(out.Coefs[:kept], more.Coefs...)
+	out.Index = append(out.Index[:kept], more.Index...)
+	out.Coefs = append(out.Coefs[:kept], more.Coefs...)
 	return out, nil
 }
 

@@ -126,7 +126,8 @@ func TestAModelWithoutTheStructureIsSolvedAsByPlainSCIP(t *testing.T) {
 	weight := relation{lhs: -inf, rhs: 40.5}
 	for i := range 8 {
 		p.variables = append(p.variables, variable{upper: 4, integer: true, objective: float64(i%3) - 1})
-		products, weight.linear = append(products, mul(num(float64(i%4)-1.3), col(i), col((3*i+1)%8))), append(weight.linear, 2+float64(i*i%7)/3)
+		products = append(products, mul(num(float64(i%4)-1.3), col(i), col((3*i+1)%8)))
+		weight.linear = append(weight.linear, 2+float64(i*i%7)/3)
 	}
 	p.variables = append(p.variables, variable{lower: -inf, upper: inf, objective: 1})
 	p.relations = []relation{weight, {rhs: inf, linear: unit(8, -1), nonlinear: new(add(products...))}}
@@ -194,7 +195,8 @@ func TestEdgeCasesHaveTheirKnownOptima(t *testing.T) {
 		for _, options := range [][]string{nil, bare, {"two-phase"}} {
 			t.Run(name, func(t *testing.T) {
 				o := solveText(t, model(c.variables, c.constraints), options...)
-				if o.require(t, c.optimum); o.Terms == 0 {
+				o.require(t, c.optimum)
+				if o.Terms == 0 {
 					t.Error("nothing was recognised")
 				}
 			})
@@ -266,7 +268,8 @@ func TestReasonsTellAModellerWhatToChange(t *testing.T) {
 		s, plugin := newSCIP(t)
 		read(t, s, model(threeIntegers, "[nonlinear] <c>: "+constraint+";"), "cip")
 		reports, err := plugin.Inspect()
-		if ok(t, err); len(reports) != 1 || !strings.Contains(reports[0].Reason, want) {
+		ok(t, err)
+		if len(reports) != 1 || !strings.Contains(reports[0].Reason, want) {
 			t.Errorf("%.60s: %+v, want %q", constraint, reports, want)
 		}
 		ok(t, s.Free())
@@ -280,7 +283,8 @@ func TestSolvingGoesOnAfterALimitAndAgainAfterAChange(t *testing.T) {
 	s, _ := newSCIP(t, "tangents", "limits/nodes=1")
 	defer s.Free()
 	ok(t, data.Build(s, "test"))
-	if ok(t, s.Solve(context.Background())); s.Status() != scipgo.NodeLimit {
+	ok(t, s.Solve(context.Background()))
+	if s.Status() != scipgo.NodeLimit {
 		t.Fatalf("status %v", s.Status())
 	}
 	ok(t, s.SetParam("limits/nodes", "-1"))
@@ -300,7 +304,8 @@ type interruptingFunc struct {
 }
 
 func (f interruptingFunc) Value(z float64) float64 {
-	if *f.calls++; *f.calls == 2000 {
+	*f.calls++
+	if *f.calls == 2000 {
 		f.cancel()
 	}
 	return f.Exp.Value(z)
@@ -311,14 +316,17 @@ func TestAnInterruptInTheHullMethodStillLeavesASolution(t *testing.T) {
 	s, plugin := newSCIP(t, "heuristics/trivial/freq=-1")
 	defer s.Free()
 	ok(t, s.CreateProblem("test", true))
-	data, f := weaponTarget(t, 20, 30), interruptingFunc{lifting.Exp{Scale: 1}, new(int), s.Interrupt}
+	data := weaponTarget(t, 20, 30)
+	f := interruptingFunc{lifting.Exp{Scale: 1}, new(int), s.Interrupt}
 	stocks := make([]scipgo.Linear, len(data.Weapons))
 	for j, target := range data.Targets {
 		var z scipgo.Linear
 		for i, weapon := range data.Weapons {
 			x := must(s.AddVar(weapon+target, scipgo.Binary, 0, 1, 0))
-			z.Vars, z.Coefs = append(z.Vars, x), append(z.Coefs, data.Kill[i][j])
-			stocks[i].Vars, stocks[i].Coefs = append(stocks[i].Vars, x), append(stocks[i].Coefs, 1)
+			z.Vars = append(z.Vars, x)
+			z.Coefs = append(z.Coefs, data.Kill[i][j])
+			stocks[i].Vars = append(stocks[i].Vars, x)
+			stocks[i].Coefs = append(stocks[i].Coefs, 1)
 		}
 		ok(t, plugin.AddTerm(target, must(s.AddVar(target, scipgo.Continuous, -inf, inf, data.Value[j])), f, z, -inf, inf))
 	}
@@ -334,7 +342,8 @@ func TestAnInterruptInTheHullMethodStillLeavesASolution(t *testing.T) {
 func TestThreadsChangeNothing(t *testing.T) {
 	for _, data := range []readers.Data{utility(t, 60, 100, 2), weaponTarget(t, 20, 30)} {
 		for _, tree := range []string{"relaxing/concavetree/freq=0", noTree} {
-			one, four := solveData(t, data, tree), solveData(t, data, tree, "separating/concave/threads=4")
+			one := solveData(t, data, tree)
+			four := solveData(t, data, tree, "separating/concave/threads=4")
 			if one.Primal != four.Primal || one.Nodes != four.Nodes || one.Cuts != four.Cuts || tree == noTree && one.Cuts.Total() == 0 {
 				t.Errorf("%+v with one thread, %+v with four", one, four)
 			}
@@ -369,7 +378,8 @@ func TestAThousandSolvesLeakNothing(t *testing.T) {
 	defer runtime.UnlockOSThread()
 	handles, warm := scipgo.LiveHandles(), 0.0
 	for seed := range uint64(1000) {
-		if solveText(t, newSample(seed%100, false).cip()); seed == 199 {
+		solveText(t, newSample(seed%100, false).cip())
+		if seed == 199 {
 			warm = residentMB()
 		}
 	}

@@ -103,7 +103,8 @@ func report(t *testing.T, seed uint64, m *sample, format, problem string) {
 func TestEverySpellingAgreesWithEnumeration(t *testing.T) {
 	t.Parallel()
 	for seed := *firstSeed; seed < *firstSeed+uint64(*modelCount); seed++ {
-		m, format := newSample(seed, seed%2 == 0), []string{"cip", "nl", "osil"}[seed%3]
+		m := newSample(seed, seed%2 == 0)
+		format := []string{"cip", "nl", "osil"}[seed%3]
 		optimum, _ := m.enumerate()
 		s, plugin := newSCIP(t)
 		read(t, s, m.text(format), format)
@@ -156,7 +157,8 @@ func TestEverySettingAgreesWithEnumeration(t *testing.T) {
 					m.inspect(t, plugin)
 				}
 				report(t, seed, m, "cip", disagreement(t, s, m, optimum))
-				cuts, restarts = cuts+plugin.Statistics().Cuts.Total(), restarts+s.Runs()-1
+				cuts += plugin.Statistics().Cuts.Total()
+				restarts = restarts + s.Runs() - 1
 			}
 			if cuts == 0 && name != "no LP" || name == "restarts" && restarts < 5 {
 				t.Errorf("only %d cuts and %d restarts", cuts, restarts)
@@ -172,7 +174,8 @@ func requireStartCounts(t *testing.T, s *scipgo.SCIP, plugin *sepa.Plugin, m *sa
 	objective := 0.0
 	for i, value := range m.complete(x) {
 		v, _ := s.FindVar(fmt.Sprint("x", i))
-		vars, objective = append(vars, v), objective+value*m.variables[i].objective
+		vars = append(vars, v)
+		objective += value * m.variables[i].objective
 	}
 	ok(t, s.AddStart(vars, x))
 	m.inspect(t, plugin)

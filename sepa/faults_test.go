@@ -67,7 +67,8 @@ func TestExtremeNumbersAndEdgesHaveTheirKnownOptima(t *testing.T) {
 				s, _ := newSCIP(t, options...)
 				defer s.Free()
 				read(t, s, model(c.variables, c.constraints), "cip")
-				if ok(t, s.Solve(context.Background())); s.Status() != scipgo.Optimal || math.Abs(s.Progress().Primal/c.optimum-1) > 1e-7 {
+				ok(t, s.Solve(context.Background()))
+				if s.Status() != scipgo.Optimal || math.Abs(s.Progress().Primal/c.optimum-1) > 1e-7 {
 					t.Errorf("%v at %.12g, want %.12g", s.Status(), s.Progress().Primal, c.optimum)
 				}
 			})
@@ -184,7 +185,8 @@ func TestNoMethodRunsWithoutDualReductions(t *testing.T) {
 	want := solveData(t, data)
 	for _, kind := range []string{"weak", "strong"} {
 		o := solveData(t, data, "misc/allow"+kind+"dualreds=FALSE")
-		if o.require(t, want.Primal); o.Cuts.Hull > 0 || want.Cuts.Hull == 0 {
+		o.require(t, want.Primal)
+		if o.Cuts.Hull > 0 || want.Cuts.Hull == 0 {
 			t.Errorf("%d hull cuts without %s dual reductions, and %d with", o.Cuts.Hull, kind, want.Cuts.Hull)
 		}
 	}
@@ -218,7 +220,8 @@ func (propagationWatch) IncludeIn(*scipgo.SCIP) error { return nil }
 func (w propagationWatch) Check([]scipgo.Cons, scipgo.Sol, bool) (bool, error) { return true, nil }
 
 func (w propagationWatch) Propagate() (scipgo.Result, error) {
-	if *w.calls++; !w.isBefore && w.scip.CutoffBound() != *w.cutoff {
+	*w.calls++
+	if !w.isBefore && w.scip.CutoffBound() != *w.cutoff {
 		*w.stored++
 	}
 	*w.cutoff = w.scip.CutoffBound()

@@ -40,7 +40,8 @@ func (e expr) at(x []float64) float64 {
 		case "mul":
 			u *= v
 		case "div":
-			if u /= v; v == 0 {
+			u /= v
+			if v == 0 {
 				u = -inf // no value, whichever sign the zero has
 			}
 		case "min": // for the oracle only
@@ -183,9 +184,13 @@ func (p *problem) cip() string {
 	}
 	text.WriteString("CONSTRAINTS\n")
 	for i, r := range p.relations {
-		kind, body, product := "linear", "", ""
+		kind := "linear"
+		body := ""
+		product := ""
 		if r.nonlinear != nil {
-			kind, body, product = "nonlinear", r.nonlinear.cip(), "*"
+			kind = "nonlinear"
+			body = r.nonlinear.cip()
+			product = "*"
 		}
 		for column, coef := range r.linear {
 			if coef != 0 {
@@ -239,7 +244,8 @@ func (p *problem) nl() string {
 		if r.nonlinear == nil {
 			ordered = append(ordered, r)
 		} else {
-			ordered, nonlinear = append([]relation{r}, ordered...), nonlinear+1
+			ordered = append([]relation{r}, ordered...)
+			nonlinear++
 		}
 	}
 	var bodies, sides, boxes, jacobian, gradient string
@@ -259,7 +265,9 @@ func (p *problem) nl() string {
 		}
 	}
 	for i, v := range p.variables {
-		if boxes, gradient = bounds(v.lower, v.upper)+boxes, fmt.Sprintln(n-1-i, v.objective)+gradient; v.integer {
+		boxes = bounds(v.lower, v.upper) + boxes
+		gradient = fmt.Sprintln(n-1-i, v.objective) + gradient
+		if v.integer {
 			integers++
 		}
 	}
@@ -279,10 +287,13 @@ func (p *problem) osil() string {
 		constraints += fmt.Sprintf(`<con name="c%d" lb="%s" ub="%s"/>`, i, number(r.lhs), number(r.rhs))
 		for column, coef := range r.linear {
 			if coef != 0 {
-				columns, values, entries = columns+fmt.Sprintf("<el>%d</el>", column), values+fmt.Sprintf("<el>%v</el>", coef), entries+1
+				columns += fmt.Sprintf("<el>%d</el>", column)
+				values += fmt.Sprintf("<el>%v</el>", coef)
+				entries++
 			}
 		}
-		if starts += fmt.Sprintf("<el>%d</el>", entries); r.nonlinear != nil {
+		starts += fmt.Sprintf("<el>%d</el>", entries)
+		if r.nonlinear != nil {
 			trees += fmt.Sprintf(`<nl idx="%d">%s</nl>`, i, r.nonlinear.osil())
 		}
 	}

@@ -93,7 +93,8 @@ func newSample(seed uint64, oddities bool) *sample {
 	s := &sample{rng: rand.New(rand.NewPCG(seed, 99)), isPlain: true, defined: map[int]expr{}}
 	s.maximize, s.integers, s.style = true, 4+s.rng.IntN(4), styles[s.rng.IntN(len(styles)-2)]
 	if oddities && s.chance(0.15) {
-		s.style, s.isPlain = styles[len(styles)-1-s.rng.IntN(2)], false
+		s.style = styles[len(styles)-1-s.rng.IntN(2)]
+		s.isPlain = false
 	}
 	binary := s.chance(0.4)
 	s.drawIntegers(binary)
@@ -132,10 +133,12 @@ func (s *sample) drawIntegers(binary bool) {
 		if s.chance(0.4) {
 			v.objective = s.eighths(-4, 2)
 		}
-		s.variables, s.top = append(s.variables, v), append(s.top, v.upper)
+		s.variables = append(s.variables, v)
+		s.top = append(s.top, v.upper)
 	}
 	if s.chance(0.2) { // twins, for symmetry handling
-		s.variables[1], s.top[1] = s.variables[0], s.top[0]
+		s.variables[1] = s.variables[0]
+		s.top[1] = s.top[0]
 	}
 }
 
@@ -145,22 +148,29 @@ func (s *sample) drawTerm(columns []int, binary, oddities bool) {
 	weight := s.eighths(2, 40)
 	if s.chance(0.2) {
 		term := times(-weight, s.drawProduct(columns, binary))
-		s.terms, s.written = append(s.terms, term), append(s.written, term)
+		s.terms = append(s.terms, term)
+		s.written = append(s.written, term)
 		return
 	}
-	coefs, summands, shift, top := make([]float64, len(s.variables)), []expr{}, 0.0, 0.0
+	coefs := make([]float64, len(s.variables))
+	summands := []expr{}
+	shift := 0.0
+	top := 0.0
 	if s.continuous > 0 {
 		columns = append(columns, s.continuous)
 	}
 	for k, i := range columns {
-		if coefs[i] = s.eighths(1, 16); s.chance(0.15) {
+		coefs[i] = s.eighths(1, 16)
+		if s.chance(0.15) {
 			coefs[i] = -coefs[i]
 		}
 		if i == 1 && k == 1 && s.hasTwins() {
 			coefs[1] = coefs[0]
 		}
 		a, b := coefs[i]*s.variables[i].lower, coefs[i]*s.variables[i].upper
-		summands, shift, top = append(summands, times(coefs[i], col(i))), shift-min(a, b), top+math.Abs(a-b)
+		summands = append(summands, times(coefs[i], col(i)))
+		shift -= min(a, b)
+		top += math.Abs(a - b)
 	}
 	choices := concaveSpellings
 	switch {
@@ -201,9 +211,12 @@ func (s *sample) drawProduct(columns []int, binary bool) expr {
 }
 
 func (s *sample) drawRows() {
-	budget, least, most := relation{lhs: -inf, linear: make([]float64, s.integers)}, 0.0, 0.0
+	budget := relation{lhs: -inf, linear: make([]float64, s.integers)}
+	least := 0.0
+	most := 0.0
 	for i := range s.integers {
-		if budget.linear[i] = s.eighths(6, 12); i == 1 && s.hasTwins() {
+		budget.linear[i] = s.eighths(6, 12)
+		if i == 1 && s.hasTwins() {
 			budget.linear[1] = budget.linear[0]
 		}
 		least, most = least+budget.linear[i]*s.variables[i].lower, most+budget.linear[i]*s.top[i]
@@ -260,7 +273,8 @@ func (s *sample) assemble() {
 		for i := range s.integers {
 			middle[i] = math.Round((s.variables[i].lower + s.top[i]) / 2)
 		}
-		if s.level = add(s.terms...).at(middle) - 0.0137; !(math.Abs(s.level) < inf) {
+		s.level = add(s.terms...).at(middle) - 0.0137
+		if !(math.Abs(s.level) < inf) {
 			s.level = 0.0137
 		}
 		s.relations = append(s.relations, relation{lhs: s.level, rhs: inf, nonlinear: &total})
@@ -269,7 +283,9 @@ func (s *sample) assemble() {
 
 // worth is the objective at x, to be maximised, or -Inf.
 func (s *sample) worth(x []float64) float64 {
-	linear, sum, least := 0.0, 0.0, inf
+	linear := 0.0
+	sum := 0.0
+	least := inf
 	for i := range max(s.integers, s.continuous+1) {
 		linear += x[i] * s.variables[i].objective * map[bool]float64{true: 1, false: -1}[s.maximize]
 	}
@@ -281,7 +297,8 @@ func (s *sample) worth(x []float64) float64 {
 		if s.style == "capped" {
 			value = min(value, s.level)
 		}
-		sum, least = sum+value, min(least, value)
+		sum += value
+		least = min(least, value)
 	}
 	switch s.style {
 	case "maxmin":
@@ -343,7 +360,8 @@ func (s *sample) enumerate() (optimum float64, worst []float64) {
 		if s.continuous > 0 {
 			value = s.bestOverContinuous(x)
 		}
-		if best = max(best, value); value > -inf && value < least {
+		best = max(best, value)
+		if value > -inf && value < least {
 			least, worst = value, slices.Clone(x)
 		}
 	}

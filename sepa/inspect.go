@@ -37,7 +37,8 @@ func reportOf(d bridge.Decision) ConstraintReport {
 	report := ConstraintReport{Name: d.Name(), Handling: "taken_over", Terms: []TermReport{}}
 	terms := d.Plan.Terms
 	if d.Plan.Reason != nil {
-		report.Handling, report.Reason = "left_alone", d.Plan.Reason.Error()
+		report.Reason = d.Plan.Reason.Error()
+		report.Handling = "left_alone"
 		terms = d.Assisted
 		if len(terms) > 0 {
 			report.Handling = "assisted"

@@ -96,7 +96,8 @@ func (a assignment) judge(seed uint64) verdict {
 	}
 	defer s.Free()
 	v := tr.verdictOn(s)
-	v.Seed, v.Nodes = seed, map[string]int{"branch-and-cut": int(s.Nodes()) - s.Runs() + 1}
+	v.Nodes = map[string]int{"branch-and-cut": int(s.Nodes()) - s.Runs() + 1}
+	v.Seed = seed
 	v.HasNonlinear = s.HasConss("nonlinear")
 	course := sepa.CourseOf(s)
 	for name, method := range course.Methods {
@@ -126,11 +127,15 @@ func (a assignment) load(tr trial, options []string) (*scipgo.SCIP, error) {
 }
 
 func (tr trial) verdictOn(s *scipgo.SCIP) (v verdict) {
-	status, p, sign := s.Status(), s.Progress(), 1.0
+	status := s.Status()
+	p := s.Progress()
+	sign := 1.0
 	if !tr.isMaximised {
 		sign = -1
 	}
-	primal, dual, optimum := sign*p.Primal, sign*p.Dual, sign*tr.optimum
+	primal := sign * p.Primal
+	dual := sign * p.Dual
+	optimum := sign * tr.optimum
 	v.IsOpen = !status.IsFinal()
 	v.Detail = fmt.Sprintf("%v at %.12g with the bound %.12g, want %.12g", status, p.Primal, p.Dual, tr.optimum)
 	best, hasSolution := s.BestSol()
@@ -141,7 +146,8 @@ func (tr trial) verdictOn(s *scipgo.SCIP) (v verdict) {
 	case primal > optimum+tr.credit || !v.IsOpen && status != scipgo.Optimal:
 		v.Failure = invented
 	case hasSolution && !tr.accepts(s, best):
-		v.Failure, v.Detail = invented, v.Detail+"; the solution breaks the model"
+		v.Failure = invented
+		v.Detail += "; the solution breaks the model"
 	}
 	return v
 }

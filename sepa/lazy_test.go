@@ -48,7 +48,8 @@ func includeLazyRows(s *scipgo.SCIP, rows []relation) error {
 		data := lazyRow{rhs: row.rhs}
 		for column, coef := range row.linear {
 			if v, _ := s.FindVar(fmt.Sprint("x", column)); coef != 0 {
-				data.form.Vars, data.form.Coefs = append(data.form.Vars, v), append(data.form.Coefs, coef)
+				data.form.Vars = append(data.form.Vars, v)
+				data.form.Coefs = append(data.form.Coefs, coef)
 			}
 		}
 		err = errors.Join(err, handler.Add("lazy", data))

@@ -56,7 +56,8 @@ func sharedVariableCase(t *testing.T, seed uint64) (readers.Data, float64) {
 	d := &readers.Capture{Beta: []float64{0.5, 2, 12}[seed%3], Alpha: 1, Sites: 4, Attraction: make([][]float64, 12)}
 	vectors := make([][]float64, 12)
 	for range 20 {
-		d.Weight, d.Rival = append(d.Weight, 1+rng.Float64()), append(d.Rival, -2)
+		d.Weight = append(d.Weight, 1+rng.Float64())
+		d.Rival = append(d.Rival, -2)
 		for site := range vectors {
 			d.Attraction[site] = append(d.Attraction[site], -9*rng.Float64())
 			vectors[site] = append(vectors[site], math.Exp(d.Beta*(d.Attraction[site][len(vectors[site])]+2)))
@@ -78,7 +79,8 @@ func TestSharedVariableModelsAgreeWithEnumerationWithEachMechanismOnAndOff(t *te
 		solveData(t, data).require(t, optimum)
 		o := solveData(t, data, noTree)
 		o.require(t, optimum)
-		summed, found = summed+o.SummedCuts, found+o.SearchSolutions
+		summed += o.SummedCuts
+		found += o.SearchSolutions
 		for _, off := range mechanisms {
 			// Without the search, a wrong cut or fixing has no incumbent to hide behind.
 			solveData(t, data, off, "heuristics/concavesearch/freq=-1").require(t, optimum)
@@ -144,7 +146,8 @@ func allocation(resources, activities int, f func(expr) expr, rich bool, seed ui
 				v.objective, weight = -3*rng.Float64(), float64(1+i%2*rng.IntN(2))
 			}
 			forms[j] = append(forms[j], times(-math.Log(1-rng.Float64()), col(len(p.variables))))
-			p.variables, row.linear = append(p.variables, v), append(row.linear, weight)
+			p.variables = append(p.variables, v)
+			row.linear = append(row.linear, weight)
 		}
 		if rich && i%2 == 0 {
 			row.lhs = stock
@@ -243,7 +246,8 @@ func timeSolve(b *testing.B, text, format string, options ...string) outcome {
 	b.Helper()
 	var o outcome
 	for b.Loop() {
-		if o = solveWith(b, func(s *scipgo.SCIP) { read(b, s, text, format) }, options...); o.status != scipgo.Optimal {
+		o = solveWith(b, func(s *scipgo.SCIP) { read(b, s, text, format) }, options...)
+		if o.status != scipgo.Optimal {
 			b.Errorf("status %v", o.status)
 		}
 	}
@@ -275,7 +279,8 @@ func BenchmarkSpellings(b *testing.B) {
 		for i, available := range data.Available {
 			row := relation{lhs: -inf, rhs: available, linear: make([]float64, i*len(data.Value))}
 			for range data.Value {
-				p.variables, row.linear = append(p.variables, variable{upper: inf, integer: true}), append(row.linear, 1)
+				p.variables = append(p.variables, variable{upper: inf, integer: true})
+				row.linear = append(row.linear, 1)
 			}
 			p.relations = append(p.relations, row)
 		}
@@ -290,7 +295,8 @@ func BenchmarkSpellings(b *testing.B) {
 			for i, kill := range data.Kill {
 				x := i*len(data.Value) + j
 				row.linear[x] = -math.Log1p(-kill[j])
-				summands, powers = append(summands, times(-row.linear[x], col(x))), append(powers, raise(1-kill[j], col(x)))
+				summands = append(summands, times(-row.linear[x], col(x)))
+				powers = append(powers, raise(1-kill[j], col(x)))
 			}
 			survives := call("exp", add(summands...))
 			switch spelling {
@@ -298,9 +304,11 @@ func BenchmarkSpellings(b *testing.B) {
 				survives = mul(powers...)
 			case "defined", "bounded":
 				survives = call("exp", times(-1, col(len(p.variables))))
-				p.relations, p.variables = append(p.relations, row), append(p.variables, variable{upper: inf})
+				p.relations = append(p.relations, row)
+				p.variables = append(p.variables, variable{upper: inf})
 			}
-			if total = append(total, times(value, survives)); spelling == "plain" {
+			total = append(total, times(value, survives))
+			if spelling == "plain" {
 				relate(total[j], -inf)
 			}
 		}

@@ -85,7 +85,8 @@ func (m *medium) drawBlock(rng *rand.Rand, use string, hasBalance, isCoarse bool
 		if isCoarse { // for ties
 			coef = math.Ceil(2*coef) / 2
 		}
-		b.uses, coefs = append(b.uses, u), append(coefs, coef)
+		b.uses = append(b.uses, u)
+		coefs = append(coefs, coef)
 		top += coef * float64(b.upper)
 		m.variables = append(m.variables, variable{upper: float64(b.upper), integer: true})
 	}
@@ -144,15 +145,20 @@ func (m *medium) fold(blocks []block, budget int, costMatters bool, start float6
 func (m *medium) drawBlocks(use string) {
 	costMatters := use == "target" || use == "norm"
 	count, budget := m.between(10, 40), m.between(12, 45)
-	hasBalance, isCoarse, kinds := m.chance(0.5), m.chance(0.3), among(m.rng, 100, 100, 100, 4)
+	hasBalance := m.chance(0.5)
+	isCoarse := m.chance(0.3)
+	kinds := among(m.rng, 100, 100, 100, 4)
 	if costMatters && hasBalance {
-		count, budget = m.between(10, 14), m.between(8, 16)
+		count = m.between(10, 14)
+		budget = m.between(8, 16)
 	} else if use == "worst" {
 		count = m.between(10, 14)
 	}
 	var blocks []block
 	var terms []expr
-	spend, balance, seed := relation{lhs: -inf, rhs: float64(budget)}, relation{}, m.rng.Uint64()
+	spend := relation{lhs: -inf, rhs: float64(budget)}
+	balance := relation{}
+	seed := m.rng.Uint64()
 	for i := range count {
 		b := m.drawBlock(rand.New(rand.NewPCG(seed, uint64(i%kinds))), use, hasBalance, isCoarse)
 		if (use == "sum" || use == "target") && i == 0 && m.chance(0.5) {
@@ -171,7 +177,8 @@ func (m *medium) drawBlocks(use string) {
 		balance.lhs, balance.rhs = float64(wanted), float64(wanted)
 		m.relations = append(m.relations, balance)
 	}
-	m.relations, m.features = append(m.relations, spend), append(m.features, "blocks", use)
+	m.relations = append(m.relations, spend)
+	m.features = append(m.features, "blocks", use)
 	price, start, combine, finish := m.stateObjective(use, terms)
 	for _, b := range blocks {
 		for i, u := range b.uses {
@@ -300,7 +307,8 @@ func (m *medium) drawSelection(use string) {
 			f = among(m.rng, concaveSpellings[0], concaveSpellings[2], concaveSpellings[4])
 		}
 		forms = append(forms, form)
-		terms, functions = append(terms, times(weight, f.write(affine(form, 1, 0), 8))), append(functions, times(weight, f.write(col(0), 8)))
+		terms = append(terms, times(weight, f.write(affine(form, 1, 0), 8)))
+		functions = append(functions, times(weight, f.write(col(0), 8)))
 	}
 	var sums, costs []float64
 	z := make([]float64, 1)
@@ -313,7 +321,8 @@ func (m *medium) drawSelection(use string) {
 			}
 			sum += functions[j].at(z)
 		}
-		sums, costs = append(sums, sum), append(costs, cost)
+		sums = append(sums, sum)
+		costs = append(costs, cost)
 	})
 	finish := func(sum float64) float64 { return sum }
 	switch use {
@@ -325,7 +334,8 @@ func (m *medium) drawSelection(use string) {
 	default:
 		m.bound(add(terms...), 1)
 	}
-	m.optimum, m.features = -inf, append(m.features, "selection", use)
+	m.optimum = -inf
+	m.features = append(m.features, "selection", use)
 	for i, sum := range sums {
 		m.optimum = max(m.optimum, finish(sum)-costs[i])
 	}
@@ -335,7 +345,9 @@ func (m *medium) drawSelection(use string) {
 func (m *medium) drawCustomers() {
 	count := m.between(20, 26)
 	most := m.drawSites(count, 1, among(m.rng, 0, 0.05))
-	sites, limit, isBinary := slices.Clone(m.variables), m.between(1, 2), m.chance(0.5)
+	sites := slices.Clone(m.variables)
+	limit := m.between(1, 2)
+	isBinary := m.chance(0.5)
 	var appeals [][]float64
 	for range m.between(20, 36) {
 		appeal := make([]float64, count)
@@ -345,19 +357,22 @@ func (m *medium) drawCustomers() {
 			appeal[site] = 0.2 + m.rng.Float64()
 			m.variables = append(m.variables, variable{upper: 1, integer: isBinary})
 			m.relations = append(m.relations, relation{lhs: -inf, linear: with(unit(y, 1), site, -1)})
-			form, own = with(form, y, appeal[site]), with(own, y, 1)
+			form = with(form, y, appeal[site])
+			own = with(own, y, 1)
 		}
 		m.relations = append(m.relations, relation{lhs: -inf, rhs: float64(limit), linear: own})
 		m.bound(saturating(affine(form, 1, 0)), 1)
 		appeals = append(appeals, appeal)
 	}
-	m.optimum, m.features = -inf, append(m.features, "customers")
+	m.optimum = -inf
+	m.features = append(m.features, "customers")
 	selections(sites, most, func(taken []int, cost float64) {
 		total := -cost
 		for _, appeal := range appeals {
 			first, second := 0.0, 0.0
 			for _, site := range taken {
-				first, second = max(first, appeal[site]), max(second, min(first, appeal[site]))
+				second = max(second, min(first, appeal[site]))
+				first = max(first, appeal[site])
 			}
 			total += 1 - math.Exp(-first-float64(limit-1)*second)
 		}

@@ -11,13 +11,15 @@ func gradualCover(sites, customers int, units float64, seed uint64) *problem {
 	rng := rand.New(rand.NewPCG(seed, 5))
 	p, total := &problem{maximize: true}, relation{lhs: -inf, rhs: units}
 	for range sites {
-		p.variables, total.linear = append(p.variables, variable{upper: units, integer: true}), append(total.linear, 1)
+		p.variables = append(p.variables, variable{upper: units, integer: true})
+		total.linear = append(total.linear, 1)
 	}
 	for range customers {
 		one, joint := relation{lhs: -inf, rhs: 1}, make([]float64, sites)
 		for _, site := range rng.Perm(sites)[:4] {
 			chance, y := 0.1+0.8*rng.Float64(), len(p.variables)
-			p.variables, one.linear = append(p.variables, variable{upper: 1, objective: chance / 4}), with(one.linear, y, 1)
+			one.linear = with(one.linear, y, 1)
+			p.variables = append(p.variables, variable{upper: 1, objective: chance / 4})
 			p.relations = append(p.relations, relation{lhs: -inf, linear: with(unit(y, 1), site, -1)})
 			joint[site] = -math.Log1p(-chance)
 		}
@@ -51,10 +53,12 @@ func limitedChoice(sites, customers int, seed uint64) *problem {
 		p.variables = append(p.variables, variable{upper: 1, integer: true, objective: -2000})
 	}
 	for range customers {
-		one, appeal := relation{lhs: -inf, rhs: 1}, make([]float64, len(p.variables)+sites)
+		one := relation{lhs: -inf, rhs: 1}
+		appeal := make([]float64, len(p.variables)+sites)
 		for site := range sites {
 			y := len(p.variables)
-			p.variables, one.linear = append(p.variables, variable{upper: 1, integer: true}), with(one.linear, y, 1)
+			one.linear = with(one.linear, y, 1)
+			p.variables = append(p.variables, variable{upper: 1, integer: true})
 			p.relations = append(p.relations, relation{lhs: -inf, linear: with(unit(y, 1), site, -1)})
 			appeal[y] = float64(1+rng.IntN(6)) / 4 * (1 + 1e-8*rng.Float64()) // near ties leave violations that no cut can reach
 		}

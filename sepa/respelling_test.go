@@ -90,7 +90,8 @@ func withIdleCaps(p *problem) func(float64) float64 {
 			total.linear = with(total.linear, i, 1)
 			total.rhs += 0.9 * v.upper
 		} else {
-			p.variables[i].lower, p.variables[i].upper = max(v.lower, -1e5), min(v.upper, 1e5)
+			p.variables[i].lower = max(v.lower, -1e5)
+			p.variables[i].upper = min(v.upper, 1e5)
 		}
 	}
 	p.relations = append(p.relations, total)

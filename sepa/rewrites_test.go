@@ -48,7 +48,8 @@ func TestEachRewriteIsUsedAndGivesTheKnownOptimum(t *testing.T) {
 				used += rewrite
 			}
 			o := solveText(t, model(c.variables, c.constraints))
-			if o.require(t, c.optimum); o.Terms != c.terms || !strings.Contains(used, c.rewrite) {
+			o.require(t, c.optimum)
+			if o.Terms != c.terms || !strings.Contains(used, c.rewrite) {
 				t.Errorf("%d terms, after %q", o.Terms, used)
 			}
 		})
@@ -64,7 +65,8 @@ func TestAQueueIsTakenOverWhereARowOrABoundKeepsItFromItsPole(t *testing.T) {
 		"[linear] <a>: <load> -9<on> <= 0;\n[linear] <b>: 2<x> +3<y> -<load> == 0;\n[nonlinear] <c>: -<load>/(9-<load>)-<t> >= 0;",
 	} {
 		o := solveText(t, model(variables, rows))
-		if o.require(t, 7); o.Terms != 1 {
+		o.require(t, 7)
+		if o.Terms != 1 {
 			t.Errorf("%d terms in %s", o.Terms, rows)
 		}
 	}
@@ -117,7 +119,8 @@ func TestASwitchIsFoundInEverySpelling(t *testing.T) {
 	} {
 		text := model(variables, rows+"\n[nonlinear] <c>: -(1.7*<x>+2.3*<y>)^2-<t> >= 0;")
 		s, plugin := newSCIP(t)
-		if read(t, s, text, "cip"); must(plugin.Outlook()).Switches != 1 {
+		read(t, s, text, "cip")
+		if must(plugin.Outlook()).Switches != 1 {
 			t.Errorf("%s: no switch was found", name)
 		}
 		ok(t, s.Free())

@@ -15,7 +15,9 @@ func scaledProblem(seed uint64) *problem {
 	for range 4 {
 		v := variable{upper: []float64{1, 1, 3, 12}[rng.IntN(4)], integer: true, objective: -scale * magnitude(2) / 100 * float64(rng.IntN(2))}
 		price := 1 + math.Floor(8*rng.Float64())
-		p.variables, budget.linear, budget.rhs = append(p.variables, v), append(budget.linear, price), budget.rhs+price*v.upper/2
+		p.variables = append(p.variables, v)
+		budget.linear = append(budget.linear, price)
+		budget.rhs += price * v.upper / 2
 	}
 	p.relations = []relation{budget}
 	count, disjoint := 1+rng.IntN(5), rng.IntN(3) == 0
@@ -24,7 +26,8 @@ func scaledProblem(seed uint64) *problem {
 		top, spread := 0.0, []float64{0.5, 2, 4}[rng.IntN(3)]
 		for i := range 4 {
 			if coef := magnitude(spread); !disjoint || i%min(count, 2) == j%2 {
-				summands, top = append(summands, times(coef, col(i))), top+coef*p.variables[i].upper
+				summands = append(summands, times(coef, col(i)))
+				top += coef * p.variables[i].upper
 			}
 		}
 		z := add(summands...)

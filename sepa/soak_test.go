@@ -48,7 +48,8 @@ func work(text string) {
 			output = scipsOwnComplaint.ReplaceAll(output, nil)
 		}
 		if len(output) > 0 && v.Failure == "" {
-			v.Failure, v.Detail = printed, string(output[:min(len(output), 2000)])
+			v.Detail = string(output[:min(len(output), 2000)])
+			v.Failure = printed
 		}
 		if verdicts.Encode(v) != nil || v.Failure != "" {
 			return // what follows gets a fresh process
@@ -98,7 +99,8 @@ func (a assignment) run(t *testing.T) (verdicts []verdict) {
 	const perProcess = 2000
 	for done := uint64(0); done < a.Count; done = uint64(len(verdicts)) {
 		rest := a
-		rest.First, rest.Count = a.First+done, min(perProcess, a.Count-done)
+		rest.First = a.First + done
+		rest.Count = min(perProcess, a.Count-done)
 		verdicts = append(verdicts, rest.runOnce(t)...)
 	}
 	return verdicts
@@ -115,7 +117,8 @@ func (a assignment) isSCIPsOwn(t *testing.T, v verdict) bool {
 // soak returns on how many models each method branched.
 func soak(t *testing.T, a assignment) (branched map[string]int) {
 	t.Helper()
-	a.First, a.Extra = *firstSeed, strings.Fields(*extraOptions)
+	a.Extra = strings.Fields(*extraOptions)
+	a.First = *firstSeed
 	if a.Count == 1 {
 		a.IsVerbose = true
 		tr := generators[a.Generator](a.First)

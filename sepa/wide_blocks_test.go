@@ -8,8 +8,12 @@ import (
 // drawAssignment shares some items out among blocks, which may be alike, have rows and a switch of their own,
 // and be judged by the worst of them.
 func (w *wide) drawAssignment() {
-	count, items, most := 2+w.rng.IntN(2), 3, 1.0
-	isAlike, isSwitched, isWhole := w.chance(0.3), w.chance(0.4), w.chance(0.3)
+	count := 2 + w.rng.IntN(2)
+	items := 3
+	most := 1.0
+	isAlike := w.chance(0.3)
+	isSwitched := w.chance(0.4)
+	isWhole := w.chance(0.3)
 	if count == 2 && w.chance(0.5) {
 		items = 4
 	} else if count == 2 {
@@ -17,18 +21,23 @@ func (w *wide) drawAssignment() {
 	}
 	width := items + map[bool]int{true: 1}[isSwitched]
 	w.note("assignment")
-	w.integers, w.variables = count*width, make([]variable, count*width)
-	outer, seed, use := w.rng, w.rng.Uint64(), pick(w, "plain", "plain", "plain", "cap", "floor", "constant floor", "worst", "penalty")
+	w.integers = count * width
+	w.variables = make([]variable, count*width)
+	outer := w.rng
+	seed := w.rng.Uint64()
+	use := pick(w, "plain", "plain", "plain", "cap", "floor", "constant floor", "worst", "penalty")
 	var levels []expr
 	for b := range count {
-		w.rng, w.home = rand.New(rand.NewPCG(seed, map[bool]uint64{false: uint64(b)}[isAlike])), nil
+		w.rng = rand.New(rand.NewPCG(seed, map[bool]uint64{false: uint64(b)}[isAlike]))
+		w.home = nil
 		for i := range width {
 			v := variable{integer: true, upper: 1, objective: w.objectiveScale * w.eighths(-8, 2)}
 			if isWhole {
 				v.objective = w.objectiveScale * float64(w.rng.IntN(4)-3)
 			}
 			if i < items {
-				v.upper, w.home = most, append(w.home, b*width+i)
+				v.upper = most
+				w.home = append(w.home, b*width+i)
 			}
 			w.variables[b*width+i] = v
 		}
@@ -95,7 +104,8 @@ func (w *wide) maximiseWorst(levels []expr) {
 		worst := inf
 		for i := 1; i < len(levels); i += 2 {
 			value := levels[i].at(x)
-			if worst = min(worst, value); math.IsNaN(value) {
+			worst = min(worst, value)
+			if math.IsNaN(value) {
 				return -inf
 			}
 		}

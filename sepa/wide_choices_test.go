@@ -25,18 +25,24 @@ func (w *wide) drawChoices() {
 }
 
 func (w *wide) drawCustomer() {
-	count, most, least := 2+w.rng.IntN(3), float64(1+w.rng.IntN(2)), pick(w, -inf, -inf, -inf, -inf, 0, 1)
+	count := 2 + w.rng.IntN(3)
+	most := float64(1 + w.rng.IntN(2))
+	least := pick(w, -inf, -inf, -inf, -inf, 0, 1)
 	isLinear, isOdd := w.chance(0.3), w.chance(0.15)
 	var gates []int // -1 for an option that is always open
 	var sizes, costs, limit, form []float64
 	first, top := len(w.variables), 0.0
 	for range count {
-		gate, size, cost := w.rng.IntN(w.integers), w.eighths(1, 24), 0.0
+		gate := w.rng.IntN(w.integers)
+		size := w.eighths(1, 24)
+		cost := 0.0
 		if isOdd && w.chance(0.5) {
-			size, cost = pick(w, size, size, size*float64(max(0, 1-len(gates)))), w.eighths(0, 8)
+			size = pick(w, size, size, size*float64(max(0, 1-len(gates))))
+			cost = w.eighths(0, 8)
 		}
 		y := w.addVariable(0, 1, -w.objectiveScale*cost)
-		if w.variables[y].integer = !isLinear && isOdd || w.chance(0.7); isLinear {
+		w.variables[y].integer = !isLinear && isOdd || w.chance(0.7)
+		if isLinear {
 			w.variables[y].objective += w.objectiveScale * size
 		}
 		if w.chance(0.1) {
@@ -44,8 +50,12 @@ func (w *wide) drawCustomer() {
 		} else {
 			w.addRow(-inf, with(unit(y, 1), gate, -1), 0)
 		}
-		gates, sizes, costs, top = append(gates, gate), append(sizes, size), append(costs, cost), top+size
-		limit, form = with(limit, y, 1), with(form, y, size)
+		gates = append(gates, gate)
+		sizes = append(sizes, size)
+		costs = append(costs, cost)
+		top += size
+		limit = with(limit, y, 1)
+		form = with(form, y, size)
 	}
 	w.addRow(least, limit, most)
 	excluded := 0 // a set of options that may not all be taken
@@ -70,10 +80,15 @@ func (w *wide) drawCustomer() {
 			return best
 		}
 		for set := range 1 << count {
-			taken, z, cost := 0.0, 0.0, 0.0
+			taken := 0.0
+			z := 0.0
+			cost := 0.0
 			for k, gate := range gates {
 				if set>>k&1 == 1 {
-					if taken, z, cost = taken+1, z+sizes[k], cost+costs[k]; gate >= 0 && x[gate] == 0 {
+					taken++
+					z += sizes[k]
+					cost += costs[k]
+					if gate >= 0 && x[gate] == 0 {
 						taken = inf
 					}
 				}

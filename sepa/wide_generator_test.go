@@ -118,7 +118,8 @@ func (w *wide) drawForm(mayShare bool) (coefs []float64, shift, top float64) {
 	}
 	for i, coef := range coefs {
 		a, b := coef*w.variables[i].lower, coef*w.variables[i].upper
-		shift, top = shift-min(a, b), top+math.Abs(a-b)
+		shift -= min(a, b)
+		top += math.Abs(a - b)
 	}
 	return coefs, shift, top
 }
@@ -135,10 +136,13 @@ func affine(coefs []float64, scale, shift float64) expr {
 
 // addRow adds lhs <= sum of the entries <= rhs, at a scale of its own.
 func (w *wide) addRow(lhs float64, entries []float64, rhs float64) {
-	scale, largest, smallest := w.scale(), 0.0, inf
+	scale := w.scale()
+	largest := 0.0
+	smallest := inf
 	for _, coef := range entries {
 		if coef != 0 {
-			largest, smallest = max(largest, math.Abs(coef)), min(smallest, math.Abs(coef))
+			largest = max(largest, math.Abs(coef))
+			smallest = min(smallest, math.Abs(coef))
 		}
 	}
 	if scale*largest > 1e10 || scale*smallest < 1e-5 {
@@ -148,7 +152,8 @@ func (w *wide) addRow(lhs float64, entries []float64, rhs float64) {
 	w.isBeyondCheck = w.isBeyondCheck || (lhs == 0 || rhs == 0) && scale*largest > 1e5
 	row := relation{lhs: scale * lhs, rhs: scale * rhs}
 	for column, coef := range entries {
-		if row.linear = append(row.linear, scale*coef); coef != 0 && !w.variables[column].integer {
+		row.linear = append(row.linear, scale*coef)
+		if coef != 0 && !w.variables[column].integer {
 			w.size = max(w.size, math.Abs(w.variables[column].objective/(10*scale*coef)))
 		}
 	}
@@ -174,7 +179,9 @@ func scaledBy(factor float64, entries []float64) []float64 {
 // mayBeLoose allows an argument that is only bounded by its form.
 func (w *wide) drawTerm(mayBeLoose bool) (written, value expr) {
 	coefs, shift, top := w.drawForm(false)
-	f, weight, scale := pick(w, pick(w, concaveSpellings, concaveSpellings, concaveSpellings, edgeSpellings, otherSpellings)...), w.eighths(2, 40), w.scale()
+	f := pick(w, pick(w, concaveSpellings, concaveSpellings, concaveSpellings, edgeSpellings, otherSpellings)...)
+	weight := w.eighths(2, 40)
+	scale := w.scale()
 	if w.isConcave {
 		f = pick(w, pick(w, concaveSpellings, concaveSpellings, edgeSpellings)...)
 	}
@@ -191,7 +198,9 @@ func (w *wide) drawTerm(mayBeLoose bool) (written, value expr) {
 	if w.chance(0.3) {
 		// SCIP's LP loses optima beside a continuous variable whose range passes 1e8, with or without the plugin.
 		scale := min(scale, 1<<22)
-		column, most, rhs := w.addVariable(0, inf, 0), inf, -scale*shift
+		column := w.addVariable(0, inf, 0)
+		most := inf
+		rhs := -scale * shift
 		if f.rising && mayBeLoose && w.chance(0.5) {
 			w.note("z <= a'x")
 			most, rhs = pick(w, inf, top*w.eighths(3, 7)), inf
@@ -202,7 +211,8 @@ func (w *wide) drawTerm(mayBeLoose bool) (written, value expr) {
 			}
 		}
 		w.addRow(-scale*shift, with(scaledBy(scale, coefs), column, -1), rhs)
-		z, spelled = expr{op: "min", args: []expr{z, num(most)}}, times(1/scale, col(column))
+		z = expr{op: "min", args: []expr{z, num(most)}}
+		spelled = times(1/scale, col(column))
 	}
 	return times(weight, f.write(spelled, top)), times(weight, f.write(z, top))
 }
@@ -216,7 +226,8 @@ func (w *wide) drawSum(scale, offset float64, mayBeLoose bool) (written, value e
 	}
 	for range pick(w, 1, 1, 1, 2, 3, 5) {
 		a, b := w.drawTerm(mayBeLoose)
-		spelled, values = append(spelled, times(scale, a)), append(values, times(scale, b))
+		spelled = append(spelled, times(scale, a))
+		values = append(values, times(scale, b))
 	}
 	return add(spelled...), add(values...)
 }
@@ -311,11 +322,14 @@ func (w *wide) drawConstraint(use string) {
 	case "equation":
 		own.rhs = 0
 	case "reversed equation":
-		own.rhs, price, w.variables[t].objective = 0, -price, -price
+		own.rhs = 0
+		w.variables[t].objective = -price
+		price = -price
 		w.size = max(w.size, -price/10) // this often stays with SCIP, whose tolerance is absolute
 	case "integer":
 		written = plus(written, 0.0137)
-		w.variables[t].integer, limit = true, func(x []float64) float64 { return math.Floor(sum.at(x) + 0.0137) }
+		limit = func(x []float64) float64 { return math.Floor(sum.at(x) + 0.0137) }
+		w.variables[t].integer = true
 	case "second row":
 		coefs, shift, _ := w.drawForm(true)
 		w.addRow(-inf, with(scaledBy(-scale, coefs), t, 1), level+scale*(shift-1))
@@ -342,7 +356,8 @@ func (w *wide) drawRows() {
 		lhs, rhs := -inf, math.Round(top*w.eighths(3, 7))-shift
 		if w.chance(0.25) { // presolving aggregates one of these
 			i, k := w.rng.IntN(w.integers-1), w.integers-1
-			coefs, rhs = with(unit(i, 1), k, 1), w.variables[i].lower+w.variables[k].upper
+			coefs = with(unit(i, 1), k, 1)
+			rhs = w.variables[i].lower + w.variables[k].upper
 			lhs = rhs
 		}
 		w.demand(lhs, coefs, rhs)
@@ -413,7 +428,8 @@ func (w *wide) drawIndicator() {
 func (w *wide) drawBilinear() {
 	w.note("bilinear")
 	c := w.rng.Perm(w.integers)
-	product, rhs := add(mul(col(c[0]), col(c[1])), mul(col(c[1]), col(c[2]))), 0.5+float64(w.rng.IntN(3))
+	product := add(mul(col(c[0]), col(c[1])), mul(col(c[1]), col(c[2])))
+	rhs := 0.5 + float64(w.rng.IntN(3))
 	w.relations = append(w.relations, relation{lhs: -inf, rhs: rhs, nonlinear: &product})
 	w.tests = append(w.tests, func(x []float64) bool { return product.at(x) <= rhs })
 }

@@ -92,13 +92,19 @@ func (w *wide) drawSwitch() {
 		return
 	}
 	w.note("switch")
-	total, least, width, spelling := make([]float64, w.integers), 0.0, 0.0, w.rng.IntN(3)
+	total := make([]float64, w.integers)
+	least := 0.0
+	width := 0.0
+	spelling := w.rng.IntN(3)
 	for i, coef := range pick(w, w.forms...) {
 		v := w.variables[i]
 		if coef == 0 || i == b[0] || w.chance(0.05) {
 			continue
 		}
-		if total[i], least, width = 1, least+v.lower, width+v.upper-v.lower; spelling == 0 {
+		total[i] = 1
+		least += v.lower
+		width = width + v.upper - v.lower
+		if spelling == 0 {
 			w.demand(-inf, with(unit(i, 1), b[0], v.lower-v.upper), v.lower)
 		}
 	}
@@ -122,7 +128,8 @@ func (w *wide) drawSelection() {
 		w.drawConstraint(pick(w, "plain", "plain", "plain", "plain", "cap", "floor"))
 	}
 	w.drawRows()
-	if w.isConcave = false; w.chance(0.5) {
+	w.isConcave = false
+	if w.chance(0.5) {
 		w.drawSparsity()
 	}
 }
@@ -133,7 +140,8 @@ func (w *wide) drawSparsity() {
 	price, most := w.objectiveScale*w.eighths(-3, 0), float64(1+w.rng.IntN(3))
 	for i, v := range w.variables[:w.integers] {
 		u := w.addVariable(0, 1, price)
-		w.variables[u].integer, switches = true, with(switches, u, 1)
+		switches = with(switches, u, 1)
+		w.variables[u].integer = true
 		w.addRow(-inf, with(unit(i, 1), u, -max(0, v.upper)), 0)
 		w.addRow(0, with(unit(i, 1), u, -min(0, v.lower)), inf)
 	}

@@ -51,7 +51,8 @@ func Apply(s *scipgo.SCIP, name string, skip func(parameter string) bool) error 
 		switch match := assignment.FindStringSubmatch(line); {
 		case line == "" || line[0] == '#' || match != nil && skip != nil && skip(match[1]):
 		case match != nil:
-			if err = s.SetParam(match[1], match[2]); err == nil && match[3] != "" {
+			err = s.SetParam(match[1], match[2])
+			if err == nil && match[3] != "" {
 				err = s.FixParam(match[1])
 			}
 		case emphasis.MatchString(line):

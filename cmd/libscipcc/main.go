@@ -24,7 +24,8 @@ func withSCIP(pointer unsafe.Pointer, work func(*scipgo.SCIP) error) (ok bool) {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("%v", cause)
 		}
-		if ok = err == nil; !ok {
+		ok = err == nil
+		if !ok {
 			fmt.Fprintln(os.Stderr, "scipcc:", err)
 		}
 	}()

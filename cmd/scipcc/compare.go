@@ -60,7 +60,8 @@ func compareCommand() *cobra.Command {
 func (f *compareFlags) validate(args []string) error {
 	if f.format == "" {
 		byExtension := map[string]string{".md": "markdown", ".csv": "csv", ".html": "html", ".htm": "html"}
-		if f.format = byExtension[strings.ToLower(filepath.Ext(f.output))]; f.format == "" {
+		f.format = byExtension[strings.ToLower(filepath.Ext(f.output))]
+		if f.format == "" {
 			f.format = "text"
 		}
 	}
@@ -123,7 +124,8 @@ func (f *compareFlags) fillPlan(paths []string) (err error) {
 	if !f.noBaseline {
 		names = append([]string{compare.Baseline}, names...)
 	}
-	if p.Settings, err = compare.Settings(names); err == nil {
+	p.Settings, err = compare.Settings(names)
+	if err == nil {
 		p.Executable, err = os.Executable()
 	}
 	return err
@@ -136,7 +138,8 @@ func (f *compareFlags) run(cmd *cobra.Command, args []string) (err error) {
 	if f.suite == compare.Applications && !cmd.Flags().Changed("time-limit") {
 		f.plan.TimeLimit = 60 // SCIP default would take the full hour on most
 	}
-	if err = f.validate(args); err == nil && !f.merge {
+	err = f.validate(args)
+	if err == nil && !f.merge {
 		err = f.fillPlan(args)
 	}
 	if err != nil {
@@ -153,7 +156,8 @@ func (f *compareFlags) run(cmd *cobra.Command, args []string) (err error) {
 	} else {
 		ctx, stop := untilSignal()
 		defer stop()
-		if records, err = f.plan.Run(ctx, store, showProgress()); err != nil && f.results != "" {
+		records, err = f.plan.Run(ctx, store, showProgress())
+		if err != nil && f.results != "" {
 			err = fmt.Errorf("%w\nrun the same command again to resume", err)
 		}
 	}

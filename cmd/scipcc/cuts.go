@@ -77,7 +77,9 @@ func (f *cutsFlags) newSet() (*lifting.Set, error) {
 			return nil, usagef("the point's x%d is outside its bounds", i+1)
 		}
 		variables[i] = lifting.Variable{Coef: a, Lower: lower, Upper: upper}
-		f.lo, f.hi, f.points = f.lo+min(a*lower, a*upper), f.hi+max(a*lower, a*upper), f.points*(upper-lower+1)
+		f.lo += min(a*lower, a*upper)
+		f.hi += max(a*lower, a*upper)
+		f.points *= upper - lower + 1
 	}
 	expr, err := curve.Parse(f.function)
 	if err != nil {

@@ -134,7 +134,8 @@ func groupBy[T any](items []T, key func(T) string) (groups [][]T) {
 	for _, item := range items {
 		k := key(item)
 		if _, known := position[k]; !known {
-			position[k], groups = len(groups), append(groups, nil)
+			position[k] = len(groups)
+			groups = append(groups, nil)
 		}
 		groups[position[k]] = append(groups[position[k]], item)
 	}

@@ -153,7 +153,8 @@ func TestMistakesGetOneMessageAndTheRightStatus(t *testing.T) {
 		"compare model.cip --shard 3/2":       {2, "--shard"},
 	} {
 		stdout, stderr, status := u.run(line)
-		if u.contains(stderr, want.message); status != want.status || strings.Count(stderr, "\n") != status || strings.Contains(stdout, "Status") {
+		u.contains(stderr, want.message)
+		if status != want.status || strings.Count(stderr, "\n") != status || strings.Contains(stdout, "Status") {
 			t.Errorf("%s: status %d\n%s", line, status, stderr)
 		}
 	}
@@ -181,7 +182,8 @@ func TestSignalsStopTheSolveAndKeepTheBestSolution(t *testing.T) {
 		}
 		var log strings.Builder
 		for lines, sent := bufio.NewScanner(pipe), false; lines.Scan(); {
-			if log.WriteString(lines.Text()); !sent && strings.Contains(lines.Text(), "%|") {
+			log.WriteString(lines.Text())
+			if !sent && strings.Contains(lines.Text(), "%|") {
 				sent = cmd.Process.Signal(c.signal) == nil
 			}
 		}
@@ -255,7 +257,8 @@ func TestCompareReportsStoredResultsAndTheirDisagreements(t *testing.T) {
 	} {
 		u.write("new.jsonl", content)
 		_, stderr, status := u.run("compare --merge new.jsonl")
-		if u.contains(stderr, want); status != 1 {
+		u.contains(stderr, want)
+		if status != 1 {
 			t.Errorf("%s: status %d", want, status)
 		}
 	}
@@ -320,7 +323,8 @@ func TestACopyOfAnOldSettingsFileStillLeavesTheCutsAlone(t *testing.T) {
 	}
 	u.write("old.set", string(old))
 	u.succeed("generate wta -n 8 -m 12 --seed 1 -o wta.cip")
-	before, now := u.solve("wta.cip -s old.set"), u.solve("wta.cip -s paper-combination")
+	before := u.solve("wta.cip -s old.set")
+	now := u.solve("wta.cip -s paper-combination")
 	if before.Cuts != now.Cuts || before.Nodes != now.Nodes || now.Cuts.Total() == 0 || len(before.Methods)+len(now.Methods) > 0 {
 		t.Errorf("the old file gives %+v, and the new one %+v", before, now)
 	}
@@ -330,7 +334,8 @@ func TestAnUnknownAMPLOptionIsOnlyAWarning(t *testing.T) {
 	u := newUser(t)
 	u.succeed("model.cip -q --write model.nl")
 	stdout, stderr, status := u.run("model.nl -AMPL no/way=1")
-	if u.contains(stdout+stderr, "optimal solution found", "unknown parameter <no/way>"); status != 0 {
+	u.contains(stdout+stderr, "optimal solution found", "unknown parameter <no/way>")
+	if status != 0 {
 		t.Errorf("status %d", status)
 	}
 }
@@ -349,7 +354,8 @@ func TestAMPLModeTakesTheOptionsThatSCIPTakes(t *testing.T) {
 func TestSolvingFitsIntoALimitedAddressSpace(t *testing.T) {
 	u := newUser(t)
 	cmd := u.command()
-	cmd.Path, cmd.Args = "/bin/sh", []string{"sh", "-c", `ulimit -v 4000000 && exec "$0" model.cip`, cmd.Path}
+	cmd.Args = []string{"sh", "-c", `ulimit -v 4000000 && exec "$0" model.cip`, cmd.Path}
+	cmd.Path = "/bin/sh"
 	output, _ := cmd.CombinedOutput()
 	u.contains(string(output), "optimal solution found")
 }

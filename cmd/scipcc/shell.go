@@ -117,7 +117,8 @@ func runShell(args []string) error {
 	defer stop()
 	defer context.AfterFunc(ctx, func() {
 		// The remaining commands may write a solution, but a prompt would wait for ever.
-		if time.Sleep(2 * time.Second); !slices.Contains(passed, "-f") && !slices.Contains(passed, "quit") {
+		time.Sleep(2 * time.Second)
+		if !slices.Contains(passed, "-f") && !slices.Contains(passed, "quit") {
 			solver.FlushLog()
 			os.Exit(128 + int(syscall.SIGTERM))
 		}

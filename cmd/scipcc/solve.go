@@ -145,7 +145,8 @@ func (f *solveFlags) run(cmd *cobra.Command) error {
 		solver.Logf("")
 		err = solver.WriteSolution("")
 	}
-	if result.ReadTime = readTime; err == nil && f.json {
+	result.ReadTime = readTime
+	if err == nil && f.json {
 		err = printJSON(cmd.OutOrStdout(), result)
 	}
 	return err

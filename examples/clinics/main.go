@@ -24,7 +24,8 @@ func main() {
 	check(s.CreateProblem("clinics", false))
 
 	sites := []int{1, 5, 10, 13, 18, 22}
-	choices, loads := make([]scipgo.Linear, villages), make([]scipgo.Linear, len(sites))
+	choices := make([]scipgo.Linear, villages)
+	loads := make([]scipgo.Linear, len(sites))
 	for k, site := range sites {
 		for village := range villages {
 			travel := patients(village) * math.Abs(float64(village-site))

@@ -22,7 +22,8 @@ func TestAGzipFilePastTheLimitIsRefusedWithoutBeingHeld(t *testing.T) {
 	}
 	_, err := ReadText(path)
 	var memory runtime.MemStats
-	if runtime.ReadMemStats(&memory); err == nil || !strings.Contains(err.Error(), "larger than the limit") || memory.TotalAlloc > MaxBytes/10 {
+	runtime.ReadMemStats(&memory)
+	if err == nil || !strings.Contains(err.Error(), "larger than the limit") || memory.TotalAlloc > MaxBytes/10 {
 		t.Errorf("%v, after allocating %d MB", err, memory.TotalAlloc>>20)
 	}
 }

@@ -17,7 +17,8 @@ func Replace(path string, write func(temporary string) error) error {
 		if info.IsDir() {
 			return fmt.Errorf("cannot write %s: it is a directory", path)
 		}
-		if target, err = filepath.EvalSymlinks(path); err != nil || !info.Mode().IsRegular() {
+		target, err = filepath.EvalSymlinks(path)
+		if err != nil || !info.Mode().IsRegular() {
 			return write(path) // a device or a pipe
 		}
 		mode = info.Mode().Perm()
@@ -93,7 +94,8 @@ func CopySiblings(source, target string) error {
 	entries, err := os.ReadDir(filepath.Dir(source))
 	for i := 0; err == nil && i < len(entries); i++ {
 		var content []byte
-		if content, err = os.ReadFile(filepath.Join(filepath.Dir(source), entries[i].Name())); err == nil {
+		content, err = os.ReadFile(filepath.Join(filepath.Dir(source), entries[i].Name()))
+		if err == nil {
 			sibling := target[:len(target)-len(filepath.Ext(target))] + filepath.Ext(entries[i].Name())
 			err = Replace(sibling, func(temporary string) error { return os.WriteFile(temporary, content, 0o644) })
 		}

@@ -13,7 +13,8 @@ func expAVX2(xs *float64, n int)
 func logAVX2(xs *float64, n int)
 
 func expBlocks(xs []float64) (done int) {
-	if done = len(xs) &^ 3; done == 0 || !hasAVX2 {
+	done = len(xs) &^ 3
+	if done == 0 || !hasAVX2 {
 		return 0
 	}
 	expAVX2(&xs[0], done)
@@ -21,7 +22,8 @@ func expBlocks(xs []float64) (done int) {
 }
 
 func logBlocks(xs []float64) (done int) {
-	if done = len(xs) &^ 3; done == 0 || !hasAVX2 {
+	done = len(xs) &^ 3
+	if done == 0 || !hasAVX2 {
 		return 0
 	}
 	logAVX2(&xs[0], done)

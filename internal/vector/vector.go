@@ -21,7 +21,8 @@ func Log(xs []float64) {
 // Softplus replaces each entry u by log(1 + exp(u)), with an absolute error of up to 3e-16. It leaves
 // exp(-|u|), from which the slope follows, in small.
 func Softplus(us, small, scratch []float64) {
-	small, scratch = small[:len(us)], scratch[:len(us)]
+	small = small[:len(us)]
+	scratch = scratch[:len(us)]
 	for i, u := range us {
 		small[i] = -math.Abs(u)
 	}

@@ -64,13 +64,16 @@ func (b *bridged) extend(touching []interval, arc interval) []interval {
 			b.bridges = append(b.bridges, span)
 			return append(touching, arc)
 		}
-		touching, b.bridges = touching[:n], b.bridges[:n-1]
+		touching = touching[:n]
+		b.bridges = b.bridges[:n-1]
 	}
 }
 
 // commonTangent is the lowest line above two concave arcs. Each round is a Newton step on its slope.
 func (b *bridged) commonTangent(left, right interval) bridge {
-	from, to, slope := left.middle(), right.middle(), math.NaN()
+	from := left.middle()
+	to := right.middle()
+	slope := math.NaN()
 	for range 50 {
 		next := (b.Func.Value(to) - b.Func.Value(from)) / (to - from)
 		if !finite(next) || math.Abs(next-slope) <= 1e-15*math.Abs(next) {

@@ -63,10 +63,14 @@ func Sum(constant float64, coefs []float64, args ...*Expr) *Expr {
 	add := func(coef float64, arg *Expr) {
 		at := slices.IndexFunc(outArgs, arg.equals)
 		if at < 0 {
-			at, outCoefs, outArgs = len(outArgs), append(outCoefs, 0), append(outArgs, arg)
+			at = len(outArgs)
+			outCoefs = append(outCoefs, 0)
+			outArgs = append(outArgs, arg)
 		}
-		if outCoefs[at] += coef; outCoefs[at] == 0 {
-			outCoefs, outArgs = slices.Delete(outCoefs, at, at+1), slices.Delete(outArgs, at, at+1)
+		outCoefs[at] += coef
+		if outCoefs[at] == 0 {
+			outCoefs = slices.Delete(outCoefs, at, at+1)
+			outArgs = slices.Delete(outArgs, at, at+1)
 		}
 	}
 	for i, arg := range args {
@@ -194,7 +198,8 @@ func Product(args ...*Expr) *Expr {
 			continue
 		}
 		if scale, core, shift := next.peel(); shift == 0 {
-			factor, next = factor*scale, core
+			factor *= scale
+			next = core
 		}
 		if next.op == opProduct {
 			pending = append(pending, next.args...)
@@ -207,7 +212,8 @@ func Product(args ...*Expr) *Expr {
 				joined = join(next, earlier)
 			}
 			if joined != nil {
-				factors, pending = slices.Delete(factors[:len(factors)-1], i, i+1), append(pending, joined)
+				factors = slices.Delete(factors[:len(factors)-1], i, i+1)
+				pending = append(pending, joined)
 				break
 			}
 		}
@@ -281,7 +287,8 @@ func (e *Expr) SplitLine() (slope, intercept float64, rest *Expr) {
 	coefs, args := slices.Clone(sum.coefs), slices.Clone(sum.args)
 	if at := slices.Index(args, argument); at >= 0 {
 		slope = coefs[at]
-		coefs, args = slices.Delete(coefs, at, at+1), slices.Delete(args, at, at+1)
+		coefs = slices.Delete(coefs, at, at+1)
+		args = slices.Delete(args, at, at+1)
 	}
 	if len(args) > 0 {
 		rest = Sum(0, coefs, args...)
@@ -304,9 +311,13 @@ func (e *Expr) Standardize(at float64) (standard *Expr, slope, intercept float64
 	inner := argument
 	switch {
 	case core.op == opExp:
-		inner, slope, intercept = Line(-1, 0), -slope, -intercept
+		inner = Line(-1, 0)
+		slope = -slope
+		intercept = -intercept
 	case core.op == opPow && core.value < 0 && core.value == math.Floor(core.value) && slope*at+intercept < 0:
-		factor, slope, intercept = factor*math.Pow(-1, core.value), -slope, -intercept
+		factor *= math.Pow(-1, core.value)
+		slope = -slope
+		intercept = -intercept
 	}
 	return Scale(node(core.op, core.value, nil, inner), factor, shift), slope, intercept
 }
@@ -331,14 +342,16 @@ func (e *Expr) evaluate(z float64) (value, slope float64) {
 		value = e.value
 		for i, arg := range e.args {
 			u, du := arg.evaluate(z)
-			value, slope = value+e.coefs[i]*u, slope+e.coefs[i]*du
+			value += e.coefs[i] * u
+			slope += e.coefs[i] * du
 		}
 		return value, slope
 	case opProduct:
 		value = 1
 		for _, arg := range e.args {
 			u, du := arg.evaluate(z)
-			value, slope = value*u, slope*u+value*du
+			slope = slope*u + value*du
+			value *= u
 		}
 		return value, slope
 	}

@@ -185,7 +185,8 @@ func (f *Function) limit(end float64, part interval) interval {
 // Above narrows [lo, hi] to the least interval that holds every argument at which the
 // function reaches level. The result is empty (from > to) if there is none.
 func (f *Function) Above(level, lo, hi float64) (from, to float64) {
-	if lo, hi = f.Clip(lo, hi); math.IsInf(level, -1) || f.floor != 0 && level <= f.floor {
+	lo, hi = f.Clip(lo, hi)
+	if math.IsInf(level, -1) || f.floor != 0 && level <= f.floor {
 		return lo, hi
 	}
 	from, to = math.Inf(1), math.Inf(-1)
@@ -212,7 +213,8 @@ func (f *Function) Above(level, lo, hi float64) (from, to float64) {
 func (f *Function) Runs(lo, hi float64) (rises, falls bool) {
 	for _, s := range f.slopes {
 		if s.lo < hi && lo < s.hi {
-			rises, falls = rises || s.rising, falls || !s.rising
+			rises = rises || s.rising
+			falls = falls || !s.rising
 		}
 	}
 	return rises, falls
@@ -222,7 +224,8 @@ func (f *Function) Runs(lo, hi float64) (rises, falls bool) {
 func (f *Function) Bends(lo, hi float64) (convex, concave bool) {
 	for _, p := range f.pieces {
 		if p.lo < hi && lo < p.hi {
-			convex, concave = convex || p.convex, concave || !p.convex
+			concave = concave || !p.convex
+			convex = convex || p.convex
 		}
 	}
 	return convex, concave

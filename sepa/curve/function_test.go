@@ -22,7 +22,8 @@ func TestRangesLevelsAndEnvelopesAgreeWithAFineGrid(t *testing.T) {
 		}
 		for round := range 200 {
 			lo, hi := 12*rng.Float64()-6, 12*rng.Float64()-6
-			if lo, hi = min(lo, hi), max(lo, hi); round == 0 {
+			lo, hi = min(lo, hi), max(lo, hi)
+			if round == 0 {
 				lo, hi = -6, 6
 			}
 			if problem := compareWithGrid(f, lo, hi, rng.Float64()); problem != "" {

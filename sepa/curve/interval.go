@@ -28,7 +28,10 @@ func times(a, b float64) float64 {
 }
 
 func (x interval) times(y interval) interval {
-	a, b, c, d := times(x.lo, y.lo), times(x.lo, y.hi), times(x.hi, y.lo), times(x.hi, y.hi)
+	a := times(x.lo, y.lo)
+	b := times(x.lo, y.hi)
+	c := times(x.hi, y.lo)
+	d := times(x.hi, y.hi)
 	return spanning(min(a, b, c, d), max(a, b, c, d))
 }
 
@@ -161,7 +164,8 @@ func everywhere(z interval, holds func(piece interval) bool) bool {
 	pending := []interval{z}
 	for budget := maxPieces; len(pending) > 0; budget-- {
 		piece := pending[0]
-		if pending = pending[1:]; holds(piece) {
+		pending = pending[1:]
+		if holds(piece) {
 			continue
 		}
 		middle := piece.middle()

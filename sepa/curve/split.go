@@ -34,8 +34,11 @@ func (e *Expr) split(z interval) ([]piece, error) {
 	for steps := 0; len(pending) > 0; steps++ {
 		next := pending[len(pending)-1]
 		pending = pending[:len(pending)-1]
-		jet, width, middle := e.enclose(next), next.hi-next.lo, next.middle()
-		noise, atomic := negligible*min(scale, 1+jet.value.abs().hi), !(next.lo < middle && middle < next.hi)
+		jet := e.enclose(next)
+		width := next.hi - next.lo
+		middle := next.middle()
+		noise := negligible * min(scale, 1+jet.value.abs().hi)
+		atomic := !(next.lo < middle && middle < next.hi)
 		switch convex := jet.bend.lo >= 0; {
 		case steps > maxSteps || len(pieces) > maxTurns || atomic && !finite(jet.value.hi-jet.value.lo):
 			return nil, ErrCurvature

@@ -79,7 +79,8 @@ type parser struct {
 }
 
 func (p *parser) next() {
-	if p.token = p.Scan(); p.err != nil {
+	p.token = p.Scan()
+	if p.err != nil {
 		p.token = scanner.EOF
 	}
 }
@@ -145,7 +146,8 @@ func (p *parser) product() *Expr {
 
 func (p *parser) power() *Expr {
 	defer func() { p.depth-- }()
-	if p.depth++; p.depth > MaxSize {
+	p.depth++
+	if p.depth > MaxSize {
 		p.fail("the function is nested too deeply")
 	}
 	if p.accept('-') {

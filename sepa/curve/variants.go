@@ -81,9 +81,11 @@ func (f *Function) FlatBeyond(edge, direction float64) *Function {
 	out := f.Within(kept.lo, kept.hi)
 	out.Expr, out.F = nil, flattened{f.F, kept}
 	if direction < 0 {
-		out.Lo, out.pieces = rest.lo, append([]piece{{rest, false}}, out.pieces...)
+		out.Lo = rest.lo
+		out.pieces = append([]piece{{rest, false}}, out.pieces...)
 	} else {
-		out.Hi, out.pieces = rest.hi, append(out.pieces, piece{rest, false})
+		out.Hi = rest.hi
+		out.pieces = append(out.pieces, piece{rest, false})
 	}
 	out.slopes = []stretch{{interval{out.Lo, out.Hi}, direction > 0}}
 	return out

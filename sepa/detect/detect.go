@@ -124,7 +124,8 @@ type Parts struct {
 func (d *Detector[E]) Split(e E) (out Parts, err error) {
 	for _, factors := range [2]bool{true, false} {
 		w := walker[E]{Detector: d, root: 1, factors: factors, nests: true}
-		if out, err = w.split(e); !errors.Is(err, errPolynomial) {
+		out, err = w.split(e)
+		if !errors.Is(err, errPolynomial) {
 			break
 		}
 	}
@@ -136,7 +137,8 @@ func (d *Detector[E]) Split(e E) (out Parts, err error) {
 
 func (w *walker[E]) split(e E) (out Parts, err error) {
 	var reduced sum
-	if err = w.add(&reduced, w.Read(e), 1, 0); err == nil {
+	err = w.add(&reduced, w.Read(e), 1, 0)
+	if err == nil {
 		err = w.factor(&reduced)
 	}
 	if err == nil && reduced.outer != nil {
@@ -144,7 +146,9 @@ func (w *walker[E]) split(e E) (out Parts, err error) {
 			err = errNested
 		}
 		w.scratch.Merge(&reduced.linear)
-		out.Outer, out.Around, reduced = reduced.outer.f, reduced.linear, reduced.outer.inner
+		out.Outer = reduced.outer.f
+		out.Around = reduced.linear
+		reduced = reduced.outer.inner
 	}
 	var parts []part
 	if err == nil {
@@ -153,7 +157,9 @@ func (w *walker[E]) split(e E) (out Parts, err error) {
 	if err != nil {
 		return Parts{HasZeroPower: w.hasZeroPower}, err
 	}
-	out.Parts, out.Positive, out.HasZeroPower = make([]Part, len(parts)), w.positive, w.hasZeroPower
+	out.Parts = make([]Part, len(parts))
+	out.Positive = w.positive
+	out.HasZeroPower = w.hasZeroPower
 	out.Noise = w.noise
 	for i, p := range parts {
 		lo, hi := p.form.Range(w.Lower, w.Upper)
@@ -168,14 +174,16 @@ func (w *walker[E]) tidy(reduced sum) (linear Form, parts []part, err error) {
 	for _, p := range w.mergeParts(reduced.parts) {
 		slope, intercept, rest := p.f.SplitLine()
 		linear.AddScaled(p.form, slope)
-		if linear.Constant += intercept; !p.form.IsFinite() {
+		linear.Constant += intercept
+		if !p.form.IsFinite() {
 			return Form{}, nil, errUndefined
 		} else if rest != nil {
 			p.f = rest
 			parts = append(parts, p)
 		}
 	}
-	if w.scratch.Merge(&linear); !linear.IsFinite() {
+	w.scratch.Merge(&linear)
+	if !linear.IsFinite() {
 		return Form{}, nil, errUndefined
 	}
 	return linear, parts, nil
@@ -241,13 +249,17 @@ func (d *Detector[E]) expand(form Form, oneSided bool) (out Form, slack []int32,
 			continue
 		}
 		if !replaced {
-			out, replaced = Form{Index: slices.Clone(form.Index[:i]), Coefs: slices.Clone(form.Coefs[:i])}, true
+			out = Form{Index: slices.Clone(form.Index[:i]), Coefs: slices.Clone(form.Coefs[:i])}
+			replaced = true
 		}
-		if out.AddScaled(definition.Form, form.Coefs[i]); push != 0 {
-			slack, side = append(slack, column), push
+		out.AddScaled(definition.Form, form.Coefs[i])
+		if push != 0 {
+			slack = append(slack, column)
+			side = push
 		}
 	}
-	if d.scratch.Merge(&out); len(out.Index) == 0 {
+	d.scratch.Merge(&out)
+	if len(out.Index) == 0 {
 		return form, nil, 0
 	}
 	return out, slack, side
@@ -263,7 +275,9 @@ func standardize(p part, form Form, lo, hi float64) (out Part, slope float64) {
 	}
 	f, slope, intercept := p.f.Standardize(typical)
 	// Poles and the edges of domains are now at zero, and round-off must not carry the range past them.
-	a, b, noise := slope*lo+intercept, slope*hi+intercept, 1e-14*(math.Abs(slope*lo)+math.Abs(slope*hi))
+	a := slope*lo + intercept
+	b := slope*hi + intercept
+	noise := 1e-14 * (math.Abs(slope*lo) + math.Abs(slope*hi))
 	if math.Abs(a) < noise && noise < math.Inf(1) {
 		a = 0
 	} else if math.Abs(b) < noise && noise < math.Inf(1) {
@@ -329,7 +343,8 @@ func (d *Detector[E]) Scan(root E, wanted func(E) (concave, convex bool)) []Piec
 				pieces = append(pieces, piece)
 				continue
 			}
-			if next.failures++; next.failures > maxNested {
+			next.failures++
+			if next.failures > maxNested {
 				continue
 			}
 		}

@@ -44,9 +44,12 @@ func (w *walker[E]) multiplyInLogarithms(parts []part) (composite, error) {
 		}
 		factor, base, exponent := p.f.AsPower()
 		if factor <= 0 || !base.IsNonnegative(lo, hi) {
-			factor, base, exponent = 1, p.f, 1
+			factor = 1
+			base = p.f
+			exponent = 1
 		}
-		p.f, p.floor = curve.Scale(curve.Log(base), exponent, 0), -vanishing/w.root
+		p.f = curve.Scale(curve.Log(base), exponent, 0)
+		p.floor = -vanishing / w.root
 		product.inner.linear.Constant += math.Log(factor)
 		product.inner.parts = append(product.inner.parts, p)
 	}
@@ -89,11 +92,13 @@ func (w *walker[E]) addZeroPower(into *sum, exponent Node[E], scale float64, dep
 		step = lo
 	}
 	for k, column := range s.linear.Index {
-		if step = min(step, math.Abs(s.linear.Coefs[k])); !w.Integral[column] {
+		step = min(step, math.Abs(s.linear.Coefs[k]))
+		if !w.Integral[column] {
 			return ErrUndefined
 		}
 	}
-	if w.hasZeroPower = true; !s.isLinear() || lo < 0 {
+	w.hasZeroPower = true
+	if !s.isLinear() || lo < 0 {
 		return ErrUndefined
 	}
 	p, err := w.collapse(s)

@@ -35,7 +35,9 @@ func (s *sum) addMonomials(factors []sum, scale float64) bool {
 	product := monomial{coef: scale}
 	for _, factor := range factors {
 		m, ok := factor.asMonomial()
-		if product.coef, product.columns = product.coef*m.coef, append(product.columns, m.columns...); !ok || len(product.columns) > maxDegree {
+		product.coef *= m.coef
+		product.columns = append(product.columns, m.columns...)
+		if !ok || len(product.columns) > maxDegree {
 			return false
 		}
 	}
@@ -94,10 +96,13 @@ func blocksOf(monomials []monomial) []*block {
 			blocks = append(blocks, byRoot[root])
 		}
 		b := byRoot[root]
-		b.monomials, b.degree = append(b.monomials, m), max(b.degree, len(m.columns))
+		b.monomials = append(b.monomials, m)
+		b.degree = max(b.degree, len(m.columns))
 		for _, column := range m.columns {
 			if _, known := position[column]; !known {
-				position[column], b.columns, b.linear = len(b.columns), append(b.columns, column), append(b.linear, 0)
+				position[column] = len(b.columns)
+				b.columns = append(b.columns, column)
+				b.linear = append(b.linear, 0)
 			}
 		}
 	}
@@ -196,11 +201,13 @@ func (b *block) asPower() ([]part, error) {
 	for k := 2; k <= b.degree; k++ {
 		powers[k] = coefs[keyOf(slices.Repeat(first, k)...)]
 	}
-	form, top := Form{Index: b.columns, Coefs: make([]float64, len(b.columns))}, powers[b.degree]
+	form := Form{Index: b.columns, Coefs: make([]float64, len(b.columns))}
+	top := powers[b.degree]
 	for i, column := range b.columns {
 		form.Coefs[i] = coefs[keyOf(append(slices.Repeat(first, b.degree-1), column)...)] / top / float64(b.degree)
 	}
-	if form.Coefs[0] = 1; top == 0 {
+	form.Coefs[0] = 1
+	if top == 0 {
 		return nil, errPolynomial
 	}
 	// Each monomial that is there must be right, and none may be missing.
@@ -209,17 +216,20 @@ func (b *block) asPower() ([]part, error) {
 		degree := slices.Index(append(k[:], 0), 0)
 		want, repeats := powers[degree], 0
 		for i, column := range k[:degree] {
-			if repeats++; i > 0 && column != k[i-1] {
+			repeats++
+			if i > 0 && column != k[i-1] {
 				repeats = 1
 			}
 			want *= form.Coefs[b.position[column-1]] * float64(i+1) / float64(repeats)
 		}
-		if counts[degree]++; !agree(coef, want, math.Abs(want)) {
+		counts[degree]++
+		if !agree(coef, want, math.Abs(want)) {
 			return nil, errPolynomial
 		}
 	}
 	for k, count := 1, 1.0; k <= b.degree; k++ {
-		if count = count * float64(len(b.columns)+k-1) / float64(k); powers[k] != 0 && counts[k] != count {
+		count = count * float64(len(b.columns)+k-1) / float64(k)
+		if powers[k] != 0 && counts[k] != count {
 			return nil, errPolynomial
 		}
 	}
@@ -230,7 +240,9 @@ func (b *block) asPower() ([]part, error) {
 func (b *block) polynomial(form Form, powers []float64) *curve.Expr {
 	top := powers[b.degree]
 	shift := powers[b.degree-1] / top / float64(b.degree)
-	binomial, isPower, f := top, b.degree > 2, curve.Constant(0)
+	binomial := top
+	isPower := b.degree > 2
+	f := curve.Constant(0)
 	for k := b.degree; k >= 2; k-- {
 		isPower = isPower && agree(powers[k], binomial, math.Abs(binomial))
 		f = curve.Sum(0, []float64{1, powers[k]}, f, curve.Pow(curve.Line(1, 0), float64(k)))

@@ -77,7 +77,8 @@ func cholesky(q *mat.SymDense) (sign float64, rows *mat.Dense, pivots []int) {
 	n, sign := q.SymmetricDim(), math.Copysign(1, q.At(0, 0))
 	unit, scaled := make([]float64, n), mat.NewSymDense(n, nil)
 	for i := range n {
-		if unit[i] = math.Sqrt(sign * q.At(i, i)); !(unit[i] > 0) {
+		unit[i] = math.Sqrt(sign * q.At(i, i))
+		if !(unit[i] > 0) {
 			return 0, nil, nil
 		}
 		for k := range i + 1 {

@@ -61,7 +61,8 @@ func (w *walker[E]) read(e E, depth int) (Node[E], error) {
 		if w.visits == nil {
 			w.visits = map[E]int{}
 		}
-		if w.visits[e]++; w.visits[e] > maxVisits {
+		w.visits[e]++
+		if w.visits[e] > maxVisits {
 			return node, errTooShared
 		}
 	}
@@ -174,7 +175,8 @@ func (w *walker[E]) addFunction(into *sum, node Node[E], scale float64, depth in
 
 func (s *sum) addPart(p part, scale float64) error {
 	if value, ok := p.f.AsConstant(); ok {
-		if s.linear.Constant += scale * value; value-value != 0 {
+		s.linear.Constant += scale * value
+		if value-value != 0 {
 			return errUndefined
 		}
 		return nil
@@ -225,7 +227,8 @@ func (w *walker[E]) collapse(s sum) (part, error) {
 		if err != nil {
 			return part{}, err
 		}
-		if out.f = curve.Sum(0, []float64{1, 1}, out.f, f); out.f.Size() > curve.MaxSize {
+		out.f = curve.Sum(0, []float64{1, 1}, out.f, f)
+		if out.f.Size() > curve.MaxSize {
 			return part{}, errTooLarge
 		}
 	}
@@ -248,7 +251,8 @@ func (w *walker[E]) gather(into *factors[E], product Node[E], depth int) error {
 		case child.Operator == "val":
 			into.scale *= child.Value
 		case child.Operator != "prod":
-			into.nodes, into.depths = append(into.nodes, child), append(into.depths, depth+1)
+			into.nodes = append(into.nodes, child)
+			into.depths = append(into.depths, depth+1)
 		default:
 			if err := w.gather(into, child, depth+1); err != nil {
 				return err
@@ -364,10 +368,14 @@ const vanishing = 1500
 // binary that keep their sign, into one exponential.
 func (w *walker[E]) multiplyExponentials(parts []part) (part, error) {
 	var exponent, zeros Form // zeros counts the factors that are zero
-	sign, growth, isLogical, needsAOne := 1.0, 0.0, true, false
+	sign := 1.0
+	growth := 0.0
+	isLogical := true
+	needsAOne := false
 	for _, p := range parts {
 		if factor, slope, intercept, ok := p.f.AsExponential(); ok {
-			sign, isLogical = sign*math.Copysign(1, factor), false
+			sign *= math.Copysign(1, factor)
+			isLogical = false
 			exponent.AddScaled(p.form, slope)
 			exponent.Constant += intercept + math.Log(math.Abs(factor))
 			continue
@@ -398,7 +406,8 @@ func (w *walker[E]) multiplyExponentials(parts []part) (part, error) {
 		exponent.Add(column, to-from)
 		exponent.Constant += from - (to-from)*lower
 	}
-	if w.scratch.Merge(&exponent); len(zeros.Index) > 0 {
+	w.scratch.Merge(&exponent)
+	if len(zeros.Index) > 0 {
 		_, growth = exponent.Range(w.Lower, w.Upper)
 		if math.IsInf(growth, 1) {
 			return part{}, errSeveralForms

@@ -31,7 +31,8 @@ type (
 // Kind is the method with this solver and these settings.
 func Kind(solver Solver, settings Settings) method.Kind {
 	kind := hull.Kind
-	kind.Window, kind.Effort = int(settings.Effort*float64(kind.Window)), ""
+	kind.Window = int(settings.Effort * float64(kind.Window))
+	kind.Effort = ""
 	kind.Start = func(folded *model.Model, _ method.Tools) (method.Method, error) {
 		return hull.Start(folded, solver, settings)
 	}

@@ -77,7 +77,8 @@ func wastes(s *scipgo.SCIP, c *constraint, residual model.Residual, sol scipgo.S
 	for k, coef := range sum.Coefs {
 		limit, locks := columns.Upper[k], columns.UpLocks[k]
 		if coef > 0 {
-			limit, locks = columns.Lower[k], columns.DownLocks[k]
+			limit = columns.Lower[k]
+			locks = columns.DownLocks[k]
 		}
 		isHeldOnlyHere := !columns.Integral[k] && columns.Objective[k]*coef > 0 && locks == 1
 		if isHeldOnlyHere && math.Abs(s.Value(sol, sum.Vars[k])-limit) > model.Slack(model.Fractional, limit) {

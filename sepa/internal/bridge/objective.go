@@ -35,7 +35,8 @@ func IsClosed(s *scipgo.SCIP, bound, tolerance float64) bool {
 // EndsSolve reports whether a bound on the whole problem meets the user's limit on the gap or on the dual bound.
 func EndsSolve(s *scipgo.SCIP, bound float64) bool {
 	const unset = 1e98
-	primal, dual := s.OriginalObjective(s.UpperBound()), s.OriginalObjective(-bound)
+	primal := s.OriginalObjective(s.UpperBound())
+	dual := s.OriginalObjective(-bound)
 	distance := math.Abs(primal - dual)
 	if distance < s.RealParam("limits/absgap") {
 		return true

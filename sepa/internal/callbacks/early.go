@@ -44,7 +44,8 @@ func (p *Plugin) afterRound() error {
 	if !p.run.situation.EndsRound {
 		return nil
 	}
-	p.run.situation.EndsRound, p.run.situation.EndsPresolving = false, true
+	p.run.situation.EndsRound = false
+	p.run.situation.EndsPresolving = true
 	return p.engage()
 }
 
@@ -53,7 +54,8 @@ func (p *Plugin) afterPresolving() error {
 	if p.scip.Status().IsFinal() {
 		return p.overrides.Release(p.scip)
 	}
-	p.run.situation.EndsRound, p.run.situation.EndsPresolving = false, false
+	p.run.situation.EndsRound = false
+	p.run.situation.EndsPresolving = false
 	return p.engage()
 }
 

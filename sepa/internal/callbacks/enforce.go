@@ -81,7 +81,9 @@ func (h handler) Enforce(sol scipgo.Sol, pseudo, alreadyViolated bool) (scipgo.R
 
 // enforce tries, in this order: a repair that closes the node, cuts, propagation and branching.
 func (e *enforcer) enforce() (scipgo.Result, error) {
-	p, s, v := e.plugin, e.scip, e.violation
+	p := e.plugin
+	s := e.scip
+	v := e.violation
 	problem := e.picture.problem
 	err := p.solve.rejections.Repair(problem)
 	mayRepair := v.IsTolerable || s.BoolParam(bridge.ParamRepair) || e.model.Terms[v.Terms[0]].Equal
@@ -175,7 +177,9 @@ func (e *enforcer) isBeyondCuts(term int) bool {
 // hasLPFailed reports that SCIP came with a pseudo solution at a node where it solves the LP. Asked again, it would abort.
 func (e *enforcer) hasLPFailed() bool {
 	s := e.scip
-	depth, frequency, deepest := s.Depth(), s.IntParam("lp/solvefreq"), s.IntParam("lp/solvedepth")
+	depth := s.Depth()
+	frequency := s.IntParam("lp/solvefreq")
+	deepest := s.IntParam("lp/solvedepth")
 	isDue := frequency > 0 && depth%frequency == 0 && (deepest < 0 || depth <= deepest) && depth >= s.IntParam("lp/minsolvedepth")
 	return e.isPseudo && isDue
 }

@@ -45,7 +45,8 @@ func (p *Plugin) includeMethods() error {
 func (p *Plugin) includeHeuristic(plugin scipgo.Plugin, kind method.Kind) error {
 	included, err := p.scip.IncludeHeuristic(plugin, 'w', heuristic{p, kind})
 	if p.guest.HeuristicName == "" {
-		p.guest.Heuristic, p.guest.HeuristicName = included, kind.Name
+		p.guest.Heuristic = included
+		p.guest.HeuristicName = kind.Name
 	}
 	return err
 }

@@ -45,7 +45,8 @@ func (l *lp) Add(columns []method.Column) error {
 	first := len(l.costs)
 	for _, column := range columns {
 		l.costs = append(l.costs, -column.Profit)
-		lower, upper = append(lower, column.Lower), append(upper, column.Upper)
+		lower = append(lower, column.Lower)
+		upper = append(upper, column.Upper)
 		starts = append(starts, int32(len(rows)))
 		rows = append(rows, column.Rows...)
 		coefs = append(coefs, column.Coefs...)

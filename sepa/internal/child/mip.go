@@ -94,7 +94,8 @@ func buildMIP(s *scipgo.SCIP, lhs, rhs []float64, columns []method.Column) ([]sc
 	if err := s.CreateProblem("patterns", true); err != nil {
 		return nil, err
 	}
-	vars, rows := make([]scipgo.Var, len(columns)), make([]scipgo.Linear, len(lhs))
+	vars := make([]scipgo.Var, len(columns))
+	rows := make([]scipgo.Linear, len(lhs))
 	for i, column := range columns {
 		kind := scipgo.Continuous
 		if column.Integer {

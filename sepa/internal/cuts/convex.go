@@ -45,7 +45,8 @@ func exclusiveSets(m *model.Model) []int32 {
 func (c *Cutter) lean(x []float64, share float64) {
 	const memory = 0.8
 	if c.history == nil {
-		c.history, c.leaning = slices.Clone(x), make([]float64, len(x))
+		c.history = slices.Clone(x)
+		c.leaning = make([]float64, len(x))
 	}
 	for column, value := range x {
 		c.leaning[column] = value + share*(c.history[column]-value)

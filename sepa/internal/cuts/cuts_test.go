@@ -21,7 +21,8 @@ func TestEveryCutRemovesItsPointAndNoSolution(t *testing.T) {
 	for seed := range uint64(400) {
 		rng := rand.New(rand.NewPCG(seed, 1))
 		s := modeltest.Draw(seed, modeltest.Shape{Functions: slices.Concat(modeltest.Concave, modeltest.Other), Disjoint: seed%3 == 0, Switches: seed%4 == 1})
-		c, x := New(s.Model, allSettings(), func() bool { return false }), make([]float64, s.Columns())
+		c := New(s.Model, allSettings(), func() bool { return false })
+		x := make([]float64, s.Columns())
 		s.Node.Upper[2] = s.Node.Lower[2]
 		for column := range s.Integers {
 			x[column] = s.Node.Lower[column] + (s.Node.Upper[column]-s.Node.Lower[column])*max(0, min(1, 1.6*rng.Float64()-0.3))
@@ -36,8 +37,10 @@ func TestEveryCutRemovesItsPointAndNoSolution(t *testing.T) {
 		}
 		for _, cut := range found {
 			box := s.Box
-			if count++; cut.Local {
-				box, local = s.Node, local+1
+			count++
+			if cut.Local {
+				box = s.Node
+				local++
 			}
 			for solution := range s.Solutions(box) {
 				if cut.At(x) >= 0 || cut.At(solution) < -1e-7*(1+cut.Magnitude(solution)) {

@@ -96,7 +96,8 @@ func (c *Cutter) prepare(t model.Term) term {
 	out := term{Term: lifting.NewTerm(nil, form.Constant, form.Index, form.Coefs), w: t.W, unit: c.unitOf(t.W)}
 	out.liftsTangents = c.LiftedTangents && slices.ContainsFunc(form.Index, func(column int32) bool { return c.m.Upper[column]-c.m.Lower[column] > 1 })
 	lo, hi := c.m.Range(form)
-	if out.convex = convexOver(t, lo, hi); out.convex != nil && c.sets == nil {
+	out.convex = convexOver(t, lo, hi)
+	if out.convex != nil && c.sets == nil {
 		c.sets = exclusiveSets(c.m)
 	}
 	if envelope := t.Curve.Envelope(lo, hi); envelope != nil && len(out.Index) > 0 {
@@ -129,7 +130,9 @@ func (c *Cutter) shrink() {
 	for i := range c.terms {
 		t := &c.terms[i]
 		form := c.m.Unfixed(linear.Form{Index: t.Index, Coefs: t.Coef, Constant: t.Offset})
-		t.Index, t.Coef, t.Offset = form.Index, form.Coefs, form.Constant
+		t.Index = form.Index
+		t.Coef = form.Coefs
+		t.Offset = form.Constant
 	}
 }
 

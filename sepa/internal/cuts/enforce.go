@@ -63,7 +63,8 @@ func (c *Cutter) against(s side, x []float64) []Cut {
 		}
 	}
 	cut := Cut{Form: s.Form.Scaled(1), Family: lifting.Tangent}
-	if cut.Constant -= s.Curve.Lo; z > s.Curve.Hi {
+	cut.Constant -= s.Curve.Lo
+	if z > s.Curve.Hi {
 		cut.Form = s.Form.Scaled(-1)
 		cut.Constant += s.Curve.Hi
 	}

@@ -37,7 +37,8 @@ func Finished(m *model.Model, feastol float64, forms []linear.Form, x []float64)
 // given, the cut is magnified until the LP will see that x violates it, or else dropped.
 func (c *finisher) finish(cut Cut, x []float64) []Cut {
 	box := c.m.Box
-	if cut.Local = cut.Local || c.m.Local; cut.Local {
+	cut.Local = cut.Local || c.m.Local
+	if cut.Local {
 		box = c.m.Node
 	}
 	c.scratch.Merge(&cut.Form)
@@ -81,7 +82,8 @@ func scaleOf(row linear.Form, box lifting.Box, wanted float64) float64 {
 	size, smallest := math.Abs(row.Constant)/100, math.Inf(1)
 	for k, column := range row.Index {
 		coef := math.Abs(row.Coefs[k])
-		if size = max(size, coef); coef*(box.Upper[column]-box.Lower[column]) > 1e-3 {
+		size = max(size, coef)
+		if coef*(box.Upper[column]-box.Lower[column]) > 1e-3 {
 			smallest = min(smallest, coef)
 		}
 	}
@@ -103,7 +105,8 @@ func isTooSteep(row linear.Form, box lifting.Box) bool {
 	const steepest = 1e12
 	largest, continuous := 0.0, 0.0
 	for k, column := range row.Index {
-		if largest = max(largest, math.Abs(row.Coefs[k])); box.Continuous[column] {
+		largest = max(largest, math.Abs(row.Coefs[k]))
+		if box.Continuous[column] {
 			continuous = max(continuous, math.Abs(row.Coefs[k]))
 		}
 	}
@@ -125,7 +128,8 @@ func temper(row *linear.Form, box lifting.Box, x []float64) {
 	change := func(k int, size, pivot float64) {
 		coef := math.Copysign(size, row.Coefs[k])
 		shift := (row.Coefs[k] - coef) * pivot
-		row.Constant, row.Coefs[k] = row.Constant+shift+1e-15*math.Abs(shift), coef
+		row.Constant = row.Constant + shift + 1e-15*math.Abs(shift)
+		row.Coefs[k] = coef
 	}
 	span := 0.0
 	for k, column := range row.Index {
@@ -156,7 +160,9 @@ func temper(row *linear.Form, box lifting.Box, x []float64) {
 func clean(row *linear.Form, box lifting.Box) bool {
 	kept := 0
 	for k, column := range row.Index {
-		coef, lower, upper := row.Coefs[k], box.Lower[column], box.Upper[column]
+		coef := row.Coefs[k]
+		lower := box.Lower[column]
+		upper := box.Upper[column]
 		// price is the most by which the row can fall when coef is changed.
 		price := func(changed float64) float64 {
 			if changed < coef {
@@ -184,6 +190,7 @@ func clean(row *linear.Form, box lifting.Box) bool {
 			kept++
 		}
 	}
-	row.Index, row.Coefs = row.Index[:kept], row.Coefs[:kept]
+	row.Index = row.Index[:kept]
+	row.Coefs = row.Coefs[:kept]
 	return math.Abs(row.Constant) < largestConstant && row.IsFinite()
 }

@@ -81,7 +81,8 @@ func (c *Cutter) direction(i int) []float32 {
 	direction := make([]float32, len(t.Index))
 	for k, coef := range t.Coef {
 		if effect := t.F.Value(base+coef) - start; math.Abs(effect) < 1e18 {
-			direction[k], norm = float32(effect), norm+effect*effect
+			direction[k] = float32(effect)
+			norm += effect * effect
 		}
 	}
 	for k := range direction {

@@ -23,7 +23,8 @@ func AddLinearSets(m *model.Model, knapsack, twoRow bool) {
 		form, left := second.Scaled(1), linear.Single(y, sign)
 		form.AddScaled(first, -1)
 		left.AddScaled(second, -1)
-		if scratch.Merge(&form); len(form.Index) > 0 {
+		scratch.Merge(&form)
+		if len(form.Index) > 0 {
 			m.AddImplied(left, hinge, form)
 		}
 	}
@@ -50,14 +51,16 @@ func limitsOnContinuous(m *model.Model) map[int32][2][]linear.Form {
 		at, continuous := 0, 0
 		for k, column := range row.Index {
 			if m.Continuous[column] {
-				at, continuous = k, continuous+1
+				at = k
+				continuous++
 			}
 		}
 		for i, side := range [2]float64{row.RHS, row.LHS} {
 			if continuous != 1 || len(row.Index) == 1 || !linear.Finite(side) {
 				continue
 			}
-			lists, sign := limits[row.Index[at]], math.Copysign(1, float64(1-2*i)*row.Coefs[at])
+			lists := limits[row.Index[at]]
+			sign := math.Copysign(1, float64(1-2*i)*row.Coefs[at])
 			which := int(1-sign) / 2
 			lists[which] = append(lists[which], row.Solved(at, side).Scaled(sign))
 			limits[row.Index[at]] = lists

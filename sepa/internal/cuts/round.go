@@ -41,7 +41,9 @@ type worker struct {
 }
 
 func (c *Cutter) regroup(groups []group) {
-	c.groups, c.jobs, c.firstJob = groups, nil, []int{0}
+	c.groups = groups
+	c.jobs = nil
+	c.firstJob = []int{0}
 	present := make([]int, c.m.Columns())
 	for _, g := range groups {
 		for members := range slices.Chunk(g, jobSize) {
@@ -49,7 +51,8 @@ func (c *Cutter) regroup(groups []group) {
 			for i := 0; len(g) > 1 && i < len(members); i++ {
 				for _, column := range c.terms[members[i].term].Index {
 					if present[column] <= len(c.jobs) {
-						present[column], j.columns = len(c.jobs)+1, append(j.columns, column)
+						present[column] = len(c.jobs) + 1
+						j.columns = append(j.columns, column)
 					}
 				}
 			}
@@ -61,7 +64,8 @@ func (c *Cutter) regroup(groups []group) {
 
 func (c *Cutter) cutAll(r round) {
 	c.shrink()
-	if c.point.Reset(c.m.Box, r.x); c.hasSwitches {
+	c.point.Reset(c.m.Box, r.x)
+	if c.hasSwitches {
 		c.opened.Reset(c.m.Box, c.open(r.x))
 	}
 	for len(c.workers) < c.Threads {
@@ -76,7 +80,9 @@ func (c *Cutter) cutAll(r round) {
 	}
 	method.InParallel(c.Threads, len(c.jobs), func(thread, i int) {
 		w, j := &c.workers[thread], &c.jobs[i]
-		w.engine.Rule, j.wins, j.cut = c.Rule, [Families + 1]int{}, linear.Form{Index: j.cut.Index[:0], Coefs: j.cut.Coefs[:0]}
+		w.engine.Rule = c.Rule
+		j.wins = [Families + 1]int{}
+		j.cut = linear.Form{Index: j.cut.Index[:0], Coefs: j.cut.Coefs[:0]}
 		switch {
 		case c.stopped():
 		case j.columns == nil && len(j.members) == 1:
@@ -115,7 +121,8 @@ func (c *Cutter) adapt(r round) {
 func winsOf(jobs []job) (wins [Families + 1]int, total int) {
 	for i := range jobs {
 		for family, count := range jobs[i].wins {
-			wins[family], total = wins[family]+count, total+count
+			wins[family] += count
+			total += count
 		}
 	}
 	return wins, total
@@ -169,7 +176,9 @@ func (c *Cutter) cutTerm(w *worker, i int, r *round, isNeeded bool) (family lift
 	isLifted := false
 	if t.liftsTangents && r.enabled[lifting.Tangent] {
 		if lower := w.tangent.Search(&t.Term, c.pointFor(t)); lower < rhs-minViolation*t.unit {
-			family, rhs, isLifted = lifting.Tangent, lower, true
+			family = lifting.Tangent
+			rhs = lower
+			isLifted = true
 		}
 	}
 	switch {

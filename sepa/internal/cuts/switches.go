@@ -21,8 +21,11 @@ func (c *Cutter) findSwitches() {
 		for k, column := range t.Index {
 			z += t.Coef[k] * gate.Rest[column]
 		}
-		if t.atRest = c.m.Implied[i].Curve.Value(z); linear.Finite(t.atRest) {
-			t.gate, t.restsAt, c.hasSwitches = gate, z, true
+		t.atRest = c.m.Implied[i].Curve.Value(z)
+		if linear.Finite(t.atRest) {
+			t.gate = gate
+			t.restsAt = z
+			c.hasSwitches = true
 		}
 	}
 }
@@ -72,7 +75,8 @@ func (c *Cutter) switchedRanges(x []float64) (found []Cut) {
 			sign := float64(1 - 2*k)
 			cut := Cut{Form: written.Form.Scaled(-sign), Family: lifting.Tangent}
 			cut.Constant += sign * t.restsAt
-			if cut.AddScaled(t.gate.Openness(), sign*(edge-t.restsAt)); -cut.At(x) > 1e-3*(hi-lo) {
+			cut.AddScaled(t.gate.Openness(), sign*(edge-t.restsAt))
+			if -cut.At(x) > 1e-3*(hi-lo) {
 				found = append(found, c.finish(cut, x)...)
 			}
 		}

@@ -20,7 +20,8 @@ func Single(column int32, coef float64) Form {
 
 // Add appends an entry, without merging.
 func (f *Form) Add(column int32, coef float64) {
-	f.Index, f.Coefs = append(f.Index, column), append(f.Coefs, coef)
+	f.Index = append(f.Index, column)
+	f.Coefs = append(f.Coefs, coef)
 }
 
 // AddScaled appends scale * other, without merging.
@@ -29,7 +30,8 @@ func (f *Form) AddScaled(other Form, scale float64) {
 		return
 	}
 	f.Constant += scale * other.Constant
-	f.Index, f.Coefs = append(f.Index, other.Index...), slices.Grow(f.Coefs, len(other.Coefs))
+	f.Index = append(f.Index, other.Index...)
+	f.Coefs = slices.Grow(f.Coefs, len(other.Coefs))
 	for _, coef := range other.Coefs {
 		f.Coefs = append(f.Coefs, scale*coef)
 	}

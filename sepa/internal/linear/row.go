@@ -21,7 +21,8 @@ func (r Row) Visible() Row {
 	const small, large = 1e-6, 1e6
 	smallest, largest := math.Inf(1), 0.0
 	for _, coef := range r.Coefs {
-		smallest, largest = min(smallest, math.Abs(coef)), max(largest, math.Abs(coef))
+		smallest = min(smallest, math.Abs(coef))
+		largest = max(largest, math.Abs(coef))
 	}
 	if smallest >= small || largest >= large {
 		return r
@@ -50,7 +51,8 @@ func (t *tally) add(value float64) {
 	if math.Abs(value) > math.Abs(t.largest) {
 		value, t.largest = t.largest, value
 	}
-	t.rest, t.size = t.rest+value, t.size+math.Abs(value)
+	t.rest += value
+	t.size += math.Abs(value)
 }
 
 // without leaves out one summand, and errs on the side given by outward.
@@ -58,7 +60,8 @@ func (t *tally) without(value, outward float64) float64 {
 	const roundOff = 1e-15
 	sum, size := t.rest, t.size
 	if value != t.largest {
-		sum, size = sum-value+t.largest, size+math.Abs(t.largest)
+		sum = sum - value + t.largest
+		size += math.Abs(t.largest)
 	}
 	if !Finite(size) {
 		return math.Inf(int(outward))
@@ -118,7 +121,8 @@ func Transpose(columns, count int, form func(i int) Form) *Matrix {
 	for column := range columns {
 		m.start[column+2] += m.start[column+1]
 	}
-	m.owner, m.coef = make([]int32, m.start[columns+1]), make([]float64, m.start[columns+1])
+	m.owner = make([]int32, m.start[columns+1])
+	m.coef = make([]float64, m.start[columns+1])
 	for i := range count {
 		f := form(i)
 		for k, column := range f.Index {

@@ -32,7 +32,8 @@ func (s *Scratch) Merge(f *Form) {
 	}
 	kept := 0
 	for i, column := range f.Index[:n] {
-		if s.slot[column] = 0; f.Coefs[i] != 0 {
+		s.slot[column] = 0
+		if f.Coefs[i] != 0 {
 			f.Index[kept], f.Coefs[kept] = column, f.Coefs[i]
 			kept++
 		}

@@ -9,7 +9,8 @@ import (
 // is the calling goroutine. A panic in any of them is raised again in the caller,
 // where the solver's callback can turn it into an error.
 func InParallel(threads, n int, work func(thread, i int)) {
-	if threads = min(threads, n); threads <= 1 {
+	threads = min(threads, n)
+	if threads <= 1 {
 		for i := range n {
 			work(0, i)
 		}

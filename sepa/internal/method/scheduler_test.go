@@ -18,7 +18,8 @@ func (c *closer) Close() error { return nil }
 
 func (c *closer) Step(Turn) (Findings, error) {
 	const work = 1000
-	c.gap, c.spent = c.gap*math.Pow(c.factor, work/1e6), c.spent+work
+	c.gap *= math.Pow(c.factor, work/1e6)
+	c.spent += work
 	return Findings{Bound: c.gap, Work: work, Nodes: 1}, nil
 }
 
@@ -113,7 +114,8 @@ type yielder struct{ firsts, steps int }
 func (*yielder) Close() error { return nil }
 
 func (y *yielder) Step(turn Turn) (Findings, error) {
-	if y.steps++; turn.IsFirst {
+	y.steps++
+	if turn.IsFirst {
 		y.firsts++
 	}
 	return Findings{Bound: 2, Work: 1, Forgone: restersWork, State: Resting}, nil

@@ -20,7 +20,8 @@ func (m *Model) addRow(origin Origin, lhs float64, form linear.Form, rhs float64
 }
 
 func (m *Model) addColumn(lower, upper float64) int32 {
-	m.Lower, m.Upper = append(m.Lower, lower), append(m.Upper, upper)
+	m.Lower = append(m.Lower, lower)
+	m.Upper = append(m.Upper, upper)
 	m.Continuous = append(m.Continuous, true)
 	m.Profit = append(m.Profit, 0)
 	m.origins = append(m.origins, Held)
@@ -122,7 +123,8 @@ func (m *Model) Shrunk(c *Constraint, p Placement, slots []int32) (shrunk *Const
 				value, isConstant = m.Lower[column], true
 			}
 			if isConstant {
-				out.Constant, largest = out.Constant+form.Coefs[k]*value, max(largest, math.Abs(form.Coefs[k]*value))
+				out.Constant += form.Coefs[k] * value
+				largest = max(largest, math.Abs(form.Coefs[k]*value))
 			} else {
 				out.Add(column, form.Coefs[k])
 			}
@@ -137,7 +139,8 @@ func (m *Model) Shrunk(c *Constraint, p Placement, slots []int32) (shrunk *Const
 			values[i] = int32(limit + len(c.Terms) + i)
 			constants[values[i]] = value
 		} else {
-			values[i], terms = int32(limit+len(terms)), append(terms, t)
+			values[i] = int32(limit + len(terms))
+			terms = append(terms, t)
 		}
 	}
 	sum := place(c.Sum)

@@ -49,7 +49,9 @@ func (m *Model) Complete(x []float64, push bool) bool {
 }
 
 func (m *Model) follow(column int32, f *follower, x []float64, push bool) {
-	lo, hi, target := math.Inf(-1), math.Inf(1), x[column]
+	lo := math.Inf(-1)
+	hi := math.Inf(1)
+	target := x[column]
 	rows, coefs := m.InRows().Of(column)
 	x[column] = 0
 	for _, r := range f.rows {
@@ -69,7 +71,9 @@ func (m *Model) follow(column int32, f *follower, x []float64, push bool) {
 		target = lo
 	}
 	if !m.Continuous[column] {
-		lo, hi, target = math.Ceil(lo-Fractional), math.Floor(hi+Fractional), math.Round(target)
+		lo = math.Ceil(lo - Fractional)
+		hi = math.Floor(hi + Fractional)
+		target = math.Round(target)
 	}
 	x[column] = max(m.Lower[column], min(m.Upper[column], max(lo, min(hi, target))))
 }
@@ -186,7 +190,8 @@ func (m *Model) findDownstream(plan *completion, spent []bool) {
 			column := m.Rows[r].Index[k]
 			if plan.followers[column] == nil {
 				plan.followers[column] = &follower{direction: m.directionOf(column, sides(m.Rows[r]).through(m.Rows[r].Coefs[k]), inForms)}
-				plan.downstream, queue = append(plan.downstream, column), append(queue, column)
+				plan.downstream = append(plan.downstream, column)
+				queue = append(queue, column)
 			}
 			plan.followers[column].rows = append(plan.followers[column].rows, r)
 		}

@@ -26,9 +26,11 @@ func NewConstraint(box lifting.Box, terms []Term, sum linear.Form, equal bool) *
 	lower, upper := slices.Clone(box.Lower), slices.Clone(box.Upper)
 	for i := range terms {
 		t := &terms[i]
-		t.W, t.Curve = int32(inputs+i), t.Curve.Blurred(blur(t.Form, lower, upper))
+		t.Curve = t.Curve.Blurred(blur(t.Form, lower, upper))
+		t.W = int32(inputs + i)
 		least, most := t.Curve.Range(t.Form.Range(lower, upper))
-		lower, upper = append(lower, least), append(upper, most)
+		lower = append(lower, least)
+		upper = append(upper, most)
 	}
 	locks := c.locksWithin(lower, upper)
 	factors := slices.Repeat([]float64{1}, len(locks))
@@ -49,7 +51,8 @@ func NewConstraint(box lifting.Box, terms []Term, sum linear.Form, equal bool) *
 		if locks[t.W] == Up {
 			factors[t.W] *= -1
 		}
-		t.Curve, t.Equal = t.Curve.Scaled(factors[t.W]), equal || locks[t.W] == Both
+		t.Curve = t.Curve.Scaled(factors[t.W])
+		t.Equal = equal || locks[t.W] == Both
 	}
 	c.eachForm(func(form linear.Form) {
 		for k, slot := range form.Index {
@@ -57,7 +60,8 @@ func NewConstraint(box lifting.Box, terms []Term, sum linear.Form, equal bool) *
 		}
 	})
 	for input, lock := range locks[:inputs] {
-		if c.Locks[input] = lock; equal {
+		c.Locks[input] = lock
+		if equal {
 			c.Locks[input] = Both
 		}
 	}
@@ -128,8 +132,10 @@ func blur(form linear.Form, lower, upper []float64) float64 {
 	positive, negative := max(0, form.Constant), max(0, -form.Constant)
 	for k, slot := range form.Index {
 		const far = 1e3 // stands in for a missing bound
-		a, b := form.Coefs[k]*max(lower[slot], min(-far, upper[slot])), form.Coefs[k]*min(upper[slot], max(far, lower[slot]))
-		positive, negative = positive+max(0, a, b), negative+max(0, -a, -b)
+		a := form.Coefs[k] * max(lower[slot], min(-far, upper[slot]))
+		b := form.Coefs[k] * min(upper[slot], max(far, lower[slot]))
+		positive += max(0, a, b)
+		negative += max(0, -a, -b)
 	}
 	return 1e-14 * min(positive, negative)
 }
@@ -184,7 +190,8 @@ func (c *Constraint) Residual(slots []float64) Residual {
 	isOutside := false
 	for _, t := range c.Terms {
 		z := t.Form.At(slots)
-		if slots[t.W] = t.Curve.Value(z); !linear.Finite(slots[t.W]) {
+		slots[t.W] = t.Curve.Value(z)
+		if !linear.Finite(slots[t.W]) {
 			return Residual{Slack: math.Inf(-1)}
 		}
 		isOutside = isOutside || z < t.Curve.Lo || z > t.Curve.Hi
@@ -225,7 +232,8 @@ func Compact(terms []Term, sum linear.Form, slots []int32) (columns []int32) {
 	})
 	c.eachForm(func(form linear.Form) {
 		for k, column := range form.Index {
-			if form.Index[k] = column - limit + int32(len(columns)); column < limit {
+			form.Index[k] = column - limit + int32(len(columns))
+			if column < limit {
 				form.Index[k] = slots[column] - 1
 			}
 		}

@@ -37,7 +37,8 @@ func (d *Definitions) of(column int32) definition {
 	rows, coefs := d.m.InRows().Of(column)
 	for k, r := range rows {
 		row := d.m.Rows[r]
-		if d.budget -= len(row.Index); d.budget < 0 {
+		d.budget -= len(row.Index)
+		if d.budget < 0 {
 			break
 		}
 		side, value := math.Copysign(1, coefs[k]), row.RHS
@@ -119,7 +120,9 @@ func (d *Definitions) Expand(form linear.Form, side float64) (out linear.Form, l
 		if len(rows) == 0 || len(next.Index) == 0 {
 			break
 		}
-		form, spent, loose = next, append(spent, rows...), loose || isLoose
+		form = next
+		spent = append(spent, rows...)
+		loose = loose || isLoose
 	}
 	return form, loose
 }
@@ -146,7 +149,9 @@ func (d *Definitions) expandOnce(form linear.Form, side float64, spent []int32) 
 		}
 		out.AddScaled(definition.Form, form.Coefs[k])
 		d.used[column] = definition
-		rows, loose, d.budget = append(rows, definition.row), loose || push != 0, d.budget-len(definition.Index)
+		rows = append(rows, definition.row)
+		loose = loose || push != 0
+		d.budget -= len(definition.Index)
 	}
 	m.scratch.Merge(&out)
 	return out, rows, loose

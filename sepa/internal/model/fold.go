@@ -174,7 +174,9 @@ func (m *Model) eliminate(column int32, form linear.Form) {
 	for k, other := range form.Index {
 		m.Profit[other] += profit * form.Coefs[k]
 	}
-	m.Profit[column], m.Lower[column], m.Upper[column] = 0, 0, 0
+	m.Profit[column] = 0
+	m.Lower[column] = 0
+	m.Upper[column] = 0
 }
 
 // dropIdleTerms empties the terms that only report a value: nothing uses it, and it has no bound that binds.
@@ -233,7 +235,9 @@ func (m *Model) absorbBounds(t *Term) {
 	least, most := t.Curve.Range(lo, hi)
 	if floor := m.Lower[w] - Slack(Gap, m.Lower[w]); least < floor {
 		if from, to := t.Curve.Above(floor, lo, hi); from <= to {
-			t.Curve, lo, hi = t.Curve.Within(from, to), from, to
+			t.Curve = t.Curve.Within(from, to)
+			lo = from
+			hi = to
 		}
 	}
 	if most <= m.Upper[w]+Slack(Gap, most) || t.Equal {
@@ -289,7 +293,8 @@ func (m *Model) IsSeparable() bool {
 // Evaluate gives each term of a folded model its value at x, and returns the objective.
 func (m *Model) Evaluate(x []float64) float64 {
 	for _, t := range m.Terms {
-		if x[t.W] = t.Curve.Value(t.Form.At(x)); math.IsInf(x[t.W], -1) {
+		x[t.W] = t.Curve.Value(t.Form.At(x))
+		if math.IsInf(x[t.W], -1) {
 			return x[t.W]
 		}
 	}

@@ -128,14 +128,18 @@ func (m *Model) InForms() []bool {
 
 // Sharing is the average number of terms for each unfixed column that is in any.
 func (m *Model) Sharing() float64 {
-	entries, columns, seen := 0, 0, make([]bool, m.Columns())
+	entries := 0
+	columns := 0
+	seen := make([]bool, m.Columns())
 	for _, term := range m.Implied[:len(m.Terms)] {
 		for _, column := range term.Form.Index {
 			if m.IsFixed(column) {
 				continue
 			}
-			if entries++; !seen[column] {
-				seen[column], columns = true, columns+1
+			entries++
+			if !seen[column] {
+				seen[column] = true
+				columns++
 			}
 		}
 	}

@@ -35,7 +35,8 @@ func TestTheLedgerShowsEachLockThatTheModelCannotAccountFor(t *testing.T) {
 		box := model.Unbounded(2)
 		box.Continuous = []bool{true, false}
 		m := model.New(box, []float64{1, 0})
-		m.Unseen[0], m.Unseen[1] = [2]int32{0, 1}, [2]int32{1 + int32(extra), 2}
+		m.Unseen[0] = [2]int32{0, 1}
+		m.Unseen[1] = [2]int32{1 + int32(extra), 2}
 		m.CountRow(math.Inf(-1), linear.Single(1, 1), 4)
 		for range 2 { // two rows for one constraint must not hide a lock
 			m.AddRow(math.Inf(-1), linear.Single(1, 1), 4)

@@ -89,7 +89,8 @@ func (m *Model) addForcings(forcings map[int32][]Forcing, indicators map[int32]l
 	for _, c := range candidates[:min(len(candidates), maxSwitches)] {
 		for k, column := range form.Index {
 			size := math.Abs(form.Coefs[k])
-			if c.At = lightest(k); k != c.position && (c.room <= RoundOff*size || !m.Continuous[column] && c.room < size*(1-Fractional)) {
+			c.At = lightest(k)
+			if k != c.position && (c.room <= RoundOff*size || !m.Continuous[column] && c.room < size*(1-Fractional)) {
 				forcings[column] = append(forcings[column], c.Forcing)
 			}
 		}

@@ -76,10 +76,12 @@ func Parse(text string) (c *Constraint, names []string, err error) {
 	var sum linear.Form
 	var relation string
 	if match := p.accept(boundSyntax); match != nil {
-		relation, sum = match[2], linear.Form{Index: []int32{p.slot(match[1]), ^0}, Coefs: []float64{-1, 1}}
+		relation = match[2]
+		sum = linear.Form{Index: []int32{p.slot(match[1]), ^0}, Coefs: []float64{-1, 1}}
 		terms = []Term{p.term(0, true)}
 	} else {
-		sum, relation = p.form(math.MaxInt32), p.expect(sideSyntax)[1]
+		sum = p.form(math.MaxInt32)
+		relation = p.expect(sideSyntax)[1]
 		for match := p.accept(withSyntax); match != nil; match = p.accept(withSyntax) {
 			if match[1] != strconv.Itoa(len(terms)+1) {
 				p.fail(fmt.Errorf("the term {%s} is out of order", match[1]))
@@ -87,7 +89,8 @@ func Parse(text string) (c *Constraint, names []string, err error) {
 			terms = append(terms, p.term(len(terms), false))
 		}
 	}
-	if p.expect(endSyntax); len(terms) == 0 || slices.ContainsFunc(sum.Index, func(slot int32) bool { return int(^slot) >= len(terms) }) {
+	p.expect(endSyntax)
+	if len(terms) == 0 || slices.ContainsFunc(sum.Index, func(slot int32) bool { return int(^slot) >= len(terms) }) {
 		p.fail(errors.New("the sum needs a term for each number in braces, and at least one"))
 	}
 	if p.err != nil {
@@ -150,7 +153,8 @@ func (p *parser) number(text string, mayBeInfinite bool) float64 {
 
 func (p *parser) slot(name string) int32 {
 	if _, known := p.slots[name]; !known {
-		p.slots[name], p.names = int32(len(p.names)), append(p.names, name)
+		p.slots[name] = int32(len(p.names))
+		p.names = append(p.names, name)
 	}
 	return p.slots[name]
 }
@@ -173,7 +177,9 @@ func (p *parser) form(terms int) linear.Form {
 
 func (p *parser) term(earlier int, mustBeConcave bool) Term {
 	match := p.expect(functionSyntax)
-	lo, hi, form := p.number(match[2], true), p.number(match[3], true), p.form(earlier)
+	lo := p.number(match[2], true)
+	hi := p.number(match[3], true)
+	form := p.form(earlier)
 	if p.err != nil {
 		return Term{}
 	}

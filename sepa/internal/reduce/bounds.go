@@ -128,7 +128,9 @@ func finiteSize(x float64) float64 {
 }
 
 func (p *propagator) backward(i int) {
-	t, lo, hi := p.m.Terms[i], p.ranges[i][0], p.ranges[i][1]
+	t := p.m.Terms[i]
+	lo := p.ranges[i][0]
+	hi := p.ranges[i][1]
 	if p.empty || lo == hi {
 		return
 	}
@@ -137,7 +139,8 @@ func (p *propagator) backward(i int) {
 	if least, _ := t.Curve.Range(from, to); least < level {
 		from, to = t.Curve.Above(level, from, to)
 	}
-	if p.empty = from > to; !p.empty && (from > lo || to < hi) {
+	p.empty = from > to
+	if !p.empty && (from > lo || to < hi) {
 		noise := model.Slack(model.RoundOff, finiteSize(lo)+finiteSize(hi))
 		if len(t.Form.Index) == 1 && p.Continuous[t.Form.Index[0]] && (from == t.Curve.Lo || to == t.Curve.Hi) {
 			noise = 0 // the solver may fix the column at this bound, which must then be within the domain

@@ -22,7 +22,8 @@ func SplitAgainst(m *model.Model, x []float64, terms []int, mayUseAuxiliary bool
 	excess := map[int]float64{}
 	for _, i := range terms {
 		t := m.Terms[i]
-		if excess[i] = x[t.W] - t.Curve.Value(t.Form.At(x)); t.Equal {
+		excess[i] = x[t.W] - t.Curve.Value(t.Form.At(x))
+		if t.Equal {
 			excess[i] = math.Abs(excess[i])
 		}
 	}
@@ -70,7 +71,9 @@ func splitTerm(m *model.Model, x []float64, t model.Term, mayUseAuxiliary bool) 
 		for _, column := range columns {
 			width := m.Node.Upper[column] - m.Node.Lower[column]
 			if at, can := splitPoint(m, column, x[column]); can && (!ok || m.Continuous[column] && width > widest) {
-				split, ok, widest = Split{column, at}, true, width
+				split = Split{column, at}
+				ok = true
+				widest = width
 			}
 		}
 		if ok {
@@ -119,7 +122,8 @@ func NewSplitter(m *model.Model) *Splitter {
 			folded = m.Fold()
 		}
 		if weight := folded.Profit[t.W]; weight > 0 {
-			s.terms, s.weights = append(s.terms, t), append(s.weights, weight)
+			s.terms = append(s.terms, t)
+			s.weights = append(s.weights, weight)
 		}
 	}
 	return s
@@ -136,7 +140,9 @@ func (s *Splitter) Split(x []float64, gap float64) (split Split, ok bool) {
 		column := t.Form.Index[0]
 		excess := s.weights[i] * (x[t.W] - t.Curve.Value(t.Form.At(x)))
 		if at, can := splitPoint(s.m, column, x[column]); can && excess > largest && s.followsEnvelope(t, x) {
-			split, ok, largest = Split{column, at}, true, excess
+			split = Split{column, at}
+			ok = true
+			largest = excess
 		}
 	}
 	return split, ok

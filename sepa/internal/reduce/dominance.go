@@ -110,7 +110,8 @@ func everyDifference(matrix *linear.Matrix, k, i int32, harmless func(owner int3
 			a++
 		}
 		if takeI {
-			owner, rise = ownersI[b], rise-coefsI[b]
+			owner = ownersI[b]
+			rise -= coefsI[b]
 			b++
 		}
 		if rise != 0 && !harmless(owner, rise) {

@@ -44,7 +44,8 @@ func (b *tightener) apply(row linear.Row, tolerance float64) {
 	lo, hi := row.Range(b.Lower, b.Upper)
 	noise := model.RoundOff * (finiteSize(lo) + finiteSize(hi))
 	row.LHS, row.RHS = row.LHS-model.Slack(tolerance, row.LHS)-noise, row.RHS+model.Slack(tolerance, row.RHS)+noise
-	if b.empty = b.empty || hi < row.LHS || lo > row.RHS; b.empty || lo >= row.LHS && hi <= row.RHS {
+	b.empty = b.empty || hi < row.LHS || lo > row.RHS
+	if b.empty || lo >= row.LHS && hi <= row.RHS {
 		return
 	}
 	row.Narrow(b.Lower, b.Upper, func(column int32, lo, hi float64) {

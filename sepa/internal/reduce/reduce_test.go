@@ -32,7 +32,8 @@ func TestPropagationAndImpliedRowsKeepEverySolution(t *testing.T) {
 				}
 			}
 		}
-		if rows += len(implied); !slices.Equal(box.Lower[:s.Integers], s.Lower[:s.Integers]) {
+		rows += len(implied)
+		if !slices.Equal(box.Lower[:s.Integers], s.Lower[:s.Integers]) {
 			narrowed++
 		}
 	}
@@ -46,11 +47,13 @@ func TestDominanceKeepsAnOptimumAndAsksTheLedger(t *testing.T) {
 	for seed := range uint64(1500) {
 		s := modeltest.Draw(seed, modeltest.Shape{Functions: modeltest.Concave[:4]})
 		want, dominated := s.Optimum(), Dominated(s.Fold(), 1e-6, never)
-		if s.Unseen[0][0]++; Dominated(s.Fold(), 1e-6, never) != nil {
+		s.Unseen[0][0]++
+		if Dominated(s.Fold(), 1e-6, never) != nil {
 			t.Fatalf("seed %d: a lock from outside was ignored", seed)
 		}
 		for _, column := range dominated {
-			s.Upper[column], fixed = 0, fixed+1
+			s.Upper[column] = 0
+			fixed++
 		}
 		if got := s.Optimum(); math.Abs(got-want) > 1e-9 {
 			t.Fatalf("seed %d: %v without %v, want %v", seed, got, dominated, want)

@@ -72,15 +72,19 @@ func cardinalityOf(m *model.Model, row linear.Row, inForms []bool, feastol float
 		if price < 0 || !linear.Finite(lower) {
 			return out, false
 		}
-		if room -= price * lower; !m.Continuous[column] && inForms[column] {
-			items, out.RHS = append(items, item{price, m.Upper[column] - lower}), out.RHS+lower
+		room -= price * lower
+		if !m.Continuous[column] && inForms[column] {
+			items = append(items, item{price, m.Upper[column] - lower})
+			out.RHS += lower
 			out.Add(column, 1)
 		}
 	}
 	slices.SortFunc(items, func(a, b item) int { return cmp.Compare(a.price, b.price) })
 	for _, it := range items {
 		bought := min(it.count, math.Floor(room/it.price))
-		if out.RHS, room = out.RHS+bought, room-bought*it.price; bought < it.count {
+		out.RHS += bought
+		room -= bought * it.price
+		if bought < it.count {
 			return out, linear.Finite(room) && room > 0.01*it.price
 		}
 	}

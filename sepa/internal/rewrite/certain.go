@@ -20,7 +20,8 @@ func (r *Rewriter[E]) absorbCertainties(d *draft, part *detect.Part, side float6
 		return
 	}
 	deepest := -min(part.Function.Value(part.Lo), part.Function.Value(part.Hi))
-	atCap, others := d.sum.Constant-side+d.sum.Coefs[at]*r.m.Upper[d.sum.Index[at]], d.sum.Others(at)
+	atCap := d.sum.Constant - side + d.sum.Coefs[at]*r.m.Upper[d.sum.Index[at]]
+	others := d.sum.Others(at)
 	if !(math.Abs(atCap) <= model.RoundOff*deepest && deepest < 1e3) {
 		return
 	}

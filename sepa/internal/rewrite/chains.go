@@ -17,7 +17,9 @@ func (r *Rewriter[E]) substituteEquations(sources []Source[E], sums []detect.Par
 			if sources[i].LHS != sources[i].RHS || s.Outer != nil || len(s.Parts) != 1 || len(s.Linear.Index) != 1 || len(s.Positive) > 0 {
 				continue
 			}
-			v, coef, value := s.Linear.Index[0], s.Linear.Coefs[0], s.Parts[0]
+			v := s.Linear.Index[0]
+			coef := s.Linear.Coefs[0]
+			value := s.Parts[0]
 			if r.m.Continuous[v] && !slices.Contains(value.Form.Index, v) && r.summarise(nil, value.Form).Integers > 0 {
 				value.Function = curve.Scale(value.Function, -1/coef, (sources[i].RHS-s.Linear.Constant)/coef)
 				defined[v] = &value

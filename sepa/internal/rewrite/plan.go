@@ -65,7 +65,8 @@ func (r *Rewriter[E]) draft(s detect.Parts, lhs, rhs float64) (*draft, error) {
 		}
 	}
 	if s.Outer == nil {
-		if d.sum.Constant -= sign * side; lhs != rhs && s.Noise > model.Gap {
+		d.sum.Constant -= sign * side
+		if lhs != rhs && s.Noise > model.Gap {
 			d.sum.Constant -= s.Noise
 		}
 		return d, nil
@@ -106,7 +107,9 @@ func (r *Rewriter[E]) addTerm(d *draft, part detect.Part) error {
 	}
 	least, most := f.Range(part.Lo, part.Hi)
 	d.sum.Add(int32(r.m.Columns()+len(d.terms)), 1)
-	d.terms, d.lower, d.upper = append(d.terms, model.Term{Curve: f, Form: part.Form.Scaled(1)}), append(d.lower, least), append(d.upper, most)
+	d.terms = append(d.terms, model.Term{Curve: f, Form: part.Form.Scaled(1)})
+	d.lower = append(d.lower, least)
+	d.upper = append(d.upper, most)
 	return nil
 }
 
@@ -116,7 +119,9 @@ func (r *Rewriter[E]) rangeOf(d *draft, form linear.Form) (lo, hi float64) {
 	for k, column := range form.Index {
 		lower, upper := r.box.Lower, r.box.Upper
 		if int(column) >= len(lower) {
-			lower, upper, column = d.lower, d.upper, column-int32(len(lower))
+			upper = d.upper
+			column -= int32(len(lower))
+			lower = d.lower
 		}
 		a, b := form.Coefs[k]*lower[column], form.Coefs[k]*upper[column]
 		lo, hi = lo+min(a, b), hi+max(a, b)
@@ -164,7 +169,8 @@ func (r *Rewriter[E]) addOuter(d *draft, outer *curve.Expr, around linear.Form, 
 func (r *Rewriter[E]) finish(d *draft, positive []linear.Form, equal, mayLackIntegers bool) error {
 	ranges := make([][2]float64, len(d.terms))
 	for i, t := range d.terms {
-		if ranges[i][0], ranges[i][1] = r.rangeOf(d, t.Form); i >= len(d.parts) {
+		ranges[i][0], ranges[i][1] = r.rangeOf(d, t.Form)
+		if i >= len(d.parts) {
 			continue
 		}
 		d.Terms = append(d.Terms, r.summarise(t.Curve.Expr, t.Form))
@@ -178,7 +184,8 @@ func (r *Rewriter[E]) finish(d *draft, positive []linear.Form, equal, mayLackInt
 	}
 	for _, form := range positive {
 		rows, err := r.keepPositive(form)
-		if d.Rows = append(d.Rows, rows...); err != nil {
+		d.Rows = append(d.Rows, rows...)
+		if err != nil {
 			return err
 		}
 	}
@@ -232,7 +239,9 @@ func (r *Rewriter[E]) noteDownstream(d *draft, sum linear.Form, equal bool) {
 
 // objection says why a sum of terms is better left to SCIP, if it is.
 func objection(parts []detect.Part, terms []Summary) error {
-	worthwhile, logical, continuous := 0, 0, 0
+	worthwhile := 0
+	logical := 0
+	continuous := 0
 	for i, term := range terms {
 		switch {
 		case term.Integers == 0:

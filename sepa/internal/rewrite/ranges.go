@@ -37,7 +37,8 @@ func (r *Rewriter[E]) rangeByRows(form linear.Form, lo, hi float64) (float64, fl
 	if len(form.Index) == 0 || int(slices.Max(form.Index)) >= r.m.Columns() {
 		return lo, hi
 	}
-	if form, _ = r.definitions.Expand(form, 0); len(form.Index) < 2 {
+	form, _ = r.definitions.Expand(form, 0)
+	if len(form.Index) < 2 {
 		return lo, hi
 	}
 	rows, coefs := r.m.InRows().Of(form.Index[0])
@@ -51,7 +52,8 @@ func (r *Rewriter[E]) rangeByRows(form linear.Form, lo, hi float64) (float64, fl
 		rest.AddScaled(row.Form, -factor)
 		r.scratch.Merge(&rest)
 		least, most := rest.Range(r.box.Lower, r.box.Upper)
-		a, b := min(factor*row.LHS, factor*row.RHS), max(factor*row.LHS, factor*row.RHS)
+		a := min(factor*row.LHS, factor*row.RHS)
+		b := max(factor*row.LHS, factor*row.RHS)
 		lo, hi = max(lo, blurredSum(a, least, -1)), min(hi, blurredSum(b, most, 1))
 	}
 	return lo, hi

@@ -55,7 +55,9 @@ type Rewriter[E comparable] struct {
 // New prepares for the model as it is now.
 func New[E comparable](m *model.Model, read func(E) detect.Node[E], feastol float64) *Rewriter[E] {
 	r := &Rewriter[E]{m: m, box: reduce.ImpliedBox(m, feastol), nonlinear: m.InForms(), slots: make([]int32, m.Columns())}
-	r.box.Lower, r.box.Upper, r.downstream = slices.Clone(r.box.Lower), slices.Clone(r.box.Upper), map[int32]bool{}
+	r.box.Lower = slices.Clone(r.box.Lower)
+	r.box.Upper = slices.Clone(r.box.Upper)
+	r.downstream = map[int32]bool{}
 	r.detector = &detect.Detector[E]{Read: read, Lower: r.box.Lower, Upper: r.box.Upper, Integral: make([]bool, m.Columns())}
 	for column, continuous := range m.Continuous {
 		r.detector.Integral[column] = !continuous
@@ -187,7 +189,8 @@ func (r *Rewriter[E]) pull(column int32) float64 {
 	rows, coefs := r.m.InRows().Of(column)
 	for k, row := range rows {
 		hasLHS, hasRHS := linear.Finite(r.m.Rows[row].LHS), linear.Finite(r.m.Rows[row].RHS)
-		down, up = down || coefs[k] > 0 && hasLHS || coefs[k] < 0 && hasRHS, up || coefs[k] > 0 && hasRHS || coefs[k] < 0 && hasLHS
+		down = down || coefs[k] > 0 && hasLHS || coefs[k] < 0 && hasRHS
+		up = up || coefs[k] > 0 && hasRHS || coefs[k] < 0 && hasLHS
 	}
 	switch {
 	case down == up:

@@ -16,7 +16,8 @@ type node = *detect.Node[any]
 func apply(operator string, value float64, coefs []float64, children ...node) node {
 	n := &detect.Node[any]{Operator: operator, Value: value, Index: -1, Coefs: coefs}
 	for _, child := range children {
-		n.Children, n.Indices = append(n.Children, child), append(n.Indices, child.Index)
+		n.Children = append(n.Children, child)
+		n.Indices = append(n.Indices, child.Index)
 	}
 	return n
 }

@@ -35,7 +35,8 @@ func reliability(m *sketch) {
 
 func queues(m *sketch) {
 	const sites, customers, capacity = 10, 50, 75
-	distance, demand := m.distances(sites, customers), m.uniforms(customers, 2, 10)
+	distance := m.distances(sites, customers)
+	demand := m.uniforms(customers, 2, 10)
 	for _, served := range m.assignment(sites, customers, func(i, j int) float64 { return 4 * demand[j] * distance[i][j] }) {
 		m.limit(slices.Concat(served, []scipgo.Var{m.binary(m.uniform(40, 90))}), slices.Concat(demand, []float64{1 - capacity}), 0)
 		load := form(0, served, demand)

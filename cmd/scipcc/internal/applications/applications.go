@@ -121,7 +121,8 @@ func form(constant float64, vars []scipgo.Var, coefs []float64) scipgo.Formula {
 	sum := scipgo.Linear{Constant: constant}
 	for i, coef := range coefs {
 		if coef != 0 {
-			sum.Vars, sum.Coefs = append(sum.Vars, vars[i]), append(sum.Coefs, random.Rounded(coef))
+			sum.Coefs = append(sum.Coefs, random.Rounded(coef))
+			sum.Vars = append(sum.Vars, vars[i])
 		}
 	}
 	return scipgo.Affine(sum)

@@ -22,7 +22,8 @@ func sensors(m *sketch) {
 
 func scorecard(m *sketch) {
 	const cases, signs, most, size = 800, 16, 4, 4
-	points, used := m.integers(signs+1, -most, most, none), m.integers(signs, 0, 1, none)
+	points := m.integers(signs+1, -most, most, none)
+	used := m.integers(signs, 0, 1, none)
 	m.limit(used, nil, size)
 	for j := range signs {
 		for _, side := range []float64{1, -1} {

@@ -27,9 +27,12 @@ type Chart struct {
 func New(xLabel, yLabel string) *Chart {
 	c := &Chart{Plot: plot.New(), legend: plot.NewLegend()}
 	c.X.Label.Text, c.Y.Label.Text = xLabel, yLabel
-	c.legend.Top, c.legend.Left, c.legend.Padding = true, true, 4
+	c.legend.Top = true
+	c.legend.Left = true
+	c.legend.Padding = 4
 	grid := plotter.NewGrid()
-	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{230}, color.Gray{230}
+	grid.Horizontal.Color = color.Gray{230}
+	grid.Vertical.Color = color.Gray{230}
 	c.Add(grid)
 	return c
 }
@@ -49,7 +52,9 @@ func (c *Chart) Draw(s Series) error {
 	if err != nil {
 		return err
 	}
-	if line.Color, line.Width = palette[s.Colour%len(palette)], 1.5; s.Dashed {
+	line.Color = palette[s.Colour%len(palette)]
+	line.Width = 1.5
+	if s.Dashed {
 		line.Dashes = []vg.Length{5, 3}
 	}
 	if s.Steps {

@@ -75,7 +75,8 @@ func Settings(names []string) ([]Setting, error) {
 			if err != nil {
 				return nil, err
 			}
-			setting.arguments, setting.identity = []string{"--settings=" + name}, text
+			setting.arguments = []string{"--settings=" + name}
+			setting.identity = text
 			short := strings.TrimSuffix(filepath.Base(name), ".set")
 			if short != Baseline && short != Default && !slices.ContainsFunc(list, func(s Setting) bool { return s.Name == short }) {
 				setting.Name = short

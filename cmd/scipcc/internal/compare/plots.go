@@ -22,7 +22,9 @@ func embedded(c *chart.Chart) (template.URL, error) {
 
 // logarithmic gives an axis a log scale with ticks at 1, 2 and 5, or at the powers of ten if it is long.
 func logarithmic(axis *plot.Axis, lo, hi float64) {
-	axis.Scale, axis.Min, axis.Max = plot.LogScale{}, lo, hi
+	axis.Scale = plot.LogScale{}
+	axis.Min = lo
+	axis.Max = hi
 	var ticks plot.ConstantTicks
 	for power := math.Floor(math.Log10(lo)); math.Pow(10, power) <= hi; power++ {
 		for _, digit := range []float64{1, 2, 5} {
@@ -54,7 +56,8 @@ func (r *Report) performanceProfile() (template.URL, error) {
 				}
 			}
 			if ratio := max(tick, record.SolveTime) / fastest; record.isSolved() {
-				ratios[setting], widest = append(ratios[setting], ratio), max(widest, 1.3*ratio)
+				ratios[setting] = append(ratios[setting], ratio)
+				widest = max(widest, 1.3*ratio)
 			}
 		}
 	}

@@ -153,7 +153,8 @@ func (s *Store) Merge(paths []string) ([]Record, error) {
 				}
 			}
 			if !seen[record.Run] {
-				seen[record.Run], runs = true, append(runs, record.Run)
+				seen[record.Run] = true
+				runs = append(runs, record.Run)
 			}
 		}
 	}

@@ -30,7 +30,8 @@ func (r *Report) Write(w io.Writer, format string) error {
 	}
 	var text strings.Builder
 	for _, t := range tables {
-		if fmt.Fprintf(&text, "%s\n\n", t.Title); format == "markdown" {
+		fmt.Fprintf(&text, "%s\n\n", t.Title)
+		if format == "markdown" {
 			writeMarkdown(&text, t)
 		} else {
 			writeAligned(&text, t)
@@ -86,7 +87,8 @@ func writeMarkdown(text *strings.Builder, t table) {
 		for _, cell := range row {
 			fmt.Fprintf(text, "| %s ", markdownText(cell))
 		}
-		if text.WriteString("|\n"); i == 0 {
+		text.WriteString("|\n")
+		if i == 0 {
 			text.WriteString(strings.Repeat("|---", t.Labels) + strings.Repeat("|--:", len(row)-t.Labels) + "|\n")
 		}
 	}

@@ -42,7 +42,8 @@ func (p *Plan) Run(ctx context.Context, store *Store, progress func(done, total 
 	tasks, models := p.tasks(), make([]model, len(p.Instances))
 	queue, runs := make(chan task, len(tasks)), make([]string, len(tasks))
 	for i, t := range tasks {
-		if runs[i] = t.record.Run; !store.has(t.record.Run) {
+		runs[i] = t.record.Run
+		if !store.has(t.record.Run) {
 			queue <- t
 			models[t.instance].pending++
 		}
@@ -66,7 +67,8 @@ func (p *Plan) Run(ctx context.Context, store *Store, progress func(done, total 
 				if err := store.Add(record); err != nil {
 					cancel(err)
 				}
-				if m.pending--; m.pending == 0 && p.Instances[t.instance].Generate != nil {
+				m.pending--
+				if m.pending == 0 && p.Instances[t.instance].Generate != nil {
 					_ = os.Remove(m.path) // the scratch folder goes in the end anyway
 				}
 				done++
@@ -106,7 +108,8 @@ func noResult(status scipgo.Status) solve.Result {
 
 func (p *Plan) execute(ctx context.Context, t task, m *model) Record {
 	record := t.record
-	if record.Result = noResult(crashed); m.err != nil {
+	record.Result = noResult(crashed)
+	if m.err != nil {
 		record.Error = m.err.Error()
 		return record
 	}
@@ -131,7 +134,9 @@ func (p *Plan) execute(ctx context.Context, t task, m *model) Record {
 	case outgrown:
 		record.Status = scipgo.MemoryLimit
 	case err != nil && errors.Is(ctx.Err(), context.DeadlineExceeded):
-		record.Status, record.SolveTime, record.Error = scipgo.TimeLimit, p.TimeLimit, "killed long after the time limit"
+		record.Status = scipgo.TimeLimit
+		record.SolveTime = p.TimeLimit
+		record.Error = "killed long after the time limit"
 	case err != nil:
 		record.Error = strings.TrimSuffix(fmt.Sprint(err, ": ", firstLine(stderr.String())), ": ")
 	default:

@@ -68,7 +68,8 @@ func Suite(name string, sizes, values []string, seeds int) (instances []Instance
 func applicationSuite(sizes, names []string, seeds int) (instances []Instance, err error) {
 	var known []string
 	for _, kind := range applications.Kinds {
-		if known = append(known, kind.Name); len(names) == 0 || slices.Contains(names, kind.Name) {
+		known = append(known, kind.Name)
+		if len(names) == 0 || slices.Contains(names, kind.Name) {
 			instances = append(instances, seeded(kind.Name, kind.Name, ".cip", seeds)...)
 		}
 	}

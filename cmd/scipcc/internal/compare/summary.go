@@ -192,7 +192,8 @@ func (r *Report) common() map[string][]Record {
 	for _, record := range r.records {
 		k := key{record.Instance, record.Model}
 		if ran[k] == nil {
-			ran[k], order = map[string]Record{}, append(order, k)
+			ran[k] = map[string]Record{}
+			order = append(order, k)
 		}
 		ran[k][record.Setting] = record
 	}

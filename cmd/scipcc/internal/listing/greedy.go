@@ -29,7 +29,8 @@ func Greedy(term *lifting.Term, box lifting.Box, point []float64) (entries []Ent
 		e := Entry{Coefficients: make([]float64, n), Family: greedyKey, AtUpper: []int{}, Facet: new(true), Proof: "of the concave envelope"}
 		e.Constant, _ = greedy.Cut(term, box, x, e.Coefficients)
 		if text := e.rightSide(plain, " x%d"); !known[text] {
-			known[text], entries = true, append(entries, e)
+			known[text] = true
+			entries = append(entries, e)
 		}
 	}
 	if point != nil {

@@ -50,7 +50,8 @@ func Describe(set *lifting.Set, cuts []lifting.Cut, points float64) ([]Entry, er
 			if err != nil && !errors.Is(err, lifting.ErrTooLarge) {
 				return nil, err
 			} else if err == nil {
-				e.Facet, e.Proof = new(dimension == set.Dimension()-1), fmt.Sprintf("rank: a face of dimension %d", dimension)
+				e.Facet = new(dimension == set.Dimension()-1)
+				e.Proof = fmt.Sprintf("rank: a face of dimension %d", dimension)
 			}
 		}
 		entries[i] = e

@@ -21,7 +21,8 @@ func Plot(set *lifting.Set, seed lifting.Seed, size, lo, hi float64, format stri
 		name string
 		f    func(float64) float64
 	}
-	eta, phi := function{"η upper bound (type I)", l.EtaUpper}, function{"φ upper bound (type II)", l.PhiUpper}
+	eta := function{"η upper bound (type I)", l.EtaUpper}
+	phi := function{"φ upper bound (type II)", l.PhiUpper}
 	if exact, err := l.Eta(); err == nil {
 		eta = function{"η (type I)", exact}
 	}

@@ -148,7 +148,9 @@ func (s *Solver) Run(ctx context.Context, job Job) (Result, error) {
 	}
 	history.record()
 	result, err := s.result()
-	if result.RootDualBound, result.Trace = Number(history.rootDual), history.trace; err == nil && job.Solution != "" {
+	result.RootDualBound = Number(history.rootDual)
+	result.Trace = history.trace
+	if err == nil && job.Solution != "" {
 		err = files.Replace(job.Solution, s.WriteSolution)
 	}
 	return result, err

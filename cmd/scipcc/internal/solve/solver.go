@@ -36,7 +36,8 @@ func Open(setup Setup) (*Solver, error) {
 		return nil, err
 	}
 	solver := &Solver{SCIP: s}
-	if err = readers.Include(s); err == nil && !setup.Baseline {
+	err = readers.Include(s)
+	if err == nil && !setup.Baseline {
 		solver.Plugin, err = sepa.Include(s)
 	}
 	if err == nil {
@@ -71,7 +72,8 @@ func (s *Solver) Configure(setup Setup) (err error) {
 	}
 	for _, assignment := range setup.Assignments {
 		name, value, ok := strings.Cut(assignment, "=")
-		name, value = strings.TrimSpace(name), strings.TrimSpace(value)
+		name = strings.TrimSpace(name)
+		value = strings.TrimSpace(value)
 		if !ok {
 			return fmt.Errorf("%q is not of the form NAME=VALUE", assignment)
 		}

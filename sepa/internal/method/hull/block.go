@@ -80,7 +80,8 @@ func newBlock(p *model.Model, terms []model.Term, extra []int32, position []int3
 	}
 	add := func(column int32, part int, sign, size float64) {
 		it := item{column: column, part: int32(part), sign: sign, anchor: p.Lower[column], size: size, most: p.Upper[column] - p.Lower[column]}
-		if position[column] = int32(len(b.items)); sign < 0 {
+		position[column] = int32(len(b.items))
+		if sign < 0 {
 			it.anchor = p.Upper[column]
 		}
 		b.items = append(b.items, it)
@@ -120,7 +121,8 @@ func awayFromRest(p *model.Model, column int32) float64 {
 
 // lead turns the term so that most of its columns are anchored where nothing is chosen, which keeps patterns short.
 func (t *term) lead(p *model.Model) {
-	if t.concave = t.Curve; !t.Curve.IsConcave() {
+	t.concave = t.Curve
+	if !t.Curve.IsConcave() {
 		t.concave = t.Curve.Envelope(t.reach.lo, t.reach.hi).Function()
 	}
 	votes := 0.0
@@ -140,10 +142,13 @@ func (b *block) measure(position []int32) {
 	}
 	for i := range b.terms {
 		t := &b.terms[i]
-		t.base, t.perStep, columns = t.Form.Constant, make([]float64, len(b.items)), append(columns, t.W)
+		t.base = t.Form.Constant
+		t.perStep = make([]float64, len(b.items))
+		columns = append(columns, t.W)
 		for k, column := range t.Form.Index {
 			it := &b.items[position[column]]
-			t.base, t.perStep[position[column]] = t.base+t.Form.Coefs[k]*it.anchor, t.Form.Coefs[k]*it.sign
+			t.base += t.Form.Coefs[k] * it.anchor
+			t.perStep[position[column]] = t.Form.Coefs[k] * it.sign
 		}
 		if t.concave == nil {
 			continue
@@ -151,7 +156,8 @@ func (b *block) measure(position []int32) {
 		start := t.concave.Value(t.base)
 		for _, column := range t.Form.Index {
 			it := &b.items[position[column]]
-			if it.firstGain = t.concave.Value(t.base+t.turn*it.size) - start; math.IsInf(start, -1) {
+			it.firstGain = t.concave.Value(t.base+t.turn*it.size) - start
+			if math.IsInf(start, -1) {
 				it.firstGain = math.Inf(1)
 			}
 		}
@@ -227,7 +233,9 @@ func (b *block) patternAt(x []float64, nth int) (pat pattern) {
 
 // restrict moves the block to a node. The open copies get the widest of their bounds.
 func (b *block) restrict(box lifting.Box) {
-	b.open, b.taken, b.forced = b.open[:0], b.taken[:0], 0
+	b.open = b.open[:0]
+	b.taken = b.taken[:0]
+	b.forced = 0
 	for nth, columns := range b.copies {
 		if len(b.copies) == 1 || slices.ContainsFunc(columns[:len(b.items)], func(column int32) bool { return box.Lower[column] < box.Upper[column] }) {
 			b.open = append(b.open, nth)
@@ -245,7 +253,8 @@ func (b *block) restrict(box lifting.Box) {
 	for i := range b.items {
 		it, s := &b.items[i], widest(i)
 		s = span{s.lo - it.anchor, s.hi - it.anchor}.times(it.sign)
-		if it.least, it.most = s.lo, s.hi; it.least > 0 {
+		it.least, it.most = s.lo, s.hi
+		if it.least > 0 {
 			b.forced++
 		}
 	}

@@ -91,7 +91,8 @@ func (m *Method) resumeRoot() (err error) {
 		err = m.converge(r, exactly, m.stepLimit)
 	}
 	if r.best.results != nil && r.best.bound < math.Inf(1) {
-		m.best, m.Bound = r.best, min(m.Bound, m.whole.Attainable(r.best.bound))
+		m.Bound = min(m.Bound, m.whole.Attainable(r.best.bound))
+		m.best = r.best
 	}
 	return err
 }
@@ -111,11 +112,16 @@ const (
 // each row's resource at the best multiplier so far, plus or minus a radius.
 func (m *Method) converge(r *relaxation, level care, budget int) error {
 	const haste = 0.3 // the share of a node's distance from the cutoff that its bound may miss
-	ms, typical, limit := m.master, m.typicalPrice(r.centre), m.work()+budget
-	radius, iterationsLeft := max(r.radius, firstRadius)*typical, int(m.settings.Effort*iterationsPerRow*float64(len(ms.lhs)))
+	ms := m.master
+	typical := m.typicalPrice(r.centre)
+	limit := m.work() + budget
+	radius := max(r.radius, firstRadius) * typical
+	iterationsLeft := int(m.settings.Effort * iterationsPerRow * float64(len(ms.lhs)))
 	defer m.priceLightly()
 	for r.isUnfinished = false; r.best.bound > m.cutoff() && m.isAffordable(r.centre, radius); {
-		if r.isUnfinished, r.radius = m.work() >= limit || iterationsLeft <= 0, radius/typical; r.isUnfinished {
+		r.isUnfinished = m.work() >= limit || iterationsLeft <= 0
+		r.radius = radius / typical
+		if r.isUnfinished {
 			break
 		}
 		if err := errors.Join(ms.flush(), ms.lp.SetProfits(ms.traderProfits(r.centre.rows, radius))); err != nil {
@@ -123,7 +129,8 @@ func (m *Method) converge(r *relaxation, level care, budget int) error {
 		}
 		duals, optimum, iterations, err := ms.lp.Solve(iterationsLeft)
 		m.lpSteps += (iterations + 5) * stepsPerIteration(len(ms.lhs), ms.entries/4)
-		if iterationsLeft -= iterations; err != nil || m.solver.Stopped() {
+		iterationsLeft -= iterations
+		if err != nil || m.solver.Stopped() {
 			return err
 		}
 		if duals == nil { // perhaps unbounded: the box must reach the prices of the loose columns
@@ -150,7 +157,8 @@ func (m *Method) converge(r *relaxation, level care, budget int) error {
 			if level == roughly || r.best.bound-r.optimum <= 2*enough || !m.priceHarder() {
 				break
 			}
-			multipliers, r.centre.estimate = r.centre.rows, math.Inf(1)
+			multipliers = r.centre.rows
+			r.centre.estimate = math.Inf(1)
 		}
 		hints := r.centre.patterns()
 		for _, s := range r.shares {
@@ -160,8 +168,10 @@ func (m *Method) converge(r *relaxation, level care, budget int) error {
 		if !ok {
 			break
 		}
-		gained, added := r.centre.estimate-priced.estimate, m.includeImproving(priced, duals)
-		if r.note(priced); 10*added < len(m.blocks) || gained > promise/2 && linear.Finite(gained) {
+		gained := r.centre.estimate - priced.estimate
+		added := m.includeImproving(priced, duals)
+		r.note(priced)
+		if 10*added < len(m.blocks) || gained > promise/2 && linear.Finite(gained) {
 			radius *= 1.5 // the master knows the box well
 		}
 	}

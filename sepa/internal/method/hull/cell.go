@@ -51,7 +51,8 @@ func (b *block) addCells(rows []linear.Row, isSwitched bool, position []int32, f
 				isOpen = isOpen && (!linear.Finite(side) || c.addSide(b, row.Scaled(float64(1-2*i)), side, position, feastol))
 			}
 		}
-		if c.multipliers = make([]float64, len(c.limits)); isOpen {
+		c.multipliers = make([]float64, len(c.limits))
+		if isOpen {
 			b.cells = append(b.cells, c.enclosed(b)...)
 		}
 	}
@@ -68,7 +69,8 @@ func (c *cell) addSide(b *block, form linear.Form, side float64, position []int3
 			continue
 		}
 		it, steps := &b.items[at], c.steps[at]
-		if l.room -= coef * it.anchor; steps.lo == steps.hi {
+		l.room -= coef * it.anchor
+		if steps.lo == steps.hi {
 			l.room -= coef * it.sign * steps.lo
 		} else {
 			moving.Add(at, coef*it.sign)
@@ -185,13 +187,15 @@ func (c *cell) linearise(b *block, l *limit) bool {
 			return false
 		}
 	}
-	c.sizes, c.capacity = sizes, capacity+model.Slack(model.Gap, capacity)
+	c.capacity = capacity + model.Slack(model.Gap, capacity)
+	c.sizes = sizes
 	return true
 }
 
 // lineAbove returns the value at base, and the slope, of a tangent near z.
 func lineAbove(f *curve.Concave, base, z float64) (value, slope float64) {
-	if slope = f.Slope(z); !(f.Lo <= z && z <= f.Hi && math.Abs(slope) < 1e9) {
+	slope = f.Slope(z)
+	if !(f.Lo <= z && z <= f.Hi && math.Abs(slope) < 1e9) {
 		z = (f.Lo + f.Hi) / 2
 		if !linear.Finite(z) {
 			z = max(f.Lo+1, min(f.Hi-1, base))
@@ -213,7 +217,8 @@ func (c *cell) farthest(t *term) (total float64) {
 	room := c.capacity
 	for _, k := range order {
 		steps := max(0, min(c.steps[k].hi, room/c.sizes[k]))
-		total, room = total+steps*t.perStep[k], room-steps*c.sizes[k]
+		total += steps * t.perStep[k]
+		room -= steps * c.sizes[k]
 	}
 	return total
 }
@@ -232,7 +237,8 @@ func (c *cell) holds(b *block, pat pattern) bool {
 	values := make([]float64, len(b.terms))
 	for i := range b.terms {
 		z := b.terms[i].argument(pat)
-		if values[i] = b.terms[i].Curve.Value(z); !c.arguments[i].has(z) || math.IsInf(values[i], -1) {
+		values[i] = b.terms[i].Curve.Value(z)
+		if !c.arguments[i].has(z) || math.IsInf(values[i], -1) {
 			return false
 		}
 	}

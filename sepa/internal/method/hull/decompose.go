@@ -45,7 +45,8 @@ func decompose(p *model.Model, feastol float64) (blocks []block, links *model.Mo
 		row = linear.NewRow(row.LHS, d.withoutFixed(row.Form), row.RHS)
 		b := d.ownerOf(row.Index, nobody)
 		if b >= 0 && (len(row.Index) > 2 || len(row.Index) == 2 && !slices.Contains(row.Index, d.switches[b])) {
-			if limits[b]++; limits[b] > maxLimits {
+			limits[b]++
+			if limits[b] > maxLimits {
 				b = several
 			}
 		}
@@ -147,9 +148,11 @@ func (d *decomposition) group() error {
 	for t, term := range d.Terms {
 		b := &number[find(int32(t))]
 		if *b == nobody {
-			*b, d.terms = int32(len(d.terms)), append(d.terms, nil)
+			*b = int32(len(d.terms))
+			d.terms = append(d.terms, nil)
 		}
-		if d.terms[*b] = append(d.terms[*b], term); len(d.terms[*b]) > maxTerms {
+		d.terms[*b] = append(d.terms[*b], term)
+		if len(d.terms[*b]) > maxTerms {
 			return fmt.Errorf("more than %d terms share their variables, as in %s", maxTerms, d.NameOf(term.W))
 		}
 	}
@@ -191,7 +194,8 @@ func (d *decomposition) findSwitches() {
 		owner, count := int32(nobody), 0
 		for _, r := range rows {
 			if b := d.ownerOf(d.Rows[r].Index, column); b >= 0 && (owner == nobody || owner == b) {
-				owner, count = b, count+1
+				owner = b
+				count++
 			} else if b >= 0 {
 				owner = several
 			}
@@ -223,7 +227,9 @@ func mergeAlike(links *model.Model, blocks []block) (merged []block) {
 		text, order := b.describe(links)
 		first, isKnown := known[text]
 		if !isKnown {
-			known[text], orders[len(merged)], merged = len(merged), order, append(merged, *b)
+			known[text] = len(merged)
+			orders[len(merged)] = order
+			merged = append(merged, *b)
 			continue
 		}
 		columns := slices.Clone(b.copies[0])
@@ -231,7 +237,8 @@ func mergeAlike(links *model.Model, blocks []block) (merged []block) {
 			columns[at] = b.copies[0][order[k]]
 		}
 		class := &merged[first]
-		class.open, class.copies = append(class.open, len(class.copies)), append(class.copies, columns)
+		class.open = append(class.open, len(class.copies))
+		class.copies = append(class.copies, columns)
 	}
 	return merged
 }
@@ -254,7 +261,8 @@ func (b *block) describe(links *model.Model) (description string, order []int) {
 	var text strings.Builder
 	lines := make([]string, len(b.items))
 	for i, it := range b.items {
-		lines[i], order = fmt.Sprint(inLinks(it.column), it.sign, it.part), append(order, i)
+		lines[i] = fmt.Sprint(inLinks(it.column), it.sign, it.part)
+		order = append(order, i)
 	}
 	addColumn := func(value func(i int) any) {
 		for i := range lines {
@@ -266,7 +274,8 @@ func (b *block) describe(links *model.Model) (description string, order []int) {
 		addColumn(func(i int) any { return t.perStep[i] })
 	}
 	for _, c := range b.cells {
-		if fmt.Fprintln(&text, c.arguments); c.steps != nil {
+		fmt.Fprintln(&text, c.arguments)
+		if c.steps != nil {
 			addColumn(func(i int) any { return c.steps[i] })
 		}
 		for _, l := range c.limits {

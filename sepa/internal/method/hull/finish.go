@@ -184,7 +184,9 @@ func (m *Method) partition(patterns [][]pattern, allowance float64, workLimit in
 	// Profits are measured from each block's best pattern and magnified, so that
 	// the solver's absolute tolerances are far below the allowance.
 	magnify := min(1e4, max(1/allowance, min(1, 1e4/allowance)))
-	ms, columns, offset := m.master, m.looseColumns(), m.master.constant
+	ms := m.master
+	columns := m.looseColumns()
+	offset := m.master.constant
 	for b, list := range patterns {
 		block, base := &m.blocks[b], 0.0
 		if len(list) > 0 {
@@ -193,7 +195,10 @@ func (m *Method) partition(patterns [][]pattern, allowance float64, workLimit in
 		offset += base * float64(len(block.copies))
 		for i, pat := range slices.Concat(list, block.taken) {
 			column := m.patternColumn(b, pat)
-			if column.Profit, column.Upper, column.Integer = column.Profit-base, float64(len(block.open)), true; i >= len(list) {
+			column.Profit -= base
+			column.Upper = float64(len(block.open))
+			column.Integer = true
+			if i >= len(list) {
 				column.Lower, column.Upper = 1, 1
 			}
 			columns = append(columns, column)

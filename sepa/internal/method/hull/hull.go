@@ -119,7 +119,9 @@ func (m *Method) moveTo(box lifting.Box) {
 func (m *Method) narrowed(box lifting.Box, changes ...change) (out lifting.Box, ok bool) {
 	out = lifting.Box{Lower: slices.Clone(box.Lower), Upper: slices.Clone(box.Upper), Continuous: box.Continuous}
 	for _, c := range changes {
-		if out.Lower[c.column], out.Upper[c.column] = max(out.Lower[c.column], c.lo), min(out.Upper[c.column], c.hi); out.Lower[c.column] > out.Upper[c.column] {
+		out.Lower[c.column] = max(out.Lower[c.column], c.lo)
+		out.Upper[c.column] = min(out.Upper[c.column], c.hi)
+		if out.Lower[c.column] > out.Upper[c.column] {
 			return out, false
 		}
 	}
@@ -187,7 +189,8 @@ func (m *Method) cutOf(b, nth int) Cut {
 	cut := Cut{Constant: m.best.results[b].bound, Index: slices.Clone(block.copies[nth][:len(block.items)])}
 	for _, it := range block.items {
 		price := m.best.column[it.column]
-		cut.Coef, cut.Constant = append(cut.Coef, price), cut.Constant-price*it.anchor
+		cut.Coef = append(cut.Coef, price)
+		cut.Constant -= price * it.anchor
 	}
 	return cut
 }

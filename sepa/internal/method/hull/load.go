@@ -17,13 +17,17 @@ type load struct {
 func (p *pricer) resetLoad() {
 	b, c := p.block, p.cell
 	p.used = append(p.used[:0], make([]float64, len(c.limits))...)
-	if p.isKept = !p.isExact || len(c.limits) > 0; !p.isKept {
+	p.isKept = !p.isExact || len(c.limits) > 0
+	if !p.isKept {
 		return
 	}
-	p.arguments, p.values, p.ceiling = p.arguments[:0], slices.Grow(p.values[:0], len(b.terms))[:len(b.terms)], 0
+	p.arguments = p.arguments[:0]
+	p.values = slices.Grow(p.values[:0], len(b.terms))[:len(b.terms)]
+	p.ceiling = 0
 	for i := range b.terms {
 		t := &b.terms[i]
-		if p.arguments = append(p.arguments, t.base); p.prices[t.W] != 0 {
+		p.arguments = append(p.arguments, t.base)
+		if p.prices[t.W] != 0 {
 			_, most := t.Curve.Range(t.reach.lo, t.reach.hi)
 			p.ceiling -= p.prices[t.W] * most
 		}
@@ -52,7 +56,8 @@ func (p *pricer) shift(i int32, steps float64) {
 }
 
 func (p *pricer) push(o *offer, steps float64) {
-	if p.current = append(p.current, use{o.item, steps}); p.isKept {
+	p.current = append(p.current, use{o.item, steps})
+	if p.isKept {
 		p.shift(o.item, steps)
 	}
 }
@@ -96,7 +101,8 @@ func (p *pricer) trueWorth() float64 {
 	for i := range b.terms {
 		t := &b.terms[i]
 		z := t.argument(p.current)
-		if p.values[i] = t.Curve.Value(z); !t.allowed.has(z) || p.collect && !p.cell.arguments[i].has(z) || math.IsInf(p.values[i], -1) {
+		p.values[i] = t.Curve.Value(z)
+		if !t.allowed.has(z) || p.collect && !p.cell.arguments[i].has(z) || math.IsInf(p.values[i], -1) {
 			return math.Inf(-1)
 		}
 	}

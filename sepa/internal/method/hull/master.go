@@ -54,16 +54,21 @@ func (m *Method) newMaster() *master {
 	ms.constant = p.Objective(ms.anchors)
 	bulk := m.bulkOfColumns()
 	for _, row := range p.Rows {
-		activity, total, size := row.At(ms.anchors), 0.0, 0.0
+		activity := row.At(ms.anchors)
+		total := 0.0
+		size := 0.0
 		for k, column := range row.Index {
-			total, size = total+math.Abs(row.Coefs[k]), size+bulk[column]
+			total += math.Abs(row.Coefs[k])
+			size += bulk[column]
 		}
-		ms.lhs, ms.rhs = append(ms.lhs, row.LHS-activity), append(ms.rhs, row.RHS-activity)
+		ms.lhs = append(ms.lhs, row.LHS-activity)
+		ms.rhs = append(ms.rhs, row.RHS-activity)
 		ms.units = append(ms.units, max(1e-9, total/max(1e-9, size)))
 	}
 	for b := range m.blocks {
 		copies := float64(len(m.blocks[b].copies))
-		ms.lhs, ms.rhs = append(ms.lhs, copies), append(ms.rhs, copies)
+		ms.lhs = append(ms.lhs, copies)
+		ms.rhs = append(ms.rhs, copies)
 	}
 	return ms
 }
@@ -77,7 +82,8 @@ func (m *Method) bulkOfColumns() []float64 {
 		sizes, total := make([]float64, len(block.items)), 0.0
 		roomiest := slices.IndexFunc(block.cells, func(c cell) bool { return c.capacity > 0 && len(c.steps) > 0 && c.steps[len(c.steps)-1].hi > 0 })
 		for i, it := range block.items {
-			if sizes[i] = it.size; roomiest >= 0 {
+			sizes[i] = it.size
+			if roomiest >= 0 {
 				sizes[i] = block.cells[roomiest].sizes[i]
 			}
 			total += sizes[i]
@@ -93,7 +99,9 @@ func (m *Method) bulkOfColumns() []float64 {
 
 // patternColumn has the block's own row last.
 func (m *Method) patternColumn(b int, pat pattern) method.Column {
-	ms, block, column := m.master, &m.blocks[b], method.Column{Upper: math.Inf(1)}
+	ms := m.master
+	block := &m.blocks[b]
+	column := method.Column{Upper: math.Inf(1)}
 	var touched []int32
 	add := func(at int32, amount float64) {
 		column.Profit += amount * m.model.Profit[at]
@@ -112,11 +120,13 @@ func (m *Method) patternColumn(b int, pat pattern) method.Column {
 	}
 	for _, r := range touched {
 		if ms.sums[r] != 0 {
-			column.Rows, column.Coefs = append(column.Rows, r), append(column.Coefs, ms.sums[r])
+			column.Rows = append(column.Rows, r)
+			column.Coefs = append(column.Coefs, ms.sums[r])
 			ms.sums[r] = 0
 		}
 	}
-	column.Rows, column.Coefs = append(column.Rows, int32(len(m.model.Rows)+b)), append(column.Coefs, 1)
+	column.Rows = append(column.Rows, int32(len(m.model.Rows)+b))
+	column.Coefs = append(column.Coefs, 1)
 	return column
 }
 
@@ -138,7 +148,10 @@ func (m *Method) openLP() (err error) {
 	if err := m.closeLP(); err != nil {
 		return err
 	}
-	ms.pool, ms.known, ms.pending, ms.entries = nil, map[string]int{}, nil, 0
+	ms.pool = nil
+	ms.known = map[string]int{}
+	ms.pending = nil
+	ms.entries = 0
 	for r := range int32(len(m.model.Rows)) {
 		for _, coef := range [2]float64{-1, 1} {
 			ms.pending = append(ms.pending, method.Column{Upper: math.Inf(1), Rows: []int32{r}, Coefs: []float64{coef}})
@@ -154,7 +167,8 @@ func (m *Method) openLP() (err error) {
 
 func (m *Method) closeLP() error {
 	lp := m.master.lp
-	if m.master.lp = nil; lp == nil {
+	m.master.lp = nil
+	if lp == nil {
 		return nil
 	}
 	return lp.Free()
@@ -174,7 +188,9 @@ func (m *Method) include(b int, pat pattern) int {
 	if isOutOfRange(column.Profit) || slices.ContainsFunc(column.Coefs, isOutOfRange) {
 		return -1
 	}
-	ms.known[string(key)], ms.pool, ms.pending = len(ms.pool), append(ms.pool, share{b, pat, 0}), append(ms.pending, column)
+	ms.known[string(key)] = len(ms.pool)
+	ms.pool = append(ms.pool, share{b, pat, 0})
+	ms.pending = append(ms.pending, column)
 	ms.entries += len(column.Rows)
 	return len(ms.pool) - 1
 }
@@ -196,14 +212,16 @@ func (m *Method) restrictLP() error {
 	lower := make([]float64, 2*len(m.model.Rows))
 	upper := slices.Repeat([]float64{math.Inf(1)}, len(lower))
 	for _, column := range m.loose {
-		lower, upper = append(lower, m.node.Lower[column]), append(upper, m.node.Upper[column])
+		lower = append(lower, m.node.Lower[column])
+		upper = append(upper, m.node.Upper[column])
 	}
 	for at, s := range ms.pool {
 		most := taken[at]
 		if block := &m.blocks[s.block]; len(block.open) > 0 && block.isInBox(s.pattern) {
 			most = math.Inf(1)
 		}
-		lower, upper = append(lower, taken[at]), append(upper, most)
+		lower = append(lower, taken[at])
+		upper = append(upper, most)
 	}
 	m.lpSteps += 2 * ms.entries
 	return errors.Join(ms.flush(), ms.lp.(method.TreeLP).SetBounds(lower, upper))
@@ -228,7 +246,8 @@ func (m *Method) solution() (loose []float64, shares []share, traded float64) {
 				weight--
 			}
 		}
-		if s.weight = weight; weight > noise {
+		s.weight = weight
+		if weight > noise {
 			shares = append(shares, s)
 		}
 	}

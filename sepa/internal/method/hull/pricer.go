@@ -56,14 +56,22 @@ func (q *pricingResult) best() pattern {
 }
 
 func (p *pricer) begin(b *block, prices []float64, limit int) {
-	p.block, p.prices, p.limit, p.found, p.steps, p.abandoned, p.collect = b, prices, limit, nil, 0, false, false
+	p.block = b
+	p.prices = prices
+	p.limit = limit
+	p.found = nil
+	p.steps = 0
+	p.abandoned = false
+	p.collect = false
 }
 
 // best prices a block. The hint is any pattern.
 func (p *pricer) best(b *block, prices []float64, hint pattern, limit int) pricingResult {
 	p.begin(b, prices, limit)
-	if p.floor = math.Inf(-1); b.admits(hint) {
-		p.floor, p.found = b.worth(hint, prices), []pattern{hint}
+	p.floor = math.Inf(-1)
+	if b.admits(hint) {
+		p.floor = b.worth(hint, prices)
+		p.found = []pattern{hint}
 	}
 	unseen := p.search(hint, 0)
 	p.spent += p.steps
@@ -79,13 +87,16 @@ func (p *pricer) search(hint pattern, slack float64) (unseen float64) {
 	steps, abandoned := p.limit, false
 	for i := range p.block.cells {
 		c, before := &p.block.cells[i], p.steps
-		if p.cell = c; c.isHard || slices.ContainsFunc(c.limits, func(l limit) bool { return !l.packs }) {
+		p.cell = c
+		if c.isHard || slices.ContainsFunc(c.limits, func(l limit) bool { return !l.packs }) {
 			p.tune(hint)
 		}
-		p.limit, p.abandoned = p.steps+(steps-p.steps)/(len(p.block.cells)-i), false
+		p.limit = p.steps + (steps-p.steps)/(len(p.block.cells)-i)
+		p.abandoned = false
 		if top := p.prepare(hint, slack); p.promising(top) {
 			p.resetLoad()
-			if top = p.descend(top); p.abandoned {
+			top = p.descend(top)
+			if p.abandoned {
 				unseen, abandoned = max(unseen, top), true
 			}
 		}
@@ -99,14 +110,18 @@ func (p *pricer) search(hint pattern, slack float64) (unseen float64) {
 // poor, it aims high at first and then ever lower.
 func (p *pricer) descend(top float64) (bound float64) {
 	const tries = 12
-	bound, floor, found := top, p.floor, len(p.found)
+	bound = top
+	floor := p.floor
+	found := len(p.found)
 	isBlind := !p.collect && !p.isExact && (len(p.parts) > 1 || math.IsInf(floor, -1) && p.cell.sizes == nil)
 	for try, gap := 0, 1e-3*math.Abs(top); isBlind && try < tries && top-gap > floor; try, gap = try+1, 2*gap {
 		p.floor = top - gap
-		if p.enter(0, -top); len(p.found) > found {
+		p.enter(0, -top)
+		if len(p.found) > found {
 			return bound
 		}
-		if p.floor = floor; p.abandoned {
+		p.floor = floor
+		if p.abandoned {
 			return bound
 		}
 		bound = top - gap
@@ -118,7 +133,9 @@ func (p *pricer) descend(top float64) (bound float64) {
 // list returns every pattern worth at least top - allowance. None may be worth more than top.
 func (p *pricer) list(b *block, prices []float64, hint pattern, top, allowance float64, limit, maxFound int) (patterns []pattern, complete bool) {
 	p.begin(b, prices, limit)
-	p.collect, p.floor, p.maxFound = true, top-allowance, maxFound
+	p.collect = true
+	p.floor = top - allowance
+	p.maxFound = maxFound
 	p.search(hint, allowance)
 	p.spent += p.steps
 	return p.found, !p.abandoned && len(p.found) <= maxFound
@@ -158,11 +175,16 @@ func (p *pricer) unusable(b *block, prices []float64, hint pattern, top, allowan
 // findWith looks for a pattern above the floor that has the offer, and marks the items of one.
 func (p *pricer) findWith(pt *part, o *offer, floor, bound float64, usable []bool) bool {
 	before := *pt
-	p.floor, p.found, pt.start, pt.top, o.count = floor, nil, pt.start+o.size, pt.top+o.price, o.count-1
+	p.floor = floor
+	p.found = nil
+	pt.start += o.size
+	pt.top += o.price
+	o.count--
 	p.push(o, 1)
 	p.enter(0, -bound)
 	p.pop(o)
-	*pt, o.count = before, o.count+1
+	*pt = before
+	o.count++
 	for _, pat := range p.found {
 		for _, u := range pat {
 			usable[u.item] = true
@@ -192,7 +214,8 @@ func (p *pricer) relaxation(pt *part, z, value float64, from, to int) float64 {
 		if z+o.size*o.count >= o.full {
 			return o.atTop - cost - o.ratio*(o.full-z)
 		}
-		z, cost = z+o.size*o.count, cost+o.price*o.count
+		z += o.size * o.count
+		cost += o.price * o.count
 	}
 	if z != start || math.IsNaN(value) {
 		value = pt.value(z)
@@ -221,7 +244,8 @@ func (p *pricer) enter(k int, cost float64) {
 	if !p.promising(worth) || math.IsInf(worth, -1) {
 		return
 	}
-	if p.found = append(p.found, tidied(p.current)); !p.collect {
+	p.found = append(p.found, tidied(p.current))
+	if !p.collect {
 		p.floor = worth
 	}
 }
@@ -235,7 +259,8 @@ func tidied(uses pattern) (pat pattern) {
 		if kept > 0 && pat[kept-1].item == u.item {
 			pat[kept-1].steps += u.steps
 		} else {
-			pat[kept], kept = u, kept+1
+			pat[kept] = u
+			kept++
 		}
 	}
 	return pat[:kept]
@@ -249,7 +274,8 @@ func (p *pricer) visit(k int, z, cost float64, from, to int) {
 		p.enter(k+1, cost-value)
 	}
 	p.visits++
-	if p.steps++; p.steps > p.limit || p.visits%pollVisits == 0 && p.stopped() || p.collect && len(p.found) > p.maxFound {
+	p.steps++
+	if p.steps > p.limit || p.visits%pollVisits == 0 && p.stopped() || p.collect && len(p.found) > p.maxFound {
 		p.abandoned = true
 	}
 	if p.abandoned || from == to {
@@ -265,7 +291,9 @@ func (p *pricer) visit(k int, z, cost float64, from, to int) {
 	}
 	// By concavity an offer gains no more deeper down than it does here. One that
 	// loses more than the slack is dropped, and the gains add up to a second bound.
-	first, gains, bestGain := len(p.stack), 0.0, math.Inf(-1)
+	first := len(p.stack)
+	gains := 0.0
+	bestGain := math.Inf(-1)
 	for _, at := range p.stack[from:to] {
 		o := &p.offers[at]
 		gain := math.Inf(1)
@@ -274,7 +302,8 @@ func (p *pricer) visit(k int, z, cost float64, from, to int) {
 		}
 		if gain >= -slack && !math.IsInf(gain, -1) && o.count > 0 && (len(p.used) == 0 || p.fits(o, 1)) {
 			p.stack = append(p.stack, at)
-			gains, bestGain = gains+o.count*max(gain, 0), max(bestGain, gain)
+			gains += o.count * max(gain, 0)
+			bestGain = max(bestGain, gain)
 		}
 	}
 	p.steps += 2 * (to - from)

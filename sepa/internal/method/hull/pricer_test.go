@@ -43,15 +43,18 @@ func TestPricingListingAndFixingAgreeWithEnumeration(t *testing.T) {
 		if m == nil {
 			continue
 		}
-		rng, prices := rand.New(rand.NewPCG(seed, 1)), make([]float64, m.model.Columns())
+		rng := rand.New(rand.NewPCG(seed, 1))
+		prices := make([]float64, m.model.Columns())
 		for column := range prices {
-			if prices[column] = rng.NormFloat64() * float64(rng.IntN(3)) / 2; m.model.TermOf(int32(column)) >= 0 {
+			prices[column] = rng.NormFloat64() * float64(rng.IntN(3)) / 2
+			if m.model.TermOf(int32(column)) >= 0 {
 				prices[column] = -math.Abs(prices[column])
 			}
 		}
 		for b := range m.blocks {
 			for c := range m.blocks[b].cells {
-				m.blocks[b].cells[c].isHard, limited = seed%2 == 0, limited+len(m.blocks[b].cells[c].limits)
+				m.blocks[b].cells[c].isHard = seed%2 == 0
+				limited += len(m.blocks[b].cells[c].limits)
 			}
 			fixed += checkPricing(t, fmt.Sprint("seed ", seed), &m.pricers[0], &m.blocks[b], prices, 2*rng.Float64())
 		}

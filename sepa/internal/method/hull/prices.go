@@ -68,14 +68,16 @@ func (m *Method) price(multipliers []float64, hints []pattern) (out prices, ok b
 			q.worth = q.bound
 		}
 		open := float64(len(block.open))
-		out.bound, out.estimate = out.bound+taken+open*q.bound, out.estimate+taken+open*q.worth
+		out.bound = out.bound + taken + open*q.bound
+		out.estimate = out.estimate + taken + open*q.worth
 	}
 	out.bound += model.SumNoise * magnitude
 	switch {
 	case !ok || math.IsNaN(out.bound):
 		out.bound, out.estimate = math.Inf(1), math.Inf(1)
 	case out.bound < m.leastObjective:
-		out.bound, out.estimate = math.Inf(-1), math.Inf(-1)
+		out.bound = math.Inf(-1)
+		out.estimate = math.Inf(-1)
 	}
 	return out, ok
 }

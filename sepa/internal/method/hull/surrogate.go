@@ -95,19 +95,25 @@ func touchPoint(f *curve.Function, s span, slope float64) float64 {
 // are taken at the hint. Offers that lose more than the slack in an exact surrogate are left out.
 func (p *pricer) prepare(hint pattern, slack float64) (top float64) {
 	b, c := p.block, p.cell
-	p.offers, p.parts, p.current, p.isExact = p.offers[:0], p.parts[:0], p.current[:0], true
-	p.charges, p.constant = slices.Grow(p.charges[:0], len(b.items))[:len(b.items)], 0
+	p.offers = p.offers[:0]
+	p.parts = p.parts[:0]
+	p.current = p.current[:0]
+	p.isExact = true
+	p.charges = slices.Grow(p.charges[:0], len(b.items))[:len(b.items)]
+	p.constant = 0
 	for i := range b.items {
 		p.charges[i] = b.items[i].sign * p.prices[b.items[i].column]
 	}
 	for r, multiplier := range c.multipliers {
-		p.isExact, p.constant = p.isExact && multiplier == 0 && c.limits[r].packs, p.constant+multiplier*c.limits[r].room
+		p.isExact = p.isExact && multiplier == 0 && c.limits[r].packs
+		p.constant += multiplier * c.limits[r].room
 		p.charge(c.limits[r].perStep, multiplier)
 	}
 	for i := range b.terms {
 		p.parts = append(p.parts, p.partOf(i, hint))
 	}
-	if p.parts = append(p.parts, part{span: everywhere, reach: everywhere}); c.sizes != nil {
+	p.parts = append(p.parts, part{span: everywhere, reach: everywhere})
+	if c.sizes != nil {
 		p.parts[len(b.terms)].hi = c.capacity
 	}
 	if !p.force() {
@@ -143,7 +149,8 @@ func (p *pricer) partOf(i int, hint pattern) part {
 		weight -= multiplier * c.limits[r].perTerm[i]
 	}
 	if t.concave == nil {
-		if p.isExact = false; weight > 0 {
+		p.isExact = false
+		if weight > 0 {
 			value, slope := lineAbove(c.above[i], t.base, t.argument(hint))
 			p.constant += weight * value
 			p.charge(t.perStep, -weight*slope)
@@ -152,8 +159,10 @@ func (p *pricer) partOf(i int, hint pattern) part {
 	}
 	pt := part{f: t.concave, weight: weight, turn: t.turn, span: t.allowed.meet(c.arguments[i]).times(t.turn), start: t.turn * t.base}
 	pt.reach = t.reach.times(t.turn)
-	if p.isExact = p.isExact && t.concave == t.Curve; weight <= 0 {
-		pt.f, p.isExact = nil, p.isExact && linear.Finite(t.Curve.Value(t.reach.lo)+t.Curve.Value(t.reach.hi))
+	p.isExact = p.isExact && t.concave == t.Curve
+	if weight <= 0 {
+		p.isExact = p.isExact && linear.Finite(t.Curve.Value(t.reach.lo)+t.Curve.Value(t.reach.hi))
+		pt.f = nil
 	}
 	return pt
 }
@@ -165,7 +174,8 @@ func (p *pricer) force() bool {
 		if steps.lo > steps.hi {
 			return false
 		} else if steps.lo > 0 {
-			p.current, p.constant = append(p.current, use{int32(i), steps.lo}), p.constant-steps.lo*p.charges[i]
+			p.current = append(p.current, use{int32(i), steps.lo})
+			p.constant -= steps.lo * p.charges[i]
 			p.parts[p.block.items[i].part].start += steps.lo * size
 		}
 	}
@@ -205,7 +215,8 @@ func (p *pricer) addOffers(first int, slack float64, hint pattern) (next int) {
 			p.offers[at], p.offers[at-1] = p.offers[at-1], p.offers[at]
 		}
 	}
-	pt.to, p.spent = len(p.offers), p.spent+(next-first)*(1+len(p.cell.limits))/2+4*len(kept)
+	pt.to = len(p.offers)
+	p.spent = p.spent + (next-first)*(1+len(p.cell.limits))/2 + 4*len(kept)
 	return next
 }
 
@@ -227,14 +238,16 @@ func (p *pricer) keepCore(pt *part, hint pattern) {
 			room += gain * (items[i].most - items[i].least)
 		}
 	}
-	if room += model.Slack(model.Gap, p.floor); linear.Finite(room) {
+	room += model.Slack(model.Gap, p.floor)
+	if linear.Finite(room) {
 		p.keys = slices.DeleteFunc(p.keys, func(i uint64) bool { return p.charges[i]-rate*items[i].size > room })
 	}
 }
 
 func (p *pricer) stepsOf(i int) (steps span, size float64) {
 	it, c := &p.block.items[i], p.cell
-	if steps, size = (span{it.least, it.most}), it.size; c.steps != nil {
+	steps, size = (span{it.least, it.most}), it.size
+	if c.steps != nil {
 		steps = steps.meet(c.steps[i])
 	}
 	if c.sizes != nil {
@@ -285,9 +298,11 @@ func (p *pricer) tune(hint pattern) {
 func (p *pricer) typicalMultiplier(l *limit) float64 {
 	var money, effect float64
 	for i, it := range p.block.items {
-		money, effect = money+math.Abs(p.prices[it.column]), effect+math.Abs(l.perStep[i])
+		money += math.Abs(p.prices[it.column])
+		effect += math.Abs(l.perStep[i])
 		if gain := math.Abs(it.firstGain); int(it.part) < len(l.perTerm) && linear.Finite(gain) {
-			money, effect = money-gain*p.prices[p.block.terms[it.part].W], effect-gain*l.perTerm[it.part]
+			money -= gain * p.prices[p.block.terms[it.part].W]
+			effect -= gain * l.perTerm[it.part]
 		}
 	}
 	if effect == 0 {

@@ -54,7 +54,8 @@ func (m *Method) slackPrice(r int, lo, hi float64) float64 {
 
 func (m *Method) optionsOf(b int, patterns []pattern) (options []option) {
 	for _, pat := range patterns {
-		o, column := option{pattern: pat, loss: max(0, m.best.results[b].bound-m.blocks[b].worth(pat, m.best.column))}, m.patternColumn(b, pat)
+		o := option{pattern: pat, loss: max(0, m.best.results[b].bound-m.blocks[b].worth(pat, m.best.column))}
+		column := m.patternColumn(b, pat)
 		for k, r := range column.Rows[:len(column.Rows)-1] {
 			o.use[r] = column.Coefs[k]
 		}
@@ -154,7 +155,8 @@ func restsOf(options [][]option, order []int) []rest {
 			for _, o := range options[b] {
 				least, most = min(least, o.use[link]), max(most, o.use[link])
 			}
-			rests[i].least[link], rests[i].most[link] = rests[i+1].least[link]+least, rests[i+1].most[link]+most
+			rests[i].least[link] = rests[i+1].least[link] + least
+			rests[i].most[link] = rests[i+1].most[link] + most
 		}
 	}
 	return rests
@@ -179,14 +181,18 @@ func (m *Method) extend(states []state, options []option, after *rest, allowance
 				s.use[r] = states[parent].use[r] + options[k].use[r]
 				key[r] = math.Round(s.use[r]/m.master.units[r]*1e9) + 0
 			}
-			if m.lpSteps += stepsPerCell; m.shortfall(s, after) > allowance {
+			m.lpSteps += stepsPerCell
+			if m.shortfall(s, after) > allowance {
 				continue
 			}
 			m.lpSteps += stepsPerKey
 			if at, known := position[key]; !known {
-				position[key], next, trails = int32(len(next)), append(next, s), append(trails, trail{int32(parent), int32(k)})
+				position[key] = int32(len(next))
+				next = append(next, s)
+				trails = append(trails, trail{int32(parent), int32(k)})
 			} else if s.loss < next[at].loss {
-				next[at], trails[at] = s, trail{int32(parent), int32(k)}
+				next[at] = s
+				trails[at] = trail{int32(parent), int32(k)}
 			}
 		}
 	}

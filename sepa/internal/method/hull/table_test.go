@@ -26,7 +26,8 @@ func TestTheTableFindsTheOptimumFromAnyMultipliers(t *testing.T) {
 			best = s.Worth(x)
 			return nil
 		})
-		if solved++; err != nil || !m.Solved() || math.Abs(best-optimum) > 1e-7 {
+		solved++
+		if err != nil || !m.Solved() || math.Abs(best-optimum) > 1e-7 {
 			t.Fatalf("seed %d: %v with the bound %v (%v), want %v", seed, best, m.Bound, err, optimum)
 		}
 	}

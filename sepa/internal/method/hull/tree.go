@@ -50,7 +50,8 @@ func (m *Method) relaxNode(box lifting.Box, multipliers []float64, level care) (
 	}
 	m.moveTo(box)
 	priced, ok := m.price(multipliers, make([]pattern, len(m.blocks)))
-	if r = (relaxation{centre: priced, best: priced}); !ok || priced.bound <= m.cutoff() {
+	r = (relaxation{centre: priced, best: priced})
+	if !ok || priced.bound <= m.cutoff() {
 		return r, nil, nil
 	}
 	for b, q := range priced.results {
@@ -58,7 +59,8 @@ func (m *Method) relaxNode(box lifting.Box, multipliers []float64, level care) (
 			m.include(b, q.best())
 		}
 	}
-	if err = m.restrictLP(); err == nil {
+	err = m.restrictLP()
+	if err == nil {
 		err = m.converge(&r, level, m.stepLimit/4)
 	}
 	if err != nil || r.loose == nil {
@@ -67,7 +69,8 @@ func (m *Method) relaxNode(box lifting.Box, multipliers []float64, level care) (
 	x = m.pointOf(r.loose, r.shares)
 	// The loose columns would make use of any tolerance.
 	point := m.rounded(x)
-	if m.whole.Evaluate(point); m.whole.Satisfies(point, model.Gap) {
+	m.whole.Evaluate(point)
+	if m.whole.Satisfies(point, model.Gap) {
 		m.offer(point)
 	}
 	return r, x, err
@@ -97,17 +100,21 @@ func (m *Method) pruneLP() error {
 func (m *Method) branch() (ok bool, err error) {
 	t := &m.tree
 	if !t.started {
-		t.started, t.stuck, t.open = true, math.Inf(-1), []node{{bound: m.Bound, multipliers: t.atRoot.centre.rows}}
+		t.started = true
+		t.stuck = math.Inf(-1)
+		t.open = []node{{bound: m.Bound, multipliers: t.atRoot.centre.rows}}
 	}
 	n := t.open[len(t.open)-1]
 	t.open = t.open[:len(t.open)-1]
 	for isOpen := true; isOpen && err == nil; {
 		var children []node
 		children, err = m.split(n)
-		if isOpen = len(children) > 0; isOpen {
+		isOpen = len(children) > 0
+		if isOpen {
 			n = children[0]
 			t.push(children[1])
-			if isOpen = m.mayAddNode() && m.isWorthPlunging(n); !isOpen {
+			isOpen = m.mayAddNode() && m.isWorthPlunging(n)
+			if !isOpen {
 				t.push(n)
 			}
 		}
@@ -183,7 +190,9 @@ func (m *Method) chooseColumn(x []float64, r relaxation) (best int32, at float64
 			score = model.RoundOff * model.Gap
 		}
 		if score > highest {
-			best, at, highest = column, value, score
+			best = column
+			at = value
+			highest = score
 		}
 	}
 	return best, at

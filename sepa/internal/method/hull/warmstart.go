@@ -20,12 +20,15 @@ const (
 // warmStart returns good multipliers and patterns that are best near them. ok is
 // false if the host stopped it. It ends early at multipliers that it is told to give up at.
 func (m *Method) warmStart(hints []pattern, givesUp func(prices) bool) (centre prices, seen [][]pattern, ok bool) {
-	if centre, ok = m.uniformPrices(hints); !ok || math.IsInf(centre.estimate, 0) {
+	centre, ok = m.uniformPrices(hints)
+	if !ok || math.IsInf(centre.estimate, 0) {
 		return centre, [][]pattern{centre.patterns()}, ok
 	}
 
 	// Deflected subgradient steps, whose length follows their success.
-	current, direction, length := centre, make([]float64, len(centre.rows)), firstStep*m.typicalPrice(centre)
+	current := centre
+	direction := make([]float64, len(centre.rows))
+	length := firstStep * m.typicalPrice(centre)
 	for round := 0; round < subgradientRounds && m.steps < m.stepLimit/4 && !givesUp(centre); round++ {
 		norm := 0.0
 		for r, excess := range m.excess(current) {
@@ -39,7 +42,8 @@ func (m *Method) warmStart(hints []pattern, givesUp func(prices) bool) (centre p
 		for r := range multipliers {
 			multipliers[r] += length * direction[r] / math.Sqrt(norm/float64(len(direction))) / m.master.units[r]
 		}
-		if current, ok = m.price(multipliers, current.patterns()); !ok {
+		current, ok = m.price(multipliers, current.patterns())
+		if !ok {
 			return centre, nil, false
 		}
 		if current.estimate < centre.estimate {
@@ -185,7 +189,8 @@ func (m *Method) typicalPrice(priced prices) float64 {
 	total, count := 0.0, 0.0
 	for r, u := range priced.rows {
 		if u != 0 {
-			total, count = total+math.Abs(u)*m.master.units[r], count+1
+			total += math.Abs(u) * m.master.units[r]
+			count++
 		}
 	}
 	if count == 0 {

@@ -18,7 +18,8 @@ func (p *Projection) Cuts(x []float64, share float64) (found []linear.Form) {
 	s.point.Reset(p.Box, x)
 	for i := range p.choices {
 		c := &p.choices[i]
-		s.least, s.isFound = x[c.w]-max(share*(p.Upper[c.w]-p.Lower[c.w]), model.Slack(model.RoundOff, x[c.w])), false
+		s.least = x[c.w] - max(share*(p.Upper[c.w]-p.Lower[c.w]), model.Slack(model.RoundOff, x[c.w]))
+		s.isFound = false
 		for _, threshold := range c.thresholds(x) {
 			s.try(c, threshold)
 		}
@@ -35,7 +36,8 @@ func (c *choice) thresholds(x []float64) (sizes []float64) {
 	left := float64(c.limit)
 	for _, o := range c.options {
 		openness := o.openness(x)
-		if left -= openness; left < model.Fractional {
+		left -= openness
+		if left < model.Fractional {
 			return append(sizes, o.size)
 		} else if openness > model.Fractional && left < 1 && c.limit > 1 {
 			sizes = append(sizes, o.size)
@@ -73,7 +75,9 @@ func (s *separator) try(c *choice, threshold float64) {
 			return
 		}
 		if constant, ok := write(s.coefs); ok {
-			s.best, s.least, s.isFound = linear.Form{Index: slices.Clip(term.Index), Coefs: slices.Clone(s.coefs[:len(term.Index)]), Constant: constant}, rhs, true
+			s.best = linear.Form{Index: slices.Clip(term.Index), Coefs: slices.Clone(s.coefs[:len(term.Index)]), Constant: constant}
+			s.least = rhs
+			s.isFound = true
 		}
 	}
 	offer(s.tangent.Search(&term, &s.point), s.tangent.Cut)

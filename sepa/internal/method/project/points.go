@@ -22,7 +22,8 @@ func (c *choice) taken(x []float64) iter.Seq[option] {
 	return func(yield func(option) bool) {
 		for k, left := 0, c.limit; k < len(c.options) && left > 0; k++ {
 			if c.options[k].openness(x) > 0.5 {
-				if left--; !yield(c.options[k]) {
+				left--
+				if !yield(c.options[k]) {
 					return
 				}
 			}

@@ -32,7 +32,9 @@ func customer(rng *rand.Rand, limit float64) *model.Model {
 		gate := min(y-sites, rng.Int32N(sites)) // so that one option can be closed
 		m.AddRow(math.Inf(-1), linear.Form{Index: []int32{gate, y}, Coefs: []float64{-1, 1}}, 0)
 	}
-	m.Upper[term.W], m.Continuous[term.W], m.Profit[term.W] = 9, true, 1
+	m.Upper[term.W] = 9
+	m.Continuous[term.W] = true
+	m.Profit[term.W] = 1
 	m.AddRow(total.LHS, total.Form, total.RHS)
 	m.Terms = []model.Term{term}
 	return m
@@ -122,7 +124,8 @@ func TestTheMethodFindsTheBestSitesWithoutTheirOptions(t *testing.T) {
 	for range 50 {
 		m := customer(rng, 2)
 		for site := range sites {
-			m.Profit[site], m.Upper[site] = -0.4*rng.Float64(), 1
+			m.Profit[site] = -0.4 * rng.Float64()
+			m.Upper[site] = 1
 		}
 		optimum := math.Inf(-1)
 		for set := range 1 << sites {

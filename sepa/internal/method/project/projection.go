@@ -42,7 +42,9 @@ type option struct {
 // Project takes a folded model. Its error says why that would gain nothing.
 func Project(m *model.Model) (*Projection, error) {
 	p := &Projection{source: m}
-	isGone, isSpent, private := make([]bool, m.Columns()), make([]bool, len(m.Rows)), 0
+	isGone := make([]bool, m.Columns())
+	isSpent := make([]bool, len(m.Rows))
+	private := 0
 	var weights []float64
 	for r := range int32(len(m.Rows)) {
 		c, weight, ok := choiceAt(m, r)
@@ -54,12 +56,14 @@ func Project(m *model.Model) (*Projection, error) {
 			for _, own := range rows {
 				isSpent[own] = true
 			}
-			isGone[column], private = true, private+1
+			isGone[column] = true
+			private++
 		}
 		if c.w >= 0 {
 			isGone[c.w] = true
 		}
-		p.choices, weights = append(p.choices, c), append(weights, weight)
+		p.choices = append(p.choices, c)
+		weights = append(weights, weight)
 	}
 	p.keep(isGone, isSpent, weights)
 	public := len(slices.Collect(m.GivenColumns())) - private - len(m.Terms)
@@ -75,20 +79,26 @@ func choiceAt(m *model.Model, r int32) (c choice, weight float64, ok bool) {
 	if len(row.Index) < 2 || slices.ContainsFunc(row.Coefs, func(coef float64) bool { return coef != row.Coefs[0] }) {
 		return c, 0, false
 	}
-	least, most := min(row.LHS/row.Coefs[0], row.RHS/row.Coefs[0]), max(row.LHS/row.Coefs[0], row.RHS/row.Coefs[0])
+	least := min(row.LHS/row.Coefs[0], row.RHS/row.Coefs[0])
+	most := max(row.LHS/row.Coefs[0], row.RHS/row.Coefs[0])
 	if least > 0 || most < 1 || most != math.Floor(most) {
 		return c, 0, false
 	}
-	c, weight = choice{w: -1, f: lifting.Kink{Left: 1, Right: 1}, turn: 1, limit: int(min(most, float64(len(row.Index))))}, 1
+	c = choice{w: -1, f: lifting.Kink{Left: 1, Right: 1}, turn: 1, limit: int(min(most, float64(len(row.Index))))}
+	weight = 1
 	terms, coefs := m.InTerms().Of(row.Index[0])
 	if len(terms) == 1 {
 		t := m.Terms[terms[0]]
-		c.w, c.offset, c.turn, weight = t.W, t.Form.Constant, math.Copysign(1, coefs[0]), m.Profit[t.W]
+		c.w = t.W
+		c.offset = t.Form.Constant
+		c.turn = math.Copysign(1, coefs[0])
+		weight = m.Profit[t.W]
 	}
 	for _, column := range row.Index {
 		own, coefs := m.InTerms().Of(column)
 		o := option{size: m.Profit[column], private: column}
-		if o.gate, ok = gateOf(m, column, r); !ok || len(own) > 1 || !slices.Equal(own, terms) || len(own) == 1 && o.size != 0 {
+		o.gate, ok = gateOf(m, column, r)
+		if !ok || len(own) > 1 || !slices.Equal(own, terms) || len(own) == 1 && o.size != 0 {
 			return c, 0, false
 		} else if len(own) == 1 {
 			o.size = c.turn * coefs[0]
@@ -119,7 +129,8 @@ func gateOf(m *model.Model, y, limit int32) (gate int32, ok bool) {
 	gate = tie.Index[0] + tie.Index[1] - y
 	isOneSided := coefs[k] > 0 && tie.RHS == 0 && math.IsInf(tie.LHS, -1) || coefs[k] < 0 && tie.LHS == 0 && math.IsInf(tie.RHS, 1)
 	frees := -tie.Coefs[slices.Index(tie.Index, gate)]/coefs[k] >= 1
-	if ok = isOneSided && frees && !m.Continuous[gate] && m.Lower[gate] >= 0 && m.Upper[gate] < 1e6; m.Lower[gate] >= 1 {
+	ok = isOneSided && frees && !m.Continuous[gate] && m.Lower[gate] >= 0 && m.Upper[gate] < 1e6
+	if m.Lower[gate] >= 1 {
 		return -1, ok
 	}
 	return gate, ok
@@ -148,7 +159,9 @@ func (p *Projection) keep(isGone, isSpent []bool, weights []float64) {
 	var box lifting.Box
 	var profit []float64
 	add := func(lower, upper float64, isContinuous bool, gain float64) int32 {
-		box.Lower, box.Upper, box.Continuous = append(box.Lower, lower), append(box.Upper, upper), append(box.Continuous, isContinuous)
+		box.Lower = append(box.Lower, lower)
+		box.Upper = append(box.Upper, upper)
+		box.Continuous = append(box.Continuous, isContinuous)
 		profit = append(profit, gain)
 		return int32(len(profit) - 1)
 	}
@@ -162,10 +175,12 @@ func (p *Projection) keep(isGone, isSpent []bool, weights []float64) {
 	}
 	for column := range int32(len(isGone)) {
 		if isSplit[column] { // no row ties the rest to the first unit: skipping that only forgoes options
-			renumbered[column], p.columns = add(0, 1, false, m.Profit[column]), append(p.columns, column, column)
+			renumbered[column] = add(0, 1, false, m.Profit[column])
+			p.columns = append(p.columns, column, column)
 			add(0, m.Upper[column]-1, false, m.Profit[column])
 		} else if !isGone[column] {
-			renumbered[column], p.columns = add(m.Lower[column], m.Upper[column], m.Continuous[column], m.Profit[column]), append(p.columns, column)
+			renumbered[column] = add(m.Lower[column], m.Upper[column], m.Continuous[column], m.Profit[column])
+			p.columns = append(p.columns, column)
 		}
 	}
 	for i := range p.choices {
@@ -183,7 +198,8 @@ func (p *Projection) keep(isGone, isSpent []bool, weights []float64) {
 	translated := func(form linear.Form) linear.Form {
 		out := linear.Form{Constant: form.Constant}
 		for k, column := range form.Index {
-			if out.Add(renumbered[column], form.Coefs[k]); isSplit[column] {
+			out.Add(renumbered[column], form.Coefs[k])
+			if isSplit[column] {
 				out.Add(renumbered[column]+1, form.Coefs[k])
 			}
 		}

@@ -14,7 +14,8 @@ import (
 
 // findFollowers lists them for each leader, and marks the rows that tie them.
 func findFollowers(m *model.Model) (followers map[int32][]int32, isTie []bool) {
-	followers, isTie = map[int32][]int32{}, make([]bool, len(m.Rows))
+	followers = map[int32][]int32{}
+	isTie = make([]bool, len(m.Rows))
 	for r, row := range m.Rows {
 		if len(row.Index) != 2 || linear.Finite(row.LHS) == linear.Finite(row.RHS) || row.LHS != 0 && row.RHS != 0 {
 			continue
@@ -46,7 +47,8 @@ func (s *state) take(move step) (gain float64) {
 }
 
 func (s *state) record(move step) (gain float64) {
-	gain, s.trail = s.ownGain(move), append(s.trail, move)
+	gain = s.ownGain(move)
+	s.trail = append(s.trail, move)
 	s.apply(move)
 	return gain
 }
@@ -97,7 +99,9 @@ func (s *state) weakestRival(move step) (best step, ok bool) {
 		}
 		length, harm := len(s.trail), s.ownHarm(drop)
 		if gain := s.record(drop) + s.ownGain(move); gain > most && harm+s.ownHarm(move) <= 0 {
-			best, most, ok = drop, gain, true
+			best = drop
+			most = gain
+			ok = true
 		}
 		s.undo(length)
 	}

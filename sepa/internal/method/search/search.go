@@ -76,7 +76,8 @@ func (p *searcher) round(guide []float64, budget int) *state {
 			x[column] = max(p.Lower[column], min(p.Upper[column], value))
 			continue
 		}
-		if x[column] = math.Round(value); math.Abs(x[column]-value) > 1e-6 {
+		x[column] = math.Round(value)
+		if math.Abs(x[column]-value) > 1e-6 {
 			x[column] = math.Trunc(value)
 			pending = append(pending, candidate{step{int32(column), math.Copysign(1, value)}, math.Abs(value - x[column])})
 		}
@@ -177,7 +178,8 @@ func (s *state) fill() {
 			continue
 		}
 		q[0].score = gain / s.load(top)
-		if heap.Fix(&q, 0); q[0].step == top {
+		heap.Fix(&q, 0)
+		if q[0].step == top {
 			s.keep(top)
 		}
 	}
@@ -246,7 +248,8 @@ func (s *state) exchange() bool {
 				break
 			}
 			if gain := s.gain(option.step); gain > best.score {
-				best, improved = candidate{option.step, gain}, true
+				best = candidate{option.step, gain}
+				improved = true
 			}
 		}
 		if best.direction == 0 {

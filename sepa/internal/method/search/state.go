@@ -57,7 +57,8 @@ func (s *state) exhausted() bool { return s.work > s.budget || s.isStopped() }
 func (s *state) isStopped() bool {
 	const pollEvery = 1 << 23
 	if s.work >= s.lastPoll+pollEvery {
-		if s.lastPoll = s.work; s.stopped() {
+		s.lastPoll = s.work
+		if s.stopped() {
 			s.budget = -1
 		}
 	}
@@ -74,7 +75,9 @@ func (s *state) termValue(t int32, z float64) float64 {
 
 // setArgument leaves the slope NaN where it bounds no gain.
 func (s *state) setArgument(t int32, z float64) {
-	s.z[t], s.value[t], s.slope[t] = z, s.termValue(t, z), math.NaN()
+	s.value[t] = s.termValue(t, z)
+	s.z[t] = z
+	s.slope[t] = math.NaN()
 	if term := &s.Terms[t]; s.value[t] > -s.outside && term.Curve.IsConcave() {
 		s.slope[t] = s.Profit[term.W] * term.Curve.Slope(z)
 	}

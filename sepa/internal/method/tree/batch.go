@@ -10,11 +10,15 @@ type batch struct {
 
 func (b *batch) clear() { b.shape, b.z = b.shape[:0], b.z[:0] }
 
-func (b *batch) add(shape int32, z float64) { b.shape, b.z = append(b.shape, shape), append(b.z, z) }
+func (b *batch) add(shape int32, z float64) {
+	b.shape = append(b.shape, shape)
+	b.z = append(b.z, z)
+}
 
 // evaluate is shape.at for each entry. It takes those of the common kind together, and then mends the others.
 func (b *batch) evaluate(shapes []shape, common kind) (values, slopes []float64) {
-	values, slopes = resized(b.values, len(b.z)), resized(b.slopes, len(b.z))
+	values = resized(b.values, len(b.z))
+	slopes = resized(b.slopes, len(b.z))
 	b.values, b.slopes = values, slopes
 	isDone := true
 	switch common {
@@ -53,7 +57,9 @@ func (b *batch) softplus(shapes []shape) {
 	vector.Softplus(b.values, b.slopes, b.scratch)
 	for i, small := range b.slopes {
 		s := &shapes[b.shape[i]]
-		if b.values[i], b.slopes[i] = -b.values[i], -s.rate/(1+small); s.rate*b.z[i]+s.shift < 0 {
+		b.values[i] = -b.values[i]
+		b.slopes[i] = -s.rate / (1 + small)
+		if s.rate*b.z[i]+s.shift < 0 {
 			b.slopes[i] *= small
 		}
 	}

@@ -195,7 +195,9 @@ func (b *bounder) propagateRow(row *linear.Row, n *node) (isOpen, hasChanged boo
 		return true, false
 	}
 	for k, i := range row.Index {
-		size, lower, upper := math.Abs(row.Coefs[k]), n.lower[i], n.upper[i]
+		size := math.Abs(row.Coefs[k])
+		lower := n.lower[i]
+		upper := n.upper[i]
 		up, down := above, below
 		if row.Coefs[k] < 0 {
 			up, down = down, up

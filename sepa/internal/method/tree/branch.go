@@ -84,7 +84,9 @@ func (w *worker) splitOf(n *node, i int) split {
 
 // chooseSwitch finds the unfixed switch that the point would miss most.
 func (w *worker) chooseSwitch(n *node) split {
-	p, best, mostMissed := w.problem, noSplit, -1.0
+	p := w.problem
+	best := noSplit
+	mostMissed := -1.0
 	for s, rows := range p.switched {
 		i := p.moving + s
 		if n.lower[i] == n.upper[i] {

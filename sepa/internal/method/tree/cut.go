@@ -35,15 +35,19 @@ type cutter struct {
 // tangent at z0 + u, a step of size a > u gets f(z0 + a) - h(z0), and a smaller one a times h's slope.
 // Without lifting all steps count as small, which gives the tangent at x.
 func (c *cutter) cutAt(f *frame, x []float64, out *cut) {
-	steps, coefs := resized(c.steps, 2*c.problem.moving), resized(c.coefs, 2*c.problem.moving)
+	steps := resized(c.steps, 2*c.problem.moving)
+	coefs := resized(c.coefs, 2*c.problem.moving)
 	c.steps, c.coefs = steps, coefs
 	for i := range c.problem.moving {
-		steps[2*i], steps[2*i+1] = max(0, x[i]-f.lower[i]), max(0, f.upper[i]-x[i])
+		steps[2*i] = max(0, x[i]-f.lower[i])
+		steps[2*i+1] = max(0, f.upper[i]-x[i])
 	}
 	clear(coefs)
 	c.findContacts(f, steps)
 	values, slopes := c.batch.evaluate(c.problem.shapes, c.problem.commonKind)
-	constant, magnitude, next := f.constant, math.Abs(f.constant), 0
+	magnitude := math.Abs(f.constant)
+	constant := f.constant
+	next := 0
 	for j, touch := range c.contacts {
 		t := &f.terms[j]
 		value, slope := t.weight*values[next], t.weight*t.turn*slopes[next]
@@ -51,7 +55,8 @@ func (c *cutter) cutAt(f *frame, x []float64, out *cut) {
 			f.first[t.known] = t.weight * values[next]
 		}
 		atRest := value - slope*touch.u
-		constant, magnitude = constant+atRest, magnitude+math.Abs(value)+math.Abs(slope)*(touch.u+math.Abs(t.start))
+		constant += atRest
+		magnitude = magnitude + math.Abs(value) + math.Abs(slope)*(touch.u+math.Abs(t.start))
 		slots, sizes := f.slot[t.from:t.to], f.size[t.from:t.to]
 		for k, first := range f.first[t.from : t.from+touch.large] {
 			coefs[slots[k]] += first - atRest
@@ -60,14 +65,17 @@ func (c *cutter) cutAt(f *frame, x []float64, out *cut) {
 			coefs[slots[k]] += slope * sizes[k]
 		}
 	}
-	out.gradient, out.value = append(out.gradient[:0], f.profit...), 0
+	out.gradient = append(out.gradient[:0], f.profit...)
+	out.value = 0
 	for i := range c.problem.moving {
 		up, down := coefs[2*i], coefs[2*i+1]
 		out.gradient[i] += up - down
 		constant += down*f.upper[i] - up*f.lower[i]
 		magnitude += (math.Abs(up) + math.Abs(down) + math.Abs(f.profit[i])) * (math.Abs(f.lower[i]) + math.Abs(f.upper[i]))
 	}
-	out.constant, out.value, out.noise = constant, constant+floats.Dot(out.gradient, x), model.SumNoise*magnitude
+	out.value = constant + floats.Dot(out.gradient, x)
+	out.constant = constant
+	out.noise = model.SumNoise * magnitude
 	c.work += len(f.slot)/4 + len(f.terms) + len(values) + len(x)
 }
 
@@ -87,7 +95,8 @@ func (c *cutter) findContacts(f *frame, steps []float64) {
 		if isLifted {
 			room := 1.0
 			for ; large < len(slots) && sizes[large]*room > u; large++ {
-				u, room = u-sizes[large]*steps[slots[large]], room-steps[slots[large]]
+				u -= sizes[large] * steps[slots[large]]
+				room -= steps[slots[large]]
 			}
 			if large == len(slots) || !(u > 0) {
 				u = 0

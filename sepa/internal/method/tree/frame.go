@@ -31,21 +31,27 @@ type term struct {
 
 // add turns the term so that most of its entries count from the bound nearer to zero.
 func (f *frame) add(sorted lifting.Term, shape int32, weight float64) {
-	t, votes := term{weight: weight, shape: shape, from: int32(len(f.slot)), known: int32(len(f.slot))}, 0.0
+	t := term{weight: weight, shape: shape, from: int32(len(f.slot)), known: int32(len(f.slot))}
+	votes := 0.0
 	for k, i := range sorted.Index {
 		votes += math.Copysign(1, sorted.Coef[k]) * math.Copysign(1, math.Abs(f.upper[i])-math.Abs(f.lower[i]))
 	}
 	t.turn = math.Copysign(1, votes)
 	t.start = t.turn * sorted.Offset
 	for k, i := range sorted.Index {
-		coef, slot, anchor := t.turn*sorted.Coef[k], 2*i, f.lower[i]
+		coef := t.turn * sorted.Coef[k]
+		slot := 2 * i
+		anchor := f.lower[i]
 		if coef < 0 {
 			slot, anchor = 2*i+1, f.upper[i]
 		}
-		f.slot, f.size, t.start = append(f.slot, slot), append(f.size, math.Abs(coef)), t.start+coef*anchor
+		f.slot = append(f.slot, slot)
+		f.size = append(f.size, math.Abs(coef))
+		t.start += coef * anchor
 	}
 	t.to = int32(len(f.slot))
-	f.terms, f.first = append(f.terms, t), append(f.first, make([]float64, len(sorted.Index))...)
+	f.terms = append(f.terms, t)
+	f.first = append(f.first, make([]float64, len(sorted.Index))...)
 }
 
 func (f *frame) stepsTo(slot int32, value float64) float64 {
@@ -78,30 +84,47 @@ type compiler struct {
 // compile makes to the frame from on a smaller box. They may be the same. It takes terms that have
 // become linear into the profits, and may merge those that have become equal.
 func (c *compiler) compile(to, from *frame, lower, upper []float64, mayMerge bool) {
-	c.moved, c.widths = resized(c.moved, 2*len(lower)), resized(c.widths, 2*len(lower))
+	c.moved = resized(c.moved, 2*len(lower))
+	c.widths = resized(c.widths, 2*len(lower))
 	to.free = 0
 	for i := range c.problem.moving {
-		c.moved[2*i], c.moved[2*i+1] = lower[i]-from.lower[i], from.upper[i]-upper[i]
-		if c.widths[2*i], c.widths[2*i+1] = upper[i]-lower[i], upper[i]-lower[i]; lower[i] < upper[i] {
+		c.moved[2*i] = lower[i] - from.lower[i]
+		c.moved[2*i+1] = from.upper[i] - upper[i]
+		c.widths[2*i] = upper[i] - lower[i]
+		c.widths[2*i+1] = upper[i] - lower[i]
+		if lower[i] < upper[i] {
 			to.free++
 		}
 	}
-	terms, slot, size, first := from.terms, from.slot, from.size, from.first
-	to.lower, to.upper, to.profit = append(to.lower[:0], lower...), append(to.upper[:0], upper...), append(to.profit[:0], from.profit...)
-	to.constant, to.terms = from.constant, resized(to.terms, len(terms))[:0]
-	to.slot, to.size, to.first = resized(to.slot, len(slot)), resized(to.size, len(slot)), resized(to.first, len(slot))
+	terms := from.terms
+	slot := from.slot
+	size := from.size
+	first := from.first
+	to.lower = append(to.lower[:0], lower...)
+	to.upper = append(to.upper[:0], upper...)
+	to.profit = append(to.profit[:0], from.profit...)
+	to.constant = from.constant
+	to.terms = resized(to.terms, len(terms))[:0]
+	to.size = resized(to.size, len(slot))
+	to.first = resized(to.first, len(slot))
+	to.slot = resized(to.slot, len(slot))
 	if mayMerge {
 		c.table = resized(c.table, 2<<bits.Len(uint(len(terms))))
 		clear(c.table)
 	}
 	next := int32(0)
 	for _, t := range terms {
-		start, begin, known := t.start, next, next
+		start := t.start
+		begin := next
+		known := next
 		for k := t.from; k < t.to; k++ {
 			start += size[k] * c.moved[slot[k]]
 			if c.widths[slot[k]] > 0 {
-				to.slot[next], to.size[next], to.first[next] = slot[k], size[k], first[k]
-				if next++; k < t.known {
+				to.slot[next] = slot[k]
+				to.size[next] = size[k]
+				to.first[next] = first[k]
+				next++
+				if k < t.known {
 					known = next
 				}
 			}
@@ -109,14 +132,19 @@ func (c *compiler) compile(to, from *frame, lower, upper []float64, mayMerge boo
 		if start != t.start {
 			known = begin
 		}
-		t.start, t.from, t.to, t.known = start, begin, next, known
+		t.start = start
+		t.from = begin
+		t.to = next
+		t.known = known
 		if c.absorb(to, t) || mayMerge && c.merge(to, t) {
 			next = begin
 		} else {
 			to.terms = append(to.terms, t)
 		}
 	}
-	to.slot, to.size, to.first = to.slot[:next], to.size[:next], to.first[:next]
+	to.slot = to.slot[:next]
+	to.size = to.size[:next]
+	to.first = to.first[:next]
 	c.work += len(slot)/2 + len(terms) + len(lower)/2
 }
 

@@ -38,7 +38,8 @@ func (g *gradientMover) move(_ *frame, n *node, c *cut, step int) {
 		for i, scale := range g.problem.scale {
 			if n.lower[i] < n.upper[i] && n.x[i] != g.lastX[i] {
 				dx := n.x[i] - g.lastX[i]
-				squares, bend = squares+scale*dx*dx, bend-dx*(c.gradient[i]-g.lastGain[i])
+				squares += scale * dx * dx
+				bend -= dx * (c.gradient[i] - g.lastGain[i])
 			}
 		}
 		if bend > 0 && linear.Finite(bend) {
@@ -48,7 +49,9 @@ func (g *gradientMover) move(_ *frame, n *node, c *cut, step int) {
 		}
 		g.length = max(1e-6, min(1e6, g.length))
 	}
-	g.lastX, g.lastGain, g.target = append(g.lastX[:0], n.x...), append(g.lastGain[:0], c.gradient...), append(g.target[:0], n.x...)
+	g.lastX = append(g.lastX[:0], n.x...)
+	g.lastGain = append(g.lastGain[:0], c.gradient...)
+	g.target = append(g.target[:0], n.x...)
 	for i, scale := range g.problem.scale {
 		if change := g.length * c.gradient[i] / scale; !math.IsNaN(change) {
 			g.target[i] += max(-1e12, min(1e12, change))
@@ -66,7 +69,8 @@ func (g *gradientMover) project(n *node) {
 	for pass, changed := 0, 2; pass < passes && changed > 1; pass++ {
 		changed = 0
 		for r, before := range n.multipliers {
-			if n.multipliers[r] = g.balance(&g.problem.rows[r], n, before); n.multipliers[r] != before {
+			n.multipliers[r] = g.balance(&g.problem.rows[r], n, before)
+			if n.multipliers[r] != before {
 				changed += min(2, len(n.multipliers))
 			}
 		}
@@ -87,14 +91,17 @@ func (g *gradientMover) charge(row *linear.Row, multiplier float64) {
 // balance finds the multiplier at which the row holds, by Newton's method within a bracket.
 func (g *gradientMover) balance(row *linear.Row, n *node, multiplier float64) float64 {
 	const maxSteps, precision = 30, 1e-9
-	lo, hi, reach := math.Inf(-1), math.Inf(1), 1.0
+	lo := math.Inf(-1)
+	hi := math.Inf(1)
+	reach := 1.0
 	for range maxSteps {
 		var activity, give, fullGive float64
 		for k, i := range row.Index {
 			coef, at := row.Coefs[k], g.target[i]
 			if int(i) < g.problem.moving && n.lower[i] < n.upper[i] {
 				response := coef * coef / g.problem.scale[i]
-				if fullGive = max(fullGive, response); n.lower[i] < at && at < n.upper[i] {
+				fullGive = max(fullGive, response)
+				if n.lower[i] < at && at < n.upper[i] {
 					give += response
 				}
 			}

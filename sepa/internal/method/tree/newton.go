@@ -24,7 +24,8 @@ type newtonMover struct {
 }
 
 func (m *newtonMover) reset() {
-	if m.clearFree(); !m.isConstant {
+	m.clearFree()
+	if !m.isConstant {
 		m.covered = nil
 	}
 }
@@ -52,7 +53,8 @@ func (m *newtonMover) move(f *frame, n *node, c *cut, step int) {
 	if !m.covers(n) || !m.isConstant && step > 0 && !(gap < m.lastGap/3) {
 		m.measure(f, n)
 	}
-	m.lastX, m.lastGap = append(m.lastX[:0], n.x...), gap
+	m.lastX = append(m.lastX[:0], n.x...)
+	m.lastGap = gap
 	copy(m.lower, n.lower[:m.problem.moving])
 	copy(m.upper, n.upper[:m.problem.moving])
 	copy(m.point, n.x[:m.problem.moving])
@@ -60,7 +62,9 @@ func (m *newtonMover) move(f *frame, n *node, c *cut, step int) {
 	for r, multiplier := range n.multipliers {
 		row, s := &m.problem.rows[r], m.problem.moving+r
 		activity := row.At(n.x)
-		m.lower[s], m.upper[s], m.point[s] = row.LHS, row.RHS, clamp(activity+multiplier/m.penalties[r], row.LHS, row.RHS)
+		m.point[s] = clamp(activity+multiplier/m.penalties[r], row.LHS, row.RHS)
+		m.upper[s] = row.RHS
+		m.lower[s] = row.LHS
 		m.gain[s] = multiplier + m.penalties[r]*(activity-m.point[s])
 		for k, i := range row.Index {
 			if int(i) < m.problem.moving {
@@ -68,14 +72,16 @@ func (m *newtonMover) move(f *frame, n *node, c *cut, step int) {
 			}
 		}
 	}
-	if m.worker.work += m.solve(); !linear.Finite(floats.Sum(m.point) + floats.Sum(m.gain)) {
+	m.worker.work += m.solve()
+	if !linear.Finite(floats.Sum(m.point) + floats.Sum(m.gain)) {
 		m.reset()
 		return
 	}
 	m.lastMerit = math.Inf(-1)
 	for r := range n.multipliers {
 		row, s := &m.problem.rows[r], m.problem.moving+r
-		if n.multipliers[r] = m.gain[s]; m.point[s] != side(row, m.gain[s]) {
+		n.multipliers[r] = m.gain[s]
+		if m.point[s] != side(row, m.gain[s]) {
 			n.multipliers[r] = 0
 		}
 	}
@@ -110,7 +116,8 @@ func (m *newtonMover) measure(f *frame, n *node) {
 		_, left := m.problem.shapes[t.shape].at(t.turn*z - h)
 		_, right := m.problem.shapes[t.shape].at(t.turn*z + h)
 		bend, entries := t.weight*(left-right)/(2*h), int(t.to-t.from)
-		if m.worker.work += 4 + entries*entries/8; !(bend > 0) || !linear.Finite(bend) {
+		m.worker.work += 4 + entries*entries/8
+		if !(bend > 0) || !linear.Finite(bend) {
 			continue
 		}
 		m.signed = m.signed[:0]
@@ -132,7 +139,8 @@ func (m *newtonMover) measure(f *frame, n *node) {
 			sum := m.matrix[i*size+j] + m.matrix[j*size+i]
 			m.matrix[i*size+j], m.matrix[j*size+i] = sum, sum
 		}
-		m.covered[i], mean = f.lower[i] < f.upper[i], mean+(m.matrix[i*size+i]+1e-6*m.problem.scale[i])/float64(max(1, f.free))
+		m.covered[i] = f.lower[i] < f.upper[i]
+		mean += (m.matrix[i*size+i] + 1e-6*m.problem.scale[i]) / float64(max(1, f.free))
 	}
 	for i := range m.problem.moving {
 		m.matrix[i*size+i] += ridge * (m.matrix[i*size+i] + mean)

@@ -86,7 +86,8 @@ func newProblem(m *model.Model, settings settings) (*problem, error) {
 	variable := make([]int32, m.Columns())
 	for i, column := range p.columns {
 		variable[column] = int32(i)
-		p.root.lower, p.root.upper = append(p.root.lower, box.Lower[column]), append(p.root.upper, box.Upper[column])
+		p.root.lower = append(p.root.lower, box.Lower[column])
+		p.root.upper = append(p.root.upper, box.Upper[column])
 		p.isContinuous = append(p.isContinuous, m.Continuous[column])
 	}
 	p.addRows(variable)
@@ -135,7 +136,8 @@ func isSwitch(m *model.Model, column int32) bool {
 			continue
 		}
 		other := row.Index[0] + row.Index[len(row.Index)-1] - column
-		if frees = true; len(row.Index) != 2 || linear.Finite(row.LHS-row.RHS) || m.InTerms().Count(other) == 0 {
+		frees = true
+		if len(row.Index) != 2 || linear.Finite(row.LHS-row.RHS) || m.InTerms().Count(other) == 0 {
 			return false
 		}
 	}
@@ -166,7 +168,8 @@ func (p *problem) addRows(variable []int32) {
 		others = append(others, own)
 	}
 	slices.SortStableFunc(p.rows, func(a, b linear.Row) int { return cmp.Compare(len(b.Index), len(a.Index)) })
-	p.relaxed, p.rows = len(p.rows), append(p.rows, others...)
+	p.relaxed = len(p.rows)
+	p.rows = append(p.rows, others...)
 }
 
 // chooseSteps decides on Newton steps if the terms are squares, or most variables have several values.
@@ -209,9 +212,11 @@ func (p *problem) addTerms(variable []int32, box lifting.Box) {
 		}
 		s, factor, key := p.finiteShape(t, sorted, box)
 		if _, isKnown := known[key]; !isKnown {
-			known[key], p.shapes = int32(len(p.shapes)), append(p.shapes, s)
+			known[key] = int32(len(p.shapes))
+			p.shapes = append(p.shapes, s)
 		}
-		if counts[s.kind]++; counts[s.kind] > counts[p.commonKind] {
+		counts[s.kind]++
+		if counts[s.kind] > counts[p.commonKind] {
 			p.commonKind = s.kind
 		}
 		for k, column := range sorted.Index {
@@ -230,7 +235,8 @@ func (p *problem) finiteShape(t model.Term, sorted lifting.Term, box lifting.Box
 	if lo, hi := sorted.Range(box); len(sorted.Coef) > 0 {
 		f = t.Curve.Envelope(lo, hi).Overestimate(lo, hi, math.Abs(sorted.Coef[len(sorted.Coef)-1]), true)
 	}
-	if s, factor = shapeOf(f); s.kind == generic {
+	s, factor = shapeOf(f)
+	if s.kind == generic {
 		return s, factor, fmt.Sprint(t.Curve.Key(), s.lo, s.hi, len(sorted.Coef) > 0)
 	}
 	return s, factor, fmt.Sprint(s)
@@ -249,7 +255,8 @@ func (p *problem) measureCurvature() {
 		for k := t.from; k < t.to; k++ {
 			_, after := s.at(t.turn * (z + f.size[k]))
 			if bend := t.weight * math.Abs(before-after) * f.size[k]; linear.Finite(bend) {
-				p.scale[f.slot[k]/2], total = p.scale[f.slot[k]/2]+bend, total+bend
+				p.scale[f.slot[k]/2] += bend
+				total += bend
 			}
 		}
 	}

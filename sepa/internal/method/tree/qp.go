@@ -22,7 +22,10 @@ type qp struct {
 
 // resize leaves a matrix of zeros, and no variable free.
 func (q *qp) resize(size int) {
-	q.size, q.matrix, q.inverse, q.position = size, resized(q.matrix, size*size), resized(q.inverse, size*size), resized(q.position, size)
+	q.matrix = resized(q.matrix, size*size)
+	q.inverse = resized(q.inverse, size*size)
+	q.position = resized(q.position, size)
+	q.size = size
 	for _, vector := range []*[]float64{&q.lower, &q.upper, &q.point, &q.gain, &q.direction, &q.gathered} {
 		*vector = resized(*vector, size)
 	}
@@ -60,9 +63,12 @@ func (q *qp) release(i int) bool {
 	}
 	for at, value := range column {
 		floats.AddScaled(q.inverseRow(at), value/pivot, column)
-		q.inverse[at*q.size+last], q.inverse[last*q.size+at] = -value/pivot, -value/pivot
+		q.inverse[at*q.size+last] = -value / pivot
+		q.inverse[last*q.size+at] = -value / pivot
 	}
-	q.inverse[last*q.size+last], q.position[i], q.free = 1/pivot, last, append(q.free, i)
+	q.inverse[last*q.size+last] = 1 / pivot
+	q.position[i] = last
+	q.free = append(q.free, i)
 	return true
 }
 
@@ -100,7 +106,8 @@ func (q *qp) solve() (work int) {
 		}
 	}
 	for range 3 * q.size {
-		if updates += 3; !q.advance() {
+		updates += 3
+		if !q.advance() {
 			continue
 		}
 		if next := q.mostWanted(); next < 0 || !q.release(next) {
@@ -112,10 +119,13 @@ func (q *qp) solve() (work int) {
 
 // advance goes to the maximum over the free variables, or returns false after holding one at a bound on the way.
 func (q *qp) advance() bool {
-	direction, share, blocked := q.timesInverse(q.gain), 1.0, -1
+	direction := q.timesInverse(q.gain)
+	share := 1.0
+	blocked := -1
 	for at, i := range q.free {
 		if to := q.point[i] + share*direction[at]; to < q.lower[i] || to > q.upper[i] {
-			share, blocked = (clamp(to, q.lower[i], q.upper[i])-q.point[i])/direction[at], at
+			share = (clamp(to, q.lower[i], q.upper[i]) - q.point[i]) / direction[at]
+			blocked = at
 		}
 	}
 	for at, i := range q.free {
@@ -126,7 +136,8 @@ func (q *qp) advance() bool {
 		return true
 	}
 	i := q.free[blocked]
-	if q.point[i] = q.lower[i]; direction[blocked] > 0 {
+	q.point[i] = q.lower[i]
+	if direction[blocked] > 0 {
 		q.point[i] = q.upper[i]
 	}
 	q.hold(i)

@@ -31,7 +31,11 @@ type shape struct {
 func shapeOf(f lifting.Func) (s shape, factor float64) {
 	s.lo, s.hi = math.Inf(-1), math.Inf(1)
 	if c, ok := f.(lifting.Continued); ok {
-		f, s.lo, s.hi, s.slopeLo, s.slopeHi = c.F, c.Lo, c.Hi, c.SlopeLo, c.SlopeHi
+		f = c.F
+		s.lo = c.Lo
+		s.hi = c.Hi
+		s.slopeLo = c.SlopeLo
+		s.slopeHi = c.SlopeHi
 	}
 	switch f := f.(type) {
 	case lifting.Exp:
@@ -41,9 +45,13 @@ func shapeOf(f lifting.Func) (s shape, factor float64) {
 	case lifting.Log:
 		s.kind, factor = logarithm, f.Scale
 	case lifting.Softplus:
-		s.kind, factor, s.rate, s.shift = softplus, f.Scale, f.Rate, f.Shift
+		s.kind = softplus
+		factor = f.Scale
+		s.rate = f.Rate
+		s.shift = f.Shift
 	case lifting.Power:
-		s.kind, factor = map[float64]kind{2: square, 0.5: squareRoot}[f.Exponent], math.Abs(f.Scale)
+		s.kind = map[float64]kind{2: square, 0.5: squareRoot}[f.Exponent]
+		factor = math.Abs(f.Scale)
 	}
 	if s.kind == generic {
 		s.f, factor = f, 1
@@ -77,7 +85,9 @@ func (s *shape) at(z float64) (value, slope float64) {
 	case softplus:
 		u := s.rate*z + s.shift
 		small := math.Exp(-math.Abs(u))
-		if value, slope = -math.Log(1+small), -s.rate/(1+small); u < 0 {
+		value = -math.Log(1 + small)
+		slope = -s.rate / (1 + small)
+		if u < 0 {
 			return value, slope * small
 		}
 		return value - u, slope

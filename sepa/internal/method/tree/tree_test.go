@@ -123,7 +123,8 @@ func TestThreadsChangeNeitherNodesNorAnswer(t *testing.T) {
 func TestEveryCutHoldsAtEveryIntegerPoint(t *testing.T) {
 	belowTangent := 0
 	for seed := range uint64(600) {
-		s, rng := modeltest.Draw(seed, modeltest.Shape{Functions: modeltest.Concave}), rand.New(rand.NewPCG(seed, 3))
+		s := modeltest.Draw(seed, modeltest.Shape{Functions: modeltest.Concave})
+		rng := rand.New(rand.NewPCG(seed, 3))
 		p, err := newProblem(s.Fold(), settings{isLifted: true, feastol: 1e-6})
 		if err != nil || check(p.model) != nil {
 			continue
@@ -135,7 +136,8 @@ func TestEveryCutHoldsAtEveryIntegerPoint(t *testing.T) {
 		var lifted, tangent cut
 		c.cutAt(&p.root, x, &lifted)
 		p.settings.isLifted = false
-		if c.cutAt(&p.root, x, &tangent); lifted.value < tangent.value-1e-6 {
+		c.cutAt(&p.root, x, &tangent)
+		if lifted.value < tangent.value-1e-6 {
 			belowTangent++
 		}
 		for point, worth := range s.Solutions(s.Box) {

@@ -12,7 +12,8 @@ type node struct {
 }
 
 func (n *node) copyFrom(other *node) {
-	n.lower, n.upper = append(n.lower[:0], other.lower...), append(n.upper[:0], other.upper...)
+	n.lower = append(n.lower[:0], other.lower...)
+	n.upper = append(n.upper[:0], other.upper...)
 	n.x = append(n.x[:0], other.x...)
 	n.multipliers = append(n.multipliers[:0], other.multipliers...)
 	n.bound = other.bound
@@ -170,7 +171,8 @@ func (w *worker) relax(f *frame, n *node) bool {
 	const rootPatience = 10
 	fewest, most := w.mover.patience()
 	if math.IsInf(n.bound, 1) {
-		fewest, most = rootPatience*fewest, rootPatience*most
+		fewest = rootPatience * fewest
+		most = rootPatience * most
 	}
 	for step := 0; ; step++ {
 		w.moveIntoBox(n)

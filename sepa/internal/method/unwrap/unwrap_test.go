@@ -23,7 +23,8 @@ func rootOfLogs(t *testing.T, seed uint64) (m *model.Model, worth func(x []float
 		box.Upper[column] = 1
 		count.Add(column, 1)
 	}
-	box.Upper[binaries], box.Continuous[binaries] = 100, true
+	box.Upper[binaries] = 100
+	box.Continuous[binaries] = true
 	m = model.New(box, append(make([]float64, binaries), 1))
 	m.AddRow(math.Inf(-1), count, 3)
 	function := func(text string) *curve.Function {

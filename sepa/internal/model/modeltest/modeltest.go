@@ -56,10 +56,13 @@ func Draw(seed uint64, shape Shape) *Sample {
 	rng := rand.New(rand.NewPCG(seed, 7))
 	s := &Sample{Integers: max(shape.Integers, 5+rng.IntN(3))}
 	count := 2 + rng.IntN(3)
-	box, profit := model.Unbounded(s.Integers+count), make([]float64, s.Integers+count)
+	box := model.Unbounded(s.Integers + count)
+	profit := make([]float64, s.Integers+count)
 	box.Continuous = slices.Concat(make([]bool, s.Integers), slices.Repeat([]bool{true}, count))
 	for i := range s.Integers {
-		box.Lower[i], box.Upper[i], profit[i] = 0, 1, -0.5*rng.Float64()*float64(rng.IntN(2))
+		profit[i] = -0.5 * rng.Float64() * float64(rng.IntN(2))
+		box.Upper[i] = 1
+		box.Lower[i] = 0
 		if seed%2 == 0 && i > 1 && rng.IntN(2) == 0 {
 			box.Lower[i] = float64(rng.IntN(2) - 1)
 			box.Upper[i] = box.Lower[i] + 2
@@ -126,20 +129,25 @@ func (s *Sample) drawConstraint(rng *rand.Rand, shape Shape, j, count, given int
 			e = curve.Pow(curve.Line(1, 0), 0.5)
 			f, _ = curve.Analyse(e, 0, hi-lo)
 		}
-		said.functions, said.forms = append(said.functions, e), append(said.forms, form)
+		said.functions = append(said.functions, e)
+		said.forms = append(said.forms, form)
 		terms = append(terms, model.Term{Curve: f, Form: form.Scaled(1)})
-		if total.Add(int32(given+i), 1); shape.Disjoint && rng.IntN(2) == 0 {
+		total.Add(int32(given+i), 1)
+		if shape.Disjoint && rng.IntN(2) == 0 {
 			break
 		}
 	}
-	if said.weight = 0.5 + 3*rng.Float64(); shape.Floors && j > 0 && rng.IntN(2) == 0 {
-		said.weight, said.floor = 0, said.at(s.Upper)-0.537
+	said.weight = 0.5 + 3*rng.Float64()
+	if shape.Floors && j > 0 && rng.IntN(2) == 0 {
+		said.floor = said.at(s.Upper) - 0.537
+		said.weight = 0
 		if !linear.Finite(said.floor) {
 			said.floor = -1
 		}
 		s.Lower[t] = said.floor
 	}
-	s.Profit[t], s.constraints = said.weight, append(s.constraints, said)
+	s.Profit[t] = said.weight
+	s.constraints = append(s.constraints, said)
 	columns := model.Compact(terms, total, make([]int32, given))
 	return model.NewConstraint(model.Restricted(s.Box, columns), terms, total, false), columns
 }
@@ -147,7 +155,8 @@ func (s *Sample) drawConstraint(rng *rand.Rand, shape Shape, j, count, given int
 // Worth is the objective at the integer columns of x, or -Inf if they are not feasible.
 func (s *Sample) Worth(x []float64) (value float64) {
 	for column := range s.Integers {
-		if value += s.Profit[column] * x[column]; x[column] < s.Lower[column] || x[column] > s.Upper[column] || x[column] != math.Round(x[column]) {
+		value += s.Profit[column] * x[column]
+		if x[column] < s.Lower[column] || x[column] > s.Upper[column] || x[column] != math.Round(x[column]) {
 			return math.Inf(-1)
 		}
 	}
@@ -173,7 +182,8 @@ func (s *Sample) Solutions(box lifting.Box) iter.Seq2[[]float64, float64] {
 		copy(x, box.Lower[:s.Integers])
 		for {
 			if value, point := s.Worth(x), slices.Clone(x); !math.IsInf(value, -1) {
-				if s.Complete(point, true); !yield(point, value) {
+				s.Complete(point, true)
+				if !yield(point, value) {
 					return
 				}
 			}
