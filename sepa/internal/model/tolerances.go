@@ -13,6 +13,10 @@ const (
 	LPGap = 1e-7
 	// RoundOff covers the difference between two orders of evaluating one expression.
 	RoundOff = 1e-13
+	// Cancelled is what is left of a number that a few steps of elimination should have made zero.
+	Cancelled = 1e-12
+	// Ridge is added to a semidefinite matrix so that it has an inverse.
+	Ridge = 1e-7
 	// SumNoise covers the error of one sum, relative to the sizes of its summands.
 	SumNoise = 1e-15
 	// Visible is the least number that the solver surely tells from zero.

@@ -31,32 +31,61 @@ type cutter struct {
 	batch        batch
 }
 
-// cutAt takes, for each term, the cut that is lowest at x. With the term at rest at z0, and h its
-// tangent at z0 + u, a step of size a > u gets f(z0 + a) - h(z0), and a smaller one a times h's slope.
-// Without lifting all steps count as small, which gives the tangent at x.
+// cutAt sums, over the terms, the single-phase lifted cut that is lowest at x. With a term f at rest at z0, and h its
+// tangent at z0 + u, that cut is
+//
+//	h(z0) + sum over steps of size a > u of (f(z0 + a) - h(z0)) + sum over the other steps of a * slope of h.
+//
+// It assumes that f is concave and that steps are whole. Without lifting all steps count as small, which gives the tangent at x.
 func (c *cutter) cutAt(f *frame, x []float64, out *cut) {
-	steps := resized(c.steps, 2*c.problem.moving)
-	coefs := resized(c.coefs, 2*c.problem.moving)
-	c.steps, c.coefs = steps, coefs
-	for i := range c.problem.moving {
-		steps[2*i] = max(0, x[i]-f.lower[i])
-		steps[2*i+1] = max(0, f.upper[i]-x[i])
-	}
-	clear(coefs)
-	c.findContacts(f, steps)
+	c.countSteps(f, x)
+	c.findContacts(f)
 	values, slopes := c.batch.evaluate(c.problem.shapes, c.problem.commonKind)
-	magnitude := math.Abs(f.constant)
-	constant := f.constant
+	constant, magnitude := c.sumTerms(f, values, slopes)
+
+	out.gradient = append(out.gradient[:0], f.profit...)
+	for i := range c.problem.moving {
+		up, down := c.coefs[2*i], c.coefs[2*i+1]
+		out.gradient[i] += up - down
+		constant += down*f.upper[i] - up*f.lower[i]
+		magnitude += (math.Abs(up) + math.Abs(down) + math.Abs(f.profit[i])) * (math.Abs(f.lower[i]) + math.Abs(f.upper[i]))
+	}
+	out.constant = constant
+	out.value = constant + floats.Dot(out.gradient, x)
+	out.noise = model.SumNoise * magnitude
+
+	c.work += len(f.slot)/4 + len(f.terms) + len(values) + len(x)
+}
+
+// countSteps measures x from both bounds of the frame.
+func (c *cutter) countSteps(f *frame, x []float64) {
+	c.steps = resized(c.steps, 2*c.problem.moving)
+	for i := range c.problem.moving {
+		c.steps[2*i] = max(0, x[i]-f.lower[i])
+		c.steps[2*i+1] = max(0, f.upper[i]-x[i])
+	}
+}
+
+// sumTerms leaves the cut's coefficients by slot in coefs. The values and slopes are in the order of findContacts.
+func (c *cutter) sumTerms(f *frame, values, slopes []float64) (constant, magnitude float64) {
+	c.coefs = resized(c.coefs, len(c.steps))
+	coefs := c.coefs
+	clear(coefs)
+	constant = f.constant
+	magnitude = math.Abs(f.constant)
 	next := 0
 	for j, touch := range c.contacts {
 		t := &f.terms[j]
-		value, slope := t.weight*values[next], t.weight*t.turn*slopes[next]
-		for next++; t.known < t.from+touch.large; t.known, next = t.known+1, next+1 {
+		value := t.weight * values[next]
+		slope := t.weight * t.turn * slopes[next]
+		next++
+		for ; t.known < t.from+touch.large; t.known++ {
 			f.first[t.known] = t.weight * values[next]
+			next++
 		}
 		atRest := value - slope*touch.u
 		constant += atRest
-		magnitude = magnitude + math.Abs(value) + math.Abs(slope)*(touch.u+math.Abs(t.start))
+		magnitude += math.Abs(value) + math.Abs(slope)*(touch.u+math.Abs(t.start))
 		slots, sizes := f.slot[t.from:t.to], f.size[t.from:t.to]
 		for k, first := range f.first[t.from : t.from+touch.large] {
 			coefs[slots[k]] += first - atRest
@@ -65,49 +94,48 @@ func (c *cutter) cutAt(f *frame, x []float64, out *cut) {
 			coefs[slots[k]] += slope * sizes[k]
 		}
 	}
-	out.gradient = append(out.gradient[:0], f.profit...)
-	out.value = 0
-	for i := range c.problem.moving {
-		up, down := coefs[2*i], coefs[2*i+1]
-		out.gradient[i] += up - down
-		constant += down*f.upper[i] - up*f.lower[i]
-		magnitude += (math.Abs(up) + math.Abs(down) + math.Abs(f.profit[i])) * (math.Abs(f.lower[i]) + math.Abs(f.upper[i]))
-	}
-	out.value = constant + floats.Dot(out.gradient, x)
-	out.constant = constant
-	out.noise = model.SumNoise * magnitude
-	c.work += len(f.slot)/4 + len(f.terms) + len(values) + len(x)
+	return constant, magnitude
 }
 
 // findContacts puts each term's point of contact into the batch, and after it the first steps whose values are not yet known.
-func (c *cutter) findContacts(f *frame, steps []float64) {
+func (c *cutter) findContacts(f *frame) {
 	isLifted := c.problem.isLifted()
 	c.contacts = resized(c.contacts, len(f.terms))
 	c.batch.clear()
+	steps := c.steps
 	for j := range f.terms {
 		t := &f.terms[j]
 		slots := f.slot[t.from:t.to]
 		sizes := f.size[t.from:t.to][:len(slots)]
-		u, large := 0.0, 0
+		var touch contact
 		for k, slot := range slots {
-			u += sizes[k] * steps[slot]
+			touch.u += sizes[k] * steps[slot]
 		}
 		if isLifted {
-			room := 1.0
-			for ; large < len(slots) && sizes[large]*room > u; large++ {
-				u -= sizes[large] * steps[slots[large]]
-				room -= steps[slots[large]]
-			}
-			if large == len(slots) || !(u > 0) {
-				u = 0
-			} else if large > 0 {
-				u = clamp(u/clamp(room, model.RoundOff, 1), 0, sizes[large-1])
-			}
+			touch = liftedContact(touch.u, slots, sizes, steps)
 		}
-		c.contacts[j] = contact{u, int32(large)}
-		c.batch.add(t.shape, t.turn*(t.start+u))
-		for k := int(t.known - t.from); k < large; k++ {
+		c.contacts[j] = touch
+		c.batch.add(t.shape, t.turn*(t.start+touch.u))
+		for k := t.known - t.from; k < touch.large; k++ {
 			c.batch.add(t.shape, t.turn*(t.start+sizes[k]))
 		}
 	}
+}
+
+// liftedContact solves u = (sum of size * steps over the sizes up to u) / (1 - sum of steps over the larger sizes),
+// where the cut is lowest. total is the sum over all sizes, which must be falling.
+func liftedContact(total float64, slots []int32, sizes, steps []float64) contact {
+	large := 0
+	room := 1.0
+	for ; large < len(slots) && sizes[large]*room > total; large++ {
+		total -= sizes[large] * steps[slots[large]]
+		room -= steps[slots[large]]
+	}
+	switch {
+	case large == len(slots) || !(total > 0):
+		return contact{0, int32(large)}
+	case large == 0:
+		return contact{total, 0}
+	}
+	return contact{clamp(total/clamp(room, model.RoundOff, 1), 0, sizes[large-1]), int32(large)}
 }

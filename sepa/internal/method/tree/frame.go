@@ -61,6 +61,9 @@ func (f *frame) stepsTo(slot int32, value float64) float64 {
 	return f.upper[slot/2] - value
 }
 
+// directionOf is how one step of a slot changes its variable.
+func directionOf(slot int32) float64 { return float64(1 - 2*(slot%2)) }
+
 // isMuchWiderThan reports that the node has fixed over a quarter of the frame's moving variables.
 func (f *frame) isMuchWiderThan(n *node, moving int) bool {
 	free := 0
@@ -84,87 +87,105 @@ type compiler struct {
 // compile makes to the frame from on a smaller box. They may be the same. It takes terms that have
 // become linear into the profits, and may merge those that have become equal.
 func (c *compiler) compile(to, from *frame, lower, upper []float64, mayMerge bool) {
+	source := *from
+	free := c.measureChange(from, lower, upper)
+	to.prepare(&source, lower, upper)
+	to.free = free
+	if mayMerge {
+		c.table = resized(c.table, 2<<bits.Len(uint(len(source.terms))))
+		clear(c.table)
+	}
+	next := int32(0)
+	for _, t := range source.terms {
+		t = c.copyTerm(to, &source, t, next)
+		isGone := c.absorb(to, t) || mayMerge && c.merge(to, t)
+		if !isGone {
+			to.terms = append(to.terms, t)
+			next = t.to
+		}
+	}
+	to.slot = to.slot[:next]
+	to.size = to.size[:next]
+	to.first = to.first[:next]
+
+	c.work += len(source.slot)/2 + len(source.terms) + len(lower)/2
+}
+
+// measureChange fills moved and widths, and counts the moving variables that stay free.
+func (c *compiler) measureChange(from *frame, lower, upper []float64) (free int) {
 	c.moved = resized(c.moved, 2*len(lower))
 	c.widths = resized(c.widths, 2*len(lower))
-	to.free = 0
 	for i := range c.problem.moving {
 		c.moved[2*i] = lower[i] - from.lower[i]
 		c.moved[2*i+1] = from.upper[i] - upper[i]
 		c.widths[2*i] = upper[i] - lower[i]
 		c.widths[2*i+1] = upper[i] - lower[i]
 		if lower[i] < upper[i] {
-			to.free++
+			free++
 		}
 	}
-	terms := from.terms
-	slot := from.slot
-	size := from.size
-	first := from.first
-	to.lower = append(to.lower[:0], lower...)
-	to.upper = append(to.upper[:0], upper...)
-	to.profit = append(to.profit[:0], from.profit...)
-	to.constant = from.constant
-	to.terms = resized(to.terms, len(terms))[:0]
-	to.size = resized(to.size, len(slot))
-	to.first = resized(to.first, len(slot))
-	to.slot = resized(to.slot, len(slot))
-	if mayMerge {
-		c.table = resized(c.table, 2<<bits.Len(uint(len(terms))))
-		clear(c.table)
-	}
-	next := int32(0)
-	for _, t := range terms {
-		start := t.start
-		begin := next
-		known := next
-		for k := t.from; k < t.to; k++ {
-			start += size[k] * c.moved[slot[k]]
-			if c.widths[slot[k]] > 0 {
-				to.slot[next] = slot[k]
-				to.size[next] = size[k]
-				to.first[next] = first[k]
-				next++
-				if k < t.known {
-					known = next
-				}
-			}
+	return free
+}
+
+// prepare gives the frame a box, the source's linear part, and room for its terms.
+func (f *frame) prepare(source *frame, lower, upper []float64) {
+	f.lower = append(f.lower[:0], lower...)
+	f.upper = append(f.upper[:0], upper...)
+	f.profit = append(f.profit[:0], source.profit...)
+	f.constant = source.constant
+	f.terms = resized(f.terms, len(source.terms))[:0]
+	f.slot = resized(f.slot, len(source.slot))
+	f.size = resized(f.size, len(source.slot))
+	f.first = resized(f.first, len(source.slot))
+}
+
+// copyTerm writes a term's unfixed entries from position next on, and returns the term as it stands there.
+func (c *compiler) copyTerm(to, from *frame, t term, next int32) term {
+	copied := t
+	copied.from = next
+	copied.known = next
+	for k := t.from; k < t.to; k++ {
+		slot := from.slot[k]
+		copied.start += from.size[k] * c.moved[slot]
+		if c.widths[slot] == 0 {
+			continue
 		}
-		if start != t.start {
-			known = begin
-		}
-		t.start = start
-		t.from = begin
-		t.to = next
-		t.known = known
-		if c.absorb(to, t) || mayMerge && c.merge(to, t) {
-			next = begin
-		} else {
-			to.terms = append(to.terms, t)
+		to.slot[next] = slot
+		to.size[next] = from.size[k]
+		to.first[next] = from.first[k]
+		next++
+		if k < t.known {
+			copied.known = next
 		}
 	}
-	to.slot = to.slot[:next]
-	to.size = to.size[:next]
-	to.first = to.first[:next]
-	c.work += len(slot)/2 + len(terms) + len(lower)/2
+	copied.to = next
+	if copied.start != t.start {
+		copied.known = copied.from
+	}
+	return copied
 }
 
 func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
 // absorb takes a term with no variable, or with one of two values, into the linear part.
 func (c *compiler) absorb(f *frame, t term) bool {
-	if t.to-t.from > 1 || t.to > t.from && c.widths[f.slot[t.from]] > 1 {
+	const widestRatio = 1e3 // of the gain to either value, which would else be lost in it
+	entries := t.to - t.from
+	if entries > 1 || entries == 1 && c.widths[f.slot[t.from]] > 1 {
 		return false
 	}
-	value, _ := c.problem.shapes[t.shape].at(t.turn * t.start)
-	if t.to > t.from {
+	s := &c.problem.shapes[t.shape]
+	value, _ := s.at(t.turn * t.start)
+	if entries == 1 {
 		slot := f.slot[t.from]
-		after, _ := c.problem.shapes[t.shape].at(t.turn * (t.start + f.size[t.from]))
+		after, _ := s.at(t.turn * (t.start + f.size[t.from]))
 		gain := t.weight * (after - value)
-		if !(math.Abs(gain) < 1e3*(1+math.Abs(t.weight*after)) && math.Abs(gain) < 1e3*(1+math.Abs(t.weight*value))) {
-			return false // the smaller value would be lost in the larger
+		smaller := min(math.Abs(t.weight*after), math.Abs(t.weight*value))
+		if !(math.Abs(gain) < widestRatio*(1+smaller)) {
+			return false
 		}
 		f.constant += gain * f.stepsTo(slot, 0)
-		f.profit[slot/2] += gain * float64(1-2*(slot%2))
+		f.profit[slot/2] += gain * directionOf(slot)
 	}
 	f.constant += t.weight * value
 	return true
@@ -184,10 +205,17 @@ func (c *compiler) merge(f *frame, t term) bool {
 			*entry = int32(len(f.terms) + 1)
 			return false
 		}
-		if other := &f.terms[*entry-1]; other.start == t.start && other.shape == t.shape && other.turn == t.turn &&
-			slices.Equal(f.slot[other.from:other.to], f.slot[t.from:t.to]) && slices.Equal(f.size[other.from:other.to], f.size[t.from:t.to]) {
+		if other := &f.terms[*entry-1]; f.areAlike(other, &t) {
 			other.weight += t.weight
 			return true
 		}
 	}
+}
+
+// areAlike reports that two terms differ only in their weights.
+func (f *frame) areAlike(a, b *term) bool {
+	if a.start != b.start || a.shape != b.shape || a.turn != b.turn {
+		return false
+	}
+	return slices.Equal(f.slot[a.from:a.to], f.slot[b.from:b.to]) && slices.Equal(f.size[a.from:a.to], f.size[b.from:b.to])
 }

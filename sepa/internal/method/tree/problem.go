@@ -132,7 +132,8 @@ func isSwitch(m *model.Model, column int32) bool {
 	frees := false
 	for k, r := range rows {
 		row := m.Rows[r]
-		if coefs[k] > 0 && !linear.Finite(row.LHS) || coefs[k] < 0 && !linear.Finite(row.RHS) {
+		prefersZero := coefs[k] > 0 && !linear.Finite(row.LHS) || coefs[k] < 0 && !linear.Finite(row.RHS)
+		if prefersZero {
 			continue
 		}
 		other := row.Index[0] + row.Index[len(row.Index)-1] - column
@@ -141,7 +142,9 @@ func isSwitch(m *model.Model, column int32) bool {
 			return false
 		}
 	}
-	return frees && !m.Continuous[column] && m.Lower[column] == 0 && m.Upper[column] == 1 && m.Profit[column] <= 0 && m.InTerms().Count(column) == 0
+	isBinary := !m.Continuous[column] && m.Lower[column] == 0 && m.Upper[column] == 1
+	gainsNothing := m.Profit[column] <= 0 && m.InTerms().Count(column) == 0
+	return frees && isBinary && gainsNothing
 }
 
 func (p *problem) addRows(variable []int32) {
@@ -197,9 +200,11 @@ func (p *problem) isLifted() bool { return p.settings.isLifted && !p.isSmooth }
 func (p *problem) addTerms(variable []int32, box lifting.Box) {
 	written := frame{lower: p.root.lower, upper: p.root.upper, constant: p.model.Constant, profit: make([]float64, len(p.columns))}
 	for column, profit := range p.model.Profit {
-		if column := int32(column); p.model.TermOf(column) < 0 && p.model.IsFixed(column) {
+		switch column := int32(column); {
+		case p.model.TermOf(column) >= 0:
+		case p.model.IsFixed(column):
 			written.constant += profit * p.model.Lower[column]
-		} else if p.model.TermOf(column) < 0 {
+		default:
 			written.profit[variable[column]] = profit
 		}
 	}

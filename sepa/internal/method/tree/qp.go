@@ -4,9 +4,12 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
-// qp maximises a concave quadratic over a box by the primal active-set method.
+// qp maximises gain'd - d'Md/2 over the steps d that keep the point in a box, for a positive definite M. It is the primal
+// active-set method (Nocedal and Wright, section 16.5), and updates the inverse as a variable is released or held.
 type qp struct {
 	size                      int
 	matrix                    []float64 // minus the second derivatives, by rows
@@ -17,7 +20,6 @@ type qp struct {
 	inverse   []float64 // of the matrix on the free variables, in rows of the full size
 	direction []float64
 	gathered  []float64
-	signed    []float64
 }
 
 // resize leaves a matrix of zeros, and no variable free.
@@ -40,6 +42,29 @@ func (q *qp) clearFree() {
 	}
 }
 
+func (q *qp) matrixRow(i int) []float64 { return q.matrix[i*q.size:][:q.size] }
+
+// addTranspose makes the leading n by n part of the matrix symmetric.
+func (q *qp) addTranspose(n int) {
+	for i := range n {
+		for j := range i + 1 {
+			sum := q.matrix[i*q.size+j] + q.matrix[j*q.size+i]
+			q.matrix[i*q.size+j] = sum
+			q.matrix[j*q.size+i] = sum
+		}
+	}
+}
+
+// stiffness is the curvature along a variable, with the free ones following it if it is free itself.
+func (q *qp) stiffness(i int) float64 {
+	if at := q.position[i]; at >= 0 {
+		return 1 / q.inverse[at*q.size+at]
+	}
+	return q.matrixRow(i)[i]
+}
+
+func (q *qp) isInside(i int) bool { return q.lower[i] < q.point[i] && q.point[i] < q.upper[i] }
+
 func (q *qp) inverseRow(at int) []float64 { return q.inverse[at*q.size:][:len(q.free)] }
 
 // timesInverse sets direction to the inverse times the free part of a vector.
@@ -56,9 +81,11 @@ func (q *qp) timesInverse(vector []float64) []float64 {
 
 // release borders the inverse. It returns false if round-off has spoilt it.
 func (q *qp) release(i int) bool {
-	column, last := q.timesInverse(q.matrix[i*q.size:]), len(q.free)
-	pivot := q.matrix[i*q.size+i] - floats.Dot(column, q.gathered[:last])
-	if !(pivot > 1e-12*q.matrix[i*q.size+i]) {
+	last := len(q.free)
+	column := q.timesInverse(q.matrixRow(i))
+	diagonal := q.matrixRow(i)[i]
+	pivot := diagonal - floats.Dot(column, q.gathered[:last])
+	if !(pivot > model.Cancelled*diagonal) {
 		return false
 	}
 	for at, value := range column {
@@ -86,7 +113,8 @@ func (q *qp) hold(i int) {
 		q.inverse[other*q.size+at] = q.inverse[other*q.size+last]
 	}
 	q.free[at] = q.free[last]
-	q.position[q.free[at]], q.free = at, q.free[:last]
+	q.position[q.free[at]] = at
+	q.free = q.free[:last]
 	q.position[i] = -1
 }
 
@@ -94,13 +122,13 @@ func (q *qp) hold(i int) {
 func (q *qp) solve() (work int) {
 	updates := 0
 	for i, at := range q.position {
-		if isInside := q.lower[i] < q.point[i] && q.point[i] < q.upper[i]; at >= 0 && !isInside {
+		if at >= 0 && !q.isInside(i) {
 			q.hold(i)
 			updates++
 		}
 	}
 	for i, at := range q.position {
-		if at < 0 && q.lower[i] < q.point[i] && q.point[i] < q.upper[i] {
+		if at < 0 && q.isInside(i) {
 			q.release(i)
 			updates += 2
 		}
@@ -130,7 +158,7 @@ func (q *qp) advance() bool {
 	}
 	for at, i := range q.free {
 		q.point[i] = clamp(q.point[i]+share*direction[at], q.lower[i], q.upper[i])
-		floats.AddScaled(q.gain, -share*direction[at], q.matrix[i*q.size:][:q.size])
+		floats.AddScaled(q.gain, -share*direction[at], q.matrixRow(i))
 	}
 	if blocked < 0 {
 		return true
@@ -146,13 +174,16 @@ func (q *qp) advance() bool {
 
 // mostWanted is the held variable that would gain most alone, or -1.
 func (q *qp) mostWanted() (best int) {
-	const negligible = 1e-9 // as a step
-	best, most := -1, 0.0
+	best = -1
+	most := 0.0
 	for i, gain := range q.gain {
-		if q.position[i] < 0 && (gain > 0 && q.point[i] < q.upper[i] || gain < 0 && q.point[i] > q.lower[i]) {
-			if step := gain / q.matrix[i*q.size+i]; gain*step > most && math.Abs(step) > negligible {
-				best, most = i, gain*step
-			}
+		hasRoom := gain > 0 && q.point[i] < q.upper[i] || gain < 0 && q.point[i] > q.lower[i]
+		if q.position[i] >= 0 || !hasRoom {
+			continue
+		}
+		step := gain / q.matrixRow(i)[i]
+		if gain*step > most && math.Abs(step) > model.Gap {
+			best, most = i, gain*step
 		}
 	}
 	return best

@@ -171,8 +171,8 @@ func (w *worker) relax(f *frame, n *node) bool {
 	const rootPatience = 10
 	fewest, most := w.mover.patience()
 	if math.IsInf(n.bound, 1) {
-		fewest = rootPatience * fewest
-		most = rootPatience * most
+		fewest *= rootPatience
+		most *= rootPatience
 	}
 	for step := 0; ; step++ {
 		w.moveIntoBox(n)
@@ -202,7 +202,7 @@ func (w *worker) moveIntoBox(n *node) {
 // isSettled reports that more steps would not pay. A point above the cutoff shows that no bound
 // will close the node, and the bound then only has to be good enough to branch by.
 func (w *worker) isSettled(n *node) bool {
-	const goodEnough = 1e-2 // of the objective
+	const goodEnough = 0.01 // of the objective
 	merit := w.problem.merit(n, &w.cut)
 	doubt := n.bound - merit
 	staysOpen := merit > w.cutoff
