@@ -54,6 +54,7 @@ func (a *assembly) setItem(term *Term, it *item, perStep, anchor float64) {
 	a.set(it.position, sign*perStep, sign*anchor)
 }
 
+// liftDense computes every coefficient of the cut that score values, rounded so that it stays valid.
 func (s *Separator) liftDense(family Family, seed int, coef []float64) (constant float64, ok bool) {
 	fr, step := s.seedFrame(seed)
 	clear(coef[:len(s.term.Index)])

@@ -9,6 +9,8 @@ import (
 	"strconv"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/scipcc/scipcc/internal/tolerance"
 )
 
 // Limits on the work of the methods that enumerate.
@@ -150,7 +152,7 @@ func (set *Set) points() (iter.Seq[[]float64], error) {
 }
 
 // tightTolerance is the slack, relative to the numbers in a cut, up to which a point lies on it.
-const tightTolerance = 1e-11
+const tightTolerance = tolerance.Tie
 
 // FaceDimension is the dimension of the face that the cut defines, from the rank
 // of the integer points on it: -1 if there is none. A cut that some point
@@ -174,11 +176,11 @@ func (set *Set) FaceDimension(cut Cut) (int, error) {
 		if !finite(value) {
 			continue
 		}
-		slack, tolerance := cut.At(x)-value, tightTolerance*max(scale, 0.1)
-		if slack < -tolerance {
+		slack, noise := cut.At(x)-value, tightTolerance*max(scale, 0.1)
+		if slack < -noise {
 			return 0, fmt.Errorf("the cut is not valid: it is violated by %g at %v", -slack, x)
 		}
-		if slack <= tolerance {
+		if slack <= noise {
 			rows = append(rows, 1)
 			for i := range x {
 				rows = append(rows, x[i]-set.box.Lower[i])
@@ -192,5 +194,5 @@ func (set *Set) FaceDimension(cut Cut) (int, error) {
 	if width := len(set.coef) + 1; !svd.Factorize(mat.NewDense(len(rows)/width, width, rows), mat.SVDNone) {
 		return 0, errors.New("the singular value decomposition did not converge")
 	}
-	return svd.Rank(1e-12) - 1, nil
+	return svd.Rank(tolerance.Cancelled) - 1, nil
 }

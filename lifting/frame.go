@@ -34,12 +34,13 @@ func newFrame(f Func, below, size, lo, hi float64) frame {
 
 // wobble is how far f can be from value = f(z) when z is off by up to blur.
 func wobble(f Func, z, value, blur float64) float64 {
-	if blur < 1e-3 {
+	const firstOrder = 0.001 // a blur up to which the slope, and a percent more, covers the change
+	if blur < firstOrder {
 		switch f.(type) {
 		case Exp:
 			return -value * blur * 1.01
 		case Reciprocal:
-			if z > 1e3*blur {
+			if blur < firstOrder*z {
 				return -value * blur / z * 1.01
 			}
 		}
@@ -62,13 +63,14 @@ var unbounded = window{lo: math.Inf(-1), hi: math.Inf(1)}
 
 func (fr *frame) exact() window { return window{lo: fr.lo, hi: fr.hi} }
 
-// evaluate returns L(d) and a bound on its rounding error.
+// evaluate returns L(d) and a bound on its rounding error. f is concave, so p(d, t) is largest at the t
+// that brings the argument back between the seed's two points, or else at the nearer end of the window (Lemma 3.1).
 func (fr *frame) evaluate(d float64, w window) (value, noise float64) {
 	d += w.shift
 	t := w.lo
 	if w.lo < w.hi {
 		t = -math.Floor(d/fr.size) - 1
-		if t < w.lo { // Lemma 3.1
+		if t < w.lo {
 			t = w.lo
 		} else if t > w.hi {
 			t = w.hi

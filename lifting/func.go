@@ -1,6 +1,10 @@
 package lifting
 
-import "math"
+import (
+	"math"
+
+	"github.com/scipcc/scipcc/internal/tolerance"
+)
 
 // Func is a function that is concave over the range of its argument.
 type Func interface {
@@ -18,7 +22,7 @@ func (f FuncOf) Value(z float64) float64 { return f(z) }
 
 // Slope is a central difference, or a one-sided one at the edge of f's domain.
 func (f FuncOf) Slope(z float64) float64 {
-	step := 1e-6 * max(1, math.Abs(z))
+	step := tolerance.DifferenceStep * max(1, math.Abs(z))
 	left, right := f(z-step), f(z+step)
 	switch {
 	case !finite(left) && !finite(right):

@@ -67,7 +67,8 @@ func (g *Greedy) collect(term *Term, box Box, x []float64) (z float64) {
 	g.grouped = g.grouped[:0]
 	for position, column := range term.Index {
 		from, to := ends(term, box, position)
-		switch z += term.Coef[position] * from; {
+		z += term.Coef[position] * from
+		switch {
 		case from == to:
 		case g.Groups != nil && g.Groups[column] > 0 && from == 0 && to == 1:
 			g.grouped = append(g.grouped, position)

@@ -55,9 +55,9 @@ type firstPhase struct {
 
 func (s *Separator) firstPhase(fr *frame, family Family) firstPhase {
 	if family == TwoPhaseI {
-		return firstPhase{1, false, &s.rising, -fr.lo * fr.size, fr.lo == -1}
+		return firstPhase{sign: 1, side: &s.rising, threshold: -fr.lo * fr.size, atEnd: fr.lo == -1}
 	}
-	return firstPhase{-1, true, &s.falling, (fr.hi + 1) * fr.size, fr.hi == 0}
+	return firstPhase{sign: -1, high: true, side: &s.falling, threshold: (fr.hi + 1) * fr.size, atEnd: fr.hi == 0}
 }
 
 // leavesOut reports whether some first-phase item is below the threshold.
@@ -100,18 +100,26 @@ func (s *Separator) restrictedPhase(fr *frame, first firstPhase, seed int, reach
 func (s *Separator) listRuns(fr *frame, first firstPhase, seed int, withSeed bool, reach float64) []run {
 	s.runs = s.runs[:0]
 	box := &s.point.box
+	isListed := func(inner int) bool {
+		if inner == seed {
+			return withSeed
+		}
+		return s.inner[inner].high == first.high
+	}
 	var next run
 	for onBound, inner := 0, 0; next.before <= reach; {
-		for inner < len(s.inner) && (inner == seed && !withSeed || inner != seed && s.inner[inner].high != first.high) {
+		for inner < len(s.inner) && !isListed(inner) {
 			inner++
 		}
-		switch moreOnBound := onBound < len(first.side.size); {
-		case moreOnBound && (inner == len(s.inner) || first.side.size[onBound] >= s.inner[inner].size):
+		hasOnBound := onBound < len(first.side.size)
+		hasInner := inner < len(s.inner)
+		switch {
+		case hasOnBound && (!hasInner || first.side.size[onBound] >= s.inner[inner].size):
 			column := s.term.Index[first.side.position[onBound]]
 			next.size = first.side.size[onBound]
 			next.count = box.Upper[column] - box.Lower[column]
 			onBound++
-		case inner < len(s.inner):
+		case hasInner:
 			next.size = s.inner[inner].size
 			next.count = s.inner[inner].hi - s.inner[inner].lo
 			inner++

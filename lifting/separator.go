@@ -94,28 +94,36 @@ type Separator struct {
 // Load prepares for separating term at point.
 func (s *Separator) Load(term *Term, point *Point) {
 	s.term, s.point = term, point
-	n := len(term.Index)
-	if cap(s.lifted) < n {
+	if n := len(term.Index); cap(s.lifted) < n {
 		s.lifted = make([]float64, n)
 		s.rising = side{make([]float64, n), make([]int32, n)}
 		s.falling = side{make([]float64, n), make([]int32, n)}
 	}
-	s.inner, s.hasContinuous = s.inner[:0], false
+	s.sortVariables()
+	s.rankCandidates()
+}
+
+// sortVariables puts each into inner, rising or falling, in the term's order of falling size. The largest integer
+// variable is always an inner item: it is the seed when all are on a bound. This is the hottest loop of separation,
+// so it works on local slices.
+func (s *Separator) sortVariables() {
+	term, point := s.term, s.point
+	n := len(term.Index)
+	s.inner = s.inner[:0]
+	s.hasContinuous = false
 	risingSize, risingAt := s.rising.size[:n], s.rising.position[:n]
 	fallingSize, fallingAt := s.falling.size[:n], s.falling.position[:n]
-	base := term.Offset
-	nRising := 0
-	nFalling := 0
 	coef := term.Coef[:n]
-	places := point.place
-	x := point.x
-	// The largest integer variable is kept as an inner item: it is the seed when all are on a bound.
-	seedless := true
+	places, x := point.place, point.x
+
+	base := term.Offset
+	var nRising, nFalling int
+	lacksSeed := true
 	for i, column := range term.Index {
 		a, where := coef[i], places[column]
-		if where == inside || seedless && where != fixed {
+		if where == inside || lacksSeed && where != fixed {
 			s.addInner(i)
-			seedless = seedless && point.box.Continuous[column]
+			lacksSeed = lacksSeed && point.box.Continuous[column]
 			continue
 		}
 		base += a * x[column]
@@ -132,7 +140,6 @@ func (s *Separator) Load(term *Term, point *Point) {
 	s.base = base
 	s.rising = side{risingSize[:nRising], risingAt[:nRising]}
 	s.falling = side{fallingSize[:nFalling], fallingAt[:nFalling]}
-	s.rankCandidates()
 }
 
 func (s *Separator) addInner(position int) {
@@ -142,7 +149,9 @@ func (s *Separator) addInner(position int) {
 		position: int32(position), continuous: box.Continuous[column],
 	}
 	if it.size < 0 {
-		it.size, it.v, it.lo, it.hi = -it.size, -it.v, -it.hi, -it.lo
+		it.size = -it.size
+		it.v = -it.v
+		it.lo, it.hi = -it.hi, -it.lo
 	}
 	s.hasContinuous = s.hasContinuous || it.continuous
 	s.inner = append(s.inner, it)
@@ -150,6 +159,7 @@ func (s *Separator) addInner(position int) {
 
 // rankCandidates lists the seeds to try and the items to move.
 func (s *Separator) rankCandidates() {
+	const wholeSwing = 0.001 // ranks the items on whole numbers by their size
 	s.seeds, s.movers = s.seeds[:0], s.movers[:0]
 	largest, mass := -1, 0.0
 	for i := range s.inner {
@@ -161,7 +171,7 @@ func (s *Separator) rankCandidates() {
 			continue
 		}
 		fraction := it.v - math.Floor(it.v)
-		swing := it.size * (fraction*(1-fraction) + 1e-3)
+		swing := it.size * (fraction*(1-fraction) + wholeSwing)
 		// Taking the items largest first, the one that completes a whole unit is the likeliest to be marginal.
 		promise := -math.Abs(mass + fraction/2 - 1)
 		mass += fraction
@@ -224,6 +234,15 @@ func (s *Separator) Search(family Family) float64 {
 	if family != SinglePhase && s.hasContinuous {
 		return best.rhs // the second phase is not valid with a continuous variable
 	}
+	s.chooseSeed(family, best)
+	if !math.IsInf(best.rhs, 1) {
+		s.improveSplit(family, best)
+	}
+	return best.rhs
+}
+
+// chooseSeed tries each seed under the paper's split (section 6.1), which lifts every item from its nearer bound.
+func (s *Separator) chooseSeed(family Family, best *choice) {
 	for i := range s.inner {
 		it := &s.inner[i]
 		it.put(it.v-it.lo >= it.hi-it.v)
@@ -233,9 +252,10 @@ func (s *Separator) Search(family Family) float64 {
 			best.seed, best.rhs = seed.item, rhs
 		}
 	}
-	if math.IsInf(best.rhs, 1) {
-		return best.rhs
-	}
+}
+
+// improveSplit tries the movers on their other side, one after another, and records the split that results.
+func (s *Separator) improveSplit(family Family, best *choice) {
 	for _, mover := range s.movers {
 		if mover.item == best.seed {
 			continue
@@ -252,7 +272,6 @@ func (s *Separator) Search(family Family) float64 {
 	for i := range s.inner {
 		best.high = append(best.high, s.inner[i].high)
 	}
-	return best.rhs
 }
 
 // seedFrame returns the seed inequality under the current split, and its k.
@@ -268,7 +287,11 @@ func (s *Separator) seedFrame(seed int) (fr frame, step float64) {
 	return newFrame(s.term.F, below, it.size, it.lo-step, it.hi-step), step
 }
 
-// score is the right-hand side, at the point, of the cut for the current split.
+// score is the right-hand side, at the point, of the cut for the current split:
+//
+//	g(k a_s) + rho (x_s - k) + sum over the other items of L(delta_i) |x_i - anchor_i|,
+//
+// where L is the family's lifting function for the item's phase. The variables on a bound add nothing.
 func (s *Separator) score(family Family, seed int) float64 {
 	fr, step := s.seedFrame(seed)
 	if !finite(fr.rho) {
@@ -285,11 +308,12 @@ func (s *Separator) score(family Family, seed int) float64 {
 	for i := range s.inner {
 		it := &s.inner[i]
 		distance := math.Abs(it.v - it.anchor)
+		isSecondPhase := family != SinglePhase && it.high == (family == TwoPhaseI)
 		switch {
 		case i == seed || distance == 0:
 		case it.continuous:
 			rhs += distance * fr.liftContinuous(it.delta)
-		case family != SinglePhase && it.high == (family == TwoPhaseI):
+		case isSecondPhase:
 			if second.sign == 0 {
 				second = s.secondPhase(&fr, family, seed, it.size)
 			}

@@ -63,7 +63,7 @@ func (set *Set) flattenEnds(f Func) Func {
 	if math.Abs(lo) < roundoff*(hi-lo) && finite(hi) && math.IsInf(f.Slope(0), 1) {
 		lo = 0
 	}
-	width := 1e-3 * math.Abs(set.term.Coef[len(set.term.Coef)-1])
+	width := 0.001 * math.Abs(set.term.Coef[len(set.term.Coef)-1])
 	flat := Continued{F: f, Lo: math.Inf(-1), Hi: math.Inf(1)}
 	if finite(lo) && finite(f.Value(lo)) && math.IsInf(f.Slope(lo), 1) {
 		flat.SlopeLo = (f.Value(lo+width) - f.Value(lo)) / width

@@ -29,14 +29,14 @@ func (l *LiftedTangent) isLarge(i int) bool {
 func (l *LiftedTangent) Search(term *Term, point *Point) float64 {
 	lo, hi := term.Range(point.box)
 	z := term.Argument(point.x)
-	*l = (LiftedTangent{term: term, box: point.box, turn: 1, start: lo})
+	*l = LiftedTangent{term: term, box: point.box, turn: 1, start: lo}
 	if hi-z < z-lo {
 		l.turn, l.start = -1, hi
 	}
 	l.reach = l.turn * (z - l.start)
-	small := l.reach
-	room := 1.0
-	lifted := 0.0
+	small := l.reach // what the steps that are not large add to the argument
+	room := 1.0      // less the large steps
+	lifted := 0.0    // what the large steps add to the right-hand side
 	for i := 0; i < len(term.Index) && math.Abs(term.Coef[i]) > l.reach; i++ {
 		bound, sign := l.anchor(i)
 		size, steps := math.Abs(term.Coef[i]), sign*(point.x[term.Index[i]]-bound)

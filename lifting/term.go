@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/scipcc/scipcc/internal/tolerance"
 )
 
 // Term is F(Offset + sum Coef[i] * x[Index[i]]) over the columns of a [Box].
@@ -75,7 +77,7 @@ type Box struct {
 }
 
 // boundTolerance is how near a bound a value must be to count as on it.
-const boundTolerance = 1e-9
+const boundTolerance = tolerance.Zero
 
 // place says where a column sits in its bounds.
 type place int8

@@ -56,7 +56,9 @@ func readData(s *scipgo.SCIP, path string) error {
 		return located
 	}
 	if capture, ok := data.(*Capture); ok {
-		capture.Beta, capture.Alpha, capture.Sites = s.RealParam(paramBeta), s.RealParam(paramAlpha), s.IntParam(paramSites)
+		capture.Beta = s.RealParam(paramBeta)
+		capture.Alpha = s.RealParam(paramAlpha)
+		capture.Sites = s.IntParam(paramSites)
 		if capture.nextInstance > 0 {
 			fmt.Fprintf(os.Stderr, "scipcc: warning: %s:%d: a second instance starts here; only the first is read\n", path, capture.nextInstance)
 		}

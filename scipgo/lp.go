@@ -7,6 +7,8 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/scipcc/scipcc/internal/tolerance"
 )
 
 // LP is a minimising linear program in SCIP's LP solver, apart from any SCIP problem.
@@ -23,8 +25,8 @@ func (s *SCIP) NewLP(lhs, rhs []float64) (*LP, error) {
 	}
 	lp := &LP{c: c, rows: len(lhs)}
 	err := firstError(
-		check(C.dl_SCIPlpiSetRealpar(c, C.kLPPAR_FEASTOL, 1e-9)),
-		check(C.dl_SCIPlpiSetRealpar(c, C.kLPPAR_DUALFEASTOL, 1e-9)),
+		check(C.dl_SCIPlpiSetRealpar(c, C.kLPPAR_FEASTOL, tolerance.Zero)),
+		check(C.dl_SCIPlpiSetRealpar(c, C.kLPPAR_DUALFEASTOL, tolerance.Zero)),
 		check(C.dl_SCIPlpiAddRows(c, C.int(len(lhs)), lp.clamped(lhs), lp.clamped(rhs[:len(lhs)]), nil, 0, nil, nil, nil)))
 	if err != nil {
 		return nil, firstError(err, lp.Free())

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 )
 
@@ -77,7 +78,7 @@ func (e *Expr) concaveOn(z interval) bool {
 	}
 	// At an inflection on the very end of the range no piece is strictly concave. A
 	// sliver whose bend could move the function by less than a rounding error passes.
-	const negligible, farReach = 1e-14, 1e6
+	const negligible, farReach = tolerance.Evaluation, 1e6
 	return everywhere(z, func(piece interval) bool {
 		bend, width := e.enclose(piece).bend.hi, piece.hi-piece.lo
 		if width == 0 {
@@ -121,8 +122,8 @@ func (e *Expr) compile(z interval) lifting.Func {
 
 // Rounding moves an argument by about edgeNoise, and an LP by up to edgeTolerance.
 const (
-	edgeNoise     = 1e-12
-	edgeTolerance = 1e-6
+	edgeNoise     = tolerance.Cancelled
+	edgeTolerance = tolerance.Feasible
 )
 
 // Value is the function, and -Inf where it is undefined or clearly outside [Lo, Hi].
@@ -209,7 +210,8 @@ func (c *Concave) Overestimate(lo, hi, step float64, integral bool) lifting.Func
 		return c.F
 	case out.Lo > out.Hi: // the domain is narrower than the margins
 		middle := interval{c.Lo, c.Hi}.middle()
-		out.Lo, out.Hi, out.SlopeLo, out.SlopeHi = middle, middle, c.F.Slope(middle), c.F.Slope(middle)
+		out.Lo, out.Hi = middle, middle
+		out.SlopeLo, out.SlopeHi = c.F.Slope(middle), c.F.Slope(middle)
 	}
 	return out
 }

@@ -3,6 +3,7 @@ package curve
 import (
 	"math"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 )
 
@@ -76,7 +77,7 @@ func (b *bridged) commonTangent(left, right interval) bridge {
 	slope := math.NaN()
 	for range 50 {
 		next := (b.Func.Value(to) - b.Func.Value(from)) / (to - from)
-		if !finite(next) || math.Abs(next-slope) <= 1e-15*math.Abs(next) {
+		if !finite(next) || math.Abs(next-slope) <= tolerance.SumNoise*math.Abs(next) {
 			break
 		}
 		slope = next

@@ -5,6 +5,8 @@ package curve
 import (
 	"math"
 	"slices"
+
+	"github.com/scipcc/scipcc/internal/tolerance"
 )
 
 type operator int
@@ -90,7 +92,9 @@ func Sum(constant float64, coefs []float64, args ...*Expr) *Expr {
 }
 
 // sameNumber allows for the last digits lost when a model is scaled and written as text.
-func sameNumber(a, b float64) bool { return math.Abs(a-b) <= 1e-13*max(math.Abs(a), math.Abs(b)) }
+func sameNumber(a, b float64) bool {
+	return math.Abs(a-b) <= tolerance.RoundOff*max(math.Abs(a), math.Abs(b))
+}
 
 func (e *Expr) equals(other *Expr) bool {
 	return e == other || e.op == other.op && e.size == other.size && sameNumber(e.value, other.value) &&

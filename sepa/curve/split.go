@@ -3,6 +3,8 @@ package curve
 import (
 	"errors"
 	"math"
+
+	"github.com/scipcc/scipcc/internal/tolerance"
 )
 
 // ErrCurvature is the reason for which [Analyse] fails where [Prove] has no other.
@@ -12,7 +14,7 @@ var ErrCurvature = errors.New("its range could not be split into convex and conc
 // a proven sign, so a sliver whose bend moves the function by less than a rounding
 // error joins its neighbour.
 func (e *Expr) split(z interval) ([]piece, error) {
-	const negligible, maxSteps, maxTurns = 1e-14, 50 * maxPieces, 200
+	const maxSteps, maxTurns = 50 * maxPieces, 200
 	if !finite(z.hi - z.lo) {
 		return nil, ErrCurvature
 	}
@@ -37,7 +39,7 @@ func (e *Expr) split(z interval) ([]piece, error) {
 		jet := e.enclose(next)
 		width := next.hi - next.lo
 		middle := next.middle()
-		noise := negligible * min(scale, 1+jet.value.abs().hi)
+		noise := tolerance.Evaluation * min(scale, 1+jet.value.abs().hi)
 		atomic := !(next.lo < middle && middle < next.hi)
 		switch convex := jet.bend.lo >= 0; {
 		case steps > maxSteps || len(pieces) > maxTurns || atomic && !finite(jet.value.hi-jet.value.lo):

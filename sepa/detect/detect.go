@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/curve"
 )
 
@@ -277,7 +278,7 @@ func standardize(p part, form Form, lo, hi float64) (out Part, slope float64) {
 	// Poles and the edges of domains are now at zero, and round-off must not carry the range past them.
 	a := slope*lo + intercept
 	b := slope*hi + intercept
-	noise := 1e-14 * (math.Abs(slope*lo) + math.Abs(slope*hi))
+	noise := tolerance.Evaluation * (math.Abs(slope*lo) + math.Abs(slope*hi))
 	if math.Abs(a) < noise && noise < math.Inf(1) {
 		a = 0
 	} else if math.Abs(b) < noise && noise < math.Inf(1) {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
@@ -161,7 +162,7 @@ func (w *walker[E]) factorBlock(b *block) (parts []part, err error) {
 		parts[i].factored = true
 	}
 	if size := w.sizeOf(b); linear.Finite(size) {
-		w.noise += 2e-15 * size // of evaluating the monomials
+		w.noise += 2 * tolerance.SumNoise * size // of evaluating the monomials
 	}
 	return parts, err
 }
@@ -182,7 +183,7 @@ func (w *walker[E]) sizeOf(b *block) (size float64) {
 }
 
 // agree allows for the digits that multiplying out and writing a file lose.
-func agree(a, b, size float64) bool { return math.Abs(a-b) <= 1e-12*size }
+func agree(a, b, size float64) bool { return math.Abs(a-b) <= tolerance.Cancelled*size }
 
 // asPower writes the block as a polynomial in one form, whose first coefficient is 1.
 func (b *block) asPower() ([]part, error) {

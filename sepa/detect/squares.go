@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
@@ -86,11 +87,11 @@ func cholesky(q *mat.SymDense) (sign float64, rows *mat.Dense, pivots []int) {
 		}
 	}
 	pivots = make([]int, n)
-	factor, rank, _ := lapack64.Pstrf(scaled.RawSymmetric(), pivots, 1e-12, make([]float64, 2*n))
+	factor, rank, _ := lapack64.Pstrf(scaled.RawSymmetric(), pivots, tolerance.Cancelled, make([]float64, 2*n))
 	rows = mat.NewDense(rank, n, nil)
 	for r := range rank {
 		for k := r; k < n; k++ {
-			if entry := factor.Data[r*factor.Stride+k]; math.Abs(entry) > 1e-15 {
+			if entry := factor.Data[r*factor.Stride+k]; math.Abs(entry) > tolerance.SumNoise {
 				rows.Set(r, pivots[k], entry*unit[pivots[k]])
 			}
 		}
@@ -113,7 +114,7 @@ func (w *walker[E]) roundOff(b *block, q *mat.SymDense, sign float64, rows *mat.
 	product.SymOuterK(sign, rows.T())
 	for i := range b.columns {
 		for k := range b.columns {
-			if missed := math.Abs(q.At(i, k)-product.At(i, k)) * w.reach(b.columns[i]) * w.reach(b.columns[k]); linear.Finite(missed) && !agree(q.At(i, k), product.At(i, k), 1e-2*math.Abs(q.At(i, k))) {
+			if missed := math.Abs(q.At(i, k)-product.At(i, k)) * w.reach(b.columns[i]) * w.reach(b.columns[k]); linear.Finite(missed) && !agree(q.At(i, k), product.At(i, k), 0.01*math.Abs(q.At(i, k))) {
 				total += missed
 			}
 		}

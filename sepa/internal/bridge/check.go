@@ -3,6 +3,7 @@ package bridge
 import (
 	"math"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
@@ -23,7 +24,7 @@ func judge(s *scipgo.SCIP, c *constraint, sol scipgo.Sol, feastol float64) (verd
 	raw := c.said.Residual(slots)
 	rounded, isNoisy := raw, false
 	for i, v := range c.vars {
-		if nearest := model.Denoised(slots[i]); nearest != slots[i] && v.IsIntegral() {
+		if nearest := tolerance.Denoised(slots[i]); nearest != slots[i] && v.IsIntegral() {
 			slots[i] = nearest
 			isNoisy = true
 		}
@@ -69,7 +70,7 @@ func (g *Guest) Check(conss []scipgo.Cons, sol scipgo.Sol, explain bool) (isFeas
 
 // wastes reports whether the solution leaves a variable short that only this constraint keeps from improving the objective.
 func wastes(s *scipgo.SCIP, c *constraint, residual model.Residual, sol scipgo.Sol) bool {
-	if c.said.Equal || !(residual.Slack > model.Slack(model.Fractional, residual.Magnitude)) {
+	if c.said.Equal || !(residual.Slack > tolerance.Slack(tolerance.Fractional, residual.Magnitude)) {
 		return false
 	}
 	sum := over(c.vars, c.said.Sum)
@@ -81,7 +82,7 @@ func wastes(s *scipgo.SCIP, c *constraint, residual model.Residual, sol scipgo.S
 			locks = columns.DownLocks[k]
 		}
 		isHeldOnlyHere := !columns.Integral[k] && columns.Objective[k]*coef > 0 && locks == 1
-		if isHeldOnlyHere && math.Abs(s.Value(sol, sum.Vars[k])-limit) > model.Slack(model.Fractional, limit) {
+		if isHeldOnlyHere && math.Abs(s.Value(sol, sum.Vars[k])-limit) > tolerance.Slack(tolerance.Fractional, limit) {
 			return true
 		}
 	}

@@ -3,9 +3,9 @@ package bridge
 import (
 	"math"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/method"
-	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 // A model maximises, and SCIP's working problem minimises, so a value of one is minus that of the other.
@@ -13,8 +13,8 @@ import (
 // LPResolution is the least relative difference in the objective that the LP can tell apart.
 func LPResolution(s *scipgo.SCIP) float64 { return s.Feastol() / 10 }
 
-func gapAt(s *scipgo.SCIP, tolerance, value float64) float64 {
-	return model.GapAt(tolerance, value, s.WorkingValue(0))
+func gapAt(s *scipgo.SCIP, relative, value float64) float64 {
+	return tolerance.GapAt(relative, value, s.WorkingValue(0))
 }
 
 // Value is what a point must exceed to be of use. Where the objective moves in whole steps, SCIP's cutoff
@@ -24,12 +24,12 @@ func Value(s *scipgo.SCIP) float64 {
 	if cutoff == incumbent {
 		return incumbent
 	}
-	return max(incumbent, cutoff-2*gapAt(s, model.Gap, cutoff))
+	return max(incumbent, cutoff-2*gapAt(s, tolerance.Gap, cutoff))
 }
 
 // IsClosed reports that nothing within a bound beats the incumbent by more than a relative tolerance.
-func IsClosed(s *scipgo.SCIP, bound, tolerance float64) bool {
-	return bound <= -s.CutoffBound() || bound <= -s.UpperBound()+gapAt(s, tolerance, bound)
+func IsClosed(s *scipgo.SCIP, bound, relative float64) bool {
+	return bound <= -s.CutoffBound() || bound <= -s.UpperBound()+gapAt(s, relative, bound)
 }
 
 // EndsSolve reports whether a bound on the whole problem meets the user's limit on the gap or on the dual bound.
@@ -51,7 +51,7 @@ func EndsSolve(s *scipgo.SCIP, bound float64) bool {
 // HaveBoundsMet reports that SCIP's own bounds end the solve, which it then leaves without finishing its node.
 func HaveBoundsMet(s *scipgo.SCIP) bool {
 	bound := -s.LowerBound()
-	return IsClosed(s, bound, model.Gap) || EndsSolve(s, bound)
+	return IsClosed(s, bound, tolerance.Gap) || EndsSolve(s, bound)
 }
 
 // NodeLimits are the user's.

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
-	"github.com/scipcc/scipcc/sepa/internal/model"
 	"github.com/scipcc/scipcc/sepa/internal/reduce"
 )
 
@@ -82,7 +82,7 @@ func (p *Problem) isImplied(mb member) bool {
 		}
 	}
 	lo, hi := m.Range(row.Form)
-	return lo >= row.LHS+model.Margin(size) && hi <= row.RHS
+	return lo >= row.LHS+tolerance.Margin(size) && hi <= row.RHS
 }
 
 // shrink rewrites a constraint once a quarter of its variables are gone.

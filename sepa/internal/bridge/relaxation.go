@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/cuts"
@@ -91,20 +92,20 @@ func Usable(lower, upper float64) (float64, float64) {
 	if lower < -far {
 		lower = math.Inf(-1)
 	}
-	if upper > far && !(lower > upper/far) || upper > model.NearInfinity {
+	if upper > far && !(lower > upper/far) || upper > tolerance.NearInfinity {
 		upper = math.Inf(1)
 	}
-	return min(lower, model.NearInfinity), max(upper, -model.NearInfinity)
+	return min(lower, tolerance.NearInfinity), max(upper, -tolerance.NearInfinity)
 }
 
 // offZero widens the bounds that SCIP would round to zero. In a column that was scaled down, they are far from it.
 func offZero(lower, upper float64) (float64, float64) {
 	outward := func(upper float64) float64 {
 		switch {
-		case math.Abs(upper) >= model.Visible:
+		case math.Abs(upper) >= tolerance.Visible:
 			return upper
 		case upper > 0:
-			return model.Visible
+			return tolerance.Visible
 		}
 		return 0
 	}

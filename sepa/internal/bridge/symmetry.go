@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
@@ -85,7 +86,7 @@ func hasRawExpressions(s *scipgo.SCIP) bool {
 // and searching it would cost far more than the few coincidences could gain.
 // It also does if a coefficient is so small that SCIP could not tell it from another.
 func rulesOutSymmetry(s *scipgo.SCIP) bool {
-	const indistinct = 1e-7
+	const indistinct = tolerance.Indistinct
 	vars := s.Vars()
 	signatures := make([]uint64, len(vars))
 	for _, cons := range s.ConssOf(HandlerName) {

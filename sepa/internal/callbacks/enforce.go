@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
 	"github.com/scipcc/scipcc/sepa/internal/cuts"
@@ -90,7 +91,7 @@ func (e *enforcer) enforce() (scipgo.Result, error) {
 	if err == nil && mayRepair {
 		_, err = problem.Submit(v.X)
 	}
-	if err != nil || bridge.IsClosed(s, e.bound, model.Gap) {
+	if err != nil || bridge.IsClosed(s, e.bound, tolerance.Gap) {
 		return scipgo.Cutoff, err // nothing in the node beats the incumbent
 	}
 	if !e.isPseudo && p.run.enforce.mayCutAgain(s, v.IsTolerable) {

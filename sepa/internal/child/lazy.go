@@ -3,6 +3,7 @@ package child
 import (
 	"errors"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
 	"github.com/scipcc/scipcc/sepa/internal/cuts"
@@ -78,7 +79,7 @@ func (h lazyHandler) Enforce(sol scipgo.Sol, pseudo, _ bool) (scipgo.Result, err
 }
 
 func (h lazyHandler) Separate(bool) (scipgo.Result, error) {
-	const leastShare = 1e-4 // of a cut's size, by which it must be violated
+	const leastShare = 10 * tolerance.Violated // of a cut's size, by which it must be violated
 	if !h.scip.HasConss(lazyName) {
 		return scipgo.DidNotRun, nil
 	}

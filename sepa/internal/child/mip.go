@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
 	"github.com/scipcc/scipcc/sepa/internal/method"
-	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 // mip is a SCIP without the plugin. SCIP has no limit on LP iterations, so it is also a heuristic that keeps watch.
@@ -86,7 +86,7 @@ func (c *Solvers) SolveMIP(lhs, rhs []float64, columns []method.Column, threshol
 }
 
 func hasHugeNumber(column method.Column) bool {
-	isHuge := func(number float64) bool { return !(math.Abs(number) < model.NearInfinity) }
+	isHuge := func(number float64) bool { return !(math.Abs(number) < tolerance.NearInfinity) }
 	return isHuge(column.Profit) || slices.ContainsFunc(column.Coefs, isHuge)
 }
 

@@ -4,6 +4,7 @@ package confine
 import (
 	"math"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 )
 
@@ -32,7 +33,7 @@ type differenced struct {
 }
 
 func (f differenced) Slope(z float64) float64 {
-	step := min(1e-6*max(1, math.Abs(z)), (f.hi-f.lo)/2)
+	step := min(tolerance.DifferenceStep*max(1, math.Abs(z)), (f.hi-f.lo)/2)
 	switch {
 	case step == 0:
 		return 0

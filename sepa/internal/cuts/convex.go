@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
@@ -15,7 +16,7 @@ func convexOver(t model.Term, lo, hi float64) lifting.Func {
 	if convex, concave := f.Bends(lo, hi); concave || !convex {
 		return nil
 	}
-	if lo >= f.Lo-model.Slack(model.RoundOff, lo) && hi <= f.Hi+model.Slack(model.RoundOff, hi) {
+	if lo >= f.Lo-tolerance.Slack(tolerance.RoundOff, lo) && hi <= f.Hi+tolerance.Slack(tolerance.RoundOff, hi) {
 		return f
 	}
 	return lifting.Continued{F: f, Lo: f.Lo, Hi: f.Hi, SlopeLo: f.Slope(f.Lo), SlopeHi: f.Slope(f.Hi)}

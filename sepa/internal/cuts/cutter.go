@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
@@ -110,7 +111,7 @@ func (c *Cutter) prepare(t model.Term) term {
 
 func (c *finisher) unitOf(w int32) float64 {
 	if spread := c.m.Upper[w] - c.m.Lower[w]; spread > 0 {
-		return max(min(1, spread), model.Gap)
+		return max(min(1, spread), tolerance.Gap)
 	}
 	return 1
 }
@@ -137,7 +138,7 @@ func (c *Cutter) shrink() {
 }
 
 // minViolation is the least violation, in a term's unit, for which separation adds a cut.
-const minViolation = 1e-5
+const minViolation = tolerance.Violated
 
 // Progress is where the search stands.
 type Progress struct {

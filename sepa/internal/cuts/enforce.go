@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
@@ -28,7 +29,7 @@ func violatedSide(t model.Term, x []float64) side {
 // Enforce returns cuts against an integer point, however slightly it violates the
 // constraints with these terms and sums: lifted ones if there are any, or else tangents.
 func (c *Cutter) Enforce(x []float64, terms, sums []int) []Cut {
-	c.cutAll(round{x: x, enabled: c.Enabled, threshold: model.Tight})
+	c.cutAll(round{x: x, enabled: c.Enabled, threshold: tolerance.Tight})
 	found := c.collect(x, 0)
 	if len(found) > 0 {
 		return found

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
@@ -11,7 +12,7 @@ import (
 
 // What an LP row may hold. SCIP silently drops smaller coefficients.
 const (
-	smallestCoef    = 2e-9
+	smallestCoef    = 2 * tolerance.Zero
 	largestCoef     = 1e8
 	largestConstant = 1e15
 )
@@ -57,7 +58,7 @@ func (c *finisher) finish(cut Cut, x []float64) []Cut {
 	}
 	cut.Form = held.Scaled(scaleOf(held, box, wanted))
 	cut.Opaque = cut.Opaque || isWide(cut.Form)
-	if !clean(&cut.Form, box) || !cut.Lasting && isTooSteep(cut.Form, box) || x != nil && !(-cut.At(x) > visible/5+model.RoundOff*cut.Magnitude(x)) {
+	if !clean(&cut.Form, box) || !cut.Lasting && isTooSteep(cut.Form, box) || x != nil && !(-cut.At(x) > visible/5+tolerance.RoundOff*cut.Magnitude(x)) {
 		return nil
 	}
 	if x != nil && repeatsBound(cut.Form, c.m.Node) {
@@ -73,30 +74,32 @@ func repeatsBound(row linear.Form, box lifting.Box) bool {
 		return false
 	}
 	least, _ := row.Range(box.Lower, box.Upper)
-	return least >= -model.Gap*math.Abs(row.Coefs[0])
+	return least >= -tolerance.Gap*math.Abs(row.Coefs[0])
 }
 
 // scaleOf brings a row's numbers to where an LP works well, and towards the wanted factor if that is above 1.
 func scaleOf(row linear.Form, box lifting.Box, wanted float64) float64 {
 	const comfortable, maxMagnification = 1e6, 1e4
+	const leastEffect = 0.001 // of a column on the row, for its coefficient to matter
 	size, smallest := math.Abs(row.Constant)/100, math.Inf(1)
 	for k, column := range row.Index {
 		coef := math.Abs(row.Coefs[k])
 		size = max(size, coef)
-		if coef*(box.Upper[column]-box.Lower[column]) > 1e-3 {
+		if coef*(box.Upper[column]-box.Lower[column]) > leastEffect {
 			smallest = min(smallest, coef)
 		}
 	}
 	if size > comfortable {
-		return min(1, max(comfortable/size, 1e-7/smallest))
+		return min(1, max(comfortable/size, tolerance.Indistinct/smallest))
 	}
-	return max(1, min(max(min(wanted, maxMagnification), 1e-6/smallest), comfortable/10/size))
+	return max(1, min(max(min(wanted, maxMagnification), tolerance.Visible/smallest), comfortable/10/size))
 }
 
 // isWide reports coefficients so far apart that SCIP's separators would take some for zero.
 func isWide(row linear.Form) bool {
-	return slices.ContainsFunc(row.Coefs, func(coef float64) bool { return math.Abs(coef) < 1e-4 }) &&
-		slices.ContainsFunc(row.Coefs, func(coef float64) bool { return math.Abs(coef) > 1e3 })
+	const small, large = 0.0001, 1000
+	return slices.ContainsFunc(row.Coefs, func(coef float64) bool { return math.Abs(coef) < small }) &&
+		slices.ContainsFunc(row.Coefs, func(coef float64) bool { return math.Abs(coef) > large })
 }
 
 // isTooSteep reports a continuous column whose coefficient is so small beside the others that
@@ -128,7 +131,7 @@ func temper(row *linear.Form, box lifting.Box, x []float64) {
 	change := func(k int, size, pivot float64) {
 		coef := math.Copysign(size, row.Coefs[k])
 		shift := (row.Coefs[k] - coef) * pivot
-		row.Constant = row.Constant + shift + 1e-15*math.Abs(shift)
+		row.Constant = row.Constant + shift + tolerance.SumNoise*math.Abs(shift)
 		row.Coefs[k] = coef
 	}
 	span := 0.0
@@ -147,7 +150,7 @@ func temper(row *linear.Form, box lifting.Box, x []float64) {
 		shortfall -= row.Coefs[k] * least
 	}
 	// A step that makes the row redundant need do no more than that.
-	shortfall += model.Slack(model.Gap, row.Constant) - row.Constant
+	shortfall += tolerance.Slack(tolerance.Gap, row.Constant) - row.Constant
 	for k, column := range row.Index {
 		if least, _ := ends(k); !box.Continuous[column] && shortfall > 0 && math.Abs(row.Coefs[k]) > dwarfs*max(1, shortfall) {
 			change(k, shortfall, least)
@@ -173,7 +176,7 @@ func clean(row *linear.Form, box lifting.Box) bool {
 		changed := coef
 		switch size := math.Abs(coef); {
 		case coef == 0:
-		case lower == upper || size < smallestCoef && math.Abs(price(0)) < 1e-7:
+		case lower == upper || size < smallestCoef && math.Abs(price(0)) < tolerance.Indistinct:
 			changed = 0
 		case size < smallestCoef && linear.Finite(price(math.Copysign(smallestCoef, coef))):
 			changed = math.Copysign(smallestCoef, coef)

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
@@ -86,7 +87,7 @@ func (c *Cutter) direction(i int) []float32 {
 		}
 	}
 	for k := range direction {
-		direction[k] /= float32(max(math.Sqrt(norm), 1e-30))
+		direction[k] /= float32(max(math.Sqrt(norm), tolerance.Cancelled*tolerance.Cancelled))
 	}
 	return direction
 }

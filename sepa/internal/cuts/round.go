@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/method"
@@ -144,7 +145,7 @@ func (c *Cutter) best(w *worker, i int, r *round) (best lifting.Family, least fl
 			start = time.Now()
 		}
 		// Among equals the earlier family wins.
-		if rhs := w.engine.Search(family); rhs < least-1e-12*math.Abs(rhs) {
+		if rhs := w.engine.Search(family); rhs < least-tolerance.Cancelled*math.Abs(rhs) {
 			best, least = family, rhs
 		}
 		if isTimed {

@@ -3,6 +3,7 @@ package cuts
 import (
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
@@ -33,7 +34,7 @@ func (c *Cutter) findSwitches() {
 // open stretches each switched term's columns to where they would be with the switch fully
 // on. The best cut there is the best one after strengthening.
 func (c *Cutter) open(x []float64) []float64 {
-	const nearlyOff = 1e-6
+	const nearlyOff = tolerance.Feasible
 	opened := slices.Clone(x)
 	for i := range c.terms {
 		if t := &c.terms[i]; t.gate != nil {
@@ -65,6 +66,7 @@ func (t *term) strengthening(constant float64, coef []float64) linear.Form {
 // switchedRanges shrinks each switched argument's range towards its rest as the switch closes:
 // a capacity becomes z <= capacity * y.
 func (c *Cutter) switchedRanges(x []float64) (found []Cut) {
+	const worthwhile = 0.001 // of the range
 	for i := 0; c.hasSwitches && i < len(c.m.Terms); i++ {
 		t, written := &c.terms[i], c.m.Terms[i]
 		if t.gate == nil || !c.m.IsExpandedExactly(i) {
@@ -76,7 +78,7 @@ func (c *Cutter) switchedRanges(x []float64) (found []Cut) {
 			cut := Cut{Form: written.Form.Scaled(-sign), Family: lifting.Tangent}
 			cut.Constant += sign * t.restsAt
 			cut.AddScaled(t.gate.Openness(), sign*(edge-t.restsAt))
-			if -cut.At(x) > 1e-3*(hi-lo) {
+			if -cut.At(x) > worthwhile*(hi-lo) {
 				found = append(found, c.finish(cut, x)...)
 			}
 		}

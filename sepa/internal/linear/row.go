@@ -3,6 +3,8 @@ package linear
 import (
 	"math"
 	"slices"
+
+	"github.com/scipcc/scipcc/internal/tolerance"
 )
 
 // Row is LHS <= Form <= RHS. The form has no constant.
@@ -18,7 +20,7 @@ func NewRow(lhs float64, form Form, rhs float64) Row {
 
 // Visible is the same row, magnified if a solver would take one of its coefficients for zero.
 func (r Row) Visible() Row {
-	const small, large = 1e-6, 1e6
+	const small, large = tolerance.Visible, 1 / tolerance.Visible
 	smallest, largest := math.Inf(1), 0.0
 	for _, coef := range r.Coefs {
 		smallest = min(smallest, math.Abs(coef))
@@ -33,7 +35,7 @@ func (r Row) Visible() Row {
 
 // IsVisible reports whether a solver keeps all the coefficients of [Row.Visible].
 func (r Row) IsVisible() bool {
-	return !slices.ContainsFunc(r.Visible().Coefs, func(coef float64) bool { return math.Abs(coef) < 1e-7 })
+	return !slices.ContainsFunc(r.Visible().Coefs, func(coef float64) bool { return math.Abs(coef) < tolerance.Indistinct })
 }
 
 // Solved is the k-th column as a form of the others, when the row is at side.
@@ -57,7 +59,7 @@ func (t *tally) add(value float64) {
 
 // without leaves out one summand, and errs on the side given by outward.
 func (t *tally) without(value, outward float64) float64 {
-	const roundOff = 1e-15
+	const roundOff = tolerance.SumNoise
 	sum, size := t.rest, t.size
 	if value != t.largest {
 		sum = sum - value + t.largest

@@ -1,6 +1,10 @@
 package linear
 
-import "math"
+import (
+	"math"
+
+	"github.com/scipcc/scipcc/internal/tolerance"
+)
 
 // Scratch compares and merges forms in time linear in their length. The zero value is ready.
 type Scratch struct{ slot []int32 } // by column: 1 + its position in the form at hand, or 0
@@ -20,7 +24,7 @@ func (s *Scratch) Merge(f *Form) {
 	for i, column := range f.Index {
 		if at := s.slot[column]; at > 0 {
 			sum := f.Coefs[at-1] + f.Coefs[i]
-			if math.Abs(sum) <= 1e-15*math.Abs(f.Coefs[i]) {
+			if math.Abs(sum) <= tolerance.SumNoise*math.Abs(f.Coefs[i]) {
 				sum = 0
 			}
 			f.Coefs[at-1] = sum
@@ -64,7 +68,7 @@ func (s *Scratch) Ratio(a, b Form) (r float64, ok bool) {
 		here := b.Coefs[i] / a.Coefs[at-1]
 		if i == 0 {
 			r = here
-		} else if math.Abs(here-r) > 1e-12*math.Abs(r) {
+		} else if math.Abs(here-r) > tolerance.Cancelled*math.Abs(r) {
 			return 0, false
 		}
 	}

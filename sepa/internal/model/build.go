@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
@@ -129,7 +130,7 @@ func (m *Model) Shrunk(c *Constraint, p Placement, slots []int32) (shrunk *Const
 				out.Add(column, form.Coefs[k])
 			}
 		}
-		cancels = cancels || Margin(largest) > Slack(Gap, out.Constant)
+		cancels = cancels || tolerance.Margin(largest) > tolerance.Slack(tolerance.Gap, out.Constant)
 		return out
 	}
 	var terms []Term
@@ -148,7 +149,7 @@ func (m *Model) Shrunk(c *Constraint, p Placement, slots []int32) (shrunk *Const
 		return nil, nil
 	}
 	if len(terms) == 0 && !c.Equal {
-		sum.Constant -= Margin(2*math.Abs(sum.Constant) + math.Abs(c.Sum.Constant))
+		sum.Constant -= tolerance.Margin(2*math.Abs(sum.Constant) + math.Abs(c.Sum.Constant))
 	}
 	columns = Compact(terms, sum, slots)
 	return NewConstraint(Restricted(m.Box, columns), terms, sum, c.Equal), columns

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
 
@@ -34,14 +35,18 @@ func (m *Model) Complete(x []float64, push bool) bool {
 	}
 	plan := m.plan()
 	for _, column := range plan.order {
-		if t := m.TermOf(column); t < 0 {
+		t := m.TermOf(column)
+		if t < 0 {
 			m.follow(column, plan.followers[column], x, push)
-		} else if x[column] = m.Terms[t].Curve.Value(m.Terms[t].Form.At(x)); !linear.Finite(x[column]) {
+			continue
+		}
+		x[column] = m.Terms[t].Curve.Value(m.Terms[t].Form.At(x))
+		if !linear.Finite(x[column]) {
 			return false
 		}
 	}
 	for column := range m.GivenColumns() {
-		if !(math.Abs(x[column]) < NearInfinity) {
+		if !(math.Abs(x[column]) < tolerance.NearInfinity) {
 			return false
 		}
 	}
@@ -59,7 +64,7 @@ func (m *Model) follow(column int32, f *follower, x []float64, push bool) {
 		row, room := m.Rows[r], 0.0
 		others := row.At(x)
 		if !m.IsGivenRow(r) && row.LHS != row.RHS {
-			room = Margin(row.Magnitude(x) + math.Abs(row.LHS) + math.Abs(row.LHS-others))
+			room = tolerance.Margin(row.Magnitude(x) + math.Abs(row.LHS) + math.Abs(row.LHS-others))
 		}
 		a, b := (row.LHS+room-others)/coefs[k], (row.RHS-others)/coefs[k]
 		lo, hi = max(lo, min(a, b)), min(hi, max(a, b))
@@ -71,8 +76,8 @@ func (m *Model) follow(column int32, f *follower, x []float64, push bool) {
 		target = lo
 	}
 	if !m.Continuous[column] {
-		lo = math.Ceil(lo - Fractional)
-		hi = math.Floor(hi + Fractional)
+		lo = math.Ceil(lo - tolerance.Fractional)
+		hi = math.Floor(hi + tolerance.Fractional)
 		target = math.Round(target)
 	}
 	x[column] = max(m.Lower[column], min(m.Upper[column], max(lo, min(hi, target))))

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
@@ -137,7 +138,7 @@ func blur(form linear.Form, lower, upper []float64) float64 {
 		positive += max(0, a, b)
 		negative += max(0, -a, -b)
 	}
-	return 1e-14 * min(positive, negative)
+	return tolerance.Evaluation * min(positive, negative)
 }
 
 // unit is the power of two that brings a term's changes to where an LP sees them: up if
@@ -161,7 +162,7 @@ func (t *Term) unit(lower, upper []float64) float64 {
 
 // intoRange is the power of two that brings the finite ends of an interval to where an LP works well. It is 1 if they are there.
 func intoRange(lo, hi float64) float64 {
-	const smallest, largest, target = 1e-3, 1e6, 1 << 13
+	const smallest, largest, target = 0.001, 1e6, 1 << 13
 	size := 0.0
 	for _, end := range [2]float64{lo, hi} {
 		if linear.Finite(end) {
@@ -209,12 +210,12 @@ func (r Residual) Violation() float64 {
 
 // IsTight reports whether a stored solution may have this residual, under the solver's tolerance feastol.
 func (r Residual) IsTight(feastol float64) bool {
-	const small = 1e-3 // below this magnitude the tolerance is absolute
-	tolerance := min(Tight*max(small, r.Magnitude), feastol/10)
+	const small = 0.001 // below this magnitude the tolerance is absolute
+	allowed := min(tolerance.Tight*max(small, r.Magnitude), feastol/10)
 	if r.equal {
-		return r.Violation() <= tolerance+Margin(r.Magnitude)/50
+		return r.Violation() <= allowed+tolerance.Margin(r.Magnitude)/50
 	}
-	return r.Violation() <= tolerance-Margin(r.Magnitude)/2
+	return r.Violation() <= allowed-tolerance.Margin(r.Magnitude)/2
 }
 
 // Compact renumbers the columns below limit that the forms hold as inputs, in order of

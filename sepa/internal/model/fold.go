@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
@@ -67,7 +68,7 @@ func (m *Model) isRedundant(row linear.Row) bool {
 		return false // a term's bounds hold only through its curve
 	}
 	lo, hi := m.Range(row.Form)
-	return lo >= row.LHS-Slack(RoundOff, lo) && hi <= row.RHS+Slack(RoundOff, hi)
+	return lo >= row.LHS-tolerance.Slack(tolerance.RoundOff, lo) && hi <= row.RHS+tolerance.Slack(tolerance.RoundOff, hi)
 }
 
 // unfoldAliases turns t <= w <= f(z) into w <= f(z) with w in the place of t, where no other term bounds t.
@@ -188,7 +189,7 @@ func (m *Model) dropIdleTerms() {
 		}
 		lo, hi := m.Range(t.Form)
 		least, most := t.Curve.Range(lo, hi)
-		if least >= m.Lower[t.W]-Slack(Gap, least) && (!t.Equal || most <= m.Upper[t.W]+Slack(Gap, most)) {
+		if least >= m.Lower[t.W]-tolerance.Slack(tolerance.Gap, least) && (!t.Equal || most <= m.Upper[t.W]+tolerance.Slack(tolerance.Gap, most)) {
 			m.Partial = m.Partial || lo < t.Curve.Lo || hi > t.Curve.Hi || !linear.Finite(least)
 			m.Terms[i] = Term{W: t.W, Curve: curve.Trust(curve.Constant(0), 0, 0).Function()}
 			m.Lower[t.W], m.Upper[t.W] = 0, 0
@@ -216,7 +217,7 @@ func (m *Model) moveSumsIntoObjective(followers []int32) {
 		}
 		value := row.Solved(k, side)
 		lo, hi := m.Range(value)
-		m.Partial = m.Partial || lo < m.Lower[column]-Slack(Gap, lo) || hi > m.Upper[column]+Slack(Gap, hi)
+		m.Partial = m.Partial || lo < m.Lower[column]-tolerance.Slack(tolerance.Gap, lo) || hi > m.Upper[column]+tolerance.Slack(tolerance.Gap, hi)
 		m.eliminate(column, value)
 		m.dropRow(live[0])
 	}
@@ -228,19 +229,19 @@ func (m *Model) absorbBounds(t *Term) {
 	w := t.W
 	if t.Equal && m.Profit[w] >= 0 && m.InRows().Count(w) == 0 && m.InTerms().Count(w) == 0 {
 		least, most := t.Curve.Range(m.Range(t.Form))
-		m.Partial = m.Partial || least < m.Lower[w]-Slack(Gap, least) || most > m.Upper[w]+Slack(Gap, most)
+		m.Partial = m.Partial || least < m.Lower[w]-tolerance.Slack(tolerance.Gap, least) || most > m.Upper[w]+tolerance.Slack(tolerance.Gap, most)
 		t.Equal = false
 	}
 	lo, hi := t.Curve.Clip(m.Range(t.Form))
 	least, most := t.Curve.Range(lo, hi)
-	if floor := m.Lower[w] - Slack(Gap, m.Lower[w]); least < floor {
+	if floor := m.Lower[w] - tolerance.Slack(tolerance.Gap, m.Lower[w]); least < floor {
 		if from, to := t.Curve.Above(floor, lo, hi); from <= to {
 			t.Curve = t.Curve.Within(from, to)
 			lo = from
 			hi = to
 		}
 	}
-	if most <= m.Upper[w]+Slack(Gap, most) || t.Equal {
+	if most <= m.Upper[w]+tolerance.Slack(tolerance.Gap, most) || t.Equal {
 		return
 	}
 	from, to := t.Curve.Above(m.Upper[w], lo, hi)
@@ -302,9 +303,9 @@ func (m *Model) Evaluate(x []float64) float64 {
 }
 
 // Satisfies reports whether an evaluated point is within the rows' sides, up to a tolerance.
-func (m *Model) Satisfies(x []float64, tolerance float64) bool {
+func (m *Model) Satisfies(x []float64, relative float64) bool {
 	return !slices.ContainsFunc(m.Rows, func(row linear.Row) bool {
 		activity := row.At(x)
-		return !(activity >= row.LHS-Slack(tolerance, row.LHS) && activity <= row.RHS+Slack(tolerance, row.RHS))
+		return !(activity >= row.LHS-tolerance.Slack(relative, row.LHS) && activity <= row.RHS+tolerance.Slack(relative, row.RHS))
 	})
 }

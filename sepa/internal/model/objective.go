@@ -3,6 +3,8 @@ package model
 import (
 	"math"
 	"slices"
+
+	"github.com/scipcc/scipcc/internal/tolerance"
 )
 
 // Objective is the value at x.
@@ -27,16 +29,18 @@ func (m *Model) LeastObjective() float64 {
 			magnitude += math.Abs(worst)
 		}
 	}
-	return least - Slack(Fractional, magnitude)
+	return least - tolerance.Slack(tolerance.Fractional, magnitude)
 }
 
-// Resolution is [GapAt] for this model's objective.
-func (m *Model) Resolution(tolerance, value float64) float64 {
-	return GapAt(tolerance, value, m.Offset)
+// Resolution is [tolerance.GapAt] for this model's objective.
+func (m *Model) Resolution(relative, value float64) float64 {
+	return tolerance.GapAt(relative, value, m.Offset)
 }
 
 // Closes reports whether a bound leaves nothing that is better than value.
-func (m *Model) Closes(bound, value float64) bool { return bound <= value+m.Resolution(Gap, value) }
+func (m *Model) Closes(bound, value float64) bool {
+	return bound <= value+m.Resolution(tolerance.Gap, value)
+}
 
 // Attainable lowers a bound on the objective to the next value that it can take.
 func (m *Model) Attainable(bound float64) float64 {
@@ -48,18 +52,20 @@ func (m *Model) Attainable(bound float64) float64 {
 
 // Cutoff is the bound at which a part of the problem has nothing better than value.
 func (m *Model) Cutoff(value float64) float64 {
-	cutoff := value + m.Resolution(Gap, value)/2
+	cutoff := value + m.Resolution(tolerance.Gap, value)/2
 	if !m.HasWholeObjective() || math.IsInf(value, 0) {
 		return cutoff
 	}
 	// The solver's value may lie just below the next whole number, which is still wanted.
-	noise := SumNoise * (math.Abs(value) + math.Abs(m.Constant))
+	noise := tolerance.SumNoise * (math.Abs(value) + math.Abs(m.Constant))
 	next := m.Constant + math.Floor(value-m.Constant+noise) + 1
 	return max(cutoff, next-2*wholeNoise(value))
 }
 
 // wholeNoise is how far below a whole number a computed bound may be, and still allow that number.
-func wholeNoise(value float64) float64 { return Fractional + Slack(RoundOff, value) }
+func wholeNoise(value float64) float64 {
+	return tolerance.Fractional + tolerance.Slack(tolerance.RoundOff, value)
+}
 
 // HasWholeObjective reports whether the objective changes only by whole numbers.
 func (m *Model) HasWholeObjective() bool {

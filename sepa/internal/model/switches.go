@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
 
@@ -90,7 +91,7 @@ func (m *Model) addForcings(forcings map[int32][]Forcing, indicators map[int32]l
 		for k, column := range form.Index {
 			size := math.Abs(form.Coefs[k])
 			c.At = lightest(k)
-			if k != c.position && (c.room <= RoundOff*size || !m.Continuous[column] && c.room < size*(1-Fractional)) {
+			if k != c.position && (c.room <= tolerance.RoundOff*size || !m.Continuous[column] && c.room < size*(1-tolerance.Fractional)) {
 				forcings[column] = append(forcings[column], c.Forcing)
 			}
 		}

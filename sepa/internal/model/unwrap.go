@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
 
@@ -67,8 +68,8 @@ func (m *Model) without(outer Term, factor float64) *Model {
 // safeBoundThrough allows for the inner solve's tolerance where the outer function magnifies it, as a root does near zero.
 func (m *Model) safeBoundThrough(outer Term, factor, inner float64) float64 {
 	plain := m.boundThrough(outer, factor, inner)
-	padded := m.boundThrough(outer, factor, inner+Slack(LPGap, inner))
-	if padded-plain > Slack(Fractional, plain) {
+	padded := m.boundThrough(outer, factor, inner+tolerance.Slack(tolerance.Indistinct, inner))
+	if padded-plain > tolerance.Slack(tolerance.Fractional, plain) {
 		return padded
 	}
 	return plain

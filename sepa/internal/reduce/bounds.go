@@ -5,13 +5,14 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 // integerSlack is how far past a whole number a computed bound may be without excluding it.
-const integerSlack = 1e-6
+const integerSlack = tolerance.Feasible
 
 // tightener narrows a box. Bounds never cross: where they would by more than round-off, it is empty.
 type tightener struct {
@@ -47,7 +48,7 @@ func ImpliedBox(m *model.Model, feastol float64) lifting.Box {
 			// The solver's tolerance lets an integer go as far as it does, and a continuous column hardly further.
 			row.Narrow(b.Lower, b.Upper, func(column int32, lo, hi float64) {
 				if !b.Continuous[column] {
-					lo, hi = lo-model.Slack(feastol, lo), hi+model.Slack(feastol, hi)
+					lo, hi = lo-tolerance.Slack(feastol, lo), hi+tolerance.Slack(feastol, hi)
 				}
 				b.tighten(column, lo, hi)
 			})
@@ -96,15 +97,15 @@ func (p *propagator) forward(i int) {
 	lo, hi := t.Form.Range(p.Lower, p.Upper)
 	p.ranges[i] = [2]float64{lo, hi}
 	least, most := t.Curve.Range(lo, hi)
-	p.empty = p.empty || least > most || math.IsInf(most, -1) || most < p.Lower[t.W]-p.feastol-model.Slack(model.Gap, most)
+	p.empty = p.empty || least > most || math.IsInf(most, -1) || most < p.Lower[t.W]-p.feastol-tolerance.Slack(tolerance.Gap, most)
 	p.tighten(t.W, least, most)
 }
 
 func (p *propagator) row(row linear.Row) {
 	lo, hi := row.Range(p.Lower, p.Upper)
 	loose := row
-	loose.LHS -= p.feastol + model.Slack(model.RoundOff, max(math.Abs(row.LHS), finiteSize(hi)))
-	loose.RHS += p.feastol + model.Slack(model.RoundOff, max(math.Abs(row.RHS), finiteSize(lo)))
+	loose.LHS -= p.feastol + tolerance.Slack(tolerance.RoundOff, max(math.Abs(row.LHS), finiteSize(hi)))
+	loose.RHS += p.feastol + tolerance.Slack(tolerance.RoundOff, max(math.Abs(row.RHS), finiteSize(lo)))
 	p.empty = p.empty || hi < loose.LHS || lo > loose.RHS
 	// A continuous variable of the user's gets its exact limit, since the objective would use any more.
 	isExact := func(column int32) bool { return p.Continuous[column] && p.m.TermOf(column) < 0 }
@@ -135,13 +136,13 @@ func (p *propagator) backward(i int) {
 		return
 	}
 	from, to := t.Curve.Clip(lo, hi)
-	level := p.Lower[t.W] - model.Slack(model.Gap, p.Lower[t.W])
+	level := p.Lower[t.W] - tolerance.Slack(tolerance.Gap, p.Lower[t.W])
 	if least, _ := t.Curve.Range(from, to); least < level {
 		from, to = t.Curve.Above(level, from, to)
 	}
 	p.empty = from > to
 	if !p.empty && (from > lo || to < hi) {
-		noise := model.Slack(model.RoundOff, finiteSize(lo)+finiteSize(hi))
+		noise := tolerance.Slack(tolerance.RoundOff, finiteSize(lo)+finiteSize(hi))
 		if len(t.Form.Index) == 1 && p.Continuous[t.Form.Index[0]] && (from == t.Curve.Lo || to == t.Curve.Hi) {
 			noise = 0 // the solver may fix the column at this bound, which must then be within the domain
 		}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
@@ -100,7 +101,7 @@ func splitPoint(m *model.Model, column int32, value float64) (at float64, ok boo
 		at = min(math.Round(at)+0.5, upper-0.5)
 		return at, lower < at && math.Abs(at) < far
 	}
-	return at, upper-lower > model.Slack(1e-7, at) && math.Abs(at) <= far
+	return at, upper-lower > tolerance.Slack(tolerance.Indistinct, at) && math.Abs(at) <= far
 }
 
 // Splitter chooses among the arguments of the objective's terms that are not concave.

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
@@ -26,12 +27,12 @@ func ConditioningOf(m *model.Model, feastol, dualTolerance float64) Conditioning
 	const ordinaryRange = 100
 	largest := floats.Norm(m.Profit, math.Inf(1))
 	forRanges := dualTolerance * ordinaryRange / widestRange(m, feastol)
-	forRows := max(2*model.FinestDual*max(1, largest), leastPrice(m, largest)/ordinaryRange)
+	forRows := max(2*tolerance.FinestDual*max(1, largest), leastPrice(m, largest)/ordinaryRange)
 	// The LP fails if it is asked for more digits than its largest cost leaves.
-	wanted := max(min(forRanges, forRows), model.FinestDual, model.SumNoise*largest)
+	wanted := max(min(forRanges, forRows), tolerance.FinestDual, tolerance.SumNoise*largest)
 	c := Conditioning{
 		DualTolerance: dualTolerance,
-		IsIll:         wanted <= model.FinestDual || leastPrice(m, 1) < dualTolerance,
+		IsIll:         wanted <= tolerance.FinestDual || leastPrice(m, 1) < dualTolerance,
 		HasLongSum:    slices.ContainsFunc(m.Rows, func(row linear.Row) bool { return isLongSum(m, row) }),
 	}
 	if wanted <= dualTolerance/2 {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
@@ -67,7 +68,7 @@ func Dominated(m *model.Model, feastol float64, stopped func() bool) []int32 {
 			for k, r := range rivalRows {
 				if at, shared := slices.BinarySearch(rows, r); shared && coefs[at] > 0 && rivalCoefs[k] > 0 {
 					load[at] += rivalCoefs[k]
-					overflows = overflows || load[at] > room[r]+model.Slack(2*feastol, max(load[at], math.Abs(p.Rows[r].RHS)))
+					overflows = overflows || load[at] > room[r]+tolerance.Slack(2*feastol, max(load[at], math.Abs(p.Rows[r].RHS)))
 				}
 			}
 			if overflows {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
@@ -24,14 +25,14 @@ func Narrow(m *model.Model, box lifting.Box, level, feastol float64) bool {
 		before = b.changes
 		for _, t := range m.Terms {
 			_, most := t.Curve.Range(t.Form.Range(b.Lower, b.Upper))
-			b.empty = b.empty || math.IsInf(most, -1) || most < b.Lower[t.W]-model.Slack(feastol, most)
-			b.tighten(t.W, math.Inf(-1), most+model.Slack(model.RoundOff, most))
+			b.empty = b.empty || math.IsInf(most, -1) || most < b.Lower[t.W]-tolerance.Slack(feastol, most)
+			b.tighten(t.W, math.Inf(-1), most+tolerance.Slack(tolerance.RoundOff, most))
 		}
-		b.apply(objective, model.RoundOff)
+		b.apply(objective, tolerance.RoundOff)
 		for _, row := range m.Rows {
 			// A stored solution gives the terms their true values.
 			if slices.ContainsFunc(row.Index, func(column int32) bool { return m.TermOf(column) >= 0 }) {
-				b.apply(row, model.Tight)
+				b.apply(row, tolerance.Tight)
 			} else {
 				b.apply(row, feastol)
 			}
@@ -40,17 +41,17 @@ func Narrow(m *model.Model, box lifting.Box, level, feastol float64) bool {
 	return !b.empty
 }
 
-func (b *tightener) apply(row linear.Row, tolerance float64) {
+func (b *tightener) apply(row linear.Row, relative float64) {
 	lo, hi := row.Range(b.Lower, b.Upper)
-	noise := model.RoundOff * (finiteSize(lo) + finiteSize(hi))
-	row.LHS, row.RHS = row.LHS-model.Slack(tolerance, row.LHS)-noise, row.RHS+model.Slack(tolerance, row.RHS)+noise
+	noise := tolerance.RoundOff * (finiteSize(lo) + finiteSize(hi))
+	row.LHS, row.RHS = row.LHS-tolerance.Slack(relative, row.LHS)-noise, row.RHS+tolerance.Slack(relative, row.RHS)+noise
 	b.empty = b.empty || hi < row.LHS || lo > row.RHS
 	if b.empty || lo >= row.LHS && hi <= row.RHS {
 		return
 	}
 	row.Narrow(b.Lower, b.Upper, func(column int32, lo, hi float64) {
 		// A continuous column keeps its room unless a term depends on it: the objective would use up any tolerance.
-		if !b.Continuous[column] || tolerance < model.Gap {
+		if !b.Continuous[column] || relative < tolerance.Gap {
 			b.tighten(column, lo, hi)
 		}
 	})

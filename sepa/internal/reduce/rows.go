@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
@@ -17,7 +18,7 @@ func DomainRow(t model.Term, box lifting.Box) (row linear.Row, ok bool) {
 	// Where the function is infinite at the end of the range, an integer point is at least one step inside.
 	step := (&model.Model{Box: box}).SmallestStep(t.Form)
 	limit := func(edge, end, inward float64) float64 {
-		switch room, noise := inward*(end-edge), model.Slack(model.RoundOff, edge)+model.RoundOff*math.Abs(t.Form.Constant); {
+		switch room, noise := inward*(end-edge), tolerance.Slack(tolerance.RoundOff, edge)+tolerance.RoundOff*math.Abs(t.Form.Constant); {
 		case room < -noise:
 			return edge
 		case room <= noise && step > 0 && math.IsInf(t.Curve.Value(edge), -1):
@@ -63,7 +64,7 @@ func cardinalityOf(m *model.Model, row linear.Row, inForms []bool, feastol float
 	if len(row.Coefs) > 0 && row.Coefs[0] < 0 {
 		sign, room = -1, -row.LHS
 	}
-	room += model.Slack(feastol, room) // the solver accepts that much
+	room += tolerance.Slack(feastol, room) // the solver accepts that much
 	type item struct{ price, count float64 }
 	var items []item
 	out.LHS = math.Inf(-1)

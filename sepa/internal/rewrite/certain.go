@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/detect"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
-	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 // absorbCertainties rewrites t <= 1 - exp(-a'x) + y, with t <= 1 and a whole y >= 0, as
@@ -22,7 +22,7 @@ func (r *Rewriter[E]) absorbCertainties(d *draft, part *detect.Part, side float6
 	deepest := -min(part.Function.Value(part.Lo), part.Function.Value(part.Hi))
 	atCap := d.sum.Constant - side + d.sum.Coefs[at]*r.m.Upper[d.sum.Index[at]]
 	others := d.sum.Others(at)
-	if !(math.Abs(atCap) <= model.RoundOff*deepest && deepest < 1e3) {
+	if !(math.Abs(atCap) <= tolerance.RoundOff*deepest && deepest < 1e3) {
 		return
 	}
 	for k, column := range others.Index {

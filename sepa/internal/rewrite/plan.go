@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/detect"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
@@ -66,7 +67,7 @@ func (r *Rewriter[E]) draft(s detect.Parts, lhs, rhs float64) (*draft, error) {
 	}
 	if s.Outer == nil {
 		d.sum.Constant -= sign * side
-		if lhs != rhs && s.Noise > model.Gap {
+		if lhs != rhs && s.Noise > tolerance.Gap {
 			d.sum.Constant -= s.Noise
 		}
 		return d, nil
@@ -148,7 +149,7 @@ func (r *Rewriter[E]) addOuter(d *draft, outer *curve.Expr, around linear.Form, 
 		return nil
 	}
 	from, to := f.Above(-around.Constant, lo, hi)
-	switch isBelow, isAbove := from > part.Lo+model.Slack(model.Gap, from), to < part.Hi-model.Slack(model.Gap, to); {
+	switch isBelow, isAbove := from > part.Lo+tolerance.Slack(tolerance.Gap, from), to < part.Hi-tolerance.Slack(tolerance.Gap, to); {
 	case from > to || isBelow == isAbove:
 		return nil
 	case isBelow:
@@ -229,10 +230,10 @@ func (r *Rewriter[E]) noteDownstream(d *draft, sum linear.Form, equal bool) {
 		r.downstream[column] = true
 		lo, hi := r.rangeOf(d, linear.NewRow(0, sum, 0).Solved(k, -sum.Constant))
 		if equal || sum.Coefs[k] > 0 {
-			r.box.Lower[column] = min(r.box.Upper[column], max(r.box.Lower[column], lo-model.Slack(model.Fractional, lo)))
+			r.box.Lower[column] = min(r.box.Upper[column], max(r.box.Lower[column], lo-tolerance.Slack(tolerance.Fractional, lo)))
 		}
 		if equal || sum.Coefs[k] < 0 {
-			r.box.Upper[column] = max(r.box.Lower[column], min(r.box.Upper[column], hi+model.Slack(model.Fractional, hi)))
+			r.box.Upper[column] = max(r.box.Lower[column], min(r.box.Upper[column], hi+tolerance.Slack(tolerance.Fractional, hi)))
 		}
 	}
 }

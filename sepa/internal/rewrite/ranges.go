@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/detect"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
-	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 // analyse proves a part's curvature over the box. Where that fails or is not concave, the rows may keep
@@ -61,7 +61,7 @@ func (r *Rewriter[E]) rangeByRows(form linear.Form, lo, hi float64) (float64, fl
 
 // blurredSum errs outward, except at zero: a pole is there, and the row stops at it.
 func blurredSum(a, b, outward float64) float64 {
-	switch noise := model.Gap * (math.Abs(a) + math.Abs(b)); {
+	switch noise := tolerance.Gap * (math.Abs(a) + math.Abs(b)); {
 	case !linear.Finite(noise):
 		return math.Inf(int(outward))
 	case math.Abs(a+b) <= noise:

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/detect"
@@ -148,12 +149,12 @@ func (r *Rewriter[E]) markColumns(root E, isMarked []bool) {
 
 // keepPositive returns the row, if one is needed, that keeps a form at least one integer step above zero.
 func (r *Rewriter[E]) keepPositive(form linear.Form) ([]linear.Row, error) {
-	if lo, _ := form.Range(r.box.Lower, r.box.Upper); lo > model.Gap {
+	if lo, _ := form.Range(r.box.Lower, r.box.Upper); lo > tolerance.Gap {
 		return nil, nil
 	}
 	form, _ = r.definitions.Expand(form, 0)
 	lo, _ := form.Range(r.box.Lower, r.box.Upper)
-	if step := r.m.SmallestStep(form); step > 0 && math.Abs(lo) <= model.RoundOff*step {
+	if step := r.m.SmallestStep(form); step > 0 && math.Abs(lo) <= tolerance.RoundOff*step {
 		return []linear.Row{linear.NewRow(step, form, math.Inf(1)).Visible()}, nil
 	}
 	return nil, errors.New("z*log(z) has no value at 0, which z can reach; bound z away from 0, or write entropy(z)")

@@ -97,7 +97,8 @@ func (e Entry) origin() (family, split, status string) {
 			family = lifting.Family(f).String()
 		}
 	}
-	switch status = "facet status unknown"; {
+	status = "facet status unknown"
+	switch {
 	case e.Facet != nil && *e.Facet:
 		status = "facet (" + e.Proof + ")"
 	case e.Facet != nil:

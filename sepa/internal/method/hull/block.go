@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/model"
@@ -261,7 +262,7 @@ func (b *block) restrict(box lifting.Box) {
 	for i := range b.terms {
 		t, floor := &b.terms[i], widest(len(b.items)+i).lo
 		t.allowed = everywhere
-		if least, _ := t.Curve.Range(t.reach.lo, t.reach.hi); least < floor-model.Slack(model.Gap, floor) {
+		if least, _ := t.Curve.Range(t.reach.lo, t.reach.hi); least < floor-tolerance.Slack(tolerance.Gap, floor) {
 			from, to := t.Curve.Above(floor, t.reach.lo, t.reach.hi)
 			t.allowed = span{from - t.noise(), to + t.noise()}
 		}
@@ -269,4 +270,6 @@ func (b *block) restrict(box lifting.Box) {
 }
 
 // noise is the round-off in the argument.
-func (t *term) noise() float64 { return model.RoundOff * (math.Abs(t.reach.lo) + math.Abs(t.reach.hi)) }
+func (t *term) noise() float64 {
+	return tolerance.RoundOff * (math.Abs(t.reach.lo) + math.Abs(t.reach.hi))
+}

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
-	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 const (
@@ -14,7 +14,7 @@ const (
 	firstRadius      = 0.02 // of the box around the multipliers, in typical prices
 	// The master counts as solved within this many typical prices. A looser bound only
 	// makes the allowance for patterns grow a little further.
-	closeEnough = 1e-4
+	closeEnough = 0.0001
 	// extraColumns is how many patterns a round may add beside each block's best.
 	extraColumns = 200
 	// priceRange is how many times the largest gain a multiplier may be. At a node without
@@ -49,7 +49,7 @@ var errLongPatterns = errors.New("the patterns are too long to price")
 // patterns are then so long that their hull is hardly tighter than the LP's tangents.
 func (m *Method) isLikeTangents(priced prices) bool {
 	for b, q := range priced.results {
-		if q.bound > q.worth+model.Slack(model.Gap, q.worth) && !slices.ContainsFunc(m.blocks[b].cells, cell.isConfined) {
+		if q.bound > q.worth+tolerance.Slack(tolerance.Gap, q.worth) && !slices.ContainsFunc(m.blocks[b].cells, cell.isConfined) {
 			return true
 		}
 	}
@@ -106,76 +106,112 @@ const (
 	exactly             // for the least bound
 )
 
-// converge generates columns at the current node, until its bound prunes it or is near the least possible.
+// generation is one run of column generation at the current node.
 //
-// The duals are stabilised by the box-step method: the master may buy and sell
-// each row's resource at the best multiplier so far, plus or minus a radius.
+// The duals are stabilised by the box-step method of Marsten, Hogan and Blankenship: the master may buy
+// and sell each row's resource at the best multiplier so far, the centre, plus or minus a radius.
+type generation struct {
+	hull  *Method
+	state *relaxation
+	level care
+
+	typical, radius float64 // in units of the objective
+	iterationsLeft  int
+}
+
+// converge generates columns until the node's bound prunes it or is near the least possible.
 func (m *Method) converge(r *relaxation, level care, budget int) error {
-	const haste = 0.3 // the share of a node's distance from the cutoff that its bound may miss
-	ms := m.master
-	typical := m.typicalPrice(r.centre)
-	limit := m.work() + budget
-	radius := max(r.radius, firstRadius) * typical
-	iterationsLeft := int(m.settings.Effort * iterationsPerRow * float64(len(ms.lhs)))
 	defer m.priceLightly()
-	for r.isUnfinished = false; r.best.bound > m.cutoff() && m.isAffordable(r.centre, radius); {
-		r.isUnfinished = m.work() >= limit || iterationsLeft <= 0
-		r.radius = radius / typical
+	g := generation{hull: m, state: r, level: level, typical: m.typicalPrice(r.centre)}
+	g.radius = max(r.radius, firstRadius) * g.typical
+	g.iterationsLeft = int(m.settings.Effort * iterationsPerRow * float64(len(m.master.lhs)))
+	limit := m.work() + budget
+	r.isUnfinished = false
+	for r.best.bound > m.cutoff() && m.isAffordable(r.centre, g.radius) {
+		r.radius = g.radius / g.typical
+		r.isUnfinished = m.work() >= limit || g.iterationsLeft <= 0
 		if r.isUnfinished {
-			break
+			return nil
 		}
-		if err := errors.Join(ms.flush(), ms.lp.SetProfits(ms.traderProfits(r.centre.rows, radius))); err != nil {
-			return err
-		}
-		duals, optimum, iterations, err := ms.lp.Solve(iterationsLeft)
-		m.lpSteps += (iterations + 5) * stepsPerIteration(len(ms.lhs), ms.entries/4)
-		iterationsLeft -= iterations
-		if err != nil || m.solver.Stopped() {
-			return err
-		}
-		if duals == nil { // perhaps unbounded: the box must reach the prices of the loose columns
-			radius *= 10
-			continue
-		}
-		r.loose, r.shares, r.traded = m.solution()
-		r.optimum = optimum + ms.constant
-		// If no multipliers in the box do better than the centre, by convexity none do.
-		room, promise := r.optimum-m.cutoff(), r.centre.estimate-r.optimum
-		enough := min(closeEnough*min(typical, radius/firstRadius), max(room, 0)/2+m.Tolerance()/10)
+		duals, err := g.solveMaster()
 		switch {
-		case r.traded < 0.5 && m.whole.Attainable(r.best.bound) <= r.optimum-promise && room > 0:
-			return nil // a lower bound would be rounded to the same
-		case r.traded > model.Fractional:
-		case level == exactly:
-		case linear.Finite(room):
-			enough = max(enough, haste*room)
-		default:
-			enough = max(enough, haste*(m.best.bound-r.optimum))
-		}
-		multipliers := duals[:len(r.centre.rows)]
-		if promise <= enough {
-			if level == roughly || r.best.bound-r.optimum <= 2*enough || !m.priceHarder() {
-				break
-			}
-			multipliers = r.centre.rows
-			r.centre.estimate = math.Inf(1)
-		}
-		hints := r.centre.patterns()
-		for _, s := range r.shares {
-			hints[s.block] = s.pattern
-		}
-		priced, ok := m.price(multipliers, hints)
-		if !ok {
-			break
-		}
-		gained := r.centre.estimate - priced.estimate
-		added := m.includeImproving(priced, duals)
-		r.note(priced)
-		if 10*added < len(m.blocks) || gained > promise/2 && linear.Finite(gained) {
-			radius *= 1.5 // the master knows the box well
+		case err != nil || m.solver.Stopped():
+			return err
+		case duals == nil: // perhaps unbounded: the box must reach the prices of the loose columns
+			g.radius *= 10
+		case !g.priceAt(duals):
+			return nil
 		}
 	}
 	return nil
+}
+
+// solveMaster returns no duals if the LP has no optimum.
+func (g *generation) solveMaster() (duals []float64, err error) {
+	m, r := g.hull, g.state
+	ms := m.master
+	if err := errors.Join(ms.flush(), ms.lp.SetProfits(ms.traderProfits(r.centre.rows, g.radius))); err != nil {
+		return nil, err
+	}
+	duals, optimum, iterations, err := ms.lp.Solve(g.iterationsLeft)
+	m.lpSteps += (iterations + 5) * stepsPerIteration(len(ms.lhs), ms.entries/4)
+	g.iterationsLeft -= iterations
+	if err == nil && duals != nil {
+		r.loose, r.shares, r.traded = m.solution()
+		r.optimum = optimum + ms.constant
+	}
+	return duals, err
+}
+
+// priceAt prices at the master's duals, and gives it the new columns. It returns false if no more rounds would pay.
+func (g *generation) priceAt(duals []float64) (goOn bool) {
+	m, r := g.hull, g.state
+	// If no multipliers in the box do better than the centre, by convexity none do.
+	promise := r.centre.estimate - r.optimum
+	roundsAlike := m.whole.Attainable(r.best.bound) <= r.optimum-promise
+	if roundsAlike && r.traded < 0.5 && r.optimum > m.cutoff() {
+		return false
+	}
+	multipliers := duals[:len(r.centre.rows)]
+	if enough := g.enough(); promise <= enough {
+		isProven := r.best.bound-r.optimum <= 2*enough
+		if g.level == roughly || isProven || !m.priceHarder() {
+			return false
+		}
+		multipliers = r.centre.rows // only its pricing was inexact
+		r.centre.estimate = math.Inf(1)
+	}
+	hints := r.centre.patterns()
+	for _, s := range r.shares {
+		hints[s.block] = s.pattern
+	}
+	priced, ok := m.price(multipliers, hints)
+	if !ok {
+		return false
+	}
+	gained := r.centre.estimate - priced.estimate
+	hasFewNew := 10*m.includeImproving(priced, duals) < len(m.blocks)
+	keptPromise := gained > promise/2 && linear.Finite(gained)
+	r.note(priced)
+	if hasFewNew || keptPromise {
+		g.radius *= 1.5 // the master knows the box well
+	}
+	return true
+}
+
+// enough is the gap between the master and the centre at which the multipliers count as optimal.
+func (g *generation) enough() float64 {
+	const haste = 0.3 // the share of a node's distance from the cutoff that its bound may miss
+	m, r := g.hull, g.state
+	room := r.optimum - m.cutoff()
+	enough := min(closeEnough*min(g.typical, g.radius/firstRadius), max(room, 0)/2+m.Tolerance()/10)
+	switch {
+	case r.traded > tolerance.Fractional || g.level == exactly:
+		return enough
+	case linear.Finite(room):
+		return max(enough, haste*room)
+	}
+	return max(enough, haste*(m.best.bound-r.optimum))
 }
 
 // isAffordable reports whether all multipliers within the radius of the centre are in range.
@@ -208,8 +244,11 @@ func (m *Method) includeImproving(priced prices, duals []float64) (blocks int) {
 	ms := m.master
 	for b, q := range priced.results {
 		before := len(ms.pool)
-		for _, pat := range q.patterns[max(0, len(q.patterns)-1-extraColumns/len(m.blocks)):] {
-			if worth := m.blocks[b].worth(pat, priced.column); worth-duals[len(priced.rows)+b] > 1e-11*(1+math.Abs(worth)) {
+		first := max(0, len(q.patterns)-1-extraColumns/len(m.blocks))
+		for _, pat := range q.patterns[first:] {
+			worth := m.blocks[b].worth(pat, priced.column)
+			reducedProfit := worth - duals[len(priced.rows)+b]
+			if reducedProfit > tolerance.Tie*(1+math.Abs(worth)) {
 				m.include(b, pat)
 			}
 		}

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
-	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 // limit is one side of a block's own row: perStep'steps + perTerm'values <= room.
@@ -37,7 +37,11 @@ const maxLimits = 8
 
 // addCells takes the block's own rows. position gives each column's place in the first copy.
 func (b *block) addCells(rows []linear.Row, isSwitched bool, position []int32, feastol float64) {
-	for state := range map[bool]int{false: 1, true: 2}[isSwitched] {
+	states := 1
+	if isSwitched {
+		states = 2
+	}
+	for state := range states {
 		c := cell{arguments: slices.Repeat([]span{everywhere}, len(b.terms))}
 		for i := 0; len(rows) > 0 && i < len(b.items); i++ {
 			c.steps = append(c.steps, span{0, b.items[i].most})
@@ -45,23 +49,48 @@ func (b *block) addCells(rows []linear.Row, isSwitched bool, position []int32, f
 		if isSwitched {
 			c.steps[len(b.items)-1] = span{float64(state), float64(state)}
 		}
-		isOpen := true
-		for _, row := range rows {
-			for i, side := range [2]float64{row.RHS, -row.LHS} {
-				isOpen = isOpen && (!linear.Finite(side) || c.addSide(b, row.Scaled(float64(1-2*i)), side, position, feastol))
-			}
-		}
-		c.multipliers = make([]float64, len(c.limits))
-		if isOpen {
+		if c.addRows(b, rows, position, feastol) {
+			c.multipliers = make([]float64, len(c.limits))
 			b.cells = append(b.cells, c.enclosed(b)...)
 		}
 	}
 }
 
-// addSide adds form <= side, as bounds if it can. It returns false if no pattern is left.
+// addRows returns false if no pattern is left.
+func (c *cell) addRows(b *block, rows []linear.Row, position []int32, feastol float64) bool {
+	for _, row := range rows {
+		if linear.Finite(row.RHS) && !c.addSide(b, row.Scaled(1), row.RHS, position, feastol) {
+			return false
+		}
+		if linear.Finite(row.LHS) && !c.addSide(b, row.Scaled(-1), -row.LHS, position, feastol) {
+			return false
+		}
+	}
+	return true
+}
+
+// addSide adds form <= side, as a bound on an item or on an argument if it can. It returns false if no pattern is left.
 func (c *cell) addSide(b *block, form linear.Form, side float64, position []int32, feastol float64) bool {
-	var moving linear.Form // in steps
-	l := limit{perTerm: make([]float64, len(b.terms)), room: side + model.Slack(feastol, side)}
+	l, moving := c.limitOf(b, form, side+tolerance.Slack(feastol, side), position)
+	switch {
+	case !l.isLinear():
+	case len(moving) == 0:
+		return l.room >= 0
+	case len(moving) == 1:
+		coef, steps := l.perStep[moving[0]], &c.steps[moving[0]]
+		*steps = steps.meet(span{math.Inf(-1), math.Floor(l.room / math.Abs(coef))}.times(coef))
+		return steps.lo <= steps.hi
+	case c.boundArgument(b, l):
+		return true
+	}
+	l.packs = l.isPacking(b)
+	c.limits = append(c.limits, l)
+	return true
+}
+
+// limitOf writes form <= side in steps, and lists its items that the cell does not fix.
+func (c *cell) limitOf(b *block, form linear.Form, side float64, position []int32) (l limit, moving []int32) {
+	l = limit{perStep: make([]float64, len(b.items)), perTerm: make([]float64, len(b.terms)), room: side}
 	for k, column := range form.Index {
 		at, coef := position[column], form.Coefs[k]
 		if int(at) >= len(b.items) {
@@ -73,35 +102,27 @@ func (c *cell) addSide(b *block, form linear.Form, side float64, position []int3
 		if steps.lo == steps.hi {
 			l.room -= coef * it.sign * steps.lo
 		} else {
-			moving.Add(at, coef*it.sign)
+			l.perStep[at] = coef * it.sign
+			moving = append(moving, at)
 		}
 	}
-	hasTerms := !l.isLinear()
-	switch {
-	case hasTerms || len(moving.Index) > 1:
-	case len(moving.Index) == 0:
-		return l.room >= 0
-	default:
-		steps := &c.steps[moving.Index[0]]
-		*steps = steps.meet(span{math.Inf(-1), math.Floor(l.room / math.Abs(moving.Coefs[0]))}.times(moving.Coefs[0]))
-		return steps.lo <= steps.hi
-	}
-	l.perStep = make([]float64, len(b.items))
-	for k, at := range moving.Index {
-		l.perStep[at] = moving.Coefs[k]
-	}
-	for i := 0; i < len(b.terms) && !hasTerms; i++ {
-		if t := &b.terms[i]; t.concave != nil {
-			if ratio, ok := proportion(t.perStep, l.perStep); ok {
-				s := span{math.Inf(-1), l.room / math.Abs(ratio)}.times(ratio)
-				c.arguments[i] = c.arguments[i].meet(span{t.base + s.lo - t.noise(), t.base + s.hi + t.noise()})
-				return true
-			}
+	return l, moving
+}
+
+// boundArgument takes a linear limit that is a multiple of a leading term's argument.
+func (c *cell) boundArgument(b *block, l limit) bool {
+	for i := range b.terms {
+		t := &b.terms[i]
+		if t.concave == nil {
+			continue
+		}
+		if ratio, ok := proportion(t.perStep, l.perStep); ok {
+			s := span{math.Inf(-1), l.room / math.Abs(ratio)}.times(ratio)
+			c.arguments[i] = c.arguments[i].meet(span{t.base + s.lo - t.noise(), t.base + s.hi + t.noise()})
+			return true
 		}
 	}
-	l.packs = l.isPacking(b)
-	c.limits = append(c.limits, l)
-	return true
+	return false
 }
 
 // proportion returns r with b = r * a.
@@ -110,7 +131,7 @@ func proportion(a, b []float64) (r float64, ok bool) {
 		if r == 0 && a[i] != 0 {
 			r = b[i] / a[i]
 		}
-		if math.Abs(b[i]-r*a[i]) > 1e-12*math.Abs(b[i]) || a[i] != 0 && r == 0 {
+		if math.Abs(b[i]-r*a[i]) > tolerance.Cancelled*math.Abs(b[i]) || a[i] != 0 && r == 0 {
 			return 0, false
 		}
 	}
@@ -121,7 +142,9 @@ func (l *limit) isPacking(b *block) bool {
 	for i, coef := range l.perTerm {
 		t := &b.terms[i]
 		rises, falls := t.Curve.Runs(t.reach.lo, t.reach.hi)
-		if coef != 0 && (!linear.Finite(t.Curve.Value(t.base)) || slices.ContainsFunc(t.perStep, func(step float64) bool { return step > 0 && rises || step < 0 && falls })) {
+		raisesTerm := func(step float64) bool { return step > 0 && rises || step < 0 && falls }
+		mayMakeRoom := !linear.Finite(t.Curve.Value(t.base)) || slices.ContainsFunc(t.perStep, raisesTerm)
+		if coef != 0 && mayMakeRoom {
 			return false
 		}
 	}
@@ -187,7 +210,7 @@ func (c *cell) linearise(b *block, l *limit) bool {
 			return false
 		}
 	}
-	c.capacity = capacity + model.Slack(model.Gap, capacity)
+	c.capacity = capacity + tolerance.Slack(tolerance.Gap, capacity)
 	c.sizes = sizes
 	return true
 }

@@ -1,12 +1,9 @@
 package hull
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
-	"strings"
 
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
@@ -23,7 +20,7 @@ const (
 
 // decomposition sorts a model's columns and rows into blocks.
 type decomposition struct {
-	*model.Model
+	model    *model.Model
 	owner    []int32 // by column
 	terms    [][]model.Term
 	switches []int32 // by block, or nobody
@@ -31,20 +28,44 @@ type decomposition struct {
 
 // decompose returns the blocks, and the model with only the rows that link them.
 func decompose(p *model.Model, feastol float64) (blocks []block, links *model.Model, err error) {
+	const fewRows = 1000
 	if err := checkTerms(p); err != nil {
 		return nil, nil, err
 	}
-	d := decomposition{Model: p}
+	d := decomposition{model: p}
 	if err := d.group(); err != nil {
 		return nil, nil, err
 	}
 	d.findSwitches()
-	links = &model.Model{Box: p.Box, Profit: p.Profit, Constant: p.Constant, Terms: p.Terms}
-	own, limits := make([][]linear.Row, len(d.terms)), make([]int, len(d.terms))
-	for _, row := range p.Rows {
+	own, linking := d.sortRows()
+	if len(linking) > fewRows && 2*len(linking) > p.Columns() {
+		return nil, nil, errors.New("the rows that link the terms are about as many as the variables")
+	}
+	links = &model.Model{Box: p.Box, Profit: p.Profit, Constant: p.Constant, Terms: p.Terms, Rows: linking}
+	position := make([]int32, p.Columns())
+	for b, terms := range d.terms {
+		var extra []int32
+		if d.switches[b] != nobody && len(own[b]) > 0 {
+			extra = []int32{d.switches[b]}
+		}
+		block := newBlock(p, terms, extra, position)
+		for at, column := range block.copies[0] {
+			position[column] = int32(at)
+		}
+		block.addCells(own[b], len(extra) > 0, position, feastol)
+		blocks = append(blocks, block)
+	}
+	return mergeAlike(links, blocks), links, nil
+}
+
+// sortRows gives each block the rows on its columns alone, up to maxLimits that are more than bounds.
+func (d *decomposition) sortRows() (own [][]linear.Row, linking []linear.Row) {
+	own = make([][]linear.Row, len(d.terms))
+	limits := make([]int, len(d.terms))
+	for _, row := range d.model.Rows {
 		row = linear.NewRow(row.LHS, d.withoutFixed(row.Form), row.RHS)
 		b := d.ownerOf(row.Index, nobody)
-		if b >= 0 && (len(row.Index) > 2 || len(row.Index) == 2 && !slices.Contains(row.Index, d.switches[b])) {
+		if b >= 0 && !d.isBound(row, b) {
 			limits[b]++
 			if limits[b] > maxLimits {
 				b = several
@@ -53,33 +74,26 @@ func decompose(p *model.Model, feastol float64) (blocks []block, links *model.Mo
 		if b >= 0 {
 			own[b] = append(own[b], row)
 		} else {
-			links.Rows = append(links.Rows, row)
+			linking = append(linking, row)
 		}
 	}
-	if len(links.Rows) > 1000 && 2*len(links.Rows) > p.Columns() {
-		return nil, nil, errors.New("the rows that link the terms are about as many as the variables")
-	}
-	blocks, position := make([]block, len(d.terms)), make([]int32, p.Columns())
-	for b, terms := range d.terms {
-		extra := slices.DeleteFunc([]int32{d.switches[b]}, func(column int32) bool { return column == nobody || len(own[b]) == 0 })
-		blocks[b] = newBlock(p, terms, extra, position)
-		for at, column := range blocks[b].copies[0] {
-			position[column] = int32(at)
-		}
-		blocks[b].addCells(own[b], len(extra) > 0, position, feastol)
-	}
-	return mergeAlike(links, blocks), links, nil
+	return own, linking
+}
+
+// isBound reports a row that has one column once the block's switch is set.
+func (d *decomposition) isBound(row linear.Row, b int32) bool {
+	return len(row.Index) < 2 || len(row.Index) == 2 && slices.Contains(row.Index, d.switches[b])
 }
 
 // withoutFixed keeps the terms' columns, whose bounds hold only through their curves.
 func (d *decomposition) withoutFixed(form linear.Form) (out linear.Form) {
-	isFixed := func(column int32) bool { return d.IsFixed(column) && d.TermOf(column) < 0 }
+	isFixed := func(column int32) bool { return d.model.IsFixed(column) && d.model.TermOf(column) < 0 }
 	if !slices.ContainsFunc(form.Index, isFixed) {
 		return form
 	}
 	for k, column := range form.Index {
 		if isFixed(column) {
-			out.Constant += form.Coefs[k] * d.Lower[column]
+			out.Constant += form.Coefs[k] * d.model.Lower[column]
 		} else {
 			out.Add(column, form.Coefs[k])
 		}
@@ -109,56 +123,40 @@ func isConvex(t model.Term, lo, hi float64) bool {
 	return convex && !concave
 }
 
+// forest is a union-find structure over the terms.
+type forest []int32
+
+func (f forest) find(t int32) int32 {
+	for f[t] != t {
+		parent := f[t]
+		f[t] = f[parent]
+		t = parent
+	}
+	return t
+}
+
+func (f forest) join(t, into int32) { f[f.find(t)] = f.find(into) }
+
 // group joins the terms that share a column, and then those of a row that holds only a few terms and their columns.
 func (d *decomposition) group() error {
-	leader := make([]int32, len(d.Terms))
-	find := func(t int32) int32 {
-		for leader[t] != t {
-			t, leader[t] = leader[t], leader[leader[t]]
-		}
-		return t
-	}
-	d.owner = slices.Repeat([]int32{nobody}, d.Columns())
-	for t, term := range d.Terms {
-		leader[t], d.owner[term.W] = int32(t), int32(t)
-		for _, column := range term.Form.Index {
-			if other := d.owner[column]; other != nobody {
-				leader[find(other)] = find(int32(t))
-			}
-			d.owner[column] = int32(t)
-		}
-	}
-	for _, row := range d.Rows {
-		var held []int32
-		for _, column := range row.Index {
-			if t := d.TermOf(column); t >= 0 {
-				held = append(held, t)
-			}
-		}
-		isLoose := func(column int32) bool {
-			return d.Continuous[column] && d.owner[column] == nobody && !d.IsFixed(column)
-		}
-		if len(held) > 1 && len(held) <= min(maxTerms, len(d.Terms)/2) && !slices.ContainsFunc(row.Index, isLoose) {
-			for _, t := range held {
-				leader[find(t)] = find(held[0])
-			}
-		}
-	}
-	number := slices.Repeat([]int32{nobody}, len(d.Terms))
-	for t, term := range d.Terms {
-		b := &number[find(int32(t))]
-		if *b == nobody {
-			*b = int32(len(d.terms))
+	groups := d.joinByColumns()
+	d.joinByRows(groups)
+	number := slices.Repeat([]int32{nobody}, len(groups))
+	for t, term := range d.model.Terms {
+		root := groups.find(int32(t))
+		if number[root] == nobody {
+			number[root] = int32(len(d.terms))
 			d.terms = append(d.terms, nil)
 		}
-		d.terms[*b] = append(d.terms[*b], term)
-		if len(d.terms[*b]) > maxTerms {
-			return fmt.Errorf("more than %d terms share their variables, as in %s", maxTerms, d.NameOf(term.W))
+		b := number[root]
+		d.terms[b] = append(d.terms[b], term)
+		if len(d.terms[b]) > maxTerms {
+			return fmt.Errorf("more than %d terms share their variables, as in %s", maxTerms, d.model.NameOf(term.W))
 		}
 	}
 	for column, t := range d.owner {
 		if t != nobody {
-			d.owner[column] = number[find(t)]
+			d.owner[column] = number[groups.find(t)]
 		}
 	}
 	if len(d.terms) < 2 {
@@ -167,12 +165,51 @@ func (d *decomposition) group() error {
 	return nil
 }
 
+// joinByColumns leaves a term's number as the owner of each of its columns.
+func (d *decomposition) joinByColumns() forest {
+	groups := make(forest, len(d.model.Terms))
+	d.owner = slices.Repeat([]int32{nobody}, d.model.Columns())
+	for i, term := range d.model.Terms {
+		t := int32(i)
+		groups[t] = t
+		d.owner[term.W] = t
+		for _, column := range term.Form.Index {
+			if other := d.owner[column]; other != nobody {
+				groups.join(other, t)
+			}
+			d.owner[column] = t
+		}
+	}
+	return groups
+}
+
+func (d *decomposition) joinByRows(groups forest) {
+	isLoose := func(column int32) bool {
+		return d.model.Continuous[column] && d.owner[column] == nobody && !d.model.IsFixed(column)
+	}
+	for _, row := range d.model.Rows {
+		var held []int32
+		for _, column := range row.Index {
+			if t := d.model.TermOf(column); t >= 0 {
+				held = append(held, t)
+			}
+		}
+		hasFew := len(held) > 1 && len(held) <= min(maxTerms, len(groups)/2)
+		if !hasFew || slices.ContainsFunc(row.Index, isLoose) {
+			continue
+		}
+		for _, t := range held {
+			groups.join(t, held[0])
+		}
+	}
+}
+
 // ownerOf is the block that has all of these columns other than one, if there is such a block.
 func (d *decomposition) ownerOf(columns []int32, except int32) int32 {
 	owner := int32(several)
 	for _, column := range columns {
 		switch b := d.owner[column]; {
-		case column == except || d.IsFixed(column) && b == nobody:
+		case column == except || d.model.IsFixed(column) && b == nobody:
 		case b == nobody || owner >= 0 && b != owner:
 			return several
 		default:
@@ -186,14 +223,14 @@ func (d *decomposition) ownerOf(columns []int32, except int32) int32 {
 func (d *decomposition) findSwitches() {
 	d.switches = slices.Repeat([]int32{nobody}, len(d.terms))
 	most := make([]int, len(d.terms))
-	for column := range int32(d.Columns()) {
-		if d.owner[column] != nobody || d.Continuous[column] || d.Upper[column]-d.Lower[column] != 1 {
+	for column := range int32(d.model.Columns()) {
+		if d.owner[column] != nobody || d.model.Continuous[column] || d.model.Upper[column]-d.model.Lower[column] != 1 {
 			continue
 		}
-		rows, _ := d.InRows().Of(column)
+		rows, _ := d.model.InRows().Of(column)
 		owner, count := int32(nobody), 0
 		for _, r := range rows {
-			if b := d.ownerOf(d.Rows[r].Index, column); b >= 0 && (owner == nobody || owner == b) {
+			if b := d.ownerOf(d.model.Rows[r].Index, column); b >= 0 && (owner == nobody || owner == b) {
 				owner = b
 				count++
 			} else if b >= 0 {
@@ -209,83 +246,4 @@ func (d *decomposition) findSwitches() {
 			d.owner[column] = int32(b)
 		}
 	}
-}
-
-// mergeAlike makes blocks that no pattern and no price can tell apart into copies of one.
-func mergeAlike(links *model.Model, blocks []block) (merged []block) {
-	counts, known := map[uint64]int{}, map[string]int{}
-	for i := range blocks {
-		counts[blocks[i].fingerprint()]++
-	}
-	orders := map[int][]int{}
-	for i := range blocks {
-		b := &blocks[i]
-		if counts[b.fingerprint()] == 1 {
-			merged = append(merged, *b)
-			continue
-		}
-		text, order := b.describe(links)
-		first, isKnown := known[text]
-		if !isKnown {
-			known[text] = len(merged)
-			orders[len(merged)] = order
-			merged = append(merged, *b)
-			continue
-		}
-		columns := slices.Clone(b.copies[0])
-		for k, at := range orders[first] {
-			columns[at] = b.copies[0][order[k]]
-		}
-		class := &merged[first]
-		class.open = append(class.open, len(class.copies))
-		class.copies = append(class.copies, columns)
-	}
-	return merged
-}
-
-func (b *block) fingerprint() (sum uint64) {
-	for i := range b.terms {
-		for _, step := range b.terms[i].perStep {
-			sum += math.Float64bits(step)
-		}
-	}
-	return sum
-}
-
-// describe spells the block out, with its items in an order that does not depend on the model's.
-func (b *block) describe(links *model.Model) (description string, order []int) {
-	inLinks := func(column int32) string {
-		rows, coefs := links.InRows().Of(column)
-		return fmt.Sprint(links.Profit[column], links.Lower[column], links.Upper[column], rows, coefs)
-	}
-	var text strings.Builder
-	lines := make([]string, len(b.items))
-	for i, it := range b.items {
-		lines[i] = fmt.Sprint(inLinks(it.column), it.sign, it.part)
-		order = append(order, i)
-	}
-	addColumn := func(value func(i int) any) {
-		for i := range lines {
-			lines[i] += fmt.Sprint(" ", value(i))
-		}
-	}
-	for _, t := range b.terms {
-		fmt.Fprintln(&text, t.Curve.Key(), t.base, inLinks(t.W))
-		addColumn(func(i int) any { return t.perStep[i] })
-	}
-	for _, c := range b.cells {
-		fmt.Fprintln(&text, c.arguments)
-		if c.steps != nil {
-			addColumn(func(i int) any { return c.steps[i] })
-		}
-		for _, l := range c.limits {
-			fmt.Fprintln(&text, l.perTerm, l.room)
-			addColumn(func(i int) any { return l.perStep[i] })
-		}
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(lines[a], lines[b]) })
-	for _, i := range order {
-		fmt.Fprintln(&text, lines[i])
-	}
-	return text.String(), order
 }

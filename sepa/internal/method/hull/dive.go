@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
-	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 // dive looks for a good point by taking the master's heaviest patterns one after another. Near
@@ -18,30 +18,35 @@ func (m *Method) dive(discrepancy, limit int) error {
 }
 
 type diver struct {
-	*Method
+	hull  *Method
 	start float64
 	limit int
 }
 
 func (d *diver) descend(box lifting.Box, multipliers []float64, depth, discrepancy int, passed []share) error {
-	r, x, err := d.relaxNode(box, multipliers, roughly)
-	if x == nil || r.best.bound <= d.cutoff() {
+	r, x, err := d.hull.relaxNode(box, multipliers, roughly)
+	if x == nil || r.best.bound <= d.hull.cutoff() {
 		return err
 	}
 	shares := slices.DeleteFunc(r.shares, func(s share) bool {
 		isSame := func(other share) bool { return other.block == s.block && slices.Equal(other.pattern, s.pattern) }
-		return d.blocks[s.block].isSettled() || slices.ContainsFunc(passed, isSame)
+		return d.hull.blocks[s.block].isSettled() || slices.ContainsFunc(passed, isSame)
 	})
 	// An empty pattern says the least, so it comes last.
 	rank := func(s share) float64 { return min(s.weight, 1) * float64(min(1, len(s.pattern))) }
 	slices.SortStableFunc(shares, func(a, b share) int { return cmp.Compare(rank(b), rank(a)) })
 	choices := d.choices(shares, discrepancy)
-	for i := 0; i < len(choices) && err == nil && d.Value == d.start && d.work() < d.limit && d.mayAddNode(); i++ {
-		if child, ok := d.narrowed(box, choices[i]...); ok {
+	for i := 0; i < len(choices) && err == nil && d.goesOn(); i++ {
+		if child, ok := d.hull.narrowed(box, choices[i]...); ok {
 			err = d.descend(child, r.centre.rows, depth+1, discrepancy-i, slices.Concat(passed, shares[:i]))
 		}
 	}
 	return err
+}
+
+func (d *diver) goesOn() bool {
+	hasImproved := d.hull.Value > d.start
+	return !hasImproved && d.hull.work() < d.limit && d.hull.mayAddNode()
 }
 
 // choices lists ways to go on. The first takes all patterns that the master takes whole, if any.
@@ -49,7 +54,7 @@ func (d *diver) choices(shares []share, discrepancy int) (choices [][]change) {
 	take := func(shares ...share) (changes []change) {
 		used := map[int]int{}
 		for _, s := range shares {
-			if block := &d.blocks[s.block]; used[s.block] < len(block.open) {
+			if block := &d.hull.blocks[s.block]; used[s.block] < len(block.open) {
 				changes = append(changes, block.fixedAt(block.open[used[s.block]], s.pattern)...)
 				used[s.block]++
 			}
@@ -57,7 +62,7 @@ func (d *diver) choices(shares []share, discrepancy int) (choices [][]change) {
 		return changes
 	}
 	whole := 0
-	for whole < len(shares) && shares[whole].weight > 1-model.Fractional && len(shares[whole].pattern) > 0 {
+	for whole < len(shares) && shares[whole].weight > 1-tolerance.Fractional && len(shares[whole].pattern) > 0 {
 		whole++
 	}
 	for i := 0; i <= discrepancy && i < len(shares); i++ {

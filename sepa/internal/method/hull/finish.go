@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	firstShare       = 1e-3 // of the gap, or of the bound if that is smaller
+	firstShare       = 0.001 // of the gap, or of the bound if that is smaller
 	basePatterns     = 2000
 	patternsPerBlock = 400
 	mipGrowth        = 2    // of the allowance, from one problem to the next
@@ -80,7 +80,7 @@ func (m *Method) solveByTable(patterns [][]pattern) {
 	switch {
 	case outcome == tableIsComplete:
 		l.hasTabulated = true
-		m.offer(x)
+		m.proposeIfBetter(x)
 		m.closeAllowance(tableGrowth)
 	case outcome == tableIsTooLarge:
 		l.tableOverflowed = true
@@ -96,7 +96,7 @@ func (m *Method) solveByMIP(patterns [][]pattern, budget int) error {
 		price := 3 * stepsPerIteration(rows, m.Patterns) // with its share of the nodes
 		x, outcome, err := m.partition(patterns, l.allowance, max(100, leastIterations*rows, budget/price))
 		m.lpSteps += outcome.Work*price + setupSteps*m.Patterns
-		m.offer(x)
+		m.proposeIfBetter(x)
 		if err != nil || !outcome.Proven {
 			m.lpSteps += budget / 4 // so that a problem which fails at once still ends the turn
 			return err
@@ -133,7 +133,7 @@ func (m *Method) areSolved(patterns [][]pattern) bool {
 func (m *Method) firstAllowance() float64 {
 	const trials, trialShare = 4, 40
 	least := m.best.bound - m.best.estimate
-	guess := max(least, firstShare*min(m.best.bound-m.Value, max(0.1*math.Abs(m.best.bound), 1e-3)))
+	guess := max(least, firstShare*min(m.best.bound-m.Value, max(0.1*math.Abs(m.best.bound), firstShare)))
 	for trial, allowance := 0, guess; trial < trials && allowance >= least && allowance < largestEntry && m.best.results != nil; trial++ {
 		if patterns, _ := m.enumerate(allowance+m.Tolerance(), patternsPerBlock/trialShare, m.stepLimit/trialShare); patterns != nil {
 			return allowance
@@ -143,8 +143,8 @@ func (m *Method) firstAllowance() float64 {
 	return guess
 }
 
-// offer proposes x, which may be nil, if it seems to exceed Value.
-func (m *Method) offer(x []float64) {
+// proposeIfBetter proposes x, which may be nil, if it seems to exceed Value.
+func (m *Method) proposeIfBetter(x []float64) {
 	if x == nil {
 		return
 	}

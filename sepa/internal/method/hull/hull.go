@@ -1,16 +1,19 @@
 // Package hull is branch-and-price for models whose terms fall into blocks on their
 // own integer variables, coupled only by linear rows.
 //
-// For any multipliers u of those rows, the objective of a feasible point is at most
+// A pattern is an integer point of one block. At multipliers u of the rows Ax <= b, its worth is its share
+// of the objective less u'Ax, and its loss is the block's best worth less its own: its reduced cost.
+// The objective of a feasible point is at most
 //
-//	bound(u) - sum of the losses of its patterns,
+//	bound(u) - sum of the losses of its patterns,  where bound(u) = u'b + sum of the blocks' best worths.
 //
-// where a pattern is an integer point of one block, and its loss is how far it
-// falls short of that block's best at the prices u. method.Column generation finds the u
-// with the least bound, which is that of the blocks' convex hulls. A point better
-// than bound - d can only use patterns that lose less than d, so listing those
-// and choosing among them, for a growing d, finds the optimum and proves it.
+// Column generation finds the u with the least bound, which is that of the blocks' convex hulls. A point
+// better than bound - d can only use patterns that lose less than d. That d is the allowance: listing
+// those patterns and choosing among them, for a growing allowance, finds the optimum and proves it.
 // Where they are too many, the method dives and branches.
+//
+// Pricing finds a block's best pattern. It counts each variable, an item, in steps from one of its
+// bounds, its anchor. An offer is an item with its price per step at u.
 //
 // Every bound comes from pricing. The linear program only proposes multipliers and points.
 //
@@ -22,6 +25,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/method"
@@ -159,7 +163,7 @@ func (m *Method) eachBlock(work func(p *pricer, b int)) bool {
 }
 
 // Tolerance is the gap below which the incumbent counts as optimal.
-func (m *Method) Tolerance() float64 { return m.whole.Resolution(model.Gap, m.Bound) / 2 }
+func (m *Method) Tolerance() float64 { return m.whole.Resolution(tolerance.Gap, m.Bound) / 2 }
 
 // Solved reports whether no point is better than Value.
 func (m *Method) Solved() bool { return m.Bound <= m.Value+m.Tolerance() && !math.IsInf(m.Bound, 1) }

@@ -3,6 +3,8 @@ package hull
 import (
 	"math"
 	"slices"
+
+	"github.com/scipcc/scipcc/internal/tolerance"
 )
 
 // load follows the pattern that a search is at, where the surrogate alone does not judge it.
@@ -16,25 +18,25 @@ type load struct {
 
 func (p *pricer) resetLoad() {
 	b, c := p.block, p.cell
-	p.used = append(p.used[:0], make([]float64, len(c.limits))...)
-	p.isKept = !p.isExact || len(c.limits) > 0
-	if !p.isKept {
+	p.load.used = append(p.load.used[:0], make([]float64, len(c.limits))...)
+	p.load.isKept = !p.isExact || len(c.limits) > 0
+	if !p.load.isKept {
 		return
 	}
-	p.arguments = p.arguments[:0]
-	p.values = slices.Grow(p.values[:0], len(b.terms))[:len(b.terms)]
-	p.ceiling = 0
+	p.load.arguments = p.load.arguments[:0]
+	p.load.values = slices.Grow(p.load.values[:0], len(b.terms))[:len(b.terms)]
+	p.load.ceiling = 0
 	for i := range b.terms {
 		t := &b.terms[i]
-		p.arguments = append(p.arguments, t.base)
+		p.load.arguments = append(p.load.arguments, t.base)
 		if p.prices[t.W] != 0 {
 			_, most := t.Curve.Range(t.reach.lo, t.reach.hi)
-			p.ceiling -= p.prices[t.W] * most
+			p.load.ceiling -= p.prices[t.W] * most
 		}
 	}
 	for i := range b.items {
 		steps, _ := p.stepsOf(i)
-		p.ceiling += steps.hi * max(0, -p.priceOf(int32(i)))
+		p.load.ceiling += steps.hi * max(0, -p.priceOf(int32(i)))
 	}
 	for _, u := range p.current {
 		p.shift(u.item, u.steps)
@@ -46,25 +48,25 @@ func (p *pricer) priceOf(i int32) float64 {
 }
 
 func (p *pricer) shift(i int32, steps float64) {
-	for t := range p.arguments {
-		p.arguments[t] += steps * p.block.terms[t].perStep[i]
+	for t := range p.load.arguments {
+		p.load.arguments[t] += steps * p.block.terms[t].perStep[i]
 	}
-	for r := range p.used {
-		p.used[r] += steps * p.cell.limits[r].perStep[i]
+	for r := range p.load.used {
+		p.load.used[r] += steps * p.cell.limits[r].perStep[i]
 	}
-	p.ceiling -= steps * max(0, p.priceOf(i))
+	p.load.ceiling -= steps * max(0, p.priceOf(i))
 }
 
 func (p *pricer) push(o *offer, steps float64) {
 	p.current = append(p.current, use{o.item, steps})
-	if p.isKept {
+	if p.load.isKept {
 		p.shift(o.item, steps)
 	}
 }
 
 func (p *pricer) pop(o *offer) {
 	last := len(p.current) - 1
-	if p.isKept {
+	if p.load.isKept {
 		p.shift(o.item, -p.current[last].steps)
 	}
 	p.current = p.current[:last]
@@ -72,19 +74,19 @@ func (p *pricer) pop(o *offer) {
 
 // fits reports whether the pattern with more steps of the offer can still be extended to one of interest.
 func (p *pricer) fits(o *offer, steps float64) bool {
-	const drift = 1e-9 // from adding and taking away
-	if p.ceiling-steps*max(0, p.priceOf(o.item)) < p.floor-drift*(1+math.Abs(p.floor)) {
+	const drift = tolerance.Gap // from adding and taking away
+	if p.load.ceiling-steps*max(0, p.priceOf(o.item)) < p.floor-drift*(1+math.Abs(p.floor)) {
 		return false
 	}
-	for r := range p.used {
+	for r := range p.load.used {
 		l := &p.cell.limits[r]
 		if !l.packs {
 			continue
 		}
-		used := p.used[r] + steps*l.perStep[o.item]
+		used := p.load.used[r] + steps*l.perStep[o.item]
 		for i, coef := range l.perTerm {
 			if t := &p.block.terms[i]; coef != 0 {
-				used += coef * t.Curve.Value(p.arguments[i]+steps*t.perStep[o.item])
+				used += coef * t.Curve.Value(p.load.arguments[i]+steps*t.perStep[o.item])
 			}
 		}
 		if used > l.room {
@@ -97,17 +99,17 @@ func (p *pricer) fits(o *offer, steps float64) bool {
 // trueWorth is -Inf if the pattern breaks a limit, or if another slice will list it.
 func (p *pricer) trueWorth() float64 {
 	b := p.block
-	p.steps += 2*len(b.terms) + len(p.used)
+	p.steps += 2*len(b.terms) + len(p.load.used)
 	for i := range b.terms {
 		t := &b.terms[i]
 		z := t.argument(p.current)
-		p.values[i] = t.Curve.Value(z)
-		if !t.allowed.has(z) || p.collect && !p.cell.arguments[i].has(z) || math.IsInf(p.values[i], -1) {
+		p.load.values[i] = t.Curve.Value(z)
+		if !t.allowed.has(z) || p.collect && !p.cell.arguments[i].has(z) || math.IsInf(p.load.values[i], -1) {
 			return math.Inf(-1)
 		}
 	}
-	for r, used := range p.used {
-		if !p.cell.limits[r].allows(used, p.values) {
+	for r, used := range p.load.used {
+		if !p.cell.limits[r].allows(used, p.load.values) {
 			return math.Inf(-1)
 		}
 	}
@@ -117,7 +119,7 @@ func (p *pricer) trueWorth() float64 {
 // lastChance is the place in the part's offers stack[from:to] from which on they cannot make up for a broken linear limit.
 func (p *pricer) lastChance(pt *part, from, to int) (end int) {
 	end = to
-	for r, used := range p.used {
+	for r, used := range p.load.used {
 		l := &p.cell.limits[r]
 		excess := used - l.room
 		if l.packs || excess <= 0 || !l.isLinear() {

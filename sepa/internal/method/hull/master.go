@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 )
 
@@ -63,7 +64,7 @@ func (m *Method) newMaster() *master {
 		}
 		ms.lhs = append(ms.lhs, row.LHS-activity)
 		ms.rhs = append(ms.rhs, row.RHS-activity)
-		ms.units = append(ms.units, max(1e-9, total/max(1e-9, size)))
+		ms.units = append(ms.units, max(tolerance.Zero, total/max(tolerance.Zero, size)))
 	}
 	for b := range m.blocks {
 		copies := float64(len(m.blocks[b].copies))
@@ -229,7 +230,7 @@ func (m *Method) restrictLP() error {
 
 // solution returns the values of the loose columns and the open copies' patterns, and how much was traded.
 func (m *Method) solution() (loose []float64, shares []share, traded float64) {
-	const noise = 1e-9
+	const noise = tolerance.Zero
 	ms, traders := m.master, 2*len(m.model.Rows)
 	lp, ok := ms.lp.(method.TreeLP)
 	if !ok {

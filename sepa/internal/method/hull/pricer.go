@@ -3,6 +3,8 @@ package hull
 import (
 	"math"
 	"slices"
+
+	"github.com/scipcc/scipcc/internal/tolerance"
 )
 
 // pricer searches the patterns of one block at a time: depth first over the surrogate's
@@ -21,7 +23,7 @@ type pricer struct {
 
 	stack   []int32 // the lists of offers still worth adding, one after another by depth
 	current pattern
-	load
+	load    load
 
 	floor     float64 // patterns worth less are of no interest
 	collect   bool    // list every pattern of interest, or else find better and better ones
@@ -38,7 +40,7 @@ type pricer struct {
 const (
 	pollVisits = 1 << 12 // patterns that are visited between two looks at the clock
 	// tieTolerance keeps the search from following ties. The bound that best returns includes it.
-	tieTolerance = 1e-13
+	tieTolerance = tolerance.RoundOff
 	easySteps    = 200 // for each item, within which a search needs no multipliers
 )
 
@@ -100,7 +102,8 @@ func (p *pricer) search(hint pattern, slack float64) (unseen float64) {
 				unseen, abandoned = max(unseen, top), true
 			}
 		}
-		c.isHard = c.isHard || len(c.limits) > 0 && c.sizes == nil && !p.collect && p.steps-before > easySteps*len(p.block.items)
+		wasSlow := !p.collect && p.steps-before > easySteps*len(p.block.items)
+		c.isHard = c.isHard || wasSlow && len(c.limits) > 0 && c.sizes == nil
 	}
 	p.abandoned = abandoned
 	return unseen
@@ -110,11 +113,12 @@ func (p *pricer) search(hint pattern, slack float64) (unseen float64) {
 // poor, it aims high at first and then ever lower.
 func (p *pricer) descend(top float64) (bound float64) {
 	const tries = 12
+	floor, found := p.floor, len(p.found)
+	lacksGuide := len(p.parts) > 1 || math.IsInf(floor, -1) && p.cell.sizes == nil
+	isBlind := !p.collect && !p.isExact && lacksGuide
 	bound = top
-	floor := p.floor
-	found := len(p.found)
-	isBlind := !p.collect && !p.isExact && (len(p.parts) > 1 || math.IsInf(floor, -1) && p.cell.sizes == nil)
-	for try, gap := 0, 1e-3*math.Abs(top); isBlind && try < tries && top-gap > floor; try, gap = try+1, 2*gap {
+	gap := firstShare * math.Abs(top)
+	for try := 0; isBlind && try < tries && top-gap > floor; try++ {
 		p.floor = top - gap
 		p.enter(0, -top)
 		if len(p.found) > found {
@@ -125,6 +129,7 @@ func (p *pricer) descend(top float64) (bound float64) {
 			return bound
 		}
 		bound = top - gap
+		gap *= 2
 	}
 	p.enter(0, -top)
 	return bound
@@ -273,11 +278,7 @@ func (p *pricer) visit(k int, z, cost float64, from, to int) {
 	if p.promising(value-cost) && !math.IsInf(value, -1) {
 		p.enter(k+1, cost-value)
 	}
-	p.visits++
-	p.steps++
-	if p.steps > p.limit || p.visits%pollVisits == 0 && p.stopped() || p.collect && len(p.found) > p.maxFound {
-		p.abandoned = true
-	}
+	p.countVisit()
 	if p.abandoned || from == to {
 		return
 	}
@@ -289,31 +290,50 @@ func (p *pricer) visit(k int, z, cost float64, from, to int) {
 	if p.isExact && !p.collect {
 		slack = 0
 	}
-	// By concavity an offer gains no more deeper down than it does here. One that
-	// loses more than the slack is dropped, and the gains add up to a second bound.
 	first := len(p.stack)
-	gains := 0.0
+	gains := p.keepOffers(pt, z, value, slack, p.stack[from:to])
+	last := len(p.stack)
+	if math.IsInf(gains, 1) || p.promising(value-cost+gains) {
+		end := p.lastChance(pt, first, last)
+		for next := first; next < end && !p.abandoned; next++ {
+			if !p.promising(p.relaxation(pt, z, value, next, last) - cost) {
+				break
+			}
+			p.branch(k, z, cost, next, last)
+		}
+	}
+	p.stack = p.stack[:first]
+}
+
+// countVisit abandons the search at any of its limits.
+func (p *pricer) countVisit() {
+	p.visits++
+	p.steps++
+	hasTooMany := p.collect && len(p.found) > p.maxFound
+	if p.steps > p.limit || hasTooMany || p.visits%pollVisits == 0 && p.stopped() {
+		p.abandoned = true
+	}
+}
+
+// keepOffers puts those offers on the stack that lose no more than the slack in a step from z, and bounds what one or
+// more of them gain together. By concavity an offer gains no more deeper down than it does here.
+func (p *pricer) keepOffers(pt *part, z, value, slack float64, offers []int32) (gains float64) {
 	bestGain := math.Inf(-1)
-	for _, at := range p.stack[from:to] {
+	for _, at := range offers {
 		o := &p.offers[at]
 		gain := math.Inf(1)
 		if !math.IsInf(value, -1) {
 			gain = pt.value(z+o.size) - value - o.price
 		}
-		if gain >= -slack && !math.IsInf(gain, -1) && o.count > 0 && (len(p.used) == 0 || p.fits(o, 1)) {
+		mayPay := gain >= -slack && !math.IsInf(gain, -1)
+		if mayPay && o.count > 0 && (len(p.load.used) == 0 || p.fits(o, 1)) {
 			p.stack = append(p.stack, at)
 			gains += o.count * max(gain, 0)
 			bestGain = max(bestGain, gain)
 		}
 	}
-	p.steps += 2 * (to - from)
-	last := len(p.stack)
-	if math.IsInf(gains, 1) || p.promising(value-cost+gains+min(bestGain, 0)) {
-		for next, end := first, p.lastChance(pt, first, last); next < end && !p.abandoned && p.promising(p.relaxation(pt, z, value, next, last)-cost); next++ {
-			p.branch(k, z, cost, next, last)
-		}
-	}
-	p.stack = p.stack[:first]
+	p.steps += 2 * len(offers)
+	return gains + min(bestGain, 0)
 }
 
 // branch tries each positive number of steps of the offer stack[at]. The
@@ -327,13 +347,14 @@ func (p *pricer) branch(k int, z, cost float64, at, to int) {
 		if p.abandoned || !p.promising(p.relaxation(pt, z, math.NaN(), at+1, to)-cost) {
 			return false
 		}
-		if steps == 1 || len(p.used) == 0 || p.fits(o, steps) {
-			p.push(o, steps)
-			p.visit(k, z, cost, at+1, to)
-			p.pop(o)
-		} else if p.steps++; p.steps > p.limit {
-			p.abandoned = true
+		if steps > 1 && len(p.load.used) > 0 && !p.fits(o, steps) {
+			p.steps++
+			p.abandoned = p.steps > p.limit
+			return true
 		}
+		p.push(o, steps)
+		p.visit(k, z, cost, at+1, to)
+		p.pop(o)
 		return true
 	}
 	for steps := peak; steps >= 1 && try(steps); {

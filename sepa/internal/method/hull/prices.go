@@ -4,7 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/scipcc/scipcc/sepa/internal/model"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/scipcc/scipcc/internal/tolerance"
 )
 
 // prices is one choice of multipliers, with what pricing found under it.
@@ -24,18 +26,37 @@ func (p *prices) patterns() []pattern {
 	return patterns
 }
 
-// price solves every block's pricing problem at the current node. ok is false if the host stopped it.
+// price computes the Lagrangian bound at the current node:
+//
+//	u'b + the best of each loose column + the best worth of each block.
+//
+// It holds for any multipliers; one whose sign has no side becomes zero. ok is false if the host stopped it.
 func (m *Method) price(multipliers []float64, hints []pattern) (out prices, ok bool) {
-	p, ms := m.model, m.master
-	out = prices{rows: slices.Clone(multipliers), column: make([]float64, len(p.Profit)), bound: ms.constant, results: make([]pricingResult, len(m.blocks))}
-	for column, profit := range p.Profit {
-		out.column[column] = -profit
+	out = prices{rows: slices.Clone(multipliers), bound: m.master.constant, results: make([]pricingResult, len(m.blocks))}
+	magnitude := m.chargeRows(&out)
+	m.addLoose(&out)
+	m.Rounds++
+	ok = m.eachBlock(func(pr *pricer, b int) {
+		out.results[b] = pr.best(&m.blocks[b], out.column, hints[b], m.pricingLimit)
+	})
+	m.addBlocks(&out)
+	out.bound += tolerance.SumNoise * magnitude
+	switch {
+	case !ok || math.IsNaN(out.bound):
+		out.bound, out.estimate = math.Inf(1), math.Inf(1)
+	case out.bound < m.leastObjective:
+		out.bound, out.estimate = math.Inf(-1), math.Inf(-1)
 	}
-	magnitude := 0.0
+	return out, ok
+}
+
+// chargeRows adds u'b to the bound and sets the columns' charges. It returns the size of what it added.
+func (m *Method) chargeRows(out *prices) (magnitude float64) {
+	out.column = floats.ScaleTo(make([]float64, m.model.Columns()), -1, m.model.Profit)
 	for r, u := range out.rows {
-		side := ms.rhs[r]
+		side := m.master.rhs[r]
 		if u < 0 {
-			side = ms.lhs[r]
+			side = m.master.lhs[r]
 		}
 		if u == 0 || math.IsInf(side, 0) {
 			out.rows[r] = 0
@@ -43,24 +64,30 @@ func (m *Method) price(multipliers []float64, hints []pattern) (out prices, ok b
 		}
 		out.bound += u * side
 		magnitude += math.Abs(u * side)
-		for k, column := range p.Rows[r].Index {
-			out.column[column] += u * p.Rows[r].Coefs[k]
+		row := &m.model.Rows[r]
+		for k, column := range row.Index {
+			out.column[column] += u * row.Coefs[k]
 		}
 	}
+	return magnitude
+}
+
+func (m *Method) addLoose(out *prices) {
 	for _, column := range m.loose {
-		charge, at := out.column[column], m.looseChoice(column, out.column[column])
+		charge := out.column[column]
+		at := m.looseChoice(column, charge)
 		// Without a bound, a charge counts as zero only if it is what round-off leaves of larger ones.
-		if !math.IsInf(at, 0) || math.Abs(charge) > model.Gap*m.grossCharge(column, out.rows) {
+		if !math.IsInf(at, 0) || math.Abs(charge) > tolerance.Gap*m.grossCharge(column, out.rows) {
 			out.bound -= charge * at
 		}
 	}
-	m.Rounds++
-	ok = m.eachBlock(func(pr *pricer, b int) {
-		out.results[b] = pr.best(&m.blocks[b], out.column, hints[b], m.pricingLimit)
-	})
+}
+
+func (m *Method) addBlocks(out *prices) {
 	out.estimate = out.bound
 	for b, q := range out.results {
-		block, taken := &m.blocks[b], 0.0
+		block := &m.blocks[b]
+		taken := 0.0
 		for _, pat := range block.taken {
 			taken += block.worth(pat, out.column)
 		}
@@ -68,18 +95,9 @@ func (m *Method) price(multipliers []float64, hints []pattern) (out prices, ok b
 			q.worth = q.bound
 		}
 		open := float64(len(block.open))
-		out.bound = out.bound + taken + open*q.bound
-		out.estimate = out.estimate + taken + open*q.worth
+		out.bound += taken + open*q.bound
+		out.estimate += taken + open*q.worth
 	}
-	out.bound += model.SumNoise * magnitude
-	switch {
-	case !ok || math.IsNaN(out.bound):
-		out.bound, out.estimate = math.Inf(1), math.Inf(1)
-	case out.bound < m.leastObjective:
-		out.bound = math.Inf(-1)
-		out.estimate = math.Inf(-1)
-	}
-	return out, ok
 }
 
 // grossCharge adds up the sizes of what makes a column's charge.

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 )
@@ -191,7 +192,6 @@ func (s *stepper) Fixings(value float64) []Fixing {
 }
 
 func (s *stepper) Cuts() (cuts []linear.Form) {
-	const negligible = 1e-5
 	m := s.hull
 	for b := range m.best.results {
 		block := &m.blocks[b]
@@ -203,7 +203,7 @@ func (s *stepper) Cuts() (cuts []linear.Form) {
 				heaviest = max(heaviest, -m.best.column[w])
 			}
 			// Terms that the prices hardly count, as under a slack max-min, give a row that only misleads the LP.
-			if heaviest > negligible*floats.Norm(form.Coefs, math.Inf(1)) {
+			if heaviest > tolerance.Violated*floats.Norm(form.Coefs, math.Inf(1)) {
 				cuts = append(cuts, form.Scaled(1/heaviest))
 			}
 		}

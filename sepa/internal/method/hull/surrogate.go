@@ -5,10 +5,10 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
-	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 // The search for patterns is guided by a surrogate that is never below their worth: a sum of concave
@@ -187,37 +187,50 @@ func (p *pricer) addOffers(first int, slack float64, hint pattern) (next int) {
 	items := p.block.items
 	pt := &p.parts[items[first].part]
 	mayFilter := p.isExact && pt.f != nil && pt.start >= pt.lo
-	for p.keys, next = p.keys[:0], first; next < len(items) && items[next].part == items[first].part; next++ {
-		if it := &items[next]; it.least < it.most && !(mayFilter && pt.weight*it.firstGain-p.charges[next] < -slack) {
+	p.keys = p.keys[:0]
+	for next = first; next < len(items) && items[next].part == items[first].part; next++ {
+		it := &items[next]
+		losesTooMuch := mayFilter && pt.weight*it.firstGain-p.charges[next] < -slack
+		if it.least < it.most && !losesTooMuch {
 			p.keys = append(p.keys, uint64(next))
 		}
 	}
 	if mayFilter && len(p.block.terms) == 1 {
 		p.keepCore(pt, hint)
 	}
-	// Sorting plain integers is several times faster than sorting offers: each key is
-	// the ratio's bits, with the item's number in place of the lowest ones.
-	numbers, kept := uint64(1)<<bits.Len(uint(len(items)))-1, p.keys[:0]
-	for _, i := range p.keys {
-		if steps, size := p.stepsOf(int(i)); steps.lo < steps.hi {
-			key := math.Float64bits(p.charges[i] / size)
-			key ^= uint64(int64(key)>>63) | 1<<63 // now ordered like the numbers
-			kept = append(kept, key&^numbers|i)
-		}
-	}
-	slices.Sort(kept)
+	p.sortKeys()
 	pt.from = len(p.offers)
-	for _, key := range kept {
-		i := int(key & numbers)
-		steps, size := p.stepsOf(i)
+	for _, i := range p.keys {
+		steps, size := p.stepsOf(int(i))
 		p.offers = append(p.offers, offer{item: int32(i), size: size, count: steps.hi - steps.lo, price: p.charges[i], ratio: p.charges[i] / size})
+		// The keys miss the lowest bits of the ratios.
 		for at := len(p.offers) - 1; at > pt.from && p.offers[at].ratio < p.offers[at-1].ratio; at-- {
 			p.offers[at], p.offers[at-1] = p.offers[at-1], p.offers[at]
 		}
 	}
 	pt.to = len(p.offers)
-	p.spent = p.spent + (next-first)*(1+len(p.cell.limits))/2 + 4*len(kept)
+
+	p.spent += (next-first)*(1+len(p.cell.limits))/2 + 4*len(p.keys)
 	return next
+}
+
+// sortKeys orders the listed items by rising ratio, and drops those that the cell fixes. Sorting plain integers is
+// several times faster than sorting offers: each key is the ratio's bits, with the item's number in place of the lowest ones.
+func (p *pricer) sortKeys() {
+	numberMask := uint64(1)<<bits.Len(uint(len(p.block.items))) - 1
+	kept := p.keys[:0]
+	for _, i := range p.keys {
+		if steps, size := p.stepsOf(int(i)); steps.lo < steps.hi {
+			key := math.Float64bits(p.charges[i] / size)
+			key ^= uint64(int64(key)>>63) | 1<<63 // now ordered like the numbers
+			kept = append(kept, key&^numberMask|i)
+		}
+	}
+	slices.Sort(kept)
+	for k := range kept {
+		kept[k] &= numberMask
+	}
+	p.keys = kept
 }
 
 // keepCore drops the listed items that no pattern above the floor has, by their reduced
@@ -238,7 +251,7 @@ func (p *pricer) keepCore(pt *part, hint pattern) {
 			room += gain * (items[i].most - items[i].least)
 		}
 	}
-	room += model.Slack(model.Gap, p.floor)
+	room += tolerance.Slack(tolerance.Gap, p.floor)
 	if linear.Finite(room) {
 		p.keys = slices.DeleteFunc(p.keys, func(i uint64) bool { return p.charges[i]-rate*items[i].size > room })
 	}
@@ -254,59 +267,4 @@ func (p *pricer) stepsOf(i int) (steps span, size float64) {
 		size = c.sizes[i]
 	}
 	return steps, size
-}
-
-// tune moves the cell's multipliers, one at a time, to where the surrogate is lowest.
-func (p *pricer) tune(hint pattern) {
-	const maxMoves = 12
-	c := p.cell
-	least := p.prepare(hint, math.Inf(1))
-	try := func(r int, multiplier float64) bool {
-		before := c.multipliers[r]
-		c.multipliers[r] = multiplier
-		top := p.prepare(hint, math.Inf(1))
-		if top < least-1e-9*math.Abs(least) {
-			least = top
-			return true
-		}
-		c.multipliers[r] = before
-		return false
-	}
-	for r := range c.limits {
-		factors := []float64{1.1}
-		if c.multipliers[r] == 0 {
-			factors = []float64{2, 1.3, 1.1}
-			for guess, moves := 4*p.typicalMultiplier(&c.limits[r]), 0; moves < 4 && !try(r, guess); moves++ {
-				guess /= 4
-			}
-		}
-		for _, factor := range factors {
-			moves := 0
-			for _, factor := range [2]float64{factor, 1 / factor} {
-				for before := moves; c.multipliers[r] > 0 && before == 0 && moves < maxMoves && try(r, factor*c.multipliers[r]); {
-					moves++
-				}
-			}
-			if moves == maxMoves {
-				try(r, 0)
-			}
-		}
-	}
-}
-
-// typicalMultiplier compares what the items earn or cost with what they do to the limit.
-func (p *pricer) typicalMultiplier(l *limit) float64 {
-	var money, effect float64
-	for i, it := range p.block.items {
-		money += math.Abs(p.prices[it.column])
-		effect += math.Abs(l.perStep[i])
-		if gain := math.Abs(it.firstGain); int(it.part) < len(l.perTerm) && linear.Finite(gain) {
-			money -= gain * p.prices[p.block.terms[it.part].W]
-			effect -= gain * l.perTerm[it.part]
-		}
-	}
-	if effect == 0 {
-		return money
-	}
-	return money / effect
 }

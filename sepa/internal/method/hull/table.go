@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/internal/tolerance"
 )
 
 // With few rows between the blocks, a table finishes faster than a MIP. It takes the blocks
@@ -41,8 +41,10 @@ type state struct {
 
 // slackPrice is what leaving a row's activity in [lo, hi] costs at least, and +Inf if that breaks the row.
 func (m *Method) slackPrice(r int, lo, hi float64) float64 {
+	isAbove := lo > m.master.rhs[r]+tolerance.Slack(m.settings.Feastol, m.model.Rows[r].RHS)
+	isBelow := hi < m.master.lhs[r]-tolerance.Slack(m.settings.Feastol, m.model.Rows[r].LHS)
 	switch u := m.best.rows[r]; {
-	case lo > m.master.rhs[r]+model.Slack(m.settings.Feastol, m.model.Rows[r].RHS) || hi < m.master.lhs[r]-model.Slack(m.settings.Feastol, m.model.Rows[r].LHS):
+	case isAbove || isBelow:
 		return math.Inf(1)
 	case u > 0:
 		return u * max(0, m.master.rhs[r]-hi)

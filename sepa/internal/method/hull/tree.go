@@ -4,11 +4,12 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sort"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 
 	"github.com/scipcc/scipcc/lifting"
-	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 // change narrows a column's bounds.
@@ -70,8 +71,8 @@ func (m *Method) relaxNode(box lifting.Box, multipliers []float64, level care) (
 	// The loose columns would make use of any tolerance.
 	point := m.rounded(x)
 	m.whole.Evaluate(point)
-	if m.whole.Satisfies(point, model.Gap) {
-		m.offer(point)
+	if m.whole.Satisfies(point, tolerance.Gap) {
+		m.proposeIfBetter(point)
 	}
 	return r, x, err
 }
@@ -106,19 +107,7 @@ func (m *Method) branch() (ok bool, err error) {
 	}
 	n := t.open[len(t.open)-1]
 	t.open = t.open[:len(t.open)-1]
-	for isOpen := true; isOpen && err == nil; {
-		var children []node
-		children, err = m.split(n)
-		isOpen = len(children) > 0
-		if isOpen {
-			n = children[0]
-			t.push(children[1])
-			isOpen = m.mayAddNode() && m.isWorthPlunging(n)
-			if !isOpen {
-				t.push(n)
-			}
-		}
-	}
+	err = m.plunge(n)
 	t.open = slices.DeleteFunc(t.open, func(n node) bool { return n.bound <= m.cutoff() })
 	bound := max(m.Value, t.stuck)
 	if len(t.open) > 0 {
@@ -126,6 +115,21 @@ func (m *Method) branch() (ok bool, err error) {
 	}
 	m.Bound = min(m.Bound, max(m.Value, m.whole.Attainable(bound)))
 	return len(t.open) > 0 && len(t.open)*len(m.master.lhs) < maxOpen, err
+}
+
+func (m *Method) plunge(n node) error {
+	for {
+		children, err := m.split(n)
+		if len(children) == 0 {
+			return err
+		}
+		n = children[0]
+		m.tree.push(children[1])
+		if !m.mayAddNode() || !m.isWorthPlunging(n) {
+			m.tree.push(n)
+			return nil
+		}
+	}
 }
 
 func (m *Method) mayAddNode() bool { return m.tree.nodes < m.tree.nodeLimit && !m.solver.Stopped() }
@@ -136,7 +140,7 @@ func (m *Method) isWorthPlunging(n node) bool {
 }
 
 func (t *tree) push(n node) {
-	at, _ := slices.BinarySearchFunc(t.open, n.bound, func(other node, bound float64) int { return cmp.Or(cmp.Compare(other.bound, bound), -1) })
+	at := sort.Search(len(t.open), func(i int) bool { return t.open[i].bound > n.bound })
 	t.open = slices.Insert(t.open, at, n)
 }
 
@@ -184,10 +188,10 @@ func (m *Method) chooseColumn(x []float64, r relaxation) (best int32, at float64
 			continue
 		}
 		score, value := 0.0, min(math.Floor(max(lower, x[column]))+0.5, upper-0.5)
-		if fraction := math.Abs(x[column] - math.Round(x[column])); fraction > model.Fractional {
-			score = fraction * (model.Gap + math.Abs(r.centre.column[column]))
+		if fraction := math.Abs(x[column] - math.Round(x[column])); fraction > tolerance.Fractional {
+			score = fraction * (tolerance.Gap + math.Abs(r.centre.column[column]))
 		} else if x[column] != m.model.Rest(column) {
-			score = model.RoundOff * model.Gap
+			score = tolerance.RoundOff * tolerance.Gap
 		}
 		if score > highest {
 			best = column

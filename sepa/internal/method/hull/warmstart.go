@@ -88,7 +88,7 @@ type priceSearch struct {
 
 // along comes down from a price that nobody pays, where pricing is fast. It returns false if the price vanishes.
 func (s *priceSearch) along(direction []float64) (hasPrice bool) {
-	const vanishing, finestFactor = 1e-9, 1.05
+	const vanishing, finestFactor = 1 / priceRange, 1.05
 	if !slices.ContainsFunc(direction, func(sign float64) bool { return sign != 0 }) {
 		return false
 	}

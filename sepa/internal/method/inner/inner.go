@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
@@ -102,5 +103,5 @@ func (s *solve) pass(x []float64, claimed float64) {
 		x = s.view.Lift(x)
 	}
 	confirmed := s.turn.Propose(x)
-	s.isRefuted = confirmed < claimed-s.folded.Resolution(model.Fractional, claimed)
+	s.isRefuted = confirmed < claimed-s.folded.Resolution(tolerance.Fractional, claimed)
 }

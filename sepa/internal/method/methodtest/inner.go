@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/method"
-	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 // Enumerator solves inner problems by visiting each integer point, which counts as a node. Their
@@ -45,7 +45,7 @@ func (e *enumeration) visit() (goOn bool) {
 		evaluate = e.problem.Lazy.Round
 	}
 	value := evaluate(x)
-	if !(value > e.progress.Value) || !m.Satisfies(x, model.Gap) {
+	if !(value > e.progress.Value) || !m.Satisfies(x, tolerance.Gap) {
 		return true
 	}
 	e.progress.Value = value

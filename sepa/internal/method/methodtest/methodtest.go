@@ -5,6 +5,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 )
 
@@ -40,7 +41,7 @@ type Run struct {
 // it turns down. The test fails if a bound ever falls below the optimum.
 func Finish(t testing.TB, m method.Method, worth func(x []float64) float64, optimum float64) Run {
 	t.Helper()
-	const tolerance = 1e-8
+	const noise = 10 * tolerance.Gap
 	run := Run{Value: math.Inf(-1), Bound: math.Inf(1)}
 	turn := method.Turn{Budget: 1e5, Nodes: math.MaxInt32}
 	turn.Propose = func(x []float64) float64 {
@@ -49,7 +50,7 @@ func Finish(t testing.TB, m method.Method, worth func(x []float64) float64, opti
 	}
 	turn.Prove = func(bound float64) bool {
 		run.Bound = min(run.Bound, max(bound, run.Value))
-		if run.Bound < optimum-tolerance {
+		if run.Bound < optimum-noise {
 			t.Fatalf("the bound %v is below the optimum %v", run.Bound, optimum)
 		}
 		return run.Bound > run.Value

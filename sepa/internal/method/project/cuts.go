@@ -3,9 +3,9 @@ package project
 import (
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
-	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 // Cuts returns forms that are at least zero at every solution: one for each choice that x credits with
@@ -18,7 +18,7 @@ func (p *Projection) Cuts(x []float64, share float64) (found []linear.Form) {
 	s.point.Reset(p.Box, x)
 	for i := range p.choices {
 		c := &p.choices[i]
-		s.least = x[c.w] - max(share*(p.Upper[c.w]-p.Lower[c.w]), model.Slack(model.RoundOff, x[c.w]))
+		s.least = x[c.w] - max(share*(p.Upper[c.w]-p.Lower[c.w]), tolerance.Slack(tolerance.RoundOff, x[c.w]))
 		s.isFound = false
 		for _, threshold := range c.thresholds(x) {
 			s.try(c, threshold)
@@ -37,9 +37,9 @@ func (c *choice) thresholds(x []float64) (sizes []float64) {
 	for _, o := range c.options {
 		openness := o.openness(x)
 		left -= openness
-		if left < model.Fractional {
+		if left < tolerance.Fractional {
 			return append(sizes, o.size)
-		} else if openness > model.Fractional && left < 1 && c.limit > 1 {
+		} else if openness > tolerance.Fractional && left < 1 && c.limit > 1 {
 			sizes = append(sizes, o.size)
 		}
 	}

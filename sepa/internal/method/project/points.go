@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
@@ -41,7 +42,7 @@ func (c *choice) worth(x []float64) float64 {
 
 // Holds reports whether no choice is credited with more than it is worth at an integer point.
 func (p *Projection) Holds(x []float64) bool {
-	return !slices.ContainsFunc(p.choices, func(c choice) bool { return x[c.w] > c.worth(x)+model.Slack(model.Tight, x[c.w]) })
+	return !slices.ContainsFunc(p.choices, func(c choice) bool { return x[c.w] > c.worth(x)+tolerance.Slack(tolerance.Tight, x[c.w]) })
 }
 
 // Round makes x an integer point with the true values of its choices and terms, and returns the objective.

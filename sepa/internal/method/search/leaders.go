@@ -2,6 +2,7 @@ package search
 
 import (
 	"iter"
+	"maps"
 	"math"
 	"slices"
 
@@ -11,6 +12,28 @@ import (
 
 // A leader is an integer column that holds others, its followers, at rest until it leaves zero, by
 // rows such as y <= x. It gains nothing alone, so its steps take the followers along.
+
+// roles says which columns lead and which follow.
+type roles struct {
+	followers      map[int32][]int32
+	leads, follows []bool // by column
+	isTie          []bool // by row
+}
+
+func rolesIn(m *model.Model) roles {
+	r := roles{leads: make([]bool, m.Columns()), follows: make([]bool, m.Columns())}
+	r.followers, r.isTie = findFollowers(m)
+	for _, list := range r.followers {
+		for _, column := range list {
+			r.follows[column] = true
+		}
+	}
+	for column := range r.followers {
+		r.leads[column] = !r.follows[column] // a chain is followed for one link only
+	}
+	maps.DeleteFunc(r.followers, func(column int32, _ []int32) bool { return !r.leads[column] })
+	return r
+}
 
 // findFollowers lists them for each leader, and marks the rows that tie them.
 func findFollowers(m *model.Model) (followers map[int32][]int32, isTie []bool) {
@@ -36,7 +59,7 @@ func findFollowers(m *model.Model) (followers map[int32][]int32, isTie []bool) {
 // take makes a step with its followers' answer, and returns the gain. It can be undone.
 func (s *state) take(move step) (gain float64) {
 	gain = s.record(move)
-	for _, follower := range s.followers[move.column] {
+	for _, follower := range s.roles.followers[move.column] {
 		if move.direction > 0 {
 			gain += s.advance(follower)
 		} else {
@@ -63,7 +86,7 @@ func (s *state) undo(length int) {
 
 // gain is the change in the objective from taking a step.
 func (s *state) gain(move step) float64 {
-	if !s.leads[move.column] {
+	if !s.roles.leads[move.column] {
 		return s.ownGain(move)
 	}
 	defer s.undo(len(s.trail))
@@ -94,7 +117,7 @@ func (s *state) weakestRival(move step) (best step, ok bool) {
 	most := 0.0
 	for other := range s.rivals(move.column) {
 		drop := step{other, -math.Copysign(1, s.x[other])}
-		if s.x[other] == 0 || !s.follows[other] || !s.allows(drop) {
+		if s.x[other] == 0 || !s.roles.follows[other] || !s.allows(drop) {
 			continue
 		}
 		length, harm := len(s.trail), s.ownHarm(drop)
@@ -119,7 +142,7 @@ func (s *state) retreat(column int32) (gain float64) {
 	}
 	var best candidate
 	for other := range s.rivals(column) {
-		if move := (step{other, -drop.direction}); s.follows[other] && s.allows(move) && s.ownHarm(move) <= 0 {
+		if move := (step{other, -drop.direction}); s.roles.follows[other] && s.allows(move) && s.ownHarm(move) <= 0 {
 			if gain := s.ownGain(move); gain > best.score {
 				best = candidate{move, gain}
 			}
@@ -136,12 +159,12 @@ func (s *state) rivals(column int32) iter.Seq[int32] {
 	return func(yield func(int32) bool) {
 		rows, _ := s.inRows.Of(column)
 		for _, r := range rows {
-			for k := 0; k < len(s.Rows[r].Index) && !s.isTie[r]; k++ {
-				if other := s.Rows[r].Index[k]; other != column && !yield(other) {
+			for k := 0; k < len(s.model.Rows[r].Index) && !s.roles.isTie[r]; k++ {
+				if other := s.model.Rows[r].Index[k]; other != column && !yield(other) {
 					return
 				}
 			}
-			s.work += len(s.Rows[r].Index) / 4
+			s.work += len(s.model.Rows[r].Index) / 4
 		}
 	}
 }

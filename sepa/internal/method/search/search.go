@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"container/heap"
 	"errors"
-	"maps"
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
@@ -28,26 +28,13 @@ func start(m *model.Model, tools method.Tools) (method.Method, error) {
 		}
 		m = surrogate
 	}
-	p := &searcher{Model: m, stopped: tools.Stopped, leads: make([]bool, m.Columns()), follows: make([]bool, m.Columns())}
-	p.followers, p.isTie = findFollowers(m)
-	for _, list := range p.followers {
-		for _, column := range list {
-			p.follows[column] = true
-		}
-	}
-	for column := range p.followers {
-		p.leads[column] = !p.follows[column] // a chain is followed for one link only
-	}
-	maps.DeleteFunc(p.followers, func(column int32, _ []int32) bool { return !p.leads[column] })
-	return p, nil
+	return &searcher{model: m, roles: rolesIn(m), stopped: tools.Stopped}, nil
 }
 
 type searcher struct {
-	*model.Model
-	stopped        func() bool
-	followers      map[int32][]int32
-	leads, follows []bool // by column
-	isTie          []bool // by row
+	model   *model.Model
+	roles   roles
+	stopped func() bool
 }
 
 func (*searcher) Close() error { return nil }
@@ -55,14 +42,14 @@ func (*searcher) Close() error { return nil }
 func (p *searcher) Step(turn method.Turn) (method.Findings, error) {
 	guide := turn.Guide
 	if guide == nil {
-		guide = make([]float64, p.Columns())
+		guide = make([]float64, p.model.Columns())
 	}
-	s := p.round(guide[:p.Columns()], turn.Budget)
+	s := p.round(guide[:p.model.Columns()], turn.Budget)
 	findings := method.Findings{Bound: math.Inf(1), State: method.Resting}
 	if x := s.finish(); x != nil {
 		turn.Propose(x)
 	}
-	findings.Work = s.work + p.Nonzeros()
+	findings.Work = s.work + p.model.Nonzeros()
 	return findings, nil
 }
 
@@ -72,16 +59,16 @@ func (p *searcher) round(guide []float64, budget int) *state {
 	x := slices.Clone(guide)
 	var pending []candidate
 	for column, value := range guide {
-		if p.Continuous[column] && !p.follows[column] {
-			x[column] = max(p.Lower[column], min(p.Upper[column], value))
+		if p.model.Continuous[column] && !p.roles.follows[column] {
+			x[column] = max(p.model.Lower[column], min(p.model.Upper[column], value))
 			continue
 		}
 		x[column] = math.Round(value)
-		if math.Abs(x[column]-value) > 1e-6 {
+		if math.Abs(x[column]-value) > tolerance.Feasible {
 			x[column] = math.Trunc(value)
 			pending = append(pending, candidate{step{int32(column), math.Copysign(1, value)}, math.Abs(value - x[column])})
 		}
-		x[column] = max(p.Lower[column], min(p.Upper[column], x[column]))
+		x[column] = max(p.model.Lower[column], min(p.model.Upper[column], x[column]))
 	}
 	slices.SortStableFunc(pending, byFallingScore)
 	s := newState(p, x, budget)
@@ -118,7 +105,7 @@ func (s *state) keep(move step) {
 
 func (s *state) leadersFirst(yield func(int32) bool) {
 	for _, wanted := range [2]bool{true, false} {
-		for column, leads := range s.leads {
+		for column, leads := range s.roles.leads {
 			if leads == wanted && !yield(int32(column)) {
 				return
 			}
@@ -151,7 +138,7 @@ func (s *state) noise() float64 {
 	for _, value := range s.value {
 		scale += math.Abs(value)
 	}
-	return 1e-12 * min(scale, s.outside)
+	return tolerance.Cancelled * min(scale, s.outside)
 }
 
 // fill adds or drops single units, best gain per load first, while that pays and
@@ -189,11 +176,11 @@ func (s *state) fill() {
 func (s *state) mend() {
 	for progress := true; progress && !s.exhausted(); {
 		progress = false
-		for r := range int32(len(s.Rows)) {
+		for r := range int32(len(s.model.Rows)) {
 			for s.excess(r, s.activity[r]) > 0 && !s.exhausted() {
 				best := candidate{score: math.Inf(-1)}
-				for k, column := range s.Rows[r].Index {
-					move := step{column, math.Copysign(1, s.Rows[r].Coefs[k]*(s.Rows[r].RHS-s.activity[r]))}
+				for k, column := range s.model.Rows[r].Index {
+					move := step{column, math.Copysign(1, s.model.Rows[r].Coefs[k]*(s.model.Rows[r].RHS-s.activity[r]))}
 					if harm := s.harm(move); s.allows(move) && harm < 0 {
 						if score := s.gain(move) / -harm; score > best.score {
 							best = candidate{move, score}
@@ -217,25 +204,25 @@ func (s *state) exchange() bool {
 	seen := make([]int32, len(s.x))
 	var options []candidate
 	for column := range s.leadersFirst {
-		rest := s.Rest(column)
+		rest := s.model.Rest(column)
 		drop := step{column, math.Copysign(1, rest-s.x[column])}
 		if s.x[column] == rest || !s.allows(drop) || s.exhausted() {
 			continue
 		}
 		harm := s.harm(drop)
 		best := candidate{score: noise - s.take(drop)}
-		if s.leads[column] && best.score < 0 && harm <= 0 {
+		if s.roles.leads[column] && best.score < 0 && harm <= 0 {
 			improved, s.trail = true, s.trail[:0]
 			continue
 		}
 		options = options[:0]
 		for other := range s.neighbours(column) {
-			if other == column || seen[other] == column+1 || s.leads[column] && s.follows[other] {
+			if other == column || seen[other] == column+1 || s.roles.leads[column] && s.roles.follows[other] {
 				continue
 			}
 			seen[other] = column + 1
 			for _, direction := range [2]float64{1, -1} {
-				if move := (step{other, direction}); s.allows(move) && harm+s.harm(move) <= rowTolerance {
+				if move := (step{other, direction}); s.allows(move) && harm+s.harm(move) <= tolerance.Zero {
 					if bound := s.gainBound(move); bound > best.score {
 						options = append(options, candidate{move, bound})
 					}
@@ -269,9 +256,9 @@ func (s *state) neighbours(column int32) func(yield func(int32) bool) {
 		for i := range len(rows) + min(1, len(terms)) {
 			var columns []int32
 			if i < len(rows) {
-				columns = s.Rows[rows[i]].Index
+				columns = s.model.Rows[rows[i]].Index
 			} else {
-				columns = s.Terms[terms[0]].Form.Index
+				columns = s.model.Terms[terms[0]].Form.Index
 			}
 			s.work += len(columns)
 			for _, other := range columns {
@@ -280,8 +267,8 @@ func (s *state) neighbours(column int32) func(yield func(int32) bool) {
 				}
 			}
 		}
-		for other := 0; s.leads[column] && other < len(s.leads); other++ {
-			if s.leads[other] && !yield(int32(other)) {
+		for other := 0; s.roles.leads[column] && other < len(s.roles.leads); other++ {
+			if s.roles.leads[other] && !yield(int32(other)) {
 				return
 			}
 		}

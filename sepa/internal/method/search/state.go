@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
@@ -20,7 +21,10 @@ func (s step) reversed() step { return step{s.column, -s.direction} }
 
 // state is a point with everything that a step changes.
 type state struct {
-	*searcher
+	model   *model.Model
+	roles   *roles
+	stopped func() bool
+
 	inRows, inTerms *linear.Matrix
 	x               []float64
 	activity        []float64
@@ -31,22 +35,20 @@ type state struct {
 	lastPoll        int
 }
 
-const rowTolerance = 1e-9
-
 func newState(p *searcher, x []float64, budget int) *state {
-	n := len(p.Terms)
+	n := len(p.model.Terms)
 	s := &state{
-		searcher: p, inRows: p.InRows(), inTerms: p.InTerms(), x: slices.Clone(x), activity: make([]float64, len(p.Rows)),
+		model: p.model, roles: &p.roles, stopped: p.stopped, inRows: p.model.InRows(), inTerms: p.model.InTerms(), x: slices.Clone(x), activity: make([]float64, len(p.model.Rows)),
 		z: make([]float64, n), value: make([]float64, n), slope: make([]float64, n), budget: budget,
 	}
-	for r := range p.Rows {
-		s.activity[r] = p.Rows[r].At(x)
+	for r := range p.model.Rows {
+		s.activity[r] = p.model.Rows[r].At(x)
 	}
-	for _, t := range p.Terms {
-		s.outside = max(s.outside, 1e6*p.Profit[t.W]*(1+math.Abs(p.Rest(t.W))))
+	for _, t := range p.model.Terms {
+		s.outside = max(s.outside, 1e6*p.model.Profit[t.W]*(1+math.Abs(p.model.Rest(t.W))))
 	}
-	for t := range p.Terms {
-		s.setArgument(int32(t), p.Terms[t].Form.At(x))
+	for t := range p.model.Terms {
+		s.setArgument(int32(t), p.model.Terms[t].Form.At(x))
 	}
 	return s
 }
@@ -66,8 +68,8 @@ func (s *state) isStopped() bool {
 }
 
 func (s *state) termValue(t int32, z float64) float64 {
-	term := &s.Terms[t]
-	if value := s.Profit[term.W] * term.Curve.Value(z); linear.Finite(value) {
+	term := &s.model.Terms[t]
+	if value := s.model.Profit[term.W] * term.Curve.Value(z); linear.Finite(value) {
 		return value
 	}
 	return -s.outside * (1 + max(0, term.Curve.Lo-z, z-term.Curve.Hi))
@@ -78,14 +80,14 @@ func (s *state) setArgument(t int32, z float64) {
 	s.value[t] = s.termValue(t, z)
 	s.z[t] = z
 	s.slope[t] = math.NaN()
-	if term := &s.Terms[t]; s.value[t] > -s.outside && term.Curve.IsConcave() {
-		s.slope[t] = s.Profit[term.W] * term.Curve.Slope(z)
+	if term := &s.model.Terms[t]; s.value[t] > -s.outside && term.Curve.IsConcave() {
+		s.slope[t] = s.model.Profit[term.W] * term.Curve.Slope(z)
 	}
 }
 
 func (s *state) allows(move step) bool {
 	to := s.x[move.column] + move.direction
-	return (!s.Continuous[move.column] || s.follows[move.column]) && s.Lower[move.column] <= to && to <= s.Upper[move.column]
+	return (!s.model.Continuous[move.column] || s.roles.follows[move.column]) && s.model.Lower[move.column] <= to && to <= s.model.Upper[move.column]
 }
 
 func (s *state) apply(move step) {
@@ -103,7 +105,7 @@ func (s *state) apply(move step) {
 
 // ownGain is the change in the objective from the step alone.
 func (s *state) ownGain(move step) float64 {
-	gain := move.direction * s.Profit[move.column]
+	gain := move.direction * s.model.Profit[move.column]
 	terms, coefs := s.inTerms.Of(move.column)
 	for k, t := range terms {
 		gain += s.termValue(t, s.z[t]+move.direction*coefs[k]) - s.value[t]
@@ -114,35 +116,35 @@ func (s *state) ownGain(move step) float64 {
 
 // gainBound is at least the gain, by concavity, and needs no evaluation of f.
 func (s *state) gainBound(move step) float64 {
-	bound := s.Profit[move.column]
+	bound := s.model.Profit[move.column]
 	terms, coefs := s.inTerms.Of(move.column)
 	for k, t := range terms {
 		bound += s.slope[t] * coefs[k]
 	}
 	s.work += 1 + len(terms)
-	if math.IsNaN(bound) || s.leads[move.column] {
+	if math.IsNaN(bound) || s.roles.leads[move.column] {
 		return math.Inf(1)
 	}
 	return move.direction * bound
 }
 
 func (s *state) excess(r int32, activity float64) float64 {
-	row := &s.Rows[r]
-	if over := max(row.LHS-activity, activity-row.RHS); over > model.Slack(rowTolerance, activity) {
+	row := &s.model.Rows[r]
+	if over := max(row.LHS-activity, activity-row.RHS); over > tolerance.Slack(tolerance.Zero, activity) {
 		return over
 	}
 	return 0
 }
 
 // harm is the change in the total violation of the rows, once a leader's followers have gone with it.
-func (s *state) harm(move step) float64 { return s.harmTo(move, !s.leads[move.column]) }
+func (s *state) harm(move step) float64 { return s.harmTo(move, !s.roles.leads[move.column]) }
 
 func (s *state) ownHarm(move step) float64 { return s.harmTo(move, true) }
 
 func (s *state) harmTo(move step, withTies bool) (harm float64) {
 	rows, coefs := s.inRows.Of(move.column)
 	for k, r := range rows {
-		if withTies || !s.isTie[r] {
+		if withTies || !s.roles.isTie[r] {
 			harm += s.excess(r, s.activity[r]+move.direction*coefs[k]) - s.excess(r, s.activity[r])
 		}
 	}
@@ -152,15 +154,15 @@ func (s *state) harmTo(move step, withTies bool) (harm float64) {
 
 // load is the share of the rows' limits that the step takes up.
 func (s *state) load(move step) float64 {
-	load := 1e-9
+	load := tolerance.Zero
 	rows, coefs := s.inRows.Of(move.column)
 	for k, r := range rows {
-		if s.isTie[r] {
+		if s.roles.isTie[r] {
 			continue
 		}
-		limit := s.Rows[r].RHS
+		limit := s.model.Rows[r].RHS
 		if move.direction*coefs[k] < 0 {
-			limit = s.Rows[r].LHS
+			limit = s.model.Rows[r].LHS
 		}
 		load += math.Abs(coefs[k]) / max(math.Abs(limit), math.Abs(coefs[k]))
 	}
@@ -173,7 +175,7 @@ func (s *state) isFeasible() bool {
 			return false
 		}
 	}
-	return linear.Finite(s.Evaluate(s.x))
+	return linear.Finite(s.model.Evaluate(s.x))
 }
 
 // steps lists the steps that the bounds allow.

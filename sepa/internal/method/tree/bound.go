@@ -3,8 +3,8 @@ package tree
 import (
 	"math"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
-	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 // bounder maximises a cut over a node's box, with multipliers for the rows.
@@ -56,7 +56,7 @@ func (b *bounder) bound(n *node, c *cut) float64 {
 		bound += gain * at
 		magnitude += math.Abs(gain * at)
 	}
-	bound += model.SumNoise * magnitude
+	bound += tolerance.SumNoise * magnitude
 	if math.IsNaN(bound) {
 		return math.Inf(1)
 	}
@@ -186,8 +186,8 @@ func (b *bounder) propagateRow(row *linear.Row, n *node) (isOpen, hasChanged boo
 	p := b.problem
 	b.work += 1 + len(row.Index)/2
 	lo, hi := row.Range(n.lower, n.upper)
-	above := row.RHS + model.Slack(p.settings.feastol, row.RHS) - lo // how far the activity may rise from its least
-	below := hi - row.LHS + model.Slack(p.settings.feastol, row.LHS)
+	above := row.RHS + tolerance.Slack(p.settings.feastol, row.RHS) - lo // how far the activity may rise from its least
+	below := hi - row.LHS + tolerance.Slack(p.settings.feastol, row.LHS)
 	if above < 0 || below < 0 {
 		return false, false
 	}

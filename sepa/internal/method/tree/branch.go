@@ -3,6 +3,7 @@ package tree
 import (
 	"math"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
@@ -116,11 +117,11 @@ func (w *worker) setSwitch(n *node, i int, rows []linear.Row) (missed float64) {
 	for _, row := range rows {
 		freed, coef := row.Index[0], row.Coefs[0]
 		activity := coef * w.rounded[freed]
-		if math.Abs(activity-clamp(activity, row.LHS, row.RHS)) > model.Slack(w.problem.settings.feastol, activity) {
+		if math.Abs(activity-clamp(activity, row.LHS, row.RHS)) > tolerance.Slack(w.problem.settings.feastol, activity) {
 			w.rounded[i] = 1
 		}
 		distance := n.x[freed] - clamp(coef*n.x[freed], row.LHS, row.RHS)/coef
-		if math.Abs(distance) > model.Fractional {
+		if math.Abs(distance) > tolerance.Fractional {
 			n.x[i] = 1
 			missed += math.Abs(w.mover.stiffness(int(freed))) * distance * distance
 		}

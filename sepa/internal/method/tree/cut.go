@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/internal/tolerance"
 )
 
 // cut is constant + gradient'x, which is no less than the objective at any integer point of a frame's box.
@@ -52,7 +52,7 @@ func (c *cutter) cutAt(f *frame, x []float64, out *cut) {
 	}
 	out.constant = constant
 	out.value = constant + floats.Dot(out.gradient, x)
-	out.noise = model.SumNoise * magnitude
+	out.noise = tolerance.SumNoise * magnitude
 
 	c.work += len(f.slot)/4 + len(f.terms) + len(values) + len(x)
 }
@@ -137,5 +137,5 @@ func liftedContact(total float64, slots []int32, sizes, steps []float64) contact
 	case large == 0:
 		return contact{total, 0}
 	}
-	return contact{clamp(total/clamp(room, model.RoundOff, 1), 0, sizes[large-1]), int32(large)}
+	return contact{clamp(total/clamp(room, tolerance.RoundOff, 1), 0, sizes[large-1]), int32(large)}
 }

@@ -3,8 +3,8 @@ package tree
 import (
 	"math"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
-	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 // mover takes a node's point towards the maximum of the relaxation.
@@ -108,7 +108,7 @@ func (g *gradientMover) balance(row *linear.Row, n *node, multiplier float64) fl
 		if multiplier != 0 {
 			excess = activity - side(row, multiplier)
 		}
-		if math.Abs(excess) <= model.Slack(model.Gap, activity) || fullGive == 0 {
+		if math.Abs(excess) <= tolerance.Slack(tolerance.Gap, activity) || fullGive == 0 {
 			break
 		}
 		if excess > 0 {

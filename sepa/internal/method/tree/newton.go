@@ -3,8 +3,8 @@ package tree
 import (
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
-	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 // newtonMover steps to the maximum of a quadratic model of the objective over the box. Each row a'x has a
@@ -183,11 +183,11 @@ func (m *newtonMover) addHalfOfTerm(f *frame, t term, bend float64) {
 // addRidge makes the matrix definite, and returns the mean of its diagonal over the free variables.
 func (m *newtonMover) addRidge(free int) (mean float64) {
 	for i, scale := range m.problem.scale {
-		mean += (m.qp.matrixRow(i)[i] + model.Visible*scale) / float64(max(1, free))
+		mean += (m.qp.matrixRow(i)[i] + tolerance.Visible*scale) / float64(max(1, free))
 	}
 	for i := range m.problem.moving {
 		diagonal := &m.qp.matrixRow(i)[i]
-		*diagonal += model.Ridge * (*diagonal + mean)
+		*diagonal += tolerance.Ridge * (*diagonal + mean)
 	}
 	return mean
 }

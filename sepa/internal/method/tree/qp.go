@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/internal/tolerance"
 )
 
 // qp maximises gain'd - d'Md/2 over the steps d that keep the point in a box, for a positive definite M. It is the primal
@@ -85,7 +85,7 @@ func (q *qp) release(i int) bool {
 	column := q.timesInverse(q.matrixRow(i))
 	diagonal := q.matrixRow(i)[i]
 	pivot := diagonal - floats.Dot(column, q.gathered[:last])
-	if !(pivot > model.Cancelled*diagonal) {
+	if !(pivot > tolerance.Cancelled*diagonal) {
 		return false
 	}
 	for at, value := range column {
@@ -182,7 +182,7 @@ func (q *qp) mostWanted() (best int) {
 			continue
 		}
 		step := gain / q.matrixRow(i)[i]
-		if gain*step > most && math.Abs(step) > model.Gap {
+		if gain*step > most && math.Abs(step) > tolerance.Gap {
 			best, most = i, gain*step
 		}
 	}
