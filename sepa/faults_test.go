@@ -133,6 +133,20 @@ func TestModelsAtTheEdgeOfSCIPsTolerancesKeepTheirOptima(t *testing.T) {
 	}
 }
 
+// x cannot be zero, so z must be, and the penalty sets in. SCIP's presolving of the set would leave t at a far bound.
+func TestPresolvingBesideAnSOS1KeepsTheOptimum(t *testing.T) {
+	t.Parallel()
+	variables := declare("binary y 0 0 1", "binary a 0 0 1", "integer x 0 1 2", "integer b 0 1 4", "continuous z 0 0 +inf",
+		freeT, "continuous u 1 -inf +inf", "continuous v 1 -inf +inf", "continuous over -2 0 +inf")
+	constraints := `[nonlinear] <f>: -exp(1-<x>)-<u> >= 0;
+[nonlinear] <g>: log(<b>+<y>)-<v> >= 0;
+[nonlinear] <h>: -4/(<z>+0.5)-<t> >= 0;
+[linear] <p>: <over> -<t> >= -1.5;
+[SOS1] <s>: <z> (1), <x> (2), <y> (3);
+[disjunction] <d>: disjunction([linear] <e>: <a> +<b> <= 1, [linear] <k>: <b> <= 0.5);`
+	solveText(t, model(variables, constraints)).require(t, -8-math.Exp(-1))
+}
+
 // A dive in RENS would round this SOS1 constraint by writing zero to a variable that is fixed at 2.
 func TestASubMIPSurvivesAFixedVariableInAnSOS1(t *testing.T) {
 	t.Parallel()

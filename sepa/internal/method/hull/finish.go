@@ -26,7 +26,6 @@ type listing struct {
 	allowance       float64
 	tableOverflowed bool
 	hasTabulated    bool // some table was completed
-	tableSteps      int
 	steps           int
 	solved          [][]pattern // by block, those of the last MIP that was solved
 }
@@ -71,12 +70,14 @@ func (m *Method) mayTabulate() bool {
 	return m.settings.Table && len(m.model.Rows) <= maxLinks && len(m.loose) == 0 && !m.listing.tableOverflowed
 }
 
-// solveByTable may take twice the work of all tables before, so that one table cannot take over the solve.
+// solveByTable limits the work of the first table, whose allowance is only a guess. Each later one is a little larger than the last.
 func (m *Method) solveByTable(patterns [][]pattern) {
 	l := &m.listing
-	before := m.lpSteps
-	x, outcome := m.tabulate(patterns, l.allowance+m.Tolerance(), before+max(m.stepLimit, 2*l.tableSteps))
-	l.tableSteps += m.lpSteps - before
+	limit := math.MaxInt
+	if !l.hasTabulated {
+		limit = m.lpSteps + m.stepLimit
+	}
+	x, outcome := m.tabulate(patterns, l.allowance+m.Tolerance(), limit)
 	switch {
 	case outcome == tableIsComplete:
 		l.hasTabulated = true

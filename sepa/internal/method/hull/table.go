@@ -18,7 +18,6 @@ const (
 	maxStates    = 1 << 21 // of one block's column of the table
 	maxEntries   = 1 << 24 // of the whole table
 	stepsPerCell = 6
-	stepsPerKey  = 60 // of a look into the map, which misses the cache
 )
 
 // usage is the activity of each linking row.
@@ -187,7 +186,6 @@ func (m *Method) extend(states []state, options []option, after *rest, allowance
 			if m.shortfall(s, after) > allowance {
 				continue
 			}
-			m.lpSteps += stepsPerKey
 			if at, known := position[key]; !known {
 				position[key] = int32(len(next))
 				next = append(next, s)
