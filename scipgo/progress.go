@@ -113,9 +113,6 @@ func (s *SCIP) Restart() error { return check(C.dl_SCIPrestartSolve(s.c)) }
 // OpenNodes counts the nodes that wait to be processed.
 func (s *SCIP) OpenNodes() int { return int(C.dl_SCIPgetNNodesLeft(s.c)) }
 
-// RunNodes counts the nodes processed in this run.
-func (s *SCIP) RunNodes() int64 { return int64(C.dl_SCIPgetNNodes(s.c)) }
-
 // SetDualTolerance sets that of the LP solver, behind SCIP's back: SCIP keeps to its own in all else,
 // and puts its own back after an LP that gave trouble.
 func (s *SCIP) SetDualTolerance(tolerance float64) error {

@@ -49,7 +49,9 @@ func (s *sum) addMonomials(factors []sum, scale float64) bool {
 
 // addBilinear multiplies out the product of two linear forms.
 func (s *sum) addBilinear(a, b sum, scale float64) bool {
-	if !a.isLinear() || !b.isLinear() || min(len(a.linear.Index), len(b.linear.Index)) > 1 && len(a.linear.Index)*len(b.linear.Index) > MaxBlock {
+	shorter := min(len(a.linear.Index), len(b.linear.Index))
+	isTooDense := shorter > 1 && len(a.linear.Index)*len(b.linear.Index) > MaxBlock
+	if !a.isLinear() || !b.isLinear() || isTooDense {
 		return false
 	}
 	for i, first := range a.linear.Index {

@@ -148,8 +148,9 @@ func (w *walker[E]) addFunction(into *sum, node Node[E], scale float64, depth in
 	if err := w.addChild(&inner, node, 0, 1, depth); err != nil {
 		return err
 	}
-	if times := int(node.Value); w.factors && node.Operator == "pow" && float64(times) == node.Value && times > 1 && times <= maxDegree &&
-		into.addMonomials(slices.Repeat([]sum{inner}, times), scale) {
+	times := int(node.Value)
+	isSmallPower := node.Operator == "pow" && float64(times) == node.Value && times > 1 && times <= maxDegree
+	if w.factors && isSmallPower && into.addMonomials(slices.Repeat([]sum{inner}, times), scale) {
 		return nil
 	}
 	if err := w.factor(&inner); err != nil {
@@ -386,7 +387,9 @@ func (w *walker[E]) multiplyExponentials(parts []part) (part, error) {
 		column := p.form.Index[0]
 		lower := w.Lower[column]
 		atLower, atUpper := p.f.Value(p.form.Coefs[0]*lower), p.f.Value(p.form.Coefs[0]*(lower+1))
-		if !w.Integral[column] || w.Upper[column] != lower+1 || !(atLower*atUpper >= 0) || atLower+atUpper == 0 || math.IsInf(atLower+atUpper, 0) {
+		hasTwoValues := w.Integral[column] && w.Upper[column] == lower+1
+		keepsSign := atLower*atUpper >= 0 && atLower+atUpper != 0
+		if !hasTwoValues || !keepsSign || math.IsInf(atLower+atUpper, 0) {
 			return part{}, errSeveralForms
 		}
 		sign *= math.Copysign(1, atLower+atUpper)

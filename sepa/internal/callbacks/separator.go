@@ -59,7 +59,8 @@ func isLeaf(m *model.Model) bool {
 
 func (p *Plugin) cutsOnRows() bool {
 	s := p.scip
-	return s.Role() != scipgo.SubProblem && s.IsPlainSolve() && (s.BoolParam(bridge.ParamKnapsack) || s.BoolParam(bridge.ParamTwoRow))
+	isWanted := s.BoolParam(bridge.ParamKnapsack) || s.BoolParam(bridge.ParamTwoRow)
+	return isWanted && s.Role() != scipgo.SubProblem && s.IsPlainSolve()
 }
 
 // prepareCutter first collects the terms that are only cut on, which gives the model more columns.

@@ -58,10 +58,14 @@ func (c *finisher) finish(cut Cut, x []float64) []Cut {
 	}
 	cut.Form = held.Scaled(scaleOf(held, box, wanted))
 	cut.Opaque = cut.Opaque || isWide(cut.Form)
-	if !clean(&cut.Form, box) || !cut.Lasting && isTooSteep(cut.Form, box) || x != nil && !(-cut.At(x) > visible/5+tolerance.RoundOff*cut.Magnitude(x)) {
+	if !clean(&cut.Form, box) || !cut.Lasting && isTooSteep(cut.Form, box) {
 		return nil
 	}
-	if x != nil && repeatsBound(cut.Form, c.m.Node) {
+	if x == nil {
+		return []Cut{cut}
+	}
+	isVisible := -cut.At(x) > visible/5+tolerance.RoundOff*cut.Magnitude(x)
+	if !isVisible || repeatsBound(cut.Form, c.m.Node) {
 		return nil
 	}
 	return []Cut{cut}

@@ -166,7 +166,10 @@ func (c *Cutter) splitUnlike(g group) []group {
 	clusters := clusterer{c, map[int][]float32{}}
 	var groups []group
 	for pending := []group{g}; len(pending) > 0; pending = pending[1:] {
-		if _, spread := clusters.mean(pending[0]); len(pending[0]) == 1 || spread <= maxSpread || len(groups)+len(pending) >= maxFirstGroups || c.stopped() {
+		_, spread := clusters.mean(pending[0])
+		isAlike := len(pending[0]) == 1 || spread <= maxSpread
+		hasEnough := len(groups)+len(pending) >= maxFirstGroups
+		if isAlike || hasEnough || c.stopped() {
 			groups = append(groups, c.normalised(pending[0]))
 			continue
 		}

@@ -15,7 +15,8 @@ func (c *Cutter) findSwitches() {
 	for i := 0; i < len(c.terms) && len(forcings) > 0; i++ {
 		t := &c.terms[i]
 		gate := c.m.SwitchOf(c.m.Implied[i].Form, forcings)
-		if gate == nil || t.F == nil || len(t.Index) == 0 || len(t.Index) < 2 && !c.m.Continuous[t.Index[0]] && c.m.Upper[t.Index[0]]-c.m.Lower[t.Index[0]] <= 1 {
+		isLinear := len(t.Index) == 0 || len(t.Index) == 1 && c.m.HasTwoValues(t.Index[0])
+		if gate == nil || t.F == nil || isLinear {
 			continue
 		}
 		z := t.Offset

@@ -207,7 +207,9 @@ func (m *Model) findDownstream(plan *completion, spent []bool) {
 func (m *Model) followerIn(r int32, settled, inForms []bool) int {
 	best, fewest := -1, math.MaxInt
 	for k, column := range m.Rows[r].Index {
-		if !m.Continuous[column] || !m.IsGiven(column) || settled[column] || m.IsFixed(column) || inForms[column] && m.IsGivenRow(r) {
+		isFree := m.Continuous[column] && m.IsGiven(column) && !m.IsFixed(column)
+		isInput := inForms[column] && m.IsGivenRow(r)
+		if !isFree || settled[column] || isInput {
 			continue
 		}
 		count := 2 * m.InRows().Count(column)

@@ -50,7 +50,8 @@ func (d *Definitions) of(column int32) definition {
 		case sides(row) != Up:
 			continue
 		}
-		if d.defines(r, column) && (best.row < 0 || best.side != 0 && (side == 0 || len(row.Index) > len(best.Index)+1)) {
+		beatsInequality := best.side != 0 && (side == 0 || len(row.Index) > len(best.Index)+1)
+		if d.defines(r, column) && (best.row < 0 || beatsInequality) {
 			best = definition{row.Solved(slices.Index(row.Index, column), value), r, side}
 		}
 	}
@@ -131,7 +132,10 @@ func (d *Definitions) expandOnce(form linear.Form, side float64, spent []int32) 
 	m := d.m
 	// An integer column is better lifted itself, unless it is all that the function has.
 	mayReplace := func(column int32) bool {
-		return int(column) < len(d.nonlinear) && (m.Continuous[column] || len(form.Index) == 1 && m.Upper[column]-m.Lower[column] > 1)
+		if int(column) >= len(d.nonlinear) {
+			return false
+		}
+		return m.Continuous[column] || len(form.Index) == 1 && !m.HasTwoValues(column)
 	}
 	if !slices.ContainsFunc(form.Index, mayReplace) {
 		return form, nil, false

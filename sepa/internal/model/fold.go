@@ -105,7 +105,9 @@ func (m *Model) removeDefined(source *Model, replacements map[int32]linear.Form)
 	for _, column := range plan.order {
 		d, defined := source.definitions.used[column]
 		_, replaced := replacements[column]
-		if !defined || replaced || needed[column] || plan.followers[column] == nil || plan.followers[column].rows[0] != d.row {
+		follower := plan.followers[column]
+		followsDefinition := defined && follower != nil && follower.rows[0] == d.row
+		if !followsDefinition || replaced || needed[column] {
 			continue
 		}
 		lo, hi := m.Lower[column], m.Upper[column]
@@ -134,7 +136,7 @@ func (m *Model) removeDefined(source *Model, replacements map[int32]linear.Form)
 // replaced is the form without the columns that have a replacement, and a copy if it had any.
 func (m *Model) replaced(form linear.Form, replacements map[int32]linear.Form) linear.Form {
 	if !slices.ContainsFunc(form.Index, func(column int32) bool {
-		if !m.Continuous[column] && m.Upper[column]-m.Lower[column] <= 1 {
+		if m.HasTwoValues(column) {
 			return false // never replaced, and most are like this
 		}
 		_, ok := replacements[column]

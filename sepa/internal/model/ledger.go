@@ -44,7 +44,11 @@ func (l *Ledger) IsWhole() bool {
 
 // IsLockedUnseen reports whether something outside the model minds a move of the column.
 func (l *Ledger) IsLockedUnseen(column int32, lock Lock) bool {
-	return int(column) < len(l.Unseen) && (lock&Down != 0 && l.Unseen[column][0] > 0 || lock&Up != 0 && l.Unseen[column][1] > 0)
+	if int(column) >= len(l.Unseen) {
+		return false
+	}
+	down, up := l.Unseen[column][0] > 0, l.Unseen[column][1] > 0
+	return down && lock&Down != 0 || up && lock&Up != 0
 }
 
 // CountRow enters the locks that the solver holds for one linear constraint. It counts a

@@ -191,3 +191,13 @@ func (m *Model) SmallestStep(form linear.Form) float64 {
 	}
 	return step
 }
+
+// IsBinary reports an integer column from 0 to 1.
+func (m *Model) IsBinary(column int32) bool {
+	return !m.Continuous[column] && m.Lower[column] == 0 && m.Upper[column] == 1
+}
+
+// HasTwoValues reports an integer column with at most one step.
+func (m *Model) HasTwoValues(column int32) bool {
+	return !m.Continuous[column] && m.Upper[column]-m.Lower[column] <= 1
+}

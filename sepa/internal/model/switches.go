@@ -80,7 +80,7 @@ func (m *Model) addForcings(forcings map[int32][]Forcing, indicators map[int32]l
 		candidates = append(candidates, candidate{Forcing{Column: on.Index[0], Off: (1 - on.Constant) / on.Coefs[0]}, slack, room})
 	}
 	for k, column := range form.Index {
-		if size := math.Abs(form.Coefs[k]); slack < 0 && !m.Continuous[column] && m.Lower[column] == 0 && m.Upper[column] == 1 && size > room/2 {
+		if size := math.Abs(form.Coefs[k]); slack < 0 && m.IsBinary(column) && size > room/2 {
 			candidates = append(candidates, candidate{Forcing{Column: column, Off: 1 - lightest(k)}, k, room - size})
 		}
 	}
@@ -91,7 +91,9 @@ func (m *Model) addForcings(forcings map[int32][]Forcing, indicators map[int32]l
 		for k, column := range form.Index {
 			size := math.Abs(form.Coefs[k])
 			c.At = lightest(k)
-			if k != c.position && (c.room <= tolerance.RoundOff*size || !m.Continuous[column] && c.room < size*(1-tolerance.Fractional)) {
+			hasNoRoom := c.room <= tolerance.RoundOff*size
+			hasNoWholeStep := !m.Continuous[column] && c.room < size*(1-tolerance.Fractional)
+			if k != c.position && (hasNoRoom || hasNoWholeStep) {
 				forcings[column] = append(forcings[column], c.Forcing)
 			}
 		}

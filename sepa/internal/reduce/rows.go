@@ -37,7 +37,8 @@ func ImpliedDomains(m *model.Model) (rows []linear.Row) {
 		return linear.Finite(edge) && math.IsInf(t.Curve.Value(edge), -1)
 	}
 	for i, t := range m.Implied[:len(m.Terms)] {
-		if !isPole(t, t.Curve.Lo) && !isPole(t, t.Curve.Hi) || m.SmallestStep(m.Terms[i].Form) > 0 || m.SmallestStep(t.Form) == 0 {
+		hasPole := isPole(t, t.Curve.Lo) || isPole(t, t.Curve.Hi)
+		if !hasPole || m.SmallestStep(m.Terms[i].Form) > 0 || m.SmallestStep(t.Form) == 0 {
 			continue
 		}
 		if row, ok := DomainRow(t, m.Box); ok && !slices.ContainsFunc(row.Index, func(column int32) bool { return !m.IsGiven(column) }) {

@@ -26,7 +26,8 @@ func (r *Rewriter[E]) absorbCertainties(d *draft, part *detect.Part, side float6
 		return
 	}
 	for k, column := range others.Index {
-		if r.m.Continuous[column] || r.box.Lower[column] != 0 || others.Coefs[k] < deepest || slices.Contains(part.Form.Index, column) {
+		countsFromZero := !r.m.Continuous[column] && r.box.Lower[column] == 0
+		if !countsFromZero || others.Coefs[k] < deepest || slices.Contains(part.Form.Index, column) {
 			return
 		}
 	}

@@ -14,7 +14,8 @@ func (r *Rewriter[E]) substituteEquations(sources []Source[E], sums []detect.Par
 	defined := map[int32]*detect.Part{}
 	for range maxChain {
 		for i, s := range sums {
-			if sources[i].LHS != sources[i].RHS || s.Outer != nil || len(s.Parts) != 1 || len(s.Linear.Index) != 1 || len(s.Positive) > 0 {
+			isOneTerm := s.Outer == nil && len(s.Parts) == 1 && len(s.Positive) == 0
+			if sources[i].LHS != sources[i].RHS || !isOneTerm || len(s.Linear.Index) != 1 {
 				continue
 			}
 			v := s.Linear.Index[0]

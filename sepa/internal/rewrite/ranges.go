@@ -80,7 +80,8 @@ func (r *Rewriter[E]) offPoles(part detect.Part) (narrowed detect.Part, hasPole 
 func (r *Rewriter[E]) offEnds(part detect.Part, isExcluded func(value float64) bool) (narrowed detect.Part, hasMoved bool) {
 	isPole := func(end float64) bool { return linear.Finite(end) && isExcluded(part.Function.Value(end)) }
 	atLo, atHi := isPole(part.Lo), isPole(part.Hi)
-	if !atLo && !atHi || part.Floor != 0 || len(part.Form.Index) == 0 || int(slices.Max(part.Form.Index)) >= r.m.Columns() {
+	isOnColumns := len(part.Form.Index) > 0 && int(slices.Max(part.Form.Index)) < r.m.Columns()
+	if !atLo && !atHi || part.Floor != 0 || !isOnColumns {
 		return part, false
 	}
 	form, _ := r.definitions.Expand(part.Form, 0)

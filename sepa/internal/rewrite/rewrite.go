@@ -87,7 +87,9 @@ func (r *Rewriter[E]) Plans(sources []Source[E]) []Plan {
 	}
 	// A function of what those constraints bound is part of the same structure.
 	for i, source := range sources {
-		if parts := sums[i].Parts; plans[i].Reason != nil && len(parts) == 1 && len(parts[0].Form.Index) == 1 && r.downstream[parts[0].Form.Index[0]] {
+		parts := sums[i].Parts
+		hasOneInput := len(parts) == 1 && len(parts[0].Form.Index) == 1
+		if plans[i].Reason != nil && hasOneInput && r.downstream[parts[0].Form.Index[0]] {
 			parts[0].Lo, parts[0].Hi = parts[0].Form.Range(r.box.Lower, r.box.Upper)
 			plans[i] = r.plan(sums[i], source.LHS, source.RHS, true)
 		}

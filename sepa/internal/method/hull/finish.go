@@ -135,7 +135,11 @@ func (m *Method) firstAllowance() float64 {
 	const trials, trialShare = 4, 40
 	least := m.best.bound - m.best.estimate
 	guess := max(least, firstShare*min(m.best.bound-m.Value, max(0.1*math.Abs(m.best.bound), firstShare)))
-	for trial, allowance := 0, guess; trial < trials && allowance >= least && allowance < largestEntry && m.best.results != nil; trial++ {
+	if !(guess < largestEntry) || m.best.results == nil {
+		return guess
+	}
+	allowance := guess
+	for trial := 0; trial < trials && allowance >= least; trial++ {
 		if patterns, _ := m.enumerate(allowance+m.Tolerance(), patternsPerBlock/trialShare, m.stepLimit/trialShare); patterns != nil {
 			return allowance
 		}

@@ -145,8 +145,10 @@ func (c *choice) takeCurve(m *model.Model, t model.Term) bool {
 	end := c.offset + c.turn*reach
 	lo, hi := min(c.offset, end), max(c.offset, end)
 	rises, falls := t.Curve.Runs(lo, hi)
-	if len(t.Form.Index) != len(c.options) || m.InRows().Count(t.W)+m.InTerms().Count(t.W) > 0 || m.Profit[t.W] <= 0 ||
-		!t.Curve.IsConcave() || c.turn > 0 && falls || c.turn < 0 && rises || !linear.Finite(t.Curve.Value(lo)+t.Curve.Value(hi)) {
+	onlyFeedsObjective := m.Profit[t.W] > 0 && m.InRows().Count(t.W)+m.InTerms().Count(t.W) == 0
+	turnsBack := c.turn > 0 && falls || c.turn < 0 && rises
+	isRising := t.Curve.IsConcave() && !turnsBack && linear.Finite(t.Curve.Value(lo)+t.Curve.Value(hi))
+	if len(t.Form.Index) != len(c.options) || !onlyFeedsObjective || !isRising {
 		return false
 	}
 	c.f = t.Curve.Envelope(lo, hi).Overestimate(lo, hi, c.options[len(c.options)-1].size, true)

@@ -40,12 +40,16 @@ func findFollowers(m *model.Model) (followers map[int32][]int32, isTie []bool) {
 	followers = map[int32][]int32{}
 	isTie = make([]bool, len(m.Rows))
 	for r, row := range m.Rows {
-		if len(row.Index) != 2 || linear.Finite(row.LHS) == linear.Finite(row.RHS) || row.LHS != 0 && row.RHS != 0 {
+		isOneSided := linear.Finite(row.LHS) != linear.Finite(row.RHS)
+		hasZeroSide := row.LHS == 0 || row.RHS == 0
+		if len(row.Index) != 2 || !isOneSided || !hasZeroSide {
 			continue
 		}
 		for k, leader := range row.Index {
 			frees := row.Coefs[k] < 0 == linear.Finite(row.RHS)
-			if other := row.Index[1-k]; frees && !m.Continuous[leader] && m.Lower[leader] == 0 && m.Rest(other) == 0 && !isTie[r] {
+			other := row.Index[1-k]
+			mayLead := frees && !m.Continuous[leader] && m.Lower[leader] == 0
+			if mayLead && m.Rest(other) == 0 && !isTie[r] {
 				if list := followers[leader]; len(list) == 0 || list[len(list)-1] != other {
 					followers[leader] = append(list, other)
 				}

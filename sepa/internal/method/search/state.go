@@ -87,7 +87,8 @@ func (s *state) setArgument(t int32, z float64) {
 
 func (s *state) allows(move step) bool {
 	to := s.x[move.column] + move.direction
-	return (!s.model.Continuous[move.column] || s.roles.follows[move.column]) && s.model.Lower[move.column] <= to && to <= s.model.Upper[move.column]
+	takesSteps := !s.model.Continuous[move.column] || s.roles.follows[move.column]
+	return takesSteps && s.model.Lower[move.column] <= to && to <= s.model.Upper[move.column]
 }
 
 func (s *state) apply(move step) {

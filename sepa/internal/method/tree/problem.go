@@ -142,9 +142,9 @@ func isSwitch(m *model.Model, column int32) bool {
 			return false
 		}
 	}
-	isBinary := !m.Continuous[column] && m.Lower[column] == 0 && m.Upper[column] == 1
+
 	gainsNothing := m.Profit[column] <= 0 && m.InTerms().Count(column) == 0
-	return frees && isBinary && gainsNothing
+	return frees && m.IsBinary(column) && gainsNothing
 }
 
 func (p *problem) addRows(variable []int32) {
