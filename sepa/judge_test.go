@@ -50,7 +50,6 @@ type verdict struct {
 	Seed            uint64
 	Failure, Detail string
 	IsOpen          bool           // with valid bounds
-	HasNonlinear    bool           // some nonlinear constraint stayed with SCIP
 	Nodes           map[string]int // by method
 }
 
@@ -98,7 +97,6 @@ func (a assignment) judge(seed uint64) verdict {
 	v := tr.verdictOn(s)
 	v.Nodes = map[string]int{"branch-and-cut": int(s.Nodes()) - s.Runs() + 1}
 	v.Seed = seed
-	v.HasNonlinear = s.HasConss("nonlinear")
 	course := sepa.CourseOf(s)
 	for name, method := range course.Methods {
 		v.Nodes[name] = max(v.Nodes[name], method.Nodes)
@@ -107,6 +105,14 @@ func (a assignment) judge(seed uint64) verdict {
 		}
 	}
 	return v
+}
+
+// leavesNonlinear reports that some nonlinear constraint of the model stays with SCIP.
+func (a assignment) leavesNonlinear(seed uint64) bool {
+	s := must(a.load(generators[a.Generator](seed), a.options(seed)))
+	defer s.Free()
+	plugin, isIncluded := sepa.Find(s)
+	return !isIncluded || slices.ContainsFunc(must(plugin.Inspect()), func(f sepa.ConstraintReport) bool { return f.Handling != "taken_over" })
 }
 
 func (a assignment) load(tr trial, options []string) (*scipgo.SCIP, error) {

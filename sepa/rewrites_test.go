@@ -75,9 +75,11 @@ func TestAQueueIsTakenOverWhereARowOrABoundKeepsItFromItsPole(t *testing.T) {
 func TestATermWithNoValueInItsRangeMakesTheModelInfeasible(t *testing.T) {
 	t.Parallel()
 	variables := declare("binary x 0 0 1", "binary y 0 0 1", freeT)
-	const text = "[nonlinear] <c>: (0.25*<x>+0.5*<y>-1)^0.5+exp(<x>+<y>)-<t> >= 0;"
-	if o := solveText(t, model(variables, text)); o.status != scipgo.Infeasible || o.Terms != 2 {
-		t.Errorf("%v with %d terms", o.status, o.Terms)
+	for _, others := range []string{"", "-3*(0.25*<x>+0.5*<y>+2)^0.5"} {
+		text := "[nonlinear] <c>: (0.25*<x>+0.5*<y>-1)^0.5" + others + "+exp(<x>+<y>)-<t> >= 0;"
+		if o := solveText(t, model(variables, text)); o.status != scipgo.Infeasible || o.Terms != 2 {
+			t.Errorf("%s: %v with %d terms", text, o.status, o.Terms)
+		}
 	}
 }
 

@@ -20,8 +20,8 @@ func (r *Rewriter[E]) analyse(part detect.Part) (*curve.Function, error) {
 	}
 	if errors.Is(err, curve.ErrDomain) {
 		// A term with no value anywhere in its range makes the model infeasible. SCIP would make a row of NaN of it.
-		if wide, wideErr := curve.Analyse(part.Function, math.Inf(-1), math.Inf(1)); wideErr == nil && (wide.Lo > part.Hi || wide.Hi < part.Lo) {
-			f, err = wide, nil
+		if elsewhere, ok := definedOnlyElsewhere(part); ok {
+			f, err = elsewhere, nil
 		}
 	} else if lo, hi := r.rangeByRows(part.Form, part.Lo, part.Hi); lo < hi && (part.Lo < lo || hi < part.Hi) {
 		if narrow, narrowErr := curve.Analyse(part.Function, lo, hi); narrowErr == nil && (err != nil || narrow.IsConcave()) {
@@ -110,4 +110,16 @@ func (r *Rewriter[E]) poleRows(parts []detect.Part) (rows []linear.Row) {
 		}
 	}
 	return rows
+}
+
+// definedOnlyElsewhere looks near the range too, since only a finite one can be split by curvature.
+func definedOnlyElsewhere(part detect.Part) (*curve.Function, bool) {
+	const near = 100 // times the size of the range
+	for _, margin := range [2]float64{math.Inf(1), near * (1 + math.Abs(part.Lo) + math.Abs(part.Hi))} {
+		f, err := curve.Analyse(part.Function, part.Lo-margin, part.Hi+margin)
+		if err == nil && (f.Lo > part.Hi || f.Hi < part.Lo) {
+			return f, true
+		}
+	}
+	return nil, false
 }
