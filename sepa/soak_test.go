@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -106,12 +107,23 @@ func (a assignment) run(t *testing.T) (verdicts []verdict) {
 	return verdicts
 }
 
-// isSCIPsOwn reports that SCIP alone fails on the model in the same way.
+// isSCIPsOwn reports that SCIP alone fails on the model in the same way. The plugin sends SCIP down
+// another path, as another order of the variables does, so SCIP alone gets a few of those too.
 func (a assignment) isSCIPsOwn(t *testing.T, v verdict) bool {
 	t.Helper()
+	const orders = 10
 	a.IsAlone = true
 	a.First, a.Count = v.Seed, 1
-	return a.run(t)[0].Failure == v.Failure
+	extra := slices.Clip(a.Extra)
+	for order := range orders {
+		if order > 0 {
+			a.Extra = append(extra, "randomization/permutevars=TRUE", fmt.Sprint("randomization/permutationseed=", order), fmt.Sprint("randomization/randomseedshift=", order))
+		}
+		if a.run(t)[0].Failure == v.Failure {
+			return true
+		}
+	}
+	return false
 }
 
 // soak returns on how many models each method branched.
