@@ -234,38 +234,53 @@ func (b *block) patternAt(x []float64, nth int) (pat pattern) {
 
 // restrict moves the block to a node. The open copies get the widest of their bounds.
 func (b *block) restrict(box lifting.Box) {
-	b.open = b.open[:0]
-	b.taken = b.taken[:0]
+	b.sortCopies(box)
 	b.forced = 0
-	for nth, columns := range b.copies {
-		if len(b.copies) == 1 || slices.ContainsFunc(columns[:len(b.items)], func(column int32) bool { return box.Lower[column] < box.Upper[column] }) {
-			b.open = append(b.open, nth)
-		} else {
-			b.taken = append(b.taken, b.patternAt(box.Lower, nth))
-		}
-	}
-	widest := func(i int) span {
-		s := span{math.Inf(1), math.Inf(-1)}
-		for _, nth := range b.open {
-			s = span{min(s.lo, box.Lower[b.copies[nth][i]]), max(s.hi, box.Upper[b.copies[nth][i]])}
-		}
-		return s
-	}
 	for i := range b.items {
-		it, s := &b.items[i], widest(i)
-		s = span{s.lo - it.anchor, s.hi - it.anchor}.times(it.sign)
-		it.least, it.most = s.lo, s.hi
+		it := &b.items[i]
+		bounds := b.widest(box, i)
+		steps := span{bounds.lo - it.anchor, bounds.hi - it.anchor}.times(it.sign)
+		it.least, it.most = steps.lo, steps.hi
 		if it.least > 0 {
 			b.forced++
 		}
 	}
 	for i := range b.terms {
-		t, floor := &b.terms[i], widest(len(b.items)+i).lo
-		t.allowed = everywhere
-		if least, _ := t.Curve.Range(t.reach.lo, t.reach.hi); least < floor-tolerance.Slack(tolerance.Gap, floor) {
-			from, to := t.Curve.Above(floor, t.reach.lo, t.reach.hi)
-			t.allowed = span{from - t.noise(), to + t.noise()}
+		b.terms[i].keepAbove(b.widest(box, len(b.items)+i).lo)
+	}
+}
+
+// sortCopies finds those that are open, and the patterns of the others. A block without copies always counts as open.
+func (b *block) sortCopies(box lifting.Box) {
+	b.open = b.open[:0]
+	b.taken = b.taken[:0]
+	isFree := func(column int32) bool { return box.Lower[column] < box.Upper[column] }
+	for nth, columns := range b.copies {
+		if len(b.copies) == 1 || slices.ContainsFunc(columns[:len(b.items)], isFree) {
+			b.open = append(b.open, nth)
+		} else {
+			b.taken = append(b.taken, b.patternAt(box.Lower, nth))
 		}
+	}
+}
+
+// widest covers the bounds of the i-th column of every open copy.
+func (b *block) widest(box lifting.Box, i int) span {
+	s := span{math.Inf(1), math.Inf(-1)}
+	for _, nth := range b.open {
+		column := b.copies[nth][i]
+		s = span{min(s.lo, box.Lower[column]), max(s.hi, box.Upper[column])}
+	}
+	return s
+}
+
+// keepAbove allows only the arguments at which the term reaches the floor.
+func (t *term) keepAbove(floor float64) {
+	t.allowed = everywhere
+	least, _ := t.Curve.Range(t.reach.lo, t.reach.hi)
+	if least < floor-tolerance.Slack(tolerance.Gap, floor) {
+		from, to := t.Curve.Above(floor, t.reach.lo, t.reach.hi)
+		t.allowed = span{from - t.noise(), to + t.noise()}
 	}
 }
 

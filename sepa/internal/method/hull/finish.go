@@ -186,14 +186,38 @@ func (m *Method) enumerate(allowance float64, perTerm, budget int) (patterns [][
 
 // partition picks one pattern for each block. It returns the best such point above Value, if any.
 func (m *Method) partition(patterns [][]pattern, allowance float64, workLimit int) ([]float64, method.Outcome, error) {
-	// Profits are measured from each block's best pattern and magnified, so that
-	// the solver's absolute tolerances are far below the allowance.
-	magnify := min(1e4, max(1/allowance, min(1, 1e4/allowance)))
-	ms := m.master
-	columns := m.looseColumns()
-	offset := m.master.constant
+	// Profits are magnified, so that the solver's absolute tolerances are far below the allowance.
+	const most = 1e4
+	magnify := min(most, max(1/allowance, min(1, most/allowance)))
+	columns, offset := m.partitionColumns(patterns)
+	for i := range columns {
+		columns[i].Profit *= magnify
+	}
+	outcome, err := m.solver.SolveMIP(m.master.lhs, m.master.rhs, columns, (m.Value-offset)*magnify, workLimit)
+	if err != nil || outcome.Values == nil {
+		return nil, outcome, err
+	}
+	var shares []share
+	chosen := outcome.Values[len(m.loose):]
 	for b, list := range patterns {
-		block, base := &m.blocks[b], 0.0
+		for k, pat := range list {
+			if chosen[k] > 0.5 {
+				shares = append(shares, share{b, pat, math.Round(chosen[k])})
+			}
+		}
+		chosen = chosen[len(list)+len(m.blocks[b].taken):]
+	}
+	return m.rounded(m.pointOf(outcome.Values, shares)), outcome, nil
+}
+
+// partitionColumns lists the loose columns, and then each block's listed and taken patterns.
+// Their profits are measured from the block's first pattern, and offset has the rest of the objective.
+func (m *Method) partitionColumns(patterns [][]pattern) (columns []method.Column, offset float64) {
+	columns = m.looseColumns()
+	offset = m.master.constant
+	for b, list := range patterns {
+		block := &m.blocks[b]
+		base := 0.0
 		if len(list) > 0 {
 			base = m.patternColumn(b, list[0]).Profit
 		}
@@ -209,22 +233,5 @@ func (m *Method) partition(patterns [][]pattern, allowance float64, workLimit in
 			columns = append(columns, column)
 		}
 	}
-	for i := range columns {
-		columns[i].Profit *= magnify
-	}
-	outcome, err := m.solver.SolveMIP(ms.lhs, ms.rhs, columns, (m.Value-offset)*magnify, workLimit)
-	if err != nil || outcome.Values == nil {
-		return nil, outcome, err
-	}
-	var shares []share
-	chosen := outcome.Values[len(m.loose):]
-	for b, list := range patterns {
-		for k, pat := range list {
-			if chosen[k] > 0.5 {
-				shares = append(shares, share{b, pat, math.Round(chosen[k])})
-			}
-		}
-		chosen = chosen[len(list)+len(m.blocks[b].taken):]
-	}
-	return m.rounded(m.pointOf(outcome.Values, shares)), outcome, nil
+	return columns, offset
 }

@@ -91,48 +91,67 @@ func touchPoint(f *curve.Function, s span, slope float64) float64 {
 	return (s.lo + s.hi) / 2
 }
 
-// prepare builds the surrogate of the current cell, and returns the most that it can be. Tangents
-// are taken at the hint. Offers that lose more than the slack in an exact surrogate are left out.
+// prepare builds the surrogate of the current cell,
+//
+//	constant + sum over the parts of weight * f(argument) - charges'steps,
+//
+// and returns the most that it can be with fractional steps. Tangents are taken at the hint. Offers that
+// lose more than the slack in an exact surrogate are left out.
 func (p *pricer) prepare(hint pattern, slack float64) (top float64) {
-	b, c := p.block, p.cell
-	p.offers = p.offers[:0]
-	p.parts = p.parts[:0]
+	p.chargeItems()
+	p.addParts(hint)
 	p.current = p.current[:0]
-	p.isExact = true
-	p.charges = slices.Grow(p.charges[:0], len(b.items))[:len(b.items)]
-	p.constant = 0
-	for i := range b.items {
-		p.charges[i] = b.items[i].sign * p.prices[b.items[i].column]
-	}
-	for r, multiplier := range c.multipliers {
-		p.isExact = p.isExact && multiplier == 0 && c.limits[r].packs
-		p.constant += multiplier * c.limits[r].room
-		p.charge(c.limits[r].perStep, multiplier)
-	}
-	for i := range b.terms {
-		p.parts = append(p.parts, p.partOf(i, hint))
-	}
-	p.parts = append(p.parts, part{span: everywhere, reach: everywhere})
-	if c.sizes != nil {
-		p.parts[len(b.terms)].hi = c.capacity
-	}
 	if !p.force() {
 		return math.Inf(-1)
 	}
-	for next := 0; next < len(b.items); {
+	p.offers = p.offers[:0]
+	for next := 0; next < len(p.block.items); {
 		next = p.addOffers(next, slack, hint)
 	}
-	p.parts = slices.DeleteFunc(p.parts, func(pt part) bool { return pt.f == nil && pt.from == pt.to && pt.value(pt.start) == 0 })
-	top, p.stack = p.constant, p.stack[:0]
+	isEmpty := func(pt part) bool { return pt.f == nil && pt.from == pt.to && pt.value(pt.start) == 0 }
+	p.parts = slices.DeleteFunc(p.parts, isEmpty)
+
+	p.stack = p.stack[:0]
 	for i := range p.offers {
 		p.stack = append(p.stack, int32(i))
 	}
+	top = p.constant
 	for k := range p.parts {
 		pt := &p.parts[k]
 		pt.top = p.relaxation(pt, pt.start, math.NaN(), pt.from, pt.to)
 		top += pt.top
 	}
 	return top
+}
+
+// chargeItems starts the surrogate with the master's prices, and the cell's limits at their multipliers.
+func (p *pricer) chargeItems() {
+	items := p.block.items
+	p.charges = slices.Grow(p.charges[:0], len(items))[:len(items)]
+	for i := range items {
+		p.charges[i] = items[i].sign * p.prices[items[i].column]
+	}
+	p.constant = 0
+	p.isExact = true
+	for r, multiplier := range p.cell.multipliers {
+		l := &p.cell.limits[r]
+		p.isExact = p.isExact && multiplier == 0 && l.packs
+		p.constant += multiplier * l.room
+		p.charge(l.perStep, multiplier)
+	}
+}
+
+// addParts adds one for each term, and a last one for the items that no term leads.
+func (p *pricer) addParts(hint pattern) {
+	p.parts = p.parts[:0]
+	for i := range p.block.terms {
+		p.parts = append(p.parts, p.partOf(i, hint))
+	}
+	rest := part{span: everywhere, reach: everywhere}
+	if p.cell.sizes != nil {
+		rest.hi = p.cell.capacity
+	}
+	p.parts = append(p.parts, rest)
 }
 
 func (p *pricer) charge(perStep []float64, rate float64) {

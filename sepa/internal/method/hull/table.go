@@ -172,29 +172,44 @@ func (m *Method) shortfall(s state, after *rest) float64 {
 	return total
 }
 
-// extend combines the states with one block's options. States whose uses agree to nine decimals count as one.
+// extend combines the states with one block's options, which come by rising loss. Of states with the same use it keeps the best.
 func (m *Method) extend(states []state, options []option, after *rest, allowance float64, limit int) (next []state, trails []trail) {
 	position := make(map[usage]int32, len(states))
-	for parent := 0; parent < len(states) && len(next) <= maxStates && m.lpSteps <= limit; parent++ {
-		for k := 0; k < len(options) && states[parent].loss+options[k].loss+after.loss <= allowance; k++ {
-			s, key := state{loss: states[parent].loss + options[k].loss}, usage{}
+	for parent := range states {
+		if len(next) > maxStates || m.lpSteps > limit {
+			break
+		}
+		for k := range options {
+			s := state{loss: states[parent].loss + options[k].loss}
+			if s.loss+after.loss > allowance {
+				break
+			}
 			for r := range m.model.Rows {
 				s.use[r] = states[parent].use[r] + options[k].use[r]
-				key[r] = math.Round(s.use[r]/m.master.units[r]*1e9) + 0
 			}
 			m.lpSteps += stepsPerCell
 			if m.shortfall(s, after) > allowance {
 				continue
 			}
+			key, step := m.keyOf(&s.use), trail{int32(parent), int32(k)}
 			if at, known := position[key]; !known {
 				position[key] = int32(len(next))
 				next = append(next, s)
-				trails = append(trails, trail{int32(parent), int32(k)})
+				trails = append(trails, step)
 			} else if s.loss < next[at].loss {
 				next[at] = s
-				trails[at] = trail{int32(parent), int32(k)}
+				trails[at] = step
 			}
 		}
 	}
 	return next, trails
+}
+
+// keyOf is equal for uses that agree to nine decimals of their rows' units.
+func (m *Method) keyOf(use *usage) (key usage) {
+	const perUnit = 1e9
+	for r := range m.model.Rows {
+		key[r] = math.Round(use[r] / m.master.units[r] * perUnit)
+	}
+	return key
 }
