@@ -147,6 +147,11 @@ func TestPresolvingBesideAnSOS1KeepsTheOptimum(t *testing.T) {
 	solveText(t, model(variables, constraints)).require(t, -8-math.Exp(-1))
 }
 
+func TestAProductThatStaysWithSCIPIsNotProbedAway(t *testing.T) {
+	t.Parallel()
+	solveText(t, fixture("probed-product.cip")).require(t, 0.987851789333)
+}
+
 // A dive in RENS would round this SOS1 constraint by writing zero to a variable that is fixed at 2.
 func TestASubMIPSurvivesAFixedVariableInAnSOS1(t *testing.T) {
 	t.Parallel()

@@ -9,9 +9,10 @@ import (
 
 // Situation is what decides which of SCIP's parameters have to change.
 type Situation struct {
-	HasTerms         bool // in the plugin's constraints, or in SCIP's that it cuts on
-	HasLongSum       bool
-	IsIllConditioned bool
+	HasTerms          bool // in the plugin's constraints, or in SCIP's that it cuts on
+	HasLongSum        bool
+	IsIllConditioned  bool
+	KeepsWideIntegers bool // in nonlinear constraints of SCIP's
 	// EndsRound asks SCIP to skip the slower timings of this round of presolving, and EndsPresolving all further rounds.
 	EndsRound, EndsPresolving bool
 }
@@ -34,6 +35,9 @@ var overrides = []override{
 	{beside("SOS1"), "constraints/SOS1/autosos1branch", to("FALSE")},
 	// Its late upgrade drops what probing has fixed, and refuses aggregated variables. TestACardinalityKeepsTheOptimum/continuous.
 	{beside("cardinality"), "constraints/cardinality/maxprerounds", to("0")},
+	// Probing makes such a variable binary and finds a clique. By that clique SCIP then drops the product from which it
+	// came, and nothing enforces either. TestAProductThatStaysWithSCIPIsNotProbedAway.
+	{keepsWideIntegers, "propagating/probing/maxprerounds", to("0")},
 	// If the first LP is below the root, SCIP misjudges its bound. TestARestartWithoutAnLPKeepsTheOptimum.
 	{hasTerms, "lp/solvefreq", replacing("0", "-1")},
 	// Its nonlinear handler cuts off nodes wrongly once it has columns in an LP that is not solved.
@@ -58,6 +62,10 @@ func hasLongSum(_ *scipgo.SCIP, now Situation) bool       { return now.HasLongSu
 func isIllConditioned(_ *scipgo.SCIP, now Situation) bool { return now.IsIllConditioned }
 func endsRound(_ *scipgo.SCIP, now Situation) bool        { return now.EndsRound }
 func endsPresolving(_ *scipgo.SCIP, now Situation) bool   { return now.EndsPresolving }
+
+func keepsWideIntegers(_ *scipgo.SCIP, now Situation) bool {
+	return now.HasTerms && now.KeepsWideIntegers
+}
 
 func lacksPresolving(s *scipgo.SCIP, now Situation) bool {
 	return now.HasTerms && s.IntParam("presolving/maxrounds") == 0

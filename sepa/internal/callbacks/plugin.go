@@ -31,11 +31,12 @@ type solve struct {
 	rejections bridge.Rejections
 	early      earlyState
 
-	isRecognised bool
-	assists      bool // there are terms in constraints that stay with SCIP
-	isReduced    bool // the reductions that must come before symmetry handling are made
-	hasSearched  bool
-	hasLogged    bool // which methods run
+	isRecognised      bool
+	assists           bool // there are terms in constraints that stay with SCIP
+	keepsWideIntegers bool // in constraints that stay with SCIP
+	isReduced         bool // the reductions that must come before symmetry handling are made
+	hasSearched       bool
+	hasLogged         bool // which methods run
 }
 
 func newSolve() *solve { return &solve{tally: Tally{Methods: method.History{}}} }
@@ -116,5 +117,6 @@ func (p *Plugin) endRun() error {
 func (p *Plugin) engage() error {
 	now := &p.run.situation
 	now.HasTerms = now.HasTerms || p.guest.HasTerms() || p.solve.assists
+	now.KeepsWideIntegers = p.solve.keepsWideIntegers
 	return p.overrides.Engage(p.scip, *now)
 }

@@ -36,6 +36,10 @@ func (p *Plugin) takeOver() error {
 			return err
 		}
 		decisions = problem.Decide()
+		p.solve.keepsWideIntegers, err = problem.KeepsWideIntegers(decisions)
+		if err != nil {
+			return err
+		}
 		if err := problem.TakeOver(decisions); err != nil {
 			return err
 		}
