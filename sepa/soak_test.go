@@ -131,6 +131,9 @@ func soak(t *testing.T, a assignment) (branched map[string]int) {
 	t.Helper()
 	a.Extra = strings.Fields(*extraOptions)
 	a.First = *firstSeed
+	if *underValgrind {
+		a.Extra = append(a.Extra, "limits/time=100") // the usual limit would end most solves in presolving
+	}
 	if a.Count == 1 {
 		a.IsVerbose = true
 		tr := generators[a.Generator](a.First)
