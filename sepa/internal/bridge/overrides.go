@@ -24,7 +24,7 @@ type override struct {
 	value     func(users string) string
 }
 
-// overrides lists every change that the plugin makes. Each comment gives the reason, and the test that needs it.
+// overrides lists every change that the plugin makes. Each comment gives the reason, and the test of that case.
 var overrides = []override{
 	// SCIP 10.0 forgets that it has scaled a proof whose side is zero, as under an empty incumbent, and the
 	// next incumbent then tightens it too far. TestModelsAtTheEdgeOfSCIPsTolerancesKeepTheirOptima/zero-incumbent.
