@@ -133,6 +133,6 @@ func (m *Model) HasSwitchRow(column int32) bool {
 			return false
 		}
 		other := index[0] + index[1] - column
-		return !m.Continuous[other] && m.Lower[other] == 0 && m.Upper[other] == 1
+		return m.IsBinary(other)
 	})
 }

@@ -36,7 +36,7 @@ func Dominated(m *model.Model, feastol float64, stopped func() bool) []int32 {
 	var order []int32
 	for column := range int32(len(p.Profit)) {
 		terms, coefs := inTerms.Of(column)
-		if len(terms) == 0 || p.Continuous[column] || p.Lower[column] != 0 || p.Upper[column] != 1 {
+		if len(terms) == 0 || !p.IsBinary(column) {
 			continue
 		}
 		for _, coef := range coefs {
