@@ -24,6 +24,9 @@ func (p *Problem) FixDominated(count *scipgo.Reductions) (scipgo.Result, error) 
 		return scipgo.DidNotRun, nil
 	}
 	for _, column := range reduce.Dominated(p.Model.Fold(), p.scip.Feastol(), p.guest.Clock.Stopped) {
+		if int(column) >= p.Model.Columns() { // a helper
+			continue
+		}
 		if result, err := p.Fix(column, 0); err != nil || result == scipgo.Cutoff {
 			return result, err
 		}

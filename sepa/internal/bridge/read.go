@@ -22,12 +22,18 @@ func (g *Guest) ReadAfter(decisions []Decision) (*Problem, error) {
 	for _, d := range decisions {
 		isTaken[d.cons] = d.Plan.Reason == nil
 	}
+	hasTerms := decisions != nil || g.HasTerms()
 	for _, cons := range s.Conss() {
 		// If a constraint that does not bind matters, its locks show in the ledger.
-		if cons.IsBinding() && !isTaken[cons] {
-			if err := p.readRow(cons); err != nil {
-				return nil, err
-			}
+		if !cons.IsBinding() || isTaken[cons] {
+			continue
+		}
+		isLinear, err := p.readRow(cons)
+		if err == nil && !isLinear {
+			err = p.readOther(cons, hasTerms)
+		}
+		if err != nil {
+			return nil, err
 		}
 	}
 	for _, d := range decisions {
@@ -63,33 +69,42 @@ func (p *Problem) readColumns() {
 	isCounting := s.HasParam(counting) && s.BoolParam(counting)
 	m.Offset = s.WorkingValue(0)
 	m.Namer = p.nameOf
-	m.Partial = !s.IsPlainSolve()
+	m.LacksColumns = !s.IsPlainSolve()
 	m.MayDropWorse = s.AllowsWeakDualReductions() && !isCounting
 	m.MayDropEqual = m.MayDropWorse && s.AllowsDualReductions()
 }
 
-// readRow reads a linear constraint, and notes any other that is not the plugin's own.
-func (p *Problem) readRow(cons scipgo.Cons) error {
-	m := p.Model
-	if lhs, form, rhs, ok := p.scip.AsLinear(cons); ok {
-		resolved, err := p.scip.Resolve(form)
-		if err != nil {
-			return err
-		}
-		m.CountRow(lhs, linear.Form(resolved), rhs)
-		m.AddRow(lhs, linear.Form(resolved), rhs)
-		return nil
+// readRow reads a linear constraint, and reports whether it was one.
+func (p *Problem) readRow(cons scipgo.Cons) (isLinear bool, err error) {
+	lhs, form, rhs, ok := p.scip.AsLinear(cons)
+	if !ok {
+		return false, nil
 	}
-	if kind := cons.Kind(); kind != HandlerName && m.Unread == "" {
+	resolved, err := p.scip.Resolve(form)
+	if err != nil {
+		return true, err
+	}
+	p.Model.CountRow(lhs, linear.Form(resolved), rhs)
+	p.Model.AddRow(lhs, linear.Form(resolved), rhs)
+	return true, nil
+}
+
+// readOther reads a constraint that is neither linear nor the plugin's own, or notes that the model lacks it.
+// Only the methods need polynomials, so they are not worth reading where there is no term.
+func (p *Problem) readOther(cons scipgo.Cons, hasTerms bool) (err error) {
+	isRead := false
+	switch kind := cons.Kind(); {
+	case kind == HandlerName:
+		return nil
+	case kind != "nonlinear":
+		isRead, err = p.readLogic(cons)
+	case hasTerms:
+		isRead = p.readPolynomial(cons)
+	}
+	if m := p.Model; !isRead && m.Unread == "" {
 		m.Partial = true
-		m.Unread = fmt.Sprintf("the %s constraint <%s>", kind, strings.TrimPrefix(cons.Name(), "t_"))
+		m.Unread = fmt.Sprintf("the %s constraint <%s>", cons.Kind(), strings.TrimPrefix(cons.Name(), "t_"))
 	}
-	binary, slack, ok := p.scip.AsIndicator(cons)
-	if !ok || slack.Index() < 0 {
-		return nil
-	}
-	on, err := p.scip.Resolve(scipgo.Linear{Vars: []scipgo.Var{binary}, Coefs: []float64{1}})
-	m.Indicators = append(m.Indicators, model.Indicator{On: linear.Form(on), Slack: int32(slack.Index())})
 	return err
 }
 

@@ -22,9 +22,7 @@ type Decision struct {
 func (d Decision) Name() string { return d.cons.Name() }
 
 func (p *Problem) newRewriter() *rewrite.Rewriter[scipgo.Expr] {
-	reader := &scipgo.ExprReader{SCIP: p.scip}
-	read := func(e scipgo.Expr) detect.Node[scipgo.Expr] { return detect.Node[scipgo.Expr](reader.Read(e)) }
-	return rewrite.New(p.Model, read, p.scip.Feastol())
+	return rewrite.New(p.Model, p.exprReader(), p.scip.Feastol())
 }
 
 // Decide changes nothing. It must come before SCIP's nonlinear presolving, which

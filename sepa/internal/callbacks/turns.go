@@ -2,6 +2,7 @@ package callbacks
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/scipcc/scipcc/scipgo"
@@ -104,6 +105,9 @@ func (p *Plugin) searchNear(pic *picture, kind method.Kind, guide []float64) err
 func (p *Plugin) learnFrom(pic *picture, kind method.Kind, informant method.Informant) (scipgo.Result, error) {
 	result := scipgo.DidNotFind
 	for _, fixing := range informant.Fixings(bridge.Value(p.scip)) {
+		if pic.scheduler.IsHelper(fixing.Column) {
+			continue
+		}
 		outcome, err := pic.problem.Fix(fixing.Column, fixing.At)
 		if err != nil || outcome == scipgo.Cutoff {
 			return outcome, err
@@ -117,7 +121,8 @@ func (p *Plugin) learnFrom(pic *picture, kind method.Kind, informant method.Info
 	}
 	pic.hasCutsOf[kind.Name] = true
 	pic.problem.ReadBounds()
-	outcome, err := pic.problem.AddCuts(cuts.Finished(pic.model, p.scip.Feastol(), informant.Cuts(), nil), kind.Name)
+	found := slices.DeleteFunc(informant.Cuts(), func(cut linear.Form) bool { return slices.ContainsFunc(cut.Index, pic.scheduler.IsHelper) })
+	outcome, err := pic.problem.AddCuts(cuts.Finished(pic.model, p.scip.Feastol(), found, nil), kind.Name)
 	if outcome != scipgo.DidNotFind {
 		result = outcome
 	}

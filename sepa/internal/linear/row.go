@@ -18,6 +18,25 @@ func NewRow(lhs float64, form Form, rhs float64) Row {
 	return Row{Form{Index: form.Index, Coefs: form.Coefs}, lhs - form.Constant, rhs - form.Constant}
 }
 
+// Allows reports whether an activity is within the sides, up to a tolerance.
+func (r Row) Allows(activity, relative float64) bool {
+	return activity >= r.LHS-tolerance.Slack(relative, r.LHS) && activity <= r.RHS+tolerance.Slack(relative, r.RHS)
+}
+
+// HoldsAt reports whether x is within the sides, up to a tolerance.
+func (r Row) HoldsAt(x []float64, relative float64) bool { return r.Allows(r.At(x), relative) }
+
+// Sides gives each finite side as a row of its own, with only a right side.
+func (r Row) Sides() (sides []Row) {
+	if Finite(r.RHS) {
+		sides = append(sides, Row{r.Scaled(1), math.Inf(-1), r.RHS})
+	}
+	if Finite(r.LHS) {
+		sides = append(sides, Row{r.Scaled(-1), math.Inf(-1), -r.LHS})
+	}
+	return sides
+}
+
 // Visible is the same row, magnified if a solver would take one of its coefficients for zero.
 func (r Row) Visible() Row {
 	const small, large = tolerance.Visible, 1 / tolerance.Visible

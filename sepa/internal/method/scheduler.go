@@ -2,7 +2,6 @@ package method
 
 import (
 	"errors"
-	"fmt"
 	"math"
 
 	"github.com/scipcc/scipcc/sepa/internal/model"
@@ -34,6 +33,7 @@ type Scheduler struct {
 	Leader string
 
 	model, folded *model.Model
+	columns       int // of the model when it was folded
 	tools         Tools
 	entries       map[string]*entry
 	history       History
@@ -99,13 +99,12 @@ func (s *Scheduler) start(kind Kind) (Method, error) {
 		return nil, errors.New("it found no bound before")
 	case len(s.model.Terms) == 0:
 		return nil, errors.New("there is no term")
-	case s.model.Unread != "":
-		return nil, fmt.Errorf("%s is neither linear nor taken over; it would fit with linear rows in its place", s.model.Unread)
-	case s.model.Partial || s.model.Local:
+	case s.model.LacksColumns || s.model.Local:
 		return nil, errors.New("the solver does not show the whole problem, as under pricing or with local constraints")
 	}
 	if s.folded == nil {
 		s.folded = s.model.Fold()
+		s.columns = s.model.Columns()
 	}
 	return kind.Start(s.folded, s.tools)
 }
@@ -144,6 +143,9 @@ func (s *Scheduler) Give(kind Kind, host Host, after func(Method) error) error {
 
 // Closes reports whether the methods have proven that nothing exceeds value.
 func (s *Scheduler) Closes(value float64) bool { return s.model.Closes(s.Bound, value) }
+
+// IsHelper reports a column of the methods' findings that the solver does not know.
+func (s *Scheduler) IsHelper(column int32) bool { return int(column) >= s.columns }
 
 // Bytes is the memory that the methods hold.
 func (s *Scheduler) Bytes() (bytes int) {

@@ -76,9 +76,9 @@ func (t *turnTaker) step(budget int) error {
 	if err != nil {
 		return err
 	}
-	solutions := t.record.Solutions
+	folded, solutions := t.scheduler.folded, t.record.Solutions
 	findings, err := t.entry.method.Step(Turn{
-		Value: value, Incumbent: incumbent, Guide: guide,
+		Value: value, Incumbent: folded.WithHelpers(incumbent), Guide: folded.WithHelpers(guide),
 		Budget: budget, Nodes: t.record.nodesLeft(t.host.NodeLimits()),
 		IsFirst: t.spent == 0 && t.record.work == 0,
 		Propose: t.propose, Prove: t.prove,

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -13,6 +14,7 @@ import (
 type follower struct {
 	rows      []int32
 	direction float64 // in which it pays to move, or 0
+	isSlack   bool    // it goes as far as its own bound, if no row stops it
 }
 
 // completion is the order in which the values of terms and followers are known.
@@ -45,6 +47,9 @@ func (m *Model) Complete(x []float64, push bool) bool {
 			return false
 		}
 	}
+	for i := range m.Polynomials {
+		m.followPolynomial(&m.Polynomials[i], x, push)
+	}
 	for column := range m.GivenColumns() {
 		if !(math.Abs(x[column]) < tolerance.NearInfinity) {
 			return false
@@ -70,6 +75,8 @@ func (m *Model) follow(column int32, f *follower, x []float64, push bool) {
 		lo, hi = max(lo, min(a, b)), min(hi, max(a, b))
 	}
 	switch {
+	case push && f.isSlack && f.direction != 0:
+		target = math.Copysign(math.Inf(1), f.direction)
 	case push && f.direction > 0 && linear.Finite(hi):
 		target = hi
 	case push && f.direction < 0 && linear.Finite(lo):
@@ -99,6 +106,7 @@ func (m *Model) plan() *completion {
 			}
 		}
 	}
+	slacks := m.findSlacks(plan, spent)
 	visited := make([]bool, m.Columns())
 	var visit func(columns ...int32)
 	visit = func(columns ...int32) {
@@ -123,8 +131,55 @@ func (m *Model) plan() *completion {
 		visit(t.W)
 	}
 	visit(plan.downstream...)
+	visit(slacks...)
 	m.completion = plan
 	return plan
+}
+
+// findSlacks adds the columns that take up what one row leaves: continuous ones, and the slacks of indicators.
+func (m *Model) findSlacks(plan *completion, spent []bool) (slacks []int32) {
+	inForms, isIndicated := m.InForms(), map[int32]bool{}
+	for _, d := range m.Disjunctions {
+		if _, slack, ok := m.asIndicator(d); ok {
+			isIndicated[slack] = true
+		}
+	}
+	isTaken := make([]bool, len(m.Rows))
+	for column := range m.GivenColumns() {
+		rows, _ := m.InRows().Of(column)
+		isFree := len(rows) == 1 && !inForms[column] && plan.followers[column] == nil
+		switch {
+		case !isFree || isTaken[rows[0]]:
+			continue
+		case isIndicated[column]:
+			plan.followers[column] = &follower{rows: rows, direction: -1, isSlack: true}
+		case m.Continuous[column] && !spent[rows[0]]:
+			plan.followers[column] = &follower{rows: rows, direction: float64(cmp.Compare(m.Profit[column], 0)), isSlack: true}
+		default:
+			continue
+		}
+		isTaken[rows[0]] = true
+		slacks = append(slacks, column)
+	}
+	return slacks
+}
+
+// followPolynomial moves the polynomial's first continuous column that no row holds.
+func (m *Model) followPolynomial(p *Polynomial, x []float64, push bool) {
+	k := slices.IndexFunc(p.Index, func(column int32) bool { return m.Continuous[column] && m.InRows().Count(column) == 0 })
+	if k < 0 {
+		return
+	}
+	column := p.Index[k]
+	target := x[column]
+	x[column] = 0
+	others := p.At(x)
+	a, b := (p.LHS-others)/p.Coefs[k], (p.RHS-others)/p.Coefs[k]
+	if push && m.Profit[column] != 0 {
+		target = math.Copysign(math.Inf(1), m.Profit[column])
+	}
+	target = max(min(a, b), min(max(a, b), target))
+	x[column] = max(m.Lower[column], min(m.Upper[column], target))
 }
 
 func (m *Model) isOnlyContinuous(column int32, row linear.Row) bool {

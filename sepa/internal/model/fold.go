@@ -10,15 +10,18 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
 
-// Fold returns the model as methods want it: with the followers substituted away, so that
-// the objective and the rows hold the terms themselves. It keeps the numbers of columns
-// and terms, and fixes the removed columns at zero. It is a relaxation with the same
+// Fold returns the model as methods want it: with its logic spelled out as rows, and the followers substituted
+// away, so that the objective and the rows hold the terms themselves. It keeps the numbers of columns
+// and terms, fixes the removed columns at zero, and puts its helpers last. It is a relaxation with the same
 // integer points, and its ledger says whether anything was lost.
-func (m *Model) Fold() *Model {
+func (m *Model) Fold() *Model { return m.spelledOut().fold() }
+
+func (m *Model) fold() *Model {
 	f := &Model{
 		Box:    lifting.Box{Lower: slices.Clone(m.Lower), Upper: slices.Clone(m.Upper), Continuous: m.Continuous},
 		Profit: slices.Clone(m.Profit), Constant: m.Constant, Offset: m.Offset, Rows: slices.Clone(m.Rows), Terms: slices.Clone(m.Implied[:len(m.Terms)]),
-		origins: m.origins, Namer: m.Namer, Ledger: m.Ledger, Local: m.Local, Indicators: m.Indicators,
+		origins: m.origins, Namer: m.Namer, Ledger: m.Ledger, Local: m.Local, helpers: m.helpers,
+		Logic: Logic{Conditionals: slices.Clone(m.Conditionals), Polynomials: slices.Clone(m.Polynomials)},
 	}
 	f.Implied, f.Node = f.Terms, f.Box
 	for i := range f.Terms {
@@ -33,6 +36,8 @@ func (m *Model) Fold() *Model {
 	f.substitute(replacements)
 	f.dropIdleTerms()
 	f.moveSumsIntoObjective(m.plan().downstream)
+	f.moveSlacksIntoObjective()
+	f.Partial = f.Partial || len(f.Conditionals)+len(f.Polynomials) > 0
 	f.Rows = slices.DeleteFunc(f.Rows, f.isRedundant)
 	f.rowOrigins = make([]Origin, len(f.Rows))
 	f.inRows, f.inTerms = nil, nil
@@ -163,6 +168,7 @@ func (m *Model) substitute(replacements map[int32]linear.Form) {
 	for i := range m.Terms {
 		m.Terms[i].Form = m.replaced(m.Terms[i].Form, replacements)
 	}
+	m.rewriteLogic(func(form linear.Form) linear.Form { return m.replaced(form, replacements) })
 	for column := range int32(m.Columns()) {
 		if replacement, ok := replacements[column]; ok {
 			m.eliminate(column, replacement)
@@ -184,9 +190,9 @@ func (m *Model) eliminate(column int32, form linear.Form) {
 
 // dropIdleTerms empties the terms that only report a value: nothing uses it, and it has no bound that binds.
 func (m *Model) dropIdleTerms() {
-	inForms := m.InForms()
+	isUsed := m.InFormsOrLogic()
 	for i, t := range m.Terms {
-		if m.Profit[t.W] != 0 || inForms[t.W] || m.InRows().Count(t.W) > 0 {
+		if m.Profit[t.W] != 0 || isUsed[t.W] || m.InRows().Count(t.W) > 0 {
 			continue
 		}
 		lo, hi := m.Range(t.Form)
@@ -202,27 +208,51 @@ func (m *Model) dropIdleTerms() {
 // moveSumsIntoObjective eliminates each follower that only one row holds against the
 // objective. Its bounds are dropped, which at worst relaxes the problem.
 func (m *Model) moveSumsIntoObjective(followers []int32) {
-	inForms := m.InForms()
+	isUsed := m.InFormsOrLogic()
 	for _, column := range slices.Backward(followers) {
-		rows, _ := m.InRows().Of(column)
-		live := slices.DeleteFunc(slices.Clone(rows), func(r int32) bool { return len(m.Rows[r].Index) == 0 })
-		if len(live) != 1 || m.Profit[column] == 0 || inForms[column] {
-			continue
+		if r, value, ok := m.heldByOneRow(column); ok && !isUsed[column] {
+			m.Partial = m.Partial || !m.isWithinBounds(value, column)
+			m.eliminate(column, value)
+			m.dropRow(r)
 		}
-		row := m.Rows[live[0]]
-		k, side := slices.Index(row.Index, column), row.RHS
-		if m.Profit[column]/row.Coefs[k] < 0 {
-			side = row.LHS
-		}
-		if !linear.Finite(side) {
-			continue
-		}
-		value := row.Solved(k, side)
-		lo, hi := m.Range(value)
-		m.Partial = m.Partial || lo < m.Lower[column]-tolerance.Slack(tolerance.Gap, lo) || hi > m.Upper[column]+tolerance.Slack(tolerance.Gap, hi)
-		m.eliminate(column, value)
-		m.dropRow(live[0])
 	}
+}
+
+// moveSlacksIntoObjective does the same to any continuous column whose bounds never bind.
+func (m *Model) moveSlacksIntoObjective() {
+	isUsed := m.InFormsOrLogic()
+	isTried := make([]bool, len(m.Rows)) // once each, which keeps the work linear
+	for column := range m.GivenColumns() {
+		rows, _ := m.InRows().Of(column)
+		if len(rows) != 1 || isTried[rows[0]] || isUsed[column] || !m.Continuous[column] {
+			continue
+		}
+		isTried[rows[0]] = true
+		if r, value, ok := m.heldByOneRow(column); ok && m.isWithinBounds(value, column) {
+			m.eliminate(column, value)
+			m.dropRow(r)
+		}
+	}
+}
+
+// heldByOneRow returns the only row of a column of the objective, and the value at which that row stops it.
+func (m *Model) heldByOneRow(column int32) (r int32, value linear.Form, ok bool) {
+	rows, _ := m.InRows().Of(column)
+	live := slices.DeleteFunc(slices.Clone(rows), func(r int32) bool { return len(m.Rows[r].Index) == 0 })
+	if len(live) != 1 || m.Profit[column] == 0 {
+		return 0, value, false
+	}
+	row := m.Rows[live[0]]
+	k, side := slices.Index(row.Index, column), row.RHS
+	if m.Profit[column]/row.Coefs[k] < 0 {
+		side = row.LHS
+	}
+	return live[0], row.Solved(k, side), linear.Finite(side)
+}
+
+func (m *Model) isWithinBounds(value linear.Form, column int32) bool {
+	lo, hi := m.Range(value)
+	return lo >= m.Lower[column]-tolerance.Slack(tolerance.Gap, lo) && hi <= m.Upper[column]+tolerance.Slack(tolerance.Gap, hi)
 }
 
 // absorbBounds moves the bounds of a term's column into its curve. A term that is an
@@ -306,8 +336,5 @@ func (m *Model) Evaluate(x []float64) float64 {
 
 // Satisfies reports whether an evaluated point is within the rows' sides, up to a tolerance.
 func (m *Model) Satisfies(x []float64, relative float64) bool {
-	return !slices.ContainsFunc(m.Rows, func(row linear.Row) bool {
-		activity := row.At(x)
-		return !(activity >= row.LHS-tolerance.Slack(relative, row.LHS) && activity <= row.RHS+tolerance.Slack(relative, row.RHS))
-	})
+	return !slices.ContainsFunc(m.Rows, func(row linear.Row) bool { return !row.HoldsAt(x, relative) })
 }

@@ -33,13 +33,15 @@ type Ledger struct {
 	Partial bool
 	// Unread names the first of them, if the model could not read it.
 	Unread string
+	// LacksColumns says that the solver may yet add variables, so that the model is not even a relaxation.
+	LacksColumns bool
 	// MayDropWorse allows discarding solutions that are not optimal, and MayDropEqual all but one optimum.
 	MayDropWorse, MayDropEqual bool
 }
 
 // IsWhole reports whether the model is the solver's whole problem, and no relaxation of it.
 func (l *Ledger) IsWhole() bool {
-	return !l.Partial && !slices.ContainsFunc(l.Unseen, func(locks [2]int32) bool { return locks[0] > 0 || locks[1] > 0 })
+	return !l.Partial && !l.LacksColumns && !slices.ContainsFunc(l.Unseen, func(locks [2]int32) bool { return locks[0] > 0 || locks[1] > 0 })
 }
 
 // IsLockedUnseen reports whether something outside the model minds a move of the column.
@@ -56,6 +58,9 @@ func (l *Ledger) IsLockedUnseen(column int32, lock Lock) bool {
 func (l *Ledger) CountRow(lhs float64, form linear.Form, rhs float64) {
 	l.countLocks(form, sides(linear.Row{LHS: lhs, RHS: rhs}))
 }
+
+// CountBothWays enters a lock in each direction on the form's columns.
+func (l *Ledger) CountBothWays(form linear.Form) { l.countLocks(form, Both) }
 
 func (l *Ledger) countLocks(form linear.Form, lock Lock) {
 	for k, column := range form.Index {

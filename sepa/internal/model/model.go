@@ -39,8 +39,9 @@ type Model struct {
 	origins, rowOrigins []Origin
 	aliases             map[int32]linear.Form
 
-	// Indicators are the solver's indicator constraints, which the rows do not show.
-	Indicators []Indicator
+	// Logic is what the rows do not show.
+	Logic
+	helpers []helper
 
 	// Namer gives the name of a given column's variable, and for any other that of its constraint. It may be nil.
 	Namer func(column int32) string
@@ -73,6 +74,9 @@ func (m *Model) Columns() int { return len(m.Profit) }
 
 // NameOf says which of the user's variables or constraints a column belongs to.
 func (m *Model) NameOf(column int32) string {
+	if m.origins[column] == Helper {
+		return "a logical constraint"
+	}
 	if m.Namer == nil {
 		return fmt.Sprint("column ", column)
 	}

@@ -18,6 +18,8 @@ const (
 	Held
 	// Alias is a column that stands for a form over the others, or the row that says so. Only the model has it.
 	Alias
+	// Helper is a column that a folded model has added, to spell out logic or to name a sum. Only that model has it.
+	Helper
 )
 
 // OriginOf tells a column's.
@@ -30,7 +32,9 @@ func (m *Model) IsGiven(column int32) bool { return m.origins[column] == Given }
 func (m *Model) IsGivenRow(r int32) bool { return m.rowOrigins[r] == Given }
 
 // IsArgument reports a column that was added for the argument of a term.
-func (m *Model) IsArgument(column int32) bool { return !m.IsGiven(column) && m.TermOf(column) < 0 }
+func (m *Model) IsArgument(column int32) bool {
+	return m.origins[column] != Given && m.origins[column] != Helper && m.TermOf(column) < 0
+}
 
 // ArgumentRow is the row that defines such a column.
 func (m *Model) ArgumentRow(column int32) linear.Row {

@@ -8,12 +8,6 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
 
-// Indicator says that the column Slack is at most zero wherever On, a form of one binary column, is 1.
-type Indicator struct {
-	On    linear.Form
-	Slack int32
-}
-
 // Switch is a binary column that, at the value Off, holds every column of a form at a bound.
 type Switch struct {
 	Column int32
@@ -34,68 +28,68 @@ type Forcing struct {
 	Off, At float64
 }
 
-// Forcings lists, for each column, what forces it through a single row: x <= u y, a'x <= U y, or an indicator's.
+// Forcings lists, for each column of a folded model, the given binaries that force it through a
+// single row: x <= u y, a'x <= U y, or a conditional one.
 func (m *Model) Forcings() map[int32][]Forcing {
-	forcings, indicators := map[int32][]Forcing{}, map[int32]linear.Form{}
-	for _, indicator := range m.Indicators {
-		if len(indicator.On.Index) == 1 {
-			indicators[indicator.Slack] = indicator.On
-		}
-	}
+	forcings := map[int32][]Forcing{}
 	for _, row := range m.Rows {
-		for i, limit := range [2]float64{row.RHS, -row.LHS} {
-			if linear.Finite(limit) {
-				m.addForcings(forcings, indicators, row.Form, float64(1-2*i), limit)
+		for _, side := range row.Sides() {
+			for _, c := range m.closersOf(side) {
+				m.addForcings(forcings, side, c)
 			}
 		}
+	}
+	for _, c := range m.Conditionals {
+		off := -c.Unless.Constant / c.Unless.Coefs[0]
+		m.addForcings(forcings, c.Row, closer{column: c.Unless.Index[0], off: off, room: m.roomIn(c.Row)})
 	}
 	return forcings
 }
 
-// addForcings looks at sign * form <= limit.
-func (m *Model) addForcings(forcings map[int32][]Forcing, indicators map[int32]linear.Form, form linear.Form, sign, limit float64) {
+// closer is a binary column that at the value off leaves the others of a row that much room.
+type closer struct {
+	column    int32
+	off, room float64
+}
+
+// lightest is the value at which the k-th column of a row with only a right side leaves the most room.
+func (m *Model) lightest(side linear.Row, k int) float64 {
+	if side.Coefs[k] > 0 {
+		return m.Lower[side.Index[k]]
+	}
+	return m.Upper[side.Index[k]]
+}
+
+func (m *Model) roomIn(side linear.Row) float64 {
+	least, _ := m.Range(side.Form)
+	return side.RHS - least
+}
+
+// closersOf lists the binaries that take more than half of a row's room.
+func (m *Model) closersOf(side linear.Row) (closers []closer) {
 	const maxSwitches = 2 // a row in which more binaries exclude the rest is a clique
-	lightest := func(k int) float64 {
-		if sign*form.Coefs[k] > 0 {
-			return m.Lower[form.Index[k]]
-		}
-		return m.Upper[form.Index[k]]
-	}
-	type candidate struct {
-		Forcing
-		position int
-		room     float64 // that is left to the other columns
-	}
-	var candidates []candidate
-	room, slack := limit, -1
-	for k, column := range form.Index {
-		if _, ok := indicators[column]; ok && sign*form.Coefs[k] < 0 && slack < 0 {
-			slack = k
-		} else {
-			room -= sign * form.Coefs[k] * lightest(k)
+	room := m.roomIn(side)
+	for k, column := range side.Index {
+		if size := math.Abs(side.Coefs[k]); m.IsBinary(column) && size > room/2 {
+			closers = append(closers, closer{column: column, off: 1 - m.lightest(side, k), room: room - size})
 		}
 	}
-	if slack >= 0 {
-		on := indicators[form.Index[slack]]
-		candidates = append(candidates, candidate{Forcing{Column: on.Index[0], Off: (1 - on.Constant) / on.Coefs[0]}, slack, room})
+	if len(closers) > maxSwitches {
+		closers = slices.DeleteFunc(closers, func(c closer) bool { return c.off == 1 })
 	}
-	for k, column := range form.Index {
-		if size := math.Abs(form.Coefs[k]); slack < 0 && m.IsBinary(column) && size > room/2 {
-			candidates = append(candidates, candidate{Forcing{Column: column, Off: 1 - lightest(k)}, k, room - size})
-		}
+	return closers[:min(len(closers), maxSwitches)]
+}
+
+func (m *Model) addForcings(forcings map[int32][]Forcing, side linear.Row, c closer) {
+	if !m.IsGiven(c.column) {
+		return
 	}
-	if len(candidates) > maxSwitches {
-		candidates = slices.DeleteFunc(candidates, func(c candidate) bool { return sign*form.Coefs[c.position] > 0 })
-	}
-	for _, c := range candidates[:min(len(candidates), maxSwitches)] {
-		for k, column := range form.Index {
-			size := math.Abs(form.Coefs[k])
-			c.At = lightest(k)
-			hasNoRoom := c.room <= tolerance.RoundOff*size
-			hasNoWholeStep := !m.Continuous[column] && c.room < size*(1-tolerance.Fractional)
-			if k != c.position && (hasNoRoom || hasNoWholeStep) {
-				forcings[column] = append(forcings[column], c.Forcing)
-			}
+	for k, column := range side.Index {
+		size := math.Abs(side.Coefs[k])
+		hasNoRoom := c.room <= tolerance.RoundOff*size
+		hasNoWholeStep := !m.Continuous[column] && c.room < size*(1-tolerance.Fractional)
+		if column != c.column && (hasNoRoom || hasNoWholeStep) {
+			forcings[column] = append(forcings[column], Forcing{Column: c.column, Off: c.off, At: m.lightest(side, k)})
 		}
 	}
 }

@@ -53,6 +53,10 @@ type block struct {
 	items []item
 	cells []cell // which cover its patterns; a switch is the last item
 
+	searched *model.Model // the block alone, if the tree prices it
+	isSide   bool
+	tangents []float64 // of a side term: the arguments at which a MIP has overrated it
+
 	// copies holds the items' and then the terms' columns, for each block that is just like this one.
 	// It is priced once for all that are open. The others have all their columns fixed at the current node.
 	copies [][]int32
@@ -223,7 +227,7 @@ func (b *block) addTo(x []float64, nth int, pat pattern, share float64) {
 
 // patternAt reads one copy's pattern off a point.
 func (b *block) patternAt(x []float64, nth int) (pat pattern) {
-	for i := range b.items {
+	for i := 0; i < len(b.items) && !b.isSide; i++ {
 		it := &b.items[i]
 		if steps := math.Round(it.sign * (x[b.copies[nth][i]] - it.anchor)); steps > 0 {
 			pat = append(pat, use{int32(i), steps})

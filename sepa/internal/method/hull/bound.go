@@ -49,7 +49,8 @@ var errLongPatterns = errors.New("the patterns are too long to price")
 // patterns are then so long that their hull is hardly tighter than the LP's tangents.
 func (m *Method) isLikeTangents(priced prices) bool {
 	for b, q := range priced.results {
-		if q.bound > q.worth+tolerance.Slack(tolerance.Gap, q.worth) && !slices.ContainsFunc(m.blocks[b].cells, cell.isConfined) {
+		isCutShort := q.bound > q.worth+tolerance.Slack(tolerance.Gap, q.worth) && !m.blocks[b].isSide
+		if isCutShort && !slices.ContainsFunc(m.blocks[b].cells, cell.isConfined) {
 			return true
 		}
 	}

@@ -158,7 +158,7 @@ func (c *cell) enclosed(b *block) []cell {
 	c.above = make([]*curve.Concave, len(b.terms))
 	for i := range b.terms {
 		if t := &b.terms[i]; t.concave == nil {
-			c.above[i] = t.Curve.Envelope(t.reach.lo, t.reach.hi)
+			c.above[i] = t.Curve.Envelope(t.reach.lo-t.noise(), t.reach.hi+t.noise())
 		}
 	}
 	first := slices.IndexFunc(c.limits, func(l limit) bool { return l.packs })

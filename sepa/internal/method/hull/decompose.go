@@ -2,15 +2,11 @@ package hull
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
-
-// maxTerms is the most terms in a block.
-const maxTerms = 8
 
 // Values of an owner other than a block's number.
 const (
@@ -24,17 +20,26 @@ type decomposition struct {
 	owner    []int32 // by column
 	terms    [][]model.Term
 	switches []int32 // by block, or nobody
+
+	firstArgument int // of the columns of the side terms
 }
 
 // decompose returns the blocks, and the model with only the rows that link them.
-func decompose(p *model.Model, feastol float64) (blocks []block, links *model.Model, err error) {
+func decompose(whole *model.Model, feastol float64) (blocks []block, links *model.Model, err error) {
 	const fewRows = 1000
-	if err := checkTerms(p); err != nil {
+	sorted, err := sortTerms(whole)
+	if err != nil {
 		return nil, nil, err
 	}
-	d := decomposition{model: p}
-	if err := d.group(); err != nil {
-		return nil, nil, err
+	p := whole.Extensible()
+	for i, t := range sorted.beside {
+		sorted.beside[i] = detach(p, t)
+	}
+	p.SetTerms(slices.Concat(sorted.inBlocks, sorted.beside))
+	d := decomposition{model: p, firstArgument: whole.Columns()}
+	d.group(sorted.inBlocks)
+	if len(d.terms) < 2 {
+		return nil, nil, errShared
 	}
 	d.findSwitches()
 	own, linking := d.sortRows()
@@ -43,19 +48,30 @@ func decompose(p *model.Model, feastol float64) (blocks []block, links *model.Mo
 	}
 	links = &model.Model{Box: p.Box, Profit: p.Profit, Constant: p.Constant, Terms: p.Terms, Rows: linking}
 	position := make([]int32, p.Columns())
-	for b, terms := range d.terms {
-		var extra []int32
-		if d.switches[b] != nobody && len(own[b]) > 0 {
-			extra = []int32{d.switches[b]}
-		}
-		block := newBlock(p, terms, extra, position)
-		for at, column := range block.copies[0] {
-			position[column] = int32(at)
-		}
-		block.addCells(own[b], len(extra) > 0, position, feastol)
-		blocks = append(blocks, block)
+	for b := range d.terms {
+		blocks = append(blocks, d.newBlock(b, own[b], position, feastol))
 	}
-	return mergeAlike(links, blocks), links, nil
+	blocks = mergeAlike(links, blocks)
+	for _, t := range sorted.beside {
+		blocks = append(blocks, newSideBlock(p, t))
+	}
+	return blocks, links, nil
+}
+
+func (d *decomposition) newBlock(b int, own []linear.Row, position []int32, feastol float64) block {
+	var extra []int32
+	if d.switches[b] != nobody && len(own) > 0 {
+		extra = []int32{d.switches[b]}
+	}
+	block := newBlock(d.model, d.terms[b], extra, position)
+	for at, column := range block.copies[0] {
+		position[column] = int32(at)
+	}
+	block.addCells(own, len(extra) > 0, position, feastol)
+	if len(block.terms) > maxTerms {
+		block.searched = block.alone(d.model, own, position)
+	}
+	return block
 }
 
 // sortRows gives each block the rows on its columns alone, up to maxLimits that are more than bounds.
@@ -85,14 +101,17 @@ func (d *decomposition) isBound(row linear.Row, b int32) bool {
 	return len(row.Index) < 2 || len(row.Index) == 2 && slices.Contains(row.Index, d.switches[b])
 }
 
-// withoutFixed keeps the terms' columns, whose bounds hold only through their curves.
+// isConstant is false for the columns of terms, whose bounds hold only through their curves, and for side terms' arguments.
+func (d *decomposition) isConstant(column int32) bool {
+	return d.model.IsFixed(column) && d.model.TermOf(column) < 0 && int(column) < d.firstArgument
+}
+
 func (d *decomposition) withoutFixed(form linear.Form) (out linear.Form) {
-	isFixed := func(column int32) bool { return d.model.IsFixed(column) && d.model.TermOf(column) < 0 }
-	if !slices.ContainsFunc(form.Index, isFixed) {
+	if !slices.ContainsFunc(form.Index, d.isConstant) {
 		return form
 	}
 	for k, column := range form.Index {
-		if isFixed(column) {
+		if d.isConstant(column) {
 			out.Constant += form.Coefs[k] * d.model.Lower[column]
 		} else {
 			out.Add(column, form.Coefs[k])
@@ -101,83 +120,38 @@ func (d *decomposition) withoutFixed(form linear.Form) (out linear.Form) {
 	return out
 }
 
-func checkTerms(p *model.Model) error {
-	for _, t := range p.Terms {
-		lo, hi := p.Range(t.Form)
-		switch {
-		case slices.ContainsFunc(t.Form.Index, func(column int32) bool { return p.Continuous[column] }) || !linear.Finite(hi-lo):
-			return fmt.Errorf("a term of %s has a continuous or unbounded variable; it needs bounded integers", p.NameOf(t.W))
-		case !p.OnlyHelps(t):
-			return fmt.Errorf("a term of %s is in an equation, or both helps and harms; it needs an inequality", p.NameOf(t.W))
-		case t.Curve.Envelope(lo, hi) == nil:
-			return fmt.Errorf("a term of %s has no finite bound; bound its variables", p.NameOf(t.W))
-		case p.Profit[t.W] > 0 && isConvex(t, lo, hi):
-			return errors.New("a term of the objective is convex, and greedy cuts give its hull")
-		}
-	}
-	return nil
-}
-
-func isConvex(t model.Term, lo, hi float64) bool {
-	convex, concave := t.Curve.Bends(lo, hi)
-	return convex && !concave
-}
-
-// forest is a union-find structure over the terms.
-type forest []int32
-
-func (f forest) find(t int32) int32 {
-	for f[t] != t {
-		parent := f[t]
-		f[t] = f[parent]
-		t = parent
-	}
-	return t
-}
-
-func (f forest) join(t, into int32) { f[f.find(t)] = f.find(into) }
-
 // group joins the terms that share a column, and then those of a row that holds only a few terms and their columns.
-func (d *decomposition) group() error {
-	groups := d.joinByColumns()
+// They are the model's first.
+func (d *decomposition) group(terms []model.Term) {
+	groups := d.joinByColumns(terms)
 	d.joinByRows(groups)
 	number := slices.Repeat([]int32{nobody}, len(groups))
-	for t, term := range d.model.Terms {
+	for t, term := range terms {
 		root := groups.find(int32(t))
 		if number[root] == nobody {
 			number[root] = int32(len(d.terms))
 			d.terms = append(d.terms, nil)
 		}
-		b := number[root]
-		d.terms[b] = append(d.terms[b], term)
-		if len(d.terms[b]) > maxTerms {
-			return fmt.Errorf("more than %d terms share their variables, as in %s", maxTerms, d.model.NameOf(term.W))
-		}
+		d.terms[number[root]] = append(d.terms[number[root]], term)
 	}
 	for column, t := range d.owner {
 		if t != nobody {
 			d.owner[column] = number[groups.find(t)]
 		}
 	}
-	if len(d.terms) < 2 {
-		return errors.New("the terms share their variables, or there is only one")
-	}
-	return nil
 }
 
 // joinByColumns leaves a term's number as the owner of each of its columns.
-func (d *decomposition) joinByColumns() forest {
-	groups := make(forest, len(d.model.Terms))
+func (d *decomposition) joinByColumns(terms []model.Term) forest {
+	groups := newForest(len(terms))
 	d.owner = slices.Repeat([]int32{nobody}, d.model.Columns())
-	for i, term := range d.model.Terms {
-		t := int32(i)
-		groups[t] = t
-		d.owner[term.W] = t
+	for t, term := range terms {
+		d.owner[term.W] = int32(t)
 		for _, column := range term.Form.Index {
 			if other := d.owner[column]; other != nobody {
-				groups.join(other, t)
+				groups.join(other, int32(t))
 			}
-			d.owner[column] = t
+			d.owner[column] = int32(t)
 		}
 	}
 	return groups
@@ -185,7 +159,7 @@ func (d *decomposition) joinByColumns() forest {
 
 func (d *decomposition) joinByRows(groups forest) {
 	isLoose := func(column int32) bool {
-		return d.model.Continuous[column] && d.owner[column] == nobody && !d.model.IsFixed(column)
+		return d.model.Continuous[column] && d.owner[column] == nobody && !d.isConstant(column)
 	}
 	for _, row := range d.model.Rows {
 		var held []int32
@@ -209,7 +183,7 @@ func (d *decomposition) ownerOf(columns []int32, except int32) int32 {
 	owner := int32(several)
 	for _, column := range columns {
 		switch b := d.owner[column]; {
-		case column == except || d.model.IsFixed(column) && b == nobody:
+		case column == except || d.isConstant(column) && b == nobody:
 		case b == nobody || owner >= 0 && b != owner:
 			return several
 		default:

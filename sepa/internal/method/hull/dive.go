@@ -76,7 +76,7 @@ func (d *diver) choices(shares []share, discrepancy int) (choices [][]change) {
 }
 
 func (b *block) isSettled() bool {
-	return len(b.open) == 0 || !slices.ContainsFunc(b.items, func(it item) bool { return it.least < it.most })
+	return b.isSide || len(b.open) == 0 || !slices.ContainsFunc(b.items, func(it item) bool { return it.least < it.most })
 }
 
 // fixedAt holds one copy to a pattern.

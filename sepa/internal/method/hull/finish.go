@@ -4,7 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 const (
@@ -44,8 +46,8 @@ func (m *Method) listMore(budget int) (ok bool, err error) {
 		return false, nil
 	}
 	m.Patterns = total
-	if m.mayTabulate() {
-		m.solveByTable(patterns)
+	if t := m.newTable(); t != nil && !l.tableOverflowed {
+		m.solveByTable(t, patterns)
 		if !l.tableOverflowed {
 			return true, nil
 		}
@@ -66,25 +68,21 @@ func (m *Method) chooseAllowance() {
 	}
 }
 
-func (m *Method) mayTabulate() bool {
-	return m.settings.Table && len(m.model.Rows) <= maxLinks && len(m.loose) == 0 && !m.listing.tableOverflowed
-}
-
 // solveByTable limits the work of the first table, whose allowance is only a guess. Each later one is a little larger than the last.
-func (m *Method) solveByTable(patterns [][]pattern) {
-	l := &m.listing
+func (m *Method) solveByTable(t *table, patterns [][]pattern) {
+	const walkShare = 8 // the walk may take that many times the work of its table
+	l, start := &m.listing, m.lpSteps
 	limit := math.MaxInt
 	if !l.hasTabulated {
 		limit = m.lpSteps + m.stepLimit
 	}
-	x, outcome := m.tabulate(patterns, l.allowance+m.Tolerance(), limit)
-	switch {
-	case outcome == tableIsComplete:
+	allowance := l.allowance + m.Tolerance()
+	switch outcome := t.fill(patterns, allowance, limit); {
+	case outcome == tableIsComplete && m.walk(t, allowance, m.lpSteps+m.stepLimit+walkShare*(m.lpSteps-start)):
 		l.hasTabulated = true
-		m.proposeIfBetter(x)
 		m.closeAllowance(tableGrowth)
-	case outcome == tableIsTooLarge:
-		l.tableOverflowed = true
+	case outcome != tableIsCutShort:
+		l.tableOverflowed = !m.solver.Stopped()
 	case !l.hasTabulated:
 		l.allowance /= shrinking
 	}
@@ -95,10 +93,9 @@ func (m *Method) solveByMIP(patterns [][]pattern, budget int) error {
 	if !m.areSolved(patterns) {
 		rows := len(m.master.lhs)
 		price := 3 * stepsPerIteration(rows, m.Patterns) // with its share of the nodes
-		x, outcome, err := m.partition(patterns, l.allowance, max(100, leastIterations*rows, budget/price))
-		m.lpSteps += outcome.Work*price + setupSteps*m.Patterns
-		m.proposeIfBetter(x)
-		if err != nil || !outcome.Proven {
+		isSettled, work, err := m.partition(patterns, l.allowance, max(100, leastIterations*rows, budget/price))
+		m.lpSteps += work*price + setupSteps*m.Patterns
+		if err != nil || !isSettled {
 			m.lpSteps += budget / 4 // so that a problem which fails at once still ends the turn
 			return err
 		}
@@ -118,7 +115,7 @@ func (m *Method) closeAllowance(growth float64) {
 // areSolved reports whether the last MIP had all of these patterns. Narrowing the root takes patterns
 // away as a larger allowance adds others, so equal counts say nothing.
 func (m *Method) areSolved(patterns [][]pattern) bool {
-	if m.listing.solved == nil {
+	if m.listing.solved == nil || m.blocks[len(m.blocks)-1].isSide {
 		return false
 	}
 	for b, list := range patterns {
@@ -159,6 +156,17 @@ func (m *Method) proposeIfBetter(x []float64) {
 	}
 }
 
+// proposeIfFeasible first gives the loose columns their best values, since they would make use of any tolerance.
+func (m *Method) proposeIfFeasible(x []float64) {
+	loose := slices.DeleteFunc(slices.Clone(m.loose), func(column int32) bool {
+		return m.whole.TermOf(column) >= 0 || m.whole.InTerms().Count(column) > 0
+	})
+	box := model.Restricted(m.root, loose)
+	if linear.Finite(m.whole.Evaluate(x)) && m.whole.Settle(x, loose, box.Lower, box.Upper, tolerance.Gap) {
+		m.proposeIfBetter(x)
+	}
+}
+
 // enumerate lists each block's patterns within the allowance, or returns nil if they are too many.
 func (m *Method) enumerate(allowance float64, perTerm, budget int) (patterns [][]pattern, total int) {
 	room := int(m.settings.Effort * float64(basePatterns+perTerm*len(m.model.Terms)))
@@ -182,56 +190,4 @@ func (m *Method) enumerate(allowance float64, perTerm, budget int) (patterns [][
 		return nil, total
 	}
 	return patterns, total
-}
-
-// partition picks one pattern for each block. It returns the best such point above Value, if any.
-func (m *Method) partition(patterns [][]pattern, allowance float64, workLimit int) ([]float64, method.Outcome, error) {
-	// Profits are magnified, so that the solver's absolute tolerances are far below the allowance.
-	const most = 1e4
-	magnify := min(most, max(1/allowance, min(1, most/allowance)))
-	columns, offset := m.partitionColumns(patterns)
-	for i := range columns {
-		columns[i].Profit *= magnify
-	}
-	outcome, err := m.solver.SolveMIP(m.master.lhs, m.master.rhs, columns, (m.Value-offset)*magnify, workLimit)
-	if err != nil || outcome.Values == nil {
-		return nil, outcome, err
-	}
-	var shares []share
-	chosen := outcome.Values[len(m.loose):]
-	for b, list := range patterns {
-		for k, pat := range list {
-			if chosen[k] > 0.5 {
-				shares = append(shares, share{b, pat, math.Round(chosen[k])})
-			}
-		}
-		chosen = chosen[len(list)+len(m.blocks[b].taken):]
-	}
-	return m.rounded(m.pointOf(outcome.Values, shares)), outcome, nil
-}
-
-// partitionColumns lists the loose columns, and then each block's listed and taken patterns.
-// Their profits are measured from the block's first pattern, and offset has the rest of the objective.
-func (m *Method) partitionColumns(patterns [][]pattern) (columns []method.Column, offset float64) {
-	columns = m.looseColumns()
-	offset = m.master.constant
-	for b, list := range patterns {
-		block := &m.blocks[b]
-		base := 0.0
-		if len(list) > 0 {
-			base = m.patternColumn(b, list[0]).Profit
-		}
-		offset += base * float64(len(block.copies))
-		for i, pat := range slices.Concat(list, block.taken) {
-			column := m.patternColumn(b, pat)
-			column.Profit -= base
-			column.Upper = float64(len(block.open))
-			column.Integer = true
-			if i >= len(list) {
-				column.Lower, column.Upper = 1, 1
-			}
-			columns = append(columns, column)
-		}
-	}
-	return columns, offset
 }

@@ -43,6 +43,7 @@ type Method struct {
 	settings     Settings
 	blocks       []block
 	loose        []int32 // the unfixed columns outside all blocks
+	lacksTerms   bool    // some of those are terms
 	pricers      []pricer
 	master       *master
 	root, node   lifting.Box // of the points that exceed Value, and of those that the blocks now admit
@@ -55,7 +56,7 @@ type Method struct {
 	highestPrice     float64 // of a typical coefficient; multipliers stay below it
 	best             prices  // those with the least bound at the root
 	listing          listing
-	tree             tree
+	tree             branching
 
 	propose  func(x []float64) float64 // see [method.Turn]
 	proposed float64                   // the best objective of a point that was proposed, accepted or not
@@ -75,10 +76,11 @@ func New(p *model.Model, solver Solver, settings Settings) (*Method, error) {
 		return nil, err
 	}
 	m := &Method{
-		whole: p, model: links, blocks: blocks, root: p.Box, node: p.Box, solver: solver, settings: settings,
+		whole: p, model: links, blocks: blocks, root: links.Box, node: links.Box, solver: solver, settings: settings,
 		Bound: math.Inf(1), Value: math.Inf(-1), proposed: math.Inf(-1), pricers: make([]pricer, settings.Threads),
 	}
-	inBlock := make([]bool, p.Columns())
+	m.lacksTerms = len(links.Terms) < len(p.Terms)
+	inBlock := make([]bool, links.Columns())
 	for b := range blocks {
 		for _, columns := range blocks[b].copies {
 			for _, column := range columns {
@@ -93,6 +95,7 @@ func New(p *model.Model, solver Solver, settings Settings) (*Method, error) {
 	}
 	for i := range m.pricers {
 		m.pricers[i].stopped = solver.Stopped
+		m.pricers[i].feastol = settings.Feastol
 	}
 	m.stepLimit = int(settings.Effort * float64(baseSteps+stepsPerNonzero*p.Nonzeros()))
 	m.master = m.newMaster()
@@ -180,7 +183,7 @@ type Cut struct {
 func (m *Method) Cut(term int) Cut {
 	for b := range m.blocks {
 		for nth, columns := range m.blocks[b].copies {
-			if slices.Contains(columns[len(m.blocks[b].items):], m.model.Terms[term].W) {
+			if slices.Contains(columns[len(m.blocks[b].items):], m.whole.Terms[term].W) {
 				return m.cutOf(b, nth)
 			}
 		}
@@ -209,6 +212,9 @@ func (m *Method) fixingsAbove(value float64, budget int) []Fixing {
 	limit := max(2000, budget/len(m.model.Terms))
 	m.eachBlock(func(p *pricer, b int) {
 		block, q := &m.blocks[b], &m.best.results[b]
+		if block.isSide || block.searched != nil {
+			return
+		}
 		for _, i := range p.unusable(block, m.best.column, q.best(), q.bound, gap, limit) {
 			for _, nth := range block.open {
 				byBlock[b] = append(byBlock[b], Fixing{Column: block.copies[nth][i], At: block.items[i].anchor})

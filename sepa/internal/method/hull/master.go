@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
@@ -179,7 +180,7 @@ func (m *Method) closeLP() error {
 func (m *Method) include(b int, pat pattern) int {
 	ms, key := m.master, binary.AppendUvarint(nil, uint64(b))
 	for _, u := range pat {
-		key = binary.AppendUvarint(binary.AppendUvarint(key, uint64(u.item)), uint64(u.steps))
+		key = binary.AppendUvarint(binary.AppendUvarint(key, uint64(u.item)), bits.Reverse64(math.Float64bits(u.steps)))
 	}
 	if at, isKnown := ms.known[string(key)]; isKnown {
 		return at

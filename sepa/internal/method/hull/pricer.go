@@ -34,6 +34,7 @@ type pricer struct {
 	spent     int // steps since the method last counted them
 	abandoned bool
 	stopped   func() bool
+	feastol   float64
 	visits    int
 }
 
@@ -69,6 +70,12 @@ func (p *pricer) begin(b *block, prices []float64, limit int) {
 
 // best prices a block. The hint is any pattern.
 func (p *pricer) best(b *block, prices []float64, hint pattern, limit int) pricingResult {
+	switch {
+	case b.isSide:
+		return b.priceSide(prices)
+	case b.searched != nil:
+		return p.bestByTree(b, prices, hint, limit)
+	}
 	p.begin(b, prices, limit)
 	p.floor = math.Inf(-1)
 	if b.admits(hint) {
@@ -137,6 +144,12 @@ func (p *pricer) descend(top float64) (bound float64) {
 
 // list returns every pattern worth at least top - allowance. None may be worth more than top.
 func (p *pricer) list(b *block, prices []float64, hint pattern, top, allowance float64, limit, maxFound int) (patterns []pattern, complete bool) {
+	switch {
+	case b.isSide:
+		return nil, true
+	case b.searched != nil:
+		return p.listByTree(b, prices, hint, top-allowance, limit, maxFound)
+	}
 	p.begin(b, prices, limit)
 	p.collect = true
 	p.floor = top - allowance
@@ -249,7 +262,11 @@ func (p *pricer) enter(k int, cost float64) {
 	if !p.promising(worth) || math.IsInf(worth, -1) {
 		return
 	}
-	p.found = append(p.found, tidied(p.current))
+	pat := tidied(p.current)
+	if !p.isExact { // a root would magnify the round-off of another order
+		worth = max(worth, p.block.worth(pat, p.prices))
+	}
+	p.found = append(p.found, pat)
 	if !p.collect {
 		p.floor = worth
 	}

@@ -8,19 +8,32 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
 
-// With few rows between the blocks, a table finishes faster than a MIP. It takes the blocks
-// one by one, and keeps each use of those rows that the allowance pays for, with its least loss.
+// With few rows between the blocks, a table finishes faster than a MIP. It takes the blocks one by one, a layer
+// for each, and keeps each use of those rows that the allowance pays for, with its least loss.
 
 const (
-	maxLinks     = 4       // rows between the blocks
-	maxStates    = 1 << 21 // of one block's column of the table
-	maxEntries   = 1 << 24 // of the whole table
+	maxLinks     = 4       // rows in the table
+	maxPriced    = 12      // side rows with a multiplier
+	maxStates    = 1 << 21 // of one layer
+	maxEntries   = 1 << 24 // of the whole table, in trails
 	stepsPerCell = 6
 )
 
-// usage is the activity of each linking row.
+type table struct {
+	hull     *Method
+	links    []int32 // the linking rows that it follows
+	sideRows []int32
+	hasSides bool // something is left for the walk
+
+	options    [][]option // by block
+	layers     []layer
+	shortfalls []float64 // of the last layer's states
+}
+
+// usage is the activity of each of the table's rows.
 type usage [maxLinks]float64
 
 // option is a pattern as the table sees it.
@@ -28,14 +41,87 @@ type option struct {
 	pattern pattern
 	loss    float64
 	use     usage
+	aside   linear.Form // its activity in the side rows
+}
+
+type state struct {
+	loss float64
+	use  usage
 }
 
 // trail leads from a state back to the one that it extends.
 type trail struct{ parent, option int32 }
 
-type state struct {
+// detour is a worse way to a state.
+type detour struct {
+	trail
 	loss float64
-	use  usage
+	next int32 // to the same state, or -1
+}
+
+// layer holds the ways to the states after one more block. It has detours only for a walk that may need them.
+type layer struct {
+	block   int
+	trails  []trail // by state, the best
+	losses  []float64
+	heads   []int32
+	detours []detour
+}
+
+func (l *layer) firstDetour(state int32) int32 {
+	if l.heads == nil {
+		return -1
+	}
+	return l.heads[state]
+}
+
+// newTable follows all rows if they are few, and else those that most blocks are in. It is nil if too much would be left.
+func (m *Method) newTable() *table {
+	if !m.settings.Table || m.lacksTerms {
+		return nil
+	}
+	t, outside := &table{hull: m}, m.outsideTable()
+	isSide := make([]bool, len(m.model.Rows))
+	for _, column := range outside {
+		rows, _ := m.model.InRows().Of(column)
+		for _, r := range rows {
+			isSide[r] = true
+		}
+	}
+	priced := 0
+	for r, count := range m.blocksInRows() {
+		isNarrow := len(m.model.Rows) > maxLinks && 2*count <= len(m.blocks)
+		if !isSide[r] && !isNarrow {
+			t.links = append(t.links, int32(r))
+			continue
+		}
+		t.sideRows = append(t.sideRows, int32(r))
+		if m.best.rows[r] != 0 {
+			priced++
+		}
+	}
+	t.hasSides = len(t.sideRows)+len(outside) > 0
+	if len(t.links) > maxLinks || priced > maxPriced || t.hasSides && len(t.links) == 0 {
+		return nil
+	}
+	return t
+}
+
+// blocksInRows counts them for each linking row.
+func (m *Method) blocksInRows() []int {
+	counts, last := make([]int, len(m.model.Rows)), slices.Repeat([]int{-1}, len(m.model.Rows))
+	for b := range m.blocks {
+		for _, column := range m.blocks[b].copies[0] {
+			rows, _ := m.model.InRows().Of(column)
+			for _, r := range rows {
+				if last[r] != b {
+					last[r] = b
+					counts[r]++
+				}
+			}
+		}
+	}
+	return counts
 }
 
 // slackPrice is what leaving a row's activity in [lo, hi] costs at least, and +Inf if that breaks the row.
@@ -53,12 +139,17 @@ func (m *Method) slackPrice(r int, lo, hi float64) float64 {
 	return 0
 }
 
-func (m *Method) optionsOf(b int, patterns []pattern) (options []option) {
+func (t *table) optionsOf(b int, patterns []pattern) (options []option) {
+	m := t.hull
 	for _, pat := range patterns {
 		o := option{pattern: pat, loss: max(0, m.best.results[b].bound-m.blocks[b].worth(pat, m.best.column))}
 		column := m.patternColumn(b, pat)
 		for k, r := range column.Rows[:len(column.Rows)-1] {
-			o.use[r] = column.Coefs[k]
+			if link := slices.Index(t.links, r); link >= 0 {
+				o.use[link] = column.Coefs[k]
+			} else {
+				o.aside.Add(r, column.Coefs[k])
+			}
 		}
 		options = append(options, o)
 	}
@@ -74,67 +165,60 @@ const (
 	tableIsTooLarge
 )
 
-// tabulate returns the best point that falls short of the bound by at most the allowance, or nil
-// if there is none. It gives up once lpSteps passes the limit.
-func (m *Method) tabulate(patterns [][]pattern, allowance float64, limit int) ([]float64, tableOutcome) {
-	options := make([][]option, len(m.blocks))
+// fill keeps the states that may fall short of the bound by at most the allowance. It gives up once lpSteps passes the limit.
+func (t *table) fill(patterns [][]pattern, allowance float64, limit int) tableOutcome {
+	m := t.hull
 	for b := range m.blocks {
-		options[b] = m.optionsOf(b, patterns[b])
-		if len(options[b]) == 0 && len(m.blocks[b].open) > 0 {
-			return nil, tableIsComplete
-		}
+		t.options = append(t.options, t.optionsOf(b, patterns[b]))
 	}
-	order := m.tableOrder(options)
-	rests := restsOf(options, order)
-	states := []state{m.firstState()}
-	trails := make([][]trail, len(order))
+	order := t.order()
+	if slices.ContainsFunc(order, func(b int) bool { return len(t.options[b]) == 0 }) {
+		return tableIsComplete
+	}
+	rests := restsOf(t.options, order)
+	states := []state{t.firstState()}
 	entries := 0
 	for i, b := range order {
-		states, trails[i] = m.extend(states, options[b], &rests[i+1], allowance, limit)
-		entries += len(states)
+		l := layer{block: b}
+		states = t.extend(&l, states, &rests[i+1], allowance, limit)
+		t.layers = append(t.layers, l)
+		entries += len(l.trails) + 2*len(l.heads) + 3*len(l.detours)
 		switch {
 		case len(states) > maxStates || entries > maxEntries:
-			return nil, tableIsTooLarge
+			return tableIsTooLarge
 		case m.lpSteps > limit || m.solver.Stopped():
-			return nil, tableIsCutShort
-		case len(states) == 0:
-			return nil, tableIsComplete
+			return tableIsCutShort
 		}
 	}
 	m.tableBytes = max(m.tableBytes, 16*entries)
-	shortfalls := make([]float64, len(states))
-	for i, s := range states {
-		shortfalls[i] = m.shortfall(s, &rests[len(order)])
+	for _, s := range states {
+		t.shortfalls = append(t.shortfalls, t.shortfall(s, &rests[len(order)]))
 	}
-	at := floats.MinIdx(shortfalls)
-	var shares []share
-	for i, b := range slices.Backward(order) {
-		step := trails[i][at]
-		shares = append(shares, share{b, options[b][step.option].pattern, 1})
-		at = int(step.parent)
-	}
-	return m.pointOf(nil, shares), tableIsComplete
+	return tableIsComplete
 }
 
-// tableOrder lists each block once for each open copy. Those that are dearest to change come first: they multiply the states least.
-func (m *Method) tableOrder(options [][]option) (order []int) {
-	for b := range m.blocks {
-		order = append(order, slices.Repeat([]int{b}, len(m.blocks[b].open))...)
+// order lists each block once for each open copy. Those that are dearest to change come first: they multiply the states least.
+func (t *table) order() (order []int) {
+	for b := range t.hull.blocks {
+		if block := &t.hull.blocks[b]; !block.isSide {
+			order = append(order, slices.Repeat([]int{b}, len(block.open))...)
+		}
 	}
 	secondLoss := func(b int) float64 {
-		if len(options[b]) < 2 {
-			return math.Inf(1)
+		options := t.options[b]
+		if other := slices.IndexFunc(options, func(o option) bool { return o.use != options[0].use }); other >= 0 {
+			return options[other].loss
 		}
-		return options[b][1].loss
+		return math.Inf(1)
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(secondLoss(b), secondLoss(a)) })
 	return order
 }
 
 // firstState holds what the fixed copies use.
-func (m *Method) firstState() (first state) {
-	for b := range m.blocks {
-		for _, o := range m.optionsOf(b, m.blocks[b].taken) {
+func (t *table) firstState() (first state) {
+	for b := range t.hull.blocks {
+		for _, o := range t.optionsOf(b, t.hull.blocks[b].taken) {
 			floats.Add(first.use[:], o.use[:])
 		}
 	}
@@ -164,19 +248,20 @@ func restsOf(options [][]option, order []int) []rest {
 }
 
 // shortfall is the least by which any completion of a state misses the bound.
-func (m *Method) shortfall(s state, after *rest) float64 {
+func (t *table) shortfall(s state, after *rest) float64 {
 	total := s.loss + after.loss
-	for r := range m.model.Rows {
-		total += m.slackPrice(r, s.use[r]+after.least[r], s.use[r]+after.most[r])
+	for link, r := range t.links {
+		total += t.hull.slackPrice(int(r), s.use[link]+after.least[link], s.use[link]+after.most[link])
 	}
 	return total
 }
 
-// extend combines the states with one block's options, which come by rising loss. Of states with the same use it keeps the best.
-func (m *Method) extend(states []state, options []option, after *rest, allowance float64, limit int) (next []state, trails []trail) {
+// extend combines the states with the options of the layer's block, which come by rising loss. It merges states with the same use.
+func (t *table) extend(l *layer, states []state, after *rest, allowance float64, limit int) (next []state) {
+	m, options := t.hull, t.options[l.block]
 	position := make(map[usage]int32, len(states))
 	for parent := range states {
-		if len(next) > maxStates || m.lpSteps > limit {
+		if len(next) > maxStates || len(l.detours) > maxEntries || m.lpSteps > limit {
 			break
 		}
 		for k := range options {
@@ -184,32 +269,49 @@ func (m *Method) extend(states []state, options []option, after *rest, allowance
 			if s.loss+after.loss > allowance {
 				break
 			}
-			for r := range m.model.Rows {
-				s.use[r] = states[parent].use[r] + options[k].use[r]
+			for link := range t.links {
+				s.use[link] = states[parent].use[link] + options[k].use[link]
 			}
 			m.lpSteps += stepsPerCell
-			if m.shortfall(s, after) > allowance {
+			if t.shortfall(s, after) > allowance {
 				continue
 			}
-			key, step := m.keyOf(&s.use), trail{int32(parent), int32(k)}
-			if at, known := position[key]; !known {
-				position[key] = int32(len(next))
-				next = append(next, s)
-				trails = append(trails, step)
-			} else if s.loss < next[at].loss {
-				next[at] = s
-				trails[at] = step
+			key, step := t.keyOf(&s.use), trail{int32(parent), int32(k)}
+			if at, isKnown := position[key]; isKnown {
+				t.merge(l, at, &next[at], s, step)
+				continue
+			}
+			position[key] = int32(len(next))
+			next = append(next, s)
+			l.trails = append(l.trails, step)
+			if t.hasSides {
+				l.heads = append(l.heads, -1)
 			}
 		}
 	}
-	return next, trails
+	for i := range l.heads {
+		l.losses = append(l.losses, next[i].loss)
+	}
+	return next
+}
+
+// merge keeps the better of two ways to a state as its trail.
+func (t *table) merge(l *layer, at int32, known *state, other state, step trail) {
+	if other.loss < known.loss {
+		*known, other = other, *known
+		l.trails[at], step = step, l.trails[at]
+	}
+	if t.hasSides {
+		l.detours = append(l.detours, detour{trail: step, loss: other.loss, next: l.heads[at]})
+		l.heads[at] = int32(len(l.detours) - 1)
+	}
 }
 
 // keyOf is equal for uses that agree to nine decimals of their rows' units.
-func (m *Method) keyOf(use *usage) (key usage) {
+func (t *table) keyOf(use *usage) (key usage) {
 	const perUnit = 1e9
-	for r := range m.model.Rows {
-		key[r] = math.Round(use[r] / m.master.units[r] * perUnit)
+	for link, r := range t.links {
+		key[link] = math.Round(use[link] / t.hull.master.units[r] * perUnit)
 	}
 	return key
 }

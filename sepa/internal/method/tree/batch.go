@@ -16,9 +16,9 @@ func (b *batch) add(shape int32, z float64) {
 }
 
 // evaluate is shape.at for each entry. It takes those of the common kind together, and then mends the others.
-func (b *batch) evaluate(shapes []shape, common kind) (values, slopes []float64) {
-	values = resized(b.values, len(b.z))
-	slopes = resized(b.slopes, len(b.z))
+func (b *batch) evaluate(shapes []shape, common kind) {
+	values := resized(b.values, len(b.z))
+	slopes := resized(b.slopes, len(b.z))
 	b.values, b.slopes = values, slopes
 	isDone := true
 	switch common {
@@ -45,7 +45,6 @@ func (b *batch) evaluate(shapes []shape, common kind) (values, slopes []float64)
 			values[i], slopes[i] = s.at(z)
 		}
 	}
-	return values, slopes
 }
 
 func (b *batch) softplus(shapes []shape) {

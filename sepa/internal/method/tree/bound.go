@@ -3,6 +3,8 @@ package tree
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
@@ -12,14 +14,16 @@ type bounder struct {
 	problem     *problem
 	reduced     []float64 // the reduced profits: the cut's gradient less the multipliers' charges
 	multipliers []float64
+	joint       linear.Row // the rows, added up by their multipliers
 	breaks      []breakpoint
+	last        float64 // the last bound
 	work        int
 }
 
 // breakpoint is the multiplier at which a variable changes sides, and what that does to the row.
 type breakpoint struct{ at, weight float64 }
 
-// exactRows is how many of the longest rows get their best multiplier.
+// exactRows is how many of the longest rows get their best multiplier even if they have none.
 const exactRows = 2
 
 // bound is the Lagrangian bound of a cut c + g'x under rows with the sides b:
@@ -28,24 +32,45 @@ const exactRows = 2
 //
 // It holds for any multipliers u whose signs fit their sides, and starts from the node's. It is +Inf if the cut is of no use.
 func (b *bounder) bound(n *node, c *cut) float64 {
-	rows := b.problem.rows
 	b.reduced = append(b.reduced[:0], c.gradient...)
 	b.multipliers = append(b.multipliers[:0], n.multipliers...)
+	floors := b.problem.floors()
 	for r, multiplier := range b.multipliers {
-		b.charge(&rows[r], multiplier)
+		b.charge(&c.rows[r], multiplier)
 	}
-	for r := range min(exactRows, b.problem.relaxed) {
-		best := b.bestMultiplier(&rows[r], b.multipliers[r], n)
-		b.charge(&rows[r], best-b.multipliers[r])
+	if n.isCoupled(floors) && !b.rescale(n, c) {
+		b.last = math.Inf(-1)
+		return b.last
+	}
+	for r := len(c.rows) - 1; r >= 0; r-- {
+		isLong := floors <= r && r < floors+exactRows
+		if b.multipliers[r] == 0 && !isLong {
+			continue
+		}
+		best := b.bestMultiplier(&c.rows[r], b.multipliers[r], n)
+		b.charge(&c.rows[r], best-b.multipliers[r])
 		b.multipliers[r] = best
-		b.work += len(rows[r].Index)
 	}
+	b.last = b.total(n, c)
+	return b.last
+}
+
+// total starts afresh, since the multipliers on the way may have been large enough to leave their round-off behind.
+func (b *bounder) total(n *node, c *cut) float64 {
 	bound, magnitude := c.constant+c.noise, 0.0
+	copy(b.reduced, c.gradient)
 	for r, multiplier := range b.multipliers {
-		if multiplier != 0 {
-			price := multiplier * side(&rows[r], multiplier)
-			bound += price
-			magnitude += math.Abs(price)
+		if multiplier == 0 {
+			continue
+		}
+		row := &c.rows[r]
+		price := multiplier * side(row, multiplier)
+		bound += price
+		magnitude += math.Abs(price)
+		for k, i := range row.Index {
+			charge := multiplier * row.Coefs[k]
+			b.reduced[i] -= charge
+			magnitude += math.Abs(charge) * (math.Abs(n.lower[i]) + math.Abs(n.upper[i]))
 		}
 	}
 	for i, gain := range b.reduced {
@@ -61,6 +86,37 @@ func (b *bounder) bound(n *node, c *cut) float64 {
 		return math.Inf(1)
 	}
 	return bound
+}
+
+// rescale multiplies all multipliers by the best common factor, which is the multiplier of the rows' weighted sum.
+// Under a max-min that makes them add up to one. It returns false if even that sum cannot hold in the box.
+func (b *bounder) rescale(n *node, c *cut) bool {
+	for i := len(b.joint.Index); i < len(b.reduced); i++ {
+		b.joint.Add(int32(i), 0)
+	}
+	clear(b.joint.Coefs)
+	b.joint.LHS, b.joint.RHS = math.Inf(-1), 0
+	slack := 0.0
+	for r, multiplier := range b.multipliers {
+		if multiplier == 0 {
+			continue
+		}
+		row := &c.rows[r]
+		for k, i := range row.Index {
+			b.joint.Coefs[i] += multiplier * row.Coefs[k]
+		}
+		b.joint.RHS += multiplier * side(row, multiplier)
+		slack += math.Abs(multiplier) * tolerance.Slack(b.problem.settings.feastol, side(row, multiplier))
+	}
+	least, most := b.joint.Range(n.lower, n.upper)
+	if least > b.joint.RHS+slack+tolerance.RoundOff*(math.Abs(least)+math.Abs(most)) {
+		return false
+	}
+	if factor := b.bestMultiplier(&b.joint, 1, n); linear.Finite(factor) {
+		floats.AddScaledTo(b.reduced, c.gradient, -factor, b.joint.Coefs)
+		floats.Scale(factor, b.multipliers)
+	}
+	return true
 }
 
 func (b *bounder) charge(row *linear.Row, rate float64) {
@@ -84,9 +140,10 @@ func side(row *linear.Row, multiplier float64) float64 {
 func (b *bounder) bestMultiplier(row *linear.Row, current float64, n *node) float64 {
 	activity := 0.0
 	b.breaks = b.breaks[:0]
+	b.work += len(row.Index)
 	for k, i := range row.Index {
 		coef, at := row.Coefs[k], n.lower[i]
-		if width := n.upper[i] - at; width > 0 {
+		if width := n.upper[i] - at; width > 0 && coef != 0 {
 			gain := b.reduced[i] + current*coef
 			b.breaks = append(b.breaks, breakpoint{gain / coef, math.Abs(coef) * width})
 			if gain > 0 || gain == 0 && coef < 0 {
@@ -207,7 +264,7 @@ func (b *bounder) propagateRow(row *linear.Row, n *node) (isOpen, hasChanged boo
 		}
 		n.lower[i] = max(lower, upper-p.within(int(i), down/size))
 		n.upper[i] = min(upper, lower+p.within(int(i), up/size))
-		hasChanged = true
+		hasChanged = hasChanged || !p.isContinuous[i]
 		if n.lower[i] > n.upper[i] {
 			return false, true
 		}

@@ -4,34 +4,35 @@ import (
 	"math"
 	"math/bits"
 	"slices"
-
-	"github.com/scipcc/scipcc/lifting"
 )
 
-// frame is the objective on a box, without the variables that the box fixes. Each entry of a term counts
+// frame is the terms on a box, without the variables that the box fixes. Each entry of a term counts
 // the steps of a variable i from one of its bounds: slot 2i from the lower, and 2i+1 from the upper.
 type frame struct {
 	lower, upper []float64
-	constant     float64
-	profit       []float64
-	terms        []term
+	constants    []float64 // by feed
+	profit       []float64 // of the objective
+	terms        []term    // by rising feed
+	feedStart    []int32   // by feed, and one more: its first term
 	slot         []int32
-	size         []float64 // positive, and falling within a term
-	first        []float64 // the term's value after one step of this entry alone, if known
-	free         int       // moving variables that are not fixed
+	size         []float64 // positive, and falling over the integer variables of a term
+	first        []float64 // the shape's value after one step of this entry alone, if known
+	free         int       // curved variables that are not fixed
 }
 
 // term is weight * shape(turn * (start + sizes'steps)) over the entries [from, to).
 type term struct {
 	weight, turn, start float64
-	shape               int32
+	shape, feed         int32
 	from, to            int32
+	whole               int32 // the entries before this are of integer variables
 	known               int32 // the entries before this have their first value
 }
 
 // add turns the term so that most of its entries count from the bound nearer to zero.
-func (f *frame) add(sorted lifting.Term, shape int32, weight float64) {
-	t := term{weight: weight, shape: shape, from: int32(len(f.slot)), known: int32(len(f.slot))}
+func (f *frame) add(shaped shapedTerm, isContinuous []bool) {
+	sorted, next := shaped.argument, int32(len(f.slot))
+	t := term{weight: shaped.weight, shape: shaped.shape, feed: shaped.feed, from: next, whole: next, known: next}
 	votes := 0.0
 	for k, i := range sorted.Index {
 		votes += math.Copysign(1, sorted.Coef[k]) * math.Copysign(1, math.Abs(f.upper[i])-math.Abs(f.lower[i]))
@@ -48,6 +49,9 @@ func (f *frame) add(sorted lifting.Term, shape int32, weight float64) {
 		f.slot = append(f.slot, slot)
 		f.size = append(f.size, math.Abs(coef))
 		t.start += coef * anchor
+		if !isContinuous[i] {
+			t.whole++
+		}
 	}
 	t.to = int32(len(f.slot))
 	f.terms = append(f.terms, t)
@@ -64,10 +68,10 @@ func (f *frame) stepsTo(slot int32, value float64) float64 {
 // directionOf is how one step of a slot changes its variable.
 func directionOf(slot int32) float64 { return float64(1 - 2*(slot%2)) }
 
-// isMuchWiderThan reports that the node has fixed over a quarter of the frame's moving variables.
-func (f *frame) isMuchWiderThan(n *node, moving int) bool {
+// isMuchWiderThan reports that the node has fixed over a quarter of the frame's curved variables.
+func (f *frame) isMuchWiderThan(n *node, curved int) bool {
 	free := 0
-	for i := range moving {
+	for i := range curved {
 		if n.lower[i] < n.upper[i] {
 			free++
 		}
@@ -107,15 +111,16 @@ func (c *compiler) compile(to, from *frame, lower, upper []float64, mayMerge boo
 	to.slot = to.slot[:next]
 	to.size = to.size[:next]
 	to.first = to.first[:next]
+	to.findFeeds()
 
 	c.work += len(source.slot)/2 + len(source.terms) + len(lower)/2
 }
 
-// measureChange fills moved and widths, and counts the moving variables that stay free.
+// measureChange fills moved and widths, and counts the curved variables that stay free.
 func (c *compiler) measureChange(from *frame, lower, upper []float64) (free int) {
 	c.moved = resized(c.moved, 2*len(lower))
 	c.widths = resized(c.widths, 2*len(lower))
-	for i := range c.problem.moving {
+	for i := range c.problem.curved {
 		c.moved[2*i] = lower[i] - from.lower[i]
 		c.moved[2*i+1] = from.upper[i] - upper[i]
 		c.widths[2*i] = upper[i] - lower[i]
@@ -132,17 +137,30 @@ func (f *frame) prepare(source *frame, lower, upper []float64) {
 	f.lower = append(f.lower[:0], lower...)
 	f.upper = append(f.upper[:0], upper...)
 	f.profit = append(f.profit[:0], source.profit...)
-	f.constant = source.constant
+	f.constants = append(f.constants[:0], source.constants...)
 	f.terms = resized(f.terms, len(source.terms))[:0]
 	f.slot = resized(f.slot, len(source.slot))
 	f.size = resized(f.size, len(source.slot))
 	f.first = resized(f.first, len(source.slot))
 }
 
+func (f *frame) findFeeds() {
+	f.feedStart = resized(f.feedStart, len(f.constants)+1)
+	next := len(f.terms)
+	for feed := len(f.constants); feed > 0; feed-- {
+		for next > 0 && int(f.terms[next-1].feed) >= feed {
+			next--
+		}
+		f.feedStart[feed] = int32(next)
+	}
+	f.feedStart[0] = 0
+}
+
 // copyTerm writes a term's unfixed entries from position next on, and returns the term as it stands there.
 func (c *compiler) copyTerm(to, from *frame, t term, next int32) term {
 	copied := t
 	copied.from = next
+	copied.whole = next
 	copied.known = next
 	for k := t.from; k < t.to; k++ {
 		slot := from.slot[k]
@@ -154,6 +172,9 @@ func (c *compiler) copyTerm(to, from *frame, t term, next int32) term {
 		to.size[next] = from.size[k]
 		to.first[next] = from.first[k]
 		next++
+		if k < t.whole {
+			copied.whole = next
+		}
 		if k < t.known {
 			copied.known = next
 		}
@@ -167,27 +188,28 @@ func (c *compiler) copyTerm(to, from *frame, t term, next int32) term {
 
 func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
-// absorb takes a term with no variable, or with one of two values, into the linear part.
+// absorb takes a term with no variable into the linear part, and one of the objective with one variable of two values.
 func (c *compiler) absorb(f *frame, t term) bool {
 	const widestRatio = 1e3 // of the gain to either value, which would else be lost in it
 	entries := t.to - t.from
-	if entries > 1 || entries == 1 && c.widths[f.slot[t.from]] > 1 {
+	isLinear := entries == 1 && t.feed == 0 && t.whole == t.to && c.widths[f.slot[t.from]] == 1
+	if entries > 0 && !isLinear {
 		return false
 	}
 	s := &c.problem.shapes[t.shape]
-	value, _ := s.at(t.turn * t.start)
+	value := s.trueValue(t.turn * t.start)
 	if entries == 1 {
 		slot := f.slot[t.from]
-		after, _ := s.at(t.turn * (t.start + f.size[t.from]))
+		after := s.trueValue(t.turn * (t.start + f.size[t.from]))
 		gain := t.weight * (after - value)
 		smaller := min(math.Abs(t.weight*after), math.Abs(t.weight*value))
 		if !(math.Abs(gain) < widestRatio*(1+smaller)) {
 			return false
 		}
-		f.constant += gain * f.stepsTo(slot, 0)
+		f.constants[0] += gain * f.stepsTo(slot, 0)
 		f.profit[slot/2] += gain * directionOf(slot)
 	}
-	f.constant += t.weight * value
+	f.constants[t.feed] += t.weight * value
 	return true
 }
 
@@ -214,7 +236,7 @@ func (c *compiler) merge(f *frame, t term) bool {
 
 // areAlike reports that two terms differ only in their weights.
 func (f *frame) areAlike(a, b *term) bool {
-	if a.start != b.start || a.shape != b.shape || a.turn != b.turn {
+	if a.start != b.start || a.shape != b.shape || a.feed != b.feed || a.turn != b.turn {
 		return false
 	}
 	return slices.Equal(f.slot[a.from:a.to], f.slot[b.from:b.to]) && slices.Equal(f.size[a.from:a.to], f.size[b.from:b.to])

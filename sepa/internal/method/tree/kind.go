@@ -7,7 +7,6 @@ package tree
 
 import (
 	"math"
-	"slices"
 
 	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/model"
@@ -26,31 +25,29 @@ var Kind = method.Kind{
 		{Name: paramNewton, Default: true, Description: "take Newton steps in the tree where the variables are few?"},
 	},
 	Window: 20, Least: 2e7,
-	Start: func(folded *model.Model, tools method.Tools) (method.Method, error) {
-		if err := check(folded); err != nil {
-			return nil, err
-		}
-		return newTree(folded, tools)
-	},
+	Start: start,
 }
 
-func newTree(folded *model.Model, tools method.Tools) (*tree, error) {
-	p, err := newProblem(folded, settings{
+func start(folded *model.Model, tools method.Tools) (method.Method, error) {
+	settings := settings{
 		isLifted: tools.Parameters.BoolParam(paramLifted),
 		isNewton: tools.Parameters.BoolParam(paramNewton),
 		feastol:  tools.Feastol,
-	})
+	}
+	t, err := newTree(folded, settings, tools)
 	if err != nil {
 		return nil, err
 	}
-	root := &node{
-		lower: slices.Clone(p.root.lower), upper: slices.Clone(p.root.upper),
-		x: make([]float64, len(p.columns)), multipliers: make([]float64, p.relaxed),
-		bound: math.Inf(1),
-	}
-	t := &tree{problem: p, open: []*node{root}, value: math.Inf(-1), stuck: math.Inf(-1)}
-	for range tools.Threads {
-		t.workers = append(t.workers, newWorker(p, tools.Stopped))
-	}
 	return t, nil
+}
+
+func newTree(folded *model.Model, settings settings, tools method.Tools) (*tree, error) {
+	m, err := narrowed(folded, math.Inf(-1), settings.feastol)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkEnvelopes(m); err != nil {
+		return nil, err
+	}
+	return &tree{given: folded, model: m, settings: settings, tools: tools, value: math.Inf(-1), stuck: math.Inf(-1)}, nil
 }

@@ -1,27 +1,32 @@
 package tree
 
 import (
+	"cmp"
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
 
-// newtonMover steps to the maximum of a quadratic model of the objective over the box. Each row a'x has a
-// variable s for its activity, which lies between the row's sides and is tied to it by an augmented Lagrangian:
-//
-//	f(x) - u (a'x - s) - penalty/2 (a'x - s)^2.
+// newtonMover steps to the maximum of a quadratic model of the Lagrangian over the box. The cut's
+// rows enter it by the method of multipliers, as soft rows.
 //
 // The model's matrix, and the inverse of its part on the variables between their bounds, pass from
 // node to node for as long as they serve. A poor step costs only time, since the bound holds at any point.
 type newtonMover struct {
 	problem    *problem
-	worker     *worker // knows the last bound, and counts the work
-	qp         qp      // over the moving variables, and then the rows'
-	isConstant bool    // the objective is quadratic
-	covered    []bool  // the variables that the matrix knows
-	penalties  []float64
-	signed     []float64 // scratch
+	bounder    *bounder // knows the last bound
+	qp         qp       // over the moving variables
+	isConstant bool     // the objective is quadratic, and there is no floor
+	curvature  []float64
+	covered    []bool  // the variables that the curvature knows
+	mean       float64 // of its diagonal
+	isPosed    bool    // the program has that curvature
+
+	weights, signed []float64 // scratch
+	spare           softRow
 
 	lastX     []float64
 	lastMerit float64
@@ -29,7 +34,7 @@ type newtonMover struct {
 }
 
 func (m *newtonMover) reset() {
-	m.qp.clearFree()
+	m.isPosed = false
 	if !m.isConstant {
 		m.covered = nil
 	}
@@ -38,36 +43,40 @@ func (m *newtonMover) reset() {
 func (*newtonMover) patience() (int, int) { return 1, 30 }
 
 func (m *newtonMover) stiffness(i int) float64 {
-	if m.covered == nil {
+	if !m.isPosed {
 		return m.problem.scale[i]
 	}
 	return m.qp.stiffness(i)
 }
 
-func (m *newtonMover) move(f *frame, n *node, c *cut, step int) {
+func (m *newtonMover) move(f *frame, n *node, c *cut, step int) (work int) {
 	const fastEnough = 3 // the factor by which a step should shrink the gap, or else the matrix is stale
-	hasOvershot := step > 1 && !(m.problem.merit(n, c) >= m.lastMerit-c.noise)
+	merit := c.merit(n)
+	hasOvershot := step > 1 && !(merit >= m.lastMerit-c.noise)
 	if hasOvershot && !m.isConstant {
 		m.goHalfwayBack(n)
-		return
+		return 0
 	}
-	gap := m.worker.lastBound - c.value
+	gap := math.Abs(m.bounder.last-merit) + math.Abs(merit-c.value)
 	isStale := !m.isConstant && step > 0 && !(gap < m.lastGap/fastEnough)
 	if isStale || !m.covers(n) {
-		m.measure(f, n)
+		work += m.measure(f, n)
 	}
 	m.lastX = append(m.lastX[:0], n.x...)
 	m.lastGap = gap
 
 	m.pose(n, c)
-	m.worker.work += m.qp.solve()
+	work += m.qp.solve()
 	if !linear.Finite(floats.Sum(m.qp.point) + floats.Sum(m.qp.gain)) {
 		m.reset()
-		return
+		return work
 	}
-	m.readMultipliers(n)
-	m.lastMerit = m.problem.merit(n, c)
-	copy(n.x, m.qp.point[:m.problem.moving])
+	for r := range n.multipliers {
+		n.multipliers[r] = m.qp.rows[r].multiplier()
+	}
+	m.lastMerit = c.merit(n)
+	copy(n.x, m.qp.point)
+	return work
 }
 
 func (m *newtonMover) goHalfwayBack(n *node) {
@@ -77,36 +86,49 @@ func (m *newtonMover) goHalfwayBack(n *node) {
 	m.lastGap = 0
 }
 
-// pose gives the quadratic program the node's box and point, and the augmented Lagrangian's gradient there.
+// pose gives the quadratic program the node's box, point and rows, and the augmented Lagrangian's gradient there.
 func (m *newtonMover) pose(n *node, c *cut) {
-	q, moving := &m.qp, m.problem.moving
-	copy(q.lower, n.lower[:moving])
-	copy(q.upper, n.upper[:moving])
-	copy(q.point, n.x[:moving])
-	copy(q.gain, c.gradient[:moving])
+	q := &m.qp
+	if !m.isPosed {
+		q.start(m.problem.moving, m.curvature, len(c.rows))
+	}
+	copy(q.lower, n.lower)
+	copy(q.upper, n.upper)
+	copy(q.point, n.x)
+	copy(q.gain, c.gradient)
 	for r, multiplier := range n.multipliers {
-		row, s := &m.problem.rows[r], moving+r
-		activity := row.At(n.x)
-		q.lower[s], q.upper[s] = row.LHS, row.RHS
-		q.point[s] = clamp(activity+multiplier/m.penalties[r], row.LHS, row.RHS)
-		q.gain[s] = multiplier + m.penalties[r]*(activity-q.point[s])
-		for k, i := range row.Index {
-			if int(i) < moving {
-				q.gain[i] -= q.gain[s] * row.Coefs[k]
-			}
+		soft, isFloor := &q.rows[r], r < m.problem.floors()
+		m.spare.pressed = 0
+		if isFloor || !m.isPosed {
+			*soft, m.spare = m.spare, *soft
+			m.soften(soft, &c.rows[r])
+		}
+		soft.level = c.rows[r].At(n.x) + multiplier/soft.penalty
+		q.press(soft, soft.wanted())
+		q.press(&m.spare, 0) // only now, so that the matrix is never nearly singular
+		for k := 0; soft.pressed != 0 && k < len(soft.Index); k++ {
+			q.gain[soft.Index[k]] -= soft.multiplier() * soft.Coefs[k]
 		}
 	}
+	m.isPosed = true
 }
 
-// readMultipliers leaves one only on a row whose activity is at the side that it would hold.
-func (m *newtonMover) readMultipliers(n *node) {
-	for r := range n.multipliers {
-		s := m.problem.moving + r
-		n.multipliers[r] = m.qp.gain[s]
-		if m.qp.point[s] != side(&m.problem.rows[r], m.qp.gain[s]) {
-			n.multipliers[r] = 0
+// soften copies the part of a row that moves.
+func (m *newtonMover) soften(soft *softRow, row *linear.Row) {
+	const stiffness = 1e3 // of a row, against the objective
+	form := linear.Form{Index: soft.Index[:0], Coefs: soft.Coefs[:0]}
+	give := 0.0
+	for k, i := range row.Index {
+		if int(i) >= m.problem.moving {
+			continue
+		}
+		form.Add(i, row.Coefs[k])
+		if int(i) < m.problem.curved {
+			give += row.Coefs[k] * row.Coefs[k]
 		}
 	}
+	give = cmp.Or(give, floats.Dot(form.Coefs, form.Coefs), 1)
+	*soft = softRow{Row: linear.Row{Form: form, LHS: row.LHS, RHS: row.RHS}, penalty: stiffness * m.mean / give}
 }
 
 // covers reports whether the matrix knows all the node's unfixed variables.
@@ -119,45 +141,56 @@ func (m *newtonMover) covers(n *node) bool {
 	return m.covered != nil
 }
 
-// measure builds the matrix at the node's point: the sum of -f”(a'x) aa' over the terms, a ridge, and the rows' penalties.
-func (m *newtonMover) measure(f *frame, n *node) {
+// measure finds the curvature at the node's point: the sum of -f”(a'x) aa' over the terms, each with
+// its weight in the Lagrangian, and a ridge. It returns its work, where that does not depend on the worker.
+func (m *newtonMover) measure(f *frame, n *node) (work int) {
+	p := m.problem
 	if m.isConstant {
-		f = &m.problem.root
+		f = &p.root
 	}
-	size := m.problem.moving + m.problem.relaxed
-	m.qp.resize(size)
+	m.curvature = resized(m.curvature, p.moving*p.moving)
+	clear(m.curvature)
+	m.weights = p.weighFeeds(m.weights, n.multipliers)
 	for _, t := range f.terms {
-		m.addHalfOfTerm(f, t, m.bendOf(f, t, n.x))
+		if weight := m.weights[t.feed]; weight > 0 {
+			m.addHalfOfTerm(f, t, weight*m.bendOf(f, t, n.x))
+		}
+		entries := int(t.to - t.from)
+		work += 4 + entries*entries/16
 	}
-	m.qp.addTranspose(m.problem.moving)
-	m.covered = resized(m.covered, m.problem.moving)
+	m.addTranspose()
+	m.covered = resized(m.covered, p.curved)
 	for i := range m.covered {
 		m.covered[i] = f.lower[i] < f.upper[i]
 	}
-	m.addPenalties(m.addRidge(f.free))
-
-	m.worker.work += measuringWork(f) + size*size*(1+m.problem.relaxed)/4
-}
-
-func measuringWork(f *frame) (work int) {
-	for _, t := range f.terms {
-		entries := int(t.to - t.from)
-		work += 4 + entries*entries/8
+	m.addRidge(f.free)
+	m.isPosed = false
+	if m.isConstant {
+		return 0
 	}
-	return work
+	return work + p.moving*p.moving/4
 }
 
 // bendOf is minus the term's second derivative at x, by a central difference of its slope.
 func (m *newtonMover) bendOf(f *frame, t term, x []float64) float64 {
 	const share = 0.01 // of the term's largest step
+	s := &m.problem.shapes[t.shape]
+	if s.kind == square && m.isConstant {
+		return 2 * t.weight
+	}
 	z := t.start
 	for k := t.from; k < t.to; k++ {
 		z += f.size[k] * f.stepsTo(f.slot[k], x[f.slot[k]/2])
 	}
-	h := share * f.size[t.from]
-	_, left := m.problem.shapes[t.shape].at(t.turn*z - h)
-	_, right := m.problem.shapes[t.shape].at(t.turn*z + h)
+	i := f.slot[t.from] / 2
+	h := share * f.size[t.from] * min(1, f.upper[i]-f.lower[i])
+	_, left := s.at(t.turn*z - h)
+	_, right := s.at(t.turn*z + h)
 	return t.weight * (left - right) / (2 * h)
+}
+
+func (m *newtonMover) curvatureRow(i int) []float64 {
+	return m.curvature[i*m.problem.moving:][:m.problem.moving]
 }
 
 // addHalfOfTerm adds a matrix that makes bend * aa' together with its transpose.
@@ -171,7 +204,7 @@ func (m *newtonMover) addHalfOfTerm(f *frame, t term, bend float64) {
 		m.signed = append(m.signed, f.size[int(t.from)+k]*directionOf(slot))
 	}
 	for a, slot := range slots {
-		line := m.qp.matrixRow(int(slot / 2))
+		line := m.curvatureRow(int(slot / 2))
 		rate := bend * m.signed[a]
 		line[slot/2] += rate * m.signed[a] / 2
 		for b, other := range slots[:a] {
@@ -180,36 +213,31 @@ func (m *newtonMover) addHalfOfTerm(f *frame, t term, bend float64) {
 	}
 }
 
-// addRidge makes the matrix definite, and returns the mean of its diagonal over the free variables.
-func (m *newtonMover) addRidge(free int) (mean float64) {
-	for i, scale := range m.problem.scale {
-		mean += (m.qp.matrixRow(i)[i] + tolerance.Visible*scale) / float64(max(1, free))
+func (m *newtonMover) addTranspose() {
+	for i := range m.problem.curved {
+		line := m.curvatureRow(i)
+		for j := range i + 1 {
+			line[j] += m.curvatureRow(j)[i]
+			m.curvatureRow(j)[i] = line[j]
+		}
 	}
-	for i := range m.problem.moving {
-		diagonal := &m.qp.matrixRow(i)[i]
-		*diagonal += tolerance.Ridge * (*diagonal + mean)
-	}
-	return mean
 }
 
-func (m *newtonMover) addPenalties(meanDiagonal float64) {
-	const stiffness = 1e3 // of a row, against the objective
-	moving := m.problem.moving
-	m.penalties = m.penalties[:0]
-	for r, row := range m.problem.rows[:m.problem.relaxed] {
-		tie := linear.Single(int32(moving+r), -1)
-		for k, i := range row.Index {
-			if int(i) < moving {
-				tie.Add(i, row.Coefs[k])
-			}
-		}
-		penalty := stiffness * meanDiagonal / floats.Dot(row.Coefs, row.Coefs)
-		m.penalties = append(m.penalties, penalty)
-		for a, i := range tie.Index {
-			line := m.qp.matrixRow(int(i))
-			for b, j := range tie.Index {
-				line[j] += penalty * tie.Coefs[a] * tie.Coefs[b]
-			}
+// addRidge makes the matrix definite. A variable outside the terms has nothing else, and gets more.
+func (m *newtonMover) addRidge(free int) {
+	const straightShare = 1e-3 // of its scale
+	p := m.problem
+	m.mean = 0
+	for i, scale := range p.scale[:p.curved] {
+		m.mean += (m.curvatureRow(i)[i] + tolerance.Visible*scale) / float64(max(1, free))
+	}
+	m.mean = cmp.Or(m.mean, 1)
+	for i, scale := range p.scale {
+		diagonal := &m.curvatureRow(i)[i]
+		if i < p.curved {
+			*diagonal += tolerance.Ridge * (*diagonal + m.mean)
+		} else {
+			*diagonal = straightShare * scale
 		}
 	}
 }

@@ -8,30 +8,36 @@ import (
 	"github.com/scipcc/scipcc/internal/tolerance"
 )
 
-// qp maximises gain'd - d'Md/2 over the steps d that keep the point in a box, for a positive definite M. It is the primal
-// active-set method (Nocedal and Wright, section 16.5), and updates the inverse as a variable is released or held.
+// qp maximises gain'd - d'Md/2 over the steps d that keep the point in a box, for a positive definite M, less the costs of some soft rows.
+// It is the primal active-set method (Nocedal and Wright, section 16.5), and updates the inverse as a variable is released or held.
 type qp struct {
 	size                      int
 	matrix                    []float64 // minus the second derivatives, by rows
 	lower, upper, point, gain []float64 // gain is the gradient at the point
+	rows                      []softRow
 
 	free      []int
 	position  []int     // in free, or -1
 	inverse   []float64 // of the matrix on the free variables, in rows of the full size
 	direction []float64
 	gathered  []float64
+	spread    []float64 // scratch, by variable
+	updates   int       // that count as work
 }
 
-// resize leaves a matrix of zeros, and no variable free.
-func (q *qp) resize(size int) {
-	q.matrix = resized(q.matrix, size*size)
+// start leaves no variable free, and no row pressed.
+func (q *qp) start(size int, matrix []float64, rows int) {
+	q.matrix = append(q.matrix[:0], matrix...)
+	q.rows = resized(q.rows, rows)
+	for r := range q.rows {
+		q.rows[r].pressed = 0
+	}
 	q.inverse = resized(q.inverse, size*size)
 	q.position = resized(q.position, size)
 	q.size = size
-	for _, vector := range []*[]float64{&q.lower, &q.upper, &q.point, &q.gain, &q.direction, &q.gathered} {
+	for _, vector := range []*[]float64{&q.lower, &q.upper, &q.point, &q.gain, &q.direction, &q.gathered, &q.spread} {
 		*vector = resized(*vector, size)
 	}
-	clear(q.matrix)
 	q.clearFree()
 }
 
@@ -43,17 +49,6 @@ func (q *qp) clearFree() {
 }
 
 func (q *qp) matrixRow(i int) []float64 { return q.matrix[i*q.size:][:q.size] }
-
-// addTranspose makes the leading n by n part of the matrix symmetric.
-func (q *qp) addTranspose(n int) {
-	for i := range n {
-		for j := range i + 1 {
-			sum := q.matrix[i*q.size+j] + q.matrix[j*q.size+i]
-			q.matrix[i*q.size+j] = sum
-			q.matrix[j*q.size+i] = sum
-		}
-	}
-}
 
 // stiffness is the curvature along a variable, with the free ones following it if it is free itself.
 func (q *qp) stiffness(i int) float64 {
@@ -120,21 +115,20 @@ func (q *qp) hold(i int) {
 
 // solve moves the point, keeps the gain up to date, and returns its work.
 func (q *qp) solve() (work int) {
-	updates := 0
 	for i, at := range q.position {
 		if at >= 0 && !q.isInside(i) {
 			q.hold(i)
-			updates++
+			q.updates++
 		}
 	}
 	for i, at := range q.position {
 		if at < 0 && q.isInside(i) {
 			q.release(i)
-			updates += 2
+			q.updates += 2
 		}
 	}
-	for range 3 * q.size {
-		updates += 3
+	for range 3 * (q.size + len(q.rows)) {
+		q.updates += 3
 		if !q.advance() {
 			continue
 		}
@@ -142,10 +136,12 @@ func (q *qp) solve() (work int) {
 			break
 		}
 	}
-	return updates * (q.size + (8+len(q.free))*len(q.free)) / 16
+	work = q.updates * (q.size + 4*len(q.rows) + (8+len(q.free))*len(q.free)) / 16
+	q.updates = 0
+	return work
 }
 
-// advance goes to the maximum over the free variables, or returns false after holding one at a bound on the way.
+// advance goes to the maximum over the free variables, or returns false where a bound or a row stops it on the way.
 func (q *qp) advance() bool {
 	direction := q.timesInverse(q.gain)
 	share := 1.0
@@ -156,9 +152,17 @@ func (q *qp) advance() bool {
 			blocked = at
 		}
 	}
+	row, share, pressed := q.firstRowEvent(direction, share)
+	for r := range q.rows {
+		q.rows[r].level += share * q.rows[r].rate
+	}
 	for at, i := range q.free {
 		q.point[i] = clamp(q.point[i]+share*direction[at], q.lower[i], q.upper[i])
 		floats.AddScaled(q.gain, -share*direction[at], q.matrixRow(i))
+	}
+	if row != nil {
+		q.press(row, pressed)
+		return false
 	}
 	if blocked < 0 {
 		return true

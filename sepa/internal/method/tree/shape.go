@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
 
 type kind uint8
@@ -26,6 +27,7 @@ type shape struct {
 	f                lifting.Func
 	lo, hi           float64
 	slopeLo, slopeHi float64
+	exact            lifting.Func // the term itself, if the shape is only its envelope
 }
 
 func shapeOf(f lifting.Func) (s shape, factor float64) {
@@ -58,6 +60,17 @@ func shapeOf(f lifting.Func) (s shape, factor float64) {
 	}
 	s.slopeLo, s.slopeHi = s.slopeLo/factor, s.slopeHi/factor
 	return s, factor
+}
+
+// trueValue is for an argument that can change no more.
+func (s *shape) trueValue(z float64) float64 {
+	if s.exact != nil {
+		if value := s.exact.Value(z); linear.Finite(value) {
+			return value
+		}
+	}
+	value, _ := s.at(z)
+	return value
 }
 
 func (s *shape) at(z float64) (value, slope float64) {

@@ -3,10 +3,12 @@ package tree
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 // tree gives out its best open nodes as tasks, a batch at a time. The batches do not depend on the number of threads.
@@ -14,8 +16,13 @@ import (
 // A task cannot ask the solver, so it prunes on the points that it finds itself. Its result counts only if the
 // solver then confirms the best of them. Otherwise it is done again, and from then on all tasks are cautious.
 type tree struct {
-	problem *problem
+	given, model *model.Model // as folded, and on a narrower box
+	settings     settings
+	tools        method.Tools
+
+	problem *problem // once the box is finite
 	workers []*worker
+	fenced  []float64 // the last incumbent that gave no box
 
 	open       []*node // by rising bound
 	value      float64 // that the solver has accepted
@@ -28,20 +35,32 @@ type tree struct {
 
 const (
 	batchSize = 8
+	minBudget = 1 << 15
 	maxBudget = 1 << 21   // of a task
 	maxBytes  = 100 << 20 // of the open nodes; beyond it the tree finishes its weakest first
 )
 
 func (*tree) Close() error { return nil }
 
-func (t *tree) Step(turn method.Turn) (findings method.Findings, err error) {
-	t.value = max(t.value, turn.Value)
-	if t.nodes == 0 && turn.Incumbent != nil {
-		for i, column := range t.problem.columns {
-			t.open[0].x[i] = turn.Incumbent[column]
-		}
+func (t *tree) Step(turn method.Turn) (method.Findings, error) {
+	findings := t.advance(turn)
+	if t.problem != nil && (t.nodes >= t.nextNote || findings.State == method.Done) {
+		findings.Note = fmt.Sprintf("after %d nodes, with %d open", t.nodes, len(t.open))
+		t.nextNote = 3 * t.nodes
 	}
-	tasks := t.nextTasks(turn.Nodes)
+	return findings, nil
+}
+
+// advance works through one batch.
+func (t *tree) advance(turn method.Turn) (findings method.Findings) {
+	t.value = max(t.value, turn.Value)
+	if t.problem == nil {
+		findings.Work = t.plant(turn.Incumbent)
+	}
+	if t.problem == nil {
+		return method.Findings{Bound: math.Inf(1), State: method.Resting, Work: findings.Work}
+	}
+	tasks := t.nextTasks(turn.Nodes, turn.Budget)
 	method.InParallel(len(t.workers), len(tasks), func(thread, i int) { t.workers[thread].run(&tasks[i]) })
 	t.confirm(tasks, turn.Propose)
 	for i := range tasks {
@@ -51,6 +70,9 @@ func (t *tree) Step(turn method.Turn) (findings method.Findings, err error) {
 	}
 	t.prune()
 	findings.Work += t.narrowRoot()
+	if t.nodes == 0 && t.problem.floors() > 0 && len(t.open) > 0 {
+		t.problem.measureCurvature(t.open[len(t.open)-1].multipliers)
+	}
 	t.nodes += findings.Nodes
 	t.work += findings.Work
 
@@ -59,11 +81,30 @@ func (t *tree) Step(turn method.Turn) (findings method.Findings, err error) {
 	if len(t.open) == 0 {
 		findings.State = method.Done
 	}
-	if t.nodes >= t.nextNote || len(t.open) == 0 {
-		findings.Note = fmt.Sprintf("after %d nodes, with %d open", t.nodes, len(t.open))
-		t.nextNote = 3 * t.nodes
+	return findings
+}
+
+// plant makes the root, unless the box is infinite and the incumbent does not change that. It returns its work.
+func (t *tree) plant(incumbent []float64) (work int) {
+	if len(wideColumns(t.model)) > 0 {
+		if incumbent == nil || slices.Equal(incumbent, t.fenced) {
+			return t.model.Columns()
+		}
+		t.fenced = incumbent
+		f := fence{model: t.model, settings: t.settings, stopped: t.tools.Stopped, incumbent: incumbent, value: t.value}
+		enclosed := f.enclose()
+		if enclosed == nil {
+			return f.work
+		}
+		t.model, work = enclosed, f.work
 	}
-	return findings, nil
+	t.model.SpellConditionals()
+	t.problem = newProblem(t.model, t.settings)
+	t.open = []*node{t.problem.newRoot(incumbent)}
+	for range t.tools.Threads {
+		t.workers = append(t.workers, newWorker(t.problem, t.tools.Stopped))
+	}
+	return work + 10*t.model.Nonzeros()
 }
 
 // confirm proposes the tasks' points, the best first.
@@ -105,17 +146,17 @@ func (t *tree) bound() float64 {
 }
 
 func (t *tree) openBytes() int {
-	return len(t.open) * (120 + 24*len(t.problem.columns) + 8*t.problem.relaxed)
+	return len(t.open) * (120 + 24*len(t.problem.columns) + 8*(t.problem.floors()+t.problem.relaxed))
 }
 
 // nextTasks starts with short ones, so that the bound moves early and there are nodes for all threads.
-func (t *tree) nextTasks(nodes int) (tasks []task) {
+func (t *tree) nextTasks(nodes, work int) (tasks []task) {
 	count := min(batchSize, len(t.open), nodes)
 	from := len(t.open) - count
 	if t.openBytes() > maxBytes {
 		from = 0
 	}
-	budget := min(maxBudget, max(maxBudget/4, t.work/(4*batchSize)))
+	budget := min(maxBudget, max(maxBudget/4, t.work/(4*batchSize)), max(minBudget, work/max(1, count)))
 	for _, n := range slices.Backward(t.open[from : from+count]) {
 		tasks = append(tasks, task{start: n, budget: budget, nodeLimit: nodes / count, isCautious: t.isCautious, value: t.value, stuck: t.stuck})
 	}
@@ -143,20 +184,21 @@ func (t *tree) narrowRoot() int {
 	}
 	c, n := compiler{problem: p}, &node{}
 	n.lower, n.upper = t.enclosure()
-	if p.root.isMuchWiderThan(n, p.moving) {
+	if p.root.isMuchWiderThan(n, p.curved) {
 		c.compile(&p.root, &p.root, n.lower, n.upper, true)
 	}
 	return c.work
 }
 
-// Fixings lists the variables that all open nodes fix alike.
+// Fixings lists the integer variables that all open nodes fix alike. One that had no bound may have lost values that
+// only the model has no use for.
 func (t *tree) Fixings(value float64) (fixings []method.Fixing) {
 	if len(t.open) == 0 || !t.problem.model.Closes(t.stuck, value) {
 		return nil
 	}
 	lower, upper := t.enclosure()
 	for i, column := range t.problem.columns {
-		if lower[i] == upper[i] {
+		if lower[i] == upper[i] && !t.problem.isContinuous[i] && t.given.Upper[column]-t.given.Lower[column] < widest {
 			fixings = append(fixings, method.Fixing{Column: column, At: lower[i]})
 		}
 	}

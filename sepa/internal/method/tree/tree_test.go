@@ -14,8 +14,8 @@ func toolsFor(seed uint64) method.Tools {
 	return methodtest.Tools(Kind, methodtest.Parameters{paramLifted: seed%7 > 0, paramNewton: seed%4 == 0})
 }
 
-// start returns nil if the tree does not fit, or has only a relaxation.
-func start(s *modeltest.Sample, tools method.Tools) method.Method {
+// begin returns nil if the tree does not fit, or has only a relaxation.
+func begin(s *modeltest.Sample, tools method.Tools) method.Method {
 	folded := s.Fold()
 	started, err := Kind.Start(folded, tools)
 	if err != nil || !folded.IsWhole() {
@@ -30,7 +30,7 @@ func TestTheTreeFindsTheOptimumOfEnumeration(t *testing.T) {
 	solved := 0
 	for seed := range uint64(3000) {
 		s := modeltest.Draw(seed, modeltest.Shape{Functions: modeltest.Concave, Switches: seed%3 == 0, Idle: 2 * int(seed%5/3)})
-		started := start(s, toolsFor(seed))
+		started := begin(s, toolsFor(seed))
 		if started == nil {
 			continue
 		}
@@ -55,7 +55,7 @@ func TestARuleThatOnlyTheSolverKnowsDoesNotEmptyTheTree(t *testing.T) {
 			}
 			return s.Worth(x)
 		}
-		started, optimum := start(s, toolsFor(seed)), math.Inf(-1)
+		started, optimum := begin(s, toolsFor(seed)), math.Inf(-1)
 		if started == nil {
 			continue
 		}
@@ -81,7 +81,7 @@ func TestALeafWithAContinuousVariableKeepsItsBound(t *testing.T) {
 		s := modeltest.Draw(seed, modeltest.Shape{Functions: modeltest.Concave, Idle: 2})
 		folded := s.Fold()
 		folded.Continuous[0], folded.Profit[0] = true, 1
-		started, err := newTree(folded, toolsFor(seed))
+		started, err := Kind.Start(folded, toolsFor(seed))
 		if err != nil || !folded.IsWhole() {
 			continue
 		}
@@ -112,9 +112,9 @@ func TestThreadsChangeNeitherNodesNorAnswer(t *testing.T) {
 	for seed := range uint64(4) {
 		s := modeltest.Draw(seed, modeltest.Shape{Functions: []string{"-(z-9.3)^2"}, Integers: 24})
 		tools := methodtest.Tools(Kind, methodtest.Parameters{paramNewton: seed < 2})
-		alone := methodtest.Finish(t, start(s, tools), s.Worth, math.Inf(-1))
+		alone := methodtest.Finish(t, begin(s, tools), s.Worth, math.Inf(-1))
 		tools.Threads = 3
-		if together := methodtest.Finish(t, start(s, tools), s.Worth, alone.Value); together != alone {
+		if together := methodtest.Finish(t, begin(s, tools), s.Worth, alone.Value); together != alone {
 			t.Errorf("seed %d: %+v alone, and %+v together", seed, alone, together)
 		}
 	}
@@ -125,18 +125,15 @@ func TestEveryCutHoldsAtEveryIntegerPoint(t *testing.T) {
 	for seed := range uint64(600) {
 		s := modeltest.Draw(seed, modeltest.Shape{Functions: modeltest.Concave})
 		rng := rand.New(rand.NewPCG(seed, 3))
-		p, err := newProblem(s.Fold(), settings{isLifted: true, feastol: 1e-6})
-		if err != nil || check(p.model) != nil {
-			continue
-		}
+		p := newProblem(s.Fold(), settings{isLifted: true, feastol: 1e-6})
 		x, c := make([]float64, len(p.columns)), cutter{problem: p}
 		for i := range x {
 			x[i] = p.root.lower[i] + (p.root.upper[i]-p.root.lower[i])*math.Pow(rng.Float64(), 3)
 		}
-		var lifted, tangent cut
-		c.cutAt(&p.root, x, &lifted)
+		lifted, tangent := p.newCut(), p.newCut()
+		c.cutAt(&p.root, x, lifted)
 		p.settings.isLifted = false
-		c.cutAt(&p.root, x, &tangent)
+		c.cutAt(&p.root, x, tangent)
 		if lifted.value < tangent.value-1e-6 {
 			belowTangent++
 		}

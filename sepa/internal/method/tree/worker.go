@@ -19,6 +19,19 @@ func (n *node) copyFrom(other *node) {
 	n.bound = other.bound
 }
 
+// isCoupled reports a multiplier on a floor, or on more rows than the bound adjusts well one at a time.
+func (n *node) isCoupled(floors int) bool {
+	count := 0
+	for r, multiplier := range n.multipliers {
+		if multiplier != 0 && r < floors {
+			return true
+		} else if multiplier != 0 {
+			count++
+		}
+	}
+	return count > exactRows
+}
+
 // task is a subtree to search depth first, within a budget. Its result does not depend on the worker.
 type task struct {
 	start             *node
@@ -31,12 +44,6 @@ type task struct {
 	stuck float64 // the highest bound of a leaf that stays open
 	nodes int
 	work  int
-}
-
-// candidate is a point in the model's columns, with its objective.
-type candidate struct {
-	x     []float64
-	value float64
 }
 
 // level is the memory for one depth of the search.
@@ -56,24 +63,24 @@ type worker struct {
 	bounder  bounder
 	mover    mover
 
-	levels    []*level
-	cut       cut
-	rounded   []float64
-	cutoff    float64
-	lastBound float64
-	nextPoll  int
-	work      int // apart from that of the parts above
+	levels   []*level
+	cut      *cut
+	trial    node      // a point, with the variables outside the terms left free
+	missed   []float64 // scratch, by switch
+	cutoff   float64
+	nextPoll int
+	work     int // apart from that of the parts above
 }
 
 func newWorker(p *problem, stopped func() bool) *worker {
-	w := &worker{problem: p, stopped: stopped}
+	w := &worker{problem: p, stopped: stopped, cut: p.newCut()}
 	w.compiler.problem = p
 	w.cutter.problem = p
 	w.bounder.problem = p
 	if p.isSmooth {
-		w.mover = &newtonMover{problem: p, worker: w, isConstant: p.isQuadratic()}
+		w.mover = &newtonMover{problem: p, bounder: &w.bounder, isConstant: p.isQuadratic() && p.floors() == 0}
 	} else {
-		w.mover = &gradientMover{problem: p, worker: w}
+		w.mover = &gradientMover{problem: p}
 	}
 	return w
 }
@@ -145,11 +152,19 @@ func (w *worker) explore(depth int, f *frame) {
 			w.compiler.compile(&here.frame, f, n.lower, n.upper, w.problem.isSmooth)
 			f = &here.frame
 		}
-		if !w.relax(f, n) {
+		if !w.relax(f, n, math.IsInf(n.bound, 1), w.isSettled) {
 			return
 		}
-		split, isOpen := w.choose(f, n)
-		if !isOpen {
+		split := w.choose(n)
+		if split.variable < 0 {
+			w.compiler.compile(&here.frame, f, n.lower, n.upper, false)
+			w.finishLeaf(&here.frame, n)
+			return
+		}
+		if w.isNearlyWhole(n) {
+			w.try(f, n)
+		}
+		if n.bound <= w.cutoff {
 			return
 		}
 		child := &w.levelAt(depth + 1).node
@@ -161,33 +176,48 @@ func (w *worker) explore(depth int, f *frame) {
 
 // needsFrame is true if the cuts would be stronger, or the terms much shorter.
 func (w *worker) needsFrame(f *frame, n *node) bool {
-	moving := w.problem.moving
-	hasMoved := !slices.Equal(n.lower[:moving], f.lower[:moving]) || !slices.Equal(n.upper[:moving], f.upper[:moving])
-	return hasMoved && w.problem.isLifted() || f.isMuchWiderThan(n, moving)
+	curved := w.problem.curved
+	hasMoved := !slices.Equal(n.lower[:curved], f.lower[:curved]) || !slices.Equal(n.upper[:curved], f.upper[:curved])
+	return hasMoved && w.problem.isLifted() || f.isMuchWiderThan(n, curved)
 }
 
-// relax lowers the node's bound and narrows its box. It returns false if the node is closed.
-func (w *worker) relax(f *frame, n *node) bool {
-	const rootPatience = 10
+// relax lowers the node's bound and narrows its box, until more steps would not pay. It returns false if the node is closed.
+func (w *worker) relax(f *frame, n *node, isPatient bool, isSettled func(*node) bool) bool {
+	const patience = 10
 	fewest, most := w.mover.patience()
-	if math.IsInf(n.bound, 1) {
-		fewest *= rootPatience
-		most *= rootPatience
+	if isPatient {
+		fewest *= patience
+		most *= patience
 	}
 	for step := 0; ; step++ {
 		w.moveIntoBox(n)
-		w.cutter.cutAt(f, n.x, &w.cut)
-		w.lastBound = w.bounder.bound(n, &w.cut)
-		n.bound = min(n.bound, w.lastBound)
-		if n.bound <= w.cutoff {
+		w.cutter.cutAt(f, n.x, w.cut)
+		if !w.tighten(n) {
 			return false
 		}
-		w.bounder.fix(n, w.lastBound-w.cutoff)
-		if step >= fewest && w.isSettled(n) || step >= most || w.isStopped() {
+		if step >= fewest && isSettled(n) || step >= most || w.isStopped() {
 			return true
 		}
-		w.mover.move(f, n, &w.cut, step)
+		w.work += w.mover.move(f, n, w.cut, step)
+		if n.isCoupled(w.problem.floors()) && !w.tighten(n) { // the new multipliers fit this cut best
+			return false
+		}
 	}
+}
+
+// tighten bounds the node by the cut, and fixes what that allows. It returns false if the node is closed.
+func (w *worker) tighten(n *node) bool {
+	n.bound = min(n.bound, w.bounder.bound(n, w.cut))
+	if n.bound <= w.cutoff {
+		return false
+	}
+	w.bounder.fix(n, w.bounder.last-w.cutoff)
+	for k := range w.problem.floors() {
+		if isOpen, _ := w.bounder.propagateRow(&w.cut.rows[k], n); !isOpen {
+			return false
+		}
+	}
+	return true
 }
 
 // moveIntoBox also puts each switch at its lower bound, where the relaxation has it.
@@ -203,7 +233,7 @@ func (w *worker) moveIntoBox(n *node) {
 // will close the node, and the bound then only has to be good enough to branch by.
 func (w *worker) isSettled(n *node) bool {
 	const goodEnough = 0.01 // of the objective
-	merit := w.problem.merit(n, &w.cut)
+	merit := w.cut.merit(n)
 	doubt := n.bound - merit
 	staysOpen := merit > w.cutoff
 	isNear := doubt < min(2*(merit-w.cutoff), goodEnough*math.Abs(merit))

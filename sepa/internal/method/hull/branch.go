@@ -25,8 +25,8 @@ type node struct {
 	multipliers []float64 // its parent's
 }
 
-// tree is the state of branching.
-type tree struct {
+// branching is the state of the search over nodes.
+type branching struct {
 	atRoot           relaxation
 	open             []node  // by rising bound
 	stuck            float64 // the highest bound of a node that could be neither closed nor split
@@ -68,12 +68,7 @@ func (m *Method) relaxNode(box lifting.Box, multipliers []float64, level care) (
 		return r, nil, err
 	}
 	x = m.pointOf(r.loose, r.shares)
-	// The loose columns would make use of any tolerance.
-	point := m.rounded(x)
-	m.whole.Evaluate(point)
-	if m.whole.Satisfies(point, tolerance.Gap) {
-		m.proposeIfBetter(point)
-	}
+	m.proposeIfFeasible(m.rounded(x))
 	return r, x, err
 }
 
@@ -139,7 +134,7 @@ func (m *Method) isWorthPlunging(n node) bool {
 	return !(top-n.bound > (top-m.Value)/2)
 }
 
-func (t *tree) push(n node) {
+func (t *branching) push(n node) {
 	at := sort.Search(len(t.open), func(i int) bool { return t.open[i].bound > n.bound })
 	t.open = slices.Insert(t.open, at, n)
 }

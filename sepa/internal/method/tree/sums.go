@@ -1,0 +1,203 @@
+package tree
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+)
+
+// sum is the objective, or a floor, which must be at least zero. Terms that add to the
+// sums in the same proportions share a feed. Feed 0 goes to the objective alone.
+type sum struct {
+	feeds    linear.Form // the weight of each feed
+	straight linear.Form // a floor's linear part, with an entry for every variable of its terms too
+}
+
+// shapedTerm is weight * shape(argument), over the variables.
+type shapedTerm struct {
+	argument    lifting.Term
+	shape, feed int32
+	weight      float64
+}
+
+// addTerms builds the sums, and the root's frame.
+func (p *problem) addTerms(variable []int32, floors []linear.Form) {
+	m := p.model
+	shares := make([]linear.Form, len(m.Terms)) // by term: its weight in each sum
+	p.sums = []sum{{}}
+	for t, term := range m.Terms {
+		if i := variable[term.W]; i >= 0 {
+			shares[t].Add(int32(len(p.sums)), 1)
+			p.sums = append(p.sums, sum{straight: linear.Single(i, -1)})
+		} else if m.Profit[term.W] != 0 {
+			shares[t].Add(0, m.Profit[term.W])
+		}
+	}
+	for _, floor := range floors {
+		for k, column := range floor.Index {
+			if variable[column] == termColumn {
+				shares[m.TermOf(column)].Add(int32(len(p.sums)), floor.Coefs[k])
+			}
+		}
+		p.sums = append(p.sums, sum{straight: p.loosened(p.inVariables(floor, variable))})
+	}
+	terms := p.shapeTerms(shares, variable)
+	p.widenFloors(terms)
+	p.buildRoot(terms, variable)
+}
+
+// loosened gives a floor the tolerance of a stored solution, unless a continuous variable would use that up.
+func (p *problem) loosened(floor linear.Form) linear.Form {
+	if !slices.ContainsFunc(floor.Index, func(i int32) bool { return p.isContinuous[i] }) {
+		floor.Constant += tolerance.Slack(tolerance.Tight, floor.Constant)
+	}
+	return floor
+}
+
+// shapeTerms returns those that count, by rising feed.
+func (p *problem) shapeTerms(shares []linear.Form, variable []int32) (terms []shapedTerm) {
+	shapes, feeds, counts := map[string]int32{}, map[string]int32{}, map[kind]int{}
+	p.feedOf(linear.Single(0, 1), feeds)
+	for t, term := range p.model.Terms {
+		if len(shares[t].Index) == 0 {
+			continue
+		}
+		lo, hi := p.model.Range(term.Form)
+		argument := p.sorted(p.inVariables(term.Form, variable))
+		s, factor, key := p.finiteShape(term, argument, lo, hi)
+		if _, isKnown := shapes[key]; !isKnown {
+			shapes[key] = int32(len(p.shapes))
+			p.shapes = append(p.shapes, s)
+		}
+		counts[s.kind]++
+		if counts[s.kind] > counts[p.commonKind] {
+			p.commonKind = s.kind
+		}
+		weight := shares[t].Coefs[0]
+		feed := p.feedOf(shares[t].Scaled(1/weight), feeds)
+		terms = append(terms, shapedTerm{argument: argument, shape: shapes[key], feed: feed, weight: factor * weight})
+	}
+	slices.SortStableFunc(terms, func(a, b shapedTerm) int { return cmp.Compare(a.feed, b.feed) })
+	return terms
+}
+
+// feedOf returns the number of the feed with these weights in the sums, which may be new.
+func (p *problem) feedOf(shares linear.Form, known map[string]int32) int32 {
+	if len(known) > 0 && len(shares.Index) == 1 && shares.Index[0] == 0 {
+		return 0
+	}
+	key := fmt.Sprint(shares)
+	if _, isKnown := known[key]; !isKnown {
+		known[key] = int32(p.feeds)
+		for k, s := range shares.Index {
+			p.sums[s].feeds.Add(int32(p.feeds), shares.Coefs[k])
+		}
+		p.feeds++
+	}
+	return known[key]
+}
+
+// sorted has the integer variables first, by falling size.
+func (p *problem) sorted(form linear.Form) lifting.Term {
+	var whole, continuous linear.Form
+	for k, i := range form.Index {
+		if p.isContinuous[i] {
+			continuous.Add(i, form.Coefs[k])
+		} else {
+			whole.Add(i, form.Coefs[k])
+		}
+	}
+	argument := lifting.NewTerm(nil, form.Constant, whole.Index, whole.Coefs)
+	argument.Index = append(argument.Index, continuous.Index...)
+	argument.Coef = append(argument.Coef, continuous.Coefs...)
+	return argument
+}
+
+// finiteShape is concave, no less than the term at every point of the box that can be a solution, and finite everywhere in it.
+func (p *problem) finiteShape(t model.Term, argument lifting.Term, lo, hi float64) (s shape, factor float64, key string) {
+	entries := len(argument.Coef)
+	if entries == 0 {
+		return shape{f: t.Curve, lo: math.Inf(-1), hi: math.Inf(1)}, 1, fmt.Sprintf("%p", t.Curve)
+	}
+	step, isWhole := math.Abs(argument.Coef[entries-1]), !p.isContinuous[argument.Index[entries-1]]
+	if !isWhole {
+		step = tolerance.Violated * (hi - lo)
+	}
+	noise := tolerance.RoundOff * (math.Abs(lo) + math.Abs(hi)) // which a root would magnify
+	above := t.Curve.Envelope(lo-noise, hi+noise).Overestimate(lo, hi, step, isWhole)
+	if !t.Curve.IsConcave() {
+		s = shape{f: above, exact: t.Curve, lo: math.Inf(-1), hi: math.Inf(1)}
+		return s, 1, fmt.Sprint(t.Curve.Key(), lo, hi, step, isWhole)
+	}
+	s, factor = shapeOf(above)
+	if s.kind == generic {
+		return s, factor, fmt.Sprint(t.Curve.Key(), s.lo, s.hi, s.slopeLo, s.slopeHi)
+	}
+	return s, factor, fmt.Sprint(s)
+}
+
+// widenFloors adds the variables of each floor's terms to its linear part, with no weight.
+func (p *problem) widenFloors(terms []shapedTerm) {
+	variables := make([][]int32, p.feeds)
+	for _, t := range terms {
+		if t.feed > 0 {
+			variables[t.feed] = append(variables[t.feed], t.argument.Index...)
+		}
+	}
+	lastSeenIn := make([]int, len(p.columns))
+	for s := 1; s < len(p.sums); s++ {
+		floor := &p.sums[s]
+		for _, i := range floor.straight.Index {
+			lastSeenIn[i] = s
+		}
+		for _, feed := range floor.feeds.Index {
+			for _, i := range variables[feed] {
+				if lastSeenIn[i] != s {
+					lastSeenIn[i] = s
+					floor.straight.Add(i, 0)
+				}
+			}
+		}
+	}
+}
+
+func (p *problem) buildRoot(terms []shapedTerm, variable []int32) {
+	written := frame{lower: p.root.lower, upper: p.root.upper, profit: make([]float64, len(p.columns))}
+	written.constants = make([]float64, p.feeds)
+	written.constants[0] = p.model.Constant
+	for column, profit := range p.model.Profit {
+		if i := variable[column]; i >= 0 {
+			written.profit[i] = profit
+		} else if i == fixedColumn && profit != 0 {
+			written.constants[0] += profit * p.model.Lower[column]
+		}
+	}
+	for _, t := range terms {
+		written.add(t, p.isContinuous)
+	}
+	p.root = frame{}
+	(&compiler{problem: p}).compile(&p.root, &written, written.lower, written.upper, true)
+}
+
+// weighFeeds returns the weight of each in the Lagrangian, in the given memory.
+func (p *problem) weighFeeds(weights, multipliers []float64) []float64 {
+	weights = resized(weights, p.feeds)
+	clear(weights)
+	for s := range p.sums {
+		weight := 1.0
+		if s > 0 {
+			weight = -multipliers[s-1]
+		}
+		feeds := &p.sums[s].feeds
+		for k, feed := range feeds.Index {
+			weights[feed] += weight * feeds.Coefs[k]
+		}
+	}
+	return weights
+}

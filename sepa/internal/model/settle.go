@@ -1,0 +1,64 @@
+package model
+
+import (
+	"math"
+
+	"github.com/scipcc/scipcc/internal/tolerance"
+)
+
+// Settle moves some columns of an evaluated point, one at a time, to the best value that their bounds and the rows
+// allow. They must be in no term. A column that no value fits mends the rows that hold it back, and leaves the
+// others to the next. It reports whether all rows hold in the end. The bounds are by position among the columns.
+func (m *Model) Settle(x []float64, columns []int32, lower, upper []float64, feastol float64) (isFeasible bool) {
+	const passes = 3
+	activities := make([]float64, len(m.Rows))
+	for r := range m.Rows {
+		activities[r] = m.Rows[r].At(x)
+	}
+	for pass, hasMoved := 0, true; pass < passes && hasMoved; pass++ {
+		hasMoved = false
+		for k, column := range columns {
+			if lower[k] == upper[k] {
+				continue
+			}
+			move := max(lower[k], min(upper[k], m.bestValue(column, x[column], activities, feastol))) - x[column]
+			rows, coefs := m.InRows().Of(column)
+			for i, r := range rows {
+				activities[r] += move * coefs[i]
+			}
+			x[column] += move
+			hasMoved = hasMoved || move != 0
+		}
+	}
+	for r, activity := range activities {
+		if !m.Rows[r].Allows(activity, feastol) {
+			return false
+		}
+	}
+	return true
+}
+
+// bestValue knows only the column's rows.
+func (m *Model) bestValue(column int32, now float64, activities []float64, feastol float64) float64 {
+	lo, hi := math.Inf(-1), math.Inf(1)
+	rows, coefs := m.InRows().Of(column)
+	for k, r := range rows {
+		lhs, rhs := m.Rows[r].LHS, m.Rows[r].RHS
+		if !m.Continuous[column] {
+			lhs -= tolerance.Slack(feastol, lhs) / 2
+			rhs += tolerance.Slack(feastol, rhs) / 2
+		}
+		a, b := now+(lhs-activities[r])/coefs[k], now+(rhs-activities[r])/coefs[k]
+		lo, hi = max(lo, min(a, b)), min(hi, max(a, b))
+	}
+	if !m.Continuous[column] {
+		lo, hi = math.Ceil(lo), math.Floor(hi)
+	}
+	switch profit := m.Profit[column]; {
+	case profit > 0:
+		return hi
+	case profit < 0 || lo > hi:
+		return lo
+	}
+	return max(lo, min(hi, now))
+}
