@@ -128,6 +128,9 @@ func (s *SCIP) OriginalObjective(working float64) float64 {
 	return s.fromSCIP(C.dl_SCIPretransformObj(s.c, s.toSCIP(working)))
 }
 
+// ObjectiveScale is the size of one unit of the working objective, in the original one.
+func (s *SCIP) ObjectiveScale() float64 { return float64(C.dl_SCIPgetTransObjscale(s.c)) }
+
 // WorkingValue is the inverse of [SCIP.OriginalObjective].
 func (s *SCIP) WorkingValue(original float64) float64 {
 	return s.fromSCIP(C.dl_SCIPtransformObj(s.c, s.toSCIP(original)))
@@ -144,6 +147,14 @@ func (s *SCIP) Nodes() int64 { return int64(C.dl_SCIPgetNTotalNodes(s.c)) }
 
 // LPIterations counts the simplex iterations so far.
 func (s *SCIP) LPIterations() int64 { return int64(C.dl_SCIPgetNLPIterations(s.c)) }
+
+// StrongBranchingIterations counts those of strong branching, which are not among them. Call it only while solving.
+func (s *SCIP) StrongBranchingIterations() int64 {
+	return int64(C.dl_SCIPgetNStrongbranchLPIterations(s.c))
+}
+
+// LPObjective is the optimum of the current LP, in the working problem. Call it only while there is one.
+func (s *SCIP) LPObjective() float64 { return s.fromSCIP(C.dl_SCIPgetLPObjval(s.c)) }
 
 // LPRows counts the rows of the current LP.
 func (s *SCIP) LPRows() int { return int(C.dl_SCIPgetNLPRows(s.c)) }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
@@ -16,6 +17,7 @@ type Problem struct {
 	guest   *Guest
 	scip    *scipgo.SCIP
 	members []member
+	unit    float64 // of the model's objective, in the user's
 
 	varOf []scipgo.Var // by column; zero where SCIP has none
 	// The columns that SCIP has, with their variables and the bounds that those had when last read.
@@ -36,6 +38,24 @@ type span struct{ first, end int }
 
 // sumRow is the row that holds the member's terms.
 func (mb member) sumRow() int { return mb.rows.end - 1 }
+
+// ChangeFrom relates the problem to an earlier reading in the same solve, some of whose variables may be gone.
+func (p *Problem) ChangeFrom(earlier *Problem) method.Change {
+	known := map[scipgo.Var]int32{}
+	for column := range earlier.Model.GivenColumns() {
+		known[earlier.varOf[column]] = column
+	}
+	change := method.Change{Scale: earlier.unit / p.unit}
+	change.Shift = change.Scale*earlier.Model.Offset - p.Model.Offset
+	for column := range p.Model.GivenColumns() {
+		before, isKnown := known[p.varOf[column]]
+		if !isKnown {
+			before = -1
+		}
+		change.Origins = append(change.Origins, before)
+	}
+	return change
+}
 
 // bind gives a column its variable.
 func (p *Problem) bind(column int32, v scipgo.Var) {

@@ -68,6 +68,7 @@ func (p *Problem) readColumns() {
 	const counting = "constraints/countsols/active"
 	isCounting := s.HasParam(counting) && s.BoolParam(counting)
 	m.Offset = s.WorkingValue(0)
+	p.unit = s.ObjectiveScale()
 	m.Namer = p.nameOf
 	m.LacksColumns = !s.IsPlainSolve()
 	m.MayDropWorse = s.AllowsWeakDualReductions() && !isCounting

@@ -29,7 +29,7 @@ func (p *Plugin) wantsEarlyTurn(pic *picture) bool {
 		return false
 	}
 	return slices.ContainsFunc(Kinds, func(kind method.Kind) bool {
-		return kind.IsEarly && p.allows(pic, kind) && pic.scheduler.Takes(kind)
+		return p.allows(pic, kind) && pic.scheduler.IsEarly(kind)
 	})
 }
 
@@ -66,7 +66,7 @@ func (p *Plugin) runEarly() error {
 		return err
 	}
 	s.Logf("scipcc: presolving is put off, so that a method can go first")
-	result, err := p.giveTurns(pic, func(kind method.Kind) bool { return kind.IsEarly })
+	result, err := p.giveTurns(pic, pic.scheduler.IsEarly)
 	switch {
 	case err != nil:
 		return err

@@ -15,10 +15,19 @@ type host struct {
 }
 
 func (h host) Value() float64                   { return bridge.Value(h.plugin.scip) }
-func (h host) Bound() float64                   { return -h.plugin.scip.LowerBound() }
-func (h host) Work() int                        { return h.plugin.ownWork() }
+func (h host) Work() int                        { return h.plugin.solve.pastWork + h.plugin.ownWork() }
 func (h host) NodeLimits() method.NodeLimits    { return h.plugin.guest.Clock.UsersNodeLimits() }
 func (h host) Submit(x []float64) (bool, error) { return h.picture.problem.Submit(x) }
+
+// Bound looks behind the methods' bound, which the root hands down to all nodes.
+func (h host) Bound() float64 {
+	s, work := h.plugin.scip, &h.plugin.run.work
+	bound := -s.LowerBound()
+	if s.Depth() > 0 && !h.picture.model.Closes(work.passedBound, bound) {
+		return bound
+	}
+	return work.rootBound
+}
 
 func (h host) Points() (incumbent, guide []float64, err error) {
 	incumbent, err = h.picture.problem.Incumbent()
@@ -42,24 +51,44 @@ func (h host) Report(kind method.Kind, bound float64, note string) error {
 
 // workState turns SCIP's counts into the units in which methods count their work.
 type workState struct {
-	iterations int64 // that are counted
-	steps      int
+	iterations, nodes int64 // that are counted
+	steps             int
+
+	rootBound   float64 // of the root's last LP
+	passedBound float64 // the methods', as the root knows it
 }
 
-// ownWork is that of branch-and-cut in this run.
+// countRound adds the work of one round of separation, with all that SCIP does around it.
+func (p *Plugin) countRound(pic *picture) {
+	const perNonzeroAtRoot, perRowAtRoot, perNonzero = 60, 1000, 25
+	s, work := p.scip, &p.run.work
+	if s.Depth() > 0 {
+		work.steps += perNonzero * pic.nonzeros
+		return
+	}
+	work.steps += perNonzeroAtRoot*pic.nonzeros + perRowAtRoot*s.LPRows()
+	work.rootBound = -s.LPObjective()
+}
+
+// ownWork is that of branch-and-cut in this run. The weights here and in countRound are a fit to its times on 60 models.
 func (p *Plugin) ownWork() int {
-	const perNode, perIteration, perRow = 20_000, 1000, 20
+	const perNode, perIteration = 5000, 2500
 	s, work := p.scip, &p.run.work
 	if !s.IsSolving() {
 		return work.steps
 	}
-	iterations := s.LPIterations()
-	if pic := p.run.picture; iterations > work.iterations && pic != nil && pic.isInLP {
-		work.steps += int(iterations-work.iterations) * (perIteration + perRow*s.LPRows() + pic.model.Nonzeros()/10)
+	if work.nodes == 0 { // SCIP's counts go on from the runs before
+		work.nodes = max(0, s.Nodes()-1)
+		work.iterations = s.LPIterations() + s.StrongBranchingIterations()
 	}
-	work.iterations = iterations
-	return work.steps + perNode*int(s.Nodes())
+	iterations := s.LPIterations() + s.StrongBranchingIterations()
+	if pic := p.run.picture; iterations > work.iterations && pic != nil && pic.isInLP {
+		work.steps += int(iterations-work.iterations) * (perIteration + 2*s.LPRows() + pic.model.Columns()/4)
+	}
+	work.steps += perNode * int(s.Nodes()-work.nodes)
+	work.iterations, work.nodes = iterations, s.Nodes()
+	return work.steps
 }
 
 // Work is that of branch-and-cut and the methods together.
-func (p *Plugin) Work() int { return p.ownWork() + p.solve.tally.Methods.Work() }
+func (p *Plugin) Work() int { return p.solve.pastWork + p.ownWork() + p.solve.tally.Methods.Work() }

@@ -17,6 +17,7 @@ type picture struct {
 	scip      *scipgo.SCIP
 	problem   *bridge.Problem
 	model     *model.Model
+	nonzeros  int
 	scheduler *method.Scheduler
 	solvers   *child.Solvers
 	cutter    *cuts.Cutter     // from its first use
@@ -34,6 +35,7 @@ func (p *Plugin) picture() (*picture, error) {
 		return old, nil
 	}
 	p.run.picture = nil
+	p.solve.heritage.takeFrom(old)
 	if err := old.close(); err != nil {
 		return nil, err
 	}
@@ -42,7 +44,28 @@ func (p *Plugin) picture() (*picture, error) {
 		return nil, err
 	}
 	p.run.picture = p.newPicture(problem)
+	p.solve.heritage.passTo(p.run.picture)
 	return p.run.picture, nil
+}
+
+// heritage is what the methods have done on an earlier picture, and is worth going on with.
+type heritage struct {
+	legacy  method.Legacy
+	problem *bridge.Problem
+}
+
+func (h *heritage) takeFrom(pic *picture) {
+	if pic == nil {
+		return
+	}
+	*h = heritage{legacy: pic.scheduler.Bequeath(Kinds), problem: pic.problem}
+}
+
+func (h *heritage) passTo(pic *picture) {
+	if h.problem != nil {
+		pic.scheduler.Inherit(h.legacy, pic.problem.ChangeFrom(h.problem))
+	}
+	*h = heritage{}
 }
 
 // newPicture must be closed.
@@ -57,7 +80,7 @@ func (p *Plugin) newPicture(problem *bridge.Problem) *picture {
 	})
 	tools := method.Tools{Parameters: s, Solvers: solvers, Threads: s.IntParam(bridge.ParamThreads), Feastol: s.Feastol(), Stopped: p.guest.Clock.Stopped}
 	pic := &picture{
-		scip: s, problem: problem, model: problem.Model, solvers: solvers,
+		scip: s, problem: problem, model: problem.Model, nonzeros: problem.Model.Nonzeros(), solvers: solvers,
 		scheduler: method.NewScheduler(problem.Model, tools, p.solve.tally.Methods),
 		hasCutsOf: map[string]bool{},
 	}

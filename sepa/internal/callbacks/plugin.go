@@ -5,6 +5,7 @@ package callbacks
 
 import (
 	"errors"
+	"math"
 
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
@@ -30,6 +31,8 @@ type solve struct {
 	tally      Tally
 	rejections bridge.Rejections
 	early      earlyState
+	heritage   heritage
+	pastWork   int // of branch-and-cut, in the runs before this one
 
 	isRecognised      bool
 	assists           bool // there are terms in constraints that stay with SCIP
@@ -54,6 +57,10 @@ type run struct {
 	dualTolerance float64 // of the LP solver, or 0 for SCIP's own
 }
 
+func newRun(s *scipgo.SCIP) *run {
+	return &run{relaxation: bridge.NewRelaxation(s), work: workState{rootBound: math.Inf(1), passedBound: math.Inf(1)}}
+}
+
 // Include adds the plugin to a SCIP that does not have it.
 func Include(s *scipgo.SCIP) (*Plugin, error) { return include(s, nil) }
 
@@ -69,7 +76,7 @@ func include(s *scipgo.SCIP, outer *Plugin) (p *Plugin, err error) {
 	if outer != nil {
 		guest.Clock = bridge.NewClock(s, outer.guest.Clock)
 	}
-	p = &Plugin{scip: s, guest: guest, outer: outer, solve: newSolve(), run: &run{relaxation: bridge.NewRelaxation(s)}}
+	p = &Plugin{scip: s, guest: guest, outer: outer, solve: newSolve(), run: newRun(s)}
 	// The priority is below that of SCIP's linear constraints, so a point has passed them when it gets here.
 	guest.Handler, err = s.IncludeConstraintHandler(scipgo.Plugin{
 		Name: bridge.HandlerName, Description: "w <= f(a'x) for concave f", Priority: -4_000_005,
@@ -105,7 +112,9 @@ func (p *Plugin) Leave() { p.outer.solve.tally.add(&p.solve.tally) }
 // endRun gives back all that the run has taken from SCIP.
 func (p *Plugin) endRun() error {
 	ended := p.run
-	p.run = &run{relaxation: bridge.NewRelaxation(p.scip)}
+	p.run = newRun(p.scip)
+	p.solve.heritage.takeFrom(ended.picture)
+	p.solve.pastWork += ended.work.steps
 	err := errors.Join(ended.picture.close(), ended.relaxation.Close(), p.overrides.Release(p.scip))
 	if ended.dualTolerance > 0 {
 		err = errors.Join(err, p.scip.SetDualTolerance(p.scip.RealParam(paramDualTolerance)))

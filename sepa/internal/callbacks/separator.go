@@ -24,6 +24,7 @@ func (sp separator) Separate(bool) (scipgo.Result, error) {
 	if result, err := p.enterLP(pic); err != nil || result != scipgo.DidNotFind {
 		return result, err
 	}
+	p.countRound(pic)
 	if result, err := p.giveTurns(pic, func(method.Kind) bool { return true }); err != nil || result != scipgo.DidNotFind {
 		return result, err
 	}

@@ -56,7 +56,7 @@ func (p *Plugin) giveTurns(pic *picture, isChosen func(method.Kind) bool) (scipg
 		return result, err
 	}
 	for _, kind := range Kinds {
-		if kind.IsHeuristic || !isChosen(kind) || p.isSolved(pic) || p.scip.IsStopped() {
+		if kind.IsHeuristic || p.isSolved(pic) || p.scip.IsStopped() || !p.allows(pic, kind) || !isChosen(kind) {
 			continue
 		}
 		outcome, err := p.giveTurn(pic, kind, nil)
@@ -133,6 +133,9 @@ func (p *Plugin) learnFrom(pic *picture, kind method.Kind, informant method.Info
 func (p *Plugin) passBound(bound float64) error {
 	if !linear.Finite(bound) {
 		return nil
+	}
+	if p.scip.Depth() <= 0 {
+		p.run.work.passedBound = bound
 	}
 	return p.scip.RaiseLowerBound(-bound)
 }

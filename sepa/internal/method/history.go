@@ -13,7 +13,8 @@ type Record struct {
 	Solutions int // that became the incumbent
 
 	work            int
-	rest            int // the work of its last turn, if it asked to rest after that
+	forgone         int // in its last step
+	isResting       bool
 	nodesAtSolution int
 	endedInVain     bool
 }
@@ -39,17 +40,9 @@ func (h History) Add(other History) {
 }
 
 // noteTurn records the end of one. A method that only looks for points may look again on each model.
-func (r *Record) noteTurn(state State, work int, hasBound bool) {
-	switch {
-	case state == Done && !hasBound:
-		r.endedInVain = true
-	case state != Resting:
-		r.work += work
-		r.rest = 0
-	case hasBound:
-		r.work += work
-		r.rest = work
-	}
+func (r *Record) noteTurn(state State, hasBound bool) {
+	r.endedInVain = state == Done && !hasBound
+	r.isResting = state == Resting && hasBound
 }
 
 // NodeLimits are the user's. Each method keeps to them, as the solver's own tree does. A negative one is none.

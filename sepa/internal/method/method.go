@@ -18,8 +18,10 @@ type Kind struct {
 
 	// IsHeuristic says that it only looks for points. The others prove bounds, and may discard all but one optimum.
 	IsHeuristic bool
-	// IsEarly lets it start ahead of the solver's presolving, which on the models that it suits takes longer than it does.
-	IsEarly bool
+	// IsEarly lets it start ahead of the solver's presolving, which on the models that it suits takes longer than it does. It may be nil.
+	IsEarly func(m *model.Model) bool
+	// IsPortable says that it needs no solvers, and so can go on with its model after the solver's has changed.
+	IsPortable bool
 	// WantsIncumbent gives the heuristics a turn before its first.
 	WantsIncumbent bool
 
@@ -31,6 +33,9 @@ type Kind struct {
 	// Start takes a folded model. Its error tells a modeller why the method does not fit, and what would help.
 	Start func(folded *model.Model, tools Tools) (Method, error)
 }
+
+// Always is for [Kind.IsEarly].
+func Always(*model.Model) bool { return true }
 
 // Method works on one model, a step at a time. Work is counted, in steps of about ten
 // nanoseconds, and never timed, so that results can be repeated.

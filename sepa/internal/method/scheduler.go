@@ -17,16 +17,14 @@ type Host interface {
 	Submit(x []float64) (stored bool, err error)
 	// Report is called when a method has something new. The bound is the least that any has proven.
 	Report(kind Kind, bound float64, note string) error
-	// Work is what branch-and-cut has done so far, and Bound what it has proven.
+	// Work is what branch-and-cut has done so far, and Bound what it has proven itself.
 	Work() int
 	Bound() float64
 	NodeLimits() NodeLimits
 }
 
-// Scheduler shares the time on one model between branch-and-cut and the methods. A
-// method keeps its turn while each window of work halves the gap. Then it waits until
-// branch-and-cut has done a quarter as much if the method has the better bound, and else four times
-// as much. It waits longer after each turn that gained little.
+// Scheduler shares the time on one model between branch-and-cut and the methods. Each method has a first
+// turn, and keeps a turn for as long as each doubling of its work halves the gap. Beyond that they go by [standing].
 type Scheduler struct {
 	// Bound is the least that any method has proven, and Leader that method's name.
 	Bound  float64
@@ -34,33 +32,34 @@ type Scheduler struct {
 
 	model, folded *model.Model
 	columns       int // of the model when it was folded
+	nonzeros      int
 	tools         Tools
 	entries       map[string]*entry
+	started       []*entry // in that order
 	history       History
+	solver        course // of branch-and-cut
 }
 
-// entry is a method's standing on this model.
+// entry is a method on this model.
 type entry struct {
-	method Method // nil if it does not fit, or is done
-	misfit error
-	bound  float64
-	bytes  int
+	method      Method // nil if it does not fit, or is done
+	misfit      error
+	isHeuristic bool
+	record      *Record
+	course      course
+	spent       int
+	bytes       int
 
-	window        int // the work in which it must next halve the gap
-	wait          int // multiplies the work that it waits for
-	spent, since  int // in its last turn, and by branch-and-cut up to then
-	owed          int // work on earlier models
+	firstTurn     int // the work that it may do before it is judged
 	isInterrupted bool
 }
 
-const (
-	smallModel = 1000 // nonzeros that every model counts as having more
-	maxWait    = 64
-)
+// smallModel is the nonzeros that every model counts as having more.
+const smallModel = 1000
 
 // NewScheduler starts no method until its first turn.
 func NewScheduler(m *model.Model, tools Tools, history History) *Scheduler {
-	return &Scheduler{Bound: math.Inf(1), model: m, tools: tools, entries: map[string]*entry{}, history: history}
+	return &Scheduler{Bound: math.Inf(1), model: m, nonzeros: m.Nonzeros(), tools: tools, entries: map[string]*entry{}, history: history}
 }
 
 // Fit starts the method, or says why it does not fit.
@@ -73,20 +72,20 @@ func (s *Scheduler) entryOf(kind Kind) *entry {
 	if e, isKnown := s.entries[kind.Name]; isKnown {
 		return e
 	}
-	past := s.history.Of(kind.Name)
-	e := &entry{window: s.firstWindow(kind), wait: 1, bound: math.Inf(1), owed: past.work, spent: past.rest}
+	e := &entry{isHeuristic: kind.IsHeuristic, record: s.history.Of(kind.Name), firstTurn: s.firstWindow(kind)}
 	s.entries[kind.Name] = e
 	started, err := s.start(kind)
 	if err != nil {
 		e.misfit = err
 	} else {
 		e.method = started
+		s.started = append(s.started, e)
 	}
 	return e
 }
 
 func (s *Scheduler) firstWindow(kind Kind) int {
-	window := float64(kind.Window * (smallModel + s.model.Nonzeros()))
+	window := float64(kind.Window * (smallModel + s.nonzeros))
 	if kind.Effort != "" {
 		window *= s.tools.Parameters.RealParam(kind.Effort)
 	}
@@ -102,30 +101,35 @@ func (s *Scheduler) start(kind Kind) (Method, error) {
 	case s.model.LacksColumns || s.model.Local:
 		return nil, errors.New("the solver does not show the whole problem, as under pricing or with local constraints")
 	}
+	s.fold()
+	return kind.Start(s.folded, s.tools)
+}
+
+func (s *Scheduler) fold() {
 	if s.folded == nil {
 		s.folded = s.model.Fold()
 		s.columns = s.model.Columns()
 	}
-	return kind.Start(s.folded, s.tools)
 }
 
-// IsDue reports whether the method fits and its turn has come.
+// IsEarly reports whether a method fits, and should start ahead of the solver's presolving.
+func (s *Scheduler) IsEarly(kind Kind) bool {
+	return kind.IsEarly != nil && kind.IsEarly(s.model) && s.Takes(kind)
+}
+
+// IsDue reports whether the method fits and its turn has come. On a new model it has one step in any case, unless it had asked to rest.
 func (s *Scheduler) IsDue(kind Kind, host Host) bool {
-	const odds = 4
-	if !s.Takes(kind) || !kind.IsHeuristic && s.history.Of(kind.Name).nodesLeft(host.NodeLimits()) <= 0 {
+	if !s.Takes(kind) {
 		return false
 	}
 	e := s.entries[kind.Name]
-	waited, price := host.Work()-e.since, e.wait*e.spent
-	switch {
-	case e.isInterrupted:
+	switch isNew := e.spent == 0 && !e.record.isResting; {
+	case !kind.IsHeuristic && e.record.nodesLeft(host.NodeLimits()) <= 0:
+		return false
+	case isNew || e.isInterrupted:
 		return true
-	case math.IsInf(e.bound, 1):
-		return waited >= price
-	case s.model.Closes(e.bound, host.Bound()): // it has the better bound
-		return waited >= price/odds
 	}
-	return waited >= price*odds
+	return float64(e.record.work+e.record.forgone) <= s.standing(host).allowance(e)
 }
 
 // Give lets a method that is due take its turn. after is called at the end, while the method is still open.
@@ -135,9 +139,13 @@ func (s *Scheduler) Give(kind Kind, host Host, after func(Method) error) error {
 		return err
 	}
 	err := after(t.entry.method)
-	if t.state == Done {
-		err = errors.Join(err, t.entry.close())
+	if t.state != Done {
+		return err
 	}
+	if _, isCarried := t.entry.method.(*carried); isCarried { // if it has left a gap, it may do better on this model
+		delete(s.entries, kind.Name)
+	}
+	err = errors.Join(err, t.entry.close())
 	return err
 }
 

@@ -47,9 +47,7 @@ func (m *Model) Complete(x []float64, push bool) bool {
 			return false
 		}
 	}
-	for i := range m.Polynomials {
-		m.followPolynomial(&m.Polynomials[i], x, push)
-	}
+	m.SettlePolynomials(x, push)
 	for column := range m.GivenColumns() {
 		if !(math.Abs(x[column]) < tolerance.NearInfinity) {
 			return false
@@ -162,24 +160,6 @@ func (m *Model) findSlacks(plan *completion, spent []bool) (slacks []int32) {
 		slacks = append(slacks, column)
 	}
 	return slacks
-}
-
-// followPolynomial moves the polynomial's first continuous column that no row holds.
-func (m *Model) followPolynomial(p *Polynomial, x []float64, push bool) {
-	k := slices.IndexFunc(p.Index, func(column int32) bool { return m.Continuous[column] && m.InRows().Count(column) == 0 })
-	if k < 0 {
-		return
-	}
-	column := p.Index[k]
-	target := x[column]
-	x[column] = 0
-	others := p.At(x)
-	a, b := (p.LHS-others)/p.Coefs[k], (p.RHS-others)/p.Coefs[k]
-	if push && m.Profit[column] != 0 {
-		target = math.Copysign(math.Inf(1), m.Profit[column])
-	}
-	target = max(min(a, b), min(max(a, b), target))
-	x[column] = max(m.Lower[column], min(m.Upper[column], target))
 }
 
 func (m *Model) isOnlyContinuous(column int32, row linear.Row) bool {

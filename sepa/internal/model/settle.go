@@ -2,6 +2,7 @@ package model
 
 import (
 	"math"
+	"slices"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 )
@@ -61,4 +62,29 @@ func (m *Model) bestValue(column int32, now float64, activities []float64, feast
 		return lo
 	}
 	return max(lo, min(hi, now))
+}
+
+// SettlePolynomials moves, for each, its first continuous column that no row holds: with push set as far
+// as pays, and otherwise as little as it can. It reports whether they all hold in the end.
+func (m *Model) SettlePolynomials(x []float64, push bool) (isFeasible bool) {
+	isFree := func(column int32) bool {
+		return m.Continuous[column] && m.InRows().Count(column)+m.InTerms().Count(column) == 0 && m.TermOf(column) < 0
+	}
+	isFeasible = true
+	for i := range m.Polynomials {
+		p := &m.Polynomials[i]
+		activity := p.At(x)
+		if k := slices.IndexFunc(p.Index, isFree); k >= 0 {
+			column, target := p.Index[k], x[p.Index[k]]
+			a, b := target+(p.LHS-activity)/p.Coefs[k], target+(p.RHS-activity)/p.Coefs[k]
+			if push && m.Profit[column] != 0 {
+				target = math.Copysign(math.Inf(1), m.Profit[column])
+			}
+			target = max(min(a, b), min(max(a, b), target))
+			x[column] = max(m.Lower[column], min(m.Upper[column], target))
+			activity = p.At(x)
+		}
+		isFeasible = isFeasible && p.Allows(activity, feasible)
+	}
+	return isFeasible
 }

@@ -112,7 +112,8 @@ var ErrMinority = errors.New("most of the model is nonlinear in other ways, and 
 func (r *Rewriter[E]) isMinority(sources []Source[E], plans []Plan) bool {
 	balance, isInKept := 0, make([]bool, r.m.Columns())
 	for i, plan := range plans {
-		if plan.Reason != nil && !errors.Is(plan.Reason, errLinear) && !errors.Is(plan.Reason, errLogical) {
+		isKept := plan.Reason != nil && !errors.Is(plan.Reason, errLinear) && !errors.Is(plan.Reason, errLogical)
+		if isKept && !r.isPolynomialOfTerms(sources[i]) {
 			balance--
 			r.markColumns(sources[i].Expr, isInKept)
 		}
@@ -129,6 +130,16 @@ func (r *Rewriter[E]) isMinority(sources []Source[E], plans []Plan) bool {
 		}
 	}
 	return balance < 0
+}
+
+// isPolynomialOfTerms reports products of the terms' values alone, as in the reliability of a network. The primal search sees through those.
+func (r *Rewriter[E]) isPolynomialOfTerms(source Source[E]) bool {
+	if len(r.downstream) == 0 {
+		return false
+	}
+	p, ok := Multiplied(source.LHS, source.Expr, source.RHS, r.detector.Read)
+	isOther := func(factor linear.Form) bool { return !r.downstream[factor.Index[0]] }
+	return ok && !slices.ContainsFunc(p.Products, func(product model.Product) bool { return slices.ContainsFunc(product.Factors, isOther) })
 }
 
 func (r *Rewriter[E]) markColumns(root E, isMarked []bool) {

@@ -215,6 +215,12 @@ func (g *generation) enough() float64 {
 	return max(enough, haste*(m.best.bound-r.optimum))
 }
 
+// isNearlyDone reports that the master has all but reached the bound.
+func (m *Method) isNearlyDone(r *relaxation) bool {
+	const nearly = 0.05 // typical prices
+	return r.shares != nil && r.best.bound-r.optimum < nearly*m.typicalPrice(r.centre)
+}
+
 // isAffordable reports whether all multipliers within the radius of the centre are in range.
 func (m *Method) isAffordable(centre prices, radius float64) bool {
 	for r, u := range centre.rows {

@@ -4,8 +4,10 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/reduce"
 )
 
 // Values of an owner other than a block's number.
@@ -27,11 +29,12 @@ type decomposition struct {
 // decompose returns the blocks, and the model with only the rows that link them.
 func decompose(whole *model.Model, feastol float64) (blocks []block, links *model.Model, err error) {
 	const fewRows = 1000
-	sorted, err := sortTerms(whole)
+	p := whole.Extensible()
+	boundByRows(p, feastol)
+	sorted, err := sortTerms(p)
 	if err != nil {
 		return nil, nil, err
 	}
-	p := whole.Extensible()
 	for i, t := range sorted.beside {
 		sorted.beside[i] = detach(p, t)
 	}
@@ -56,6 +59,20 @@ func decompose(whole *model.Model, feastol float64) (blocks []block, links *mode
 		blocks = append(blocks, newSideBlock(p, t))
 	}
 	return blocks, links, nil
+}
+
+// boundByRows gives the unbounded columns of terms the bounds that the rows imply.
+func boundByRows(p *model.Model, feastol float64) {
+	var implied lifting.Box
+	for column, isInForm := range p.InForms() {
+		if !isInForm || linear.Finite(p.Upper[column]-p.Lower[column]) {
+			continue
+		}
+		if implied.Lower == nil {
+			implied = reduce.ImpliedBox(p, feastol)
+		}
+		p.Tighten(int32(column), implied.Lower[column], implied.Upper[column])
+	}
 }
 
 func (d *decomposition) newBlock(b int, own []linear.Row, position []int32, feastol float64) block {

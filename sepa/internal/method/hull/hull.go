@@ -54,6 +54,7 @@ type Method struct {
 	tableBytes       int
 	leastObjective   float64 // a bound below it proves that a node is empty
 	highestPrice     float64 // of a typical coefficient; multipliers stay below it
+	priceRanges      []span  // by linking row
 	best             prices  // those with the least bound at the root
 	listing          listing
 	tree             branching
@@ -101,6 +102,7 @@ func New(p *model.Model, solver Solver, settings Settings) (*Method, error) {
 	m.master = m.newMaster()
 	m.leastObjective = p.LeastObjective()
 	m.highestPrice = priceRange * m.largestGain()
+	m.findPriceRanges()
 	m.priceLightly()
 	return m, nil
 }

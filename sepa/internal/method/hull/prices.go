@@ -54,6 +54,8 @@ func (m *Method) price(multipliers []float64, hints []pattern) (out prices, ok b
 func (m *Method) chargeRows(out *prices) (magnitude float64) {
 	out.column = floats.ScaleTo(make([]float64, m.model.Columns()), -1, m.model.Profit)
 	for r, u := range out.rows {
+		u = max(m.priceRanges[r].lo, min(m.priceRanges[r].hi, u))
+		out.rows[r] = u
 		side := m.master.rhs[r]
 		if u < 0 {
 			side = m.master.lhs[r]
@@ -70,6 +72,26 @@ func (m *Method) chargeRows(out *prices) (magnitude float64) {
 		}
 	}
 	return magnitude
+}
+
+// findPriceRanges keeps each multiplier from where a loose column of that row alone would gain without end.
+func (m *Method) findPriceRanges() {
+	m.priceRanges = slices.Repeat([]span{everywhere}, len(m.model.Rows))
+	for _, column := range m.loose {
+		rows, coefs := m.model.InRows().Of(column)
+		if len(rows) != 1 {
+			continue
+		}
+		gains := span{m.model.Profit[column], m.model.Profit[column]}
+		if !math.IsInf(m.root.Upper[column], 1) {
+			gains.lo = math.Inf(-1)
+		}
+		if !math.IsInf(m.root.Lower[column], -1) {
+			gains.hi = math.Inf(1)
+		}
+		size := math.Abs(coefs[0])
+		m.priceRanges[rows[0]] = m.priceRanges[rows[0]].meet(span{gains.lo / size, gains.hi / size}.times(coefs[0]))
+	}
 }
 
 func (m *Method) addLoose(out *prices) {

@@ -97,7 +97,7 @@ func (s *stepper) stepOnRoot(turn method.Turn) (findings method.Findings, err er
 	switch {
 	case s.isDone():
 		findings.State = method.Done
-	case m.tree.atRoot.isUnfinished:
+	case m.tree.atRoot.isUnfinished && !m.isNearlyDone(&m.tree.atRoot):
 		findings.State = method.Resting // long patterns converge slowly, and cuts serve them well
 	}
 	return findings, err

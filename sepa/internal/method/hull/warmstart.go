@@ -15,6 +15,7 @@ const (
 	firstStep         = 0.2 // in typical prices
 	stepDecay         = 0.8 // after a step that did not lower the bound
 	deflection        = 0.5 // the weight of the previous direction
+	shortRow          = 8   // columns
 )
 
 // warmStart returns good multipliers and patterns that are best near them. ok is
@@ -25,14 +26,20 @@ func (m *Method) warmStart(hints []pattern, givesUp func(prices) bool) (centre p
 		return centre, [][]pattern{centre.patterns()}, ok
 	}
 
+	centre, ok = m.priceElasticRows(centre)
+
 	// Deflected subgradient steps, whose length follows their success.
 	current := centre
 	direction := make([]float64, len(centre.rows))
+	isElastic := m.elasticRows()
 	length := firstStep * m.typicalPrice(centre)
-	for round := 0; round < subgradientRounds && m.steps < m.stepLimit/4 && !givesUp(centre); round++ {
+	for round := 0; ok && round < subgradientRounds && m.steps < m.stepLimit/4 && !givesUp(centre); round++ {
 		norm := 0.0
 		for r, excess := range m.excess(current) {
 			direction[r] = deflection*direction[r] + excess/m.master.units[r]
+			if isElastic[r] {
+				direction[r] = 0
+			}
 			norm += direction[r] * direction[r]
 		}
 		if norm == 0 {
@@ -53,14 +60,58 @@ func (m *Method) warmStart(hints []pattern, givesUp func(prices) bool) (centre p
 		}
 		seen = append(seen, current.patterns())
 	}
-	return centre, append(seen[max(0, len(seen)-keptRounds):], centre.patterns()), true
+	return centre, append(seen[max(0, len(seen)-keptRounds):], centre.patterns()), ok
+}
+
+// elasticRows marks those of the side terms, and those that have a continuous slack. A small change of
+// price throws these columns from one bound to the other, so their rows' excess is no guide.
+func (m *Method) elasticRows() []bool {
+	isElastic := make([]bool, len(m.model.Rows))
+	for k, column := range m.outsideTable() {
+		rows, _ := m.model.InRows().Of(column)
+		isSlack := m.model.Continuous[column] && len(rows) == 1
+		for _, r := range rows {
+			isElastic[r] = isElastic[r] || isSlack || k >= len(m.loose)
+		}
+	}
+	return isElastic
+}
+
+// priceElasticRows searches along one such row at a time, in steps that double and then halve.
+func (m *Method) priceElasticRows(centre prices) (best prices, ok bool) {
+	const mostRows, tries, firstShare = 8, 10, 0.02
+	isElastic := m.elasticRows()
+	for r, rows := 0, 0; r < len(isElastic) && rows < mostRows; r++ {
+		if !isElastic[r] {
+			continue
+		}
+		rows++
+		step := firstShare * m.typicalPrice(centre) / m.master.units[r]
+		for range tries {
+			multipliers := slices.Clone(centre.rows)
+			multipliers[r] += step * float64(cmp.Compare(m.excess(centre)[r], 0))
+			priced, ok := m.price(multipliers, centre.patterns())
+			switch {
+			case !ok:
+				return centre, false
+			case priced.estimate < centre.estimate:
+				centre = priced
+				step *= 2
+			default:
+				step /= 4
+			}
+		}
+	}
+	return centre, true
 }
 
 // uniformPrices charges one price per unit on all the rows that the objective pushes against. That
 // is a guess. If no price at all does better, it charges the rows that are then broken.
 func (m *Method) uniformPrices(hints []pattern) (best prices, ok bool) {
 	search := priceSearch{hull: m, hints: hints}
-	if search.along(m.pressure()) || search.isStopped {
+	pressure := m.pressure()
+	if search.along(pressure) || search.isStopped {
+		search.withoutShortRows(pressure)
 		return search.best, !search.isStopped
 	}
 	unpriced, ok := m.price(make([]float64, len(m.model.Rows)), search.hints)
@@ -110,6 +161,29 @@ func (s *priceSearch) along(direction []float64) (hasPrice bool) {
 	return true
 }
 
+// withoutShortRows tries the direction again without the rows that are far shorter than most, as rules on a few columns are.
+func (s *priceSearch) withoutShortRows(direction []float64) {
+	rows := s.hull.model.Rows
+	entries, squares := 0, 0
+	for _, row := range rows {
+		entries += len(row.Index)
+		squares += len(row.Index) * len(row.Index)
+	}
+	long := slices.Clone(direction)
+	for r, row := range rows {
+		if len(row.Index) <= shortRow && 2*len(row.Index)*entries < squares {
+			long[r] = 0
+		}
+	}
+	if s.isStopped || slices.Equal(long, direction) {
+		return
+	}
+	other := priceSearch{hull: s.hull, hints: s.hints}
+	if other.along(long) && other.best.bound < s.best.bound || other.isStopped {
+		*s = other
+	}
+}
+
 func (s *priceSearch) improvesAt(price float64, direction []float64) bool {
 	multipliers := make([]float64, len(direction))
 	for r, sign := range direction {
@@ -152,6 +226,11 @@ func (m *Method) pressure() []float64 {
 		}
 		if votes > 0 && !math.IsInf(m.master.rhs[r], 0) || votes < 0 && !math.IsInf(m.master.lhs[r], 0) {
 			pressure[r] = float64(cmp.Compare(votes, 0))
+		}
+	}
+	for r, isElastic := range m.elasticRows() {
+		if isElastic {
+			pressure[r] = 0
 		}
 	}
 	return pressure

@@ -15,7 +15,7 @@ var Kind = method.Kind{
 		{Name: paramProject, Default: true, Description: "solve without the private variables under y <= x and sum y <= k?"},
 	},
 	Switch:  paramProject,
-	IsEarly: true, WantsIncumbent: true,
+	IsEarly: method.Always, WantsIncumbent: true,
 	Window: 1000,
 	Start:  start,
 }

@@ -74,10 +74,8 @@ func (s *state) take(move step) (gain float64) {
 }
 
 func (s *state) record(move step) (gain float64) {
-	gain = s.ownGain(move)
 	s.trail = append(s.trail, move)
-	s.apply(move)
-	return gain
+	return s.apply(move)
 }
 
 // undo goes back to where the trail had that length.

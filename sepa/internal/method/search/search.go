@@ -3,8 +3,8 @@ package search
 import (
 	"cmp"
 	"container/heap"
-	"errors"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
@@ -12,45 +12,44 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
-// Kind is the search as a method. Each step builds one point, from the turn's guide if it has one.
+// Kind is the search as a method. Each step starts from the turn's guide if it has one.
 var Kind = method.Kind{
 	Name: "concavesearch", Label: "search", Description: "greedy, rounding and exchange search on concave terms",
 	IsHeuristic: true,
-	Window:      40,
-	Start:       start,
+	Window:      40, Least: 1e6,
+	Start: start,
 }
 
 func start(m *model.Model, tools method.Tools) (method.Method, error) {
-	if !m.IsSeparable() {
-		surrogate, ok := withTermsPriced(m)
-		if !ok {
-			return nil, errors.New("some terms are in equations or in other terms")
-		}
-		m = surrogate
-	}
-	return &searcher{model: m, roles: rolesIn(m), stopped: tools.Stopped}, nil
+	l := newLayout(m)
+	return &searcher{model: l.hard, layout: l, roles: rolesIn(l.hard), stopped: tools.Stopped, rng: rand.New(rand.NewPCG(1, 1))}, nil
 }
 
 type searcher struct {
 	model   *model.Model
+	layout  *layout
 	roles   roles
 	stopped func() bool
+	rng     *rand.Rand
 }
 
 func (*searcher) Close() error { return nil }
 
+// Step does not kick at first, since most models are then about to be solved in another way.
 func (p *searcher) Step(turn method.Turn) (method.Findings, error) {
 	guide := turn.Guide
 	if guide == nil {
 		guide = make([]float64, p.model.Columns())
 	}
-	s := p.round(guide[:p.model.Columns()], turn.Budget)
-	findings := method.Findings{Bound: math.Inf(1), State: method.Resting}
-	if x := s.finish(); x != nil {
-		turn.Propose(x)
+	h := hunt{state: p.round(guide[:p.model.Columns()], turn.Budget), value: math.Inf(-1)}
+	if !turn.IsFirst {
+		h.rng = p.rng
 	}
-	findings.Work = s.work + p.model.Nonzeros()
-	return findings, nil
+	h.run()
+	if h.best != nil {
+		turn.Propose(h.best)
+	}
+	return method.Findings{Bound: math.Inf(1), State: method.Resting, Work: h.state.work}, nil
 }
 
 // round builds a point near a fractional one: it rounds towards zero, and then
@@ -81,21 +80,6 @@ func (p *searcher) round(guide []float64, budget int) *state {
 		}
 	}
 	return s
-}
-
-func (s *state) finish() []float64 {
-	s.fill()
-	s.mend()
-	if !s.isFeasible() {
-		return nil
-	}
-	for s.exchange() && !s.exhausted() {
-		s.fill()
-	}
-	if !s.isFeasible() { // a follower could not go with its leader
-		return nil
-	}
-	return s.x
 }
 
 func (s *state) keep(move step) {
@@ -138,7 +122,11 @@ func (s *state) noise() float64 {
 	for _, value := range s.value {
 		scale += math.Abs(value)
 	}
-	return tolerance.Cancelled * min(scale, s.outside)
+	scale = min(scale, s.outside)
+	for d, price := range s.prices {
+		scale += price * (math.Abs(s.supply[d]) + math.Abs(s.layout.demands[d].LHS))
+	}
+	return tolerance.Cancelled * scale
 }
 
 // fill adds or drops single units, best gain per load first, while that pays and
@@ -172,29 +160,48 @@ func (s *state) fill() {
 	}
 }
 
-// mend takes the cheapest steps that lower the violation of the rows.
+// mend takes the cheapest steps that lower the weighted violation of the rows. Where there
+// is none, the broken rows gain weight, as in the breakout method of Morris.
 func (s *state) mend() {
-	for progress := true; progress && !s.exhausted(); {
-		progress = false
+	const maxBreakouts = 30
+	for breakouts := 0; breakouts < maxBreakouts && !s.exhausted(); {
+		hasMoved, isBroken := false, false
 		for r := range int32(len(s.model.Rows)) {
-			for s.excess(r, s.activity[r]) > 0 && !s.exhausted() {
-				best := candidate{score: math.Inf(-1)}
-				for k, column := range s.model.Rows[r].Index {
-					move := step{column, math.Copysign(1, s.model.Rows[r].Coefs[k]*(s.model.Rows[r].RHS-s.activity[r]))}
-					if harm := s.harm(move); s.allows(move) && harm < 0 {
-						if score := s.gain(move) / -harm; score > best.score {
-							best = candidate{move, score}
-						}
-					}
-				}
-				if best.direction == 0 {
-					break
-				}
-				s.keep(best.step)
-				progress = true
+			hasMoved = s.mendRow(r) || hasMoved
+			if s.excess(r, s.activity[r]) > 0 {
+				s.weights[r] *= 2
+				isBroken = true
 			}
 		}
+		s.work += len(s.model.Rows)
+		if !isBroken && !hasMoved {
+			return
+		}
+		if isBroken {
+			breakouts++
+		}
 	}
+}
+
+func (s *state) mendRow(r int32) (hasMoved bool) {
+	row := &s.model.Rows[r]
+	for s.excess(r, s.activity[r]) > 0 && !s.exhausted() {
+		best := candidate{score: math.Inf(-1)}
+		for k, column := range row.Index {
+			move := step{column, math.Copysign(1, row.Coefs[k]*(row.RHS-s.activity[r]))}
+			if harm := s.harm(move); s.allows(move) && harm < 0 {
+				if score := s.gain(move) / -harm; score > best.score {
+					best = candidate{move, score}
+				}
+			}
+		}
+		if best.direction == 0 {
+			break
+		}
+		s.keep(best.step)
+		hasMoved = true
+	}
+	return hasMoved
 }
 
 // exchange drops each chosen unit in turn and looks for a better step in its

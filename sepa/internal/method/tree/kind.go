@@ -17,14 +17,15 @@ const (
 	paramNewton = "relaxing/concavetree/newton"
 )
 
-// Kind is the tree as a method. It is not early: it would lose its nodes when presolving changes the model.
+// Kind is the tree as a method.
 var Kind = method.Kind{
 	Name: "concavetree", Label: "tree", Description: "branch-and-bound without an LP for terms that share their variables",
 	Parameters: []method.Parameter{
 		{Name: paramLifted, Default: true, Description: "bound the tree's nodes with lifted cuts in place of tangents?"},
 		{Name: paramNewton, Default: true, Description: "take Newton steps in the tree where the variables are few?"},
 	},
-	Window: 20, Least: 2e7,
+	IsEarly: (*model.Model).IsShared, IsPortable: true, WantsIncumbent: true,
+	Window: 20, Least: 3e6,
 	Start: start,
 }
 

@@ -32,7 +32,7 @@ type problem struct {
 	rows     []linear.Row   // those without terms: first those that the relaxation has
 	relaxed  int            // of those
 	ties     [][]linear.Row // for each switch, the rows in which it frees one variable, which comes first
-	limiting []linear.Row   // the other rows that hold switches
+	limiting []linear.Row   // all rows that hold switches
 
 	shapes     []shape
 	commonKind kind // of most of the terms
@@ -155,7 +155,8 @@ func (p *problem) addRows(variable []int32) (floors []linear.Form) {
 		if isTie {
 			s := int(own.Index[1]) - p.moving
 			p.ties[s] = append(p.ties[s], own)
-		} else if len(own.Index) > 0 && !isMoving(slices.Max(own.Index)) {
+		}
+		if len(own.Index) > 0 && !isMoving(slices.Max(own.Index)) {
 			p.limiting = append(p.limiting, own)
 		}
 		if !isTie && slices.ContainsFunc(own.Index, isMoving) {
