@@ -1,6 +1,10 @@
 package tree
 
-import "github.com/scipcc/scipcc/internal/vector"
+import (
+	"math"
+
+	"github.com/scipcc/scipcc/internal/vector"
+)
 
 // batch evaluates shapes at many arguments at once, in vector kernels where that pays.
 type batch struct {
@@ -37,7 +41,21 @@ func (b *batch) evaluate(shapes []shape, common kind) {
 		vector.Log(values)
 	case softplus:
 		b.softplus(shapes)
-	default: // a division or a root is one instruction already
+	case squareRoot:
+		for i, z := range b.z {
+			values[i] = math.Sqrt(z)
+			slopes[i] = 0.5 / values[i]
+		}
+	case reciprocal:
+		for i, z := range b.z {
+			values[i] = -1 / z
+			slopes[i] = values[i] * values[i]
+		}
+	case square:
+		for i, z := range b.z {
+			values[i], slopes[i] = -z*z, -2*z
+		}
+	default:
 		isDone = false
 	}
 	for i, z := range b.z {

@@ -32,7 +32,8 @@ const exactRows = 2
 //
 // It holds for any multipliers u whose signs fit their sides, and starts from the node's. It is +Inf if the cut is of no use.
 func (b *bounder) bound(n *node, c *cut) float64 {
-	b.reduced = append(b.reduced[:0], c.gradient...)
+	b.reduced = resized(b.reduced, len(c.gradient))
+	b.resetReduced(c)
 	b.multipliers = append(b.multipliers[:0], n.multipliers...)
 	floors := b.problem.floors()
 	for r, multiplier := range b.multipliers {
@@ -55,26 +56,31 @@ func (b *bounder) bound(n *node, c *cut) float64 {
 	return b.last
 }
 
+func (b *bounder) resetReduced(c *cut) {
+	for _, i := range c.part.unfixed {
+		b.reduced[i] = c.gradient[i]
+	}
+}
+
 // total starts afresh, since the multipliers on the way may have been large enough to leave their round-off behind.
 func (b *bounder) total(n *node, c *cut) float64 {
 	bound, magnitude := c.constant+c.noise, 0.0
-	copy(b.reduced, c.gradient)
+	b.resetReduced(c)
 	for r, multiplier := range b.multipliers {
 		if multiplier == 0 {
 			continue
 		}
 		row := &c.rows[r]
-		price := multiplier * side(row, multiplier)
-		bound += price
-		magnitude += math.Abs(price)
+		bound += multiplier * (side(row, multiplier) - row.Constant)
+		magnitude += math.Abs(multiplier) * (math.Abs(side(row, multiplier)) + math.Abs(row.Constant))
 		for k, i := range row.Index {
 			charge := multiplier * row.Coefs[k]
 			b.reduced[i] -= charge
 			magnitude += math.Abs(charge) * (math.Abs(n.lower[i]) + math.Abs(n.upper[i]))
 		}
 	}
-	for i, gain := range b.reduced {
-		at := n.lower[i]
+	for _, i := range c.part.unfixed {
+		gain, at := b.reduced[i], n.lower[i]
 		if gain > 0 {
 			at = n.upper[i]
 		}
@@ -91,29 +97,26 @@ func (b *bounder) total(n *node, c *cut) float64 {
 // rescale multiplies all multipliers by the best common factor, which is the multiplier of the rows' weighted sum.
 // Under a max-min that makes them add up to one. It returns false if even that sum cannot hold in the box.
 func (b *bounder) rescale(n *node, c *cut) bool {
-	for i := len(b.joint.Index); i < len(b.reduced); i++ {
-		b.joint.Add(int32(i), 0)
+	joint := &b.joint
+	joint.Index = c.part.unfixed
+	joint.Coefs = joint.Coefs[:0]
+	for _, i := range joint.Index {
+		joint.Coefs = append(joint.Coefs, c.gradient[i]-b.reduced[i])
 	}
-	clear(b.joint.Coefs)
-	b.joint.LHS, b.joint.RHS = math.Inf(-1), 0
+	joint.LHS, joint.RHS = math.Inf(-1), 0
 	slack := 0.0
 	for r, multiplier := range b.multipliers {
-		if multiplier == 0 {
-			continue
+		if row := &c.rows[r]; multiplier != 0 {
+			joint.RHS += multiplier * (side(row, multiplier) - row.Constant)
+			slack += math.Abs(multiplier) * tolerance.Slack(b.problem.settings.feastol, side(row, multiplier))
 		}
-		row := &c.rows[r]
-		for k, i := range row.Index {
-			b.joint.Coefs[i] += multiplier * row.Coefs[k]
-		}
-		b.joint.RHS += multiplier * side(row, multiplier)
-		slack += math.Abs(multiplier) * tolerance.Slack(b.problem.settings.feastol, side(row, multiplier))
 	}
-	least, most := b.joint.Range(n.lower, n.upper)
-	if least > b.joint.RHS+slack+tolerance.RoundOff*(math.Abs(least)+math.Abs(most)) {
+	least, most := joint.Range(n.lower, n.upper)
+	if least > joint.RHS+slack+c.noise+tolerance.RoundOff*(math.Abs(least)+math.Abs(most)) {
 		return false
 	}
-	if factor := b.bestMultiplier(&b.joint, 1, n); linear.Finite(factor) {
-		floats.AddScaledTo(b.reduced, c.gradient, -factor, b.joint.Coefs)
+	if factor := b.bestMultiplier(joint, 1, n); linear.Finite(factor) {
+		b.charge(joint, factor-1)
 		floats.Scale(factor, b.multipliers)
 	}
 	return true
@@ -138,7 +141,7 @@ func side(row *linear.Row, multiplier float64) float64 {
 
 // bestMultiplier is that of the greedy solution to the row as a fractional knapsack.
 func (b *bounder) bestMultiplier(row *linear.Row, current float64, n *node) float64 {
-	activity := 0.0
+	activity := row.Constant
 	b.breaks = b.breaks[:0]
 	b.work += len(row.Index)
 	for k, i := range row.Index {
@@ -205,13 +208,14 @@ func weightedSelect(breaks []breakpoint, amount float64) (pivot float64) {
 }
 
 // fix is reduced-cost fixing: it narrows the box to what the last bound leaves above the cutoff, which lies room below it.
-func (b *bounder) fix(n *node, room float64) {
-	for i, gain := range b.reduced {
+func (b *bounder) fix(n *node, c *cut, room float64) {
+	for _, i := range c.part.unfixed {
+		gain := b.reduced[i]
 		size := math.Abs(gain)
 		if size*(n.upper[i]-n.lower[i]) <= room {
 			continue
 		}
-		reach := b.problem.within(i, room/size)
+		reach := b.problem.within(int(i), room/size)
 		if gain > 0 {
 			n.lower[i] = n.upper[i] - reach
 		} else if gain < 0 {
@@ -221,12 +225,12 @@ func (b *bounder) fix(n *node, room float64) {
 }
 
 // propagate narrows the box by the rows, and returns false if they cannot hold in it.
-func (b *bounder) propagate(n *node) bool {
+func (b *bounder) propagate(n *node, rows []linear.Row) bool {
 	const passes = 8
 	for range passes {
 		hasChanged := false
-		for r := range b.problem.rows {
-			isOpen, changed := b.propagateRow(&b.problem.rows[r], n)
+		for r := range rows {
+			isOpen, changed := b.propagateRow(&rows[r], n)
 			if !isOpen {
 				return false
 			}

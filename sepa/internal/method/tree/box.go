@@ -114,6 +114,7 @@ func (f *fence) clip(m *model.Model, reach float64) (faces []face) {
 func (f *fence) areClosed(relaxed *model.Model, faces []face) bool {
 	p := newProblem(relaxed, f.settings)
 	w := newWorker(p, f.stopped)
+	root := p.tiledRoot()
 	w.task = &task{}
 	w.mover.reset()
 	w.cutoff = f.value - relaxed.Resolution(tolerance.Fractional, f.value)
@@ -124,7 +125,7 @@ func (f *fence) areClosed(relaxed *model.Model, faces []face) bool {
 			return false
 		}
 		n.lower[i], n.upper[i] = face.at, face.at
-		if w.bounder.propagate(n) && w.relax(&p.root, n, true, w.isSettled) {
+		if w.bounder.propagate(n, root.rows()) && w.relax(root, n, true, w.isSettled) {
 			return false
 		}
 	}

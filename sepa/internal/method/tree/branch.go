@@ -34,12 +34,16 @@ func (s split) apply(first, second *node) {
 // choose says where to branch. Its variable is -1 if all integer ones are fixed.
 func (w *worker) choose(n *node) split {
 	p, best := w.problem, noSplit
-	for i := range p.moving {
+	steepest := 0.0
+	for _, i := range w.cut.part.curved {
+		steepest = max(steepest, math.Abs(w.cut.gradient[i]))
+	}
+	for _, i := range w.cut.part.moving {
 		n.x[i] = clamp(n.x[i], n.lower[i], n.upper[i])
 		if n.lower[i] == n.upper[i] || p.isContinuous[i] {
 			continue
 		}
-		if s := w.splitOf(n, i); s.score > best.score {
+		if s := w.splitOf(n, int(i), steepest); s.score > best.score {
 			best = s
 		}
 	}
@@ -49,7 +53,8 @@ func (w *worker) choose(n *node) split {
 	return best
 }
 
-func (w *worker) splitOf(n *node, i int) split {
+// splitOf is told the largest gradient of the objective.
+func (w *worker) splitOf(n *node, i int, steepest float64) split {
 	const straightShare = 0.01 // of the score of a variable in terms
 	at := min(math.Floor(n.x[i]), n.upper[i]-1)
 	fraction := n.x[i] - at
@@ -63,11 +68,20 @@ func (w *worker) splitOf(n *node, i int) split {
 		s.score = straightShare * distance
 	// Taking a variable decides more than leaving it out, so the one that the point wants most comes first.
 	case at < 0:
-		s.isUpFirst, s.score = false, 1-fraction
+		s.isUpFirst, s.score = false, (1-fraction)*w.importance(i, steepest)
 	default:
-		s.isUpFirst, s.score = true, fraction
+		s.isUpFirst, s.score = true, fraction*w.importance(i, steepest)
 	}
 	return s
+}
+
+// importance is at most about 1.
+func (w *worker) importance(i int, steepest float64) float64 {
+	const least = 0.05
+	if !(steepest > 0) || math.IsInf(steepest, 1) {
+		return 1
+	}
+	return least + math.Abs(w.cut.gradient[i])/steepest
 }
 
 func (w *worker) stiffness(i int) float64 {

@@ -12,12 +12,10 @@ type frame struct {
 	lower, upper []float64
 	constants    []float64 // by feed
 	profit       []float64 // of the objective
-	terms        []term    // by rising feed
-	feedStart    []int32   // by feed, and one more: its first term
+	terms        []term
 	slot         []int32
-	size         []float64 // positive, and falling over the integer variables of a term
-	first        []float64 // the shape's value after one step of this entry alone, if known
-	free         int       // curved variables that are not fixed
+	size         []float64 // positive
+	linearPart
 }
 
 // term is weight * shape(turn * (start + sizes'steps)) over the entries [from, to).
@@ -25,22 +23,20 @@ type term struct {
 	weight, turn, start float64
 	shape, feed         int32
 	from, to            int32
-	whole               int32 // the entries before this are of integer variables
-	known               int32 // the entries before this have their first value
 }
 
 // add turns the term so that most of its entries count from the bound nearer to zero.
-func (f *frame) add(shaped shapedTerm, isContinuous []bool) {
-	sorted, next := shaped.argument, int32(len(f.slot))
-	t := term{weight: shaped.weight, shape: shaped.shape, feed: shaped.feed, from: next, whole: next, known: next}
+func (f *frame) add(shaped shapedTerm) {
+	argument := shaped.argument
+	t := term{weight: shaped.weight, shape: shaped.shape, feed: shaped.feed, from: int32(len(f.slot))}
 	votes := 0.0
-	for k, i := range sorted.Index {
-		votes += math.Copysign(1, sorted.Coef[k]) * math.Copysign(1, math.Abs(f.upper[i])-math.Abs(f.lower[i]))
+	for k, i := range argument.Index {
+		votes += math.Copysign(1, argument.Coefs[k]) * math.Copysign(1, math.Abs(f.upper[i])-math.Abs(f.lower[i]))
 	}
 	t.turn = math.Copysign(1, votes)
-	t.start = t.turn * sorted.Offset
-	for k, i := range sorted.Index {
-		coef := t.turn * sorted.Coef[k]
+	t.start = t.turn * argument.Constant
+	for k, i := range argument.Index {
+		coef := t.turn * argument.Coefs[k]
 		slot := 2 * i
 		anchor := f.lower[i]
 		if coef < 0 {
@@ -49,13 +45,9 @@ func (f *frame) add(shaped shapedTerm, isContinuous []bool) {
 		f.slot = append(f.slot, slot)
 		f.size = append(f.size, math.Abs(coef))
 		t.start += coef * anchor
-		if !isContinuous[i] {
-			t.whole++
-		}
 	}
 	t.to = int32(len(f.slot))
 	f.terms = append(f.terms, t)
-	f.first = append(f.first, make([]float64, len(sorted.Index))...)
 }
 
 func (f *frame) stepsTo(slot int32, value float64) float64 {
@@ -68,23 +60,22 @@ func (f *frame) stepsTo(slot int32, value float64) float64 {
 // directionOf is how one step of a slot changes its variable.
 func directionOf(slot int32) float64 { return float64(1 - 2*(slot%2)) }
 
-// isMuchWiderThan reports that the node has fixed over a quarter of the frame's curved variables.
-func (f *frame) isMuchWiderThan(n *node, curved int) bool {
+// isWiderThan reports that less than a share of the frame's variables is still free at the node.
+func (f *frame) isWiderThan(n *node, share float64) bool {
 	free := 0
-	for i := range curved {
+	for _, i := range f.curved {
 		if n.lower[i] < n.upper[i] {
 			free++
 		}
 	}
-	return 4*free < 3*f.free
+	return float64(free) < share*float64(len(f.curved))
 }
 
 // compiler narrows frames.
 type compiler struct {
 	problem *problem
-	moved   []float64 // by slot: how far its bound has come in
-	widths  []float64 // by slot
-	table   []int32   // open addressing over the new frame's terms, from 1
+	change  boxChange
+	table   []int32 // open addressing over the new frame's terms, from 1
 	work    int
 }
 
@@ -92,9 +83,15 @@ type compiler struct {
 // become linear into the profits, and may merge those that have become equal.
 func (c *compiler) compile(to, from *frame, lower, upper []float64, mayMerge bool) {
 	source := *from
-	free := c.measureChange(from, lower, upper)
+	c.change.measure(from.curved, from.lower, from.upper, lower, upper)
 	to.prepare(&source, lower, upper)
-	to.free = free
+	for _, i := range source.unfixed {
+		if lower[i] == upper[i] {
+			to.constants[0] += to.profit[i] * lower[i]
+			to.profit[i] = 0
+		}
+	}
+	c.work += to.restrict(source.linearPart, c.problem, lower, upper)
 	if mayMerge {
 		c.table = resized(c.table, 2<<bits.Len(uint(len(source.terms))))
 		clear(c.table)
@@ -110,26 +107,26 @@ func (c *compiler) compile(to, from *frame, lower, upper []float64, mayMerge boo
 	}
 	to.slot = to.slot[:next]
 	to.size = to.size[:next]
-	to.first = to.first[:next]
-	to.findFeeds()
 
 	c.work += len(source.slot)/2 + len(source.terms) + len(lower)/2
 }
 
-// measureChange fills moved and widths, and counts the curved variables that stay free.
-func (c *compiler) measureChange(from *frame, lower, upper []float64) (free int) {
+// boxChange is how a box has narrowed, by slot.
+type boxChange struct {
+	moved  []float64 // how far its bound has come in
+	widths []float64
+}
+
+// measure looks only at the given variables.
+func (c *boxChange) measure(variables []int32, oldLower, oldUpper, lower, upper []float64) {
 	c.moved = resized(c.moved, 2*len(lower))
 	c.widths = resized(c.widths, 2*len(lower))
-	for i := range c.problem.curved {
-		c.moved[2*i] = lower[i] - from.lower[i]
-		c.moved[2*i+1] = from.upper[i] - upper[i]
+	for _, i := range variables {
+		c.moved[2*i] = lower[i] - oldLower[i]
+		c.moved[2*i+1] = oldUpper[i] - upper[i]
 		c.widths[2*i] = upper[i] - lower[i]
 		c.widths[2*i+1] = upper[i] - lower[i]
-		if lower[i] < upper[i] {
-			free++
-		}
 	}
-	return free
 }
 
 // prepare gives the frame a box, the source's linear part, and room for its terms.
@@ -141,48 +138,23 @@ func (f *frame) prepare(source *frame, lower, upper []float64) {
 	f.terms = resized(f.terms, len(source.terms))[:0]
 	f.slot = resized(f.slot, len(source.slot))
 	f.size = resized(f.size, len(source.slot))
-	f.first = resized(f.first, len(source.slot))
-}
-
-func (f *frame) findFeeds() {
-	f.feedStart = resized(f.feedStart, len(f.constants)+1)
-	next := len(f.terms)
-	for feed := len(f.constants); feed > 0; feed-- {
-		for next > 0 && int(f.terms[next-1].feed) >= feed {
-			next--
-		}
-		f.feedStart[feed] = int32(next)
-	}
-	f.feedStart[0] = 0
 }
 
 // copyTerm writes a term's unfixed entries from position next on, and returns the term as it stands there.
 func (c *compiler) copyTerm(to, from *frame, t term, next int32) term {
 	copied := t
 	copied.from = next
-	copied.whole = next
-	copied.known = next
 	for k := t.from; k < t.to; k++ {
 		slot := from.slot[k]
-		copied.start += from.size[k] * c.moved[slot]
-		if c.widths[slot] == 0 {
+		copied.start += from.size[k] * c.change.moved[slot]
+		if c.change.widths[slot] == 0 {
 			continue
 		}
 		to.slot[next] = slot
 		to.size[next] = from.size[k]
-		to.first[next] = from.first[k]
 		next++
-		if k < t.whole {
-			copied.whole = next
-		}
-		if k < t.known {
-			copied.known = next
-		}
 	}
 	copied.to = next
-	if copied.start != t.start {
-		copied.known = copied.from
-	}
 	return copied
 }
 
@@ -192,7 +164,7 @@ func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 func (c *compiler) absorb(f *frame, t term) bool {
 	const widestRatio = 1e3 // of the gain to either value, which would else be lost in it
 	entries := t.to - t.from
-	isLinear := entries == 1 && t.feed == 0 && t.whole == t.to && c.widths[f.slot[t.from]] == 1
+	isLinear := entries == 1 && t.feed == 0 && !c.problem.isContinuous[f.slot[t.from]/2] && c.change.widths[f.slot[t.from]] == 1
 	if entries > 0 && !isLinear {
 		return false
 	}

@@ -25,12 +25,12 @@ type gradientMover struct {
 
 func (g *gradientMover) reset()                  { g.length = 1 }
 func (g *gradientMover) stiffness(i int) float64 { return g.problem.scale[i] }
-func (*gradientMover) patience() (int, int)      { return 1, 10 }
+func (*gradientMover) patience() (int, int)      { return 1, 20 }
 
 func (g *gradientMover) move(_ *frame, n *node, c *cut, step int) (work int) {
 	if step > 0 {
 		g.gain = g.withFloors(g.gain, n, c)
-		g.adaptLength(n)
+		g.adaptLength(n, c.part.curved)
 	}
 	g.lastX = append(g.lastX[:0], n.x...)
 	work = g.projector.step(n, c, g.problem.scale, g.length)
@@ -50,13 +50,13 @@ func (g *gradientMover) withFloors(gain []float64, n *node, c *cut) []float64 {
 }
 
 // adaptLength takes s'Ds / -s'y, for the last step s, its change y in the gradient, and the variables' scales D.
-func (g *gradientMover) adaptLength(n *node) {
+func (g *gradientMover) adaptLength(n *node, curved []int32) {
 	const lengthRange, growth = 1e6, 4
 	var squares, bend float64
-	for i, scale := range g.problem.scale[:g.problem.curved] {
+	for _, i := range curved {
 		if n.lower[i] < n.upper[i] && n.x[i] != g.lastX[i] {
 			dx := n.x[i] - g.lastX[i]
-			squares += scale * dx * dx
+			squares += g.problem.scale[i] * dx * dx
 			bend -= dx * (g.gain[i] - g.lastGain[i])
 		}
 	}

@@ -95,13 +95,16 @@ func (m *newtonMover) pose(n *node, c *cut) {
 	copy(q.lower, n.lower)
 	copy(q.upper, n.upper)
 	copy(q.point, n.x)
-	copy(q.gain, c.gradient)
+	clear(q.gain)
+	for _, i := range c.part.moving {
+		q.gain[i] = c.gradient[i]
+	}
 	for r, multiplier := range n.multipliers {
 		soft, isFloor := &q.rows[r], r < m.problem.floors()
 		m.spare.pressed = 0
 		if isFloor || !m.isPosed {
 			*soft, m.spare = m.spare, *soft
-			m.soften(soft, &c.rows[r])
+			m.soften(soft, m.rowOf(c, r))
 		}
 		soft.level = c.rows[r].At(n.x) + multiplier/soft.penalty
 		q.press(soft, soft.wanted())
@@ -111,6 +114,14 @@ func (m *newtonMover) pose(n *node, c *cut) {
 		}
 	}
 	m.isPosed = true
+}
+
+// rowOf is a floor's row of the cut, or else the whole of a linear row, which serves on other frames too.
+func (m *newtonMover) rowOf(c *cut, r int) *linear.Row {
+	if floors := m.problem.floors(); r >= floors {
+		return &m.problem.rows[r-floors]
+	}
+	return &c.rows[r]
 }
 
 // soften copies the part of a row that moves.
@@ -163,7 +174,7 @@ func (m *newtonMover) measure(f *frame, n *node) (work int) {
 	for i := range m.covered {
 		m.covered[i] = f.lower[i] < f.upper[i]
 	}
-	m.addRidge(f.free)
+	m.addRidge(len(f.curved))
 	m.isPosed = false
 	if m.isConstant {
 		return 0
@@ -178,12 +189,14 @@ func (m *newtonMover) bendOf(f *frame, t term, x []float64) float64 {
 	if s.kind == square && m.isConstant {
 		return 2 * t.weight
 	}
-	z := t.start
+	z, h := t.start, 0.0
 	for k := t.from; k < t.to; k++ {
-		z += f.size[k] * f.stepsTo(f.slot[k], x[f.slot[k]/2])
+		i := f.slot[k] / 2
+		z += f.size[k] * f.stepsTo(f.slot[k], x[i])
+		if step := share * f.size[k] * clamp(f.upper[i]-f.lower[i], 0, 1); step > h {
+			h = step
+		}
 	}
-	i := f.slot[t.from] / 2
-	h := share * f.size[t.from] * min(1, f.upper[i]-f.lower[i])
 	_, left := s.at(t.turn*z - h)
 	_, right := s.at(t.turn*z + h)
 	return t.weight * (left - right) / (2 * h)

@@ -24,20 +24,20 @@ func (w *worker) isNearlyWhole(n *node) bool {
 }
 
 // finishLeaf solves a node whose integer variables are all fixed. If it cannot, the node's bound stays.
-func (w *worker) finishLeaf(f *frame, n *node) {
-	if !w.bounder.propagate(n) {
+func (w *worker) finishLeaf(tiles *tiling, n *node) {
+	if !w.bounder.propagate(n, tiles.rows()) {
 		return
 	}
 	isPoint := w.isPoint(n)
-	worth := w.try(f, n)
+	worth := w.try(tiles, n)
 	if isPoint {
 		n.bound = min(n.bound, worth)
 	}
 	if !isPoint && n.bound > w.cutoff {
-		if !w.relax(f, n, true, w.isSolved) {
+		if !w.relax(tiles, n, true, w.isSolved) {
 			return
 		}
-		w.try(f, n)
+		w.try(tiles, n)
 	}
 	if n.bound > w.cutoff {
 		w.task.stuck = max(w.task.stuck, n.bound)
@@ -68,9 +68,9 @@ func (w *worker) isSolved(n *node) bool {
 
 // try rounds the node's point, gives the variables outside the terms their best values, and notes the result if the
 // model's own functions say that it is better. It returns the most that the point is worth.
-func (w *worker) try(f *frame, n *node) (worth float64) {
+func (w *worker) try(tiles *tiling, n *node) (worth float64) {
 	p, t := w.problem, w.task
-	if bound := w.boundRounded(f, n); bound <= t.value {
+	if bound := w.boundRounded(tiles, n); bound <= t.value {
 		return bound
 	}
 	x := p.point(w.trial.x)
@@ -94,7 +94,7 @@ func (w *worker) try(f *frame, n *node) (worth float64) {
 }
 
 // boundRounded makes the trial a copy of the node with the variables in terms fixed, and returns a bound on it.
-func (w *worker) boundRounded(f *frame, n *node) float64 {
+func (w *worker) boundRounded(tiles *tiling, n *node) float64 {
 	p, trial := w.problem, &w.trial
 	trial.copyFrom(n)
 	for i, column := range p.columns[:p.curved] {
@@ -103,13 +103,14 @@ func (w *worker) boundRounded(f *frame, n *node) float64 {
 			trial.upper[i] = trial.lower[i]
 		}
 	}
-	if !w.bounder.propagate(trial) {
+	if !w.bounder.propagate(trial, tiles.rows()) {
 		return math.Inf(-1)
 	}
-	w.moveIntoBox(trial)
+	w.moveAllIntoBox(trial)
+	w.moveIntoBox(trial, tiles.layout.frame.unfixed)
 	for i, value := range trial.x {
 		trial.x[i] = p.nearest(i, value)
 	}
-	w.cutter.cutAt(f, trial.x, w.cut)
+	w.cutter.cutAt(tiles, trial.x, w.cut)
 	return w.bounder.bound(trial, w.cut)
 }

@@ -28,13 +28,14 @@ type problem struct {
 	curved, moving int     // where those kinds of variable end
 
 	sums     []sum          // the objective, and then the floors
-	feeds    int            // the different ways in which terms add to the sums
+	feeds    []linear.Form  // the different ways in which terms add to the sums: their weight in each
 	rows     []linear.Row   // those without terms: first those that the relaxation has
 	relaxed  int            // of those
 	ties     [][]linear.Row // for each switch, the rows in which it frees one variable, which comes first
 	limiting []linear.Row   // all rows that hold switches
 
 	shapes     []shape
+	isConcave  bool // all terms are
 	commonKind kind // of most of the terms
 	root       frame
 	scale      []float64 // of each moving variable's curvature
@@ -45,7 +46,7 @@ type problem struct {
 func (p *problem) floors() int { return len(p.sums) - 1 }
 
 func newProblem(m *model.Model, settings settings) *problem {
-	p := &problem{model: m, settings: settings}
+	p := &problem{model: m, settings: settings, isConcave: true}
 	m.InRows() // before the workers share it
 	variable := p.addVariables()
 	floors := p.addRows(variable)

@@ -18,6 +18,8 @@ import (
 type projector struct {
 	node   *node
 	rows   []linear.Row
+	moving []int32
+	joined []int32   // the variables that the rows hold
 	target []float64 // t - e A'u
 	ease   []float64 // zero for a variable that cannot move
 	work   int
@@ -47,7 +49,7 @@ func (p *projector) step(n *node, c *cut, scales []float64, length float64) (wor
 		}
 		p.moveTogether()
 	}
-	for i := range scales {
+	for _, i := range c.part.moving {
 		n.x[i] = clamp(p.target[i], n.lower[i], n.upper[i])
 	}
 	return p.work
@@ -57,10 +59,12 @@ func (p *projector) start(n *node, c *cut, scales []float64, length float64) {
 	const longestMove = 1e12
 	p.node = n
 	p.rows = c.rows
-	p.work = len(n.x)
+	p.moving, p.joined = c.part.moving, c.part.unfixed
+	p.work = len(p.moving) + len(n.x)/8
 	p.target = append(p.target[:0], n.x...)
 	p.ease = resized(p.ease, len(n.x))
-	for i, scale := range scales {
+	for _, i := range p.moving {
+		scale := scales[i]
 		p.ease[i] = 0
 		if change := length * c.gradient[i] / scale; n.lower[i] < n.upper[i] && !math.IsNaN(change) {
 			p.ease[i] = length / scale
@@ -129,6 +133,7 @@ func (p *projector) balance(row *linear.Row, multiplier, limit float64) float64 
 // respond returns the row's activity, and its fall per unit of multiplier.
 func (p *projector) respond(row *linear.Row) (activity, give float64) {
 	lower, upper := p.node.lower, p.node.upper
+	activity = row.Constant
 	coefs := row.Coefs[:len(row.Index)]
 	for k, i := range row.Index {
 		switch coef, at := coefs[k], p.target[i]; {
@@ -166,20 +171,20 @@ func (p *projector) moveTogether() {
 	multipliers := p.node.multipliers
 	p.joint = linear.Row{Form: linear.Form{Index: p.joint.Index[:0], Coefs: p.joint.Coefs[:0]}, LHS: math.Inf(-1)}
 	limit, blocked := math.Inf(1), -1
-	clear(p.pull)
+	p.clearPull()
 	for a, r := range p.active {
 		row, rate := &p.rows[r], p.direction[a]
 		for k, i := range row.Index {
 			p.pull[i] += rate * row.Coefs[k]
 		}
-		p.joint.RHS += rate * side(row, multipliers[r])
+		p.joint.RHS += rate * (side(row, multipliers[r]) - row.Constant)
 		if room := -multipliers[r] / rate; row.LHS != row.RHS && 0 < room && room < limit {
 			limit, blocked = room, r
 		}
 	}
-	for i, coef := range p.pull {
-		if coef != 0 {
-			p.joint.Add(int32(i), coef)
+	for _, i := range p.joined {
+		if p.pull[i] != 0 {
+			p.joint.Add(i, p.pull[i])
 		}
 	}
 	if !p.joint.IsFinite() {
@@ -254,9 +259,15 @@ func (p *projector) solve() {
 	}
 }
 
+func (p *projector) clearPull() {
+	for _, i := range p.joined {
+		p.pull[i] = 0
+	}
+}
+
 // multiply sets image to the matrix, with a ridge, times search.
 func (p *projector) multiply() {
-	clear(p.pull)
+	p.clearPull()
 	for a := range p.inside {
 		inside := &p.inside[a]
 		for k, i := range inside.Index {

@@ -13,7 +13,7 @@ import (
 // guessMultipliers takes the floors to be slack if the objective has terms, and else to be worth as much as it.
 func (p *problem) guessMultipliers() []float64 {
 	multipliers := make([]float64, p.floors())
-	if p.floors() == 0 || p.root.feedStart[1] > 0 {
+	if p.floors() == 0 || slices.ContainsFunc(p.root.terms, func(t term) bool { return p.feeds[t.feed].Index[0] == 0 }) {
 		return multipliers
 	}
 	worth := cmp.Or(floats.Norm(p.root.profit, 2), 1)
@@ -23,13 +23,19 @@ func (p *problem) guessMultipliers() []float64 {
 	return multipliers
 }
 
+func (p *problem) tiledRoot() *tiling {
+	t := &tiling{}
+	(&tiler{problem: p}).lay(&p.root, &layout{}, t)
+	return t
+}
+
 func (p *problem) cutAtRest() *cut {
 	x := make([]float64, len(p.columns))
 	for i := range x {
 		x[i] = clamp(0, p.root.lower[i], p.root.upper[i])
 	}
 	c := p.newCut()
-	(&cutter{problem: p}).cutAt(&p.root, x, c)
+	(&cutter{problem: p}).cutAt(p.tiledRoot(), x, c)
 	return c
 }
 

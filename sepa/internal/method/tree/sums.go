@@ -1,13 +1,11 @@
 package tree
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
-	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
@@ -21,9 +19,10 @@ type sum struct {
 
 // shapedTerm is weight * shape(argument), over the variables.
 type shapedTerm struct {
-	argument    lifting.Term
+	argument    linear.Form
 	shape, feed int32
 	weight      float64
+	likeness    [4]uint64 // sorts terms with the same sums and many common variables next to each other
 }
 
 // addTerms builds the sums, and the root's frame.
@@ -60,7 +59,7 @@ func (p *problem) loosened(floor linear.Form) linear.Form {
 	return floor
 }
 
-// shapeTerms returns those that count, by rising feed.
+// shapeTerms returns those that count.
 func (p *problem) shapeTerms(shares []linear.Form, variable []int32) (terms []shapedTerm) {
 	shapes, feeds, counts := map[string]int32{}, map[string]int32{}, map[kind]int{}
 	p.feedOf(linear.Single(0, 1), feeds)
@@ -69,7 +68,7 @@ func (p *problem) shapeTerms(shares []linear.Form, variable []int32) (terms []sh
 			continue
 		}
 		lo, hi := p.model.Range(term.Form)
-		argument := p.sorted(p.inVariables(term.Form, variable))
+		argument := sortedByIndex(p.inVariables(term.Form, variable))
 		s, factor, key := p.finiteShape(term, argument, lo, hi)
 		if _, isKnown := shapes[key]; !isKnown {
 			shapes[key] = int32(len(p.shapes))
@@ -81,9 +80,10 @@ func (p *problem) shapeTerms(shares []linear.Form, variable []int32) (terms []sh
 		}
 		weight := shares[t].Coefs[0]
 		feed := p.feedOf(shares[t].Scaled(1/weight), feeds)
-		terms = append(terms, shapedTerm{argument: argument, shape: shapes[key], feed: feed, weight: factor * weight})
+		terms = append(terms, shapedTerm{argument: argument, shape: shapes[key], feed: feed, weight: factor * weight, likeness: likenessOf(shares[t], argument)})
+		p.isConcave = p.isConcave && s.exact == nil
 	}
-	slices.SortStableFunc(terms, func(a, b shapedTerm) int { return cmp.Compare(a.feed, b.feed) })
+	slices.SortStableFunc(terms, func(a, b shapedTerm) int { return slices.Compare(a.likeness[:], b.likeness[:]) })
 	return terms
 }
 
@@ -94,38 +94,56 @@ func (p *problem) feedOf(shares linear.Form, known map[string]int32) int32 {
 	}
 	key := fmt.Sprint(shares)
 	if _, isKnown := known[key]; !isKnown {
-		known[key] = int32(p.feeds)
+		known[key] = int32(len(p.feeds))
 		for k, s := range shares.Index {
-			p.sums[s].feeds.Add(int32(p.feeds), shares.Coefs[k])
+			p.sums[s].feeds.Add(known[key], shares.Coefs[k])
 		}
-		p.feeds++
+		p.feeds = append(p.feeds, shares)
 	}
 	return known[key]
 }
 
-// sorted has the integer variables first, by falling size.
-func (p *problem) sorted(form linear.Form) lifting.Term {
-	var whole, continuous linear.Form
+// sortedByIndex makes equal forms look equal.
+func sortedByIndex(form linear.Form) linear.Form {
+	if slices.IsSorted(form.Index) {
+		return form
+	}
+	order := make([]uint64, len(form.Index))
 	for k, i := range form.Index {
-		if p.isContinuous[i] {
-			continuous.Add(i, form.Coefs[k])
-		} else {
-			whole.Add(i, form.Coefs[k])
+		order[k] = uint64(i)<<32 | uint64(k)
+	}
+	slices.Sort(order)
+	sorted := linear.Form{Constant: form.Constant}
+	for _, key := range order {
+		sorted.Add(int32(key>>32), form.Coefs[uint32(key)])
+	}
+	return sorted
+}
+
+// likenessOf is a hash of the sums, and three minima of hashes of the variables (Broder's min-hash).
+func likenessOf(shares, argument linear.Form) [4]uint64 {
+	const mix = 0x9e3779b97f4a7c15
+	likeness := [4]uint64{0, math.MaxUint64, math.MaxUint64, math.MaxUint64}
+	for _, s := range shares.Index {
+		likeness[0] = (likeness[0] + uint64(s)) * mix
+	}
+	for _, i := range argument.Index {
+		hash := uint64(i + 1)
+		for k := 1; k < len(likeness); k++ {
+			hash = (hash ^ hash>>29) * mix
+			likeness[k] = min(likeness[k], hash)
 		}
 	}
-	argument := lifting.NewTerm(nil, form.Constant, whole.Index, whole.Coefs)
-	argument.Index = append(argument.Index, continuous.Index...)
-	argument.Coef = append(argument.Coef, continuous.Coefs...)
-	return argument
+	return likeness
 }
 
 // finiteShape is concave, no less than the term at every point of the box that can be a solution, and finite everywhere in it.
-func (p *problem) finiteShape(t model.Term, argument lifting.Term, lo, hi float64) (s shape, factor float64, key string) {
-	entries := len(argument.Coef)
-	if entries == 0 {
+func (p *problem) finiteShape(t model.Term, argument linear.Form, lo, hi float64) (s shape, factor float64, key string) {
+	if len(argument.Index) == 0 {
 		return shape{f: t.Curve, lo: math.Inf(-1), hi: math.Inf(1)}, 1, fmt.Sprintf("%p", t.Curve)
 	}
-	step, isWhole := math.Abs(argument.Coef[entries-1]), !p.isContinuous[argument.Index[entries-1]]
+	step := p.model.SmallestStep(p.model.Unfixed(t.Form))
+	isWhole := step > 0
 	if !isWhole {
 		step = tolerance.Violated * (hi - lo)
 	}
@@ -144,7 +162,7 @@ func (p *problem) finiteShape(t model.Term, argument lifting.Term, lo, hi float6
 
 // widenFloors adds the variables of each floor's terms to its linear part, with no weight.
 func (p *problem) widenFloors(terms []shapedTerm) {
-	variables := make([][]int32, p.feeds)
+	variables := make([][]int32, len(p.feeds))
 	for _, t := range terms {
 		if t.feed > 0 {
 			variables[t.feed] = append(variables[t.feed], t.argument.Index...)
@@ -169,7 +187,9 @@ func (p *problem) widenFloors(terms []shapedTerm) {
 
 func (p *problem) buildRoot(terms []shapedTerm, variable []int32) {
 	written := frame{lower: p.root.lower, upper: p.root.upper, profit: make([]float64, len(p.columns))}
-	written.constants = make([]float64, p.feeds)
+	written.linearPart = p.wholeLinearPart()
+	written.curved = written.unfixed[:p.curved]
+	written.constants = make([]float64, len(p.feeds))
 	written.constants[0] = p.model.Constant
 	for column, profit := range p.model.Profit {
 		if i := variable[column]; i >= 0 {
@@ -179,7 +199,7 @@ func (p *problem) buildRoot(terms []shapedTerm, variable []int32) {
 		}
 	}
 	for _, t := range terms {
-		written.add(t, p.isContinuous)
+		written.add(t)
 	}
 	p.root = frame{}
 	(&compiler{problem: p}).compile(&p.root, &written, written.lower, written.upper, true)
@@ -187,7 +207,7 @@ func (p *problem) buildRoot(terms []shapedTerm, variable []int32) {
 
 // weighFeeds returns the weight of each in the Lagrangian, in the given memory.
 func (p *problem) weighFeeds(weights, multipliers []float64) []float64 {
-	weights = resized(weights, p.feeds)
+	weights = resized(weights, len(p.feeds))
 	clear(weights)
 	for s := range p.sums {
 		weight := 1.0

@@ -184,7 +184,7 @@ func (t *tree) narrowRoot() int {
 	}
 	c, n := compiler{problem: p}, &node{}
 	n.lower, n.upper = t.enclosure()
-	if p.root.isMuchWiderThan(n, p.curved) {
+	if p.root.isWiderThan(n, muchNarrower) {
 		c.compile(&p.root, &p.root, n.lower, n.upper, true)
 	}
 	return c.work

@@ -131,16 +131,16 @@ func TestEveryCutHoldsAtEveryIntegerPoint(t *testing.T) {
 			x[i] = p.root.lower[i] + (p.root.upper[i]-p.root.lower[i])*math.Pow(rng.Float64(), 3)
 		}
 		lifted, tangent := p.newCut(), p.newCut()
-		c.cutAt(&p.root, x, lifted)
+		c.cutAt(p.tiledRoot(), x, lifted)
 		p.settings.isLifted = false
-		c.cutAt(&p.root, x, tangent)
+		c.cutAt(p.tiledRoot(), x, tangent)
 		if lifted.value < tangent.value-1e-6 {
 			belowTangent++
 		}
 		for point, worth := range s.Solutions(s.Box) {
 			bound := lifted.constant
-			for i, column := range p.columns {
-				bound += lifted.gradient[i] * point[column]
+			for _, i := range lifted.part.unfixed {
+				bound += lifted.gradient[i] * point[p.columns[i]]
 			}
 			if bound < worth-1e-9 {
 				t.Fatalf("seed %d: the cut allows %v at %v, which is worth %v", seed, bound, point, worth)

@@ -48,8 +48,10 @@ type task struct {
 
 // level is the memory for one depth of the search.
 type level struct {
-	node  node
-	frame frame
+	node   node
+	frame  frame
+	layout layout
+	tiling tiling
 }
 
 // worker is one goroutine's memory. Once it has grown, a node allocates nothing.
@@ -59,6 +61,7 @@ type worker struct {
 	stopped func() bool
 
 	compiler compiler
+	tiler    tiler
 	cutter   cutter
 	bounder  bounder
 	mover    mover
@@ -75,6 +78,7 @@ type worker struct {
 func newWorker(p *problem, stopped func() bool) *worker {
 	w := &worker{problem: p, stopped: stopped, cut: p.newCut()}
 	w.compiler.problem = p
+	w.tiler.problem = p
 	w.cutter.problem = p
 	w.bounder.problem = p
 	if p.isSmooth {
@@ -92,20 +96,22 @@ func (w *worker) run(t *task) {
 	w.mover.reset()
 	top := w.levelAt(0)
 	top.node.copyFrom(t.start)
-	w.compiler.compile(&top.frame, &w.problem.root, top.node.lower, top.node.upper, w.problem.isSmooth)
-	w.explore(0, &top.frame)
+	w.explore(0, w.rebuild(top, &w.problem.root))
 	t.work = w.spent()
 }
 
 func (w *worker) resetWork() {
 	w.work = 0
 	w.compiler.work = 0
+	w.tiler.work = 0
 	w.cutter.work = 0
 	w.bounder.work = 0
 	w.nextPoll = 0
 }
 
-func (w *worker) spent() int { return w.work + w.compiler.work + w.cutter.work + w.bounder.work }
+func (w *worker) spent() int {
+	return w.work + w.compiler.work + w.tiler.work + w.cutter.work + w.bounder.work
+}
 
 func (w *worker) levelAt(depth int) *level {
 	if depth == len(w.levels) {
@@ -127,42 +133,38 @@ func (w *worker) isStopped() bool {
 }
 
 // mustLeave reports that the task has to hand its open nodes back.
-func (w *worker) mustLeave(depth int) bool {
+func (w *worker) mustLeave(depth int, tiles *tiling) bool {
 	const maxEntries = 1 << 23 // of the frames along a path
 	const maxCandidates = 16
 	t, p := w.task, w.problem
 	isSpent := w.spent() > t.budget || t.nodes >= t.nodeLimit || len(t.found) >= maxCandidates
-	isTooDeep := depth*(len(p.root.slot)+8*len(p.columns)) > maxEntries
+	isTooDeep := depth*(4*len(tiles.layout.sizes)+8*len(p.columns)) > maxEntries
 	return t.nodes > 0 && (isSpent || isTooDeep)
 }
 
 // explore searches the node at a depth. Its first child goes one deeper, and its second takes its place.
-func (w *worker) explore(depth int, f *frame) {
+func (w *worker) explore(depth int, tiles *tiling) {
 	here := w.levels[depth]
 	n := &here.node
-	for n.bound > w.cutoff && w.bounder.propagate(n) {
-		if w.mustLeave(depth) {
+	for n.bound > w.cutoff && w.bounder.propagate(n, tiles.rows()) {
+		if w.mustLeave(depth, tiles) {
 			left := &node{}
 			left.copyFrom(n)
 			w.task.open = append(w.task.open, left)
 			return
 		}
 		w.task.nodes++
-		if w.needsFrame(f, n) {
-			w.compiler.compile(&here.frame, f, n.lower, n.upper, w.problem.isSmooth)
-			f = &here.frame
-		}
-		if !w.relax(f, n, math.IsInf(n.bound, 1), w.isSettled) {
+		tiles = w.narrow(here, tiles)
+		if !w.relax(tiles, n, math.IsInf(n.bound, 1), w.isSettled) {
 			return
 		}
 		split := w.choose(n)
 		if split.variable < 0 {
-			w.compiler.compile(&here.frame, f, n.lower, n.upper, false)
-			w.finishLeaf(&here.frame, n)
+			w.finishLeaf(w.rebuild(here, tiles.layout.frame), n)
 			return
 		}
 		if w.isNearlyWhole(n) {
-			w.try(f, n)
+			w.try(tiles, n)
 		}
 		if n.bound <= w.cutoff {
 			return
@@ -170,35 +172,58 @@ func (w *worker) explore(depth int, f *frame) {
 		child := &w.levelAt(depth + 1).node
 		child.copyFrom(n)
 		split.apply(child, n)
-		w.explore(depth+1, f)
+		w.explore(depth+1, tiles)
 	}
 }
 
-// needsFrame is true if the cuts would be stronger, or the terms much shorter.
-func (w *worker) needsFrame(f *frame, n *node) bool {
-	curved := w.problem.curved
-	hasMoved := !slices.Equal(n.lower[:curved], f.lower[:curved]) || !slices.Equal(n.upper[:curved], f.upper[:curved])
-	return hasMoved && w.problem.isLifted() || f.isMuchWiderThan(n, curved)
+// muchNarrower is the share of free variables below which a new frame pays, where it is the only way to drop them.
+const muchNarrower = 0.75
+
+// narrow returns the terms on the box of a level's node, or on a box that is not much wider where that makes no cut weaker.
+func (w *worker) narrow(here *level, tiles *tiling) *tiling {
+	const farNarrower = 0.3
+	p, n, f := w.problem, &here.node, tiles.layout.frame
+	share := muchNarrower
+	if p.isLifted() && p.isConcave {
+		share = farNarrower
+	}
+	hasMoved := !slices.Equal(n.lower[:p.curved], tiles.lower[:p.curved]) || !slices.Equal(n.upper[:p.curved], tiles.upper[:p.curved])
+	switch {
+	case f.isWiderThan(n, share):
+		return w.rebuild(here, f)
+	case hasMoved && p.isLifted():
+		w.tiler.narrow(&here.tiling, tiles, n.lower, n.upper)
+		return &here.tiling
+	}
+	return tiles
+}
+
+// rebuild gives a level a frame of its own, in which terms may have merged or become linear.
+func (w *worker) rebuild(here *level, from *frame) *tiling {
+	w.compiler.compile(&here.frame, from, here.node.lower, here.node.upper, w.problem.isSmooth)
+	w.tiler.lay(&here.frame, &here.layout, &here.tiling)
+	return &here.tiling
 }
 
 // relax lowers the node's bound and narrows its box, until more steps would not pay. It returns false if the node is closed.
-func (w *worker) relax(f *frame, n *node, isPatient bool, isSettled func(*node) bool) bool {
+func (w *worker) relax(tiles *tiling, n *node, isPatient bool, isSettled func(*node) bool) bool {
 	const patience = 10
 	fewest, most := w.mover.patience()
 	if isPatient {
 		fewest *= patience
 		most *= patience
 	}
+	w.moveAllIntoBox(n)
 	for step := 0; ; step++ {
-		w.moveIntoBox(n)
-		w.cutter.cutAt(f, n.x, w.cut)
+		w.moveIntoBox(n, tiles.layout.frame.unfixed)
+		w.cutter.cutAt(tiles, n.x, w.cut)
 		if !w.tighten(n) {
 			return false
 		}
 		if step >= fewest && isSettled(n) || step >= most || w.isStopped() {
 			return true
 		}
-		w.work += w.mover.move(f, n, w.cut, step)
+		w.work += w.mover.move(tiles.layout.frame, n, w.cut, step)
 		if n.isCoupled(w.problem.floors()) && !w.tighten(n) { // the new multipliers fit this cut best
 			return false
 		}
@@ -211,7 +236,7 @@ func (w *worker) tighten(n *node) bool {
 	if n.bound <= w.cutoff {
 		return false
 	}
-	w.bounder.fix(n, w.bounder.last-w.cutoff)
+	w.bounder.fix(n, w.cut, w.bounder.last-w.cutoff)
 	for k := range w.problem.floors() {
 		if isOpen, _ := w.bounder.propagateRow(&w.cut.rows[k], n); !isOpen {
 			return false
@@ -221,12 +246,20 @@ func (w *worker) tighten(n *node) bool {
 }
 
 // moveIntoBox also puts each switch at its lower bound, where the relaxation has it.
-func (w *worker) moveIntoBox(n *node) {
-	moving := w.problem.moving
-	for i, value := range n.x[:moving] {
+func (w *worker) moveIntoBox(n *node, variables []int32) {
+	for _, i := range variables {
+		if int(i) < w.problem.moving {
+			n.x[i] = clamp(n.x[i], n.lower[i], n.upper[i])
+		} else {
+			n.x[i] = n.lower[i]
+		}
+	}
+}
+
+func (w *worker) moveAllIntoBox(n *node) {
+	for i, value := range n.x {
 		n.x[i] = clamp(value, n.lower[i], n.upper[i])
 	}
-	copy(n.x[moving:], n.lower[moving:])
 }
 
 // isSettled reports that more steps would not pay. A point above the cutoff shows that no bound
