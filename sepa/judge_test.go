@@ -12,6 +12,7 @@ import (
 	"github.com/scipcc/scipcc/internal/files"
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa"
+	"github.com/scipcc/scipcc/sepa/internal/callbacks"
 )
 
 // trial is a random model with its true optimum.
@@ -56,8 +57,8 @@ type verdict struct {
 // assignment says which solves to make.
 type assignment struct {
 	Generator    string
-	IsRandomised bool // the settings are drawn too
-	IsAlone      bool // SCIP goes without the plugin
+	Settings     string // "default", "random", or "forced": one exact method runs, with no help from the search
+	IsAlone      bool   // SCIP goes without the plugin
 	First, Count uint64
 	Extra        []string
 	IsVerbose    bool
@@ -73,11 +74,20 @@ func drawOptions(rng *rand.Rand, groups [][]string) (options []string) {
 }
 
 func (a assignment) options(seed uint64) (options []string) {
-	if a.IsRandomised {
-		rng := rand.New(rand.NewPCG(seed, 13))
+	switch rng := rand.New(rand.NewPCG(seed, 13)); {
+	case a.Settings == "random":
 		options = drawOptions(rng, scipOptions)
 		if !a.IsAlone {
 			options = append(options, drawOptions(rng, ourOptions)...)
+		}
+	case a.Settings == "forced" && !a.IsAlone:
+		forced := among(rng, "concavehull", "concavetree", "concavetree", "concaveinner", "concaveprojection")
+		options = []string{"heuristics/concavesearch/freq=-1"}
+		for _, kind := range callbacks.Kinds {
+			isInside := kind.Name == "concavetree" && forced != "concavehull" // an inner solve inherits these settings
+			if !kind.IsHeuristic && kind.Name != forced && !isInside {
+				options = append(options, "relaxing/"+kind.Name+"/freq=-1")
+			}
 		}
 	}
 	isOurs := func(option string) bool { return a.IsAlone && strings.Contains(option, "concave") }

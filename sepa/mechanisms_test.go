@@ -109,7 +109,7 @@ func TestWildlyScaledTermsAgreeWithEnumeration(t *testing.T) {
 func TestDominanceAndTheCardinalityRowActInPresolving(t *testing.T) {
 	t.Parallel()
 	size := func(options ...string) (vars, conss int) {
-		s, _ := newSCIP(t, options...)
+		s, _ := newSCIP(t, append(options, "relaxing/concavetree/freq=-1")...) // which would cut presolving short
 		defer s.Free()
 		ok(t, utility(t, 200, 10, 1).Build(s, "test"))
 		ok(t, s.Presolve(context.Background()))
@@ -237,7 +237,7 @@ func TestListingEndsTheSolveOnAFlatObjective(t *testing.T) {
 func TestBranchAndCutGoesFirstWherePatternsAreTooLongToPrice(t *testing.T) {
 	t.Parallel()
 	text := allocation(200, 8, utilities["log"], true, 1).cip()
-	o := solveText(t, text)
+	o := solveText(t, text, "relaxing/concavetree/freq=-1")
 	o.requireBy(t, "branch-and-cut", solveText(t, text, "relaxing/concavehull/freq=-1").Primal)
 }
 

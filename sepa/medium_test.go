@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // medium is a model of 20 to 120 integers, on which the methods have to branch. Its oracle is
@@ -13,6 +15,7 @@ type medium struct {
 	problem
 	rng      *rand.Rand
 	features []string
+	lazy     []relation
 	optimum  float64 // of the maximised objective, before disguise
 }
 
@@ -29,14 +32,14 @@ func mediumTrial(seed uint64) trial {
 	case kind < 6:
 		m.drawBlocks(among(m.rng, "sum", "sum", "target", "target", "product", "norm", "worst"))
 	case kind < 9:
-		m.drawSelection(among(m.rng, "sum", "sum", "sum", "root", "target"))
+		m.drawSelection(among(m.rng, "sum", "sum", "sum", "root", "target", "floor", "worst"))
 	default:
 		m.drawCustomers()
 	}
 	size := max(1, math.Abs(m.optimum))
 	unit := m.disguise()
 	return trial{
-		text: m.cip(), optimum: m.optimum, isMaximised: m.maximize, features: m.features,
+		text: m.cip(), lazy: m.lazy, optimum: m.optimum, isMaximised: m.maximize, features: m.features,
 		tolerance: max(2e-7, 1e-6*unit*size), credit: max(2e-7, 1e-5*unit*size), nodes: 20_000, seconds: 10,
 	}
 }
@@ -61,8 +64,20 @@ func (m *medium) bound(e expr, weight float64) {
 	m.variables = append(m.variables, variable{lower: -inf, upper: inf, objective: weight})
 }
 
-// usage is what some blocks take of the two rows that link them, and what they cost.
-type usage struct{ budget, balance, cost int }
+// drawRiders often adds some on these columns, and returns what they add to the objective at a point.
+func (m *medium) drawRiders(columns []int) func(x []float64) float64 {
+	r := riders{problem: &m.problem, rng: m.rng, columns: columns, cost: among(m.rng, 0.03125, 0.25, 1)}
+	r.draw(among(m.rng, 0, 0, 1, 2, 3))
+	m.lazy = r.lazy
+	m.features = append(m.features, r.features...)
+	return r.at
+}
+
+// usage is what some blocks take of the two rows that link them, what they cost, and the values of the columns that riders are on.
+type usage struct {
+	budget, balance, cost int
+	marked                [5]int8
+}
 
 // block is a few integers with at most one term.
 type block struct {
@@ -71,6 +86,7 @@ type block struct {
 	upper int
 	limit int // on its integers together
 	term  *expr
+	mark  int // one more than the place of its first column among the marked ones, or 0
 }
 
 func (m *medium) drawBlock(rng *rand.Rand, use string, hasBalance, isCoarse bool) block {
@@ -103,8 +119,24 @@ func (m *medium) drawBlock(rng *rand.Rand, use string, hasBalance, isCoarse bool
 	default:
 		f := among(rng, among(rng, concaveSpellings, concaveSpellings, concaveSpellings, otherSpellings[:1], otherSpellings[6:])...)
 		b.term = new(times(float64(2+rng.IntN(8)), f.write(z, top)))
+		if rng.IntN(20) == 0 {
+			b.term = new(add(*b.term, carriedOver(rng, b)))
+		}
 	}
 	return b
+}
+
+// carriedOver is more terms on a block's integers than one search for patterns takes.
+func carriedOver(rng *rand.Rand, b block) expr {
+	var terms []expr
+	for range 9 {
+		coefs := make([]float64, b.first)
+		for range b.uses {
+			coefs = append(coefs, 0.1+rng.Float64())
+		}
+		terms = append(terms, times(0.5, saturating(affine(coefs, 1, 0))))
+	}
+	return add(terms...)
 }
 
 // fold is the dynamic programme. For each usage it keeps the best that combine makes of the blocks' terms.
@@ -116,7 +148,9 @@ func (m *medium) fold(blocks []block, budget int, costMatters bool, start float6
 			var own usage
 			count := 0
 			for i, value := range pattern {
-				own = usage{own.budget + int(value)*b.uses[i].budget, own.balance + int(value)*b.uses[i].balance, own.cost + int(value)*b.uses[i].cost}
+				own.budget += int(value) * b.uses[i].budget
+				own.balance += int(value) * b.uses[i].balance
+				own.cost += int(value) * b.uses[i].cost
 				count += int(value)
 			}
 			if count > b.limit {
@@ -128,7 +162,10 @@ func (m *medium) fold(blocks []block, budget int, costMatters bool, start float6
 				term = b.term.at(x)
 			}
 			for before, sofar := range best {
-				after := usage{budget: before.budget + own.budget, balance: before.balance + own.balance}
+				after := usage{budget: before.budget + own.budget, balance: before.balance + own.balance, marked: before.marked}
+				if b.mark > 0 {
+					after.marked[b.mark-1] = int8(pattern[0])
+				}
 				if costMatters {
 					after.cost = before.cost + own.cost
 				}
@@ -185,6 +222,12 @@ func (m *medium) drawBlocks(use string) {
 			m.variables[b.first+i].objective = -price * float64(u.cost)
 		}
 	}
+	var marked []int
+	for k := 0; !costMatters && k < len(usage{}.marked); k++ { // the last blocks, so that the states stay few until then
+		b := &blocks[len(blocks)-1-k]
+		b.mark = 1 + k
+		marked = append(marked, b.first)
+	}
 	states := m.fold(blocks, budget, costMatters, start, combine)
 	for u := range states {
 		if u.balance != wanted {
@@ -194,9 +237,16 @@ func (m *medium) drawBlocks(use string) {
 	if use == "target" {
 		finish = m.demandTarget(add(terms...), slices.Collect(maps.Values(states)))
 	}
+	x, riding := make([]float64, len(m.variables)), func([]float64) float64 { return 0 }
+	if marked != nil {
+		riding = m.drawRiders(marked)
+	}
 	m.optimum = -inf
 	for u, value := range states {
-		m.optimum = max(m.optimum, finish(value)-price*float64(u.cost))
+		for k, column := range marked {
+			x[column] = float64(u.marked[k])
+		}
+		m.optimum = max(m.optimum, finish(value)-price*float64(u.cost)+riding(x))
 	}
 }
 
@@ -310,35 +360,56 @@ func (m *medium) drawSelection(use string) {
 		terms = append(terms, times(weight, f.write(affine(form, 1, 0), 8)))
 		functions = append(functions, times(weight, f.write(col(0), 8)))
 	}
-	var sums, costs []float64
-	z := make([]float64, 1)
+	half := len(terms) / 2
+	riding := m.drawRiders(m.rng.Perm(count)[:count/2])
+	var firsts, seconds, costs []float64 // the sums of the two halves of the terms
+	x, z := make([]float64, count), make([]float64, 1)
 	selections(sites, most, func(taken []int, cost float64) {
-		sum := 0.0
+		clear(x)
+		for _, site := range taken {
+			x[site]++
+		}
+		var halves [2]float64
 		for j, form := range forms {
 			z[0] = 0
 			for _, site := range taken {
 				z[0] += form[site]
 			}
-			sum += functions[j].at(z)
+			halves[min(1, j/half)] += functions[j].at(z)
 		}
-		sums = append(sums, sum)
-		costs = append(costs, cost)
+		firsts = append(firsts, halves[0])
+		seconds = append(seconds, halves[1])
+		costs = append(costs, cost-riding(x))
 	})
-	finish := func(sum float64) float64 { return sum }
-	switch use {
-	case "target":
-		finish = m.demandTarget(add(terms...), sums)
-	case "root":
-		m.bound(pow(plus(add(terms...), 1), 0.5), 1)
-		finish = func(sum float64) float64 { return math.Sqrt(sum + 1) }
-	default:
-		m.bound(add(terms...), 1)
-	}
+	finish := m.stateSelection(use, terms[:half], terms[half:], firsts, seconds)
 	m.optimum = -inf
 	m.features = append(m.features, "selection", use)
-	for i, sum := range sums {
-		m.optimum = max(m.optimum, finish(sum)-costs[i])
+	for i, cost := range costs {
+		m.optimum = max(m.optimum, finish(firsts[i], seconds[i])-cost)
 	}
+}
+
+// stateSelection writes the objective from two sums of terms, whose values at all selections it is given. It returns what they are worth.
+func (m *medium) stateSelection(use string, first, second []expr, firsts, seconds []float64) func(a, b float64) float64 {
+	total := add(slices.Concat(first, second)...)
+	switch use {
+	case "target":
+		meets := m.demandTarget(total, floats.AddTo(make([]float64, len(firsts)), firsts, seconds))
+		return func(a, b float64) float64 { return meets(a + b) }
+	case "root":
+		m.bound(pow(plus(total, 1), 0.5), 1)
+		return func(a, b float64) float64 { return math.Sqrt(a + b + 1) }
+	case "floor":
+		m.bound(total, 1)
+		meets := m.demandTarget(add(first...), firsts)
+		return func(a, b float64) float64 { return a + b + meets(a) }
+	case "worst":
+		m.bound(add(first...), 1)
+		m.relations = append(m.relations, relation{rhs: inf, linear: unit(len(m.variables)-1, -1), nonlinear: new(add(second...))})
+		return math.Min
+	}
+	m.bound(total, 1)
+	return func(a, b float64) float64 { return a + b }
 }
 
 // drawCustomers lets each take the best few of the open sites among those that it knows.

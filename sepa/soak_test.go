@@ -151,6 +151,7 @@ func soak(t *testing.T, a assignment) (branched map[string]int) {
 		switch {
 		case v.Failure == "" && v.IsOpen:
 			open++
+			t.Logf("seed %d stayed open: %s, after %v", v.Seed, v.Detail, v.Nodes)
 		case v.Failure == "":
 		case a.isSCIPsOwn(t, v):
 			excused++
@@ -164,34 +165,38 @@ func soak(t *testing.T, a assignment) (branched map[string]int) {
 	if excused > 2+a.Count/1000 {
 		t.Error("too many failures are excused")
 	}
-	if open > 2+a.Count/50 && !*underValgrind {
+	mostOpen := 2 + a.Count/50
+	if a.Settings == "random" && a.Generator == "medium" { // a fifth of those runs lack the method that the model needs
+		mostOpen = 2 + a.Count/12
+	}
+	if open > mostOpen && !*underValgrind {
 		t.Error("too many stayed open")
 	}
 	return branched
 }
 
-func forBothSettings(t *testing.T, run func(t *testing.T, isRandomised bool)) {
+func forEachSetting(t *testing.T, run func(t *testing.T, settings string)) {
 	t.Helper()
-	for name, isRandomised := range map[string]bool{"default": false, "random": true} {
-		t.Run(name, func(t *testing.T) {
+	for _, settings := range []string{"default", "random", "forced"} {
+		t.Run(settings, func(t *testing.T) {
 			t.Parallel()
-			run(t, isRandomised)
+			run(t, settings)
 		})
 	}
 }
 
 func TestSoakSmallModelsThatBreakEveryAssumption(t *testing.T) {
 	t.Parallel()
-	forBothSettings(t, func(t *testing.T, isRandomised bool) {
-		soak(t, assignment{Generator: "small", IsRandomised: isRandomised, Count: uint64(*modelCount)})
+	forEachSetting(t, func(t *testing.T, settings string) {
+		soak(t, assignment{Generator: "small", Settings: settings, Count: uint64(*modelCount)})
 	})
 }
 
 func TestSoakMediumModelsOnWhichEveryMethodBranches(t *testing.T) {
 	t.Parallel()
-	forBothSettings(t, func(t *testing.T, isRandomised bool) {
+	forEachSetting(t, func(t *testing.T, settings string) {
 		count := (*modelCount + 9) / 10
-		branched := soak(t, assignment{Generator: "medium", IsRandomised: isRandomised, Count: uint64(count)})
+		branched := soak(t, assignment{Generator: "medium", Settings: settings, Count: uint64(count)})
 		for _, kind := range callbacks.Kinds {
 			if !kind.IsHeuristic && branched[kind.Name] < count/200+min(1, count/60) {
 				t.Errorf("%s branched on only %d models", kind.Name, branched[kind.Name])

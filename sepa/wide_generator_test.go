@@ -76,7 +76,18 @@ func newWide(seed uint64) *wide {
 	for w.chance(0.3) {
 		pick(w, w.drawLogic, w.drawSOS, w.drawCardinality, w.drawIndicator, w.drawBilinear, w.drawLazyRow, w.drawSwitch, w.drawSwitch)()
 	}
+	if w.chance(0.4) {
+		w.drawRiders()
+	}
 	return w
+}
+
+func (w *wide) drawRiders() {
+	r := riders{problem: &w.problem, rng: w.rng, columns: w.rng.Perm(w.integers), cost: w.objectiveScale * w.eighths(1, 8)}
+	r.draw(1 + w.rng.IntN(2))
+	w.payoffs = append(w.payoffs, r.at)
+	w.lazy = append(w.lazy, r.lazy...)
+	w.features = append(w.features, r.features...)
 }
 
 func (w *wide) drawIntegers() {
