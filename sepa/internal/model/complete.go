@@ -26,7 +26,7 @@ type completion struct {
 
 // Complete rounds the integer columns of x, and gives each term its true value and each
 // follower one that fits. With push set, followers move as far as pays; otherwise as
-// little as they can. It returns false if a term has no value. Nothing is promised of
+// little as they can. It returns false if a term or a slack has no value. Nothing is promised of
 // the result: it is a guess for the solver's check.
 func (m *Model) Complete(x []float64, push bool) bool {
 	for column := range m.GivenColumns() {
@@ -39,7 +39,9 @@ func (m *Model) Complete(x []float64, push bool) bool {
 	for _, column := range plan.order {
 		t := m.TermOf(column)
 		if t < 0 {
-			m.follow(column, plan.followers[column], x, push)
+			if !m.follow(column, plan.followers[column], x, push) {
+				return false
+			}
 			continue
 		}
 		x[column] = m.Terms[t].Curve.Value(m.Terms[t].Form.At(x))
@@ -56,7 +58,8 @@ func (m *Model) Complete(x []float64, push bool) bool {
 	return true
 }
 
-func (m *Model) follow(column int32, f *follower, x []float64, push bool) {
+// follow returns false if a slack's bounds keep it from its row. The solver's tolerance might let that pass as a gain.
+func (m *Model) follow(column int32, f *follower, x []float64, push bool) bool {
 	lo := math.Inf(-1)
 	hi := math.Inf(1)
 	target := x[column]
@@ -86,6 +89,7 @@ func (m *Model) follow(column int32, f *follower, x []float64, push bool) {
 		target = math.Round(target)
 	}
 	x[column] = max(m.Lower[column], min(m.Upper[column], max(lo, min(hi, target))))
+	return !f.isSlack || linear.Row{LHS: lo, RHS: hi}.Allows(x[column], tolerance.Indistinct)
 }
 
 func (m *Model) plan() *completion {

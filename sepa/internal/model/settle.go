@@ -19,7 +19,7 @@ func (m *Model) Settle(x []float64, columns []int32, lower, upper []float64, fea
 	for pass, hasMoved := 0, true; pass < passes && hasMoved; pass++ {
 		hasMoved = false
 		for k, column := range columns {
-			if lower[k] == upper[k] {
+			if x[column] == lower[k] && x[column] == upper[k] {
 				continue
 			}
 			move := max(lower[k], min(upper[k], m.bestValue(column, x[column], activities, feastol))) - x[column]

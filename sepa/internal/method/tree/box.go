@@ -8,6 +8,7 @@ import (
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 	"github.com/scipcc/scipcc/sepa/internal/reduce"
 )
@@ -68,6 +69,9 @@ type fence struct {
 // enclose returns the model on a finite box that holds all better points, or nil.
 func (f *fence) enclose() *model.Model {
 	const growth = 8
+	if !f.findCentre() {
+		return nil
+	}
 	for reach := 2.0; reach < widest && !f.stopped(); reach *= growth {
 		relaxed := f.model.Extensible()
 		relaxed.Continuous = slices.Repeat([]bool{true}, relaxed.Columns())
@@ -80,6 +84,38 @@ func (f *fence) enclose() *model.Model {
 		}
 	}
 	return nil
+}
+
+// findCentre makes the incumbent a point of the model, whose terms and folded columns the solver does not know,
+// and lowers the value to what that is worth. It returns false if the model does not allow the point.
+func (f *fence) findCentre() bool {
+	m, x := f.model, slices.Clone(f.incumbent[:f.model.Columns()])
+	for column := range x {
+		x[column] = max(m.Lower[column], min(m.Upper[column], x[column]))
+	}
+	if !linear.Finite(m.Evaluate(x)) {
+		return false
+	}
+	var free []int32
+	var lower, upper []float64
+	for column := range int32(m.Columns()) {
+		most := m.Upper[column]
+		if m.TermOf(column) >= 0 {
+			most = min(most, x[column])
+		}
+		switch {
+		case m.InTerms().Count(column) > 0 && (x[column] < m.Lower[column] || x[column] > most):
+			return false
+		case m.InTerms().Count(column) == 0 && m.Continuous[column]:
+			free = append(free, column)
+			lower = append(lower, min(m.Lower[column], most))
+			upper = append(upper, most)
+		}
+	}
+	f.incumbent = x
+	isFeasible := m.Settle(x, free, lower, upper, tolerance.Gap)
+	f.value = min(f.value, m.Objective(x))
+	return isFeasible && linear.Finite(f.value)
 }
 
 // face is a column at a bound that only the fence has.
