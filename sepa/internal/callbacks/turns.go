@@ -49,14 +49,14 @@ func (p *Plugin) giveTurn(pic *picture, kind method.Kind, guide []float64) (resu
 	return result, err
 }
 
-// giveTurns goes through the chosen exact methods.
+// giveTurns goes through the chosen methods.
 func (p *Plugin) giveTurns(pic *picture, isChosen func(method.Kind) bool) (scipgo.Result, error) {
 	result := scipgo.DidNotFind
 	if err := p.solve.rejections.Repair(pic.problem); err != nil {
 		return result, err
 	}
 	for _, kind := range Kinds {
-		if kind.IsHeuristic || p.isSolved(pic) || p.scip.IsStopped() || !p.allows(pic, kind) || !isChosen(kind) {
+		if p.isSolved(pic) || p.scip.IsStopped() || !p.allows(pic, kind) || !isChosen(kind) {
 			continue
 		}
 		outcome, err := p.giveTurn(pic, kind, nil)

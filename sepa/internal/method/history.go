@@ -14,6 +14,7 @@ type Record struct {
 
 	work            int
 	forgone         int // in its last step
+	vainTurns       int // in a row, without a solution
 	isResting       bool
 	nodesAtSolution int
 	endedInVain     bool
@@ -40,7 +41,11 @@ func (h History) Add(other History) {
 }
 
 // noteTurn records the end of one. A method that only looks for points may look again on each model.
-func (r *Record) noteTurn(state State, hasBound bool) {
+func (r *Record) noteTurn(state State, hasBound, hasSolution bool) {
+	r.vainTurns++
+	if hasSolution {
+		r.vainTurns = 0
+	}
 	r.endedInVain = state == Done && !hasBound
 	r.isResting = state == Resting && hasBound
 }

@@ -18,8 +18,8 @@ type Kind struct {
 
 	// IsHeuristic says that it only looks for points. The others prove bounds, and may discard all but one optimum.
 	IsHeuristic bool
-	// IsEarly lets it start ahead of the solver's presolving, which on the models that it suits takes longer than it does. It may be nil.
-	IsEarly func(m *model.Model) bool
+	// IsEarly lets it start ahead of the solver's presolving, which on the models that it suits takes longer than it does.
+	IsEarly bool
 	// IsPortable says that it needs no solvers, and so can go on with its model after the solver's has changed.
 	IsPortable bool
 	// WantsIncumbent gives the heuristics a turn before its first.
@@ -33,9 +33,6 @@ type Kind struct {
 	// Start takes a folded model. Its error tells a modeller why the method does not fit, and what would help.
 	Start func(folded *model.Model, tools Tools) (Method, error)
 }
-
-// Always is for [Kind.IsEarly].
-func Always(*model.Model) bool { return true }
 
 // Method works on one model, a step at a time. Work is counted, in steps of about ten
 // nanoseconds, and never timed, so that results can be repeated.
@@ -87,6 +84,12 @@ type Findings struct {
 type Fixing struct {
 	Column int32
 	At     float64
+}
+
+// Modest is a method that knows how well its model suits it.
+type Modest interface {
+	// Promise is from 0 to 1, and scales its first turn and its share of the time.
+	Promise() float64
 }
 
 // Informant is a method that has something to tell branch-and-cut when its turn ends.

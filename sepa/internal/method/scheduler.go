@@ -50,6 +50,7 @@ type entry struct {
 	spent       int
 	bytes       int
 
+	promise       float64
 	firstTurn     int // the work that it may do before it is judged
 	isInterrupted bool
 }
@@ -79,9 +80,19 @@ func (s *Scheduler) entryOf(kind Kind) *entry {
 		e.misfit = err
 	} else {
 		e.method = started
+		e.weigh()
 		s.started = append(s.started, e)
 	}
 	return e
+}
+
+func (e *entry) weigh() {
+	const leastPromise, leastOfFirstTurn = 1.0 / 32, 0.25
+	e.promise = 1
+	if modest, ok := e.method.(Modest); ok {
+		e.promise = max(leastPromise, modest.Promise())
+		e.firstTurn = int(max(leastOfFirstTurn, e.promise) * float64(e.firstTurn))
+	}
 }
 
 func (s *Scheduler) firstWindow(kind Kind) int {
@@ -114,7 +125,8 @@ func (s *Scheduler) fold() {
 
 // IsEarly reports whether a method fits, and should start ahead of the solver's presolving.
 func (s *Scheduler) IsEarly(kind Kind) bool {
-	return kind.IsEarly != nil && kind.IsEarly(s.model) && s.Takes(kind)
+	const fair = 0.9
+	return kind.IsEarly && s.Takes(kind) && s.entries[kind.Name].promise >= fair
 }
 
 // IsDue reports whether the method fits and its turn has come. On a new model it has one step in any case, unless it had asked to rest.

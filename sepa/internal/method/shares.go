@@ -11,7 +11,7 @@ import (
 const (
 	solverShare    = 1.0 / 8
 	methodShare    = 1.0 / 10
-	heuristicShare = 1.0 / 24
+	heuristicShare = 1.0 / 8 // which falls with each turn that finds nothing
 	stalledShare   = 1.0 / 3 // of a favourite that makes no progress
 )
 
@@ -56,18 +56,18 @@ func (now standing) allowance(e *entry) float64 {
 		if isKnown {
 			vigour = max(0, min(1, (stalled-factor)/(stalled-brisk)))
 		}
-		return float64(now.solver) * math.Pow(1/solverShare, vigour) * math.Pow(stalledShare, 1-vigour)
+		return float64(now.solver) * max(methodShare, e.promise*math.Pow(1/solverShare, vigour)*math.Pow(stalledShare, 1-vigour))
 	}
 	leading := now.solver
 	if now.favourite != nil {
 		leading = max(leading, now.favourite.record.work)
 	}
 	if e.isHeuristic {
-		return heuristicShare * float64(leading)
+		return heuristicShare / float64(1+e.record.vainTurns) * float64(leading)
 	}
 	closeness := now.least / e.course.forecast(now.value, now.total)
 	if !(closeness > farBehind) {
 		closeness = farBehind
 	}
-	return methodShare * min(1, closeness) * float64(leading)
+	return methodShare * min(1, closeness, max(farBehind, e.promise)) * float64(leading)
 }

@@ -23,14 +23,14 @@ type turnTaker struct {
 func (t *turnTaker) run() error {
 	started := time.Now()
 	defer func() { t.record.Seconds += time.Since(started).Seconds() }()
-	e := t.entry
+	e, solutions := t.entry, t.record.Solutions
 	for goesOn := true; goesOn; goesOn = t.goesOn() {
 		if err := t.step(max(e.firstTurn-e.spent, e.spent/2, e.firstTurn/4)); err != nil {
 			return err
 		}
 	}
 	e.isInterrupted = t.state != Resting && t.isHeldBack()
-	t.record.noteTurn(t.state, !math.IsInf(e.course.bound(), 1))
+	t.record.noteTurn(t.state, !math.IsInf(e.course.bound(), 1), t.record.Solutions > solutions)
 	return nil
 }
 

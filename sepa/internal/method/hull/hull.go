@@ -98,13 +98,28 @@ func New(p *model.Model, solver Solver, settings Settings) (*Method, error) {
 		m.pricers[i].stopped = solver.Stopped
 		m.pricers[i].feastol = settings.Feastol
 	}
-	m.stepLimit = int(settings.Effort * float64(baseSteps+stepsPerNonzero*p.Nonzeros()))
+	m.stepLimit = int(settings.Effort * (baseSteps + m.promise()*float64(stepsPerNonzero*p.Nonzeros())))
+	if m.promise() == 1 && slices.ContainsFunc(blocks, block.isSearched) {
+		m.stepLimit *= searchedFactor
+	}
 	m.master = m.newMaster()
 	m.leastObjective = p.LeastObjective()
 	m.highestPrice = priceRange * m.largestGain()
 	m.findPriceRanges()
 	m.priceLightly()
 	return m, nil
+}
+
+// promise is low where the bound lacks a part of the problem, and where the tree would have to price for many multipliers.
+func (m *Method) promise() float64 {
+	const relaxedShare, dearShare = 1.0 / 8, 1.0 / 32
+	switch {
+	case len(m.model.Rows) > maxLinks && slices.ContainsFunc(m.blocks, block.isSearched):
+		return dearShare
+	case m.lacksTerms || m.whole.Unread != "" || len(m.whole.Polynomials) > 0:
+		return relaxedShare
+	}
+	return 1
 }
 
 func (m *Method) work() int { return m.steps + m.lpSteps }
@@ -145,6 +160,7 @@ func (m *Method) cutoff() float64 { return m.whole.Cutoff(m.Value) }
 const (
 	baseSteps       = 200_000
 	stepsPerNonzero = 3000
+	searchedFactor  = 32 // where the tree prices
 )
 
 // eachBlock runs work for every block, on several goroutines if allowed. It

@@ -21,7 +21,7 @@ var Kind = method.Kind{
 		{Name: paramBranch, Default: true, Description: "dive and branch where the patterns are too many to list?"},
 		{Name: paramEffort, Default: 1.0, Most: 1e6, Description: "factor on the work and memory budgets of the hull method"},
 	},
-	IsEarly: method.Always,
+	IsEarly: true,
 	Window:  3 * stepsPerNonzero, Effort: paramEffort,
 	Start: func(folded *model.Model, tools method.Tools) (method.Method, error) {
 		return Start(folded, toolbox{tools.Solvers, tools.Stopped}, Settings{

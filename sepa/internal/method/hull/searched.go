@@ -16,6 +16,8 @@ import (
 // maxTerms is the most terms of a block that the pricer's own search takes.
 const maxTerms = 8
 
+func (b block) isSearched() bool { return b.searched != nil }
+
 // alone returns the block as a model of its own, whose columns are those of a copy. position gives each column's place in that.
 func (b *block) alone(p *model.Model, rows []linear.Row, position []int32) *model.Model {
 	renumbered := func(form linear.Form) linear.Form {

@@ -38,6 +38,8 @@ const (
 	ways
 )
 
+func (s *stepper) Promise() float64 { return s.hull.promise() }
+
 func (s *stepper) Close() error { return s.hull.closeLP() }
 
 func (s *stepper) Step(turn method.Turn) (findings method.Findings, err error) {

@@ -185,6 +185,9 @@ func (s *priceSearch) withoutShortRows(direction []float64) {
 }
 
 func (s *priceSearch) improvesAt(price float64, direction []float64) bool {
+	if s.best.results != nil && s.hull.steps > s.hull.stepLimit {
+		return false
+	}
 	multipliers := make([]float64, len(direction))
 	for r, sign := range direction {
 		multipliers[r] = sign * price / s.hull.master.units[r]

@@ -15,7 +15,7 @@ var Kind = method.Kind{
 		{Name: paramProject, Default: true, Description: "solve without the private variables under y <= x and sum y <= k?"},
 	},
 	Switch:  paramProject,
-	IsEarly: method.Always, WantsIncumbent: true,
+	IsEarly: true, WantsIncumbent: true,
 	Window: 1000,
 	Start:  start,
 }

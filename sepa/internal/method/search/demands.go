@@ -42,11 +42,17 @@ type layout struct {
 	settled []int32 // those and the slacks, which get their values last
 
 	inDemands  *linear.Matrix
-	inProducts map[int32][]int32 // the demands whose products hold a column
+	inProducts map[int32][]holding // by column
+}
+
+// holding lists the products of one demand that hold a column.
+type holding struct {
+	demand   int32
+	products []int
 }
 
 func newLayout(m *model.Model) *layout {
-	l := &layout{whole: m, inProducts: map[int32][]int32{}}
+	l := &layout{whole: m, inProducts: map[int32][]holding{}}
 	l.hard = model.New(m.Extensible().Box, m.Profit)
 	l.hard.Terms = m.Terms
 	sides, counts := sidesOf(m)
@@ -122,6 +128,9 @@ func (l *layout) sortColumns(sides []side, counts []pushes) (isLevel []bool) {
 	m := l.whole
 	isLevel = make([]bool, m.Columns())
 	isTaken := m.InForms()
+	for column, follows := range rolesIn(m).follows {
+		isTaken[column] = isTaken[column] || follows && m.Continuous[column] && m.InRows().Count(int32(column)) > 1
+	}
 	for i := range sides {
 		s := &sides[i]
 		for k, column := range s.Index {
@@ -186,16 +195,24 @@ func (l *layout) makeSlack(d *demand, k int) {
 func (l *layout) index() {
 	l.inDemands = linear.Transpose(l.whole.Columns(), len(l.demands), func(d int) linear.Form { return l.demands[d].Form })
 	for d := range int32(len(l.demands)) {
-		for _, product := range l.demands[d].Products {
+		for k, product := range l.demands[d].Products {
 			for _, factor := range product.Factors {
 				for _, column := range factor.Index {
-					if !slices.Contains(l.inProducts[column], d) {
-						l.inProducts[column] = append(l.inProducts[column], d)
-					}
+					l.noteProduct(column, d, k)
 				}
 			}
 		}
 	}
+}
+
+func (l *layout) noteProduct(column, demand int32, product int) {
+	list := l.inProducts[column]
+	if len(list) == 0 || list[len(list)-1].demand != demand {
+		list = append(list, holding{demand: demand})
+	}
+	last := &list[len(list)-1]
+	last.products = append(last.products, product)
+	l.inProducts[column] = list
 }
 
 // guessPrices makes a demand worth as much as its level, or else as the whole objective.

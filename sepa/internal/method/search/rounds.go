@@ -19,16 +19,16 @@ type hunt struct {
 }
 
 func (h *hunt) run() {
-	const maxRounds = 40 // in a row without a better solution
+	const maxRounds = 100 // in a row without a better solution
 	s := h.state
 	s.aimHigh()
 	for round := 0; round < maxRounds; round++ {
-		s.climb()
+		s.climb(h.best != nil)
 		if h.note() {
 			round = 0
 		}
 		switch {
-		case s.exhausted():
+		case s.exhausted() && (h.best != nil || s.isOverdrawn()):
 			return
 		case s.reprice(h.best):
 		case h.rng == nil:
@@ -84,11 +84,12 @@ func (h *hunt) takeAny(moves []step) {
 	}
 }
 
-// climb goes to a point that no step or exchange improves.
-func (s *state) climb() {
+// climb goes to a point that no step or exchange improves. Until there is a solution, it spends no exchanges on a point that misses a floor.
+func (s *state) climb(hasSolution bool) {
 	s.fill()
 	s.mend()
-	for s.keepsToRows() && s.exchange() && !s.exhausted() {
+	isWorthIt := hasSolution || len(s.layout.levels) > 0 || s.meetsDemands()
+	for isWorthIt && s.keepsToRows() && s.exchange() && !s.exhausted() {
 		s.fill()
 	}
 }
@@ -108,6 +109,21 @@ func (s *state) solution() []float64 {
 	return x
 }
 
+// isShortOf reports a demand that is missed, and has no slack.
+func (s *state) isShortOf(d int) bool {
+	demand := &s.layout.demands[d]
+	return demand.slack < 0 && demand.cost(s.supply[d], 1) > 0
+}
+
+func (s *state) meetsDemands() bool {
+	for d := range s.supply {
+		if s.isShortOf(d) {
+			return false
+		}
+	}
+	return true
+}
+
 // aimHigh puts the levels out of reach, so that all their demands count at first.
 func (s *state) aimHigh() {
 	const far = 1e6
@@ -120,16 +136,19 @@ func (s *state) aimHigh() {
 // reprice puts the levels a little beyond the best solution's, and raises the price of each demand that is not met. If
 // all are, it lowers the prices, since they may have been met too well. It returns false if prices cannot matter.
 func (s *state) reprice(best []float64) bool {
-	const beyond, rise, fall = 0.005, 1.6, 0.5
+	const beyond, fall = 0.005, 0.7
+	rise := 1.3
+	if best == nil {
+		rise = 2
+	}
 	for i := 0; best != nil && i < len(s.layout.levels); i++ {
 		column := s.layout.levels[i]
 		s.set(column, best[column]+math.Copysign(beyond*math.Abs(best[column])+tolerance.Visible, s.model.Profit[column]))
 	}
-	isMet := true
-	for d := range s.layout.demands {
-		if demand := &s.layout.demands[d]; demand.slack < 0 && demand.cost(s.supply[d], 1) > 0 {
+	isMet := s.meetsDemands()
+	for d := range s.prices {
+		if s.isShortOf(d) {
 			s.prices[d] *= rise
-			isMet = false
 		}
 	}
 	s.wasShort = s.wasShort || !isMet

@@ -12,7 +12,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
-// Kind is the search as a method. Each step starts from the turn's guide if it has one.
+// Kind is the search as a method. Each step starts from the turn's guide, or else from the incumbent.
 var Kind = method.Kind{
 	Name: "concavesearch", Label: "search", Description: "greedy, rounding and exchange search on concave terms",
 	IsHeuristic: true,
@@ -33,16 +33,26 @@ type searcher struct {
 	rng     *rand.Rand
 }
 
+// budgetAlone is that of the first step on a model with polynomials, which no other method sees through.
+const budgetAlone = 3e7
+
 func (*searcher) Close() error { return nil }
 
 // Step does not kick at first, since most models are then about to be solved in another way.
 func (p *searcher) Step(turn method.Turn) (method.Findings, error) {
 	guide := turn.Guide
+	if guide == nil && !turn.IsFirst {
+		guide = turn.Incumbent
+	}
 	if guide == nil {
 		guide = make([]float64, p.model.Columns())
 	}
+	isAlone := len(p.layout.whole.Polynomials) > 0
+	if isAlone && turn.IsFirst {
+		turn.Budget = max(turn.Budget, budgetAlone)
+	}
 	h := hunt{state: p.round(guide[:p.model.Columns()], turn.Budget), value: math.Inf(-1)}
-	if !turn.IsFirst {
+	if !turn.IsFirst || isAlone {
 		h.rng = p.rng
 	}
 	h.run()
@@ -143,7 +153,7 @@ func (s *state) fill() {
 		}
 	}
 	heap.Init(&q)
-	for len(q) > 0 && s.work < 4*s.budget && !s.isStopped() { // an unfinished point is of little use, so this may overdraw
+	for len(q) > 0 && !s.isOverdrawn() {
 		top, gain := q[0].step, 0.0
 		if s.allows(top) && s.harm(top) <= 0 {
 			gain = s.gain(top)

@@ -29,13 +29,13 @@ type state struct {
 	stopped func() bool
 
 	inRows, inTerms   *linear.Matrix
-	x                 []float64 // with the terms' values, or where they have none, some value that they can have
-	activity, weights []float64 // of each row
-	z, value, slope   []float64 // of each term; the value is its share of the merit
-	supply, prices    []float64 // of each demand
-	products          []float64 // the part of the supply that they make
-	isPlain           []bool    // by column: a step changes no demand, and no term of a term
-	wasShort          bool      // of a demand that has no slack
+	x                 []float64   // with the terms' values, or where they have none, some value that they can have
+	activity, weights []float64   // of each row
+	z, value, slope   []float64   // of each term; the value is its share of the merit
+	supply, prices    []float64   // of each demand
+	products          [][]float64 // of each demand, their values
+	isPlain           []bool      // by column: a step changes no demand, and no term of a term
+	wasShort          bool        // of a demand that has no slack
 
 	outside      float64 // the price of leaving a term's domain, by which the search finds its way in
 	trail        []step  // since the last step that was kept
@@ -50,7 +50,7 @@ func newState(p *searcher, x []float64, budget int) *state {
 		inRows: p.model.InRows(), inTerms: p.model.InTerms(), x: slices.Clone(x),
 		activity: make([]float64, len(p.model.Rows)), weights: slices.Repeat([]float64{1}, len(p.model.Rows)),
 		z: make([]float64, terms), value: make([]float64, terms), slope: make([]float64, terms),
-		supply: make([]float64, demands), products: make([]float64, demands),
+		supply: make([]float64, demands), products: make([][]float64, demands),
 	}
 	for _, d := range p.layout.demands {
 		s.prices = append(s.prices, d.price)
@@ -89,7 +89,10 @@ func (s *state) recompute() {
 	for d := range s.layout.demands {
 		demand := &s.layout.demands[d]
 		s.supply[d] = demand.At(s.x)
-		s.products[d] = s.supply[d] - demand.Row.At(s.x)
+		s.products[d] = s.products[d][:0]
+		for _, product := range demand.Products {
+			s.products[d] = append(s.products[d], product.At(s.x))
+		}
 	}
 	s.work += s.layout.whole.Nonzeros()
 }
@@ -105,6 +108,9 @@ func (s *state) moveTo(x []float64) {
 }
 
 func (s *state) exhausted() bool { return s.work > s.budget || s.isStopped() }
+
+// isOverdrawn is the limit while there is no solution, since an unfinished point is of little use.
+func (s *state) isOverdrawn() bool { return s.work > 4*s.budget || s.isStopped() }
 
 // isStopped asks now and then, and uses up the budget once the answer is yes.
 func (s *state) isStopped() bool {
@@ -183,14 +189,16 @@ func (s *state) updateDemands(column int32, change float64) (gain float64) {
 	for k, d := range demands {
 		gain += s.addSupply(d, change*coefs[k])
 	}
-	for _, d := range s.layout.inProducts[column] {
-		total := 0.0
-		for _, product := range s.layout.demands[d].Products {
-			total += product.At(s.x)
-			s.work += len(product.Factors) / 2
+	for _, held := range s.layout.inProducts[column] {
+		products, values := s.layout.demands[held.demand].Products, s.products[held.demand]
+		change := 0.0
+		for _, k := range held.products {
+			value := products[k].At(s.x)
+			change += value - values[k]
+			values[k] = value
+			s.work += 1 + len(products[k].Factors)/4
 		}
-		gain += s.addSupply(d, total-s.products[d])
-		s.products[d] = total
+		gain += s.addSupply(held.demand, change)
 	}
 	s.work += len(demands)
 	return gain

@@ -24,9 +24,33 @@ var Kind = method.Kind{
 		{Name: paramLifted, Default: true, Description: "bound the tree's nodes with lifted cuts in place of tangents?"},
 		{Name: paramNewton, Default: true, Description: "take Newton steps in the tree where the variables are few?"},
 	},
-	IsEarly: (*model.Model).IsShared, IsPortable: true, WantsIncumbent: true,
+	IsEarly: true, IsPortable: true, WantsIncumbent: true,
 	Window: 20, Least: 3e6,
 	Start: start,
+}
+
+// Promise falls as the rows outweigh the terms, since an LP follows many rows better than multipliers do.
+// It also falls if the terms do not share their variables, or the solver has a constraint that may turn the tree's points down.
+func (t *tree) Promise() float64 {
+	folded := t.given
+	const enoughSharing, unreadShare = 4, 0.125
+	inTerms, inRows := 1, 0
+	for _, term := range folded.Terms {
+		inTerms += len(term.Form.Index)
+	}
+	for _, row := range folded.Rows {
+		for _, column := range row.Index {
+			if folded.TermOf(column) < 0 {
+				inRows++
+			}
+		}
+	}
+	share := min(1, 1.2*float64(inTerms)/float64(inTerms+inRows))
+	promise := share * share * share * min(1, folded.Sharing()/enoughSharing)
+	if folded.Unread != "" || len(folded.Polynomials) > 0 {
+		promise *= unreadShare
+	}
+	return promise
 }
 
 func start(folded *model.Model, tools method.Tools) (method.Method, error) {

@@ -208,6 +208,7 @@ func (w *worker) rebuild(here *level, from *frame) *tiling {
 // relax lowers the node's bound and narrows its box, until more steps would not pay. It returns false if the node is closed.
 func (w *worker) relax(tiles *tiling, n *node, isPatient bool, isSettled func(*node) bool) bool {
 	const patience = 10
+	start := w.work
 	fewest, most := w.mover.patience()
 	if isPatient {
 		fewest *= patience
@@ -220,7 +221,8 @@ func (w *worker) relax(tiles *tiling, n *node, isPatient bool, isSettled func(*n
 		if !w.tighten(n) {
 			return false
 		}
-		if step >= fewest && isSettled(n) || step >= most || w.isStopped() {
+		hasOverdrawn := w.work-start > maxBudget
+		if step >= fewest && isSettled(n) || step >= most || hasOverdrawn || w.isStopped() {
 			return true
 		}
 		w.work += w.mover.move(tiles.layout.frame, n, w.cut, step)
