@@ -2,6 +2,7 @@ package method
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/scipcc/scipcc/sepa/internal/model"
@@ -66,50 +67,66 @@ func TestAMethodKeepsToTheNodeLimitAndResumesWhenItIsRaised(t *testing.T) {
 	}
 }
 
-func TestAMethodKeepsItsTurnOnlyWhileItClosesTheGap(t *testing.T) {
-	run := func(factor float64) (spent int, closes bool, host *idleHost) {
-		c, s := &closer{gap: 1, factor: factor}, newScheduler(History{})
-		kind := kindOf(c)
-		for host = &(idleHost{}); host.work < 1e9 && !s.Closes(0); host.work += 1e5 {
-			if err := offer(s, kind, host); err != nil {
-				t.Fatal(err)
-			}
-		}
-		return c.spent, s.Closes(0), host
-	}
-	if _, closes, host := run(0.3); !closes || host.work > 1e5 {
-		t.Errorf("a method that closes the gap had to wait for %d units of branch-and-cut", host.work)
-	}
-	if spent, _, host := run(1); 5*spent > host.work || spent < 2e6 {
-		t.Errorf("a method that gains nothing did %d units beside %d", spent, host.work)
-	}
-}
-
-// rester gives a bound, and asks to rest.
-type rester struct{ turns int }
-
-const restersWork = 1_000_000
-
-func (*rester) Close() error { return nil }
-
-func (r *rester) Step(Turn) (Findings, error) {
-	r.turns++
-	return Findings{Bound: 2, Work: restersWork, State: Resting}, nil
-}
-
-func TestAMethodThatRestsDoesSoAcrossAChangeOfModel(t *testing.T) {
-	r, history := &rester{}, History{}
-	kind := kindOf(r)
-	for _, step := range []struct{ work, turns int }{{0, 1}, {restersWork - 1, 1}, {restersWork, 2}} {
-		s := newScheduler(history)
-		if err := offer(s, kind, &idleHost{step.work}); err != nil || r.turns != step.turns {
-			t.Fatalf("%d turns after %d units of branch-and-cut, want %d (%v)", r.turns, step.work, step.turns, err)
+// race lets branch-and-cut and a method multiply their gaps by a factor for each doubling of their work, and returns the work of both.
+func race(t *testing.T, solversFactor, methodsFactor float64) (solver, method int) {
+	t.Helper()
+	const enough = 2e9
+	r, s := &racer{factor: methodsFactor}, newScheduler(History{})
+	host := &racingHost{factor: solversFactor}
+	for kind := kindOf(r); host.work+r.spent < enough && !s.Closes(0); host.work += 1e5 {
+		if err := offer(s, kind, host); err != nil {
+			t.Fatal(err)
 		}
 	}
+	return host.work, r.spent
 }
 
-// yielder gives way at its first step.
+func gapAfter(work int, factor float64) float64 {
+	return math.Pow(factor, math.Log2(1+float64(work)/1e5))
+}
+
+type racer struct {
+	factor float64
+	spent  int
+}
+
+func (*racer) Close() error { return nil }
+
+func (r *racer) Step(Turn) (Findings, error) {
+	const work = 1e5
+	r.spent += work
+	return Findings{Bound: gapAfter(r.spent, r.factor), Work: work}, nil
+}
+
+type racingHost struct {
+	idleHost
+	factor float64
+}
+
+func (h *racingHost) Bound() float64 { return gapAfter(h.work, h.factor) }
+
+func TestWhoeverClosesTheGapFasterGetsFourFifthsOfTheWork(t *testing.T) {
+	for _, factors := range [][2]float64{{0.8, 0.9}, {0.9, 1}, {0.6, 0.8}} {
+		if solver, method := race(t, factors[0], factors[1]); 4*method > solver {
+			t.Errorf("at %v the slower method did %d units beside %d", factors, method, solver)
+		}
+		if solver, method := race(t, factors[1], factors[0]); 4*solver > method {
+			t.Errorf("at %v the faster method did %d units beside %d", factors, method, solver)
+		}
+	}
+}
+
+func TestAMethodKeepsItsTurnWhileItHalvesTheGap(t *testing.T) {
+	s, kind := newScheduler(History{}), kindOf(&closer{gap: 1, factor: 0.1})
+	if err := offer(s, kind, &idleHost{}); err != nil || !s.Closes(0) {
+		t.Errorf("it gave way at the gap %v (%v)", s.Bound, err)
+	}
+}
+
+// yielder gives way at once.
 type yielder struct{ firsts, steps int }
+
+const forgoneWork = 1_000_000
 
 func (*yielder) Close() error { return nil }
 
@@ -118,16 +135,40 @@ func (y *yielder) Step(turn Turn) (Findings, error) {
 	if turn.IsFirst {
 		y.firsts++
 	}
-	return Findings{Bound: 2, Work: 1, Forgone: restersWork, State: Resting}, nil
+	return Findings{Bound: 2, Work: 1, Forgone: forgoneWork, State: Resting}, nil
 }
 
-func TestAMethodThatGivesWayWaitsAsAfterAWholeTurn(t *testing.T) {
+func TestAMethodThatGivesWayWaitsAsAfterAWholeTurnAlsoOnANewModel(t *testing.T) {
 	y, history := &yielder{}, History{}
 	kind := kindOf(y)
-	for _, step := range []struct{ work, steps int }{{0, 1}, {restersWork, 1}, {restersWork + 1, 2}} {
+	for _, step := range []struct{ work, steps int }{{0, 1}, {5 * forgoneWork, 1}, {50 * forgoneWork, 2}} {
 		s := newScheduler(history)
 		if err := offer(s, kind, &idleHost{step.work}); err != nil || y.steps != step.steps || y.firsts != 1 {
 			t.Fatalf("%+v after %d units of branch-and-cut, want %d steps (%v)", *y, step.work, step.steps, err)
 		}
+	}
+}
+
+// reporter proposes one point, and notes the values that it is told.
+type reporter struct{ before, after float64 }
+
+func (*reporter) Close() error { return nil }
+
+func (r *reporter) Step(turn Turn) (Findings, error) {
+	r.before = turn.Value
+	r.after = turn.Propose([]float64{10, 11, 12})
+	return Findings{Bound: 7}, nil
+}
+
+func TestACarriedMethodSeesTheOldModelAndTheSolverTheNew(t *testing.T) {
+	r := &reporter{}
+	c := carried{Method: r, change: Change{Origins: []int32{2, -1, 0}, Scale: 2, Shift: 1}}
+	var proposed []float64
+	findings, err := c.Step(Turn{Value: 5, Propose: func(x []float64) float64 {
+		proposed = x
+		return 9
+	}})
+	if err != nil || *r != (reporter{2, 4}) || findings.Bound != 15 || !slices.Equal(proposed, []float64{12, 0, 10}) {
+		t.Errorf("it was told %+v, and gave the point %v and the bound %v (%v)", *r, proposed, findings.Bound, err)
 	}
 }

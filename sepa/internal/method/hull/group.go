@@ -85,36 +85,62 @@ func (f forest) find(t int32) int32 {
 
 func (f forest) join(t, into int32) { f[f.find(t)] = f.find(into) }
 
-// spanning marks the terms that would only tie groups of others together: each has a minority of the columns of several groups.
+// spanning marks the terms that would only tie groups of others together, by having a minority of the columns of several.
+// Those with a minority of one group's would only slow its pricing, and are marked too if they are rare.
 // The terms that share the fewest of their columns come first, and form the groups.
 func spanning(terms []model.Term, columns int) []bool {
-	groups, spans := newForest(len(terms)), make([]bool, len(terms))
-	owner := slices.Repeat([]int32{nobody}, columns)
-	sizes := make([]int, len(terms))
+	const rare = 5 // one in that many
+	g := grouping{groups: newForest(len(terms)), owner: slices.Repeat([]int32{nobody}, columns), sizes: make([]int, len(terms))}
+	spans := make([]bool, len(terms))
+	var minor []int32
 	for _, t := range bySharing(terms, columns) {
-		overlaps := map[int32]int{}
-		for _, column := range terms[t].Form.Index {
-			if owner[column] != nobody {
-				overlaps[groups.find(owner[column])]++
-			}
-		}
-		for group, overlap := range overlaps {
-			spans[t] = spans[t] || len(overlaps) > 1 && 2*overlap <= sizes[group]
-		}
+		touched, hasMinority := g.overlapOf(terms[t])
+		spans[t] = hasMinority && touched > 1
 		if spans[t] {
 			continue
 		}
-		for _, column := range terms[t].Form.Index {
-			if owner[column] == nobody {
-				owner[column] = t
-				sizes[t]++
-			} else if group := groups.find(owner[column]); group != t {
-				sizes[t] += sizes[group]
-				groups.join(group, t)
-			}
+		if hasMinority {
+			minor = append(minor, t)
 		}
+		g.add(t, terms[t])
+	}
+	for k := 0; k < len(minor) && rare*len(minor) <= len(terms); k++ {
+		spans[minor[k]] = true
 	}
 	return spans
+}
+
+// grouping joins terms that share a column.
+type grouping struct {
+	groups forest
+	owner  []int32 // by column: a term that has it
+	sizes  []int   // by group, in columns
+}
+
+// overlapOf counts the groups that a term touches, and reports whether it has at most half of the columns of one.
+func (g *grouping) overlapOf(term model.Term) (touched int, hasMinority bool) {
+	overlaps := map[int32]int{}
+	for _, column := range term.Form.Index {
+		if g.owner[column] != nobody {
+			overlaps[g.groups.find(g.owner[column])]++
+		}
+	}
+	for group, overlap := range overlaps {
+		hasMinority = hasMinority || 2*overlap <= g.sizes[group]
+	}
+	return len(overlaps), hasMinority
+}
+
+func (g *grouping) add(t int32, term model.Term) {
+	for _, column := range term.Form.Index {
+		if g.owner[column] == nobody {
+			g.owner[column] = t
+			g.sizes[t]++
+		} else if group := g.groups.find(g.owner[column]); group != t {
+			g.sizes[t] += g.sizes[group]
+			g.groups.join(group, t)
+		}
+	}
 }
 
 func bySharing(terms []model.Term, columns int) (order []int32) {

@@ -11,9 +11,9 @@ import (
 )
 
 func TestTheSearchFindsOnlyFeasiblePointsAndMostOptima(t *testing.T) {
-	feasible, optimal := 0, 0
+	var feasible, found, optimal int
 	for seed := range uint64(300) {
-		s := modeltest.Draw(seed, modeltest.Shape{Functions: slices.Concat(modeltest.Concave, modeltest.Other), Switches: seed%2 == 1})
+		s := modeltest.Draw(seed, modeltest.Shape{Functions: slices.Concat(modeltest.Concave, modeltest.Other), Switches: seed%2 == 1, Floors: seed%3 == 0})
 		searcher, err := Kind.Start(s.Fold(), methodtest.Tools(Kind, nil))
 		if err != nil {
 			t.Fatal(err)
@@ -21,6 +21,7 @@ func TestTheSearchFindsOnlyFeasiblePointsAndMostOptima(t *testing.T) {
 		optimum := s.Optimum()
 		propose := func(x []float64) float64 {
 			value := s.Worth(x)
+			found++
 			if math.IsInf(value, -1) {
 				t.Fatalf("seed %d: %v is not feasible", seed, x)
 			} else if value > optimum-1e-9 {
@@ -35,7 +36,7 @@ func TestTheSearchFindsOnlyFeasiblePointsAndMostOptima(t *testing.T) {
 			feasible++
 		}
 	}
-	if 2*optimal < feasible {
-		t.Errorf("%d optima in %d models", optimal, feasible)
+	if 5*optimal < 4*feasible || 10*found < 9*feasible {
+		t.Errorf("%d solutions and %d optima in %d models", found, optimal, feasible)
 	}
 }

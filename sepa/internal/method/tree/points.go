@@ -28,12 +28,14 @@ func (w *worker) finishLeaf(tiles *tiling, n *node) {
 	if !w.bounder.propagate(n, tiles.rows()) {
 		return
 	}
-	isPoint := w.isPoint(n)
+	p := w.problem
 	worth := w.try(tiles, n)
-	if isPoint {
+	switch {
+	case w.isDecided(n, len(p.columns)):
 		n.bound = min(n.bound, worth)
-	}
-	if !isPoint && n.bound > w.cutoff {
+	case w.isDecided(n, p.curved) && math.IsInf(p.model.Evaluate(p.point(n.lower)), -1): // outside the domain of a term
+		return
+	case n.bound > w.cutoff:
 		if !w.relax(tiles, n, true, w.isSolved) {
 			return
 		}
@@ -44,10 +46,10 @@ func (w *worker) finishLeaf(tiles *tiling, n *node) {
 	}
 }
 
-// isPoint reports that the node leaves no choice. The variable of a term that is an equation has none.
-func (w *worker) isPoint(n *node) bool {
+// isDecided reports that the node leaves no choice among the first that many variables. The variable of a term that is an equation has none.
+func (w *worker) isDecided(n *node, variables int) bool {
 	m := w.problem.model
-	for i, column := range w.problem.columns {
+	for i, column := range w.problem.columns[:variables] {
 		t := m.TermOf(column)
 		if n.lower[i] < n.upper[i] && (t < 0 || !m.Terms[t].Equal) {
 			return false

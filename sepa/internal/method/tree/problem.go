@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
@@ -169,6 +170,22 @@ func (p *problem) addRows(variable []int32) (floors []linear.Form) {
 	slices.SortStableFunc(p.rows, func(a, b linear.Row) int { return cmp.Compare(len(b.Index), len(a.Index)) })
 	p.relaxed = len(p.rows)
 	p.rows = append(p.rows, others...)
+	return append(floors, p.ownFloors(variable)...)
+}
+
+// ownFloors holds terms to their columns' lower bounds. Folding has made that a limit on the argument, which is all of it only for a concave term.
+func (p *problem) ownFloors(variable []int32) (floors []linear.Form) {
+	m := p.model
+	for _, t := range m.Terms {
+		if variable[t.W] != termColumn || t.Curve.IsConcave() {
+			continue
+		}
+		floor := linear.Single(t.W, 1)
+		floor.Constant = tolerance.Slack(tolerance.Gap, m.Lower[t.W]) - m.Lower[t.W]
+		if least, _ := t.Curve.Range(m.Range(t.Form)); least+floor.Constant < 0 {
+			floors = append(floors, floor)
+		}
+	}
 	return floors
 }
 

@@ -34,10 +34,11 @@ type tree struct {
 }
 
 const (
-	batchSize = 8
-	minBudget = 1 << 15
-	maxBudget = 1 << 21   // of a task
-	maxBytes  = 100 << 20 // of the open nodes; beyond it the tree finishes its weakest first
+	batchSize   = 8
+	rootsInTask = 5 // its least budget, in entries of the root's frame, which it has to lay out first
+	minBudget   = 1 << 15
+	maxBudget   = 1 << 21   // of a task
+	maxBytes    = 100 << 20 // of the open nodes; beyond it the tree finishes its weakest first
 )
 
 func (*tree) Close() error { return nil }
@@ -157,6 +158,7 @@ func (t *tree) nextTasks(nodes, work int) (tasks []task) {
 		from = 0
 	}
 	budget := min(maxBudget, max(maxBudget/4, t.work/(4*batchSize)), max(minBudget, work/max(1, count)))
+	budget = max(budget, rootsInTask*len(t.problem.root.slot))
 	for _, n := range slices.Backward(t.open[from : from+count]) {
 		tasks = append(tasks, task{start: n, budget: budget, nodeLimit: nodes / count, isCautious: t.isCautious, value: t.value, stuck: t.stuck})
 	}

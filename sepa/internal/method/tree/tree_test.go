@@ -3,6 +3,7 @@ package tree
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/scipcc/scipcc/sepa/internal/method"
@@ -74,37 +75,89 @@ func TestARuleThatOnlyTheSolverKnowsDoesNotEmptyTheTree(t *testing.T) {
 	}
 }
 
-// The oracle looks at the continuous column in eighths, so its optimum is at most the true one.
-func TestALeafWithAContinuousVariableKeepsItsBound(t *testing.T) {
-	gained := 0
-	for seed := range uint64(400) {
-		s := modeltest.Draw(seed, modeltest.Shape{Functions: modeltest.Concave, Idle: 2})
+func TestTheTreeTakesFloorsAndTermsThatAreNotConcave(t *testing.T) {
+	withFloors := 0
+	for seed := range uint64(2000) {
+		s := modeltest.Draw(seed, modeltest.Shape{Functions: slices.Concat(modeltest.Concave, modeltest.Other), Floors: true, Switches: seed%3 == 0})
+		started := begin(s, toolsFor(seed))
+		if started == nil {
+			continue
+		}
+		optimum := s.Optimum()
+		if run := methodtest.Finish(t, started, s.Worth, optimum); !isNear(run.Value, optimum) || !isNear(run.Bound, optimum) {
+			t.Fatalf("seed %d: %+v, want %v", seed, run, optimum)
+		}
+		if started.(*tree).problem.floors() > 0 {
+			withFloors++
+		}
+	}
+	if withFloors < 200 {
+		t.Errorf("only %d models had a floor", withFloors)
+	}
+}
+
+// With one continuous column the objective is concave in it, so a ternary search is the oracle.
+func TestALeafWithAContinuousVariableIsSolvedOrKeepsItsBound(t *testing.T) {
+	models, closed := 0, 0
+	for seed := range uint64(300) {
+		s := modeltest.Draw(seed, modeltest.Shape{Functions: []string{"1-exp(-z)", "log(1+z)", "-(z-2)^2"}, Idle: int(seed % 2)})
 		folded := s.Fold()
-		folded.Continuous[0], folded.Profit[0] = true, 1
+		folded.Continuous[0], folded.Profit[0] = true, 0.3
+		folded = folded.Extensible()
+		folded.Rows = nil
 		started, err := Kind.Start(folded, toolsFor(seed))
 		if err != nil || !folded.IsWhole() {
 			continue
 		}
-		worth := func(x []float64) float64 {
-			if value := folded.Evaluate(x); folded.Satisfies(x, 1e-6) {
-				return value
-			}
-			return math.Inf(-1)
+		optimum := math.Inf(-1)
+		for x := range modeltest.Points(s.Box, s.Integers) {
+			optimum = max(optimum, bestAlongFirst(folded.Evaluate, x))
 		}
-		whole, fine := math.Inf(-1), math.Inf(-1)
-		for x := range s.Solutions(s.Box) {
-			whole = max(whole, worth(x))
-			for x[0] = 0; x[0] <= 1; x[0] += 0.125 {
-				fine = max(fine, worth(x))
-			}
+		models++
+		if run := methodtest.Finish(t, started, folded.Evaluate, optimum); isNear(run.Bound, optimum) && isNear(run.Value, optimum) {
+			closed++
 		}
-		if fine > whole {
-			gained++
-		}
-		methodtest.Finish(t, started, worth, fine)
 	}
-	if gained < 20 {
-		t.Errorf("a fraction gained in only %d models", gained)
+	if models < 200 || 20*closed < 19*models {
+		t.Errorf("%d of %d models were proven", closed, models)
+	}
+}
+
+func bestAlongFirst(objective func([]float64) float64, x []float64) float64 {
+	at := func(first float64) float64 {
+		x[0] = first
+		return objective(x)
+	}
+	lo, hi := 0.0, 1.0
+	for range 70 {
+		if third := (hi - lo) / 3; at(lo+third) < at(hi-third) {
+			lo += third
+		} else {
+			hi -= third
+		}
+	}
+	return at(lo)
+}
+
+func TestASearchListsEveryPointAboveItsFloor(t *testing.T) {
+	listed := 0
+	for seed := range uint64(500) {
+		s := modeltest.Draw(seed, modeltest.Shape{Functions: modeltest.Concave})
+		folded, floor := s.Fold(), s.Optimum()-1.0137
+		if !folded.IsWhole() || math.IsInf(floor, -1) {
+			continue
+		}
+		answer := Search(folded, Query{Floor: floor, Work: 1e9, Most: 1e6, Feastol: 1e-6, Stopped: func() bool { return false }})
+		for x, worth := range s.Solutions(s.Box) {
+			isSame := func(point []float64) bool { return slices.Equal(point[:s.Integers], x[:s.Integers]) }
+			if slices.ContainsFunc(answer.Points, isSame) != (worth > floor) || !answer.IsComplete {
+				t.Fatalf("seed %d: %v is worth %v, and the list above %v is %v", seed, x, worth, floor, answer.Points)
+			}
+		}
+		listed += len(answer.Points)
+	}
+	if listed < 1000 {
+		t.Errorf("only %d points were listed", listed)
 	}
 }
 

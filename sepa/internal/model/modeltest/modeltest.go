@@ -175,26 +175,36 @@ func (s *Sample) Worth(x []float64) (value float64) {
 	return value
 }
 
-// Solutions yields each feasible integer point within the box, completed, and its objective.
-func (s *Sample) Solutions(box lifting.Box) iter.Seq2[[]float64, float64] {
-	return func(yield func([]float64, float64) bool) {
-		x := make([]float64, s.Columns())
-		copy(x, box.Lower[:s.Integers])
-		for {
-			if value, point := s.Worth(x), slices.Clone(x); !math.IsInf(value, -1) {
-				s.Complete(point, true)
-				if !yield(point, value) {
-					return
-				}
-			}
+// Points yields each integer point of the box's first columns, with the others at zero.
+func Points(box lifting.Box, integers int) iter.Seq[[]float64] {
+	return func(yield func([]float64) bool) {
+		x := make([]float64, len(box.Lower))
+		copy(x, box.Lower[:integers])
+		for yield(slices.Clone(x)) {
 			i := 0
-			for ; i < s.Integers && x[i] == box.Upper[i]; i++ {
+			for ; i < integers && x[i] == box.Upper[i]; i++ {
 				x[i] = box.Lower[i]
 			}
-			if i == s.Integers {
+			if i == integers {
 				return
 			}
 			x[i]++
+		}
+	}
+}
+
+// Solutions yields each feasible integer point within the box, completed, and its objective.
+func (s *Sample) Solutions(box lifting.Box) iter.Seq2[[]float64, float64] {
+	return func(yield func([]float64, float64) bool) {
+		for x := range Points(box, s.Integers) {
+			value := s.Worth(x)
+			if math.IsInf(value, -1) {
+				continue
+			}
+			s.Complete(x, true)
+			if !yield(x, value) {
+				return
+			}
 		}
 	}
 }
