@@ -55,6 +55,8 @@ type Outlook struct {
 	Rewrites map[string]int `json:"rewrites"` // with the number of constraints that needed each
 	Switches int            `json:"switched_terms"`
 	Methods  []MethodReport `json:"methods"` // those that take turns with branch-and-cut
+	// Unread names a constraint that the methods cannot read. They then work on the problem without it, and SCIP checks their points.
+	Unread string `json:"unread,omitempty"`
 }
 
 // MethodReport says whether a method fits.
@@ -79,6 +81,7 @@ func (p *Plugin) Outlook() (outlook Outlook, err error) {
 	if err != nil {
 		return outlook, err
 	}
+	outlook.Unread = folded.Unread
 	forcings := folded.Forcings()
 	for _, t := range folded.Terms {
 		if folded.SwitchOf(t.Form, forcings) != nil {

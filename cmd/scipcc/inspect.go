@@ -87,6 +87,9 @@ func (in inspection) String() string {
 			fmt.Fprintf(&text, "  %s does not fit: %s.\n", m.Name, m.Reason)
 		}
 	}
+	if in.Unread != "" && in.Terms > 0 {
+		fmt.Fprintf(&text, "The methods do not see %s. Where it binds, the proof is left to branch-and-cut.\n", in.Unread)
+	}
 	return text.String()
 }
 

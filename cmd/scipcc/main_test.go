@@ -118,7 +118,7 @@ func TestEveryRouteGivesOneOptimum(t *testing.T) {
 	}
 	u.contains(u.succeed("model.cip --statistics"), "scipcc: recognised 10 terms", "Concave Terms", "two-phase II")
 	u.contains(u.succeed("inspect model.cip"), "10 terms in 10 nonlinear", "target(T1) and 9 more like it: taken over",
-		"8 variables (8 integer)", "concavehull runs", "concavetree does not fit")
+		"8 variables (8 integer)", "concavehull runs", "concaveprojection does not fit")
 	u.contains(u.succeed("inspect --json model.cip"), `"terms":10`, `"handling":"taken_over"`)
 }
 

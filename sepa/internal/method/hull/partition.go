@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 )
 
@@ -69,6 +70,9 @@ func (p *program) objective(values []float64) float64 {
 // among them, or none that the method can find.
 func (m *Method) partition(patterns [][]pattern, allowance float64, workLimit int) (isSettled bool, work int, err error) {
 	p := m.newProgram(patterns, allowance)
+	if !linear.Finite(p.offset) || slices.ContainsFunc(p.outlines, func(o outline) bool { return !(math.Abs(o.value) < largestEntry) }) {
+		return false, 0, nil
+	}
 	outcome, err := m.solver.SolveMIP(p.lhs, p.rhs, p.columns, (m.Value-p.offset)*p.magnify, workLimit)
 	if err != nil || outcome.Values == nil {
 		return outcome.Proven, outcome.Work, err

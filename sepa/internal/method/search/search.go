@@ -33,8 +33,16 @@ type searcher struct {
 	rng     *rand.Rand
 }
 
-// budgetAlone is that of the first step on a model with polynomials, which no other method sees through.
-const budgetAlone = 3e7
+// budgetAlone is the least for a first step, if the model has products of terms, which no other method sees through.
+func (p *searcher) budgetAlone() (budget int) {
+	const perFactor, most = 20_000, 40_000_000
+	for _, t := range p.model.Terms {
+		for _, held := range p.layout.inProducts[t.W] {
+			budget += perFactor * len(held.products)
+		}
+	}
+	return min(most, budget)
+}
 
 func (*searcher) Close() error { return nil }
 
@@ -47,9 +55,9 @@ func (p *searcher) Step(turn method.Turn) (method.Findings, error) {
 	if guide == nil {
 		guide = make([]float64, p.model.Columns())
 	}
-	isAlone := len(p.layout.whole.Polynomials) > 0
-	if isAlone && turn.IsFirst {
-		turn.Budget = max(turn.Budget, budgetAlone)
+	isAlone := p.budgetAlone() > 0
+	if turn.IsFirst {
+		turn.Budget = max(turn.Budget, p.budgetAlone())
 	}
 	h := hunt{state: p.round(guide[:p.model.Columns()], turn.Budget), value: math.Inf(-1)}
 	if !turn.IsFirst || isAlone {
