@@ -47,7 +47,17 @@ func (t *turnTaker) goesOn() bool {
 	factor, isKnown := e.course.shrinkage(now.value)
 	isFresh := !isKnown && e.spent == t.record.work && !math.IsInf(e.course.bound(), 1)
 	isAhead := e.course.bound() <= t.scheduler.solver.bound() || now.favourite == e
-	return isAhead && (factor < 0.5 || isFresh) || float64(t.record.work) <= overdraft*now.allowance(e)
+	return isAhead && (factor < t.briskEnough() || isFresh) || float64(t.record.work) <= overdraft*now.allowance(e)
+}
+
+// briskEnough is the shrinkage at which a method keeps its turn in any case. It is more lenient
+// where the turn is ahead of presolving, and the restart after it would undo its work.
+func (t *turnTaker) briskEnough() float64 {
+	const halving, lenient = 0.5, 0.85
+	if t.kind.IsEarly && !t.kind.IsPortable && math.IsInf(t.scheduler.solver.bound(), 1) {
+		return lenient
+	}
+	return halving
 }
 
 func (t *turnTaker) isHeldBack() bool {

@@ -55,6 +55,12 @@ func (m *Method) listMore(budget int) (ok bool, err error) {
 	return true, m.solveByMIP(patterns, budget)
 }
 
+// hasOutrunListing reports that branching has shown every point to lose many times the allowance that listing has reached.
+func (m *Method) hasOutrunListing() bool {
+	const far = 32
+	return m.listing.allowance > 0 && m.best.bound-m.Bound > far*m.listing.allowance && m.listing.solved != nil
+}
+
 func (m *Method) chooseAllowance() {
 	l := &m.listing
 	if l.allowance == 0 {

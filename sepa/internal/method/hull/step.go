@@ -175,6 +175,7 @@ func (s *stepper) closeGap(budget int) (err error) {
 	}
 	s.spent[way] += m.work() - before
 	s.isOver[way] = !canGoOn && !m.solver.Stopped()
+	s.isOver[byListing] = s.isOver[byListing] || !s.isOver[byBranching] && m.hasOutrunListing()
 	return err
 }
 
