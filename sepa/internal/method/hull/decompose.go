@@ -41,7 +41,8 @@ func decompose(whole *model.Model, feastol float64) (blocks []block, links *mode
 	p.SetTerms(slices.Concat(sorted.inBlocks, sorted.beside))
 	d := decomposition{model: p, firstArgument: whole.Columns()}
 	d.group(sorted.inBlocks)
-	if len(d.terms) < 2 {
+	hasMost := func(terms []model.Term) bool { return len(terms) > maxTerms && 3*len(terms) > 2*len(p.Terms) }
+	if len(d.terms) < 2 || slices.ContainsFunc(d.terms, hasMost) {
 		return nil, nil, errShared
 	}
 	d.findSwitches()

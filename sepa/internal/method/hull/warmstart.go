@@ -81,7 +81,7 @@ func (m *Method) elasticRows() []bool {
 func (m *Method) priceElasticRows(centre prices) (best prices, ok bool) {
 	const mostRows, tries, firstShare = 8, 10, 0.02
 	isElastic := m.elasticRows()
-	for r, rows := 0, 0; r < len(isElastic) && rows < mostRows; r++ {
+	for r, rows := 0, 0; r < len(isElastic) && rows < mostRows && m.steps < m.stepLimit/2; r++ {
 		if !isElastic[r] {
 			continue
 		}
