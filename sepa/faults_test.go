@@ -124,6 +124,7 @@ func TestModelsAtTheEdgeOfSCIPsTolerancesKeepTheirOptima(t *testing.T) {
 		"huge-row":                {5.68656261701, "presolving/maxrounds=0 misc/usesymmetry=0 combination " + permuted},
 		"wide-dual-proof":         {-1.76254728334, "heuristics/concavesearch/freq=-1 constraints/concave/repair=FALSE constraints/concave/propfreq=-1"},
 		"tight-leaf":              {1742038.03957, "presolving/maxrounds=0 misc/usesymmetry=0 separating/maxroundsroot=0 misc/allowweakdualreds=FALSE heuristics/concavesearch/freq=-1"},
+		"small-multipliers":       {5.36870817932e14, "heuristics/concavesearch/freq=-1"},
 		"kept-product-without-lp": {-992.070736244, "lp/solvefreq=0 heuristics/alns/freq=-1 relaxing/concavehull/freq=-1 separating/concave/freq=-1"},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -145,6 +146,20 @@ func TestPresolvingBesideAnSOS1KeepsTheOptimum(t *testing.T) {
 [SOS1] <s>: <z> (1), <x> (2), <y> (3);
 [disjunction] <d>: disjunction([linear] <e>: <a> +<b> <= 1, [linear] <k>: <b> <= 0.5);`
 	solveText(t, model(variables, constraints)).require(t, -8-math.Exp(-1))
+}
+
+// The term's value feeds its own argument: t <= sqrt(t/2 + x + 2y).
+func TestATermThatFeedsItselfIsSolved(t *testing.T) {
+	t.Parallel()
+	variables := declare("binary x -0.1 0 1", "binary y -0.1 0 1", "continuous z 0 0 9", "continuous t 1 0 3")
+	constraints := `[nonlinear] <f>: (<z>)^0.5-<t> >= 0;
+[linear] <z>: <z> -0.5<t> -<x> -2<y> == 0;`
+	solveText(t, model(variables, constraints), "presolving/maxrounds=0").require(t, 1.8)
+}
+
+func TestAProductThatStaysWithSCIPOutlastsARestart(t *testing.T) {
+	t.Parallel()
+	solveText(t, fixture("restarted-product.cip")).require(t, 4.47563441274)
 }
 
 func TestAProductThatStaysWithSCIPIsNotProbedAway(t *testing.T) {

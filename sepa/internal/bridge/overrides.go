@@ -13,6 +13,7 @@ type Situation struct {
 	HasLongSum        bool
 	IsIllConditioned  bool
 	KeepsWideIntegers bool // in nonlinear constraints of SCIP's
+	HasHadLP          bool // in this run or an earlier one
 	// EndsRound asks SCIP to skip the slower timings of this round of presolving, and EndsPresolving all further rounds.
 	EndsRound, EndsPresolving bool
 }
@@ -38,6 +39,8 @@ var overrides = []override{
 	// Probing makes such a variable binary and finds a clique. By that clique SCIP then drops the product from which it
 	// came, and nothing enforces either. TestAProductThatStaysWithSCIPIsNotProbedAway.
 	{keepsWideIntegers, "propagating/probing/maxprerounds", to("0")},
+	// The same with what the root has learnt, at a restart. TestAProductThatStaysWithSCIPOutlastsARestart.
+	{keepsWideIntegersAfterLP, "constraints/nonlinear/reformbinprods", to("FALSE")},
 	// If the first LP is below the root, SCIP misjudges its bound. TestARestartWithoutAnLPKeepsTheOptimum.
 	{hasTerms, "lp/solvefreq", replacing("0", "-1")},
 	// Its nonlinear handler cuts off nodes wrongly once it has columns in an LP that is not solved.
@@ -65,6 +68,10 @@ func endsPresolving(_ *scipgo.SCIP, now Situation) bool   { return now.EndsPreso
 
 func keepsWideIntegers(_ *scipgo.SCIP, now Situation) bool {
 	return now.HasTerms && now.KeepsWideIntegers
+}
+
+func keepsWideIntegersAfterLP(s *scipgo.SCIP, now Situation) bool {
+	return keepsWideIntegers(s, now) && now.HasHadLP
 }
 
 func lacksPresolving(s *scipgo.SCIP, now Situation) bool {

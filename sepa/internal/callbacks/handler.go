@@ -77,6 +77,7 @@ func (p *Plugin) beforeNode() error {
 		}
 		return p.overrides.Release(p.scip)
 	}
+	p.solve.hasHadLP = true
 	return p.sharpenLP()
 }
 

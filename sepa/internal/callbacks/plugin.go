@@ -37,6 +37,7 @@ type solve struct {
 	isRecognised      bool
 	assists           bool // there are terms in constraints that stay with SCIP
 	keepsWideIntegers bool // in constraints that stay with SCIP
+	hasHadLP          bool
 	isReduced         bool // the reductions that must come before symmetry handling are made
 	hasSearched       bool
 	hasLogged         bool // which methods run
@@ -127,5 +128,6 @@ func (p *Plugin) engage() error {
 	now := &p.run.situation
 	now.HasTerms = now.HasTerms || p.guest.HasTerms() || p.solve.assists
 	now.KeepsWideIntegers = p.solve.keepsWideIntegers
+	now.HasHadLP = p.solve.hasHadLP
 	return p.overrides.Engage(p.scip, *now)
 }

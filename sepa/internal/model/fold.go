@@ -34,6 +34,7 @@ func (m *Model) fold() *Model {
 	f.unfoldAliases(m, replacements)
 	f.removeDefined(m, replacements)
 	f.substitute(replacements)
+	f.inTerms = nil
 	f.dropIdleTerms()
 	f.moveSumsIntoObjective(m.plan().downstream)
 	f.moveSlacksIntoObjective()
@@ -77,8 +78,9 @@ func (m *Model) isRedundant(row linear.Row) bool {
 }
 
 // unfoldAliases turns t <= w <= f(z) into w <= f(z) with w in the place of t, where no other term bounds t.
+// A term still holds only the values of earlier ones, so that there is no cycle.
 func (m *Model) unfoldAliases(source *Model, replacements map[int32]linear.Form) {
-	inForms := source.InForms()
+	inForms, inTerms := source.InForms(), m.InTerms()
 	for r := range int32(len(m.Rows)) {
 		if source.IsGivenRow(r) {
 			continue
@@ -89,7 +91,9 @@ func (m *Model) unfoldAliases(source *Model, replacements map[int32]linear.Form)
 			continue
 		}
 		t := row.Index[1-w]
-		if !m.Continuous[t] || source.countAdded(t) > 1 {
+		users, _ := inTerms.Of(t)
+		isUsedEarlier := len(users) > 0 && users[0] <= m.TermOf(row.Index[w])
+		if !m.Continuous[t] || source.countAdded(t) > 1 || isUsedEarlier {
 			continue
 		}
 		lo, hi := m.Range(row.Solved(w, row.LHS))

@@ -33,13 +33,12 @@ const exactRows = 2
 // It holds for any multipliers u whose signs fit their sides, and starts from the node's. It is +Inf if the cut is of no use.
 func (b *bounder) bound(n *node, c *cut) float64 {
 	b.reduced = resized(b.reduced, len(c.gradient))
-	b.resetReduced(c)
 	b.multipliers = append(b.multipliers[:0], n.multipliers...)
 	floors := b.problem.floors()
-	for r, multiplier := range b.multipliers {
-		b.charge(&c.rows[r], multiplier)
-	}
-	if n.isCoupled(floors) && !b.rescale(n, c) {
+	if !n.isCoupled(floors) {
+		b.resetReduced(c)
+		b.chargeAll(c)
+	} else if !b.rescale(n, c) {
 		b.last = math.Inf(-1)
 		return b.last
 	}
@@ -94,14 +93,17 @@ func (b *bounder) total(n *node, c *cut) float64 {
 	return bound
 }
 
-// rescale multiplies all multipliers by the best common factor, which is the multiplier of the rows' weighted sum.
+// rescale charges the rows with all multipliers times the best common factor, which is the multiplier of the rows' weighted sum.
 // Under a max-min that makes them add up to one. It returns false if even that sum cannot hold in the box.
 func (b *bounder) rescale(n *node, c *cut) bool {
 	joint := &b.joint
 	joint.Index = c.part.unfixed
 	joint.Coefs = joint.Coefs[:0]
+	clear(b.reduced) // next to a large gradient, small multipliers would round away
+	b.chargeAll(c)
 	for _, i := range joint.Index {
-		joint.Coefs = append(joint.Coefs, c.gradient[i]-b.reduced[i])
+		joint.Coefs = append(joint.Coefs, -b.reduced[i])
+		b.reduced[i] += c.gradient[i]
 	}
 	joint.LHS, joint.RHS = math.Inf(-1), 0
 	slack := 0.0
@@ -120,6 +122,12 @@ func (b *bounder) rescale(n *node, c *cut) bool {
 		floats.Scale(factor, b.multipliers)
 	}
 	return true
+}
+
+func (b *bounder) chargeAll(c *cut) {
+	for r, multiplier := range b.multipliers {
+		b.charge(&c.rows[r], multiplier)
+	}
 }
 
 func (b *bounder) charge(row *linear.Row, rate float64) {
