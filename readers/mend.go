@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/scipcc/scipcc/internal/files"
+	"github.com/scipcc/scipcc/internal/nl"
 	"github.com/scipcc/scipcc/scipgo"
 )
 
@@ -53,5 +54,12 @@ func readMended(s *scipgo.SCIP, path, format string) error {
 	if format == "cip" {
 		text = mendCIP(text)
 	}
-	return files.WithTemporary("model."+format, text, func(mended string) error { return s.Read(mended, format) })
+	return files.WithTemporary("model."+format, text, func(mended string) error { return readFile(s, mended, format) })
+}
+
+func readFile(s *scipgo.SCIP, path, format string) error {
+	if format != "nl" {
+		return s.Read(path, format)
+	}
+	return nl.WithReadable(path, func(readable string) error { return s.Read(readable, format) })
 }

@@ -134,7 +134,7 @@ func Read(s *scipgo.SCIP, path string) error {
 	case format == "nl" && strings.HasSuffix(strings.ToLower(path), ".gz"), format != "nl" && isOddText:
 		err = readMended(s, path, format)
 	default:
-		err = s.Read(path, format)
+		err = readFile(s, path, format)
 		if format == "cip" && errors.Is(err, scipgo.ErrRead) {
 			err = readMended(s, path, format)
 		}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -9,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/scipcc/scipcc/cmd/scipcc/internal/solve"
+	"github.com/scipcc/scipcc/internal/nl"
 )
 
 // optionSyntax covers "name=value" and AMPL's "name value", with or without quotes.
@@ -67,8 +69,12 @@ func runAMPL(stub string, args []string) error {
 		solver.SetLogFile(logFile)
 	}
 	solver.PrintVersion()
-	job := solve.Job{Model: strings.TrimSuffix(stub, ".nl") + ".nl"}
-	if _, err := solver.Load(job); err != nil {
+	// SCIP writes the solution beside the file that it has read, which must therefore last.
+	return nl.WithReadable(strings.TrimSuffix(stub, ".nl")+".nl", func(path string) error { return solveForAMPL(ctx, solver, path) })
+}
+
+func solveForAMPL(ctx context.Context, solver *solve.Solver, path string) (err error) {
+	if _, err := solver.Load(solve.Job{Model: path}); err != nil {
 		return err
 	}
 	if err := solver.Solve(ctx); err != nil {

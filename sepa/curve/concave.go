@@ -95,6 +95,10 @@ func (e *Expr) concaveOn(z interval) bool {
 // compile returns a fast evaluator for the standard forms, and else e itself.
 func (e *Expr) compile(z interval) lifting.Func {
 	factor, core, shift := e.peel()
+	isOneKink := shift == 0 && core.op == opAbs && core.args[0] == argument && factor < 0
+	if t := e.kinked(); t != nil && !isOneKink {
+		return t
+	}
 	if shift != 0 || core.op < opPow {
 		return e
 	}
@@ -114,7 +118,7 @@ func (e *Expr) compile(z interval) lifting.Func {
 		return lifting.Power{Scale: factor, Exponent: core.value}
 	case core.op == opLog:
 		return lifting.Log{Scale: factor}
-	case core.op == opAbs && factor < 0:
+	case isOneKink:
 		return lifting.Kink{Left: -factor, Right: factor}
 	}
 	return e

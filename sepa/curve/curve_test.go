@@ -42,6 +42,15 @@ func TestProofsAndRefusals(t *testing.T) {
 		{"min(2*z, z+1)", -inf, inf, nil},
 		{"z^3", -5, 0, nil},
 		{"1/z", -5, -1, nil},
+		{"tanh(z)+atan(2*z)+erf(z/3)", 0, inf, nil},
+		{"(exp(z)-exp(-z))/(exp(z)+exp(-z))", 0, inf, nil},
+		{"table(z, 0, 0, 1, 2, 3, 3, 4, 3)", -inf, inf, nil},
+		{"1-exp(-table(z, 0, 0, 1, 2, 3, 3))", -inf, inf, nil},
+		{"table(z, 0, 0, 1, 0, 2, 1) - 2*table(z, 0, 0, 1, 0, 3, 2)", -inf, inf, nil},
+		{"abs(z-1) - abs(2*z-2)", -inf, inf, nil},
+		{"table(z, 0, 0, 1, 0, 2, 1, 3, 1)", 1.5, 9, nil},
+		{"table(z, 0, 0, 1, 0, 2, 1, 3, 1)", 0.5, 9, ErrNotConcave},
+		{"erf(z)", -0.01, 3, ErrNotConcave},
 		{"exp(z)", 0, 1, ErrConvex},
 		{"z^3", -5, 0.01, ErrNotConcave},
 		{"1/(1+exp(-z))", -0.01, 20, ErrNotConcave},
@@ -68,7 +77,7 @@ func randomExpr(rng *rand.Rand, depth int) (*Expr, func(float64) float64) {
 	}
 	u, f := randomExpr(rng, rng.IntN(depth))
 	v, g := randomExpr(rng, rng.IntN(depth))
-	switch p := []float64{-2, -1, -0.5, 0.5, 1.5, 2, 3}[rng.IntN(7)]; rng.IntN(7) {
+	switch p := []float64{-2, -1, -0.5, 0.5, 1.5, 2, 3}[rng.IntN(7)]; rng.IntN(10) {
 	case 0:
 		return Sum(b, []float64{a, p}, u, v), func(z float64) float64 { return a*f(z) + p*g(z) + b }
 	case 1:
@@ -81,6 +90,21 @@ func randomExpr(rng *rand.Rand, depth int) (*Expr, func(float64) float64) {
 		return Scale(Exp(Scale(u, 0.25, 0)), a, b), func(z float64) float64 { return a*math.Exp(f(z)/4) + b }
 	case 5:
 		return Scale(Log(u), a, b), func(z float64) float64 { return a*math.Log(f(z)) + b }
+	case 6:
+		k := rng.IntN(3)
+		apply, want := []func(*Expr) *Expr{Tanh, Atan, Erf}[k], []func(float64) float64{math.Tanh, math.Atan, math.Erf}[k]
+		return Scale(apply(u), a, b), func(z float64) float64 { return a*want(f(z)) + b }
+	case 7:
+		e, _ := Table(u, []float64{-2, -1, 0.5, 2}, []float64{0, a, b, p})
+		kinks := [2]float64{(b-a)/1.5 - a, (p-b)/1.5 - (b-a)/1.5}
+		return e, func(z float64) float64 { return a*(f(z)+2) + kinks[0]*max(0, f(z)+1) + kinks[1]*max(0, f(z)-0.5) }
+	case 8:
+		up, down := Exp(Line(a, b/4)), Exp(Line(p, 0))
+		e := Product(Sum(0, []float64{b, p}, up, down), Pow(Sum(0, []float64{2, 3}, up, down), -1))
+		return e, func(z float64) float64 {
+			up, down := math.Exp(a*z+b/4), math.Exp(p*z)
+			return (b*up + p*down) / (2*up + 3*down)
+		}
 	}
 	return Scale(Abs(u), a, b), func(z float64) float64 { return a*math.Abs(f(z)) + b }
 }
@@ -128,10 +152,12 @@ func TestWhatIsProvenIsConcaveAndKeepsItsValuesAndDomain(t *testing.T) {
 
 func TestParseErrorsNameThePlace(t *testing.T) {
 	for text, want := range map[string]string{
-		"1-exp(-x)": `at character 8: unknown name "x": the variable is z`,
-		"2z":        "at character 2: expected an operator",
-		"log(z":     "at character 6: expected ')'",
-		"z/0":       "at character 4: a constant is infinite or undefined",
+		"1-exp(-x)":            `at character 8: unknown name "x": the variable is z`,
+		"2z":                   "at character 2: expected an operator",
+		"log(z":                "at character 6: expected ')'",
+		"table(z, 1, 0, 1, 2)": "at character 20: a table's points must rise",
+		"table(z, 1, 0, 2)":    "at character 17: a table needs two or more points, and a value for each",
+		"z/0":                  "at character 4: a constant is infinite or undefined",
 	} {
 		if _, err := Parse(text); err == nil || err.Error() != want {
 			t.Errorf("%s: %v, want %s", text, err, want)
@@ -141,6 +167,7 @@ func TestParseErrorsNameThePlace(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	f.Add("1-exp(-z)*min(z,2)/z^0.5")
+	f.Add("table(abs(z-1), 0, 0, 1, 2, 3, 3)+tanh(z)")
 	f.Fuzz(func(t *testing.T, text string) {
 		if e, err := Parse(text); err == nil {
 			if c, err := Prove(e, 0, 3); err == nil && !(c.Lo <= c.Hi) {

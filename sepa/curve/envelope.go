@@ -18,6 +18,9 @@ func (f *Function) Envelope(lo, hi float64) *Concave {
 		return &Concave{Expr: f.Expr, F: f.F, Lo: f.Lo, Hi: f.Hi, Peak: peak}
 	}
 	part := f.Within(lo, hi)
+	if t, isTable := f.F.(*table); isTable && part.Lo < part.Hi && finite(part.Hi-part.Lo) {
+		return Trust(t.envelope(interval{part.Lo, part.Hi}), part.Lo, part.Hi)
+	}
 	var arcs []interval
 	for _, p := range part.pieces {
 		switch {

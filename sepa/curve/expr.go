@@ -22,6 +22,10 @@ const (
 	opEntropy // -u log u
 	opSin
 	opSignPow // sign(u) |u| ^ value
+	opTanh
+	opAtan
+	opErf
+	opTable
 )
 
 // Expr is a function of z. It is immutable, and the constructors simplify.
@@ -30,6 +34,7 @@ type Expr struct {
 	value float64
 	coefs []float64
 	args  []*Expr
+	table *table
 	size  int
 }
 
@@ -85,6 +90,9 @@ func Sum(constant float64, coefs []float64, args ...*Expr) *Expr {
 			add(coefs[i]*arg.coefs[k], inner)
 		}
 	}
+	if coefs, args, hasMerged := mergeTables(outCoefs, outArgs); hasMerged {
+		return Sum(constant, coefs, args...)
+	}
 	if constant == 0 && len(outArgs) == 1 && outCoefs[0] == 1 {
 		return outArgs[0]
 	}
@@ -97,7 +105,7 @@ func sameNumber(a, b float64) bool {
 }
 
 func (e *Expr) equals(other *Expr) bool {
-	return e == other || e.op == other.op && e.size == other.size && sameNumber(e.value, other.value) &&
+	return e == other || e.op == other.op && e.size == other.size && sameNumber(e.value, other.value) && e.table.equals(other.table) &&
 		slices.EqualFunc(e.coefs, other.coefs, sameNumber) && slices.EqualFunc(e.args, other.args, (*Expr).equals)
 }
 
@@ -246,7 +254,11 @@ func join(a, b *Expr) *Expr {
 		return nil
 	}
 	slope, v, shift := b.args[0].peel()
-	if !u.equals(v) {
+	switch {
+	case u.equals(v):
+	case isReciprocal:
+		return asTanh(a, b.args[0])
+	default:
 		return nil
 	}
 	ratio := slopeA / slope
@@ -276,8 +288,11 @@ func (e *Expr) Compose(inner *Expr) *Expr {
 	for i, arg := range e.args {
 		args[i] = arg.Compose(inner)
 	}
-	if e.op == opSum {
+	switch e.op {
+	case opSum:
 		return Sum(e.value, e.coefs, args...)
+	case opTable:
+		return e.table.of(args[0])
 	}
 	return node(e.op, e.value, nil, args...)
 }
@@ -305,7 +320,7 @@ func (e *Expr) SplitLine() (slope, intercept float64, rest *Expr) {
 // typical z.
 func (e *Expr) Standardize(at float64) (standard *Expr, slope, intercept float64) {
 	factor, core, shift := e.peel()
-	if core.op < opPow {
+	if core.op < opPow || core.op == opTable {
 		return e, 1, 0
 	}
 	slope, intercept, ok := core.args[0].AsLine()
@@ -373,6 +388,12 @@ func (e *Expr) evaluate(z float64) (value, slope float64) {
 	case opSignPow:
 		power := math.Pow(math.Abs(u), e.value-1)
 		return u * power, e.value * power * du
+	case opTanh, opAtan, opErf:
+		s := sigmoids[e.op]
+		return s.value(u), s.slope(u) * du
+	case opTable:
+		value, slope = e.table.at(u)
+		return value, slope * du
 	case opAbs:
 		if u < 0 || u == 0 && du < 0 {
 			return -u, -du

@@ -54,6 +54,9 @@ func Analyse(e *Expr, lo, hi float64) (*Function, error) {
 	if err != nil {
 		return nil, err
 	}
+	if t := e.kinked(); t != nil && finite(z.hi-z.lo) {
+		return newFunction(e, t, t.pieces(z)), nil
+	}
 	pieces, err := e.split(z)
 	if err != nil {
 		return nil, err

@@ -9,7 +9,8 @@ import (
 var shapes = []string{
 	"1/(1+exp(2-z))", "exp(-(z-1)^2)", "z^3-4*z", "exp(z)", "-sqrt(z+6)", "log(z+6)", "abs(z)-0.3*z^2", "z^4-5*z^2+z",
 	"(z+6)^2/(9+(z+6)^2)", "abs(abs(z)-2)", "-abs(abs(z)-2)", "exp(-(z-2)^2)+0.7*exp(-(z+2)^2)", "1/(1+exp(-40*z))",
-	"sin(2*z)+0.2*z", "cos(z)*exp(-0.1*z)", "signpower(z-1, 1.5)",
+	"sin(2*z)+0.2*z", "cos(z)*exp(-0.1*z)", "signpower(z-1, 1.5)", "tanh(z)-atan(z-2)", "erf(z/2)",
+	"table(z, -5, 1, -3, 0, -1, 0, 0, 2, 1, 2.5, 2, 1, 4, 3)", "exp(table(abs(z), 0, 0, 1, 1, 3, 0.5))", "abs(z)-2*abs(z-2)+abs(z+3)",
 }
 
 func TestRangesLevelsAndEnvelopesAgreeWithAFineGrid(t *testing.T) {

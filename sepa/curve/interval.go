@@ -100,6 +100,10 @@ func (e *Expr) outer(u interval) jet {
 		}
 		odd := func(x float64) float64 { return math.Copysign(math.Pow(math.Abs(x), p), x) }
 		return jet{spanning(odd(u.lo), odd(u.hi)), u.abs().pow(p - 1).scaled(p), u.abs().pow(p - 2).scaled(p * (p - 1)).times(spanning(sign.lo, sign.hi))}
+	case opTanh, opAtan, opErf:
+		return sigmoids[e.op].enclose(u)
+	case opTable:
+		return e.table.enclose(u)
 	case opAbs:
 		if u.lo > 0 || u.hi < 0 {
 			return jet{u.abs(), point(math.Copysign(1, u.lo)), point(0)}

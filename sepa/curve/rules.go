@@ -17,6 +17,13 @@ func (e *Expr) shape(z interval) shape {
 	case opArgument:
 		return shape{convex: true, concave: true, rising: true, values: z}
 	case opSum:
+		if t := e.kinked(); t != nil { // its kinks may cancel
+			enclosure := t.enclose(z)
+			return shape{
+				convex: enclosure.bend.lo >= 0, concave: enclosure.bend.hi <= 0,
+				rising: enclosure.slope.lo >= 0, falling: enclosure.slope.hi <= 0, values: enclosure.value,
+			}
+		}
 		sum := shape{true, true, true, true, e.value >= 0, point(e.value)}
 		for i, arg := range e.args {
 			s := arg.shape(z)

@@ -8,7 +8,9 @@ import (
 	"text/scanner"
 )
 
-var functionNames = map[operator]string{opExp: "exp", opLog: "log", opAbs: "abs", opEntropy: "entropy", opSin: "sin"}
+var functionNames = map[operator]string{
+	opExp: "exp", opLog: "log", opAbs: "abs", opEntropy: "entropy", opSin: "sin", opTanh: "tanh", opAtan: "atan", opErf: "erf",
+}
 
 // String is the function in the notation that [Parse] reads, with every digit.
 func (e *Expr) String() string { return e.Format(-1) }
@@ -30,6 +32,11 @@ func (e *Expr) Format(digits int) string {
 		return operand(e.args[0]) + "^" + number(e.value)
 	case opSignPow:
 		return "signpower(" + e.args[0].Format(digits) + ", " + number(e.value) + ")"
+	case opTable:
+		for i, point := range e.table.points {
+			parts = append(parts, number(point)+", "+number(e.table.values[i]))
+		}
+		return "table(" + e.args[0].Format(digits) + ", " + strings.Join(parts, ", ") + ")"
 	case opProduct:
 		for _, arg := range e.args {
 			parts = append(parts, operand(arg))
@@ -53,7 +60,7 @@ func (e *Expr) Format(digits int) string {
 }
 
 // Parse reads a function of z written with numbers, + - * / ^, parentheses, and
-// exp, log, sqrt, abs, entropy, sin, cos, signpower, min and max.
+// exp, log, sqrt, abs, entropy, sin, cos, tanh, atan, erf, signpower, min, max and table(z, point, value, point, value, ...).
 func Parse(text string) (*Expr, error) {
 	p := &parser{}
 	p.Init(strings.NewReader(strings.ReplaceAll(text, "**", "^ ")))
@@ -171,6 +178,7 @@ func (p *parser) power() *Expr {
 
 var functions = map[string]func(*Expr) *Expr{
 	"exp": Exp, "log": Log, "ln": Log, "abs": Abs, "entropy": Entropy, "sin": Sin, "cos": Cos,
+	"tanh": Tanh, "atan": Atan, "erf": Erf,
 	"sqrt": func(e *Expr) *Expr { return Pow(e, 0.5) },
 }
 
@@ -191,25 +199,51 @@ func (p *parser) atom() *Expr {
 		p.fail("expected a number, z, a function or '('")
 	case text == "z":
 		p.next()
-	case text == "min" || text == "max" || text == "signpower" || functions[text] != nil:
+	case text == "min" || text == "max" || text == "signpower" || text == "table" || functions[text] != nil:
 		p.next()
 		p.expect('(')
 		defer p.expect(')')
-		a := p.sum()
-		if apply := functions[text]; apply != nil {
-			return apply(a)
-		}
-		p.expect(',')
-		b, spread := p.sum(), map[string]float64{"min": -0.5, "max": 0.5}[text]
-		if exponent, ok := b.AsConstant(); text == "signpower" {
-			if !ok || exponent <= 1 {
-				p.fail("signpower needs a constant exponent above 1")
-			}
-			return SignPow(a, exponent)
-		}
-		return Sum(0, []float64{0.5, 0.5, spread}, a, b, Abs(Sum(0, []float64{1, -1}, a, b)))
+		return p.call(text)
 	default:
 		p.fail(fmt.Sprintf("unknown name %q: the variable is z", text))
 	}
 	return argument
+}
+
+// call reads the arguments of a function, and applies it.
+func (p *parser) call(name string) *Expr {
+	a := p.sum()
+	if apply := functions[name]; apply != nil {
+		return apply(a)
+	}
+	if name == "table" {
+		return p.table(a)
+	}
+	p.expect(',')
+	b := p.sum()
+	if exponent, ok := b.AsConstant(); name == "signpower" {
+		if !ok || exponent <= 1 {
+			p.fail("signpower needs a constant exponent above 1")
+		}
+		return SignPow(a, exponent)
+	}
+	spread := map[string]float64{"min": -0.5, "max": 0.5}[name]
+	return Sum(0, []float64{0.5, 0.5, spread}, a, b, Abs(Sum(0, []float64{1, -1}, a, b)))
+}
+
+func (p *parser) table(of *Expr) *Expr {
+	var columns [2][]float64 // points and values
+	for i := 0; p.accept(','); i++ {
+		number, isConstant := p.sum().AsConstant()
+		if !isConstant {
+			p.fail("a table's points and values must be numbers")
+		}
+		columns[i%2] = append(columns[i%2], number)
+	}
+	e, err := Table(of, columns[0], columns[1])
+	if err != nil {
+		p.fail(err.Error())
+		return argument
+	}
+	return e
 }
