@@ -46,7 +46,10 @@ type Detector[E comparable] struct {
 	Integral     []bool
 	// Define may offer a form to put in the place of a column inside a function.
 	// alone says that the column is the function's whole argument.
-	Define  func(column int32, alone bool) (Definition, bool)
+	Define func(column int32, alone bool) (Definition, bool)
+	// Known has the columns that equal a function of a form in every solution. That takes a
+	// column's place inside another function, where the result is again a function of one form.
+	Known   map[int32]Part
 	scratch Scratch
 }
 
@@ -118,8 +121,8 @@ type Parts struct {
 	HasZeroPower bool // it holds 0^x
 }
 
-// Split writes e as a linear form plus functions of one form each. It replaces no
-// column and proves nothing.
+// Split writes e as a linear form plus functions of one form each. It replaces only
+// the known columns, and proves nothing.
 //
 // It recovers multiplied-out powers, and takes a product in logarithms. The error is that of the plainest reading.
 func (d *Detector[E]) Split(e E) (out Parts, err error) {
@@ -151,22 +154,33 @@ func (w *walker[E]) split(e E) (out Parts, err error) {
 		out.Around = reduced.linear
 		reduced = reduced.outer.inner
 	}
-	var parts []part
+	var inner Parts
 	if err == nil {
-		out.Linear, parts, err = w.tidy(reduced)
+		inner, err = w.export(reduced)
 	}
 	if err != nil {
 		return Parts{HasZeroPower: w.hasZeroPower}, err
 	}
-	out.Parts = make([]Part, len(parts))
+	out.Linear, out.Parts = inner.Linear, inner.Parts
 	out.Positive = w.positive
 	out.HasZeroPower = w.hasZeroPower
 	out.Noise = w.noise
+	return out, nil
+}
+
+// export gives a sum's linear form and parts.
+func (w *walker[E]) export(s sum) (out Parts, err error) {
+	if err := w.factor(&s); err != nil {
+		return out, err
+	}
+	var parts []part
+	out.Linear, parts, err = w.tidy(s)
+	out.Parts = make([]Part, len(parts))
 	for i, p := range parts {
 		lo, hi := p.form.Range(w.Lower, w.Upper)
 		out.Parts[i], _ = standardize(p, p.form, lo, hi)
 	}
-	return out, nil
+	return out, err
 }
 
 // tidy merges the parts on one form, and moves what is linear in them to the linear form.
@@ -201,6 +215,7 @@ func (w *walker[E]) mergeParts(parts []part) []part {
 		if at, ok := known[key]; ok && merged[at].f.Size()+p.f.Size() < curve.MaxSize {
 			if f, err := w.align(&merged[at].form, p); err == nil {
 				merged[at].f = curve.Sum(0, []float64{1, 1}, merged[at].f, f)
+				merged[at].composed = merged[at].composed || p.composed
 				merged[at].floor = min(merged[at].floor, p.floor)
 				continue
 			}
@@ -284,7 +299,7 @@ func standardize(p part, form Form, lo, hi float64) (out Part, slope float64) {
 	} else if math.Abs(b) < noise && noise < math.Inf(1) {
 		b = 0
 	}
-	out = Part{Function: f, Form: form.Scaled(slope), Lo: min(a, b), Hi: max(a, b), Logical: p.plain, Factored: p.factored, Floor: p.floor}
+	out = Part{Function: f, Form: form.Scaled(slope), Lo: min(a, b), Hi: max(a, b), Logical: p.plain, Factored: p.factored, Composed: p.composed, Floor: p.floor}
 	out.Form.Constant += intercept
 	return out, slope
 }

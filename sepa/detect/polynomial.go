@@ -23,7 +23,7 @@ var errPolynomial = errors.New("its multiplied-out products are neither a sum of
 // asMonomial recognises a sum that is one product of columns, or one column.
 func (s *sum) asMonomial() (monomial, bool) {
 	switch {
-	case len(s.parts) > 0 || s.outer != nil || s.linear.Constant != 0 || len(s.monomials)+len(s.linear.Index) != 1:
+	case len(s.parts)+len(s.ratios) > 0 || s.outer != nil || s.linear.Constant != 0 || len(s.monomials)+len(s.linear.Index) != 1:
 		return monomial{}, false
 	case len(s.monomials) == 1:
 		return s.monomials[0], true
@@ -132,7 +132,11 @@ func (w *walker[E]) factor(s *sum) error {
 		}
 	}
 	for _, b := range blocks {
+		written := slices.Clone(b.linear)
 		parts, err := w.factorBlock(b)
+		if isAlone := len(blocks) == 1 && len(s.parts) == 0; errors.Is(err, errPolynomial) && isAlone && w.nests {
+			err = w.factorProduct(s, b, written)
+		}
 		if err != nil {
 			return err
 		}
@@ -143,17 +147,34 @@ func (w *walker[E]) factor(s *sum) error {
 	return nil
 }
 
-func (w *walker[E]) factorBlock(b *block) (parts []part, err error) {
+// factorProduct starts again from the linear coefficients as they were written.
+func (w *walker[E]) factorProduct(s *sum, b *block, written []float64) error {
+	if !w.isMostlyIntegral(b) {
+		return errPolynomial
+	}
+	b.linear = written
+	product, err := w.asProduct(b)
+	if err != nil {
+		return err
+	}
+	return s.addComposite(product, 1)
+}
+
+func (w *walker[E]) isMostlyIntegral(b *block) bool {
 	integers := 0
 	for _, column := range b.columns {
 		if w.Integral[column] {
 			integers++
 		}
 	}
+	return 2*integers >= len(b.columns)
+}
+
+func (w *walker[E]) factorBlock(b *block) (parts []part, err error) {
 	switch {
 	case len(b.columns) == 1:
 		return b.asPower()
-	case 2*integers < len(b.columns):
+	case !w.isMostlyIntegral(b):
 		return nil, errPolynomial
 	case b.degree == 2:
 		parts, err = w.asSquares(b)
@@ -189,14 +210,7 @@ func agree(a, b, size float64) bool { return math.Abs(a-b) <= tolerance.Cancelle
 
 // asPower writes the block as a polynomial in one form, whose first coefficient is 1.
 func (b *block) asPower() ([]part, error) {
-	type key [maxDegree]int32
-	keyOf := func(columns ...int32) (k key) {
-		for i, column := range slices.Sorted(slices.Values(columns)) {
-			k[i] = column + 1
-		}
-		return k
-	}
-	coefs := map[key]float64{}
+	coefs := map[columnsKey]float64{}
 	for _, m := range b.monomials {
 		coefs[keyOf(m.columns...)] += m.coef
 	}
@@ -216,7 +230,7 @@ func (b *block) asPower() ([]part, error) {
 	// Each monomial that is there must be right, and none may be missing.
 	counts := make([]float64, b.degree+1)
 	for k, coef := range coefs {
-		degree := slices.Index(append(k[:], 0), 0)
+		degree := k.degree()
 		want, repeats := powers[degree], 0
 		for i, column := range k[:degree] {
 			repeats++

@@ -18,6 +18,7 @@ type part struct {
 	// a logical "and", which SCIP linearises exactly.
 	plain    bool
 	factored bool    // it was recovered from monomials
+	composed bool    // of a function and what its columns are known to be
 	floor    float64 // stands for the logarithm of zero, in a factor of a product
 }
 
@@ -27,9 +28,12 @@ type sum struct {
 	parts     []part
 	monomials []monomial
 	outer     *composite
+	ratios    []ratio
 }
 
-func (s *sum) isLinear() bool { return len(s.parts)+len(s.monomials) == 0 && s.outer == nil }
+func (s *sum) isLinear() bool {
+	return len(s.parts)+len(s.monomials)+len(s.ratios) == 0 && s.outer == nil
+}
 
 var (
 	errSeveralForms = errors.New("a nonlinear function depends on more than one linear form; " +
@@ -43,13 +47,17 @@ var (
 // walker reduces one expression.
 type walker[E comparable] struct {
 	*Detector[E]
-	factors, nests bool // it may recover powers from monomials, and go inside a function of several terms
-	noise          float64
-	variables      int // that it has met so far
-	hasZeroPower   bool
-	visits         map[E]int
-	positive       []Form  // arguments of logarithms that a product has absorbed
-	root           float64 // the product of the exponents below 1 around the node at hand
+	factors, nests      bool // it may recover powers from monomials, and go inside a function of several terms
+	divides             bool // it keeps a ratio of two sums as such
+	inlines, hasInlined bool // it replaces the known columns, and has met one
+	hasCombined         bool // it has applied a function or multiplied, and not only scaled
+	nesting             int  // of the functions and products around the node at hand
+	noise               float64
+	variables           int // that it has met so far
+	hasZeroPower        bool
+	visits              map[E]int
+	positive            []Form  // arguments of logarithms that a product has absorbed
+	root                float64 // the product of the exponents below 1 around the node at hand
 }
 
 func (w *walker[E]) read(e E, depth int) (Node[E], error) {
@@ -80,7 +88,7 @@ func (w *walker[E]) addVariable(into *sum, column int32, scale float64) {
 	w.variables++
 	if value := w.Lower[column]; value == w.Upper[column] {
 		into.linear.Constant += scale * value
-	} else {
+	} else if !w.addKnown(into, column, scale) {
 		into.linear.Add(column, scale)
 	}
 }
@@ -104,12 +112,22 @@ func (w *walker[E]) add(into *sum, node Node[E], scale float64, depth int) error
 				return err
 			}
 		}
-	case "prod":
-		return w.addProduct(into, node, scale, depth)
 	default:
-		return w.addFunction(into, node, scale, depth)
+		return w.addNonlinear(into, node, scale, depth)
 	}
 	return nil
+}
+
+func (w *walker[E]) addNonlinear(into *sum, node Node[E], scale float64, depth int) error {
+	if w.addInlined(into, node, scale, depth) {
+		return nil
+	}
+	w.nesting++
+	defer func() { w.nesting-- }()
+	if node.Operator == "prod" {
+		return w.addProduct(into, node, scale, depth)
+	}
+	return w.addFunction(into, node, scale, depth)
 }
 
 func (w *walker[E]) addChild(into *sum, parent Node[E], i int, scale float64, depth int) error {
@@ -157,6 +175,9 @@ func (w *walker[E]) addFunction(into *sum, node Node[E], scale float64, depth in
 		return err
 	}
 	p, err := w.collapse(inner)
+	if errors.Is(err, errSeveralForms) && w.straighten(&inner) {
+		p, err = w.collapse(inner)
+	}
 	if errors.Is(err, errSeveralForms) && w.nests {
 		w.scratch.Merge(&inner.linear)
 		c, err := wrap(inner, apply)
@@ -168,10 +189,39 @@ func (w *walker[E]) addFunction(into *sum, node Node[E], scale float64, depth in
 		return err
 	}
 	p.f = apply(p.f)
+	w.hasCombined = true
 	if value, ok := p.f.AsConstant(); ok && !linear.Finite(value) && w.variables == before {
 		return ErrUndefined
 	}
 	return into.addPart(p, scale)
+}
+
+// straighten makes a sum linear, if each of its parts is a function of one column with two values, as x^2 is for a binary.
+func (w *walker[E]) straighten(s *sum) bool {
+	straight := s.linear.Scaled(1)
+	for _, p := range s.parts {
+		if len(p.form.Index) != 1 || !w.hasTwoValues(p.form.Index[0]) {
+			return false
+		}
+		atLower, atUpper := w.ends(p)
+		straight.Add(p.form.Index[0], atUpper-atLower)
+		straight.Constant += atLower - (atUpper-atLower)*w.Lower[p.form.Index[0]]
+	}
+	if s.outer != nil || len(s.ratios) > 0 || !straight.IsFinite() {
+		return false
+	}
+	*s = sum{linear: straight}
+	return true
+}
+
+func (w *walker[E]) hasTwoValues(column int32) bool {
+	return w.Integral[column] && w.Upper[column] == w.Lower[column]+1
+}
+
+// ends are the values of a part of one column at its lower bound, and one step above.
+func (w *walker[E]) ends(p part) (atLower, atUpper float64) {
+	lower := w.Lower[p.form.Index[0]]
+	return p.f.Value(p.form.Coefs[0] * lower), p.f.Value(p.form.Coefs[0] * (lower + 1))
 }
 
 func (s *sum) addPart(p part, scale float64) error {
@@ -212,10 +262,10 @@ func (w *walker[E]) align(first *Form, p part) (*curve.Expr, error) {
 func (w *walker[E]) collapse(s sum) (part, error) {
 	if err := w.factor(&s); err != nil {
 		return part{}, err
-	} else if s.outer != nil {
+	} else if s.outer != nil || len(s.ratios) > 0 {
 		return part{}, errSeveralForms
 	}
-	if w.nests || w.factors {
+	if w.nests || w.factors || len(s.parts) > 0 {
 		s.linear = s.linear.Scaled(1) // the caller may need it again
 	}
 	w.scratch.Merge(&s.linear)
@@ -271,6 +321,9 @@ func (w *walker[E]) addProduct(into *sum, node Node[E], scale float64, depth int
 	if len(product.nodes) == 1 {
 		return w.add(into, product.nodes[0], product.scale, product.depths[0])
 	}
+	if w.divides && w.addRatio(into, product) {
+		return nil
+	}
 	varying := make([]sum, 0, len(product.nodes))
 	for i, factor := range product.nodes {
 		var s sum
@@ -306,6 +359,13 @@ func (s *sum) addScaled(other sum, scale float64) error {
 			return err
 		}
 	}
+	for _, r := range other.ratios {
+		scaled := ratio{denominator: r.denominator}
+		if err := scaled.numerator.addScaled(r.numerator, scale); err != nil {
+			return err
+		}
+		s.ratios = append(s.ratios, scaled)
+	}
 	if other.outer != nil {
 		return s.addComposite(*other.outer, scale)
 	}
@@ -321,8 +381,9 @@ func (w *walker[E]) multiply(into *sum, factors []sum, scale float64) error {
 			return err
 		}
 	}
+	w.hasCombined = true
 	p, err := w.multiplyOnOneForm(parts)
-	if err != nil {
+	if err != nil && !w.inlines { // which would make a term denser
 		p, err = w.multiplyExponentials(parts)
 	}
 	switch {
@@ -386,10 +447,9 @@ func (w *walker[E]) multiplyExponentials(parts []part) (part, error) {
 		}
 		column := p.form.Index[0]
 		lower := w.Lower[column]
-		atLower, atUpper := p.f.Value(p.form.Coefs[0]*lower), p.f.Value(p.form.Coefs[0]*(lower+1))
-		hasTwoValues := w.Integral[column] && w.Upper[column] == lower+1
+		atLower, atUpper := w.ends(p)
 		keepsSign := atLower*atUpper >= 0 && atLower+atUpper != 0
-		if !hasTwoValues || !keepsSign || math.IsInf(atLower+atUpper, 0) {
+		if !w.hasTwoValues(column) || !keepsSign || math.IsInf(atLower+atUpper, 0) {
 			return part{}, errSeveralForms
 		}
 		sign *= math.Copysign(1, atLower+atUpper)

@@ -7,40 +7,63 @@ import (
 	"github.com/scipcc/scipcc/sepa/detect"
 )
 
-// substituteEquations replaces v by g(form), inside the other constraints' functions of v
-// alone, wherever an equation says v = g(form). The equations stay.
-func (r *Rewriter[E]) substituteEquations(sources []Source[E], sums []detect.Parts) {
+// reading is a constraint as a sum of parts, or the reason why it is none.
+type reading struct {
+	sum detect.Parts
+	err error
+}
+
+func (r *Rewriter[E]) read(source Source[E]) (s reading) {
+	s.sum, s.err = r.detector.Split(source.Expr)
+	for _, part := range s.sum.Parts {
+		for _, column := range part.Form.Index {
+			r.nonlinear[column] = true
+		}
+	}
+	return s
+}
+
+// followChains reads constraints again, with g(form) in the place of each v that an equation v = g(form) defines. The equations stay.
+func (r *Rewriter[E]) followChains(sources []Source[E], readings []reading) {
 	const maxChain = 3
-	defined := map[int32]*detect.Part{}
+	known := map[int32]detect.Part{}
+	r.detector.Known = known
+	defer func() { r.detector.Known = nil }()
 	for range maxChain {
-		for i, s := range sums {
-			isOneTerm := s.Outer == nil && len(s.Parts) == 1 && len(s.Positive) == 0
-			if sources[i].LHS != sources[i].RHS || !isOneTerm || len(s.Linear.Index) != 1 {
-				continue
-			}
-			v := s.Linear.Index[0]
-			coef := s.Linear.Coefs[0]
-			value := s.Parts[0]
-			if r.m.Continuous[v] && !slices.Contains(value.Form.Index, v) && r.summarise(nil, value.Form).Integers > 0 {
-				value.Function = curve.Scale(value.Function, -1/coef, (sources[i].RHS-s.Linear.Constant)/coef)
-				defined[v] = &value
+		isNew := map[int32]bool{}
+		for i, s := range readings {
+			if v, value, ok := r.definedBy(sources[i], s); ok && known[v].Function == nil {
+				known[v] = value
+				isNew[v] = true
 			}
 		}
-		for i := 0; i < len(sums) && len(defined) > 0; i++ {
-			for k, part := range sums[i].Parts {
-				if len(part.Form.Index) == 1 && defined[part.Form.Index[0]] != nil {
-					sums[i].Parts[k] = composed(part, defined[part.Form.Index[0]])
-				}
+		for i := 0; i < len(sources) && len(isNew) > 0; i++ {
+			if !readings[i].mayHold(isNew) {
+				continue
+			}
+			if again := r.read(sources[i]); again.err == nil {
+				readings[i] = again
 			}
 		}
 	}
 }
 
-// composed returns the part as it was if the composition cannot be analysed.
-func composed(part detect.Part, value *detect.Part) detect.Part {
-	f := part.Function.Compose(curve.Scale(value.Function, part.Form.Coefs[0], part.Form.Constant))
-	if _, err := curve.Analyse(f, value.Lo, value.Hi); err != nil {
-		return part
+// mayHold reports whether one of the columns may be inside a function.
+func (s reading) mayHold(columns map[int32]bool) bool {
+	holds := func(part detect.Part) bool {
+		return slices.ContainsFunc(part.Form.Index, func(column int32) bool { return columns[column] })
 	}
-	return detect.Part{Function: f, Form: value.Form, Lo: value.Lo, Hi: value.Hi, Floor: part.Floor, Composed: true}
+	return s.err != nil || slices.ContainsFunc(s.sum.Parts, holds)
+}
+
+// definedBy recognises an equation between a continuous column and one function of integer ones.
+func (r *Rewriter[E]) definedBy(source Source[E], s reading) (v int32, value detect.Part, ok bool) {
+	isOneTerm := s.err == nil && s.sum.Outer == nil && len(s.sum.Parts) == 1 && len(s.sum.Positive) == 0 && !s.sum.HasZeroPower
+	if source.LHS != source.RHS || !isOneTerm || len(s.sum.Linear.Index) != 1 {
+		return 0, value, false
+	}
+	v, value = s.sum.Linear.Index[0], s.sum.Parts[0]
+	coef := s.sum.Linear.Coefs[0]
+	value.Function = curve.Scale(value.Function, -1/coef, (source.RHS-s.sum.Linear.Constant)/coef)
+	return v, value, r.m.Continuous[v] && !slices.Contains(value.Form.Index, v) && r.summarise(nil, value.Form).Integers > 0
 }

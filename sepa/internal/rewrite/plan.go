@@ -83,7 +83,8 @@ func rewritesOf(s detect.Parts) (names []string) {
 			names = append(names, name)
 		}
 	}
-	note("multiplied-out powers were factored", func(p detect.Part) bool { return p.Factored })
+	note("multiplied-out powers were factored", func(p detect.Part) bool { return p.Factored && p.Floor == 0 })
+	note("a multiplied-out product was factored", func(p detect.Part) bool { return p.Factored && p.Floor != 0 })
 	note("a product was taken in logarithms", func(p detect.Part) bool { return p.Floor != 0 })
 	note("a function around the sum was seen through", func(p detect.Part) bool { return s.Outer != nil && p.Floor == 0 })
 	note("defining equations were substituted", func(p detect.Part) bool { return p.Composed })

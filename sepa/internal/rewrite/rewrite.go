@@ -48,6 +48,7 @@ type Rewriter[E comparable] struct {
 	detector    *detect.Detector[E]
 	nonlinear   []bool
 	definitions *model.Definitions
+	thinner     *thinner
 	slots       []int32
 	scratch     linear.Scratch
 	downstream  map[int32]bool // columns that a constraint which is taken over bounds
@@ -69,39 +70,45 @@ func New[E comparable](m *model.Model, read func(E) detect.Node[E], feastol floa
 
 // Plans decides on all the constraints of a problem. No limit stops it: a solve that resumes could not make up for that.
 func (r *Rewriter[E]) Plans(sources []Source[E]) []Plan {
-	plans, sums := make([]Plan, len(sources)), make([]detect.Parts, len(sources))
+	readings := make([]reading, len(sources))
 	for i, source := range sources {
-		sums[i], plans[i].Reason = r.detector.Split(source.Expr)
-		plans[i].HasZeroPower = sums[i].HasZeroPower
-		for _, part := range sums[i].Parts {
-			for _, column := range part.Form.Index {
-				r.nonlinear[column] = true
-			}
-		}
+		readings[i] = r.read(source)
 	}
-	r.substituteEquations(sources, sums)
+	r.followChains(sources, readings)
+	r.thinner = r.newThinner()
+	plans := make([]Plan, len(sources))
 	for i, source := range sources {
-		if plans[i].Reason == nil {
-			plans[i] = r.plan(sums[i], source.LHS, source.RHS, false)
-		}
+		plans[i] = r.planReading(source, readings[i])
 	}
 	// A function of what those constraints bound is part of the same structure.
 	for i, source := range sources {
-		parts := sums[i].Parts
+		parts := readings[i].sum.Parts
 		hasOneInput := len(parts) == 1 && len(parts[0].Form.Index) == 1
 		if plans[i].Reason != nil && hasOneInput && r.downstream[parts[0].Form.Index[0]] {
 			parts[0].Lo, parts[0].Hi = parts[0].Form.Range(r.box.Lower, r.box.Upper)
-			plans[i] = r.plan(sums[i], source.LHS, source.RHS, true)
+			plans[i] = r.plan(readings[i].sum, source.LHS, source.RHS, true)
 		}
 	}
 	if r.isMinority(sources, plans) {
 		for i, plan := range plans {
-			if plan.Reason == nil && !sums[i].HasZeroPower {
+			if plan.Reason == nil && !readings[i].sum.HasZeroPower {
 				plans[i] = Plan{Reason: ErrMinority}
 			}
 		}
 	}
 	return plans
+}
+
+func (r *Rewriter[E]) planReading(source Source[E], s reading) Plan {
+	if s.err != nil {
+		return Plan{Reason: s.err, HasZeroPower: s.sum.HasZeroPower}
+	}
+	isThinned := r.thinOut(s.sum.Parts)
+	plan := r.plan(s.sum, source.LHS, source.RHS, false)
+	if isThinned && plan.Reason == nil {
+		plan.Rewrites = append(plan.Rewrites, "what the equations fix was taken out of the forms")
+	}
+	return plan
 }
 
 // ErrMinority leaves the whole model to SCIP, without cuts either.
