@@ -14,7 +14,9 @@ const (
 	NodeSolved    Moment = C.kNodeSolved
 	BoundMoved    Moment = C.kBoundMoved // the primal or the dual one
 	// Returned follows a Solve, a Presolve or a Shell that was called from Go.
-	Returned Moment = BoundMoved + 1
+	Returned Moment = C.kReturned
+	// Freeing comes before SCIP frees the working copy.
+	Freeing Moment = C.kFreeing
 )
 
 // MomentWatcher is a [ConstraintHandler] that follows the solve, with or without constraints.

@@ -293,6 +293,10 @@ static Code consExitpre(SCIP* scip, SCIP_CONSHDLR* handler, SCIP_CONS** conss, i
   return processHasForked() ? kOKAY : scipgoMoment(HANDLER(handler), kPresolveEnded);
 }
 
+static Code consExit(SCIP* scip, SCIP_CONSHDLR* handler, SCIP_CONS** conss, int n) {
+  return processHasForked() ? kOKAY : scipgoMoment(HANDLER(handler), kFreeing);
+}
+
 static Code momentHappened(SCIP* scip, SCIP_EVENTHDLR* handler, SCIP_EVENT* event, SCIP_EVENTDATA* data) {
   uint64_t type = dl_SCIPeventGetType(event);
   int moment = kNodeSolved;
@@ -310,6 +314,7 @@ static Code watchMoments(SCIP* scip, SCIP_EVENTHDLR* handler) {
 Code includeMomentWatcher(SCIP* scip, Text* name, SCIP_CONSHDLR* handler) {
   SCIP_EVENTHDLR* watcher;
   TRY(dl_SCIPsetConshdlrExitpre(scip, handler, consExitpre));
+  TRY(dl_SCIPsetConshdlrExit(scip, handler, consExit));
   TRY(dl_SCIPincludeEventhdlrBasic(scip, &watcher, name, "reports the course of the solve to Go", momentHappened,
                                    (SCIP_EVENTHDLRDATA*)HANDLER(handler)));
   return dl_SCIPsetEventhdlrInit(scip, watcher, watchMoments);

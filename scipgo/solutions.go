@@ -75,6 +75,11 @@ func (s *SCIP) withSolution(heuristic Heur, vars []Var, values []float64, use fu
 	if err := check(C.dl_SCIPcreateSol(s.c, &sol, heuristic.c)); err != nil {
 		return err
 	}
+	return s.fill(sol, vars, values, use)
+}
+
+// fill sets the values of a new solution, and frees it unless use has.
+func (s *SCIP) fill(sol *C.SCIP_SOL, vars []Var, values []float64, use func(**C.SCIP_SOL) C.Code) error {
 	err := check(C.dl_SCIPsetSolVals(s.c, sol, C.int(len(vars)), cVars(vars), first[C.double](values[:len(vars)])))
 	if err == nil {
 		err = check(use(&sol))
@@ -90,6 +95,19 @@ func (s *SCIP) withSolution(heuristic Heur, vars []Var, values []float64, use fu
 func (s *SCIP) TrySolution(heuristic Heur, vars []Var, values []float64) (stored bool, err error) {
 	var accepted C.Bool
 	err = s.withSolution(heuristic, vars, values, func(sol **C.SCIP_SOL) C.Code {
+		return C.dl_SCIPtrySolFree(s.c, sol, 0, 0, 1, 1, 1, &accepted)
+	})
+	return accepted != 0, err
+}
+
+// TryOriginalSolution is TrySolution for a point of the problem as it was read, in its variables.
+func (s *SCIP) TryOriginalSolution(heuristic Heur, vars []Var, values []float64) (stored bool, err error) {
+	var sol *C.SCIP_SOL
+	if err := check(C.dl_SCIPcreateOrigSol(s.c, &sol, heuristic.c)); err != nil {
+		return false, err
+	}
+	var accepted C.Bool
+	err = s.fill(sol, vars, values, func(sol **C.SCIP_SOL) C.Code {
 		return C.dl_SCIPtrySolFree(s.c, sol, 0, 0, 1, 1, 1, &accepted)
 	})
 	return accepted != 0, err

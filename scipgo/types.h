@@ -56,7 +56,7 @@ typedef Code Unused();
 typedef Code ConshdlrcopyFn(SCIP*, SCIP_CONSHDLR*, Bool*);
 typedef Code ConsfreeFn(SCIP*, SCIP_CONSHDLR*);
 typedef Code ConsinitFn(SCIP*, SCIP_CONSHDLR*, SCIP_CONS**, int);
-typedef ConsinitFn ConsinitpreFn, ConsexitpreFn, ConsinitsolFn;
+typedef ConsinitFn ConsexitFn, ConsinitpreFn, ConsexitpreFn, ConsinitsolFn;
 typedef Code ConsexitsolFn(SCIP*, SCIP_CONSHDLR*, SCIP_CONS**, int, Bool);
 typedef Code ConsinitlpFn(SCIP*, SCIP_CONSHDLR*, SCIP_CONS**, int, Bool*);
 typedef Code ConsactiveFn(SCIP*, SCIP_CONSHDLR*, SCIP_CONS*);

@@ -32,8 +32,10 @@ func (p *Plugin) Inspect() ([]ConstraintReport, error) {
 	return reports, nil
 }
 
+// digits are those of the numbers in a report.
+const digits = 4
+
 func reportOf(d bridge.Decision) ConstraintReport {
-	const digits = 4
 	report := ConstraintReport{Name: d.Name(), Handling: "taken_over", Terms: []TermReport{}}
 	terms := d.Plan.Terms
 	if d.Plan.Reason != nil {
@@ -57,6 +59,9 @@ type Outlook struct {
 	Methods  []MethodReport `json:"methods"` // those that take turns with branch-and-cut
 	// Unread names a constraint that the methods cannot read. They then work on the problem without it, and SCIP checks their points.
 	Unread string `json:"unread,omitempty"`
+	// Restatements counts the tables, chains and ratios that an inner solve takes as terms, and Restated lists the terms that are new there.
+	Restatements map[string]int `json:"restatements,omitempty"`
+	Restated     []TermReport   `json:"restated_terms,omitempty"`
 }
 
 // MethodReport says whether a method fits.
@@ -67,7 +72,7 @@ type MethodReport struct {
 
 // Outlook looks at the problem before presolving, which may yet make a method fit. Like [Plugin.Inspect] it transforms the problem.
 func (p *Plugin) Outlook() (outlook Outlook, err error) {
-	decisions, err := p.state.Decisions()
+	decisions, forecast, err := p.state.Foresee()
 	if err != nil {
 		return outlook, err
 	}
@@ -77,18 +82,22 @@ func (p *Plugin) Outlook() (outlook Outlook, err error) {
 			outlook.Rewrites[name]++
 		}
 	}
-	folded, fits, err := p.state.Foresee(decisions)
-	if err != nil {
-		return outlook, err
-	}
+	folded := forecast.Folded
 	outlook.Unread = folded.Unread
+	if r := forecast.Restatement; r != nil {
+		outlook.Unread = r.Model.Unread
+		outlook.Restatements = r.Rewrites
+		for _, found := range r.Found {
+			outlook.Restated = append(outlook.Restated, TermReport{found.Function.Format(digits), found.Variables, found.Variables})
+		}
+	}
 	forcings := folded.Forcings()
 	for _, t := range folded.Terms {
 		if folded.SwitchOf(t.Form, forcings) != nil {
 			outlook.Switches++
 		}
 	}
-	for _, fit := range fits {
+	for _, fit := range forecast.Fits {
 		report := MethodReport{Name: fit.Name}
 		if fit.Misfit != nil {
 			report.Reason = fit.Misfit.Error()

@@ -36,7 +36,7 @@ func inspectCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			result := inspection{Constraints: reports, Outlook: outlook}
+			result := inspection{Constraints: reports, Terms: len(outlook.Restated), Outlook: outlook}
 			for _, report := range reports {
 				result.Terms += len(report.Terms)
 			}
@@ -61,7 +61,7 @@ type inspection struct {
 
 func (in inspection) String() string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "%d terms in %d nonlinear constraints\n", in.Terms, len(in.Constraints))
+	fmt.Fprintf(&text, "%d terms in %d nonlinear constraints\n", in.Terms-len(in.Restated), len(in.Constraints))
 	kindOf := func(r sepa.ConstraintReport) string {
 		shapes := map[string]bool{}
 		for _, term := range r.Terms {
@@ -72,7 +72,14 @@ func (in inspection) String() string {
 	for _, alike := range groupBy(in.Constraints, kindOf) {
 		writeConstraints(&text, alike)
 	}
+	if len(in.Restatements) > 0 {
+		text.WriteString("\nRestated for an inner solve:\n")
+		writeTerms(&text, in.Restated)
+	}
 	text.WriteString("\n")
+	for _, name := range slices.Sorted(maps.Keys(in.Restatements)) {
+		fmt.Fprintf(&text, "%d %s.\n", in.Restatements[name], name)
+	}
 	for _, name := range slices.Sorted(maps.Keys(in.Rewrites)) {
 		fmt.Fprintf(&text, "In %d constraints %s.\n", in.Rewrites[name], name)
 	}
@@ -104,6 +111,10 @@ func writeConstraints(text *strings.Builder, alike []sepa.ConstraintReport) {
 	for _, report := range alike {
 		terms = append(terms, report.Terms...)
 	}
+	writeTerms(text, terms)
+}
+
+func writeTerms(text *strings.Builder, terms []sepa.TermReport) {
 	for _, group := range groupBy(terms, func(t sepa.TermReport) string { return shapeOf(t.Function) }) {
 		fmt.Fprintf(text, "  %s%s, with z a sum of %s variables (%s integer)\n", group[0].Function, andMore(len(group)),
 			span(group, func(t sepa.TermReport) int { return t.Variables }), span(group, func(t sepa.TermReport) int { return t.Integers }))
@@ -112,8 +123,12 @@ func writeConstraints(text *strings.Builder, alike []sepa.ConstraintReport) {
 
 var numberSyntax = regexp.MustCompile(`[0-9][0-9.]*(e[-+][0-9]+)?\*?`)
 
-// shapeOf is a text without its numbers.
-func shapeOf(text string) string { return numberSyntax.ReplaceAllString(text, "") }
+var tableSyntax = regexp.MustCompile(`(, -?)+\)`)
+
+// shapeOf is a text without its numbers, and so without the lengths of its tables.
+func shapeOf(text string) string {
+	return tableSyntax.ReplaceAllString(numberSyntax.ReplaceAllString(text, ""), ")")
+}
 
 func andMore(count int) string {
 	if count == 1 {

@@ -14,13 +14,16 @@ import (
 func (g *Guest) Read() (*Problem, error) { return g.ReadAfter(nil) }
 
 // ReadAfter returns the problem as it would be after these decisions.
-func (g *Guest) ReadAfter(decisions []Decision) (*Problem, error) {
+func (g *Guest) ReadAfter(decisions []Decision) (*Problem, error) { return g.read(decisions, false) }
+
+// read also takes the terms and leaves out the fractions of constraints that stay with SCIP, if it is for a restatement.
+func (g *Guest) read(decisions []Decision, isToRestate bool) (*Problem, error) {
 	s := g.SCIP
 	p := &Problem{guest: g, scip: s, vars: s.Vars()}
 	p.readColumns()
 	isTaken := map[scipgo.Cons]bool{}
 	for _, d := range decisions {
-		isTaken[d.cons] = d.Plan.Reason == nil
+		isTaken[d.cons] = d.Plan.Reason == nil || isToRestate && (d.Plan.Constraint != nil || d.Plan.Fraction != nil)
 	}
 	hasTerms := decisions != nil || g.HasTerms()
 	for _, cons := range s.Conss() {
@@ -37,7 +40,10 @@ func (g *Guest) ReadAfter(decisions []Decision) (*Problem, error) {
 		}
 	}
 	for _, d := range decisions {
-		if isTaken[d.cons] {
+		for _, row := range d.Plan.RowsFor(isToRestate) {
+			p.Model.AddRow(row.LHS, row.Scaled(1), row.RHS)
+		}
+		if isTaken[d.cons] && d.Plan.Constraint != nil {
 			p.addMember(d.cons, d.Plan.Constraint, model.Placement{Columns: d.Plan.Columns})
 		}
 	}

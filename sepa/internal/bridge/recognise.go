@@ -27,14 +27,18 @@ func (p *Problem) newRewriter() *rewrite.Rewriter[scipgo.Expr] {
 
 // Decide changes nothing. It must come before SCIP's nonlinear presolving, which
 // would multiply out squares and is slow on large sums.
-func (p *Problem) Decide() []Decision {
+func (p *Problem) Decide(mayRestate bool) []Decision {
 	conss := p.scip.ConssOf("nonlinear")
 	sources := make([]rewrite.Source[scipgo.Expr], len(conss))
 	for i, cons := range conss {
 		lhs, expr, rhs := p.scip.AsNonlinear(cons)
 		sources[i] = rewrite.Source[scipgo.Expr]{LHS: lhs, Expr: expr, RHS: rhs}
 	}
+	if len(conss) == 0 {
+		return nil
+	}
 	rewriter := p.newRewriter()
+	rewriter.MayRestate = mayRestate
 	decisions := make([]Decision, len(conss))
 	plans := rewriter.Plans(sources)
 	mayAssist := !slices.ContainsFunc(plans, func(plan rewrite.Plan) bool { return errors.Is(plan.Reason, rewrite.ErrMinority) })
@@ -42,7 +46,7 @@ func (p *Problem) Decide() []Decision {
 		d := Decision{Plan: plan, cons: conss[i]}
 		if !d.cons.IsBinding() {
 			d.Plan = rewrite.Plan{Reason: errors.New("it is local, modifiable or not checked")}
-		} else if plan.Reason != nil && mayAssist {
+		} else if plan.Reason != nil && plan.Fraction == nil && mayAssist {
 			for _, piece := range rewriter.Pieces(sources[i].Expr, sidesOf) {
 				d.Assisted = append(d.Assisted, piece.Summary)
 			}
@@ -96,10 +100,12 @@ func (p *Problem) TakeOver(decisions []Decision) error {
 	var taken []scipgo.Cons
 	for _, d := range decisions {
 		if d.Plan.Reason == nil {
+			taken = append(taken, d.cons)
+		}
+		if d.Plan.Reason == nil && d.Plan.Constraint != nil {
 			if err := p.guest.AddConstraint(d.Name(), d.Plan.Constraint, Pick(p.varOf, d.Plan.Columns)); err != nil {
 				return err
 			}
-			taken = append(taken, d.cons)
 		}
 		if err := p.guest.AddRows(d.Name()+"_domain", d.Plan.Rows, p.varOf); err != nil {
 			return err

@@ -57,6 +57,8 @@ func (h handler) Notice(moment scipgo.Moment) error {
 		if p.run.situation.HasTerms && p.scip.IsSolving() && bridge.HaveBoundsMet(p.scip) {
 			return p.overrides.Release(p.scip)
 		}
+	case scipgo.Freeing:
+		return p.solve.restatement.close()
 	case scipgo.Returned:
 		if p.scip.IsSolving() || p.scip.Status().IsFinal() { // before that, it would resume without a word
 			return p.overrides.Release(p.scip)
@@ -82,7 +84,7 @@ func (p *Plugin) beforeNode() error {
 }
 
 func (p *Plugin) afterNode() error {
-	if !p.run.situation.HasTerms {
+	if !p.run.situation.HasTerms && p.solve.restatement == nil {
 		return nil
 	}
 	mayEnd := bridge.MayEndHere(p.scip)

@@ -12,12 +12,21 @@ type host struct {
 	plugin  *Plugin
 	picture *picture
 	guide   []float64
+	submit  func(x []float64) (stored bool, err error)
 }
 
 func (h host) Value() float64                   { return bridge.Value(h.plugin.scip) }
 func (h host) Work() int                        { return h.plugin.solve.pastWork + h.plugin.ownWork() }
 func (h host) NodeLimits() method.NodeLimits    { return h.plugin.guest.Clock.UsersNodeLimits() }
-func (h host) Submit(x []float64) (bool, error) { return h.picture.problem.Submit(x) }
+func (h host) Submit(x []float64) (bool, error) { return h.submit(x) }
+
+// hostFor takes a method's points in the columns of the model that it works on.
+func (p *Plugin) hostFor(pic *picture, kind method.Kind, guide []float64) host {
+	if r := p.solve.restatement; r != nil && kind.IsLodger {
+		return host{p, pic, guide, r.problem.Submit}
+	}
+	return host{p, pic, guide, pic.problem.Submit}
+}
 
 // Bound looks behind the methods' bound, which the root hands down to all nodes.
 func (h host) Bound() float64 {
@@ -82,8 +91,8 @@ func (p *Plugin) ownWork() int {
 		work.iterations = s.LPIterations() + s.StrongBranchingIterations()
 	}
 	iterations := s.LPIterations() + s.StrongBranchingIterations()
-	if pic := p.run.picture; iterations > work.iterations && pic != nil && pic.isInLP {
-		work.steps += int(iterations-work.iterations) * (perIteration + 2*s.LPRows() + pic.model.Columns()/4)
+	if iterations > work.iterations {
+		work.steps += int(iterations-work.iterations) * (perIteration + 2*s.LPRows() + s.NVars()/4)
 	}
 	work.steps += perNode * int(s.Nodes()-work.nodes)
 	work.iterations, work.nodes = iterations, s.Nodes()

@@ -8,6 +8,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/method/hull"
 	"github.com/scipcc/scipcc/sepa/internal/method/project"
+	"github.com/scipcc/scipcc/sepa/internal/method/restated"
 	"github.com/scipcc/scipcc/sepa/internal/method/search"
 	"github.com/scipcc/scipcc/sepa/internal/method/tree"
 	"github.com/scipcc/scipcc/sepa/internal/method/unwrap"
@@ -16,6 +17,7 @@ import (
 // Kinds lists the methods, in the order of their turns.
 var Kinds = []method.Kind{
 	search.Kind,
+	restated.Kind,
 	unwrap.Kind,
 	project.Kind,
 	hull.Kind,
@@ -59,7 +61,7 @@ type relaxator struct {
 
 func (r relaxator) Relax() (float64, scipgo.Result, error) {
 	p, none := r.plugin, math.Inf(-1)
-	if p.scip.InProbing() || !p.guest.HasTerms() {
+	if p.scip.InProbing() || !p.hasMethods() {
 		return none, scipgo.DidNotRun, nil
 	}
 	// Building the LP brings the terms' columns, and may bring those of SCIP's nonlinear constraints.

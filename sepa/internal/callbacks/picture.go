@@ -71,21 +71,26 @@ func (h *heritage) passTo(pic *picture) {
 // newPicture must be closed.
 func (p *Plugin) newPicture(problem *bridge.Problem) *picture {
 	s := p.scip
-	solvers := child.New(p.guest, func(inner *scipgo.SCIP) (child.Plugin, error) {
-		included, err := include(inner, p)
-		if err != nil {
-			return nil, err
-		}
-		return included, nil
-	})
+	solvers := p.newSolvers()
 	tools := method.Tools{Parameters: s, Solvers: solvers, Threads: s.IntParam(bridge.ParamThreads), Feastol: s.Feastol(), Stopped: p.guest.Clock.Stopped}
 	pic := &picture{
 		scip: s, problem: problem, model: problem.Model, nonzeros: problem.Model.Nonzeros(), solvers: solvers,
 		scheduler: method.NewScheduler(problem.Model, tools, p.solve.tally.Methods),
 		hasCutsOf: map[string]bool{},
 	}
+	p.solve.restatement.lodgeIn(pic)
 	pic.countMemory()
 	return pic
+}
+
+func (p *Plugin) newSolvers() *child.Solvers {
+	return child.New(p.guest, func(inner *scipgo.SCIP) (child.Plugin, error) {
+		included, err := include(inner, p)
+		if err != nil {
+			return nil, err
+		}
+		return included, nil
+	})
 }
 
 func (pic *picture) countMemory() { pic.scip.CountMemory(pic.model.Bytes() + pic.scheduler.Bytes()) }
@@ -110,6 +115,9 @@ func (p *Plugin) enterLP(pic *picture) (scipgo.Result, error) {
 	pic.isGrowing = false
 	if err != nil {
 		return scipgo.DidNotFind, err
+	}
+	if !p.hasCuts() {
+		return scipgo.DidNotFind, nil
 	}
 	usual := p.scip.RealParam(paramDualTolerance)
 	conditioning := reduce.ConditioningOf(pic.model, p.scip.Feastol(), usual)

@@ -28,11 +28,12 @@ type Plugin struct {
 
 // solve is what lasts as long as SCIP's working problem.
 type solve struct {
-	tally      Tally
-	rejections bridge.Rejections
-	early      earlyState
-	heritage   heritage
-	pastWork   int // of branch-and-cut, in the runs before this one
+	tally       Tally
+	rejections  bridge.Rejections
+	early       earlyState
+	heritage    heritage
+	restatement *restatement // or nil
+	pastWork    int          // of branch-and-cut, in the runs before this one
 
 	isRecognised      bool
 	assists           bool // there are terms in constraints that stay with SCIP

@@ -2,10 +2,14 @@ package callbacks
 
 import (
 	"errors"
+	"maps"
+	"slices"
+	"strings"
 
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/restate"
 )
 
 // recognise runs once, as presolving starts. A sub-MIP or a worker has a problem that was already looked at.
@@ -21,7 +25,7 @@ func (p *Plugin) recognise() error {
 	} else if err := p.takeOver(); err != nil {
 		return err
 	}
-	if p.solve.tally.Terms == 0 {
+	if p.solve.tally.Terms == 0 && p.solve.restatement == nil {
 		return nil
 	}
 	// The plugin's points do not come from the LP, so what is only enforced must be checked too.
@@ -29,20 +33,20 @@ func (p *Plugin) recognise() error {
 }
 
 func (p *Plugin) takeOver() error {
-	var decisions []bridge.Decision
-	if p.scip.HasConss("nonlinear") {
-		problem, err := p.guest.Read()
-		if err != nil {
-			return err
-		}
-		decisions = problem.Decide()
-		p.solve.keepsWideIntegers, err = problem.KeepsWideIntegers(decisions)
-		if err != nil {
-			return err
-		}
-		if err := problem.TakeOver(decisions); err != nil {
-			return err
-		}
+	problem, decisions, err := p.decide()
+	if err != nil {
+		return err
+	}
+	p.solve.restatement, err = p.restate(problem, decisions)
+	if err != nil {
+		return err
+	}
+	p.solve.keepsWideIntegers, err = problem.KeepsWideIntegers(decisions)
+	if err != nil {
+		return err
+	}
+	if err := problem.TakeOver(decisions); err != nil {
+		return err
 	}
 	taken, assisted := 0, 0
 	for _, d := range decisions {
@@ -56,6 +60,10 @@ func (p *Plugin) takeOver() error {
 	p.run.situation.HasTerms = taken > 0 // SCIP activates the new constraints only after this callback
 	p.scip.Logf("scipcc: recognised %d terms; took over %d of %d nonlinear constraints, and %d terms are in the rest",
 		p.solve.tally.Terms, taken, len(decisions), assisted)
+	if r := p.solve.restatement; r != nil {
+		p.solve.tally.Terms += len(r.problem.Found)
+		p.scip.Logf("scipcc: restated with %d more terms: %s", len(r.problem.Found), strings.Join(slices.Sorted(maps.Keys(r.problem.Rewrites)), "; "))
+	}
 	return nil
 }
 
@@ -64,11 +72,16 @@ func (p *Plugin) Decisions() ([]bridge.Decision, error) {
 	if err := p.scip.Transform(); err != nil {
 		return nil, err
 	}
+	_, decisions, err := p.decide()
+	return decisions, err
+}
+
+func (p *Plugin) decide() (*bridge.Problem, []bridge.Decision, error) {
 	problem, err := p.guest.Read()
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return problem.Decide(), nil
+	return problem, problem.Decide(p.mayRestate(problem)), nil
 }
 
 // Fit is a method's name, and why it does not fit, or nil.
@@ -77,18 +90,41 @@ type Fit struct {
 	Misfit error
 }
 
-// Foresee returns the folded model that the decisions would give, and how the exact methods stand to it.
-func (p *Plugin) Foresee(decisions []bridge.Decision) (folded *model.Model, fits []Fit, err error) {
-	problem, err := p.guest.ReadAfter(decisions)
+// Forecast is how a solve would start.
+type Forecast struct {
+	Folded      *model.Model
+	Restatement *restate.Restatement // or nil
+	Fits        []Fit                // of the exact methods
+}
+
+// Foresee says what recognition would lead to. Like [Plugin.Decisions] it transforms the problem.
+func (p *Plugin) Foresee() (decisions []bridge.Decision, forecast Forecast, err error) {
+	if err := p.scip.Transform(); err != nil {
+		return nil, forecast, err
+	}
+	problem, decisions, err := p.decide()
 	if err != nil {
-		return nil, nil, err
+		return nil, forecast, err
+	}
+	restatement, err := p.restate(problem, decisions)
+	if err != nil {
+		return nil, forecast, err
+	}
+	problem, err = p.guest.ReadAfter(decisions)
+	if err != nil {
+		return nil, forecast, err
 	}
 	pic := p.newPicture(problem)
 	defer func() { err = errors.Join(err, pic.close()) }()
+	if restatement != nil {
+		restatement.lodgeIn(pic)
+		forecast.Restatement = restatement.problem.Restatement
+	}
 	for _, kind := range Kinds {
 		if !kind.IsHeuristic {
-			fits = append(fits, Fit{kind.Name, pic.scheduler.Fit(kind)})
+			forecast.Fits = append(forecast.Fits, Fit{kind.Name, pic.scheduler.Fit(kind)})
 		}
 	}
-	return pic.model.Fold(), fits, nil
+	forecast.Folded = pic.model.Fold()
+	return decisions, forecast, nil
 }

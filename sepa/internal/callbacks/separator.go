@@ -13,8 +13,7 @@ type separator struct{ plugin *Plugin }
 
 func (sp separator) Separate(bool) (scipgo.Result, error) {
 	p := sp.plugin
-	hasWork := p.guest.HasTerms() || p.solve.assists || p.cutsOnRows()
-	if !hasWork || !p.scip.HasOptimalLP() {
+	if !p.hasCuts() && !p.hasMethods() || !p.scip.HasOptimalLP() {
 		return scipgo.DidNotRun, nil
 	}
 	pic, err := p.picture()
@@ -28,8 +27,14 @@ func (sp separator) Separate(bool) (scipgo.Result, error) {
 	if result, err := p.giveTurns(pic, func(method.Kind) bool { return true }); err != nil || result != scipgo.DidNotFind {
 		return result, err
 	}
+	if !p.hasCuts() {
+		return scipgo.DidNotRun, nil
+	}
 	return p.separate(pic)
 }
+
+// hasCuts reports whether there is anything to cut on.
+func (p *Plugin) hasCuts() bool { return p.guest.HasTerms() || p.solve.assists || p.cutsOnRows() }
 
 func (p *Plugin) separate(pic *picture) (scipgo.Result, error) {
 	s := p.scip

@@ -1,6 +1,7 @@
 package callbacks
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"strings"
@@ -31,7 +32,7 @@ func (p *Plugin) isSolved(pic *picture) bool {
 // giveTurn is where every method gets its turns. The result is that of a separator.
 func (p *Plugin) giveTurn(pic *picture, kind method.Kind, guide []float64) (result scipgo.Result, err error) {
 	result = scipgo.DidNotFind
-	host := host{p, pic, guide}
+	host := p.hostFor(pic, kind, guide)
 	if !p.allows(pic, kind) || !pic.scheduler.IsDue(kind, host) {
 		return result, nil
 	}
@@ -46,6 +47,9 @@ func (p *Plugin) giveTurn(pic *picture, kind method.Kind, guide []float64) (resu
 		}
 		return err
 	})
+	if kind.IsLodger && !pic.scheduler.Takes(kind) {
+		err = errors.Join(err, p.solve.restatement.close())
+	}
 	return result, err
 }
 
@@ -146,6 +150,9 @@ func (p *Plugin) spreadBound(mayEnd bool) error {
 	s, pic := p.scip, p.run.picture
 	if pic == nil {
 		return nil
+	}
+	if !p.guest.HasTerms() && p.isSolved(pic) { // SCIP propagates only for a handler with constraints
+		return s.RaiseOpenNodes(math.Inf(1))
 	}
 	bound := pic.scheduler.Bound
 	isNews := linear.Finite(bound) && s.LowerBound() < -bound && !bridge.IsClosed(s, bound, bridge.LPResolution(s))

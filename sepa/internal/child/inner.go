@@ -25,6 +25,7 @@ type inner struct {
 
 	last       method.Progress
 	isWatching bool // only within Advance: freeing the solver empties its tree, which then looks like a proof
+	isPaused   bool // by the watcher
 	err        error
 }
 
@@ -95,7 +96,7 @@ func (in *inner) addTermsAndRows() error {
 		terms := []model.Term{{Curve: t.Curve, Form: t.Form.Scaled(1)}}
 		sum := linear.Form{Index: []int32{t.W, int32(m.Columns())}, Coefs: []float64{-1, 1}}
 		columns := model.Compact(terms, sum, slots)
-		c := model.NewConstraint(model.Restricted(m.Box, columns), terms, sum, false)
+		c := model.NewConstraint(model.Restricted(m.Box, columns), terms, sum, t.Equal && in.problem.KeepsEquations)
 		if err := guest.AddConstraint(fmt.Sprint("term", i), c, bridge.Pick(in.vars, columns)); err != nil {
 			return err
 		}
@@ -136,7 +137,7 @@ func (in *inner) Advance(nodes int) (method.Progress, error) {
 	if err := errors.Join(in.solvers.inheritLimits(s), s.SetParam("limits/totalnodes", fmt.Sprint(in.last.Nodes+nodes))); err != nil {
 		return in.last, err
 	}
-	in.isWatching = true
+	in.isWatching, in.isPaused = true, false
 	err := s.Solve(context.Background())
 	in.isWatching = false
 	if isSolversFault(err) {
@@ -146,9 +147,9 @@ func (in *inner) Advance(nodes int) (method.Progress, error) {
 	before := in.last
 	now := in.progress()
 	// It may also have stopped for a reason of its own, such as a node that it cannot decide.
-	isStuck := now.Nodes <= before.Nodes+1 && now.Bound == before.Bound && s.Status() != scipgo.NodeLimit && !in.solvers.parent.Clock.Stopped()
+	wasStopped := in.isPaused || s.Status() == scipgo.NodeLimit || in.solvers.parent.Clock.Stopped()
+	isStuck := now.Nodes <= before.Nodes+1 && now.Bound == before.Bound && !wasStopped
 	now.IsOver = s.Status().IsFinal() || isStuck
-	now.Work = in.plugin.Work()
 	now.Bytes = s.MemoryUsed()
 	return now, errors.Join(err, in.err)
 }
@@ -157,6 +158,7 @@ func (in *inner) progress() method.Progress {
 	s, offset := in.scip, in.problem.Model.Offset
 	read := s.Progress()
 	in.last.Nodes = int(read.Nodes)
+	in.last.Work = in.plugin.Work()
 	if read.Dual-offset < in.last.Bound {
 		in.last.Bound = read.Dual - offset
 	}
@@ -176,6 +178,7 @@ func (in *inner) watch() {
 		return
 	}
 	if !in.problem.Watch(in.progress()) || in.solvers.parent.Clock.Stopped() {
+		in.isPaused = true
 		in.scip.Interrupt()
 	}
 }

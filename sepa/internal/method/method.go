@@ -22,6 +22,8 @@ type Kind struct {
 	IsEarly bool
 	// IsPortable says that it needs no solvers, and so can go on with its model after the solver's has changed.
 	IsPortable bool
+	// IsLodger says that it comes to a scheduler as a [Lodger]. Start then only says why there is none.
+	IsLodger bool
 	// WantsIncumbent gives the heuristics a turn before its first.
 	WantsIncumbent bool
 

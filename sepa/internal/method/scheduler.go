@@ -107,7 +107,7 @@ func (s *Scheduler) start(kind Kind) (Method, error) {
 	switch {
 	case s.history.Of(kind.Name).endedInVain:
 		return nil, errors.New("it found no bound before")
-	case len(s.model.Terms) == 0:
+	case len(s.model.Terms) == 0 && !kind.IsLodger:
 		return nil, errors.New("there is no term")
 	case s.model.LacksColumns || s.model.Local:
 		return nil, errors.New("the solver does not show the whole problem, as under pricing or with local constraints")

@@ -77,6 +77,8 @@ type InnerProblem struct {
 	Model *model.Model
 	Lazy  LazyCuts  // a constraint that the model cannot hold, or nil
 	Start []float64 // a solution, or nil
+	// KeepsEquations makes the terms that are equations hold both ways.
+	KeepsEquations bool
 	// Watch is called when the incumbent or the bound moves. It returns false to pause the solve.
 	Watch func(Progress) (goOn bool)
 }

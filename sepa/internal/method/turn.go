@@ -70,13 +70,13 @@ func (t *turnTaker) step(budget int) error {
 		t.state = Done
 		return nil
 	}
-	incumbent, guide, err := t.host.Points()
+	incumbent, guide, err := t.points()
 	if err != nil {
 		return err
 	}
-	folded, solutions := t.scheduler.folded, t.record.Solutions
+	solutions := t.record.Solutions
 	findings, err := t.entry.method.Step(Turn{
-		Value: value, Incumbent: folded.WithHelpers(incumbent), Guide: folded.WithHelpers(guide),
+		Value: value, Incumbent: incumbent, Guide: guide,
 		Budget: budget, Nodes: t.record.nodesLeft(t.host.NodeLimits()),
 		IsFirst: t.record.work == 0,
 		Propose: t.propose, Prove: t.prove,
@@ -100,6 +100,16 @@ func (t *turnTaker) step(budget int) error {
 		t.record.nodesAtSolution = t.record.Nodes
 	}
 	return t.report(findings.Bound, findings.Note)
+}
+
+// points are in the folded model's columns, which a lodger does not know.
+func (t *turnTaker) points() (incumbent, guide []float64, err error) {
+	if t.kind.IsLodger {
+		return nil, nil, nil
+	}
+	incumbent, guide, err = t.host.Points()
+	folded := t.scheduler.folded
+	return folded.WithHelpers(incumbent), folded.WithHelpers(guide), err
 }
 
 func (t *turnTaker) propose(x []float64) float64 {

@@ -233,7 +233,7 @@ func (m *Model) findDownstream(plan *completion, spent []bool) {
 			}
 			column := m.Rows[r].Index[k]
 			if plan.followers[column] == nil {
-				plan.followers[column] = &follower{direction: m.directionOf(column, sides(m.Rows[r]).through(m.Rows[r].Coefs[k]), inForms)}
+				plan.followers[column] = &follower{direction: m.directionOf(column, Sides(m.Rows[r]).Through(m.Rows[r].Coefs[k]), inForms)}
 				plan.downstream = append(plan.downstream, column)
 				queue = append(queue, column)
 			}

@@ -103,29 +103,33 @@ func (c *Constraint) locksWithin(lower, upper []float64) []Lock {
 	locks := make([]Lock, len(lower))
 	pass := func(form linear.Form, lock Lock) {
 		for k, slot := range form.Index {
-			locks[slot] |= lock.through(form.Coefs[k])
+			locks[slot] |= lock.Through(form.Coefs[k])
 		}
 	}
 	pass(c.Sum, Down)
 	for _, t := range slices.Backward(c.Terms) {
 		lo, hi := t.Form.Range(lower, upper)
-		rises, falls := t.Curve.Runs(lo, hi)
-		var lock Lock
-		if rises {
-			lock |= locks[t.W]
-		}
-		if falls {
-			lock |= locks[t.W].through(-1)
-		}
-		if t.Curve.Lo > lo || t.Curve.Lo == lo && linear.Finite(lo) && math.IsInf(t.Curve.Value(lo), -1) {
-			lock |= Down
-		}
-		if t.Curve.Hi < hi || t.Curve.Hi == hi && linear.Finite(hi) && math.IsInf(t.Curve.Value(hi), -1) {
-			lock |= Up
-		}
-		pass(t.Form, lock)
+		pass(t.Form, t.LockOnForm(locks[t.W], lo, hi))
 	}
 	return locks
+}
+
+// LockOnForm passes a lock on the term's value to its form, which ranges over [lo, hi], and adds those of its domain.
+func (t *Term) LockOnForm(onValue Lock, lo, hi float64) (lock Lock) {
+	rises, falls := t.Curve.Runs(lo, hi)
+	if rises {
+		lock |= onValue
+	}
+	if falls {
+		lock |= onValue.Through(-1)
+	}
+	if t.Curve.Lo > lo || t.Curve.Lo == lo && linear.Finite(lo) && math.IsInf(t.Curve.Value(lo), -1) {
+		lock |= Down
+	}
+	if t.Curve.Hi < hi || t.Curve.Hi == hi && linear.Finite(hi) && math.IsInf(t.Curve.Value(hi), -1) {
+		lock |= Up
+	}
+	return lock
 }
 
 // blur is the round-off in a form where its summands cancel, as they do at the edge of a root's domain.

@@ -45,9 +45,9 @@ func (d *Definitions) of(column int32) definition {
 		switch {
 		case row.LHS == row.RHS:
 			side = 0
-		case sides(row) == Down:
+		case Sides(row) == Down:
 			side, value = -side, row.LHS
-		case sides(row) != Up:
+		case Sides(row) != Up:
 			continue
 		}
 		beatsInequality := best.side != 0 && (side == 0 || len(row.Index) > len(best.Index)+1)
@@ -90,7 +90,7 @@ func (d *Definitions) defines(r, column int32) bool {
 func (d *Definitions) followsBound(r, column int32) bool {
 	m := d.m
 	rows, coefs := m.InRows().Of(column)
-	lockOf := func(k int) Lock { return sides(m.Rows[rows[k]]).through(coefs[k]) }
+	lockOf := func(k int) Lock { return Sides(m.Rows[rows[k]]).Through(coefs[k]) }
 	bound := lockOf(slices.Index(rows, r))
 	for k, other := range rows {
 		if m.IsGivenRow(other) && lockOf(k) != bound {

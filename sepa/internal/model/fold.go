@@ -133,7 +133,7 @@ func (m *Model) removeDefined(source *Model, replacements map[int32]linear.Form)
 		}
 		m.Partial = m.Partial || !m.Continuous[column]
 		replacements[column], m.Rows[d.row] = m.replaced(d.Form, replacements), linear.NewRow(lo, d.Form, hi)
-		if sides(m.Rows[d.row]) == 0 {
+		if Sides(m.Rows[d.row]) == 0 {
 			m.dropRow(d.row)
 		}
 		for _, other := range replacements[column].Index {
@@ -187,9 +187,7 @@ func (m *Model) eliminate(column int32, form linear.Form) {
 	for k, other := range form.Index {
 		m.Profit[other] += profit * form.Coefs[k]
 	}
-	m.Profit[column] = 0
-	m.Lower[column] = 0
-	m.Upper[column] = 0
+	m.Remove(column)
 }
 
 // dropIdleTerms empties the terms that only report a value: nothing uses it, and it has no bound that binds.
@@ -299,7 +297,7 @@ func (m *Model) Feeds(t Term) (sum int32, weight float64, ok bool) {
 	case t.Equal || m.InTerms().Count(t.W) > 0:
 	case len(rows) == 0 && m.Profit[t.W] >= 0:
 		return TheObjective, m.Profit[t.W], true
-	case len(rows) == 1 && m.Profit[t.W] == 0 && sides(m.Rows[rows[0]]).through(coefs[0]) == Down:
+	case len(rows) == 1 && m.Profit[t.W] == 0 && Sides(m.Rows[rows[0]]).Through(coefs[0]) == Down:
 		return rows[0], math.Abs(coefs[0]), true
 	}
 	return 0, 0, false
@@ -309,7 +307,7 @@ func (m *Model) Feeds(t Term) (sum int32, weight float64, ok bool) {
 func (m *Model) OnlyHelps(t Term) bool {
 	rows, coefs := m.InRows().Of(t.W)
 	for k, r := range rows {
-		if sides(m.Rows[r]).through(coefs[k])&Up != 0 {
+		if Sides(m.Rows[r]).Through(coefs[k])&Up != 0 {
 			return false
 		}
 	}

@@ -16,8 +16,8 @@ const (
 	Both = Down | Up
 )
 
-// through is the lock on a column that has this coefficient in a form with the lock l.
-func (l Lock) through(coef float64) Lock {
+// Through is the lock on a column that has this coefficient in a form with the lock l.
+func (l Lock) Through(coef float64) Lock {
 	if coef < 0 {
 		return l>>1 | (l&Down)<<1
 	}
@@ -56,7 +56,7 @@ func (l *Ledger) IsLockedUnseen(column int32, lock Lock) bool {
 // CountRow enters the locks that the solver holds for one linear constraint. It counts a
 // column each time that it appears, so the form must not be merged.
 func (l *Ledger) CountRow(lhs float64, form linear.Form, rhs float64) {
-	l.countLocks(form, sides(linear.Row{LHS: lhs, RHS: rhs}))
+	l.countLocks(form, Sides(linear.Row{LHS: lhs, RHS: rhs}))
 }
 
 // CountBothWays enters a lock in each direction on the form's columns.
@@ -64,7 +64,7 @@ func (l *Ledger) CountBothWays(form linear.Form) { l.countLocks(form, Both) }
 
 func (l *Ledger) countLocks(form linear.Form, lock Lock) {
 	for k, column := range form.Index {
-		l.countLock(column, lock.through(form.Coefs[k]))
+		l.countLock(column, lock.Through(form.Coefs[k]))
 	}
 }
 
@@ -73,8 +73,8 @@ func (l *Ledger) countLock(column int32, lock Lock) {
 	l.Unseen[column][1] -= int32(lock >> 1)
 }
 
-// sides is the lock that a row puts on its form.
-func sides(row linear.Row) (lock Lock) {
+// Sides is the lock that a row puts on its form.
+func Sides(row linear.Row) (lock Lock) {
 	if linear.Finite(row.LHS) {
 		lock |= Down
 	}

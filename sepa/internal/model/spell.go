@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
-	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
 
@@ -15,27 +14,6 @@ const feasible = tolerance.Feasible
 type helper struct {
 	column int32
 	at     func(x []float64) float64
-}
-
-// Extensible is a copy that can take more columns and rows, and other bounds.
-func (m *Model) Extensible() *Model {
-	c := *m
-	c.Box = lifting.Box{Lower: slices.Clone(m.Lower), Upper: slices.Clone(m.Upper), Continuous: slices.Clone(m.Continuous)}
-	c.Profit = slices.Clone(m.Profit)
-	c.Rows = slices.Clone(m.Rows)
-	c.Terms = slices.Clone(m.Terms)
-	c.origins = slices.Clip(m.origins)
-	c.rowOrigins = slices.Clip(m.rowOrigins)
-	c.helpers = slices.Clip(m.helpers)
-	c.inRows, c.inTerms = nil, nil
-	c.scratch = linear.Scratch{}
-	return &c
-}
-
-// SetTerms replaces the terms. The columns of those that are gone stay as ordinary ones.
-func (m *Model) SetTerms(terms []Term) {
-	m.Terms, m.Implied = terms, terms
-	m.inTerms, m.termOf = nil, nil
 }
 
 // AddHelper adds a continuous column. at gives its value from the earlier columns.
@@ -71,6 +49,13 @@ func (m *Model) spelledOut() *Model {
 		return m
 	}
 	m.plan()
+	s := m.WithConditionals()
+	s.SpellConditionals()
+	return s
+}
+
+// WithConditionals is an extensible copy whose only logic is conditional rows, and the polynomials that rows cannot say.
+func (m *Model) WithConditionals() *Model {
 	s := m.Extensible()
 	s.Logic = Logic{}
 	slacks := m.removableSlacks()
@@ -87,7 +72,6 @@ func (m *Model) spelledOut() *Model {
 	for _, p := range m.Polynomials {
 		s.spellPolynomial(p)
 	}
-	s.SpellConditionals()
 	return s
 }
 
@@ -117,7 +101,7 @@ func (m *Model) removableSlacks() []bool {
 		if uses[column] != 1 || len(rows) != 1 || m.Profit[column] != 0 || hasSlack[rows[0]] {
 			continue
 		}
-		isRemovable[column] = sides(m.Rows[rows[0]]).through(coefs[0]) == Down
+		isRemovable[column] = Sides(m.Rows[rows[0]]).Through(coefs[0]) == Down
 		hasSlack[rows[0]] = isRemovable[column]
 	}
 	return isRemovable
@@ -186,7 +170,7 @@ func (m *Model) spellPolynomial(p Polynomial) {
 	sum := p.Scaled(1)
 	for _, product := range p.Products {
 		result := m.addWholeHelper(0, 1, Product{Coef: 1, Factors: product.Factors}.At)
-		lock := sides(p.Row).through(product.Coef)
+		lock := Sides(p.Row).Through(product.Coef)
 		if lock&Up != 0 {
 			m.addAtLeastAll(result, product.Factors)
 		}

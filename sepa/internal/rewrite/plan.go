@@ -14,10 +14,11 @@ import (
 )
 
 var (
-	errUnbounded = errors.New("it is not concave, and has no finite bound")
-	errLinear    = errors.New("it is linear once constants are multiplied out, so nothing needs changing")
-	errLogical   = errors.New("it mostly multiplies binary variables, which SCIP linearises exactly")
-	errNoInteger = errors.New("its terms have no integer variable, and lifted cuts need one")
+	errUnbounded   = errors.New("it is not concave, and has no finite bound")
+	errLinear      = errors.New("it is linear once constants are multiplied out, so nothing needs changing")
+	errLogical     = errors.New("it mostly multiplies binary variables, which SCIP linearises exactly")
+	errNoInteger   = errors.New("its terms have no integer variable, and lifted cuts need one")
+	errFewIntegers = errors.New("most of its terms have no integer variable; put the others in a constraint of their own")
 )
 
 // draft is a constraint on its way to being taken over: sum >= 0, where the column after
@@ -35,10 +36,16 @@ func (r *Rewriter[E]) plan(s detect.Parts, lhs, rhs float64, mayLackIntegers boo
 	if err == nil {
 		err = r.finish(d, s.Positive, lhs == rhs, mayLackIntegers)
 	}
-	if err != nil {
-		return Plan{Reason: err, HasZeroPower: s.HasZeroPower, Rows: r.poleRows(s.Parts)}
+	if err == nil {
+		return d.Plan
 	}
-	return d.Plan
+	plan := Plan{Reason: err, HasZeroPower: s.HasZeroPower, Rows: r.poleRows(s.Parts)}
+	// A table may yet lead from its variables to integer ones.
+	if lacksIntegers := errors.Is(err, errNoInteger) || errors.Is(err, errFewIntegers); lacksIntegers && r.MayRestate && r.build(d, s.Positive, lhs == rhs) == nil {
+		plan.Constraint, plan.Columns = d.Constraint, d.Columns
+		plan.Spare = d.Rows
+	}
+	return plan
 }
 
 func (r *Rewriter[E]) draft(s detect.Parts, lhs, rhs float64) (*draft, error) {
@@ -167,14 +174,9 @@ func (r *Rewriter[E]) addOuter(d *draft, outer *curve.Expr, around linear.Form, 
 	return nil
 }
 
-// finish turns the terms the way they help, and checks that they are worth having.
+// finish builds the constraint, if its terms are worth having.
 func (r *Rewriter[E]) finish(d *draft, positive []linear.Form, equal, mayLackIntegers bool) error {
-	ranges := make([][2]float64, len(d.terms))
-	for i, t := range d.terms {
-		ranges[i][0], ranges[i][1] = r.rangeOf(d, t.Form)
-		if i >= len(d.parts) {
-			continue
-		}
+	for _, t := range d.terms[:len(d.parts)] {
 		d.Terms = append(d.Terms, r.summarise(t.Curve.Expr, t.Form))
 		if row, ok := reduce.DomainRow(t, r.box); ok {
 			row.Form = row.Scaled(1)
@@ -184,6 +186,20 @@ func (r *Rewriter[E]) finish(d *draft, positive []linear.Form, equal, mayLackInt
 	if err := objection(d.parts, d.Terms); err != nil && (!mayLackIntegers || !errors.Is(err, errNoInteger)) {
 		return err
 	}
+	sum := d.sum.Scaled(1)
+	if err := r.build(d, positive, equal); err != nil {
+		return err
+	}
+	r.noteDownstream(d, sum, equal)
+	return nil
+}
+
+// build turns the terms the way they help.
+func (r *Rewriter[E]) build(d *draft, positive []linear.Form, equal bool) error {
+	ranges := make([][2]float64, len(d.terms))
+	for i, t := range d.terms {
+		ranges[i][0], ranges[i][1] = r.rangeOf(d, t.Form)
+	}
 	for _, form := range positive {
 		rows, err := r.keepPositive(form)
 		d.Rows = append(d.Rows, rows...)
@@ -191,7 +207,6 @@ func (r *Rewriter[E]) finish(d *draft, positive []linear.Form, equal, mayLackInt
 			return err
 		}
 	}
-	sum := d.sum.Scaled(1)
 	d.Columns = model.Compact(d.terms, d.sum, r.slots)
 	d.Constraint = model.NewConstraint(model.Restricted(r.box, d.Columns), d.terms, d.sum, equal)
 	for i := range d.Constraint.Terms {
@@ -199,7 +214,6 @@ func (r *Rewriter[E]) finish(d *draft, positive []linear.Form, equal, mayLackInt
 			return err
 		}
 	}
-	r.noteDownstream(d, sum, equal)
 	return nil
 }
 
@@ -262,7 +276,7 @@ func objection(parts []detect.Part, terms []Summary) error {
 	case logical > 0 && logical >= worthwhile:
 		return errLogical
 	case continuous > worthwhile:
-		return errors.New("most of its terms have no integer variable; put the others in a constraint of their own")
+		return errFewIntegers
 	}
 	return nil
 }

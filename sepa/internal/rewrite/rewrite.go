@@ -30,19 +30,33 @@ type Summary struct {
 
 // Plan is what becomes of one constraint.
 type Plan struct {
-	// If Reason is nil, the constraint gives way to Constraint on the Columns. The Rows keep its domain in either case.
+	// If Reason is nil, the constraint gives way to the Rows, and to Constraint on the Columns unless that is nil. Otherwise the
+	// Rows keep its domain, and a restatement may still use the Constraint or the Fraction.
 	Reason     error
 	Constraint *model.Constraint
+	Fraction   *model.Fraction
 	Columns    []int32
 	Rows       []linear.Row
+	Spare      []linear.Row // the Rows that would go with a Constraint that is not taken over
 	Terms      []Summary
 	Rewrites   []string // what it took to find the terms
 	// HasZeroPower says that the constraint holds 0^x, which SCIP alone would call infeasible.
 	HasZeroPower bool
 }
 
+// RowsFor are the plan's rows, with or without those of a Constraint that is not taken over.
+func (p *Plan) RowsFor(withSpare bool) []linear.Row {
+	if withSpare {
+		return slices.Concat(p.Rows, p.Spare)
+	}
+	return p.Rows
+}
+
 // Rewriter reads expressions over the given columns of a model.
 type Rewriter[E comparable] struct {
+	// MayRestate says that an inner solve will take the fractions.
+	MayRestate bool
+
 	m           *model.Model
 	box         lifting.Box
 	detector    *detect.Detector[E]
@@ -84,7 +98,7 @@ func (r *Rewriter[E]) Plans(sources []Source[E]) []Plan {
 	for i, source := range sources {
 		parts := readings[i].sum.Parts
 		hasOneInput := len(parts) == 1 && len(parts[0].Form.Index) == 1
-		if plans[i].Reason != nil && hasOneInput && r.downstream[parts[0].Form.Index[0]] {
+		if plans[i].Reason != nil && plans[i].Fraction == nil && hasOneInput && r.downstream[parts[0].Form.Index[0]] {
 			parts[0].Lo, parts[0].Hi = parts[0].Form.Range(r.box.Lower, r.box.Upper)
 			plans[i] = r.plan(readings[i].sum, source.LHS, source.RHS, true)
 		}
@@ -92,7 +106,7 @@ func (r *Rewriter[E]) Plans(sources []Source[E]) []Plan {
 	if r.isMinority(sources, plans) {
 		for i, plan := range plans {
 			if plan.Reason == nil && !readings[i].sum.HasZeroPower {
-				plans[i] = Plan{Reason: ErrMinority}
+				plans[i] = Plan{Reason: ErrMinority, Constraint: plan.Constraint, Columns: plan.Columns, Spare: plan.Rows}
 			}
 		}
 	}
@@ -100,6 +114,9 @@ func (r *Rewriter[E]) Plans(sources []Source[E]) []Plan {
 }
 
 func (r *Rewriter[E]) planReading(source Source[E], s reading) Plan {
+	if plan, ok := r.planRatios(source, s); ok {
+		return plan
+	}
 	if s.err != nil {
 		return Plan{Reason: s.err, HasZeroPower: s.sum.HasZeroPower}
 	}
@@ -119,7 +136,7 @@ var ErrMinority = errors.New("most of the model is nonlinear in other ways, and 
 func (r *Rewriter[E]) isMinority(sources []Source[E], plans []Plan) bool {
 	balance, isInKept := 0, make([]bool, r.m.Columns())
 	for i, plan := range plans {
-		isKept := plan.Reason != nil && !errors.Is(plan.Reason, errLinear) && !errors.Is(plan.Reason, errLogical)
+		isKept := plan.Reason != nil && !errors.Is(plan.Reason, errLinear) && !errors.Is(plan.Reason, errLogical) && plan.Fraction == nil
 		if isKept && !r.isPolynomialOfTerms(sources[i]) {
 			balance--
 			r.markColumns(sources[i].Expr, isInKept)
@@ -127,7 +144,7 @@ func (r *Rewriter[E]) isMinority(sources []Source[E], plans []Plan) bool {
 	}
 	feedsKept := func(column int32) bool { return r.downstream[column] && isInKept[column] && r.m.Profit[column] == 0 }
 	for _, plan := range plans {
-		if slices.ContainsFunc(plan.Columns, feedsKept) {
+		if plan.Reason != nil || slices.ContainsFunc(plan.Columns, feedsKept) {
 			continue
 		}
 		for _, term := range plan.Terms {

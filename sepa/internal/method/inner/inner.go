@@ -20,6 +20,8 @@ type View struct {
 	// Lift gives the folded model's point for one of the view, and Shadow the reverse. Either may be nil:
 	// without Lift the columns are the same, and without Shadow the solve has no start.
 	Lift, Shadow func(x []float64) []float64
+	// IsRival says that the outer solver's own picture may be the better one, so that progress has to decide.
+	IsRival bool
 }
 
 // solve leads for as long as the outer solver finds its points worth what they claim.
@@ -41,10 +43,12 @@ func New(folded *model.Model, view View, solvers method.Solvers) method.Method {
 }
 
 func (s *solve) Close() error {
-	if s.inner == nil {
+	open := s.inner
+	if open == nil {
 		return nil
 	}
-	return s.inner.Close()
+	s.inner = nil
+	return open.Close()
 }
 
 // Step doubles the nodes, since a pause costs the solver its plunge.
@@ -70,7 +74,7 @@ func (s *solve) Step(turn method.Turn) (method.Findings, error) {
 	switch {
 	case now.IsOver:
 		findings.State = method.Done
-	case !s.isRefuted:
+	case !s.isRefuted && !s.view.IsRival:
 		findings.State = method.Leading
 	}
 	findings.Note = fmt.Sprintf("after %d nodes", now.Nodes)
@@ -78,7 +82,7 @@ func (s *solve) Step(turn method.Turn) (method.Findings, error) {
 }
 
 func (s *solve) open() (err error) {
-	problem := method.InnerProblem{Model: s.view.Model, Lazy: s.view.Lazy, Watch: s.watch}
+	problem := method.InnerProblem{Model: s.view.Model, Lazy: s.view.Lazy, Watch: s.watch, KeepsEquations: s.view.IsRival}
 	if s.view.Shadow != nil && s.turn.Incumbent != nil {
 		problem.Start = s.view.Shadow(s.turn.Incumbent)
 	}
@@ -94,7 +98,8 @@ func (s *solve) watch(now method.Progress) (goOn bool) {
 	if bound := s.view.Outward(now.Bound); bound < s.bound {
 		s.bound = bound
 	}
-	return s.turn.Prove(s.bound) && (wasRefuted || !s.isRefuted)
+	isOverdrawn := s.view.IsRival && now.Work-s.last.Work > s.turn.Budget
+	return s.turn.Prove(s.bound) && (wasRefuted || !s.isRefuted) && !isOverdrawn
 }
 
 // pass proposes the inner incumbent. If the outer solver cannot confirm it, the view is only a relaxation.

@@ -1,0 +1,84 @@
+package bridge
+
+import (
+	"slices"
+
+	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/restate"
+)
+
+// Restated is the problem as it was before presolving, with its restatement.
+type Restated struct {
+	*restate.Restatement
+	Problem *Problem
+	// The original variables, and their columns.
+	vars    []scipgo.Var
+	columns []int32
+}
+
+// MayRestate reports whether SCIP's settings allow a method on the problem as it is now.
+func (p *Problem) MayRestate() bool { return p.Model.MayDropEqual && !p.Model.LacksColumns }
+
+// Restate returns nil if the problem has nothing to restate. It must come before the decisions are carried out.
+func (p *Problem) Restate(decisions []Decision) (*Restated, error) {
+	if !p.mayHoldRestatement(decisions) {
+		return nil, nil
+	}
+	whole := p
+	var fractions []model.Fraction
+	if len(decisions) > 0 || p.guest.HasTerms() {
+		var err error
+		whole, err = p.guest.read(decisions, true)
+		if err != nil {
+			return nil, err
+		}
+	}
+	for _, d := range decisions {
+		if d.Plan.Fraction != nil {
+			fractions = append(fractions, *d.Plan.Fraction)
+		}
+	}
+	restatement := restate.Of(whole.Model, fractions, p.scip.Feastol())
+	if restatement == nil {
+		return nil, nil
+	}
+	r := &Restated{Restatement: restatement, Problem: whole, vars: p.scip.OriginalVars()}
+	transformed, err := p.scip.TransformedVars(r.vars)
+	r.columns = scipgo.Indices(transformed)
+	if err != nil || slices.Min(r.columns) < 0 { // another plugin has been at the problem
+		return nil, err
+	}
+	return r, nil
+}
+
+// mayHoldRestatement spares large models of plain terms a second reading. SCIP could not check a point of a model with 0^x.
+func (p *Problem) mayHoldRestatement(decisions []Decision) bool {
+	m := p.Model
+	if !slices.Contains(m.Continuous, false) || m.Local || slices.ContainsFunc(decisions, func(d Decision) bool { return d.Plan.HasZeroPower }) {
+		return false
+	}
+	for column := range m.GivenColumns() {
+		if m.Continuous[column] && (m.InRows().Count(column) > 0 || m.Unseen[column][0] > 0 && m.Unseen[column][1] > 0) {
+			return true
+		}
+	}
+	return slices.ContainsFunc(decisions, func(d Decision) bool { return d.Plan.Reason != nil })
+}
+
+// Submit offers a point as a solution of the original problem, since presolving may have removed it from the working one.
+func (r *Restated) Submit(point []float64) (stored bool, err error) {
+	m, guest := r.Problem.Model, r.Problem.guest
+	x := make([]float64, m.Columns())
+	copy(x, point)
+	if !m.Complete(x, false) {
+		return false, nil
+	}
+	values := make([]float64, len(r.vars))
+	for i, column := range r.columns {
+		values[i] = x[column]
+	}
+	before := guest.SCIP.UpperBound()
+	_, err = guest.SCIP.TryOriginalSolution(guest.Heuristic, r.vars, values)
+	return guest.SCIP.UpperBound() < before, err
+}

@@ -1,0 +1,93 @@
+// Package restate says a model again in terms, where it has spelled them out as linear rows, as chains of helper
+// variables or as ratios. The result has the same optimum, and goes to an inner solve. The solver keeps what the user wrote.
+package restate
+
+import (
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/sepa/curve"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/ratios"
+)
+
+// Restatement is the new model, with the way back.
+type Restatement struct {
+	// Model keeps the numbers of the columns, and has only rows and terms.
+	Model *model.Model
+	// Ratios is a further constraint, or nil.
+	Ratios *ratios.Constraint
+	// Quotient, if it is not nil, is what the objective stands for.
+	Quotient *Quotient
+	// Found lists the terms that are new, and Rewrites counts what it took.
+	Found    []Found
+	Rewrites map[string]int
+
+	feastol float64
+	lifts   []func(x []float64)
+	pinned  []int32 // columns that something else than a row or a term holds
+	scratch linear.Scratch
+}
+
+// Found describes a term.
+type Found struct {
+	Function  *curve.Expr
+	Variables int
+}
+
+// Of returns nil if the model has nothing that is worth restating. The fractions are constraints that it lacks.
+func Of(m *model.Model, fractions []model.Fraction, feastol float64) *Restatement {
+	r := &Restatement{Model: m.WithConditionals(), Rewrites: map[string]int{}, feastol: feastol}
+	r.rewriteForms(r.Model.Unfixed)
+	for _, f := range fractions {
+		r.pin(f)
+	}
+	fractions = append(slices.Clip(fractions), r.restateProducts()...)
+	bounds := r.restateFractions(fractions)
+	if !r.restateTables() && len(r.Rewrites) == 0 {
+		return nil
+	}
+	r.Model.SpellConditionals()
+	r.Model.Partial = r.Model.Partial || len(r.Model.Conditionals)+len(r.Model.Polynomials) > 0
+	if len(bounds) > 0 {
+		r.Ratios = ratios.New(r.Model, bounds)
+	}
+	return r
+}
+
+// Lift makes a point of the new model one of the old, in place.
+func (r *Restatement) Lift(x []float64) {
+	for _, lift := range slices.Backward(r.lifts) {
+		lift(x)
+	}
+}
+
+// rewriteForms replaces the forms of all rows, terms and conditionals.
+func (r *Restatement) rewriteForms(rewrite func(linear.Form) linear.Form) {
+	m := r.Model
+	rewritten := func(row linear.Row) linear.Row { return linear.NewRow(row.LHS, rewrite(row.Form), row.RHS) }
+	var rows []linear.Row
+	for _, row := range m.Rows {
+		if row = rewritten(row); len(row.Index) > 0 || !row.Allows(0, r.feastol) {
+			rows = append(rows, row)
+		}
+	}
+	m.SetRows(rows)
+	terms := slices.Clone(m.Terms)
+	for i := range terms {
+		terms[i].Form = rewrite(terms[i].Form)
+	}
+	m.SetTerms(terms)
+	for i := range m.Conditionals {
+		m.Conditionals[i].Row = rewritten(m.Conditionals[i].Row)
+	}
+}
+
+// addTerm gives a term a column, which it returns.
+func (r *Restatement) addTerm(t model.Term) int32 {
+	m := r.Model
+	t.W = m.AddColumn(math.Inf(-1), math.Inf(1), true)
+	m.SetTerms(append(m.Terms, t))
+	return t.W
+}

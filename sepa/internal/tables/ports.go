@@ -1,0 +1,170 @@
+package tables
+
+import (
+	"slices"
+
+	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+)
+
+// ports say how the rest of a model touches a cluster: through rows on one form of outside columns, and through one form of its own.
+type ports struct {
+	columns       []int32
+	input, output linear.Form
+	rules         []use // the links inside and those of the input, with the multiple of the input in each
+	uses          []use // of the output
+	profit        float64
+	lock          model.Lock // on the output
+}
+
+// use is a link that holds a multiple of a form.
+type use struct {
+	link     int32
+	multiple float64
+}
+
+// portsOf returns nil if the cluster hangs on by more.
+func (f *finder) portsOf(c *cluster) *ports {
+	p := &ports{}
+	for _, l := range c.touched {
+		if !c.isOpen(l) {
+			p.rules = append(p.rules, use{link: l})
+			continue
+		}
+		inner, outer := c.split(l)
+		link := &c.links[l]
+		isGuardedOutside := link.guard >= 0 && !c.isMember[link.guard]
+		isInput := link.term == nil && !isGuardedOutside && f.isInput(outer)
+		if isGuardedOutside || isInput && !f.addUse(&p.input, &p.rules, l, outer) {
+			return nil
+		}
+		if !isInput && (link.guard >= 0 || !f.addUse(&p.output, &p.uses, l, inner)) {
+			return nil
+		}
+	}
+	if len(p.input.Index) == 0 || !f.addProfit(p, c) {
+		return nil
+	}
+	p.columns = slices.Clone(c.columns)
+	for _, u := range p.uses {
+		p.lock |= f.lockOf(&c.links[u.link]).Through(u.multiple)
+	}
+	return p
+}
+
+// addUse returns false if the part is no multiple of the form. The first part sets the form.
+func (f *finder) addUse(form *linear.Form, uses *[]use, l int32, part linear.Form) bool {
+	if len(form.Index) == 0 {
+		*form = part
+	}
+	multiple, ok := f.scratch.Ratio(*form, part)
+	*uses = append(*uses, use{l, multiple})
+	return ok
+}
+
+// addProfit returns false if the objective holds another form than the output, or nothing uses the cluster.
+func (f *finder) addProfit(p *ports, c *cluster) (ok bool) {
+	var worth linear.Form
+	for _, column := range c.columns {
+		if profit := f.m.Profit[column]; profit != 0 {
+			worth.Add(column, profit)
+		}
+	}
+	if len(worth.Index) == 0 {
+		return len(p.output.Index) > 0
+	}
+	if len(p.output.Index) == 0 {
+		p.output = worth.Scaled(1 / worth.Coefs[len(worth.Coefs)-1])
+	}
+	p.profit, ok = f.scratch.Ratio(p.output, worth)
+	p.lock = model.Down.Through(p.profit)
+	return ok
+}
+
+func (f *finder) lockOf(l *link) model.Lock {
+	if l.term == nil {
+		return model.Sides(l.Row)
+	}
+	lock := model.Down
+	if l.term.Equal {
+		lock = model.Both
+	}
+	lo, hi := l.Range(f.box.Lower, f.box.Upper)
+	return l.term.LockOnForm(lock, lo, hi)
+}
+
+// isInput reports a form that integer columns decide, or the value of one term.
+func (f *finder) isInput(form linear.Form) bool {
+	if len(form.Index) == 1 && f.m.TermOf(form.Index[0]) >= 0 {
+		return true
+	}
+	if slices.ContainsFunc(form.Index, func(column int32) bool { return f.isTaken[column] || f.m.OriginOf(column) == model.Helper }) {
+		return false
+	}
+	decided := f.decided(form)
+	isNarrow := len(decided.Index) == 1 && f.box.Upper[decided.Index[0]]-f.box.Lower[decided.Index[0]] < 2
+	return len(decided.Index) > 0 && !isNarrow && !slices.ContainsFunc(decided.Index, f.isContinuous)
+}
+
+func (f *finder) isContinuous(column int32) bool { return f.m.Continuous[column] }
+
+// decided replaces a lone continuous column by the longest equation that gives it in integer columns.
+func (f *finder) decided(form linear.Form) linear.Form {
+	if len(form.Index) != 1 || !f.isContinuous(form.Index[0]) {
+		return form
+	}
+	column := form.Index[0]
+	if definition, isKnown := f.definitions[column]; isKnown {
+		return definition
+	}
+	return form
+}
+
+// definitionsOf has the continuous columns that an equation gives in the model's own integer columns.
+func definitionsOf(m *model.Model) map[int32]linear.Form {
+	definitions := map[int32]linear.Form{}
+	isContinuous := func(column int32) bool { return m.Continuous[column] }
+	for _, row := range m.Rows {
+		k := slices.IndexFunc(row.Index, isContinuous)
+		if row.LHS != row.RHS || k < 0 || slices.ContainsFunc(row.Index[k+1:], isContinuous) {
+			continue
+		}
+		if len(row.Index)-1 > len(definitions[row.Index[k]].Index) {
+			definitions[row.Index[k]] = row.Solved(k, row.RHS)
+		}
+	}
+	return definitions
+}
+
+// gadgetOf numbers the cluster's columns from 1, after the input.
+func (f *finder) gadgetOf(p *ports, links []link) *gadget {
+	lo, hi := p.input.Range(f.box.Lower, f.box.Upper)
+	g := &gadget{box: lifting.Box{Lower: []float64{lo}, Upper: []float64{hi}, Continuous: []bool{true}}}
+	place := map[int32]int32{-1: -1}
+	for _, column := range p.columns {
+		place[column] = int32(len(g.box.Lower))
+		g.box.Lower = append(g.box.Lower, f.m.Lower[column])
+		g.box.Upper = append(g.box.Upper, f.m.Upper[column])
+		g.box.Continuous = append(g.box.Continuous, f.m.Continuous[column])
+	}
+	inside := func(form linear.Form) (placed linear.Form) {
+		for k, column := range form.Index {
+			if i, isMember := place[column]; isMember {
+				placed.Add(i, form.Coefs[k])
+			}
+		}
+		return placed
+	}
+	for _, u := range p.rules {
+		r := links[u.link].rule
+		r.Form = inside(r.Form)
+		r.guard = place[r.guard]
+		if u.multiple != 0 {
+			r.Add(input, u.multiple)
+		}
+		g.rules = append(g.rules, r)
+	}
+	g.output = inside(p.output)
+	return g
+}
