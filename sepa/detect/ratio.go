@@ -2,7 +2,6 @@ package detect
 
 import (
 	"errors"
-	"slices"
 )
 
 // Ratio is Numerator / Denominator. Neither has an Outer function.
@@ -28,18 +27,38 @@ func (d *Detector[E]) Ratios(e E) (rest Parts, ratios []Ratio, ok bool) {
 	return rest, ratios, err == nil && len(w.positive) == 0 && !w.hasZeroPower
 }
 
+func isReciprocal[E any](node Node[E]) bool { return node.Operator == "pow" && node.Value == -1 }
+
 // addRatio adds a product of one factor and the reciprocal of another, and reports whether it was that.
 func (w *walker[E]) addRatio(into *sum, product factors[E]) (isRatio bool) {
-	below := slices.IndexFunc(product.nodes, func(n Node[E]) bool { return n.Operator == "pow" && n.Value == -1 })
-	if len(product.nodes) != 2 || below < 0 {
+	var above, below []sum // the factors that vary
+	scale := product.scale
+	for i, node := range product.nodes {
+		var s sum
+		var err error
+		if isReciprocal(node) {
+			err = w.addChild(&s, node, 0, 1, product.depths[i])
+		} else {
+			err = w.add(&s, node, 1, product.depths[i])
+		}
+		switch isConstant := s.isLinear() && len(s.linear.Index) == 0; {
+		case err != nil || len(s.ratios) > 0:
+			return false
+		case isConstant && isReciprocal(node):
+			scale /= s.linear.Constant
+		case isConstant:
+			scale *= s.linear.Constant
+		case isReciprocal(node):
+			below = append(below, s)
+		default:
+			above = append(above, s)
+		}
+	}
+	if len(above) != 1 || len(below) != 1 || w.shareOneForm(above[0], below[0]) {
 		return false
 	}
-	var r ratio
-	err := errors.Join(
-		w.add(&r.numerator, product.nodes[1-below], product.scale, product.depths[1-below]),
-		w.addChild(&r.denominator, product.nodes[below], 0, 1, product.depths[below]),
-	)
-	if err != nil || len(r.numerator.ratios)+len(r.denominator.ratios) > 0 || w.shareOneForm(r.numerator, r.denominator) {
+	r := ratio{denominator: below[0]}
+	if r.numerator.addScaled(above[0], scale) != nil {
 		return false
 	}
 	into.ratios = append(into.ratios, r)
@@ -49,9 +68,6 @@ func (w *walker[E]) addRatio(into *sum, product factors[E]) (isRatio bool) {
 func (w *walker[E]) shareOneForm(a, b sum) bool {
 	above, aboveErr := w.collapse(a)
 	below, belowErr := w.collapse(b)
-	if belowErr == nil && len(below.form.Index) == 0 {
-		return true
-	}
 	_, err := w.align(&above.form, below)
 	return errors.Join(aboveErr, belowErr, err) == nil
 }

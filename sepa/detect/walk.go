@@ -321,7 +321,7 @@ func (w *walker[E]) addProduct(into *sum, node Node[E], scale float64, depth int
 	if len(product.nodes) == 1 {
 		return w.add(into, product.nodes[0], product.scale, product.depths[0])
 	}
-	if w.divides && w.addRatio(into, product) {
+	if w.divides && slices.ContainsFunc(product.nodes, isReciprocal) && w.addRatio(into, product) {
 		return nil
 	}
 	varying := make([]sum, 0, len(product.nodes))

@@ -40,7 +40,7 @@ var (
 )
 
 func TestTheReleasedNamesStillRunTheMethod(t *testing.T) {
-	if kind := hull.Kind(noSolver{}, hull.Settings{Effort: 2}); kind.Name != "concavehull" || kind.Window != 6000 {
+	if kind := hull.Kind(noSolver{}, hull.Settings{Effort: 2}); kind.Name != "concavehull" || kind.Window != 2*hull.Kind(noSolver{}, hull.Settings{Effort: 1}).Window {
 		t.Errorf("%+v", kind)
 	}
 	bounded := 0

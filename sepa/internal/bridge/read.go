@@ -14,16 +14,13 @@ import (
 func (g *Guest) Read() (*Problem, error) { return g.ReadAfter(nil) }
 
 // ReadAfter returns the problem as it would be after these decisions.
-func (g *Guest) ReadAfter(decisions []Decision) (*Problem, error) { return g.read(decisions, false) }
-
-// read also takes the terms and leaves out the fractions of constraints that stay with SCIP, if it is for a restatement.
-func (g *Guest) read(decisions []Decision, isToRestate bool) (*Problem, error) {
+func (g *Guest) ReadAfter(decisions []Decision) (*Problem, error) {
 	s := g.SCIP
 	p := &Problem{guest: g, scip: s, vars: s.Vars()}
 	p.readColumns()
 	isTaken := map[scipgo.Cons]bool{}
 	for _, d := range decisions {
-		isTaken[d.cons] = d.Plan.Reason == nil || isToRestate && (d.Plan.Constraint != nil || d.Plan.Fraction != nil)
+		isTaken[d.cons] = d.Plan.Reason == nil
 	}
 	hasTerms := decisions != nil || g.HasTerms()
 	for _, cons := range s.Conss() {
@@ -40,7 +37,7 @@ func (g *Guest) read(decisions []Decision, isToRestate bool) (*Problem, error) {
 		}
 	}
 	for _, d := range decisions {
-		for _, row := range d.Plan.RowsFor(isToRestate) {
+		for _, row := range d.Plan.Rows {
 			p.Model.AddRow(row.LHS, row.Scaled(1), row.RHS)
 		}
 		if isTaken[d.cons] && d.Plan.Constraint != nil {

@@ -25,18 +25,20 @@ func (p *Problem) Restate(decisions []Decision) (*Restated, error) {
 	if !p.mayHoldRestatement(decisions) {
 		return nil, nil
 	}
-	whole := p
 	var fractions []model.Fraction
-	if len(decisions) > 0 || p.guest.HasTerms() {
-		var err error
-		whole, err = p.guest.read(decisions, true)
-		if err != nil {
-			return nil, err
-		}
-	}
-	for _, d := range decisions {
+	decisions = slices.Clone(decisions)
+	for i, d := range decisions {
 		if d.Plan.Fraction != nil {
 			fractions = append(fractions, *d.Plan.Fraction)
+		}
+		decisions[i].Plan = d.Plan.ToRestate()
+	}
+	whole := p
+	if len(decisions) > 0 {
+		var err error
+		whole, err = p.guest.ReadAfter(decisions)
+		if err != nil {
+			return nil, err
 		}
 	}
 	restatement := restate.Of(whole.Model, fractions, p.scip.Feastol())
@@ -63,7 +65,7 @@ func (p *Problem) mayHoldRestatement(decisions []Decision) bool {
 			return true
 		}
 	}
-	return slices.ContainsFunc(decisions, func(d Decision) bool { return d.Plan.Reason != nil })
+	return slices.ContainsFunc(decisions, func(d Decision) bool { return d.Plan.Reason != nil || d.Plan.Fraction != nil })
 }
 
 // Submit offers a point as a solution of the original problem, since presolving may have removed it from the working one.

@@ -10,6 +10,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 	"github.com/scipcc/scipcc/sepa/internal/ratios"
+	"github.com/scipcc/scipcc/sepa/internal/reduce"
 )
 
 // Restatement is the new model, with the way back.
@@ -20,6 +21,8 @@ type Restatement struct {
 	Ratios *ratios.Constraint
 	// Quotient, if it is not nil, is what the objective stands for.
 	Quotient *Quotient
+	// HasRatios says that not only tables and chains were restated.
+	HasRatios bool
 	// Found lists the terms that are new, and Rewrites counts what it took.
 	Found    []Found
 	Rewrites map[string]int
@@ -45,15 +48,31 @@ func Of(m *model.Model, fractions []model.Fraction, feastol float64) *Restatemen
 	}
 	fractions = append(slices.Clip(fractions), r.restateProducts()...)
 	bounds := r.restateFractions(fractions)
-	if !r.restateTables() && len(r.Rewrites) == 0 {
+	r.HasRatios = len(r.Rewrites) > 0
+	if !r.restateTables() && !r.HasRatios {
 		return nil
 	}
-	r.Model.SpellConditionals()
+	r.spellConditionals()
 	r.Model.Partial = r.Model.Partial || len(r.Model.Conditionals)+len(r.Model.Polynomials) > 0
 	if len(bounds) > 0 {
 		r.Ratios = ratios.New(r.Model, bounds)
 	}
 	return r
+}
+
+// spellConditionals gives their columns the bounds that the rows imply.
+func (r *Restatement) spellConditionals() {
+	m := r.Model
+	if len(m.Conditionals) == 0 {
+		return
+	}
+	box := reduce.ImpliedBox(m, r.feastol)
+	for _, c := range m.Conditionals {
+		for _, column := range c.Row.Index {
+			m.Tighten(column, box.Lower[column], box.Upper[column])
+		}
+	}
+	m.SpellConditionals()
 }
 
 // Lift makes a point of the new model one of the old, in place.

@@ -34,9 +34,10 @@ func (r *Restatement) restateTables() (isWorthwhile bool) {
 		return false
 	}
 	joined := r.joinChains()
-	if joined == 0 && len(r.Rewrites) == 0 && !r.carry(found, size) {
+	if !r.HasRatios && !r.carry(found, size) && !isFairShare(joined, float64(joined)/float64(len(r.Model.Terms))) {
 		return false
 	}
+	r.mergeAlike()
 	r.count("tables were read from linear rows", kinked)
 	r.count("chains of functions were joined", joined)
 	return true
@@ -50,7 +51,6 @@ func (r *Restatement) count(rewrite string, times int) {
 
 // carry reports that several tables gain by being terms, and that they are a fair share of the model.
 func (r *Restatement) carry(found []*tables.Table, size int) bool {
-	const fewest, leastShare = 3, 0.125
 	count, entries := 0, 0
 	for _, t := range found {
 		if t.Kinks > 0 && !t.IsTight && r.restsAtBounds(t) {
@@ -58,7 +58,13 @@ func (r *Restatement) carry(found []*tables.Table, size int) bool {
 			entries += t.Entries
 		}
 	}
-	return count >= fewest && float64(entries) >= leastShare*float64(size)
+	return isFairShare(count, float64(entries)/float64(size))
+}
+
+// isFairShare is false for the odd penalty or cap, which the methods take as it is.
+func isFairShare(count int, share float64) bool {
+	const fewest, leastShare = 3, 0.125
+	return count >= fewest && share >= leastShare
 }
 
 // restsAtBounds is false for a concave table of columns that range over both signs, as the weights of a classifier do. Lifting
@@ -77,10 +83,7 @@ func (r *Restatement) restsAtBounds(t *tables.Table) bool {
 func (r *Restatement) joinChains() (joined int) {
 	m := r.Model
 	terms := slices.Clone(m.Terms)
-	isHeld := make([]bool, m.Columns())
-	for _, column := range r.pinned {
-		isHeld[column] = true
-	}
+	isHeld := r.pinnedSet()
 	isGone := map[int32]bool{}
 	for i := range terms {
 		for !isGone[terms[i].W] && len(terms[i].Form.Index) == 1 {
@@ -110,7 +113,7 @@ func (r *Restatement) joinChains() (joined int) {
 // compose needs an inner term that is an equation, or of which more only helps the outer one.
 func (r *Restatement) compose(outer, inner model.Term) (composed model.Term, ok bool) {
 	m := r.Model
-	if outer.Curve.Expr == nil || inner.Curve.Expr == nil || outer.Curve.Floor() != 0 || inner.Curve.Floor() != 0 {
+	if !hasFormula(outer) || !hasFormula(inner) {
 		return composed, false
 	}
 	slope, intercept := outer.Form.Coefs[0], outer.Form.Constant

@@ -12,8 +12,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
-// ErrRestated is the reason for a constraint with a [Plan.Fraction].
-var ErrRestated = errors.New("it holds a ratio of two sums, which an inner solve restates")
+var errRestated = errors.New("it holds ratios of two sums, which are restated for an inner solve")
 
 // planRatios handles a constraint with ratios of two sums. ok is false if it has none, or none that is of use.
 func (r *Rewriter[E]) planRatios(source Source[E], s reading) (plan Plan, ok bool) {
@@ -49,7 +48,12 @@ func (r *Rewriter[E]) planRatios(source Source[E], s reading) (plan Plan, ok boo
 	if !ok || !r.MayRestate || !f.IsObjective && !f.IsOverDigits(r.m.Box) {
 		return plan, false
 	}
-	return Plan{Reason: ErrRestated, Fraction: f}, true
+	plan = r.planTerms(source, s) // SCIP would multiply the ratios out, which takes long
+	if plan.Reason != nil {
+		plan.Reason = errRestated
+	}
+	plan.Fraction = f
+	return plan, true
 }
 
 // isPushedAgainst reports that the row's one column is the objective, and that the row stops it.

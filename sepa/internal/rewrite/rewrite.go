@@ -31,7 +31,7 @@ type Summary struct {
 // Plan is what becomes of one constraint.
 type Plan struct {
 	// If Reason is nil, the constraint gives way to the Rows, and to Constraint on the Columns unless that is nil. Otherwise the
-	// Rows keep its domain, and a restatement may still use the Constraint or the Fraction.
+	// Rows keep its domain. A restatement uses the Fraction if there is one, and else the Constraint, whatever the Reason.
 	Reason     error
 	Constraint *model.Constraint
 	Fraction   *model.Fraction
@@ -44,12 +44,15 @@ type Plan struct {
 	HasZeroPower bool
 }
 
-// RowsFor are the plan's rows, with or without those of a Constraint that is not taken over.
-func (p *Plan) RowsFor(withSpare bool) []linear.Row {
-	if withSpare {
-		return slices.Concat(p.Rows, p.Spare)
+// ToRestate is the plan as a restatement sees it: it takes all that it can say.
+func (p *Plan) ToRestate() Plan {
+	switch {
+	case p.Fraction != nil:
+		return Plan{}
+	case p.Constraint != nil:
+		return Plan{Constraint: p.Constraint, Columns: p.Columns, Rows: slices.Concat(p.Rows, p.Spare)}
 	}
-	return p.Rows
+	return *p
 }
 
 // Rewriter reads expressions over the given columns of a model.
@@ -106,7 +109,7 @@ func (r *Rewriter[E]) Plans(sources []Source[E]) []Plan {
 	if r.isMinority(sources, plans) {
 		for i, plan := range plans {
 			if plan.Reason == nil && !readings[i].sum.HasZeroPower {
-				plans[i] = Plan{Reason: ErrMinority, Constraint: plan.Constraint, Columns: plan.Columns, Spare: plan.Rows}
+				plans[i] = Plan{Reason: ErrMinority, Constraint: plan.Constraint, Columns: plan.Columns, Fraction: plan.Fraction, Spare: plan.Rows}
 			}
 		}
 	}
@@ -117,6 +120,10 @@ func (r *Rewriter[E]) planReading(source Source[E], s reading) Plan {
 	if plan, ok := r.planRatios(source, s); ok {
 		return plan
 	}
+	return r.planTerms(source, s)
+}
+
+func (r *Rewriter[E]) planTerms(source Source[E], s reading) Plan {
 	if s.err != nil {
 		return Plan{Reason: s.err, HasZeroPower: s.sum.HasZeroPower}
 	}

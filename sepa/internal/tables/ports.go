@@ -1,8 +1,11 @@
 package tables
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
@@ -27,23 +30,26 @@ type use struct {
 // portsOf returns nil if the cluster hangs on by more.
 func (f *finder) portsOf(c *cluster) *ports {
 	p := &ports{}
+	var inputs []int32
+	var parts []linear.Form // of those links, outside the cluster
 	for _, l := range c.touched {
 		if !c.isOpen(l) {
 			p.rules = append(p.rules, use{link: l})
 			continue
 		}
-		inner, outer := c.split(l)
 		link := &c.links[l]
-		isGuardedOutside := link.guard >= 0 && !c.isMember[link.guard]
-		isInput := link.term == nil && !isGuardedOutside && f.isInput(outer)
-		if isGuardedOutside || isInput && !f.addUse(&p.input, &p.rules, l, outer) {
+		if link.guard >= 0 && !c.isMember[link.guard] {
 			return nil
 		}
-		if !isInput && (link.guard >= 0 || !f.addUse(&p.output, &p.uses, l, inner)) {
+		inner, outer := c.split(l)
+		if link.term == nil && f.isInput(outer) {
+			inputs = append(inputs, l)
+			parts = append(parts, outer)
+		} else if link.guard >= 0 || !f.addUse(p, l, inner) {
 			return nil
 		}
 	}
-	if len(p.input.Index) == 0 || !f.addProfit(p, c) {
+	if len(inputs) == 0 || !f.addInputs(p, inputs, parts) || !f.addProfit(p, c) {
 		return nil
 	}
 	p.columns = slices.Clone(c.columns)
@@ -53,14 +59,42 @@ func (f *finder) portsOf(c *cluster) *ports {
 	return p
 }
 
-// addUse returns false if the part is no multiple of the form. The first part sets the form.
-func (f *finder) addUse(form *linear.Form, uses *[]use, l int32, part linear.Form) bool {
-	if len(form.Index) == 0 {
-		*form = part
+// addUse returns false if the part is no multiple of the output. The first part sets that.
+func (f *finder) addUse(p *ports, l int32, part linear.Form) bool {
+	if len(p.output.Index) == 0 {
+		p.output = part
 	}
-	multiple, ok := f.scratch.Ratio(*form, part)
-	*uses = append(*uses, use{l, multiple})
+	multiple, ok := f.scratch.Ratio(p.output, part)
+	p.uses = append(p.uses, use{l, multiple})
 	return ok
+}
+
+// addInputs returns false unless the parts are multiples of one form. A file's digits, and the tiny
+// coefficients that the solver drops, keep them from being so exactly. The longest has lost least.
+func (f *finder) addInputs(p *ports, links []int32, parts []linear.Form) bool {
+	const allowed = 10 * tolerance.Zero // over the whole box, and relative to the largest coefficient if that is above 1
+	p.input = slices.MaxFunc(parts, func(a, b linear.Form) int { return cmp.Compare(len(a.Index), len(b.Index)) })
+	pivot := 0
+	for k, coef := range p.input.Coefs {
+		if math.Abs(coef) > math.Abs(p.input.Coefs[pivot]) {
+			pivot = k
+		}
+	}
+	for i, part := range parts {
+		k := slices.Index(part.Index, p.input.Index[pivot])
+		if k < 0 {
+			return false
+		}
+		multiple := part.Coefs[k] / p.input.Coefs[pivot]
+		rest := part.Scaled(1)
+		rest.AddScaled(p.input, -multiple)
+		f.scratch.Merge(&rest)
+		if lo, hi := rest.Range(f.box.Lower, f.box.Upper); !(max(-lo, hi) <= allowed*max(1, math.Abs(part.Coefs[k]))) {
+			return false
+		}
+		p.rules = append(p.rules, use{links[i], multiple})
+	}
+	return true
 }
 
 // addProfit returns false if the objective holds another form than the output, or nothing uses the cluster.

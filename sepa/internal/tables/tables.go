@@ -150,7 +150,11 @@ func (f *finder) apply(found []*Table, links []link) {
 	additions := map[int32]linear.Form{} // by link
 	for _, t := range found {
 		p := t.ports
-		t.Term.W = m.AddColumn(t.floor, math.Inf(1), true)
+		least, most := t.Term.Curve.Range(t.gadget.box.Lower[input], t.gadget.box.Upper[input])
+		if t.isCapped {
+			least = t.floor
+		}
+		t.Term.W = m.AddColumn(least, most, true)
 		m.Profit[t.Term.W] = t.sign * p.profit
 		for _, u := range p.uses {
 			added := additions[u.link]

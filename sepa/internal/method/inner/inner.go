@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
@@ -20,8 +21,12 @@ type View struct {
 	// Lift gives the folded model's point for one of the view, and Shadow the reverse. Either may be nil:
 	// without Lift the columns are the same, and without Shadow the solve has no start.
 	Lift, Shadow func(x []float64) []float64
-	// IsRival says that the outer solver's own picture may be the better one, so that progress has to decide.
+	// IsRival says that the outer solver's own picture may be the better one, so that progress has to
+	// decide. The view still leads while its gap is at most the share Lead of its value.
 	IsRival bool
+	Lead    float64
+	// KeepsEquations is as in [method.InnerProblem].
+	KeepsEquations bool
 }
 
 // solve leads for as long as the outer solver finds its points worth what they claim.
@@ -74,15 +79,19 @@ func (s *solve) Step(turn method.Turn) (method.Findings, error) {
 	switch {
 	case now.IsOver:
 		findings.State = method.Done
-	case !s.isRefuted && !s.view.IsRival:
+	case !s.isRefuted && s.leads(now):
 		findings.State = method.Leading
 	}
 	findings.Note = fmt.Sprintf("after %d nodes", now.Nodes)
 	return findings, nil
 }
 
+func (s *solve) leads(now method.Progress) bool {
+	return !s.view.IsRival || linear.Finite(now.Value) && now.Bound-now.Value < s.view.Lead*math.Abs(now.Value+s.folded.Offset)
+}
+
 func (s *solve) open() (err error) {
-	problem := method.InnerProblem{Model: s.view.Model, Lazy: s.view.Lazy, Watch: s.watch, KeepsEquations: s.view.IsRival}
+	problem := method.InnerProblem{Model: s.view.Model, Lazy: s.view.Lazy, Watch: s.watch, KeepsEquations: s.view.KeepsEquations}
 	if s.view.Shadow != nil && s.turn.Incumbent != nil {
 		problem.Start = s.view.Shadow(s.turn.Incumbent)
 	}
@@ -98,7 +107,7 @@ func (s *solve) watch(now method.Progress) (goOn bool) {
 	if bound := s.view.Outward(now.Bound); bound < s.bound {
 		s.bound = bound
 	}
-	isOverdrawn := s.view.IsRival && now.Work-s.last.Work > s.turn.Budget
+	isOverdrawn := !s.leads(now) && now.Work-s.last.Work > s.turn.Budget
 	return s.turn.Prove(s.bound) && (wasRefuted || !s.isRefuted) && !isOverdrawn
 }
 

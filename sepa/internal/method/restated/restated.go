@@ -27,14 +27,20 @@ var Kind = method.Kind{
 	},
 }
 
+// ratiosLead is a gap that the solver's own bounds on ratios seldom reach. Its work on them is also mostly uncounted.
+const ratiosLead = 0.25
+
 // New works in the columns and the objective of the model that was restated.
 func New(r *restate.Restatement, solvers method.Solvers) method.Method {
 	if r.Quotient != nil {
 		return newQuotient(r, solvers)
 	}
-	view := inner.View{Model: r.Model, IsRival: true}
+	view := inner.View{Model: r.Model, IsRival: true, KeepsEquations: true}
 	if r.Ratios != nil {
 		view.Lazy = r.Ratios
+	}
+	if r.HasRatios {
+		view.Lead = ratiosLead
 	}
 	view.Outward = func(value float64) float64 { return value }
 	view.Lift = func(x []float64) []float64 {
