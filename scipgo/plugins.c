@@ -84,7 +84,7 @@ static Code consPresol(SCIP* scip, SCIP_CONSHDLR* handler, SCIP_CONS** conss, in
 }
 
 static Code consLock(SCIP* scip, SCIP_CONSHDLR* handler, SCIP_CONS* cons, Enum type, int positive, int negative) {
-  return processHasForked() ? kOKAY : scipgoConsLock(HANDLER(handler), cons, type, positive, negative);
+  return processHasForked() || cons == NULL ? kOKAY : scipgoConsLock(HANDLER(handler), cons, type, positive, negative);
 }
 
 static Code consPrint(SCIP* scip, SCIP_CONSHDLR* handler, SCIP_CONS* cons, FILE* file) {

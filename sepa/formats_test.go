@@ -12,6 +12,7 @@ type expr struct {
 	op    string
 	value float64 // a number, a column, or an exponent or base
 	args  []expr
+	graph *graph // for the oracle only
 }
 
 func num(value float64) expr        { return expr{op: "num", value: value} }
@@ -61,6 +62,8 @@ func (e expr) at(x []float64) float64 {
 		return math.Abs(u)
 	case "sin":
 		return math.Sin(u)
+	case "graph":
+		return e.graph.at(u)
 	}
 	return u
 }

@@ -35,7 +35,7 @@ type trial struct {
 	nodes, seconds int // its limits
 }
 
-var generators = map[string]func(seed uint64) trial{"small": smallTrial, "medium": mediumTrial}
+var generators = map[string]func(seed uint64) trial{"small": smallTrial, "spelled": spelledTrial, "medium": mediumTrial}
 
 // The ways in which a solve can fail.
 const (
@@ -50,6 +50,7 @@ const (
 type verdict struct {
 	Seed            uint64
 	Failure, Detail string
+	SolvedBy        string
 	IsOpen          bool           // with valid bounds
 	Nodes           map[string]int // by method
 }
@@ -85,7 +86,9 @@ func (a assignment) options(seed uint64) (options []string) {
 		options = []string{"heuristics/concavesearch/freq=-1"}
 		for _, kind := range callbacks.Kinds {
 			isInside := kind.Name == "concavetree" && forced != "concavehull" // an inner solve inherits these settings
-			if !kind.IsHeuristic && kind.Name != forced && !isInside {
+			// A restatement obeys the switch of unwrapping, and runs the forced method inside.
+			restates := a.Generator == "spelled" && kind.Name == "concaveinner" || kind.IsLodger
+			if !kind.IsHeuristic && kind.Name != forced && !isInside && !restates {
 				options = append(options, "relaxing/"+kind.Name+"/freq=-1")
 			}
 		}
@@ -110,9 +113,14 @@ func (a assignment) judge(seed uint64) verdict {
 	course := sepa.CourseOf(s)
 	for name, method := range course.Methods {
 		v.Nodes[name] = max(v.Nodes[name], method.Nodes)
-		if course.SolvedBy != nil && *course.SolvedBy == "concaveinner" { // it branches through the methods in it
-			v.Nodes["concaveinner"] = max(v.Nodes["concaveinner"], method.Nodes)
+		for _, inner := range [2]string{"concaveinner", "concaverestated"} { // they branch through the methods in them
+			if course.SolvedBy != nil && *course.SolvedBy == inner {
+				v.Nodes[inner] = max(v.Nodes[inner], method.Nodes)
+			}
 		}
+	}
+	if course.SolvedBy != nil {
+		v.SolvedBy = *course.SolvedBy
 	}
 	return v
 }

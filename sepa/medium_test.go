@@ -28,7 +28,9 @@ func among[T any](rng *rand.Rand, choices ...T) T { return choices[rng.IntN(len(
 func mediumTrial(seed uint64) trial {
 	m := &medium{rng: rand.New(rand.NewPCG(seed, 21))}
 	m.maximize = true
-	switch kind := m.rng.IntN(10); {
+	switch kind := m.rng.IntN(12); {
+	case kind >= 10:
+		m.drawSpelledSelection()
 	case kind < 6:
 		m.drawBlocks(among(m.rng, "sum", "sum", "target", "target", "product", "norm", "worst"))
 	case kind < 9:
@@ -448,5 +450,45 @@ func (m *medium) drawCustomers() {
 			total += 1 - math.Exp(-first-float64(limit-1)*second)
 		}
 		m.optimum = max(m.optimum, total)
+	})
+}
+
+// drawSpelledSelection has tables in linear rows, or ratios of two sums.
+func (m *medium) drawSpelledSelection() {
+	count, areTables := m.between(20, 40), m.chance(0.6)
+	most := m.drawSites(count, 1, among(m.rng, 0, 0.1))
+	sites := slices.Clone(m.variables)
+	drawForm := func() []float64 {
+		form := make([]float64, count)
+		for site := range form {
+			form[site] = math.Round(3000*math.Pow(m.rng.Float64(), 3)) / 1024
+		}
+		return form
+	}
+	var values []expr
+	for range m.between(6, 16) {
+		form := drawForm()
+		if areTables {
+			f := among(m.rng, formulations[:8]...)
+			t := tabulator{problem: &m.problem, rng: m.rng, input: form, graph: drawGraph(m.rng, 12, f.needsConcave, false), scale: func() float64 { return 1 }}
+			w := t.write(f)
+			m.variables[w].objective = 1
+			values = append(values, tabulated(t.graph, affine(form, 1, 0)))
+			continue
+		}
+		revenue := floats.MulTo(make([]float64, count), form, drawForm())
+		values = append(values, div(affine(revenue, 1, 0), affine(form, 1, among(m.rng, 0.5, 2))))
+		m.bound(values[len(values)-1], 1)
+	}
+	riding, total := m.drawRiders(m.rng.Perm(count)[:count/2]), add(values...)
+	m.optimum = -inf
+	m.features = append(m.features, "spelled selection", map[bool]string{true: "tables", false: "ratios"}[areTables])
+	x := make([]float64, count)
+	selections(sites, most, func(taken []int, cost float64) {
+		clear(x)
+		for _, site := range taken {
+			x[site]++
+		}
+		m.optimum = max(m.optimum, total.at(x)-cost+riding(x))
 	})
 }

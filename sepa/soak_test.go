@@ -126,8 +126,8 @@ func (a assignment) isSCIPsOwn(t *testing.T, v verdict) bool {
 	return false
 }
 
-// soak returns on how many models each method branched.
-func soak(t *testing.T, a assignment) (branched map[string]int) {
+// soak returns on how many models each method branched, and how many it solved.
+func soak(t *testing.T, a assignment) (branched, solved map[string]int) {
 	t.Helper()
 	a.Extra = strings.Fields(*extraOptions)
 	a.First = *firstSeed
@@ -141,8 +141,9 @@ func soak(t *testing.T, a assignment) (branched map[string]int) {
 		a.IsVerbose = false
 	}
 	var open, excused, failed uint64
-	branched = map[string]int{}
+	branched, solved = map[string]int{}, map[string]int{}
 	for _, v := range a.run(t) {
+		solved[v.SolvedBy]++
 		for name, nodes := range v.Nodes {
 			if nodes > 1 {
 				branched[name]++
@@ -161,7 +162,7 @@ func soak(t *testing.T, a assignment) (branched map[string]int) {
 			t.Errorf("seed %d %s: %s\n%q\n%v", v.Seed, v.Failure, v.Detail, generators[a.Generator](v.Seed).features, a.options(v.Seed))
 		}
 	}
-	t.Logf("%d models: %d failed, %d more failed as SCIP alone does, and %d stayed open with valid bounds; branched: %v", a.Count, failed, excused, open, branched)
+	t.Logf("%d models: %d failed, %d more failed as SCIP alone does, and %d stayed open with valid bounds; branched: %v; solved: %v", a.Count, failed, excused, open, branched, solved)
 	if excused > 2+a.Count/1000 {
 		t.Error("too many failures are excused")
 	}
@@ -172,7 +173,7 @@ func soak(t *testing.T, a assignment) (branched map[string]int) {
 	if open > mostOpen && !*underValgrind {
 		t.Error("too many stayed open")
 	}
-	return branched
+	return branched, solved
 }
 
 func forEachSetting(t *testing.T, run func(t *testing.T, settings string)) {
@@ -192,11 +193,22 @@ func TestSoakSmallModelsThatBreakEveryAssumption(t *testing.T) {
 	})
 }
 
+func TestSoakSpelledTablesChainsAndRatios(t *testing.T) {
+	t.Parallel()
+	forEachSetting(t, func(t *testing.T, settings string) {
+		count := (*modelCount + 1) / 2
+		_, solved := soak(t, assignment{Generator: "spelled", Settings: settings, Count: uint64(count)})
+		if solved["concaverestated"] < count/10 {
+			t.Errorf("only %d were solved by their restatement", solved["concaverestated"])
+		}
+	})
+}
+
 func TestSoakMediumModelsOnWhichEveryMethodBranches(t *testing.T) {
 	t.Parallel()
 	forEachSetting(t, func(t *testing.T, settings string) {
 		count := (*modelCount + 9) / 10
-		branched := soak(t, assignment{Generator: "medium", Settings: settings, Count: uint64(count)})
+		branched, _ := soak(t, assignment{Generator: "medium", Settings: settings, Count: uint64(count)})
 		for _, kind := range callbacks.Kinds {
 			if !kind.IsHeuristic && branched[kind.Name] < count/200+min(1, count/60) {
 				t.Errorf("%s branched on only %d models", kind.Name, branched[kind.Name])

@@ -26,6 +26,7 @@ type wide struct {
 	isScaled, isMinimising, isConcave bool
 	isBeyondCheck                     bool // round-off exceeds the absolute tolerance of SCIP's check
 	features                          []string
+	spell                             func(mayBeLoose bool) (written, value expr) // draws each sum, if it is set
 }
 
 func (w *wide) chance(p float64) bool { return w.rng.Float64() < p }
@@ -67,6 +68,12 @@ func newWide(seed uint64) *wide {
 		}
 		w.drawRows()
 	}
+	w.drawRest()
+	return w
+}
+
+// drawRest adds the integers' own objective, and side constraints.
+func (w *wide) drawRest() {
 	w.payoffs = append(w.payoffs, func(x []float64) (value float64) {
 		for i, v := range w.variables[:w.integers] {
 			value += v.objective * x[i]
@@ -79,7 +86,6 @@ func newWide(seed uint64) *wide {
 	if w.chance(0.4) {
 		w.drawRiders()
 	}
-	return w
 }
 
 func (w *wide) drawRiders() {
@@ -231,6 +237,10 @@ func (w *wide) drawTerm(mayBeLoose bool) (written, value expr) {
 // drawSum returns a sum of terms, at the scale and with the offset.
 func (w *wide) drawSum(scale, offset float64, mayBeLoose bool) (written, value expr) {
 	spelled, values := []expr{num(offset)}, []expr{num(offset)}
+	if w.spell != nil {
+		written, value = w.spell(mayBeLoose)
+		return plus(times(scale, written), offset), plus(times(scale, value), offset)
+	}
 	if w.chance(0.2) {
 		written, value = pick(w, w.drawSquares, w.drawSquares, w.drawPower, w.drawProduct, w.drawProduct, w.drawOuter)()
 		return plus(times(scale, written), offset), plus(times(scale, value), offset)
@@ -500,8 +510,10 @@ var (
 	}
 )
 
-func smallTrial(seed uint64) trial {
-	w := newWide(seed)
+func smallTrial(seed uint64) trial   { return newWide(seed).trial() }
+func spelledTrial(seed uint64) trial { return newSpelled(seed).trial() }
+
+func (w *wide) trial() trial {
 	optimum := w.enumerate()
 	size := w.objectiveScale
 	if optimum > -inf {

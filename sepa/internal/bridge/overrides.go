@@ -16,6 +16,7 @@ type Situation struct {
 	HasHadLP          bool // in this run or an earlier one
 	// EndsRound asks SCIP to skip the slower timings of this round of presolving, and EndsPresolving all further rounds.
 	EndsRound, EndsPresolving bool
+	SkipsPresolving           bool
 }
 
 // override changes one of SCIP's parameters.
@@ -36,6 +37,8 @@ var overrides = []override{
 	{beside("SOS1"), "constraints/SOS1/autosos1branch", to("FALSE")},
 	// Its late upgrade drops what probing has fixed, and refuses aggregated variables. TestACardinalityKeepsTheOptimum/continuous.
 	{beside("cardinality"), "constraints/cardinality/maxprerounds", to("0")},
+	// Its propagation of the slack's bound argues from optimality, and probing then draws false conclusions. TestProbingBesideAnIndicatorKeepsTheOptimum.
+	{beside("indicator"), "propagating/probing/maxprerounds", to("0")},
 	// Probing makes such a variable binary and finds a clique. By that clique SCIP then drops the product from which it
 	// came, and nothing enforces either. TestAProductThatStaysWithSCIPIsNotProbedAway.
 	{keepsWideIntegers, "propagating/probing/maxprerounds", to("0")},
@@ -57,7 +60,8 @@ var overrides = []override{
 	// last keeps symmetry detection for the restart. TestAnEarlyMethodRunsAtTheRootAheadOfPresolving.
 	{endsRound, "presolving/abortfac", to("0")},
 	{endsPresolving, "presolving/maxrounds", to("1")},
-	{endsPresolving, "misc/allowstrongdualreds", to("FALSE")},
+	{skipsPresolving, "presolving/maxrounds", to("0")},
+	{cutsPresolvingShort, "misc/allowstrongdualreds", to("FALSE")},
 }
 
 func hasTerms(_ *scipgo.SCIP, now Situation) bool         { return now.HasTerms }
@@ -65,6 +69,12 @@ func hasLongSum(_ *scipgo.SCIP, now Situation) bool       { return now.HasLongSu
 func isIllConditioned(_ *scipgo.SCIP, now Situation) bool { return now.IsIllConditioned }
 func endsRound(_ *scipgo.SCIP, now Situation) bool        { return now.EndsRound }
 func endsPresolving(_ *scipgo.SCIP, now Situation) bool   { return now.EndsPresolving }
+
+func skipsPresolving(_ *scipgo.SCIP, now Situation) bool { return now.SkipsPresolving }
+
+func cutsPresolvingShort(_ *scipgo.SCIP, now Situation) bool {
+	return now.EndsPresolving || now.SkipsPresolving
+}
 
 func keepsWideIntegers(_ *scipgo.SCIP, now Situation) bool {
 	return now.HasTerms && now.KeepsWideIntegers
@@ -114,7 +124,7 @@ func MayEndPresolving(s *scipgo.SCIP) bool {
 	nodes := NodeLimits(s)
 	isRootOnly := func(limit int) bool { return 0 <= limit && limit <= 2 }
 	mayRestart := s.IntParam("presolving/maxrestarts") < 0 && s.IntParam("limits/restarts") < 0
-	return mayRestart && !isRootOnly(nodes.Total) && !isRootOnly(nodes.Stall)
+	return mayRestart && s.IntParam("presolving/maxrounds") != 0 && !isRootOnly(nodes.Total) && !isRootOnly(nodes.Stall)
 }
 
 // Overrides are the changes in force in one SCIP. The zero value has none.

@@ -7,6 +7,7 @@ import (
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
 	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/method/restated"
 )
 
 // On the large models that the early methods suit, SCIP's probing and first heuristics take several times as long
@@ -33,6 +34,15 @@ func (p *Plugin) wantsEarlyTurn(pic *picture) bool {
 	})
 }
 
+// skipPresolvingForRestatement needs no round at all, since a restatement does not look at the working problem.
+func (p *Plugin) skipPresolvingForRestatement() {
+	r := p.solve.restatement
+	if r != nil && r.lodger.Promise == 1 && p.solve.early == earlyUndecided && bridge.MayEndPresolving(p.scip) {
+		p.solve.early = earlyDue
+		p.run.situation.SkipsPresolving = true
+	}
+}
+
 func (p *Plugin) cutPresolvingShort(count *scipgo.Reductions) error {
 	p.solve.early = earlyDue
 	p.run.situation.EndsRound = true
@@ -56,6 +66,7 @@ func (p *Plugin) afterPresolving() error {
 	}
 	p.run.situation.EndsRound = false
 	p.run.situation.EndsPresolving = false
+	p.run.situation.SkipsPresolving = false
 	return p.engage()
 }
 
@@ -66,7 +77,11 @@ func (p *Plugin) runEarly() error {
 		return err
 	}
 	s.Logf("scipcc: presolving is put off, so that a method can go first")
-	result, err := p.giveTurns(pic, pic.scheduler.IsEarly)
+	isChosen := pic.scheduler.IsEarly
+	if p.solve.restatement != nil && pic.scheduler.IsEarly(restated.Kind) { // the others would lack even the first round
+		isChosen = func(kind method.Kind) bool { return kind.IsLodger }
+	}
+	result, err := p.giveTurns(pic, isChosen)
 	switch {
 	case err != nil:
 		return err

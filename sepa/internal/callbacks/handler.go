@@ -33,6 +33,7 @@ func (h handler) Enter(phase scipgo.Phase) error {
 		if err := errors.Join(p.recognise(), p.guest.KeepSettable()); err != nil {
 			return err
 		}
+		p.skipPresolvingForRestatement()
 		return p.engage()
 	case scipgo.SolveEnds:
 		p.solve.rejections.Forget()
@@ -58,6 +59,7 @@ func (h handler) Notice(moment scipgo.Moment) error {
 			return p.overrides.Release(p.scip)
 		}
 	case scipgo.Freeing:
+		p.guest.Handler.NeedsConstraints(true)
 		return p.solve.restatement.close()
 	case scipgo.Returned:
 		if p.scip.IsSolving() || p.scip.Status().IsFinal() { // before that, it would resume without a word
@@ -84,7 +86,7 @@ func (p *Plugin) beforeNode() error {
 }
 
 func (p *Plugin) afterNode() error {
-	if !p.run.situation.HasTerms && p.solve.restatement == nil {
+	if !p.run.situation.HasTerms {
 		return nil
 	}
 	mayEnd := bridge.MayEndHere(p.scip)
@@ -130,6 +132,9 @@ func (h handler) Propagate() (scipgo.Result, error) {
 	}
 	if p.solve.early == earlyRestarting {
 		return scipgo.DelayNode, nil // or SCIP would solve the root before it restarts
+	}
+	if !p.guest.HasTerms() {
+		return scipgo.DidNotRun, nil
 	}
 	result, _, err := pic.problem.Propagate(false)
 	return result, err

@@ -127,7 +127,7 @@ func (p *Plugin) endRun() error {
 // engage changes the parameters that the situation calls for.
 func (p *Plugin) engage() error {
 	now := &p.run.situation
-	now.HasTerms = now.HasTerms || p.guest.HasTerms() || p.solve.assists
+	now.HasTerms = now.HasTerms || p.hasMethods() || p.solve.assists
 	now.KeepsWideIntegers = p.solve.keepsWideIntegers
 	now.HasHadLP = p.solve.hasHadLP
 	return p.overrides.Engage(p.scip, *now)

@@ -18,7 +18,7 @@ func (state *presolveState) isDue(vars int) bool { return state.passes == 0 || 1
 func (h handler) Presolve(count *scipgo.Reductions) (result scipgo.Result, err error) {
 	p := h.plugin
 	state, vars := &p.run.presolve, p.scip.NVars()
-	if !state.isDue(vars) || p.scip.IsStopped() {
+	if !p.guest.HasTerms() || !state.isDue(vars) || p.scip.IsStopped() {
 		return scipgo.DidNotFind, nil
 	}
 	state.passes++

@@ -61,6 +61,7 @@ func (p *Plugin) takeOver() error {
 	p.scip.Logf("scipcc: recognised %d terms; took over %d of %d nonlinear constraints, and %d terms are in the rest",
 		p.solve.tally.Terms, taken, len(decisions), assisted)
 	if r := p.solve.restatement; r != nil {
+		p.guest.Handler.NeedsConstraints(false) // propagation ends the solve, and delays the root
 		p.solve.tally.Terms += len(r.problem.Found)
 		p.scip.Logf("scipcc: restated with %d more terms: %s", len(r.problem.Found), strings.Join(slices.Sorted(maps.Keys(r.problem.Rewrites)), "; "))
 	}

@@ -151,9 +151,6 @@ func (p *Plugin) spreadBound(mayEnd bool) error {
 	if pic == nil {
 		return nil
 	}
-	if !p.guest.HasTerms() && p.isSolved(pic) { // SCIP propagates only for a handler with constraints
-		return s.RaiseOpenNodes(math.Inf(1))
-	}
 	bound := pic.scheduler.Bound
 	isNews := linear.Finite(bound) && s.LowerBound() < -bound && !bridge.IsClosed(s, bound, bridge.LPResolution(s))
 	if !isNews || !mayEnd && !bridge.EndsSolve(s, bound) {

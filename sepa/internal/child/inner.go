@@ -159,7 +159,7 @@ func (in *inner) progress() method.Progress {
 	read := s.Progress()
 	in.last.Nodes = int(read.Nodes)
 	in.last.Work = in.plugin.Work()
-	if read.Dual-offset < in.last.Bound {
+	if read.Dual-offset < in.last.Bound && in.isBoundSure(read) {
 		in.last.Bound = read.Dual - offset
 	}
 	sol, ok := s.BestSol()
@@ -171,6 +171,15 @@ func (in *inner) progress() method.Progress {
 	now.Point = make([]float64, len(in.vars))
 	in.err = errors.Join(in.err, s.Values(sol, in.vars, now.Point))
 	return now
+}
+
+// isBoundSure waits for the status where the bounds have met: an unbounded problem, too, ends with an empty tree.
+func (in *inner) isBoundSure(read scipgo.Progress) bool {
+	if in.isWatching {
+		return read.Dual > read.Primal
+	}
+	status := in.scip.Status()
+	return status != scipgo.Unbounded && status != scipgo.InfeasibleOrUnbounded
 }
 
 func (in *inner) watch() {

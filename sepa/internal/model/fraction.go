@@ -28,7 +28,7 @@ type Ratio struct {
 	Least                  float64
 }
 
-// IsOverDigits reports that the ratios hold only integer columns of a modest range, and that the box alone keeps the denominators positive.
+// IsOverDigits reports that the ratios hold only integer columns of a modest range, and that no denominator comes near zero.
 func (f *Fraction) IsOverDigits(box lifting.Box) bool {
 	const widest = 1 << 10
 	isWide := func(column int32) bool {
@@ -38,8 +38,8 @@ func (f *Fraction) IsOverDigits(box lifting.Box) bool {
 		if slices.ContainsFunc(r.Numerator.Index, isWide) || slices.ContainsFunc(r.Denominator.Index, isWide) {
 			return true
 		}
-		least, most := r.Denominator.Range(box.Lower, box.Upper)
-		return !(least > tolerance.Gap*most)
+		_, most := r.Denominator.Range(box.Lower, box.Upper)
+		return !(r.Least > tolerance.Gap*most)
 	})
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
 
 // Settle moves some columns of an evaluated point, one at a time, to the best value that their bounds and the rows
@@ -32,11 +33,19 @@ func (m *Model) Settle(x []float64, columns []int32, lower, upper []float64, fea
 		}
 	}
 	for r, activity := range activities {
-		if !m.Rows[r].Allows(activity, feastol) {
+		if !m.Rows[r].Allows(activity, m.toleranceOf(m.Rows[r], feastol)) {
 			return false
 		}
 	}
 	return true
+}
+
+// toleranceOf a row is far less if a continuous column could use it up. Presolving may have scaled the user's row down.
+func (m *Model) toleranceOf(row linear.Row, feastol float64) float64 {
+	if slices.ContainsFunc(row.Index, func(column int32) bool { return m.Continuous[column] }) {
+		return min(feastol, tolerance.Gap)
+	}
+	return feastol
 }
 
 // bestValue knows only the column's rows.

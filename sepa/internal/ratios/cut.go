@@ -78,7 +78,7 @@ func (c *cutter) literals() []literal {
 	literals = append(literals, one)
 	for k := range literals {
 		if l := &literals[k]; l.level > 0 {
-			l.least = l.level / c.meanDenominator(*l)
+			l.least = l.level * r.reciprocal(c.meanDenominator(*l))
 			l.most = c.envelope(*l, func(int, float64) {})
 		}
 	}
@@ -117,14 +117,15 @@ func (c *cutter) envelope(l literal, tell func(item int, drop float64)) (value f
 		if j == l.item {
 			continue
 		}
-		before := 1 / denominator
+		before := c.ratio.reciprocal(denominator)
 		denominator += c.ratio.items[j].below
-		drop := before - 1/denominator
+		drop := before - c.ratio.reciprocal(denominator)
 		value += drop * (1 - c.levels[j])
 		tell(j, drop)
 	}
-	tell(-1, 1/denominator)
-	return value + l.level/denominator
+	last := c.ratio.reciprocal(denominator)
+	tell(-1, last)
+	return value + l.level*last
 }
 
 func (c *cutter) addUpper(l literal, weight float64) {
@@ -155,7 +156,7 @@ func (c *cutter) addLower(l literal, weight float64) {
 		c.addLiteral(l, weight/c.ratio.largest)
 		return
 	}
-	m := 1 / c.meanDenominator(l)
+	m := 1 / max(c.ratio.Least, c.meanDenominator(l))
 	onLiteral := l.base
 	for j, it := range c.ratio.items {
 		switch {

@@ -15,6 +15,7 @@ import (
 type Bound struct {
 	Column                 int32
 	Numerator, Denominator linear.Form
+	Least                  float64 // of the denominator where the model's rows hold, and positive
 }
 
 // item is a binary column, or its complement, which is turned so that it raises the denominator.
@@ -79,25 +80,42 @@ func newRatio(b Bound) ratio {
 
 func (b Bound) at(x []float64) float64 { return b.Numerator.At(x) / b.Denominator.At(x) }
 
-// Range is that of the ratio over all values of its binaries, by Dinkelbach's iteration.
-func (b Bound) Range() (least, most float64) {
-	r := newRatio(b)
-	extreme := func(sign float64) float64 {
-		for best := r.above / r.below; ; {
-			above, below := r.above, r.below
-			for _, it := range r.items {
-				if sign*(it.above-best*it.below) > 0 {
-					above += it.above
-					below += it.below
-				}
-			}
-			if !(sign*(above/below-best) > 0) {
-				return best
-			}
-			best = above / below
-		}
+// reciprocal is 1 / denominator, and goes on as a line below the least, so that it is convex.
+func (b Bound) reciprocal(denominator float64) float64 {
+	if denominator >= b.Least {
+		return 1 / denominator
 	}
-	return extreme(-1), extreme(1)
+	return (2 - denominator/b.Least) / b.Least
+}
+
+// Range holds all values of the ratio.
+func (b Bound) Range() (least, most float64) {
+	negated := b
+	negated.Numerator = b.Numerator.Scaled(-1)
+	return -negated.most(), b.most()
+}
+
+// most uses N/D <= r + max(0, N - rD) / Least, for the r of Dinkelbach's iteration.
+func (b Bound) most() float64 {
+	r := newRatio(b)
+	best := r.above // where all items are 1
+	for _, it := range r.items {
+		best += it.above
+	}
+	best /= r.largest
+	for {
+		above, below := r.above, r.below
+		for _, it := range r.items {
+			if it.above > best*it.below {
+				above += it.above
+				below += it.below
+			}
+		}
+		if below < b.Least || !(above/below > best) {
+			return best + max(0, above-best*below)/b.Least
+		}
+		best = above / below
+	}
 }
 
 // Constraint implements [method.LazyCuts].

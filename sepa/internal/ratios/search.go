@@ -202,6 +202,9 @@ func (s *searcher) complete() float64 {
 	m := s.model
 	for _, r := range s.ratios {
 		s.x[r.Column] = r.at(s.x)
+		if !linear.Finite(s.x[r.Column]) {
+			return math.Inf(-1)
+		}
 	}
 	if math.IsInf(m.Evaluate(s.x), -1) || !m.Settle(s.x, s.followers, s.lower, s.upper, tolerance.Gap) {
 		return math.Inf(-1)

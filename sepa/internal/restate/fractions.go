@@ -61,6 +61,7 @@ func (r *Restatement) addSide(f model.Fraction, sign, side float64, digits map[i
 	}
 	for _, ratio := range f.Ratios {
 		b := ratios.Bound{Numerator: r.inBinaries(ratio.Numerator.Scaled(sign), digits), Denominator: r.inBinaries(ratio.Denominator, digits)}
+		b.Least = ratio.Least * (1 - tolerance.Cancelled)
 		least, most := b.Range()
 		unit := math.Exp2(math.Logb(max(math.Abs(least), math.Abs(most), tolerance.Cancelled)))
 		b.Numerator = b.Numerator.Scaled(1 / unit)

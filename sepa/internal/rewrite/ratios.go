@@ -45,14 +45,14 @@ func (r *Rewriter[E]) planRatios(source Source[E], s reading) (plan Plan, ok boo
 	around, ok := b.formOf(rest)
 	f.Row = linear.NewRow(source.LHS, around, source.RHS)
 	f.IsObjective = len(ratios) == 1 && len(f.Index) == 1 && f.Index[0] >= 0 && r.isPushedAgainst(f.Row)
-	if !ok || !r.MayRestate || !f.IsObjective && !f.IsOverDigits(r.m.Box) {
-		return plan, false
+	plan = r.planTerms(source, s) // also beside a restatement, since SCIP would multiply the ratios out, which takes long
+	plan.Rows = append(plan.Rows, f.Domain...)
+	if ok && r.MayRestate && (f.IsObjective || f.IsOverDigits(r.m.Box)) {
+		plan.Fraction = f
 	}
-	plan = r.planTerms(source, s) // SCIP would multiply the ratios out, which takes long
-	if plan.Reason != nil {
+	if plan.Reason != nil && plan.Fraction != nil {
 		plan.Reason = errRestated
 	}
-	plan.Fraction = f
 	return plan, true
 }
 

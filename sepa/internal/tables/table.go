@@ -25,12 +25,13 @@ type Table struct {
 	// IsTight says that its rows were the convex hull of its integer points already.
 	IsTight bool
 
-	ports    *ports
-	gadget   *gadget
-	branches branches
-	sign     float64 // the term is that times the output
-	floor    float64 // of the term's column
-	isCapped bool    // more of the output may harm
+	ports     *ports
+	gadget    *gadget
+	branches  branches
+	sign      float64 // the term is that times the output
+	floor     float64 // of the term's column
+	hasStates bool
+	isCapped  bool // more of the output may harm
 }
 
 var (
@@ -59,6 +60,7 @@ func (f *finder) tableOf(p *ports, links []link) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	t.hasStates = len(states) > 1
 	top, err := t.outline(states, f.stepOf(p.input))
 	if err != nil {
 		return nil, err

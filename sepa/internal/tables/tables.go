@@ -29,7 +29,7 @@ type finder struct {
 }
 
 // Replace changes an extensible model, and fixes the helper columns at zero. No pinned column becomes a helper. A
-// table may be a line if it leads from one term to another. The work is linear in the model's size.
+// table may be a line if it had integer helpers, or leads from one term to another. The work is linear in the model's size.
 func Replace(m *model.Model, pinned []int32, feastol float64) (found []*Table) {
 	if !slices.Contains(m.Continuous, true) {
 		return nil
@@ -84,7 +84,7 @@ func (f *finder) grow(c *cluster, seed int32, budget int) *Table {
 			p = f.widest(c, p)
 			t, err := f.tableOf(p, c.links)
 			c.work += len(p.columns) * len(p.rules)
-			if err == nil && (t.Kinks > 0 || f.isChain(p, c.links)) {
+			if err == nil && (t.Kinks > 0 || t.hasStates || f.isChain(p, c.links)) {
 				return t
 			}
 		}
