@@ -315,5 +315,5 @@ func scipgoConsSymmetry(handle C.uintptr_t, cons *C.SCIP_CONS, graph *C.SYM_GRAP
 	})
 }
 
-// NeedsConstraints(false) has SCIP call the handler even while it has no constraint.
+// NeedsConstraints says whether SCIP skips the handler while it has no constraint.
 func (h *Conshdlr) NeedsConstraints(needs bool) { C.dl_SCIPconshdlrSetNeedsCons(h.c, cBool(needs)) }

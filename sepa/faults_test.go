@@ -281,3 +281,15 @@ func TestNoSolutionIsStoredFromPropagation(t *testing.T) {
 		t.Errorf("%d solutions were stored in %d calls", stored, calls)
 	}
 }
+
+// One indicator's row bounds a term's argument, and others hold it too. It may not stand in for the argument in those.
+func TestAnArgumentThatRulesHoldIsNotFoldedIntoThem(t *testing.T) {
+	t.Parallel()
+	options := strings.Fields("misc/allowweakdualreds=FALSE separating/concave/summed=FALSE constraints/concave/repair=FALSE constraints/concave/propfreq=-1")
+	solveText(t, fixture("rule-behind-a-row.cip"), options...).require(t, 9.33909610532)
+}
+
+func TestProbingBesideAnIndicatorKeepsTheOptimum(t *testing.T) {
+	t.Parallel()
+	solveText(t, fixture("probed-indicator.cip"), "constraints/concave/restate=FALSE").require(t, 6.50612423672)
+}

@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"encoding/json"
+	"fmt"
 	"math"
 	"os"
 	"os/exec"
@@ -381,4 +382,46 @@ func TestAnInnerSolveThatALimitStopsIsNoProof(t *testing.T) {
 			t.Errorf("%s: %v at %v with the bound %v, and the optimum is %v", limit, result.Status, result.Objective, result.DualBound, optimum)
 		}
 	}
+}
+
+// hyperbolicModel maximises f(x) - slope * x over the integers 2 to 5, scaled by 1/8 or 1.
+func hyperbolicModel(operator string, scale, slope float64) string {
+	const header = "g3 1 1 0\n 1 0 1 0 0\n 0 1\n 0 0\n 0 1 0\n 0 0 0 1\n 0 0 0 0 1\n 0 1\n 0 0\n 0 0 0 0 0\n"
+	return header + fmt.Sprintf("O0 1\n%s\no2\nn%g\nv0\nb\n0 2 5\nk0\nG0 1\n0 %g\n", operator, scale, -slope)
+}
+
+func TestHyperbolicFunctionsAreReadFromNL(t *testing.T) {
+	u := newUser(t)
+	for operator, c := range map[string]struct {
+		f            func(float64) float64
+		scale, slope float64
+	}{
+		"o37": {math.Tanh, 0.125, 0.1}, "o40": {math.Sinh, 1, 10}, "o45": {math.Cosh, 1, 30},
+		"o47": {math.Atanh, 0.125, 0.1}, "o50": {math.Asinh, 1, 0.3}, "o52": {math.Acosh, 1, 0.3},
+	} {
+		want := math.Inf(-1)
+		for x := 2.0; x <= 5; x++ {
+			want = max(want, c.f(c.scale*x)-c.slope*x)
+		}
+		u.write("curve.nl", hyperbolicModel(operator, c.scale, c.slope))
+		if got := u.solve("curve.nl"); got.Status != "optimal" || math.Abs(float64(got.Objective)-want) > 1e-5 {
+			t.Errorf("%s: %v at %v, want %v", operator, got.Status, got.Objective, want)
+		}
+	}
+	u.write("named.nl", hyperbolicModel("o37", 0.125, 0.1))
+	u.write("named.col", "staff\n")
+	u.contains(u.succeed("named.nl"), "staff")
+	u.succeed("named.nl -AMPL")
+	u.contains(u.read("named.sol"), "optimal solution found", "\n4\n")
+}
+
+func TestInspectNamesATableInLinearRows(t *testing.T) {
+	u := newUser(t)
+	rows := "x + y <= 6\n"
+	for k := 2; k <= 4; k++ {
+		rows += fmt.Sprintf("w%[1]d - 2 x - %[2]d y <= 0\nw%[1]d - x - %[1]d y <= 4.5\n", k, 2*k)
+	}
+	u.write("tiers.lp", "Maximize\nw2 + w3 + w4\nSubject To\n"+rows+"Bounds\nx <= 5\ny <= 5\nGeneral\nx y\nEnd\n")
+	u.contains(u.succeed("inspect tiers.lp"), "tables were read from linear rows", "table(z")
+	u.contains(u.succeed("inspect --json tiers.lp"), `"restatements":{`, `"restated_terms":[{"function":"table(z`)
 }

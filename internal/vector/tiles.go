@@ -27,10 +27,10 @@ type Tile struct {
 	Sizes   []Lanes
 }
 
-// Step is scratch for [Tile.Contact].
+// Step is scratch for [Tile.Contact], whose assembly keeps a place and a length in it.
 type Step struct {
-	at     int64
-	length float64
+	_ int64
+	_ float64
 }
 
 // contactRounds is how many Newton steps [Tile.Contact] takes at most. More hardly ever change it.

@@ -109,7 +109,9 @@ func (m *Model) unfoldAliases(source *Model, replacements map[int32]linear.Form)
 
 // removeDefined replaces the columns that the stand-ins no longer hold. Their bounds become their rows' sides.
 func (m *Model) removeDefined(source *Model, replacements map[int32]linear.Form) {
-	needed, plan := m.InForms(), source.plan()
+	needed := m.InForms()
+	inLogic := m.inLogic()
+	plan := source.plan()
 	m.Partial = m.Partial || slices.ContainsFunc(m.Terms, func(t Term) bool { return t.isLoose })
 	for _, column := range plan.order {
 		d, defined := source.definitions.used[column]
@@ -124,7 +126,7 @@ func (m *Model) removeDefined(source *Model, replacements map[int32]linear.Form)
 		case !m.IsGiven(column): // its bounds only repeat those of its form
 			lo, hi = math.Inf(-1), math.Inf(1)
 		case d.side == 0:
-		case m.Profit[column] != 0 || source.InRows().Count(column) > 1:
+		case m.Profit[column] != 0 || source.InRows().Count(column) > 1 || inLogic[column]:
 			continue
 		case d.side > 0:
 			hi = math.Inf(1)

@@ -204,8 +204,11 @@ func (l *Logic) rewriteLogic(rewrite func(linear.Form) linear.Form) {
 }
 
 // InFormsOrLogic marks the columns that something other than a row holds.
-func (m *Model) InFormsOrLogic() []bool {
-	held := m.InForms()
+func (m *Model) InFormsOrLogic() []bool { return m.markLogic(m.InForms()) }
+
+func (m *Model) inLogic() []bool { return m.markLogic(make([]bool, m.Columns())) }
+
+func (m *Model) markLogic(held []bool) []bool {
 	m.eachLogicForm(func(form linear.Form) {
 		for _, column := range form.Index {
 			held[column] = true

@@ -49,16 +49,20 @@ func (m *Model) spelledOut() *Model {
 		return m
 	}
 	m.plan()
-	s := m.WithConditionals()
+	s := m.WithConditionals(nil)
 	s.SpellConditionals()
 	return s
 }
 
 // WithConditionals is an extensible copy whose only logic is conditional rows, and the polynomials that rows cannot say.
-func (m *Model) WithConditionals() *Model {
+// It removes no pinned column.
+func (m *Model) WithConditionals(pinned []int32) *Model {
 	s := m.Extensible()
 	s.Logic = Logic{}
 	slacks := m.removableSlacks()
+	for _, column := range pinned {
+		slacks[column] = false
+	}
 	for _, d := range m.Disjunctions {
 		if on, slack, ok := m.asIndicator(d); ok && slacks[slack] {
 			s.spellIndicator(on, slack, m.InRows())

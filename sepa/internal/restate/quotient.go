@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
@@ -107,4 +108,11 @@ func (q *Quotient) Evaluate(excess *model.Model, x []float64) {
 	for _, t := range excess.Terms[len(q.model.Terms):] {
 		x[t.W] = t.Curve.Value(t.Form.At(x))
 	}
+}
+
+// hasFiniteSums looks at the columns. The terms are finite in any case.
+func (q *Quotient) hasFiniteSums(box lifting.Box) bool {
+	return !slices.ContainsFunc(slices.Concat(q.ratio.Numerator.Index, q.ratio.Denominator.Index), func(column int32) bool {
+		return column >= 0 && !linear.Finite(box.Upper[column]-box.Lower[column])
+	})
 }

@@ -41,11 +41,12 @@ type Found struct {
 
 // Of returns nil if the model has nothing that is worth restating. The fractions are constraints that it lacks.
 func Of(m *model.Model, fractions []model.Fraction, feastol float64) *Restatement {
-	r := &Restatement{Model: m.WithConditionals(), Rewrites: map[string]int{}, feastol: feastol}
-	r.rewriteForms(r.Model.Unfixed)
+	r := &Restatement{Rewrites: map[string]int{}, feastol: feastol}
 	for _, f := range fractions {
 		r.pin(f)
 	}
+	r.Model = m.WithConditionals(r.pinned)
+	r.rewriteForms(r.Model.Unfixed)
 	fractions = append(slices.Clip(fractions), r.restateProducts()...)
 	bounds := r.restateFractions(fractions)
 	r.HasRatios = len(r.Rewrites) > 0
@@ -53,6 +54,9 @@ func Of(m *model.Model, fractions []model.Fraction, feastol float64) *Restatemen
 		return nil
 	}
 	r.spellConditionals()
+	if !r.isBounded() {
+		return nil
+	}
 	r.Model.Partial = r.Model.Partial || len(r.Model.Conditionals)+len(r.Model.Polynomials) > 0
 	if len(bounds) > 0 {
 		r.Ratios = ratios.New(r.Model, bounds)
@@ -73,6 +77,27 @@ func (r *Restatement) spellConditionals() {
 		}
 	}
 	m.SpellConditionals()
+}
+
+// isBounded reports that the rows and terms limit the objective. The model may lack the constraint that
+// does so in the user's, and what SCIP says of an unbounded problem is no bound.
+func (r *Restatement) isBounded() bool {
+	m := r.Model.Extensible()
+	m.Box = reduce.ImpliedBox(m, r.feastol)
+	for _, t := range m.Terms {
+		_, most := t.Curve.Range(m.Range(t.Form))
+		m.Tighten(t.W, math.Inf(-1), most)
+	}
+	m.Box = reduce.ImpliedBox(m, r.feastol)
+	if r.Quotient != nil {
+		return r.Quotient.hasFiniteSums(m.Box)
+	}
+	for column, profit := range m.Profit {
+		if profit != 0 && !linear.Finite(max(profit*m.Lower[column], profit*m.Upper[column])) {
+			return false
+		}
+	}
+	return true
 }
 
 // Lift makes a point of the new model one of the old, in place.

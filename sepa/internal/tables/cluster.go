@@ -143,3 +143,13 @@ func (c *cluster) removeLast(touched int) {
 	}
 	c.touched = c.touched[:touched]
 }
+
+// outsideGuard is a column that switches a touched link and is not in the cluster, or -1.
+func (c *cluster) outsideGuard() int32 {
+	for _, l := range c.touched {
+		if guard := c.links[l].guard; guard >= 0 && !c.isMember[guard] {
+			return guard
+		}
+	}
+	return -1
+}

@@ -160,7 +160,7 @@ func (f *finder) stepOf(form linear.Form) float64 {
 	isOff := func(coef float64) bool {
 		return math.Abs(math.Remainder(coef, step)) > tolerance.RoundOff*math.Abs(coef)
 	}
-	const finest = 1e-4 // of the largest coefficient
+	const finest = 0.0001 // of the largest coefficient
 	if step < finest*floats.Norm(form.Coefs, math.Inf(1)) || slices.ContainsFunc(form.Coefs, isOff) {
 		return 0
 	}

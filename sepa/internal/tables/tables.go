@@ -84,9 +84,13 @@ func (f *finder) grow(c *cluster, seed int32, budget int) *Table {
 			p = f.widest(c, p)
 			t, err := f.tableOf(p, c.links)
 			c.work += len(p.columns) * len(p.rules)
-			if err == nil && (t.Kinks > 0 || t.hasStates || f.isChain(p, c.links)) {
+			if err == nil && f.isOfUse(t, c.links) {
 				return t
 			}
+		}
+		if guard := c.outsideGuard(); guard >= 0 && f.mayHelp(guard) && len(c.columns) < MaxColumns {
+			c.add(guard)
+			continue
 		}
 		l := c.cheapest(MaxColumns-len(c.columns), f.costOf)
 		if l < 0 {
@@ -122,13 +126,19 @@ func (f *finder) widest(c *cluster, p *ports) *ports {
 	return p
 }
 
-// isChain reports a cluster that leads from the value of one term to the whole argument of another.
-func (f *finder) isChain(p *ports, links []link) bool {
-	if len(p.uses) != 1 || p.profit != 0 || f.m.TermOf(p.input.Index[0]) < 0 {
+// isOfUse wants a kink, or helpers that were integer, or a link from one term to another. One row
+// that is tight already gains only inside a function.
+func (f *finder) isOfUse(t *Table, links []link) bool {
+	p := t.ports
+	isArgument := false
+	if len(p.uses) == 1 && p.profit == 0 {
+		next := &links[p.uses[0].link]
+		isArgument = next.term != nil && len(next.Index) == len(p.output.Index)
+	}
+	if t.IsTight && len(p.rules) == 1 && !isArgument {
 		return false
 	}
-	next := &links[p.uses[0].link]
-	return next.term != nil && len(next.Index) == len(p.output.Index)
+	return t.Kinks > 0 || t.hasStates || isArgument && len(t.Decided.Index) == 0
 }
 
 func (f *finder) take(t *Table) {
