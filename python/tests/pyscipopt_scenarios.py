@@ -161,7 +161,7 @@ def users_heuristic():
             return {"result": pyscipopt.SCIP_RESULT.DIDNOTFIND}
 
     model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
-    model.setParams({"presolving/maxrounds": 0, "relaxing/concavehull/freq": -1})
+    model.setParams({"presolving/maxrounds": 0, "relaxing/concavehull/freq": -1, "relaxing/concavetree/freq": -1})
     timing = pyscipopt.SCIP_HEURTIMING.DURINGLPLOOP
     model.includeHeur(Guess(), "guess", "", "G", priority=10**7, freq=0, timingmask=timing)
     model.optimize()

@@ -50,7 +50,7 @@ def test_pyomo_as_scip_sees_a_limit(scipcc):
 def test_pyomo_as_scipcc_passes_options(scipcc, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(scipcc.parent) + os.pathsep + os.environ["PATH"])
     model, log = pyomo_model(), tmp_path / "log"
-    options = {"relaxing/concavehull/freq": -1, "display/statistics": True}
+    options = {"relaxing/concavehull/freq": -1, "relaxing/concavetree/freq": -1, "display/statistics": True}
     results = pyo.SolverFactory("scipcc").solve(model, options=options, logfile=str(log))
     assert results.solver.termination_condition == pyo.TerminationCondition.optimal
     assert pyo.value(model.survives) == pytest.approx(DATA.optimum(), rel=1e-9)
@@ -60,7 +60,8 @@ def test_pyomo_as_scipcc_passes_options(scipcc, tmp_path, monkeypatch):
 def test_the_call_that_jump_makes(scipcc, tmp_path):
     """AmplNLWriter runs `solver model.nl -AMPL key=value`, keeps the quotes of strings, and reads model.sol."""
     pyomo_model().write(str(tmp_path / "model.nl"))
-    options = ["relaxing/concavehull/freq=-1", "display/statistics=true", f'display/logfile="{tmp_path}/a log"']
+    cuts_alone = ["relaxing/concavehull/freq=-1", "relaxing/concavetree/freq=-1"]
+    options = [*cuts_alone, "display/statistics=true", f'display/logfile="{tmp_path}/a log"']
     run(scipcc, tmp_path / "model.nl", "-AMPL", *options)
     assert lifted_cuts((tmp_path / "a log").read_text()) > 0
     assert (tmp_path / "model.sol").read_text().split()[-3:] == ["objno", "0", "0"]
@@ -68,7 +69,8 @@ def test_the_call_that_jump_makes(scipcc, tmp_path):
 
 def test_ampl_options_come_from_the_environment(scipcc, tmp_path):
     pyomo_model().write(str(tmp_path / "stub.nl"))
-    env = {**os.environ, "scip_options": "relaxing/concavehull/freq -1 display/statistics TRUE"}
+    options = "relaxing/concavehull/freq -1 relaxing/concavetree/freq -1 display/statistics TRUE"
+    env = {**os.environ, "scip_options": options}
     assert lifted_cuts(run(scipcc, tmp_path / "stub", "-AMPL", env=env)) > 0
 
 
