@@ -1,8 +1,11 @@
-// Package vector applies exp and log to whole slices, four entries at a time where the processor can.
-// The results are within two units in the last place, but for those beyond the range of normal numbers.
+// Package vector works on whole slices, four entries at a time where the processor can.
+// Its exp and log are within two units in the last place, but for those beyond the range of normal numbers.
 package vector
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Exp replaces each entry by its exponential.
 func Exp(xs []float64) {
@@ -35,3 +38,6 @@ func Softplus(us, small, scratch []float64) {
 		us[i] = (u+math.Abs(u))/2 + scratch[i]
 	}
 }
+
+// Resized reuses a slice's memory for n elements, whose values are then of no meaning.
+func Resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }

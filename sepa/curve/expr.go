@@ -54,6 +54,11 @@ func node(op operator, value float64, coefs []float64, args ...*Expr) *Expr {
 // Size counts the operations.
 func (e *Expr) Size() int { return e.size }
 
+// HasKinks reports an absolute value or a table in it.
+func (e *Expr) HasKinks() bool {
+	return e.op == opAbs || e.op == opTable || slices.ContainsFunc(e.args, (*Expr).HasKinks)
+}
+
 // Constant is the constant function.
 func Constant(value float64) *Expr { return node(opSum, value, nil) }
 

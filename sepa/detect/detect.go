@@ -44,6 +44,8 @@ type Detector[E comparable] struct {
 	Read         func(E) Node[E]
 	Lower, Upper []float64 // any bounds that every solution respects
 	Integral     []bool
+	// IsSwitched may say that integer choices decide a continuous column, so that a quadratic in it is worth factoring.
+	IsSwitched func(column int32) bool
 	// Define may offer a form to put in the place of a column inside a function.
 	// alone says that the column is the function's whole argument.
 	Define func(column int32, alone bool) (Definition, bool)

@@ -161,20 +161,29 @@ func (w *walker[E]) factorProduct(s *sum, b *block, written []float64) error {
 }
 
 func (w *walker[E]) isMostlyIntegral(b *block) bool {
-	integers := 0
+	return b.isMostly(func(column int32) bool { return w.Integral[column] })
+}
+
+func (w *walker[E]) isSwitchedQuadratic(b *block) bool {
+	isDecided := func(column int32) bool { return w.Integral[column] || w.IsSwitched(column) }
+	return b.degree == 2 && w.IsSwitched != nil && b.isMostly(isDecided)
+}
+
+func (b *block) isMostly(counts func(column int32) bool) bool {
+	count := 0
 	for _, column := range b.columns {
-		if w.Integral[column] {
-			integers++
+		if counts(column) {
+			count++
 		}
 	}
-	return 2*integers >= len(b.columns)
+	return 2*count >= len(b.columns)
 }
 
 func (w *walker[E]) factorBlock(b *block) (parts []part, err error) {
 	switch {
 	case len(b.columns) == 1:
 		return b.asPower()
-	case !w.isMostlyIntegral(b):
+	case !w.isMostlyIntegral(b) && !w.isSwitchedQuadratic(b):
 		return nil, errPolynomial
 	case b.degree == 2:
 		parts, err = w.asSquares(b)

@@ -70,7 +70,15 @@ func (in *inner) addColumns() error {
 	if err := errors.Join(s.CreateProblem("inner", true), s.AddObjectiveOffset(m.Constant+m.Offset)); err != nil {
 		return err
 	}
+	idle := -1 // all columns that were removed share this one's variable
 	for column := range m.Columns() {
+		if isRemoved(m, int32(column)) {
+			if idle >= 0 {
+				in.vars = append(in.vars, in.vars[idle])
+				continue
+			}
+			idle = column
+		}
 		kind := scipgo.Integer
 		lower, upper := m.Lower[column], m.Upper[column]
 		if m.Continuous[column] {
@@ -84,6 +92,11 @@ func (in *inner) addColumns() error {
 		in.vars = append(in.vars, v)
 	}
 	return nil
+}
+
+func isRemoved(m *model.Model, column int32) bool {
+	isZero := m.Lower[column] == 0 && m.Upper[column] == 0 && m.Continuous[column]
+	return isZero && m.InRows().Count(column)+m.InTerms().Count(column) == 0 && m.TermOf(column) < 0
 }
 
 func (in *inner) addTermsAndRows() error {
@@ -101,7 +114,7 @@ func (in *inner) addTermsAndRows() error {
 			return err
 		}
 	}
-	return guest.AddRows("row", rows, in.vars)
+	return guest.AddRows("row", linear.Distinct(rows), in.vars)
 }
 
 func (in *inner) addLazyCuts() error {

@@ -26,6 +26,12 @@ func (r Row) Allows(activity, relative float64) bool {
 // HoldsAt reports whether x is within the sides, up to a tolerance.
 func (r Row) HoldsAt(x []float64, relative float64) bool { return r.Allows(r.At(x), relative) }
 
+// Limits solves the row for a column with that coefficient, where the rest of it has the given value.
+func (r Row) Limits(coef, rest float64) [2]float64 {
+	a, b := (r.LHS-rest)/coef, (r.RHS-rest)/coef
+	return [2]float64{min(a, b), max(a, b)}
+}
+
 // Sides gives each finite side as a row of its own, with only a right side.
 func (r Row) Sides() (sides []Row) {
 	if Finite(r.RHS) {
@@ -153,4 +159,21 @@ func Transpose(columns, count int, form func(i int) Form) *Matrix {
 		}
 	}
 	return m
+}
+
+// Distinct leaves out the rows that repeat an earlier one entry for entry.
+func Distinct(rows []Row) (distinct []Row) {
+	latest := map[uint64]Row{}
+	for _, row := range rows {
+		if len(row.Index) > 0 {
+			key := row.Fingerprint()
+			other := latest[key]
+			if other.LHS == row.LHS && other.RHS == row.RHS && slices.Equal(other.Index, row.Index) && slices.Equal(other.Coefs, row.Coefs) {
+				continue
+			}
+			latest[key] = row
+		}
+		distinct = append(distinct, row)
+	}
+	return distinct
 }

@@ -24,7 +24,10 @@ type Definitions struct {
 
 // NewDefinitions takes the columns that appear inside some function.
 func (m *Model) NewDefinitions(nonlinear []bool) *Definitions {
-	return &Definitions{m, nonlinear, map[int32]definition{}, map[int32]definition{}, 1000 + 40*m.Nonzeros()}
+	return &Definitions{
+		m: m, nonlinear: nonlinear, budget: 1000 + 40*m.Nonzeros(),
+		known: map[int32]definition{}, used: map[int32]definition{},
+	}
 }
 
 // of prefers an equation, and then the longest row.
@@ -59,7 +62,7 @@ func (d *Definitions) of(column int32) definition {
 	return best
 }
 
-// defines wants a row that brings in integer variables or renames the column, and in
+// defines wants a row that brings in integer variables or switched amounts, or renames the column, and in
 // which the column is the only one of its kind inside a function.
 func (d *Definitions) defines(r, column int32) bool {
 	m, row := d.m, d.m.Rows[r]
@@ -72,9 +75,14 @@ func (d *Definitions) defines(r, column int32) bool {
 	if len(row.Index) == 2 && row.LHS != row.RHS && !d.followsBound(r, column) {
 		return false
 	}
+	mayFollowAmounts := row.LHS == row.RHS && m.Continuous[column] && !m.IsSwitched(column)
 	hasInteger := false
 	for _, other := range row.Index {
 		if other == column {
+			continue
+		}
+		if mayFollowAmounts && m.IsSwitched(other) {
+			hasInteger = true
 			continue
 		}
 		if d.nonlinear[other] && (!m.Continuous[column] || m.Continuous[other]) {
@@ -129,10 +137,11 @@ func (d *Definitions) Expand(form linear.Form, side float64) (out linear.Form, l
 }
 
 func (d *Definitions) expandOnce(form linear.Form, side float64, spent []int32) (out linear.Form, rows []int32, loose bool) {
+	const manyRows = 16 // a switched column in more is a decision, and not worth the budget
 	m := d.m
 	// An integer column is better lifted itself, unless it is all that the function has.
 	mayReplace := func(column int32) bool {
-		if int(column) >= len(d.nonlinear) {
+		if int(column) >= len(d.nonlinear) || m.InRows().Count(column) > manyRows && m.IsSwitched(column) {
 			return false
 		}
 		return m.Continuous[column] || len(form.Index) == 1 && !m.HasTwoValues(column)

@@ -54,6 +54,7 @@ type Model struct {
 
 	inRows, inTerms *linear.Matrix
 	termOf          []int32
+	isSwitched      []bool
 	definitions     *Definitions
 	completion      *completion
 	scratch         linear.Scratch

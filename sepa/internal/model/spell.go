@@ -128,6 +128,9 @@ func (m *Model) spellIndicator(on linear.Form, slack int32, inRows *linear.Matri
 // spellDisjunction gives each condition a binary form that is 1 where it may fail, and limits their sum.
 // Of two alternatives, the second needs no column of its own.
 func (m *Model) spellDisjunction(d Disjunction) {
+	if _, isExact := m.failureOf(d.Conditions[len(d.Conditions)-1]); isExact && len(d.Conditions) == 2 {
+		d.Conditions = []Condition{d.Conditions[1], d.Conditions[0]}
+	}
 	var failures linear.Form
 	for i, c := range d.Conditions {
 		failure, isExact := m.failureOf(c)

@@ -118,15 +118,34 @@ func (m *Model) SwitchOf(form linear.Form, forcings map[int32][]Forcing) *Switch
 	return nil
 }
 
-// HasSwitchRow reports whether the column shares a row of two with a binary one, as in x <= u y.
-func (m *Model) HasSwitchRow(column int32) bool {
-	rows, _ := m.InRows().Of(column)
-	return slices.ContainsFunc(rows, func(r int32) bool {
-		index := m.Rows[r].Index
-		if len(index) != 2 {
-			return false
+// IsSwitched reports a continuous column that a binary one or a disjunction may hold at one value: by a row of
+// two, as a member of a set or a bound disjunction, or through the slack of an indicator.
+func (m *Model) IsSwitched(column int32) bool {
+	if !m.Continuous[column] || !m.IsGiven(column) {
+		return false
+	}
+	if len(m.isSwitched) <= int(column) {
+		m.markSwitched()
+	}
+	return m.isSwitched[column]
+}
+
+func (m *Model) markSwitched() {
+	inDisjunctions := make([]bool, m.Columns())
+	for _, d := range m.Disjunctions {
+		for _, row := range slices.Concat(d.Conditions...) {
+			if len(row.Index) == 1 {
+				inDisjunctions[row.Index[0]] = true
+			}
 		}
-		other := index[0] + index[1] - column
-		return m.IsBinary(other)
-	})
+	}
+	m.isSwitched = slices.Clone(inDisjunctions)
+	for _, row := range m.Rows {
+		for k := 0; len(row.Index) == 2 && k < 2; k++ {
+			other := row.Index[1-k]
+			if m.IsBinary(other) || inDisjunctions[other] && m.InRows().Count(other) == 1 {
+				m.isSwitched[row.Index[k]] = true
+			}
+		}
+	}
 }

@@ -26,8 +26,30 @@ func DomainRow(t model.Term, box lifting.Box) (row linear.Row, ok bool) {
 		}
 		return math.Inf(-int(inward))
 	}
-	row = linear.NewRow(limit(t.Curve.Lo, lo, 1), t.Form, limit(t.Curve.Hi, hi, -1))
+	from, to := limit(t.Curve.Lo, lo, 1), limit(t.Curve.Hi, hi, -1)
+	switch {
+	case from > t.Curve.Lo && math.IsInf(to, 1):
+		return offCorner(t.Form, box), true
+	case to < t.Curve.Hi && math.IsInf(from, -1):
+		return offCorner(t.Form.Scaled(-1), box), true
+	}
+	row = linear.NewRow(from, t.Form, to)
 	return row.Visible(), (linear.Finite(row.LHS) || linear.Finite(row.RHS)) && row.IsVisible()
+}
+
+// offCorner wants an integer form one step above its least. The row is the same for all forms with these signs, and needs no scaling.
+func offCorner(form linear.Form, box lifting.Box) linear.Row {
+	var steps linear.Form
+	for k, column := range form.Index {
+		if form.Coefs[k] > 0 {
+			steps.Add(column, 1)
+			steps.Constant -= box.Lower[column]
+		} else if form.Coefs[k] < 0 {
+			steps.Add(column, -1)
+			steps.Constant += box.Upper[column]
+		}
+	}
+	return linear.NewRow(1, steps, math.Inf(1))
 }
 
 // ImpliedDomains keeps the integer sum behind a continuous argument from where its term is infinite.

@@ -1,5 +1,5 @@
 // Package restate says a model again in terms, where it has spelled them out as linear rows, as chains of helper
-// variables or as ratios. The result has the same optimum, and goes to an inner solve. The solver keeps what the user wrote.
+// variables, as ratios or as shares of a demand. The result has the same optimum, and goes to an inner solve. The solver keeps what the user wrote.
 package restate
 
 import (
@@ -23,6 +23,8 @@ type Restatement struct {
 	Quotient *Quotient
 	// HasRatios says that not only tables and chains were restated.
 	HasRatios bool
+	// Leads says that the new model is better than the old in any case.
+	Leads bool
 	// Found lists the terms that are new, and Rewrites counts what it took.
 	Found    []Found
 	Rewrites map[string]int
@@ -42,6 +44,10 @@ type Found struct {
 // Of returns nil if the model has nothing that is worth restating. The fractions are constraints that it lacks.
 func Of(m *model.Model, fractions []model.Fraction, feastol float64) *Restatement {
 	r := &Restatement{Rewrites: map[string]int{}, feastol: feastol}
+	if len(fractions) == 0 && r.projectShares(m) {
+		r.Leads = true
+		return r.finished(nil)
+	}
 	for _, f := range fractions {
 		r.pin(f)
 	}
@@ -53,6 +59,11 @@ func Of(m *model.Model, fractions []model.Fraction, feastol float64) *Restatemen
 	if !r.restateTables() && !r.HasRatios {
 		return nil
 	}
+	return r.finished(bounds)
+}
+
+// finished returns nil if the model is not bounded.
+func (r *Restatement) finished(bounds []ratios.Bound) *Restatement {
 	r.spellConditionals()
 	if !r.isBounded() {
 		return nil

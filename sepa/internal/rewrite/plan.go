@@ -17,7 +17,7 @@ var (
 	errUnbounded   = errors.New("it is not concave, and has no finite bound")
 	errLinear      = errors.New("it is linear once constants are multiplied out, so nothing needs changing")
 	errLogical     = errors.New("it mostly multiplies binary variables, which SCIP linearises exactly")
-	errNoInteger   = errors.New("its terms have no integer variable, and lifted cuts need one")
+	errNoInteger   = errors.New("its terms have no integer variable, and are no smooth concave functions of switched ones")
 	errFewIntegers = errors.New("most of its terms have no integer variable; put the others in a constraint of their own")
 )
 
@@ -177,7 +177,11 @@ func (r *Rewriter[E]) addOuter(d *draft, outer *curve.Expr, around linear.Form, 
 // finish builds the constraint, if its terms are worth having.
 func (r *Rewriter[E]) finish(d *draft, positive []linear.Form, equal, mayLackIntegers bool) error {
 	for _, t := range d.terms[:len(d.parts)] {
-		d.Terms = append(d.Terms, r.summarise(t.Curve.Expr, t.Form))
+		summary := r.summarise(t.Curve.Expr, t.Form)
+		if !t.Curve.IsConcave() {
+			summary.Switched = 0
+		}
+		d.Terms = append(d.Terms, summary)
 		if row, ok := reduce.DomainRow(t, r.box); ok {
 			row.Form = row.Scaled(1)
 			d.Rows = append(d.Rows, row)
@@ -260,7 +264,7 @@ func objection(parts []detect.Part, terms []Summary) error {
 	continuous := 0
 	for i, term := range terms {
 		switch {
-		case term.Integers == 0:
+		case term.decisions() == 0:
 			continuous++
 		case parts[i].Logical:
 			logical++

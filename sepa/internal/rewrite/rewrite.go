@@ -26,7 +26,11 @@ type Source[E comparable] struct {
 type Summary struct {
 	Function            *curve.Expr
 	Variables, Integers int
+	Switched            int // continuous variables behind switches, if they make the term one for the tree
 }
+
+// decisions counts the variables of the term that integer choices decide.
+func (s Summary) decisions() int { return s.Integers + s.Switched }
 
 // Plan is what becomes of one constraint.
 type Plan struct {
@@ -82,7 +86,17 @@ func New[E comparable](m *model.Model, read func(E) detect.Node[E], feastol floa
 		r.detector.Integral[column] = !continuous
 	}
 	r.definitions = m.NewDefinitions(r.nonlinear)
+	r.detector.IsSwitched = r.isSwitched
 	return r
+}
+
+// isSwitched also reports a column that an equation gives in switched ones, as a portfolio's exposure to a factor.
+func (r *Rewriter[E]) isSwitched(column int32) bool {
+	if r.m.IsSwitched(column) {
+		return true
+	}
+	form, _ := r.definitions.Expand(linear.Single(column, 1), 0)
+	return slices.ContainsFunc(form.Index, r.m.IsSwitched)
 }
 
 // Plans decides on all the constraints of a problem. No limit stops it: a solve that resumes could not make up for that.
@@ -155,7 +169,7 @@ func (r *Rewriter[E]) isMinority(sources []Source[E], plans []Plan) bool {
 			continue
 		}
 		for _, term := range plan.Terms {
-			if term.Integers >= 2 {
+			if term.decisions() >= 2 {
 				balance++
 			}
 		}
@@ -254,10 +268,16 @@ func (r *Rewriter[E]) summarise(f *curve.Expr, form linear.Form) Summary {
 	for _, column := range form.Index {
 		if !r.m.Continuous[column] {
 			summary.Integers++
+		} else if r.m.IsSwitched(column) {
+			summary.Switched++
 		}
 	}
-	if len(form.Index) == 1 && summary.Integers == 0 && r.m.HasSwitchRow(form.Index[0]) {
-		summary.Integers = 1
+	switch {
+	case len(form.Index) == 1:
+		summary.Integers += summary.Switched
+		summary.Switched = 0
+	case 2*summary.decisions() <= summary.Variables || f == nil || f.HasKinks():
+		summary.Switched = 0
 	}
 	return summary
 }

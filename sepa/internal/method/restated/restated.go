@@ -35,7 +35,7 @@ func New(r *restate.Restatement, solvers method.Solvers) method.Method {
 	if r.Quotient != nil {
 		return newQuotient(r, solvers)
 	}
-	view := inner.View{Model: r.Model, IsRival: true, KeepsEquations: true}
+	view := inner.View{Model: r.Model, IsRival: !r.Leads, KeepsEquations: true}
 	if r.Ratios != nil {
 		view.Lazy = r.Ratios
 	}

@@ -6,7 +6,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/internal/vector"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/subtree"
 )
 
 // bounder maximises a cut over a node's box, with multipliers for the rows.
@@ -15,13 +17,10 @@ type bounder struct {
 	reduced     []float64 // the reduced profits: the cut's gradient less the multipliers' charges
 	multipliers []float64
 	joint       linear.Row // the rows, added up by their multipliers
-	breaks      []breakpoint
+	breaks      []linear.Breakpoint
 	last        float64 // the last bound
 	work        int
 }
-
-// breakpoint is the multiplier at which a variable changes sides, and what that does to the row.
-type breakpoint struct{ at, weight float64 }
 
 // exactRows is how many of the longest rows get their best multiplier even if they have none.
 const exactRows = 2
@@ -31,11 +30,11 @@ const exactRows = 2
 //	c + u'b + max over the box of (g - A'u)'x.
 //
 // It holds for any multipliers u whose signs fit their sides, and starts from the node's. It is +Inf if the cut is of no use.
-func (b *bounder) bound(n *node, c *cut) float64 {
-	b.reduced = resized(b.reduced, len(c.gradient))
-	b.multipliers = append(b.multipliers[:0], n.multipliers...)
+func (b *bounder) bound(n *subtree.Node, c *cut) float64 {
+	b.reduced = vector.Resized(b.reduced, len(c.gradient))
+	b.multipliers = append(b.multipliers[:0], n.Multipliers...)
 	floors := b.problem.floors()
-	if !n.isCoupled(floors) {
+	if !isCoupled(n, floors) {
 		b.resetReduced(c)
 		b.chargeAll(c)
 	} else if !b.rescale(n, c) {
@@ -62,7 +61,7 @@ func (b *bounder) resetReduced(c *cut) {
 }
 
 // total starts afresh, since the multipliers on the way may have been large enough to leave their round-off behind.
-func (b *bounder) total(n *node, c *cut) float64 {
+func (b *bounder) total(n *subtree.Node, c *cut) float64 {
 	bound, magnitude := c.constant+c.noise, 0.0
 	b.resetReduced(c)
 	for r, multiplier := range b.multipliers {
@@ -75,13 +74,13 @@ func (b *bounder) total(n *node, c *cut) float64 {
 		for k, i := range row.Index {
 			charge := multiplier * row.Coefs[k]
 			b.reduced[i] -= charge
-			magnitude += math.Abs(charge) * (math.Abs(n.lower[i]) + math.Abs(n.upper[i]))
+			magnitude += math.Abs(charge) * (math.Abs(n.Lower[i]) + math.Abs(n.Upper[i]))
 		}
 	}
 	for _, i := range c.part.unfixed {
-		gain, at := b.reduced[i], n.lower[i]
+		gain, at := b.reduced[i], n.Lower[i]
 		if gain > 0 {
-			at = n.upper[i]
+			at = n.Upper[i]
 		}
 		bound += gain * at
 		magnitude += math.Abs(gain * at)
@@ -95,7 +94,7 @@ func (b *bounder) total(n *node, c *cut) float64 {
 
 // rescale charges the rows with all multipliers times the best common factor, which is the multiplier of the rows' weighted sum.
 // Under a max-min that makes them add up to one. It returns false if even that sum cannot hold in the box.
-func (b *bounder) rescale(n *node, c *cut) bool {
+func (b *bounder) rescale(n *subtree.Node, c *cut) bool {
 	joint := &b.joint
 	joint.Index = c.part.unfixed
 	joint.Coefs = joint.Coefs[:0]
@@ -113,7 +112,7 @@ func (b *bounder) rescale(n *node, c *cut) bool {
 			slack += math.Abs(multiplier) * tolerance.Slack(b.problem.settings.feastol, side(row, multiplier))
 		}
 	}
-	least, most := joint.Range(n.lower, n.upper)
+	least, most := joint.Range(n.Lower, n.Upper)
 	if least > joint.RHS+slack+c.noise+tolerance.RoundOff*(math.Abs(least)+math.Abs(most)) {
 		return false
 	}
@@ -148,92 +147,43 @@ func side(row *linear.Row, multiplier float64) float64 {
 }
 
 // bestMultiplier is that of the greedy solution to the row as a fractional knapsack.
-func (b *bounder) bestMultiplier(row *linear.Row, current float64, n *node) float64 {
+func (b *bounder) bestMultiplier(row *linear.Row, current float64, n *subtree.Node) float64 {
 	activity := row.Constant
 	b.breaks = b.breaks[:0]
 	b.work += len(row.Index)
 	for k, i := range row.Index {
-		coef, at := row.Coefs[k], n.lower[i]
-		if width := n.upper[i] - at; width > 0 && coef != 0 {
+		coef, at := row.Coefs[k], n.Lower[i]
+		if width := n.Upper[i] - at; width > 0 && coef != 0 {
 			gain := b.reduced[i] + current*coef
-			b.breaks = append(b.breaks, breakpoint{gain / coef, math.Abs(coef) * width})
+			b.breaks = append(b.breaks, linear.Breakpoint{At: gain / coef, Weight: math.Abs(coef) * width})
 			if gain > 0 || gain == 0 && coef < 0 {
-				at = n.upper[i]
+				at = n.Upper[i]
 			}
 		}
 		activity += coef * at
 	}
-	sign, excess := 1.0, activity-row.RHS
-	if activity < row.LHS {
-		sign, excess = -1, row.LHS-activity
-	}
-	if !(excess > 0) {
-		return 0
-	}
-	ahead := b.breaks[:0]
-	for _, next := range b.breaks {
-		next.at *= sign
-		if next.at > 0 || next.at == 0 && sign < 0 {
-			ahead = append(ahead, next)
-		}
-	}
-	return sign * weightedSelect(ahead, excess)
-}
-
-// weightedSelect returns the least breakpoint up to which the weights reach the amount, or else
-// the largest. It is quickselect, and reorders the breakpoints.
-func weightedSelect(breaks []breakpoint, amount float64) (pivot float64) {
-	for len(breaks) > 0 {
-		pivot = breaks[len(breaks)/2].at
-		less, greater := 0, len(breaks) // breaks[:less] are below the pivot, and breaks[greater:] above it
-		below, equal := 0.0, 0.0        // weights
-		for k := 0; k < greater; {
-			switch next := breaks[k]; {
-			case next.at < pivot:
-				breaks[k], breaks[less] = breaks[less], next
-				below += next.weight
-				less++
-				k++
-			case next.at > pivot:
-				greater--
-				breaks[k], breaks[greater] = breaks[greater], next
-			default:
-				equal += next.weight
-				k++
-			}
-		}
-		switch {
-		case below >= amount:
-			breaks = breaks[:less]
-		case below+equal >= amount:
-			return pivot
-		default:
-			breaks = breaks[greater:]
-			amount -= below + equal
-		}
-	}
-	return pivot
+	return row.Multiplier(activity, b.breaks)
 }
 
 // fix is reduced-cost fixing: it narrows the box to what the last bound leaves above the cutoff, which lies room below it.
-func (b *bounder) fix(n *node, c *cut, room float64) {
+func (b *bounder) fix(n *subtree.Node, c *cut, room float64) {
 	for _, i := range c.part.unfixed {
 		gain := b.reduced[i]
 		size := math.Abs(gain)
-		if size*(n.upper[i]-n.lower[i]) <= room {
+		if size*(n.Upper[i]-n.Lower[i]) <= room {
 			continue
 		}
 		reach := b.problem.within(int(i), room/size)
 		if gain > 0 {
-			n.lower[i] = n.upper[i] - reach
+			n.Lower[i] = n.Upper[i] - reach
 		} else if gain < 0 {
-			n.upper[i] = n.lower[i] + reach
+			n.Upper[i] = n.Lower[i] + reach
 		}
 	}
 }
 
 // propagate narrows the box by the rows, and returns false if they cannot hold in it.
-func (b *bounder) propagate(n *node, rows []linear.Row) bool {
+func (b *bounder) propagate(n *subtree.Node, rows []linear.Row) bool {
 	const passes = 8
 	for range passes {
 		hasChanged := false
@@ -251,10 +201,10 @@ func (b *bounder) propagate(n *node, rows []linear.Row) bool {
 	return true
 }
 
-func (b *bounder) propagateRow(row *linear.Row, n *node) (isOpen, hasChanged bool) {
+func (b *bounder) propagateRow(row *linear.Row, n *subtree.Node) (isOpen, hasChanged bool) {
 	p := b.problem
 	b.work += 1 + len(row.Index)/2
-	lo, hi := row.Range(n.lower, n.upper)
+	lo, hi := row.Range(n.Lower, n.Upper)
 	above := row.RHS + tolerance.Slack(p.settings.feastol, row.RHS) - lo // how far the activity may rise from its least
 	below := hi - row.LHS + tolerance.Slack(p.settings.feastol, row.LHS)
 	if above < 0 || below < 0 {
@@ -265,8 +215,8 @@ func (b *bounder) propagateRow(row *linear.Row, n *node) (isOpen, hasChanged boo
 	}
 	for k, i := range row.Index {
 		size := math.Abs(row.Coefs[k])
-		lower := n.lower[i]
-		upper := n.upper[i]
+		lower := n.Lower[i]
+		upper := n.Upper[i]
 		up, down := above, below
 		if row.Coefs[k] < 0 {
 			up, down = down, up
@@ -274,10 +224,10 @@ func (b *bounder) propagateRow(row *linear.Row, n *node) (isOpen, hasChanged boo
 		if !(size*(upper-lower) > min(up, down)) {
 			continue
 		}
-		n.lower[i] = max(lower, upper-p.within(int(i), down/size))
-		n.upper[i] = min(upper, lower+p.within(int(i), up/size))
+		n.Lower[i] = max(lower, upper-p.within(int(i), down/size))
+		n.Upper[i] = min(upper, lower+p.within(int(i), up/size))
 		hasChanged = hasChanged || !p.isContinuous[i]
-		if n.lower[i] > n.upper[i] {
+		if n.Lower[i] > n.Upper[i] {
 			return false, true
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/subtree"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 	"github.com/scipcc/scipcc/sepa/internal/reduce"
 )
@@ -149,18 +150,18 @@ func (f *fence) clip(m *model.Model, reach float64) (faces []face) {
 
 func (f *fence) areClosed(relaxed *model.Model, faces []face) bool {
 	p := newProblem(relaxed, f.settings)
-	w := newWorker(p, f.stopped)
+	w := newWorker(p)
 	root := p.tiledRoot()
-	w.task = &task{}
+	w.task = &subtree.Task{Stopped: f.stopped}
 	w.mover.reset()
 	w.cutoff = f.value - relaxed.Resolution(tolerance.Fractional, f.value)
 	defer func() { f.work += w.spent() + relaxed.Nonzeros() }()
 	for _, face := range faces {
-		n, i := p.newRoot(f.incumbent), slices.Index(p.columns, face.column)
+		n, i := p.NewRoot(f.incumbent), slices.Index(p.columns, face.column)
 		if i < 0 {
 			return false
 		}
-		n.lower[i], n.upper[i] = face.at, face.at
+		n.Lower[i], n.Upper[i] = face.at, face.at
 		if w.bounder.propagate(n, root.rows()) && w.relax(root, n, true, w.isSettled) {
 			return false
 		}

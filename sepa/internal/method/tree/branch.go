@@ -4,7 +4,9 @@ import (
 	"math"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/internal/vector"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/subtree"
 )
 
 // split divides a variable's range between at and at + 1.
@@ -23,24 +25,24 @@ const (
 
 var noSplit = split{variable: -1, score: noScore}
 
-func (s split) apply(first, second *node) {
+func (s split) apply(first, second *subtree.Node) {
 	if !s.isUpFirst {
 		first, second = second, first
 	}
-	first.lower[s.variable] = s.at + 1
-	second.upper[s.variable] = s.at
+	first.Lower[s.variable] = s.at + 1
+	second.Upper[s.variable] = s.at
 }
 
 // choose says where to branch. Its variable is -1 if all integer ones are fixed.
-func (w *worker) choose(n *node) split {
+func (w *worker) choose(n *subtree.Node) split {
 	p, best := w.problem, noSplit
 	steepest := 0.0
 	for _, i := range w.cut.part.curved {
 		steepest = max(steepest, math.Abs(w.cut.gradient[i]))
 	}
 	for _, i := range w.cut.part.moving {
-		n.x[i] = clamp(n.x[i], n.lower[i], n.upper[i])
-		if n.lower[i] == n.upper[i] || p.isContinuous[i] {
+		n.X[i] = clamp(n.X[i], n.Lower[i], n.Upper[i])
+		if n.Lower[i] == n.Upper[i] || p.isContinuous[i] {
 			continue
 		}
 		if s := w.splitOf(n, int(i), steepest); s.score > best.score {
@@ -54,10 +56,10 @@ func (w *worker) choose(n *node) split {
 }
 
 // splitOf is told the largest gradient of the objective.
-func (w *worker) splitOf(n *node, i int, steepest float64) split {
+func (w *worker) splitOf(n *subtree.Node, i int, steepest float64) split {
 	const straightShare = 0.01 // of the score of a variable in terms
-	at := min(math.Floor(n.x[i]), n.upper[i]-1)
-	fraction := n.x[i] - at
+	at := min(math.Floor(n.X[i]), n.Upper[i]-1)
+	fraction := n.X[i] - at
 	s := split{variable: i, at: at, isUpFirst: fraction > 0.5}
 	switch distance := min(fraction, 1-fraction); {
 	case i >= w.problem.curved && distance < tolerance.Fractional:
@@ -93,22 +95,22 @@ func (w *worker) stiffness(i int) float64 {
 
 // chooseSwitch turns on the switches that the point needs. It prefers one of which a row cannot allow
 // that, and else finds the one that the point would miss most.
-func (w *worker) chooseSwitch(n *node) split {
+func (w *worker) chooseSwitch(n *subtree.Node) split {
 	p := w.problem
-	w.missed = resized(w.missed, len(p.ties))
+	w.missed = vector.Resized(w.missed, len(p.ties))
 	best, mostMissed := noSplit, -1.0
 	for s, rows := range p.ties {
 		i := p.moving + s
 		w.missed[s] = 0
-		n.x[i] = n.lower[i]
-		if n.lower[i] == n.upper[i] {
+		n.X[i] = n.Lower[i]
+		if n.Lower[i] == n.Upper[i] {
 			continue
 		}
 		w.missed[s] = w.setSwitch(n, i, rows)
 		if w.missed[s] > mostMissed {
 			mostMissed = w.missed[s]
 			cost := -p.model.Profit[p.columns[i]]
-			best = split{variable: i, isUpFirst: n.x[i] > 0, score: min(mostMissed, cost)}
+			best = split{variable: i, isUpFirst: n.X[i] > 0, score: min(mostMissed, cost)}
 		}
 	}
 	if mostMissed <= 0 {
@@ -116,7 +118,7 @@ func (w *worker) chooseSwitch(n *node) split {
 	}
 	mostMissed = 0
 	for r := range p.limiting {
-		if p.limiting[r].HoldsAt(n.x, p.settings.feastol) {
+		if p.limiting[r].HoldsAt(n.X, p.settings.feastol) {
 			continue
 		}
 		for _, i := range p.limiting[r].Index {
@@ -130,12 +132,12 @@ func (w *worker) chooseSwitch(n *node) split {
 }
 
 // setSwitch turns the i-th variable on if the variables that it frees need it. It returns about what the objective would lose with it off.
-func (w *worker) setSwitch(n *node, i int, rows []linear.Row) (missed float64) {
+func (w *worker) setSwitch(n *subtree.Node, i int, rows []linear.Row) (missed float64) {
 	for _, row := range rows {
 		freed, coef := row.Index[0], row.Coefs[0]
-		distance := n.x[freed] - clamp(coef*n.x[freed], row.LHS, row.RHS)/coef
+		distance := n.X[freed] - clamp(coef*n.X[freed], row.LHS, row.RHS)/coef
 		if math.Abs(distance) > tolerance.Fractional {
-			n.x[i] = 1
+			n.X[i] = 1
 			missed += w.stiffness(int(freed)) * distance * distance
 		}
 	}

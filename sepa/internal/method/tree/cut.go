@@ -6,6 +6,8 @@ import (
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/internal/vector"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/shape"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/subtree"
 )
 
 // cut is a linear relaxation of a tiling: the objective is at most constant + gradient'x at any solution
@@ -24,11 +26,11 @@ func (p *problem) newCut() *cut {
 }
 
 // merit is the value at the node's point, less the price of the rows' distance from their sides.
-func (c *cut) merit(n *node) float64 {
+func (c *cut) merit(n *subtree.Node) float64 {
 	merit := c.value
-	for r, multiplier := range n.multipliers {
+	for r, multiplier := range n.Multipliers {
 		if multiplier != 0 {
-			merit -= multiplier * (c.rows[r].At(n.x) - side(&c.rows[r], multiplier))
+			merit -= multiplier * (c.rows[r].At(n.X) - side(&c.rows[r], multiplier))
 		}
 	}
 	return merit
@@ -42,7 +44,7 @@ type cutter struct {
 	coefs    []vector.Parts // by slot
 	contacts []vector.Lanes // by tile
 	scratch  []vector.Step
-	batch    batch // the shapes at their contacts
+	batch    shape.Batch // the shapes at their contacts
 }
 
 // partial is the constant of some cuts together, and the size of the numbers that made it.
@@ -112,8 +114,8 @@ func (c *cutter) takeCoefficient(t *tiling, i int32, straight float64, total *pa
 
 // countSteps measures x from both bounds of the tiling.
 func (c *cutter) countSteps(t *tiling, x []float64) {
-	c.steps = resized(c.steps, 2*c.problem.curved)
-	c.coefs = resized(c.coefs, len(c.steps))
+	c.steps = vector.Resized(c.steps, 2*c.problem.curved)
+	c.coefs = vector.Resized(c.coefs, len(c.steps))
 	for _, i := range t.layout.frame.curved {
 		at := clamp(x[i], t.lower[i], t.upper[i])
 		c.steps[2*i] = at - t.lower[i]
@@ -133,8 +135,8 @@ func (c *cutter) sumUp(t *tiling, s int) (total partial) {
 	for i := range t.layout.parts[s] {
 		part := &t.layout.parts[s][i]
 		own, turn := &t.tiles[part.tile], &t.layout.heads[part.tile].turn
-		values := (*vector.Lanes)(c.batch.values[part.tile*vector.Width:])
-		slopes := (*vector.Lanes)(c.batch.slopes[part.tile*vector.Width:])
+		values := (*vector.Lanes)(c.batch.Values[part.tile*vector.Width:])
+		slopes := (*vector.Lanes)(c.batch.Slopes[part.tile*vector.Width:])
 		rule.Contact = c.contacts[part.tile]
 		for lane, weight := range &part.weights {
 			value := weight * values[lane]
@@ -153,18 +155,18 @@ func (c *cutter) sumUp(t *tiling, s int) (total partial) {
 
 // findContacts evaluates each term where its cut is lowest at the point.
 func (c *cutter) findContacts(t *tiling) {
-	c.contacts = resized(c.contacts, len(t.tiles))
-	c.scratch = resized(c.scratch, len(c.steps)+1)
-	c.batch.shape = t.layout.shapes
-	c.batch.z = resized(c.batch.z, len(t.layout.shapes))
+	c.contacts = vector.Resized(c.contacts, len(t.tiles))
+	c.scratch = vector.Resized(c.scratch, len(c.steps)+1)
+	c.batch.Shapes = t.layout.shapes
+	c.batch.Z = vector.Resized(c.batch.Z, len(t.layout.shapes))
 	for i := range t.tiles {
 		own, u, turn := &t.tiles[i], &c.contacts[i], &t.layout.heads[i].turn
 		own.Contact(u, c.steps, c.scratch)
-		z := (*vector.Lanes)(c.batch.z[i*vector.Width:])
+		z := (*vector.Lanes)(c.batch.Z[i*vector.Width:])
 		for lane := range z {
 			z[lane] = turn[lane] * (own.start[lane] + u[lane])
 		}
 	}
-	c.batch.evaluate(c.problem.shapes, c.problem.commonKind)
-	c.work += len(t.entries)/3 + len(c.batch.z)
+	c.batch.Evaluate(c.problem.shapes, c.problem.commonKind)
+	c.work += len(t.entries)/3 + len(c.batch.Z)
 }

@@ -4,6 +4,9 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/scipcc/scipcc/internal/vector"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/subtree"
 )
 
 // frame is the terms on a box, without the variables that the box fixes. Each entry of a term counts
@@ -61,10 +64,10 @@ func (f *frame) stepsTo(slot int32, value float64) float64 {
 func directionOf(slot int32) float64 { return float64(1 - 2*(slot%2)) }
 
 // isWiderThan reports that less than a share of the frame's variables is still free at the node.
-func (f *frame) isWiderThan(n *node, share float64) bool {
+func (f *frame) isWiderThan(n *subtree.Node, share float64) bool {
 	free := 0
 	for _, i := range f.curved {
-		if n.lower[i] < n.upper[i] {
+		if n.Lower[i] < n.Upper[i] {
 			free++
 		}
 	}
@@ -93,7 +96,7 @@ func (c *compiler) compile(to, from *frame, lower, upper []float64, mayMerge boo
 	}
 	c.work += to.restrict(source.linearPart, c.problem, lower, upper)
 	if mayMerge {
-		c.table = resized(c.table, 2<<bits.Len(uint(len(source.terms))))
+		c.table = vector.Resized(c.table, 2<<bits.Len(uint(len(source.terms))))
 		clear(c.table)
 	}
 	next := int32(0)
@@ -119,8 +122,8 @@ type boxChange struct {
 
 // measure looks only at the given variables.
 func (c *boxChange) measure(variables []int32, oldLower, oldUpper, lower, upper []float64) {
-	c.moved = resized(c.moved, 2*len(lower))
-	c.widths = resized(c.widths, 2*len(lower))
+	c.moved = vector.Resized(c.moved, 2*len(lower))
+	c.widths = vector.Resized(c.widths, 2*len(lower))
 	for _, i := range variables {
 		c.moved[2*i] = lower[i] - oldLower[i]
 		c.moved[2*i+1] = oldUpper[i] - upper[i]
@@ -135,9 +138,9 @@ func (f *frame) prepare(source *frame, lower, upper []float64) {
 	f.upper = append(f.upper[:0], upper...)
 	f.profit = append(f.profit[:0], source.profit...)
 	f.constants = append(f.constants[:0], source.constants...)
-	f.terms = resized(f.terms, len(source.terms))[:0]
-	f.slot = resized(f.slot, len(source.slot))
-	f.size = resized(f.size, len(source.slot))
+	f.terms = vector.Resized(f.terms, len(source.terms))[:0]
+	f.slot = vector.Resized(f.slot, len(source.slot))
+	f.size = vector.Resized(f.size, len(source.slot))
 }
 
 // copyTerm writes a term's unfixed entries from position next on, and returns the term as it stands there.
@@ -158,8 +161,6 @@ func (c *compiler) copyTerm(to, from *frame, t term, next int32) term {
 	return copied
 }
 
-func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
-
 // absorb takes a term with no variable into the linear part, and one of the objective with one variable of two values.
 func (c *compiler) absorb(f *frame, t term) bool {
 	const widestRatio = 1e3 // of the gain to either value, which would else be lost in it
@@ -169,10 +170,10 @@ func (c *compiler) absorb(f *frame, t term) bool {
 		return false
 	}
 	s := &c.problem.shapes[t.shape]
-	value := s.trueValue(t.turn * t.start)
+	value := s.TrueValue(t.turn * t.start)
 	if entries == 1 {
 		slot := f.slot[t.from]
-		after := s.trueValue(t.turn * (t.start + f.size[t.from]))
+		after := s.TrueValue(t.turn * (t.start + f.size[t.from]))
 		gain := t.weight * (after - value)
 		smaller := min(math.Abs(t.weight*after), math.Abs(t.weight*value))
 		if !(math.Abs(gain) < widestRatio*(1+smaller)) {

@@ -1,13 +1,16 @@
 package tree
 
-import "github.com/scipcc/scipcc/sepa/internal/linear"
+import (
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/subtree"
+)
 
 // mover takes a node's point towards the maximum of the relaxation.
 type mover interface {
 	// reset forgets all that earlier tasks have left.
 	reset()
 	// move takes the cut at the node's point, and changes the point and the multipliers. The first step of a node is number 0.
-	move(f *frame, n *node, c *cut, step int) (work int)
+	move(f *frame, n *subtree.Node, c *cut, step int) (work int)
 	// stiffness is about twice what the objective loses when a variable is moved by one.
 	stiffness(i int) float64
 	// patience is the fewest and the most steps at a node.
@@ -27,21 +30,21 @@ func (g *gradientMover) reset()                  { g.length = 1 }
 func (g *gradientMover) stiffness(i int) float64 { return g.problem.scale[i] }
 func (*gradientMover) patience() (int, int)      { return 1, 20 }
 
-func (g *gradientMover) move(_ *frame, n *node, c *cut, step int) (work int) {
+func (g *gradientMover) move(_ *frame, n *subtree.Node, c *cut, step int) (work int) {
 	if step > 0 {
 		g.gain = g.withFloors(g.gain, n, c)
 		g.adaptLength(n, c.part.curved)
 	}
-	g.lastX = append(g.lastX[:0], n.x...)
+	g.lastX = append(g.lastX[:0], n.X...)
 	work = g.projector.step(n, c, g.problem.scale, g.length)
 	g.lastGain = g.withFloors(g.lastGain, n, c)
 	return work
 }
 
 // withFloors is the gradient of the objective and the priced floors, in the given memory.
-func (g *gradientMover) withFloors(gain []float64, n *node, c *cut) []float64 {
+func (g *gradientMover) withFloors(gain []float64, n *subtree.Node, c *cut) []float64 {
 	gain = append(gain[:0], c.gradient...)
-	for r, multiplier := range n.multipliers[:g.problem.floors()] {
+	for r, multiplier := range n.Multipliers[:g.problem.floors()] {
 		for k := 0; multiplier != 0 && k < len(c.rows[r].Index); k++ {
 			gain[c.rows[r].Index[k]] -= multiplier * c.rows[r].Coefs[k]
 		}
@@ -50,12 +53,12 @@ func (g *gradientMover) withFloors(gain []float64, n *node, c *cut) []float64 {
 }
 
 // adaptLength takes s'Ds / -s'y, for the last step s, its change y in the gradient, and the variables' scales D.
-func (g *gradientMover) adaptLength(n *node, curved []int32) {
+func (g *gradientMover) adaptLength(n *subtree.Node, curved []int32) {
 	const lengthRange, growth = 1e6, 4
 	var squares, bend float64
 	for _, i := range curved {
-		if n.lower[i] < n.upper[i] && n.x[i] != g.lastX[i] {
-			dx := n.x[i] - g.lastX[i]
+		if n.Lower[i] < n.Upper[i] && n.X[i] != g.lastX[i] {
+			dx := n.X[i] - g.lastX[i]
 			squares += g.problem.scale[i] * dx * dx
 			bend -= dx * (g.gain[i] - g.lastGain[i])
 		}

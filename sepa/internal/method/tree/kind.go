@@ -9,12 +9,14 @@ import (
 	"math"
 
 	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/amounts"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 const (
-	paramLifted = "relaxing/concavetree/lifted"
-	paramNewton = "relaxing/concavetree/newton"
+	paramLifted  = "relaxing/concavetree/lifted"
+	paramNewton  = "relaxing/concavetree/newton"
+	paramAmounts = "relaxing/concavetree/amounts"
 )
 
 // Kind is the tree as a method.
@@ -23,6 +25,7 @@ var Kind = method.Kind{
 	Parameters: []method.Parameter{
 		{Name: paramLifted, Default: true, Description: "bound the tree's nodes with lifted cuts in place of tangents?"},
 		{Name: paramNewton, Default: true, Description: "take Newton steps in the tree where the variables are few?"},
+		{Name: paramAmounts, Default: true, Description: "keep the switch and the own terms of each continuous amount exact in the tree's bound?"},
 	},
 	IsEarly: true, IsPortable: true, WantsIncumbent: true,
 	Window: 20, Least: 3e6,
@@ -45,6 +48,9 @@ func (t *tree) Promise() float64 {
 			}
 		}
 	}
+	if t.amounts != nil {
+		inRows = t.amounts.RowEntries()
+	}
 	share := min(1, 1.2*float64(inTerms)/float64(inTerms+inRows))
 	promise := share * share * share * min(1, folded.Sharing()/enoughSharing)
 	if folded.Unread != "" || len(folded.Polynomials) > 0 {
@@ -55,9 +61,10 @@ func (t *tree) Promise() float64 {
 
 func start(folded *model.Model, tools method.Tools) (method.Method, error) {
 	settings := settings{
-		isLifted: tools.Parameters.BoolParam(paramLifted),
-		isNewton: tools.Parameters.BoolParam(paramNewton),
-		feastol:  tools.Feastol,
+		isLifted:   tools.Parameters.BoolParam(paramLifted),
+		isNewton:   tools.Parameters.BoolParam(paramNewton),
+		hasAmounts: tools.Parameters.BoolParam(paramAmounts),
+		feastol:    tools.Feastol,
 	}
 	t, err := newTree(folded, settings, tools)
 	if err != nil {
@@ -71,8 +78,12 @@ func newTree(folded *model.Model, settings settings, tools method.Tools) (*tree,
 	if err != nil {
 		return nil, err
 	}
-	if err := checkEnvelopes(m); err != nil {
-		return nil, err
+	t := &tree{given: folded, model: m, settings: settings, tools: tools, value: math.Inf(-1), stuck: math.Inf(-1)}
+	if settings.hasAmounts {
+		t.amounts = amounts.New(m, settings.feastol)
 	}
-	return &tree{given: folded, model: m, settings: settings, tools: tools, value: math.Inf(-1), stuck: math.Inf(-1)}, nil
+	if t.amounts != nil {
+		return t, nil
+	}
+	return t, checkEnvelopes(m)
 }

@@ -7,7 +7,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/internal/vector"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/shape"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/subtree"
 )
 
 // newtonMover steps to the maximum of a quadratic model of the Lagrangian over the box. The cut's
@@ -49,7 +52,7 @@ func (m *newtonMover) stiffness(i int) float64 {
 	return m.qp.stiffness(i)
 }
 
-func (m *newtonMover) move(f *frame, n *node, c *cut, step int) (work int) {
+func (m *newtonMover) move(f *frame, n *subtree.Node, c *cut, step int) (work int) {
 	const fastEnough = 3 // the factor by which a step should shrink the gap, or else the matrix is stale
 	merit := c.merit(n)
 	hasOvershot := step > 1 && !(merit >= m.lastMerit-c.noise)
@@ -62,7 +65,7 @@ func (m *newtonMover) move(f *frame, n *node, c *cut, step int) (work int) {
 	if isStale || !m.covers(n) {
 		work += m.measure(f, n)
 	}
-	m.lastX = append(m.lastX[:0], n.x...)
+	m.lastX = append(m.lastX[:0], n.X...)
 	m.lastGap = gap
 
 	m.pose(n, c)
@@ -71,42 +74,42 @@ func (m *newtonMover) move(f *frame, n *node, c *cut, step int) (work int) {
 		m.reset()
 		return work
 	}
-	for r := range n.multipliers {
-		n.multipliers[r] = m.qp.rows[r].multiplier()
+	for r := range n.Multipliers {
+		n.Multipliers[r] = m.qp.rows[r].multiplier()
 	}
 	m.lastMerit = c.merit(n)
-	copy(n.x, m.qp.point)
+	copy(n.X, m.qp.point)
 	return work
 }
 
-func (m *newtonMover) goHalfwayBack(n *node) {
+func (m *newtonMover) goHalfwayBack(n *subtree.Node) {
 	for i := range m.problem.moving {
-		n.x[i] = clamp((n.x[i]+m.lastX[i])/2, n.lower[i], n.upper[i])
+		n.X[i] = clamp((n.X[i]+m.lastX[i])/2, n.Lower[i], n.Upper[i])
 	}
 	m.lastGap = 0
 }
 
 // pose gives the quadratic program the node's box, point and rows, and the augmented Lagrangian's gradient there.
-func (m *newtonMover) pose(n *node, c *cut) {
+func (m *newtonMover) pose(n *subtree.Node, c *cut) {
 	q := &m.qp
 	if !m.isPosed {
 		q.start(m.problem.moving, m.curvature, len(c.rows))
 	}
-	copy(q.lower, n.lower)
-	copy(q.upper, n.upper)
-	copy(q.point, n.x)
+	copy(q.lower, n.Lower)
+	copy(q.upper, n.Upper)
+	copy(q.point, n.X)
 	clear(q.gain)
 	for _, i := range c.part.moving {
 		q.gain[i] = c.gradient[i]
 	}
-	for r, multiplier := range n.multipliers {
+	for r, multiplier := range n.Multipliers {
 		soft, isFloor := &q.rows[r], r < m.problem.floors()
 		m.spare.pressed = 0
 		if isFloor || !m.isPosed {
 			*soft, m.spare = m.spare, *soft
 			m.soften(soft, m.rowOf(c, r))
 		}
-		soft.level = c.rows[r].At(n.x) + multiplier/soft.penalty
+		soft.level = c.rows[r].At(n.X) + multiplier/soft.penalty
 		q.press(soft, soft.wanted())
 		q.press(&m.spare, 0) // only now, so that the matrix is never nearly singular
 		for k := 0; soft.pressed != 0 && k < len(soft.Index); k++ {
@@ -143,9 +146,9 @@ func (m *newtonMover) soften(soft *softRow, row *linear.Row) {
 }
 
 // covers reports whether the matrix knows all the node's unfixed variables.
-func (m *newtonMover) covers(n *node) bool {
+func (m *newtonMover) covers(n *subtree.Node) bool {
 	for i, isCovered := range m.covered {
-		if !isCovered && n.lower[i] < n.upper[i] {
+		if !isCovered && n.Lower[i] < n.Upper[i] {
 			return false
 		}
 	}
@@ -154,23 +157,23 @@ func (m *newtonMover) covers(n *node) bool {
 
 // measure finds the curvature at the node's point: the sum of -f”(a'x) aa' over the terms, each with
 // its weight in the Lagrangian, and a ridge. It returns its work, where that does not depend on the worker.
-func (m *newtonMover) measure(f *frame, n *node) (work int) {
+func (m *newtonMover) measure(f *frame, n *subtree.Node) (work int) {
 	p := m.problem
 	if m.isConstant {
 		f = &p.root
 	}
-	m.curvature = resized(m.curvature, p.moving*p.moving)
+	m.curvature = vector.Resized(m.curvature, p.moving*p.moving)
 	clear(m.curvature)
-	m.weights = p.weighFeeds(m.weights, n.multipliers)
+	m.weights = p.weighFeeds(m.weights, n.Multipliers)
 	for _, t := range f.terms {
 		if weight := m.weights[t.feed]; weight > 0 {
-			m.addHalfOfTerm(f, t, weight*m.bendOf(f, t, n.x))
+			m.addHalfOfTerm(f, t, weight*m.bendOf(f, t, n.X))
 		}
 		entries := int(t.to - t.from)
 		work += 4 + entries*entries/16
 	}
 	m.addTranspose()
-	m.covered = resized(m.covered, p.curved)
+	m.covered = vector.Resized(m.covered, p.curved)
 	for i := range m.covered {
 		m.covered[i] = f.lower[i] < f.upper[i]
 	}
@@ -186,7 +189,7 @@ func (m *newtonMover) measure(f *frame, n *node) (work int) {
 func (m *newtonMover) bendOf(f *frame, t term, x []float64) float64 {
 	const share = 0.01 // of the term's largest step
 	s := &m.problem.shapes[t.shape]
-	if s.kind == square && m.isConstant {
+	if s.Kind == shape.Square && m.isConstant {
 		return 2 * t.weight
 	}
 	z, h := t.start, 0.0
@@ -197,8 +200,8 @@ func (m *newtonMover) bendOf(f *frame, t term, x []float64) float64 {
 			h = step
 		}
 	}
-	_, left := s.at(t.turn*z - h)
-	_, right := s.at(t.turn*z + h)
+	_, left := s.At(t.turn*z - h)
+	_, right := s.At(t.turn*z + h)
 	return t.weight * (left - right) / (2 * h)
 }
 

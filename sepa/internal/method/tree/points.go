@@ -4,18 +4,13 @@ import (
 	"math"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/subtree"
 )
 
-// candidate is a point in the model's columns, with its objective.
-type candidate struct {
-	x     []float64
-	value float64
-}
-
 // isNearlyWhole looks at the variables in terms.
-func (w *worker) isNearlyWhole(n *node) bool {
+func (w *worker) isNearlyWhole(n *subtree.Node) bool {
 	const nearly = 0.02
-	for i, value := range n.x[:w.problem.curved] {
+	for i, value := range n.X[:w.problem.curved] {
 		if math.Abs(value-w.problem.nearest(i, value)) >= nearly {
 			return false
 		}
@@ -24,7 +19,7 @@ func (w *worker) isNearlyWhole(n *node) bool {
 }
 
 // finishLeaf solves a node whose integer variables are all fixed. If it cannot, the node's bound stays.
-func (w *worker) finishLeaf(tiles *tiling, n *node) {
+func (w *worker) finishLeaf(tiles *tiling, n *subtree.Node) {
 	if !w.bounder.propagate(n, tiles.rows()) {
 		return
 	}
@@ -32,26 +27,26 @@ func (w *worker) finishLeaf(tiles *tiling, n *node) {
 	worth := w.try(tiles, n)
 	switch {
 	case w.isDecided(n, len(p.columns)):
-		n.bound = min(n.bound, worth)
-	case w.isDecided(n, p.curved) && math.IsInf(p.model.Evaluate(p.point(n.lower)), -1): // outside the domain of a term
+		n.Bound = min(n.Bound, worth)
+	case w.isDecided(n, p.curved) && math.IsInf(p.model.Evaluate(p.point(n.Lower)), -1): // outside the domain of a term
 		return
-	case n.bound > w.cutoff:
+	case n.Bound > w.cutoff:
 		if !w.relax(tiles, n, true, w.isSolved) {
 			return
 		}
 		w.try(tiles, n)
 	}
-	if n.bound > w.cutoff {
-		w.task.stuck = max(w.task.stuck, n.bound)
+	if n.Bound > w.cutoff {
+		w.task.Stuck = max(w.task.Stuck, n.Bound)
 	}
 }
 
 // isDecided reports that the node leaves no choice among the first that many variables. The variable of a term that is an equation has none.
-func (w *worker) isDecided(n *node, variables int) bool {
+func (w *worker) isDecided(n *subtree.Node, variables int) bool {
 	m := w.problem.model
 	for i, column := range w.problem.columns[:variables] {
 		t := m.TermOf(column)
-		if n.lower[i] < n.upper[i] && (t < 0 || !m.Terms[t].Equal) {
+		if n.Lower[i] < n.Upper[i] && (t < 0 || !m.Terms[t].Equal) {
 			return false
 		}
 	}
@@ -59,50 +54,44 @@ func (w *worker) isDecided(n *node, variables int) bool {
 }
 
 // isSolved reports that the node's point is as good as its bound, and keeps to the rows.
-func (w *worker) isSolved(n *node) bool {
+func (w *worker) isSolved(n *subtree.Node) bool {
 	for r := range w.cut.rows {
-		if !w.cut.rows[r].HoldsAt(n.x, tolerance.Tight) {
+		if !w.cut.rows[r].HoldsAt(n.X, tolerance.Tight) {
 			return false
 		}
 	}
-	return n.bound-w.cut.value <= w.problem.model.Resolution(tolerance.Gap, n.bound)/8
+	return n.Bound-w.cut.value <= w.problem.model.Resolution(tolerance.Gap, n.Bound)/8
 }
 
 // try rounds the node's point, gives the variables outside the terms their best values, and notes the result if the
 // model's own functions say that it is better. It returns the most that the point is worth.
-func (w *worker) try(tiles *tiling, n *node) (worth float64) {
+func (w *worker) try(tiles *tiling, n *subtree.Node) (worth float64) {
 	p, t := w.problem, w.task
-	if bound := w.boundRounded(tiles, n); bound <= t.value {
+	if bound := w.boundRounded(tiles, n); bound <= t.Value {
 		return bound
 	}
-	x := p.point(w.trial.x)
+	x := p.point(w.trial.X)
 	w.work += 2*len(p.root.slot) + len(x)
 	if worth = p.model.Evaluate(x); math.IsInf(worth, -1) {
 		return worth
 	}
-	if !p.model.Settle(x, p.columns[p.curved:], w.trial.lower[p.curved:], w.trial.upper[p.curved:], p.settings.feastol) {
+	if !p.model.Settle(x, p.columns[p.curved:], w.trial.Lower[p.curved:], w.trial.Upper[p.curved:], p.settings.feastol) {
 		return math.Inf(-1)
 	}
-	switch worth = p.model.Objective(x); {
-	case !(worth > t.value):
-	case t.isCautious:
-		t.found = append(t.found, candidate{x, worth})
-	default:
-		t.found = []candidate{{x, worth}}
-		t.value = worth
-		w.cutoff = p.model.Cutoff(worth)
-	}
+	worth = p.model.Objective(x)
+	t.Note(subtree.Candidate{X: x, Value: worth})
+	w.cutoff = p.model.Cutoff(t.Value)
 	return worth
 }
 
 // boundRounded makes the trial a copy of the node with the variables in terms fixed, and returns a bound on it.
-func (w *worker) boundRounded(tiles *tiling, n *node) float64 {
+func (w *worker) boundRounded(tiles *tiling, n *subtree.Node) float64 {
 	p, trial := w.problem, &w.trial
-	trial.copyFrom(n)
+	trial.CopyFrom(n)
 	for i, column := range p.columns[:p.curved] {
 		if p.model.TermOf(column) < 0 {
-			trial.lower[i] = p.nearest(i, clamp(n.x[i], n.lower[i], n.upper[i]))
-			trial.upper[i] = trial.lower[i]
+			trial.Lower[i] = p.nearest(i, clamp(n.X[i], n.Lower[i], n.Upper[i]))
+			trial.Upper[i] = trial.Lower[i]
 		}
 	}
 	if !w.bounder.propagate(trial, tiles.rows()) {
@@ -110,9 +99,9 @@ func (w *worker) boundRounded(tiles *tiling, n *node) float64 {
 	}
 	w.moveAllIntoBox(trial)
 	w.moveIntoBox(trial, tiles.layout.frame.unfixed)
-	for i, value := range trial.x {
-		trial.x[i] = p.nearest(i, value)
+	for i, value := range trial.X {
+		trial.X[i] = p.nearest(i, value)
 	}
-	w.cutter.cutAt(tiles, trial.x, w.cut)
+	w.cutter.cutAt(tiles, trial.X, w.cut)
 	return w.bounder.bound(trial, w.cut)
 }

@@ -7,12 +7,14 @@ import (
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/shape"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/subtree"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
 type settings struct {
-	isLifted, isNewton bool
-	feastol            float64
+	isLifted, isNewton, hasAmounts bool
+	feastol                        float64
 }
 
 // problem is a folded model on a finite box. Its variables are the unfixed columns: first those inside
@@ -35,9 +37,9 @@ type problem struct {
 	ties     [][]linear.Row // for each switch, the rows in which it frees one variable, which comes first
 	limiting []linear.Row   // all rows that hold switches
 
-	shapes     []shape
-	isConcave  bool // all terms are
-	commonKind kind // of most of the terms
+	shapes     []shape.Shape
+	isConcave  bool       // all terms are
+	commonKind shape.Kind // of most of the terms
 	root       frame
 	scale      []float64 // of each moving variable's curvature
 	isSmooth   bool      // tangents are as good as lifted cuts, and the variables few enough for Newton steps
@@ -203,8 +205,8 @@ func (p *problem) chooseSteps() {
 
 func (p *problem) isQuadratic() bool {
 	return !slices.ContainsFunc(p.model.Terms, func(t model.Term) bool {
-		s, _ := shapeOf(t.Curve.F)
-		return len(t.Form.Index) > 0 && (s.kind != square || !t.Curve.IsConcave())
+		_, isSquare := shape.SquareOf(t)
+		return len(t.Form.Index) > 0 && !isSquare
 	})
 }
 
@@ -235,15 +237,14 @@ func (p *problem) point(values []float64) []float64 {
 	return x
 }
 
-// newRoot is the whole box, with the point at a solution if there is one.
-func (p *problem) newRoot(solution []float64) *node {
-	root := &node{
-		lower: slices.Clone(p.root.lower), upper: slices.Clone(p.root.upper),
-		x: make([]float64, len(p.columns)), multipliers: make([]float64, p.floors()+p.relaxed),
-		bound: math.Inf(1),
+func (p *problem) NewRoot(solution []float64) *subtree.Node {
+	root := &subtree.Node{
+		Lower: slices.Clone(p.root.lower), Upper: slices.Clone(p.root.upper),
+		X: make([]float64, len(p.columns)), Multipliers: make([]float64, p.floors()+p.relaxed),
+		Bound: math.Inf(1),
 	}
 	for i := 0; solution != nil && i < len(p.columns); i++ {
-		root.x[i] = solution[p.columns[i]]
+		root.X[i] = solution[p.columns[i]]
 	}
 	return root
 }

@@ -6,7 +6,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/internal/vector"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/subtree"
 )
 
 // projector finds the point of a box and some rows that is nearest to a target t, where variable i moves with the ease e_i:
@@ -16,7 +18,7 @@ import (
 // for the multipliers u at which the rows hold. It takes turns between solving for one row's multiplier at a
 // time, and a Newton step on all that are not zero. A row that holds without a multiplier costs one look.
 type projector struct {
-	node   *node
+	node   *subtree.Node
 	rows   []linear.Row
 	moving []int32
 	joined []int32   // the variables that the rows hold
@@ -33,14 +35,14 @@ type projector struct {
 }
 
 // step moves the node's point along the cut's gradient and back to the rows, and returns its work.
-func (p *projector) step(n *node, c *cut, scales []float64, length float64) (work int) {
+func (p *projector) step(n *subtree.Node, c *cut, scales []float64, length float64) (work int) {
 	const passes = 4
 	p.start(n, c, scales, length)
 	for range passes {
 		changes := 0
-		for r, before := range n.multipliers {
-			n.multipliers[r] = p.balance(&p.rows[r], before, math.Inf(1))
-			if n.multipliers[r] != before {
+		for r, before := range n.Multipliers {
+			n.Multipliers[r] = p.balance(&p.rows[r], before, math.Inf(1))
+			if n.Multipliers[r] != before {
 				changes++
 			}
 		}
@@ -50,28 +52,28 @@ func (p *projector) step(n *node, c *cut, scales []float64, length float64) (wor
 		p.moveTogether()
 	}
 	for _, i := range c.part.moving {
-		n.x[i] = clamp(p.target[i], n.lower[i], n.upper[i])
+		n.X[i] = clamp(p.target[i], n.Lower[i], n.Upper[i])
 	}
 	return p.work
 }
 
-func (p *projector) start(n *node, c *cut, scales []float64, length float64) {
+func (p *projector) start(n *subtree.Node, c *cut, scales []float64, length float64) {
 	const longestMove = 1e12
 	p.node = n
 	p.rows = c.rows
 	p.moving, p.joined = c.part.moving, c.part.unfixed
-	p.work = len(p.moving) + len(n.x)/8
-	p.target = append(p.target[:0], n.x...)
-	p.ease = resized(p.ease, len(n.x))
+	p.work = len(p.moving) + len(n.X)/8
+	p.target = append(p.target[:0], n.X...)
+	p.ease = vector.Resized(p.ease, len(n.X))
 	for _, i := range p.moving {
 		scale := scales[i]
 		p.ease[i] = 0
-		if change := length * c.gradient[i] / scale; n.lower[i] < n.upper[i] && !math.IsNaN(change) {
+		if change := length * c.gradient[i] / scale; n.Lower[i] < n.Upper[i] && !math.IsNaN(change) {
 			p.ease[i] = length / scale
 			p.target[i] += clamp(change, -longestMove, longestMove)
 		}
 	}
-	for r, multiplier := range n.multipliers {
+	for r, multiplier := range n.Multipliers {
 		p.charge(&p.rows[r], multiplier)
 	}
 }
@@ -132,7 +134,7 @@ func (p *projector) balance(row *linear.Row, multiplier, limit float64) float64 
 
 // respond returns the row's activity, and its fall per unit of multiplier.
 func (p *projector) respond(row *linear.Row) (activity, give float64) {
-	lower, upper := p.node.lower, p.node.upper
+	lower, upper := p.node.Lower, p.node.Upper
 	activity = row.Constant
 	coefs := row.Coefs[:len(row.Index)]
 	for k, i := range row.Index {
@@ -154,7 +156,7 @@ func (p *projector) respond(row *linear.Row) (activity, give float64) {
 func (p *projector) mostGive(row *linear.Row, excess float64) (most float64) {
 	for k, i := range row.Index {
 		coef := row.Coefs[k]
-		canFall, canRise := p.target[i] > p.node.lower[i], p.target[i] < p.node.upper[i]
+		canFall, canRise := p.target[i] > p.node.Lower[i], p.target[i] < p.node.Upper[i]
 		if coef*excess > 0 && canFall || coef*excess < 0 && canRise {
 			most = max(most, coef*coef*p.ease[i])
 		}
@@ -168,7 +170,7 @@ func (p *projector) moveTogether() {
 		return
 	}
 	p.solve()
-	multipliers := p.node.multipliers
+	multipliers := p.node.Multipliers
 	p.joint = linear.Row{Form: linear.Form{Index: p.joint.Index[:0], Coefs: p.joint.Coefs[:0]}, LHS: math.Inf(-1)}
 	limit, blocked := math.Inf(1), -1
 	p.clearPull()
@@ -205,7 +207,7 @@ func (p *projector) gatherActive() (isOff bool) {
 	p.active = p.active[:0]
 	p.residual = p.residual[:0]
 	p.diagonal = p.diagonal[:0]
-	for r, multiplier := range n.multipliers {
+	for r, multiplier := range n.Multipliers {
 		if multiplier == 0 {
 			continue
 		}
@@ -222,11 +224,11 @@ func (p *projector) gatherActive() (isOff bool) {
 	if !isOff || len(p.active) < 2 {
 		return false
 	}
-	p.inside = resized(p.inside, len(p.active))
+	p.inside = vector.Resized(p.inside, len(p.active))
 	for a, r := range p.active {
 		inside := linear.Form{Index: p.inside[a].Index[:0], Coefs: p.inside[a].Coefs[:0]}
 		for k, i := range p.rows[r].Index {
-			if n.lower[i] < p.target[i] && p.target[i] < n.upper[i] {
+			if n.Lower[i] < p.target[i] && p.target[i] < n.Upper[i] {
 				inside.Add(i, p.rows[r].Coefs[k])
 			}
 		}
@@ -239,10 +241,10 @@ func (p *projector) gatherActive() (isOff bool) {
 func (p *projector) solve() {
 	const maxIterations, enough = 40, 1e-12 // of the squared residual
 	count := len(p.active)
-	p.direction = resized(p.direction, count)
-	p.search = resized(p.search, count)
-	p.image = resized(p.image, count)
-	p.pull = resized(p.pull, len(p.target))
+	p.direction = vector.Resized(p.direction, count)
+	p.search = vector.Resized(p.search, count)
+	p.image = vector.Resized(p.image, count)
+	p.pull = vector.Resized(p.pull, len(p.target))
 	clear(p.direction)
 	floats.DivTo(p.search, p.residual, p.diagonal)
 	size := floats.Dot(p.search, p.residual)

@@ -3,9 +3,8 @@ package tree
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/internal/vector"
 )
 
 // qp maximises gain'd - d'Md/2 over the steps d that keep the point in a box, for a positive definite M, less the costs of some soft rows.
@@ -28,15 +27,15 @@ type qp struct {
 // start leaves no variable free, and no row pressed.
 func (q *qp) start(size int, matrix []float64, rows int) {
 	q.matrix = append(q.matrix[:0], matrix...)
-	q.rows = resized(q.rows, rows)
+	q.rows = vector.Resized(q.rows, rows)
 	for r := range q.rows {
 		q.rows[r].pressed = 0
 	}
-	q.inverse = resized(q.inverse, size*size)
-	q.position = resized(q.position, size)
+	q.inverse = vector.Resized(q.inverse, size*size)
+	q.position = vector.Resized(q.position, size)
 	q.size = size
-	for _, vector := range []*[]float64{&q.lower, &q.upper, &q.point, &q.gain, &q.direction, &q.gathered, &q.spread} {
-		*vector = resized(*vector, size)
+	for _, values := range []*[]float64{&q.lower, &q.upper, &q.point, &q.gain, &q.direction, &q.gathered, &q.spread} {
+		*values = vector.Resized(*values, size)
 	}
 	q.clearFree()
 }
@@ -63,13 +62,13 @@ func (q *qp) isInside(i int) bool { return q.lower[i] < q.point[i] && q.point[i]
 func (q *qp) inverseRow(at int) []float64 { return q.inverse[at*q.size:][:len(q.free)] }
 
 // timesInverse sets direction to the inverse times the free part of a vector.
-func (q *qp) timesInverse(vector []float64) []float64 {
+func (q *qp) timesInverse(values []float64) []float64 {
 	gathered, direction := q.gathered[:len(q.free)], q.direction[:len(q.free)]
 	for at, i := range q.free {
-		gathered[at] = vector[i]
+		gathered[at] = values[i]
 	}
 	for at := range direction {
-		direction[at] = floats.Dot(q.inverseRow(at), gathered)
+		direction[at] = vector.Dot(q.inverseRow(at), gathered)
 	}
 	return direction
 }
@@ -79,12 +78,12 @@ func (q *qp) release(i int) bool {
 	last := len(q.free)
 	column := q.timesInverse(q.matrixRow(i))
 	diagonal := q.matrixRow(i)[i]
-	pivot := diagonal - floats.Dot(column, q.gathered[:last])
+	pivot := diagonal - vector.Dot(column, q.gathered[:last])
 	if !(pivot > tolerance.Cancelled*diagonal) {
 		return false
 	}
 	for at, value := range column {
-		floats.AddScaled(q.inverseRow(at), value/pivot, column)
+		vector.AddScaled(q.inverseRow(at), value/pivot, column)
 		q.inverse[at*q.size+last] = -value / pivot
 		q.inverse[last*q.size+at] = -value / pivot
 	}
@@ -100,7 +99,7 @@ func (q *qp) hold(i int) {
 	line := q.inverseRow(at)
 	for other := range q.free {
 		if other != at {
-			floats.AddScaled(q.inverseRow(other), -line[other]/line[at], line)
+			vector.AddScaled(q.inverseRow(other), -line[other]/line[at], line)
 		}
 	}
 	copy(line, q.inverseRow(last))
@@ -158,7 +157,7 @@ func (q *qp) advance() bool {
 	}
 	for at, i := range q.free {
 		q.point[i] = clamp(q.point[i]+share*direction[at], q.lower[i], q.upper[i])
-		floats.AddScaled(q.gain, -share*direction[at], q.matrixRow(i))
+		vector.AddScaled(q.gain, -share*direction[at], q.matrixRow(i))
 	}
 	if row != nil {
 		q.press(row, pressed)

@@ -1,6 +1,9 @@
 package tree
 
-import "github.com/scipcc/scipcc/sepa/internal/linear"
+import (
+	"github.com/scipcc/scipcc/internal/vector"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+)
 
 // linearPart is what a frame has beside its terms. Its forms lack the fixed variables, which are in their constants.
 type linearPart struct {
@@ -16,7 +19,7 @@ type linearPart struct {
 
 // restrict makes it the source on a smaller box. They may be the same. It returns its work.
 func (l *linearPart) restrict(source linearPart, p *problem, lower, upper []float64) (work int) {
-	l.unfixed = resized(l.unfixed, len(source.unfixed))[:0]
+	l.unfixed = vector.Resized(l.unfixed, len(source.unfixed))[:0]
 	curved, moving := 0, 0
 	for _, i := range source.unfixed {
 		if lower[i] == upper[i] {
@@ -32,13 +35,13 @@ func (l *linearPart) restrict(source linearPart, p *problem, lower, upper []floa
 	}
 	l.curved, l.moving = l.unfixed[:curved], l.unfixed[:moving]
 
-	l.index = resized(l.index, len(source.index))[:0]
-	l.coefs = resized(l.coefs, len(source.index))[:0]
-	l.floors = resized(l.floors, len(source.floors))
+	l.index = vector.Resized(l.index, len(source.index))[:0]
+	l.coefs = vector.Resized(l.coefs, len(source.index))[:0]
+	l.floors = vector.Resized(l.floors, len(source.floors))
 	for k, floor := range source.floors {
 		l.floors[k] = l.withoutFixed(floor, lower, upper)
 	}
-	l.rows = resized(l.rows, len(source.rows))[:0]
+	l.rows = vector.Resized(l.rows, len(source.rows))[:0]
 	for r, row := range source.rows {
 		if r >= p.relaxed {
 			if lo, hi := row.Range(lower, upper); row.LHS <= lo && hi <= row.RHS {

@@ -66,13 +66,13 @@ func (p *problem) addCurvature(t term, weight float64) {
 		i := f.slot[k] / 2
 		z += f.size[k] * f.stepsTo(f.slot[k], clamp(0, f.lower[i], f.upper[i]))
 	}
-	_, before := s.at(t.turn * z)
+	_, before := s.At(t.turn * z)
 	for k := t.from; k < t.to; k++ {
 		i, step := f.slot[k]/2, 1.0
 		if p.isContinuous[i] {
 			step = (f.upper[i] - f.lower[i]) / stepsInRange
 		}
-		_, after := s.at(t.turn * (z + step*f.size[k]))
+		_, after := s.At(t.turn * (z + step*f.size[k]))
 		if bend := weight * t.weight * math.Abs(before-after) * f.size[k] / step; linear.Finite(bend) {
 			p.scale[i] += bend
 		}

@@ -6,8 +6,9 @@ import (
 	"slices"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/internal/vector"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
-	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/shape"
 )
 
 // sum is the objective, or a floor, which must be at least zero. Terms that add to the
@@ -61,28 +62,21 @@ func (p *problem) loosened(floor linear.Form) linear.Form {
 
 // shapeTerms returns those that count.
 func (p *problem) shapeTerms(shares []linear.Form, variable []int32) (terms []shapedTerm) {
-	shapes, feeds, counts := map[string]int32{}, map[string]int32{}, map[kind]int{}
+	var catalogue shape.Catalogue
+	feeds := map[string]int32{}
 	p.feedOf(linear.Single(0, 1), feeds)
 	for t, term := range p.model.Terms {
 		if len(shares[t].Index) == 0 {
 			continue
 		}
-		lo, hi := p.model.Range(term.Form)
 		argument := sortedByIndex(p.inVariables(term.Form, variable))
-		s, factor, key := p.finiteShape(term, argument, lo, hi)
-		if _, isKnown := shapes[key]; !isKnown {
-			shapes[key] = int32(len(p.shapes))
-			p.shapes = append(p.shapes, s)
-		}
-		counts[s.kind]++
-		if counts[s.kind] > counts[p.commonKind] {
-			p.commonKind = s.kind
-		}
+		number, factor := catalogue.Add(p.model, term, len(argument.Index) == 0)
 		weight := shares[t].Coefs[0]
 		feed := p.feedOf(shares[t].Scaled(1/weight), feeds)
-		terms = append(terms, shapedTerm{argument: argument, shape: shapes[key], feed: feed, weight: factor * weight, likeness: likenessOf(shares[t], argument)})
-		p.isConcave = p.isConcave && s.exact == nil
+		terms = append(terms, shapedTerm{argument: argument, shape: number, feed: feed, weight: factor * weight, likeness: likenessOf(shares[t], argument)})
+		p.isConcave = p.isConcave && !catalogue.Shapes[number].IsEnvelope()
 	}
+	p.shapes, p.commonKind = catalogue.Shapes, catalogue.Common
 	slices.SortStableFunc(terms, func(a, b shapedTerm) int { return slices.Compare(a.likeness[:], b.likeness[:]) })
 	return terms
 }
@@ -137,29 +131,6 @@ func likenessOf(shares, argument linear.Form) [4]uint64 {
 	return likeness
 }
 
-// finiteShape is concave, no less than the term at every point of the box that can be a solution, and finite everywhere in it.
-func (p *problem) finiteShape(t model.Term, argument linear.Form, lo, hi float64) (s shape, factor float64, key string) {
-	if len(argument.Index) == 0 {
-		return shape{f: t.Curve, lo: math.Inf(-1), hi: math.Inf(1)}, 1, fmt.Sprintf("%p", t.Curve)
-	}
-	step := p.model.SmallestStep(p.model.Unfixed(t.Form))
-	isWhole := step > 0
-	if !isWhole {
-		step = tolerance.Violated * (hi - lo)
-	}
-	noise := tolerance.RoundOff * (math.Abs(lo) + math.Abs(hi)) // which a root would magnify
-	above := t.Curve.Envelope(lo-noise, hi+noise).Overestimate(lo, hi, step, isWhole)
-	if !t.Curve.IsConcave() {
-		s = shape{f: above, exact: t.Curve, lo: math.Inf(-1), hi: math.Inf(1)}
-		return s, 1, fmt.Sprint(t.Curve.Key(), lo, hi, step, isWhole)
-	}
-	s, factor = shapeOf(above)
-	if s.kind == generic {
-		return s, factor, fmt.Sprint(t.Curve.Key(), s.lo, s.hi, s.slopeLo, s.slopeHi)
-	}
-	return s, factor, fmt.Sprint(s)
-}
-
 // widenFloors adds the variables of each floor's terms to its linear part, with no weight.
 func (p *problem) widenFloors(terms []shapedTerm) {
 	variables := make([][]int32, len(p.feeds))
@@ -207,7 +178,7 @@ func (p *problem) buildRoot(terms []shapedTerm, variable []int32) {
 
 // weighFeeds returns the weight of each in the Lagrangian, in the given memory.
 func (p *problem) weighFeeds(weights, multipliers []float64) []float64 {
-	weights = resized(weights, len(p.feeds))
+	weights = vector.Resized(weights, len(p.feeds))
 	clear(weights)
 	for s := range p.sums {
 		weight := 1.0

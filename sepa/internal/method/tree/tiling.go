@@ -1,10 +1,9 @@
 package tree
 
 import (
-	"math"
-
 	"github.com/scipcc/scipcc/internal/vector"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/shape"
 )
 
 // layout holds a frame's terms in tiles, so that the vector kernels can take several at once. The last tile
@@ -52,7 +51,7 @@ type tiler struct {
 	problem  *problem
 	position []int32 // by slot: one more than its entry's place in the current tile, or 0
 	change   boxChange
-	batch    batch
+	batch    shape.Batch
 	targets  []*float64 // of the batch's values
 	work     int
 }
@@ -62,15 +61,15 @@ func (t *tiler) lay(f *frame, l *layout, out *tiling) {
 	count := (len(f.terms) + vector.Width - 1) / vector.Width
 	l.frame = f
 	l.sizes = l.sizes[:0]
-	l.heads = resized(l.heads, count)
+	l.heads = vector.Resized(l.heads, count)
 	l.shapes = l.shapes[:0]
-	l.parts = resized(l.parts, len(t.problem.sums))
+	l.parts = vector.Resized(l.parts, len(t.problem.sums))
 	for s := range l.parts {
 		l.parts[s] = l.parts[s][:0]
 	}
 	out.prepare(l, f.lower, f.upper)
-	out.entries = resized(out.entries, len(f.slot))[:0]
-	t.position = resized(t.position, 2*t.problem.curved)
+	out.entries = vector.Resized(out.entries, len(f.slot))[:0]
+	t.position = vector.Resized(t.position, 2*t.problem.curved)
 	for i := range out.tiles {
 		terms := f.terms[i*vector.Width : min(len(f.terms), (i+1)*vector.Width)]
 		t.layHead(l, int32(i), terms, &out.tiles[i])
@@ -93,7 +92,7 @@ func (t *tiling) prepare(l *layout, lower, upper []float64) {
 	t.layout = l
 	t.lower = append(t.lower[:0], lower...)
 	t.upper = append(t.upper[:0], upper...)
-	t.tiles = resized(t.tiles, len(l.heads))
+	t.tiles = vector.Resized(t.tiles, len(l.heads))
 }
 
 func (t *tiler) layHead(l *layout, index int32, terms []term, out *tile) {
@@ -103,7 +102,7 @@ func (t *tiler) layHead(l *layout, index int32, terms []term, out *tile) {
 		own := &terms[min(lane, len(terms)-1)]
 		s := &t.problem.shapes[own.shape]
 		h.turn[lane] = own.turn
-		h.isFactored = h.isFactored && s.kind == exponential && own.turn > 0 && math.IsInf(s.lo, -1) && math.IsInf(s.hi, 1)
+		h.isFactored = h.isFactored && s.Kind == shape.Exponential && own.turn > 0 && s.IsWhole()
 		l.shapes = append(l.shapes, own.shape)
 		out.start[lane] = own.start
 	}
@@ -162,7 +161,7 @@ func (t *tiler) addFactors(l *layout, index int, own *tile) {
 	if !l.heads[index].isFactored {
 		return
 	}
-	l.factors = resized(l.factors, len(l.sizes))
+	l.factors = vector.Resized(l.factors, len(l.sizes))
 	for _, e := range own.Entries[:own.Capped] {
 		for lane, size := range &l.sizes[e.At] {
 			l.factors[e.At][lane] = -size
@@ -175,7 +174,7 @@ func (t *tiler) addFactors(l *layout, index int, own *tile) {
 func (t *tiler) narrow(to, from *tiling, lower, upper []float64) {
 	t.change.measure(from.layout.frame.curved, from.lower, from.upper, lower, upper)
 	source := from.tiles
-	to.entries = resized(to.entries, len(from.entries))
+	to.entries = vector.Resized(to.entries, len(from.entries))
 	to.prepare(from.layout, lower, upper)
 	next := 0
 	for i := range source {
@@ -233,13 +232,13 @@ func (t *tiler) askForFirsts(in *tiling, index int) {
 		}
 		return
 	}
-	in.firsts = resized(in.firsts, len(l.sizes))
+	in.firsts = vector.Resized(in.firsts, len(l.sizes))
 	own.firsts = in.firsts
 	own.scale = vector.Lanes{1, 1, 1, 1, 1, 1, 1, 1}
 	for _, e := range own.Entries[:own.Capped] {
 		for lane, size := range &l.sizes[e.At] {
 			if size != 0 {
-				t.batch.add(shapes[lane], h.turn[lane]*(own.start[lane]+size))
+				t.batch.Add(shapes[lane], h.turn[lane]*(own.start[lane]+size))
 				t.targets = append(t.targets, &own.firsts[e.At][lane])
 			}
 		}
@@ -248,11 +247,11 @@ func (t *tiler) askForFirsts(in *tiling, index int) {
 }
 
 func (t *tiler) answer() {
-	t.batch.evaluate(t.problem.shapes, t.problem.commonKind)
+	t.batch.Evaluate(t.problem.shapes, t.problem.commonKind)
 	for k, target := range t.targets {
-		*target = t.batch.values[k]
+		*target = t.batch.Values[k]
 	}
 	t.work += len(t.targets) / 2
 	t.targets = t.targets[:0]
-	t.batch.clear()
+	t.batch.Clear()
 }

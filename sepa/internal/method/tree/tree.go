@@ -8,6 +8,8 @@ import (
 
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/amounts"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/subtree"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
@@ -20,13 +22,14 @@ type tree struct {
 	settings     settings
 	tools        method.Tools
 
-	problem *problem // once the box is finite
-	workers []*worker
+	amounts *amounts.Problem // if that kernel suits the model
+	kernel  subtree.Kernel   // once its bound is finite
+	workers []func(*subtree.Task)
 	fenced  []float64 // the last incumbent that gave no box
 
-	open       []*node // by rising bound
-	value      float64 // that the solver has accepted
-	stuck      float64 // the highest bound of a leaf that the value does not close
+	open       []*subtree.Node // by rising bound
+	value      float64         // that the solver has accepted
+	stuck      float64         // the highest bound of a leaf that the value does not close
 	isCautious bool
 
 	nodes, work int
@@ -34,18 +37,17 @@ type tree struct {
 }
 
 const (
-	batchSize   = 8
-	rootsInTask = 5 // its least budget, in entries of the root's frame, which it has to lay out first
-	minBudget   = 1 << 15
-	maxBudget   = 1 << 21   // of a task
-	maxBytes    = 100 << 20 // of the open nodes; beyond it the tree finishes its weakest first
+	batchSize = 8
+	minBudget = 1 << 15
+	maxBudget = 1 << 21   // of a task
+	maxBytes  = 100 << 20 // of the open nodes; beyond it the tree finishes its weakest first
 )
 
 func (*tree) Close() error { return nil }
 
 func (t *tree) Step(turn method.Turn) (method.Findings, error) {
 	findings := t.advance(turn)
-	if t.problem != nil && (t.nodes >= t.nextNote || findings.State == method.Done) {
+	if t.kernel != nil && (t.nodes >= t.nextNote || findings.State == method.Done) {
 		findings.Note = fmt.Sprintf("after %d nodes, with %d open", t.nodes, len(t.open))
 		t.nextNote = 3 * t.nodes
 	}
@@ -55,153 +57,160 @@ func (t *tree) Step(turn method.Turn) (method.Findings, error) {
 // advance works through one batch.
 func (t *tree) advance(turn method.Turn) (findings method.Findings) {
 	t.value = max(t.value, turn.Value)
-	if t.problem == nil {
+	if t.kernel == nil {
 		findings.Work = t.plant(turn.Incumbent)
 	}
-	if t.problem == nil {
+	if t.kernel == nil {
 		return method.Findings{Bound: math.Inf(1), State: method.Resting, Work: findings.Work}
 	}
 	tasks := t.nextTasks(turn.Nodes, turn.Budget)
-	method.InParallel(len(t.workers), len(tasks), func(thread, i int) { t.workers[thread].run(&tasks[i]) })
+	method.InParallel(len(t.workers), len(tasks), func(thread, i int) { t.workers[thread](&tasks[i]) })
 	t.confirm(tasks, turn.Propose)
 	for i := range tasks {
 		t.takeResult(&tasks[i])
-		findings.Nodes += tasks[i].nodes
-		findings.Work += tasks[i].work
+		findings.Nodes += tasks[i].Nodes
+		findings.Work += tasks[i].Work
 	}
 	t.prune()
-	findings.Work += t.narrowRoot()
-	if t.nodes == 0 && t.problem.floors() > 0 && len(t.open) > 0 {
-		t.problem.measureCurvature(t.open[len(t.open)-1].multipliers)
+	if len(t.open) > 0 {
+		findings.Work += t.kernel.Adapt(t.open, t.nodes == 0)
 	}
 	t.nodes += findings.Nodes
 	t.work += findings.Work
 
 	findings.Bound = t.bound()
-	findings.Bytes = t.openBytes() + 64*len(t.problem.root.slot)
+	findings.Bytes = t.openBytes() + 64*t.kernel.Entries()
 	if len(t.open) == 0 {
 		findings.State = method.Done
+	} else if t.leads() {
+		findings.State = method.Leading
 	}
 	return findings
 }
 
+// leads keeps the first turn for about a second where the amounts' kernel suits the model. An LP has no
+// perspective bound for coupling terms, and takes that long for its first rounds.
+func (t *tree) leads() bool {
+	const fair, longTurn = 0.9, 1e8
+	return t.amounts != nil && t.work < longTurn && !t.isCautious && t.Promise() >= fair
+}
+
 // plant makes the root, unless the box is infinite and the incumbent does not change that. It returns its work.
 func (t *tree) plant(incumbent []float64) (work int) {
-	if len(wideColumns(t.model)) > 0 {
-		if incumbent == nil || slices.Equal(incumbent, t.fenced) {
-			return t.model.Columns()
-		}
-		t.fenced = incumbent
-		f := fence{model: t.model, settings: t.settings, stopped: t.tools.Stopped, incumbent: incumbent, value: t.value}
-		enclosed := f.enclose()
-		if enclosed == nil {
-			return f.work
-		}
-		t.model, work = enclosed, f.work
+	t.kernel, work = t.kernelFor(incumbent)
+	if t.kernel == nil {
+		return work
 	}
-	t.model.SpellConditionals()
-	t.problem = newProblem(t.model, t.settings)
-	t.open = []*node{t.problem.newRoot(incumbent)}
+	t.open = []*subtree.Node{t.kernel.NewRoot(incumbent)}
 	for range t.tools.Threads {
-		t.workers = append(t.workers, newWorker(t.problem, t.tools.Stopped))
+		t.workers = append(t.workers, t.kernel.NewWorker())
 	}
 	return work + 10*t.model.Nonzeros()
 }
 
-// confirm proposes the tasks' points, the best first.
-func (t *tree) confirm(tasks []task, propose func(x []float64) float64) {
-	var found []candidate
-	for i := range tasks {
-		found = append(found, tasks[i].found...)
+// kernelFor narrows the model by the incumbent where its kernel needs that.
+func (t *tree) kernelFor(incumbent []float64) (kernel subtree.Kernel, work int) {
+	if t.amounts != nil {
+		work = t.amounts.Prepare(t.tools.Stopped)
+		if t.amounts.HasFiniteBound() {
+			return t.amounts, work
+		}
 	}
-	slices.SortStableFunc(found, func(a, b candidate) int { return cmp.Compare(b.value, a.value) })
+	if len(wideColumns(t.model)) > 0 {
+		if incumbent == nil || slices.Equal(incumbent, t.fenced) || checkEnvelopes(t.model) != nil {
+			return nil, work + t.model.Columns()
+		}
+		t.fenced = incumbent
+		f := fence{model: t.model, settings: t.settings, stopped: t.tools.Stopped, incumbent: incumbent, value: t.value}
+		enclosed := f.enclose()
+		work += f.work
+		if enclosed == nil {
+			return nil, work
+		}
+		t.model = enclosed
+	}
+	t.model.SpellConditionals()
+	if t.amounts != nil {
+		t.amounts = amounts.New(t.model, t.settings.feastol)
+	}
+	if t.amounts != nil {
+		return t.amounts, work + t.amounts.Prepare(t.tools.Stopped)
+	}
+	return newProblem(t.model, t.settings), work
+}
+
+// confirm proposes the tasks' points, the best first.
+func (t *tree) confirm(tasks []subtree.Task, propose func(x []float64) float64) {
+	var found []subtree.Candidate
+	for i := range tasks {
+		found = append(found, tasks[i].Found...)
+	}
+	slices.SortStableFunc(found, func(a, b subtree.Candidate) int { return cmp.Compare(b.Value, a.Value) })
 	for _, c := range found {
-		if c.value > t.value {
-			t.value = max(t.value, propose(c.x))
+		if c.Value > t.value {
+			t.value = max(t.value, propose(c.X))
 		}
 	}
 }
 
-func (t *tree) takeResult(done *task) {
-	if !t.problem.model.Closes(done.value, t.value) {
-		t.open = append(t.open, done.start)
+func (t *tree) takeResult(done *subtree.Task) {
+	if !t.model.Closes(done.Value, t.value) {
+		t.open = append(t.open, done.Start)
 		t.isCautious = true
 		return
 	}
-	t.open = append(t.open, done.open...)
-	t.stuck = max(t.stuck, done.stuck)
+	t.open = append(t.open, done.Open...)
+	t.stuck = max(t.stuck, done.Stuck)
 }
 
 func (t *tree) prune() {
-	cutoff := t.problem.model.Cutoff(t.value)
-	t.open = slices.DeleteFunc(t.open, func(n *node) bool { return n.bound <= cutoff })
-	slices.SortStableFunc(t.open, func(a, b *node) int { return cmp.Compare(a.bound, b.bound) })
+	cutoff := t.model.Cutoff(t.value)
+	t.open = slices.DeleteFunc(t.open, func(n *subtree.Node) bool { return n.Bound <= cutoff })
+	slices.SortStableFunc(t.open, func(a, b *subtree.Node) int { return cmp.Compare(a.Bound, b.Bound) })
 }
 
 func (t *tree) bound() float64 {
 	highest := t.stuck
 	if len(t.open) > 0 {
-		highest = max(highest, t.open[len(t.open)-1].bound)
+		highest = max(highest, t.open[len(t.open)-1].Bound)
 	}
-	return max(t.value, t.problem.model.Attainable(highest))
+	return max(t.value, t.model.Attainable(highest))
 }
 
 func (t *tree) openBytes() int {
-	return len(t.open) * (120 + 24*len(t.problem.columns) + 8*(t.problem.floors()+t.problem.relaxed))
+	if len(t.open) == 0 {
+		return 0
+	}
+	return len(t.open) * t.open[0].Bytes()
 }
 
 // nextTasks starts with short ones, so that the bound moves early and there are nodes for all threads.
-func (t *tree) nextTasks(nodes, work int) (tasks []task) {
+func (t *tree) nextTasks(nodes, work int) (tasks []subtree.Task) {
 	count := min(batchSize, len(t.open), nodes)
 	from := len(t.open) - count
 	if t.openBytes() > maxBytes {
 		from = 0
 	}
 	budget := min(maxBudget, max(maxBudget/4, t.work/(4*batchSize)), max(minBudget, work/max(1, count)))
-	budget = max(budget, rootsInTask*len(t.problem.root.slot))
+	budget = max(budget, t.kernel.TaskWork())
 	for _, n := range slices.Backward(t.open[from : from+count]) {
-		tasks = append(tasks, task{start: n, budget: budget, nodeLimit: nodes / count, isCautious: t.isCautious, value: t.value, stuck: t.stuck})
+		tasks = append(tasks, subtree.Task{Start: n, Budget: budget, NodeLimit: nodes / count, IsCautious: t.isCautious, Value: t.value, Stuck: t.stuck, Stopped: t.tools.Stopped})
 	}
 	t.open = slices.Delete(t.open, from, from+count)
 	return tasks
 }
 
-// enclosure is the least box around the open nodes.
-func (t *tree) enclosure() (lower, upper []float64) {
-	lower, upper = slices.Clone(t.open[0].lower), slices.Clone(t.open[0].upper)
-	for _, n := range t.open {
-		for i := range lower {
-			lower[i], upper[i] = min(lower[i], n.lower[i]), max(upper[i], n.upper[i])
-		}
-	}
-	return lower, upper
-}
-
-// narrowRoot drops the variables that no open node needs from the frame that all tasks start with. It returns its work.
-func (t *tree) narrowRoot() int {
-	p := t.problem
-	isCheap := len(t.open)*len(p.columns) <= len(p.root.slot)
-	if p.isSmooth || len(t.open) == 0 || !isCheap {
-		return 0
-	}
-	c, n := compiler{problem: p}, &node{}
-	n.lower, n.upper = t.enclosure()
-	if p.root.isWiderThan(n, muchNarrower) {
-		c.compile(&p.root, &p.root, n.lower, n.upper, true)
-	}
-	return c.work
-}
-
 // Fixings lists the integer variables that all open nodes fix alike. One that had no bound may have lost values that
 // only the model has no use for.
 func (t *tree) Fixings(value float64) (fixings []method.Fixing) {
-	if len(t.open) == 0 || !t.problem.model.Closes(t.stuck, value) {
+	if len(t.open) == 0 || !t.model.Closes(t.stuck, value) {
 		return nil
 	}
-	lower, upper := t.enclosure()
-	for i, column := range t.problem.columns {
-		if lower[i] == upper[i] && !t.problem.isContinuous[i] && t.given.Upper[column]-t.given.Lower[column] < widest {
-			fixings = append(fixings, method.Fixing{Column: column, At: lower[i]})
+	box := subtree.Enclosure(t.open)
+	for i, column := range t.kernel.Columns() {
+		at, isFixed := t.kernel.ValueOf(i, box.Lower, box.Upper)
+		if isFixed && !t.model.Continuous[column] && t.given.Upper[column]-t.given.Lower[column] < widest {
+			fixings = append(fixings, method.Fixing{Column: column, At: at})
 		}
 	}
 	return fixings

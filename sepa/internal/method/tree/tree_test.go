@@ -87,7 +87,7 @@ func TestTheTreeTakesFloorsAndTermsThatAreNotConcave(t *testing.T) {
 		if run := methodtest.Finish(t, started, s.Worth, optimum); !isNear(run.Value, optimum) || !isNear(run.Bound, optimum) {
 			t.Fatalf("seed %d: %+v, want %v", seed, run, optimum)
 		}
-		if started.(*tree).problem.floors() > 0 {
+		if started.(*tree).kernel.(*problem).floors() > 0 {
 			withFloors++
 		}
 	}

@@ -1,4 +1,5 @@
-package tree
+// Package shape evaluates the concave functions of a tree, one at a time or many at once.
+package shape
 
 import (
 	"math"
@@ -7,22 +8,24 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
 
-type kind uint8
+// Kind is one of the functions that have a kernel of their own.
+type Kind uint8
 
+// The kinds.
 const (
-	generic kind = iota
-	exponential
-	reciprocal
-	logarithm
-	square
-	squareRoot
-	softplus
+	Generic Kind = iota
+	Exponential
+	Reciprocal
+	Logarithm
+	Square
+	SquareRoot
+	Softplus
 )
 
-// shape is a concave function without its factor, so that terms which differ only in that can be
+// Shape is a concave function without its factor, so that terms which differ only in that can be
 // merged. Value and slope come from one call. Outside [lo, hi] it goes on as a line.
-type shape struct {
-	kind             kind
+type Shape struct {
+	Kind             Kind
 	rate, shift      float64 // of softplus
 	f                lifting.Func
 	lo, hi           float64
@@ -30,7 +33,8 @@ type shape struct {
 	exact            lifting.Func // the term itself, if the shape is only its envelope
 }
 
-func shapeOf(f lifting.Func) (s shape, factor float64) {
+// Of splits a concave function into its shape and a factor.
+func Of(f lifting.Func) (s Shape, factor float64) {
 	s.lo, s.hi = math.Inf(-1), math.Inf(1)
 	if c, ok := f.(lifting.Continued); ok {
 		f = c.F
@@ -41,61 +45,62 @@ func shapeOf(f lifting.Func) (s shape, factor float64) {
 	}
 	switch f := f.(type) {
 	case lifting.Exp:
-		s.kind, factor = exponential, f.Scale
+		s.Kind, factor = Exponential, f.Scale
 	case lifting.Reciprocal:
-		s.kind, factor = reciprocal, f.Scale
+		s.Kind, factor = Reciprocal, f.Scale
 	case lifting.Log:
-		s.kind, factor = logarithm, f.Scale
+		s.Kind, factor = Logarithm, f.Scale
 	case lifting.Softplus:
-		s.kind = softplus
+		s.Kind = Softplus
 		factor = f.Scale
 		s.rate = f.Rate
 		s.shift = f.Shift
 	case lifting.Power:
-		s.kind = map[float64]kind{2: square, 0.5: squareRoot}[f.Exponent]
+		s.Kind = map[float64]Kind{2: Square, 0.5: SquareRoot}[f.Exponent]
 		factor = math.Abs(f.Scale)
 	}
-	if s.kind == generic {
+	if s.Kind == Generic {
 		s.f, factor = f, 1
 	}
 	s.slopeLo, s.slopeHi = s.slopeLo/factor, s.slopeHi/factor
 	return s, factor
 }
 
-// trueValue is for an argument that can change no more.
-func (s *shape) trueValue(z float64) float64 {
+// TrueValue is for an argument that can change no more.
+func (s *Shape) TrueValue(z float64) float64 {
 	if s.exact != nil {
 		if value := s.exact.Value(z); linear.Finite(value) {
 			return value
 		}
 	}
-	value, _ := s.at(z)
+	value, _ := s.At(z)
 	return value
 }
 
-func (s *shape) at(z float64) (value, slope float64) {
+// At evaluates the shape.
+func (s *Shape) At(z float64) (value, slope float64) {
 	if z < s.lo {
-		value, _ = s.at(s.lo)
+		value, _ = s.At(s.lo)
 		return value + s.slopeLo*(z-s.lo), s.slopeLo
 	} else if z > s.hi {
-		value, _ = s.at(s.hi)
+		value, _ = s.At(s.hi)
 		return value + s.slopeHi*(z-s.hi), s.slopeHi
 	}
-	switch s.kind {
-	case exponential:
+	switch s.Kind {
+	case Exponential:
 		slope = math.Exp(-z)
 		return -slope, slope
-	case reciprocal:
+	case Reciprocal:
 		value = -1 / z
 		return value, value * value
-	case logarithm:
+	case Logarithm:
 		return math.Log(z), 1 / z
-	case square:
+	case Square:
 		return -z * z, -2 * z
-	case squareRoot:
+	case SquareRoot:
 		value = math.Sqrt(z)
 		return value, 0.5 / value
-	case softplus:
+	case Softplus:
 		u := s.rate*z + s.shift
 		small := math.Exp(-math.Abs(u))
 		value = -math.Log(1 + small)
@@ -107,3 +112,9 @@ func (s *shape) at(z float64) (value, slope float64) {
 	}
 	return s.f.Value(z), s.f.Slope(z)
 }
+
+// IsEnvelope reports that the shape lies above a term that is not concave.
+func (s *Shape) IsEnvelope() bool { return s.exact != nil }
+
+// IsWhole reports that no line takes the function's place anywhere.
+func (s *Shape) IsWhole() bool { return math.IsInf(s.lo, -1) && math.IsInf(s.hi, 1) }

@@ -1,0 +1,92 @@
+package amounts
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// exchange improves on the trial, which has just raised the cutoff. It drops one switch or none, and adds those that then gain most.
+func (w *worker) exchange() {
+	const shareOfBudget = 4
+	p := w.problem
+	limit := w.spent() + shareOfBudget*w.task.Budget
+	w.best.CopyFrom(&w.trial)
+	choices := len(p.columns) - p.amounts + 1
+	for tried, next := 0, 0; tried < choices && w.spent() < limit && !w.task.IsStopped(w.spent()); next++ {
+		tried++
+		out := int32(p.amounts + next%choices - 1) // the first stands for none
+		if int(out) < p.amounts || w.best.X[out] == 1 && p.lower[out] == 0 {
+			if w.replace(out) {
+				w.best.CopyFrom(&w.trial)
+				tried = 0
+			}
+		}
+	}
+}
+
+// replace reports that the trial is better than the best, without that switch.
+func (w *worker) replace(out int32) bool {
+	const tries = 3
+	if int(out) >= w.problem.amounts {
+		w.startTrial(out, -1)
+		if w.try(&w.trial) {
+			return true
+		}
+	}
+	candidates := w.mostWanted(out)
+	for _, in := range candidates[:min(len(candidates), tries)] {
+		w.startTrial(out, in.variable)
+		if w.try(&w.trial) {
+			return true
+		}
+	}
+	return false
+}
+
+// startTrial is the best point with one switch off and one on, where those are switches.
+func (w *worker) startTrial(out, in int32) {
+	p, n := w.problem, &w.trial
+	n.CopyFrom(&w.best)
+	copy(n.Lower, p.lower)
+	copy(n.Upper, p.upper)
+	n.Bound = math.Inf(1)
+	if int(out) >= p.amounts {
+		n.X[out] = 0
+	}
+	if int(in) >= p.amounts {
+		n.X[in] = 1
+	}
+	w.fixIntegers(n)
+	w.work += len(p.columns)
+}
+
+// mostWanted ranks the switches that are off, at the best amounts without one that is on.
+func (w *worker) mostWanted(out int32) (candidates []entrant) {
+	const steps = 1
+	p, n, r := w.problem, &w.trial, &w.relaxation
+	w.startTrial(out, -1)
+	cutoff := w.cutoff
+	w.cutoff = math.Inf(-1)
+	w.relax(n, steps, w.isSolved)
+	w.cutoff = cutoff
+	copy(n.Upper[p.amounts:], p.upper[p.amounts:])
+	if !r.enter(n) {
+		return nil
+	}
+	r.takeTangents()
+	r.price(1)
+	w.bounder.bound()
+	for _, y := range r.switches {
+		if n.X[y] == 0 && y != out {
+			candidates = append(candidates, entrant{y, w.bounder.gain[y]})
+		}
+	}
+	slices.SortFunc(candidates, byFallingGain)
+	w.work += 4 * len(candidates)
+	return candidates
+}
+
+func byFallingGain(a, b entrant) int {
+	return cmp.Or(cmp.Compare(b.gain, a.gain), cmp.Compare(a.variable, b.variable))
+}

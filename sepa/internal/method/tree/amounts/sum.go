@@ -1,0 +1,189 @@
+package amounts
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/shape"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/quadratic"
+)
+
+// sum is the objective or a floor:
+//
+//	constant + straight'v + squares(x) + terms(x) + sum over the amounts of (own terms - bend x^2 / 2).
+//
+// Once the squares are a matrix, its diagonal has given a part to bend.
+type sum struct {
+	constant       float64
+	straight       []float64 // by variable
+	bend           []float64 // by amount
+	squares, terms coupling
+	matrix         *matrix // or nil
+}
+
+// matrix is a sum of squares multiplied out, value + slopes'x - x'Rx / 2, without -taken x^2 / 2.
+type matrix struct {
+	value         float64
+	slopes, taken []float64
+	entries       []float64 // of R
+}
+
+func (m *matrix) row(i int32) []float64 { return m.entries[int(i)*len(m.slopes):][:len(m.slopes)] }
+
+// addSums returns false if the terms are not as the package assumes, or the sums too many to hold.
+func (p *Problem) addSums(floors []linear.Form) bool {
+	const mostEntries = 1 << 20
+	m := p.model
+	objective := linear.Form{Constant: m.Constant}
+	for column, profit := range m.Profit {
+		if profit != 0 {
+			objective.Add(int32(column), profit)
+		}
+	}
+	isNested := func(t model.Term) bool { return m.InTerms().Count(t.W) > 0 }
+	if !p.termsHelp(objective) || slices.ContainsFunc(m.Terms, isNested) || len(floors)*len(p.columns) > mostEntries {
+		return false
+	}
+	p.own.of = make([][]int32, p.amounts)
+	for _, form := range append([]linear.Form{objective}, floors...) {
+		if !p.addSum(form) {
+			return false
+		}
+	}
+	for _, t := range m.Terms {
+		p.keepDomain(t)
+	}
+	return true
+}
+
+func (p *Problem) addSum(form linear.Form) bool {
+	straight := p.inVariables(form)
+	s := sum{constant: straight.Constant, straight: make([]float64, len(p.columns)), bend: make([]float64, p.amounts)}
+	for k, i := range straight.Index {
+		s.straight[i] += straight.Coefs[k]
+	}
+	for k, column := range form.Index {
+		if p.isTerm(column) && !p.addTerm(&s, p.model.Terms[p.model.TermOf(column)], form.Coefs[k]) {
+			return false
+		}
+	}
+	s.squares.seal(p.coupled)
+	s.terms.seal(p.coupled)
+	p.sums = append(p.sums, s)
+	return linear.Finite(s.constant)
+}
+
+func (p *Problem) addTerm(s *sum, t model.Term, weight float64) bool {
+	argument := p.inVariables(t.Form)
+	factor, isSquare := shape.SquareOf(t)
+	switch {
+	case len(argument.Index) == 0:
+		s.constant += weight * t.Curve.Value(argument.Constant)
+	case len(argument.Index) == 1 && isSquare:
+		i, coef, shift := argument.Index[0], argument.Coefs[0], argument.Constant
+		s.bend[i] += 2 * weight * factor * coef * coef
+		s.straight[i] -= 2 * weight * factor * coef * shift
+		s.constant -= weight * factor * shift * shift
+	case len(argument.Index) == 1:
+		s.constant += p.addOwnTerm(t, argument, weight)
+	case isSquare:
+		t.Curve = wholeSquare
+		s.squares.add(p.model, t, argument, weight*factor)
+	case t.Curve.IsConcave():
+		s.terms.add(p.model, t, argument, weight)
+	default:
+		return false
+	}
+	return true
+}
+
+// keepDomain holds a term's argument within its curve's interval, by a row or by the bounds of its one amount.
+func (p *Problem) keepDomain(t model.Term) {
+	argument := p.inVariables(t.Form)
+	lo, hi := p.model.Range(t.Form)
+	if len(argument.Index) == 0 || t.Curve.Lo <= lo && hi <= t.Curve.Hi {
+		return
+	}
+	row := linear.NewRow(t.Curve.Lo, argument, t.Curve.Hi)
+	i := argument.Index[0]
+	if len(argument.Index) > 1 || p.switchOf[i] >= 0 || p.isInteger[i] {
+		p.rows = append(p.rows, row)
+		return
+	}
+	limits := row.Limits(row.Coefs[0], 0)
+	p.lower[i] = clamp(limits[0], p.lower[i], p.upper[i])
+	p.upper[i] = clamp(limits[1], p.lower[i], p.upper[i])
+}
+
+// Prepare multiplies the squares out and takes their diagonal, once. It returns its work.
+func (p *Problem) Prepare(stopped func() bool) (work int) {
+	const mostEntries = 1 << 23
+	if p.isPrepared {
+		return 0
+	}
+	p.isPrepared = true
+	room := mostEntries
+	for k := range p.sums {
+		s := &p.sums[k]
+		if len(s.squares.weights) == 0 || p.coupled*p.coupled > room {
+			continue
+		}
+		room -= p.coupled * p.coupled
+		work += s.multiplyOut(p.coupled)
+		work += p.takeDiagonal(s, stopped)
+	}
+	return work
+}
+
+func (s *sum) multiplyOut(n int) (work int) {
+	s.matrix = &matrix{slopes: make([]float64, n), taken: make([]float64, n), entries: make([]float64, n*n)}
+	all := make([]int32, n)
+	for i := range all {
+		all[i] = int32(i)
+	}
+	var e evaluation
+	s.matrix.value, _ = e.addTangent(&s.squares, make([]float64, n), all, s.matrix.slopes)
+	e.bends = slices.Clone(s.squares.weights)
+	floats.Scale(2, e.bends)
+	e.addProducts(&s.squares, all, s.matrix.entries)
+	return e.work
+}
+
+func (p *Problem) takeDiagonal(s *sum, stopped func() bool) int {
+	const largest = 1500
+	n, m := p.coupled, s.matrix
+	isFarFromDefinite := 2*len(s.squares.weights) < n
+	if n > largest || isFarFromDefinite {
+		return 0
+	}
+	wants := make([]quadratic.Want, n)
+	for i := range wants {
+		if p.switchOf[i] >= 0 || p.isInteger[i] {
+			wants[i] = quadratic.Most
+		} else if math.IsInf(p.upper[i]-p.lower[i], 1) {
+			wants[i] = quadratic.Some
+		}
+	}
+	whole := mat.NewSymDense(n, slices.Clone(m.entries))
+	for i, bend := range s.bend[:n] {
+		whole.SetSym(i, i, whole.At(i, i)+bend)
+	}
+	diagonal, work := quadratic.LargestDiagonal(whole, wants, stopped)
+	gain := 0.0 // over the squares that the user wrote for single amounts
+	for i, entry := range diagonal {
+		if wants[i] != quadratic.None && entry != s.bend[i] {
+			gain += (entry - s.bend[i]) / whole.At(i, i)
+		}
+	}
+	for i := 0; gain > 0 && i < n; i++ {
+		m.taken[i] = diagonal[i] - s.bend[i]
+		m.entries[i*n+i] -= m.taken[i]
+		s.bend[i] = diagonal[i]
+	}
+	return work
+}
