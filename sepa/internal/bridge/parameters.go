@@ -104,6 +104,7 @@ func MayRun(s *scipgo.SCIP, kind method.Kind) bool {
 		frequency = "heuristics/" + kind.Name + "/freq"
 	}
 	isSwitchedOn := kind.Switch == "" || s.BoolParam(kind.Switch)
+	isSwitchedOn = isSwitchedOn && (kind.Obeys == "" || s.IntParam("relaxing/"+kind.Obeys+"/freq") >= 0)
 	return isSwitchedOn && s.IntParam(frequency) >= 0 && !s.BoolParam(ParamOnly)
 }
 

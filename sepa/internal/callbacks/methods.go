@@ -7,6 +7,7 @@ import (
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/method/hull"
+	"github.com/scipcc/scipcc/sepa/internal/method/lattice"
 	"github.com/scipcc/scipcc/sepa/internal/method/project"
 	"github.com/scipcc/scipcc/sepa/internal/method/restated"
 	"github.com/scipcc/scipcc/sepa/internal/method/search"
@@ -20,6 +21,7 @@ var Kinds = []method.Kind{
 	restated.Kind,
 	unwrap.Kind,
 	project.Kind,
+	lattice.Kind,
 	hull.Kind,
 	tree.Kind,
 }

@@ -15,6 +15,8 @@ type Kind struct {
 	Parameters  []Parameter
 	// Switch names one of the Parameters that turns the method off, as a negative frequency does.
 	Switch string
+	// Obeys names a method that turns this one off too, so that older parameter files keep their meaning.
+	Obeys string
 
 	// IsHeuristic says that it only looks for points. The others prove bounds, and may discard all but one optimum.
 	IsHeuristic bool
