@@ -35,7 +35,7 @@ type trial struct {
 	nodes, seconds int // its limits
 }
 
-var generators = map[string]func(seed uint64) trial{"small": smallTrial, "spelled": spelledTrial, "medium": mediumTrial}
+var generators = map[string]func(seed uint64) trial{"small": smallTrial, "spelled": spelledTrial, "medium": mediumTrial, "amounts": amountsTrial}
 
 // The ways in which a solve can fail.
 const (
@@ -83,6 +83,9 @@ func (a assignment) options(seed uint64) (options []string) {
 		}
 	case a.Settings == "forced" && !a.IsAlone:
 		forced := among(rng, "concavehull", "concavetree", "concavetree", "concaveinner", "concaveprojection")
+		if a.Generator == "amounts" {
+			forced = among(rng, "concavetree", "concavelattice", "concaveinner")
+		}
 		options = []string{"heuristics/concavesearch/freq=-1"}
 		for _, kind := range callbacks.Kinds {
 			isInside := kind.Name == "concavetree" && forced != "concavehull" // an inner solve inherits these settings

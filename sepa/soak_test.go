@@ -204,13 +204,27 @@ func TestSoakSpelledTablesChainsAndRatios(t *testing.T) {
 	})
 }
 
+func TestSoakAmountsSharesAndLattices(t *testing.T) {
+	t.Parallel()
+	forEachSetting(t, func(t *testing.T, settings string) {
+		count := (*modelCount + 3) / 4
+		_, solved := soak(t, assignment{Generator: "amounts", Settings: settings, Count: uint64(count)})
+		for method, least := range map[string]int{"concavetree": count / 3, "concaverestated": count / 100, "concavelattice": count / 200} {
+			if solved[method] < least {
+				t.Errorf("%s solved only %d models", method, solved[method])
+			}
+		}
+	})
+}
+
 func TestSoakMediumModelsOnWhichEveryMethodBranches(t *testing.T) {
 	t.Parallel()
 	forEachSetting(t, func(t *testing.T, settings string) {
 		count := (*modelCount + 9) / 10
 		branched, _ := soak(t, assignment{Generator: "medium", Settings: settings, Count: uint64(count)})
 		for _, kind := range callbacks.Kinds {
-			if !kind.IsHeuristic && branched[kind.Name] < count/200+min(1, count/60) {
+			isOfTheseModels := !kind.IsHeuristic && kind.Name != "concavelattice" // that one has its own
+			if isOfTheseModels && branched[kind.Name] < count/200+min(1, count/60) {
 				t.Errorf("%s branched on only %d models", kind.Name, branched[kind.Name])
 			}
 		}

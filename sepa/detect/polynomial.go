@@ -180,6 +180,7 @@ func (b *block) isMostly(counts func(column int32) bool) bool {
 }
 
 func (w *walker[E]) factorBlock(b *block) (parts []part, err error) {
+	noise := w.noise
 	switch {
 	case len(b.columns) == 1:
 		return b.asPower()
@@ -193,7 +194,9 @@ func (w *walker[E]) factorBlock(b *block) (parts []part, err error) {
 	for i := range parts {
 		parts[i].factored = true
 	}
-	if size := w.sizeOf(b); linear.Finite(size) {
+	if !w.isMostlyIntegral(b) { // the bounds of switched amounts are often far beyond their values
+		w.noise = noise
+	} else if size := w.sizeOf(b); linear.Finite(size) {
 		w.noise += 2 * tolerance.SumNoise * size // of evaluating the monomials
 	}
 	return parts, err

@@ -19,14 +19,15 @@ type Definitions struct {
 	m           *Model
 	nonlinear   []bool
 	known, used map[int32]definition
-	budget      int // of entries that may be read or added, which keeps the work linear
+	locks       map[int32]Lock // on the forms of the terms
+	budget      int            // of entries that may be read or added, which keeps the work linear
 }
 
 // NewDefinitions takes the columns that appear inside some function.
 func (m *Model) NewDefinitions(nonlinear []bool) *Definitions {
 	return &Definitions{
 		m: m, nonlinear: nonlinear, budget: 1000 + 40*m.Nonzeros(),
-		known: map[int32]definition{}, used: map[int32]definition{},
+		known: map[int32]definition{}, used: map[int32]definition{}, locks: map[int32]Lock{},
 	}
 }
 
@@ -75,17 +76,19 @@ func (d *Definitions) defines(r, column int32) bool {
 	if len(row.Index) == 2 && row.LHS != row.RHS && !d.followsBound(r, column) {
 		return false
 	}
-	mayFollowAmounts := row.LHS == row.RHS && m.Continuous[column] && !m.IsSwitched(column)
+	followsAmounts := row.LHS == row.RHS && m.Continuous[column] && !m.IsSwitched(column) && slices.ContainsFunc(row.Index, m.IsSwitched)
 	hasInteger := false
 	for _, other := range row.Index {
 		if other == column {
 			continue
 		}
-		if mayFollowAmounts && m.IsSwitched(other) {
+		// An intercept has no switch, but is in more rows than a residual.
+		if followsAmounts && (m.IsSwitched(other) || m.InRows().Count(other) > m.InRows().Count(column)) {
 			hasInteger = true
 			continue
 		}
-		if d.nonlinear[other] && (!m.Continuous[column] || m.Continuous[other]) {
+		isRival := d.nonlinear[other] && (!m.Continuous[column] || m.Continuous[other])
+		if isRival || m.IsSwitched(other) && m.Continuous[column] {
 			return false
 		}
 		hasInteger = hasInteger || !m.Continuous[other]
@@ -105,7 +108,26 @@ func (d *Definitions) followsBound(r, column int32) bool {
 			return false
 		}
 	}
-	return m.Continuous[column]
+	return m.Continuous[column] && !d.isHeldBack(column, bound)
+}
+
+// isHeldBack reports a column of several terms, one of which minds its moving in that direction.
+func (d *Definitions) isHeldBack(column int32, direction Lock) bool {
+	m := d.m
+	terms, coefs := m.InTerms().Of(column)
+	for k := 0; len(terms) > 1 && k < len(terms); k++ {
+		lock, isKnown := d.locks[terms[k]]
+		if !isKnown {
+			t := m.Terms[terms[k]]
+			lo, hi := m.Range(t.Form)
+			lock = t.LockOnForm(Down, lo, hi)
+			d.locks[terms[k]] = lock
+		}
+		if lock.Through(coefs[k])&direction != 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // isBudget reports a row in which an integer column competes with others. What they leave for it says

@@ -25,7 +25,7 @@ func (m *Model) fold() *Model {
 	}
 	f.Implied, f.Node = f.Terms, f.Box
 	for i := range f.Terms {
-		if f.Terms[i].isLoose && m.sharesLimit(m.Terms[i].Form) {
+		if f.Terms[i].isLoose && (m.sharesLimit(m.Terms[i].Form) || slices.ContainsFunc(m.Terms[i].Form.Index, m.isCostlyAmount)) {
 			f.Terms[i] = m.Terms[i]
 		}
 		f.Terms[i].Form = m.Unfixed(f.Terms[i].Form)
@@ -65,6 +65,13 @@ func (m *Model) sharesLimit(form linear.Form) bool {
 		}
 	}
 	return false
+}
+
+// isCostlyAmount reports a switched column that has a price or a further row, and so need not go as far as its switch allows.
+func (m *Model) isCostlyAmount(column int32) bool {
+	d, isDefined := m.definitions.used[column]
+	isGated := isDefined && d.side != 0 && len(d.Index) == 1 && m.IsSwitched(column)
+	return isGated && (m.Profit[column]*d.side < 0 || m.InRows().Count(column) > 1)
 }
 
 func (m *Model) dropRow(r int32) { m.Rows[r] = linear.Row{LHS: math.Inf(-1), RHS: math.Inf(1)} }

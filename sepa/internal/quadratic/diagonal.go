@@ -2,6 +2,7 @@ package quadratic
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -10,15 +11,11 @@ import (
 	"github.com/scipcc/scipcc/internal/vector"
 )
 
-// Want says how much of a variable's diagonal entry is of use.
-type Want uint8
-
-// The degrees.
-const (
-	None Want = iota
-	Some      // any amount above zero
-	Most
-)
+// Want says what is of use on a variable's diagonal entry.
+type Want struct {
+	Most bool // as much as can be had
+	Some bool // anything above zero, even if others must give way for it
+}
 
 // LargestDiagonal returns d >= 0 such that q - diag(d) is semidefinite up to round-off, if q is, and its work.
 //
@@ -94,16 +91,17 @@ func (b *barrier) climb(stopped func() bool) (sweeps int) {
 	n, mean := float64(len(b.d)), 0.0
 	for i, want := range b.wants {
 		mean += b.room(i) / n
-		if want == Some && b.room(i) > leastMultiplier {
+		if want.Some && b.room(i) > leastMultiplier {
 			b.take(i, shareOfSome*b.room(i)/n)
 		}
 	}
+	least := slices.Clone(b.d)
 	count := int(max(fewest, min(most, affordable/(n*n*n))))
 	fall := max(0.6, math.Pow(last/first, 1/float64(count)))
 	for mu := first * mean; sweeps < count && !stopped(); mu *= fall {
 		for i, want := range b.wants {
-			if want == Most {
-				b.take(i, max(-b.d[i], b.room(i)-max(mu, leastMultiplier)))
+			if want.Most {
+				b.take(i, max(least[i]-b.d[i], b.room(i)-max(mu, leastMultiplier)))
 			}
 		}
 		sweeps++

@@ -41,7 +41,7 @@ func (r *Rewriter[E]) plan(s detect.Parts, lhs, rhs float64, mayLackIntegers boo
 	}
 	plan := Plan{Reason: err, HasZeroPower: s.HasZeroPower, Rows: r.poleRows(s.Parts)}
 	// A table may yet lead from its variables to integer ones.
-	if lacksIntegers := errors.Is(err, errNoInteger) || errors.Is(err, errFewIntegers); lacksIntegers && r.MayRestate && r.build(d, s.Positive, lhs == rhs) == nil {
+	if lacksIntegers := errors.Is(err, errNoInteger) || errors.Is(err, errFewIntegers); lacksIntegers && r.MayRestate && (d.Constraint != nil || r.build(d, s.Positive, lhs == rhs) == nil) {
 		plan.Constraint, plan.Columns = d.Constraint, d.Columns
 		plan.Spare = d.Rows
 	}
@@ -150,7 +150,8 @@ func (r *Rewriter[E]) addOuter(d *draft, outer *curve.Expr, around linear.Form, 
 	f := d.terms[len(d.terms)-1].Curve
 	lo, hi := f.Clip(part.Lo, part.Hi)
 	rises, falls := f.Runs(lo, hi)
-	if rises && falls || len(around.Index) > 1 {
+	isOfAmounts := func(t model.Term) bool { return r.summarise(t.Curve.Expr, t.Form).Switched > 0 }
+	if rises && falls || len(around.Index) > 1 && !slices.ContainsFunc(d.terms[:len(d.parts)], isOfAmounts) {
 		return errors.New("a function of several terms must be monotone, and bound one variable or a constant")
 	}
 	if len(around.Index) > 0 || equal {
@@ -177,21 +178,25 @@ func (r *Rewriter[E]) addOuter(d *draft, outer *curve.Expr, around linear.Form, 
 // finish builds the constraint, if its terms are worth having.
 func (r *Rewriter[E]) finish(d *draft, positive []linear.Form, equal, mayLackIntegers bool) error {
 	for _, t := range d.terms[:len(d.parts)] {
-		summary := r.summarise(t.Curve.Expr, t.Form)
-		if !t.Curve.IsConcave() {
-			summary.Switched = 0
-		}
-		d.Terms = append(d.Terms, summary)
+		d.Terms = append(d.Terms, r.summarise(t.Curve.Expr, t.Form))
 		if row, ok := reduce.DomainRow(t, r.box); ok {
 			row.Form = row.Scaled(1)
 			d.Rows = append(d.Rows, row)
 		}
 	}
-	if err := objection(d.parts, d.Terms); err != nil && (!mayLackIntegers || !errors.Is(err, errNoInteger)) {
+	if err := d.objection(mayLackIntegers); err != nil {
 		return err
 	}
 	sum := d.sum.Scaled(1)
 	if err := r.build(d, positive, equal); err != nil {
+		return err
+	}
+	for i := range d.Terms {
+		if !d.Constraint.Terms[i].Curve.IsConcave() { // only now are they turned the way they help
+			d.Terms[i].Switched = 0
+		}
+	}
+	if err := d.objection(mayLackIntegers); err != nil {
 		return err
 	}
 	r.noteDownstream(d, sum, equal)
@@ -242,8 +247,11 @@ func (d *draft) checkSide(i int, lo, hi float64) error {
 
 // noteDownstream marks the continuous columns that the constraint bounds, and narrows their box by it.
 func (r *Rewriter[E]) noteDownstream(d *draft, sum linear.Form, equal bool) {
+	isAmount := func(column int32) bool { return int(column) < r.m.Columns() && r.m.IsSwitched(column) }
+	others := slices.DeleteFunc(slices.Clone(sum.Index), isAmount) // a singular quadratic leaves some of those
 	for k, column := range sum.Index {
-		if int(column) >= r.m.Columns() || !r.m.Continuous[column] || len(sum.Index) > len(d.terms)+1 {
+		isAlone := len(sum.Index) <= len(d.terms)+1 || len(others) == len(d.terms)+1 && !isAmount(column)
+		if int(column) >= r.m.Columns() || !r.m.Continuous[column] || !isAlone {
 			continue
 		}
 		r.downstream[column] = true
@@ -258,7 +266,8 @@ func (r *Rewriter[E]) noteDownstream(d *draft, sum linear.Form, equal bool) {
 }
 
 // objection says why a sum of terms is better left to SCIP, if it is.
-func objection(parts []detect.Part, terms []Summary) error {
+func (d *draft) objection(mayLackIntegers bool) error {
+	parts, terms := d.parts, d.Terms
 	worthwhile := 0
 	logical := 0
 	continuous := 0
@@ -275,6 +284,8 @@ func objection(parts []detect.Part, terms []Summary) error {
 	switch {
 	case len(terms) == 0:
 		return errLinear
+	case continuous == len(terms) && mayLackIntegers:
+		return nil
 	case continuous == len(terms):
 		return errNoInteger
 	case logical > 0 && logical >= worthwhile:

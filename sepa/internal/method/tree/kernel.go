@@ -14,7 +14,7 @@ func (p *problem) Entries() int { return len(p.root.slot) }
 func (p *problem) TaskWork() int { return 5 * p.Entries() }
 
 func (p *problem) ValueOf(variable int, lower, upper []float64) (float64, bool) {
-	return lower[variable], lower[variable] == upper[variable]
+	return lower[variable], lower[variable] == upper[variable] && !p.isContinuous[variable]
 }
 
 func (p *problem) Adapt(open []*subtree.Node, isFirst bool) int {

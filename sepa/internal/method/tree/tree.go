@@ -209,7 +209,7 @@ func (t *tree) Fixings(value float64) (fixings []method.Fixing) {
 	box := subtree.Enclosure(t.open)
 	for i, column := range t.kernel.Columns() {
 		at, isFixed := t.kernel.ValueOf(i, box.Lower, box.Upper)
-		if isFixed && !t.model.Continuous[column] && t.given.Upper[column]-t.given.Lower[column] < widest {
+		if isFixed && t.given.Upper[column]-t.given.Lower[column] < widest {
 			fixings = append(fixings, method.Fixing{Column: column, At: at})
 		}
 	}

@@ -87,6 +87,8 @@ func (s *stepper) considerAmount(i int32) {
 		s.directions = append(s.directions, d)
 	case wantsOut:
 		s.entrants = append(s.entrants, entrant{i, d.gain * y * (s.bounder.best[i] - r.ray[i])})
+	case y == 1 && d.lower < d.upper && !s.isFirst: // new multipliers may want it
+		s.entrants = append(s.entrants, entrant{i, 0})
 	}
 }
 

@@ -4,7 +4,7 @@
 // apart by switch: each is either off, or on with the exact maximum over its amounts and their own terms. That is the
 // perspective bound. It holds at any point, so Newton steps on the amounts that are not zero only make it tight.
 //
-// It assumes that each coupling term is concave and in no other term. A row in which more of a term does harm is left out.
+// It assumes that each coupling term is concave, and that a function of other terms is monotone. A row in which more of a term does harm is left out.
 package amounts
 
 import (
@@ -47,6 +47,10 @@ type Problem struct {
 // New returns nil unless a continuous amount in a term has a switch, and the model is as the package assumes.
 func New(m *model.Model, feastol float64) *Problem {
 	if !slices.ContainsFunc(m.Terms, func(t model.Term) bool { return m.SmallestStep(m.Unfixed(t.Form)) == 0 }) {
+		return nil
+	}
+	m = unnested(m)
+	if m == nil {
 		return nil
 	}
 	gates := m.Gates()
@@ -246,7 +250,7 @@ func (*Problem) Adapt([]*subtree.Node, bool) int { return 0 }
 // ValueOf implements [subtree.Kernel].
 func (p *Problem) ValueOf(variable int, lower, upper []float64) (value float64, isFixed bool) {
 	lo, hi := p.hullOf(int32(variable), lower, upper)
-	return p.offset[variable] + p.sign[variable]*lo, lo == hi
+	return p.offset[variable] + p.sign[variable]*lo, lo == hi && p.isInteger[variable]
 }
 
 // hullOf is the range of a variable in a box, with its switch on or off.

@@ -21,6 +21,7 @@ type stepper struct {
 
 	weights      []float64 // of the sums' curvatures
 	firstWeights []float64 // before the step has changed them
+	isFirst      bool      // step at this node
 	directions   []direction
 	entrants     []entrant
 	moved        []int32 // the coupled amounts in the directions
@@ -50,7 +51,8 @@ func newStepper(r *relaxation, b *bounder) stepper {
 // step takes a measured relaxation with its bound. It returns false if round-off has spoilt the step, which it then leaves out.
 func (s *stepper) step(isFirst bool, gap float64) bool {
 	const mostSolves = 3
-	s.weighCurvatures(isFirst)
+	s.isFirst = isFirst
+	s.weighCurvatures()
 	s.chooseRows()
 	gained := 0.0
 	for solves := 1; ; solves++ {
@@ -97,11 +99,11 @@ func (s *stepper) reweigh() (hasChanged bool) {
 }
 
 // weighCurvatures lets that of a floor fade slowly, since a step without any goes to a far vertex.
-func (s *stepper) weighCurvatures(isFirst bool) {
+func (s *stepper) weighCurvatures() {
 	const fade = 0.125
 	r := s.relaxation
 	for k, weight := range r.weights {
-		if isFirst {
+		if s.isFirst {
 			s.weights[k] = 0
 		}
 		s.weights[k] = max(weight, fade*s.weights[k])

@@ -45,8 +45,7 @@ func (p *Problem) addSums(floors []linear.Form) bool {
 			objective.Add(int32(column), profit)
 		}
 	}
-	isNested := func(t model.Term) bool { return m.InTerms().Count(t.W) > 0 }
-	if !p.termsHelp(objective) || slices.ContainsFunc(m.Terms, isNested) || len(floors)*len(p.columns) > mostEntries {
+	if !p.termsHelp(objective) || len(floors)*len(p.columns) > mostEntries {
 		return false
 	}
 	p.own.of = make([][]int32, p.amounts)
@@ -163,11 +162,7 @@ func (p *Problem) takeDiagonal(s *sum, stopped func() bool) int {
 	}
 	wants := make([]quadratic.Want, n)
 	for i := range wants {
-		if p.switchOf[i] >= 0 || p.isInteger[i] {
-			wants[i] = quadratic.Most
-		} else if math.IsInf(p.upper[i]-p.lower[i], 1) {
-			wants[i] = quadratic.Some
-		}
+		wants[i] = quadratic.Want{Most: p.switchOf[i] >= 0 || p.isInteger[i], Some: math.IsInf(p.upper[i]-p.lower[i], 1)}
 	}
 	whole := mat.NewSymDense(n, slices.Clone(m.entries))
 	for i, bend := range s.bend[:n] {
@@ -176,7 +171,7 @@ func (p *Problem) takeDiagonal(s *sum, stopped func() bool) int {
 	diagonal, work := quadratic.LargestDiagonal(whole, wants, stopped)
 	gain := 0.0 // over the squares that the user wrote for single amounts
 	for i, entry := range diagonal {
-		if wants[i] != quadratic.None && entry != s.bend[i] {
+		if wants[i].Most && entry != s.bend[i] {
 			gain += (entry - s.bend[i]) / whole.At(i, i)
 		}
 	}

@@ -74,13 +74,20 @@ func (w *worker) explore(depth int) {
 			return
 		}
 		if s.variable < 0 {
-			t.Stuck = max(t.Stuck, n.Bound)
+			w.leaveLeaf(n)
 			return
 		}
 		child := w.nodeAt(depth + 1)
 		child.CopyFrom(n)
 		s.apply(child, n)
 		w.explore(depth + 1)
+	}
+}
+
+// leaveLeaf counts a leaf as solved to what an LP can tell apart. A far bound on nearly dependent amounts magnifies round-off beyond the usual gap.
+func (w *worker) leaveLeaf(n *subtree.Node) {
+	if !(n.Bound <= w.task.Value+w.problem.model.Resolution(tolerance.Indistinct, w.task.Value)) {
+		w.task.Stuck = max(w.task.Stuck, n.Bound)
 	}
 }
 

@@ -93,7 +93,7 @@ type Kernel interface {
 	TaskWork() int
 	// Adapt is told the open nodes, by rising bound, between two batches of tasks. It returns its work.
 	Adapt(open []*Node, isFirst bool) int
-	// ValueOf is that of a variable's column, if a box leaves the column one value.
+	// ValueOf is that of a variable's column, if it is an integer one to which a box leaves one value.
 	ValueOf(variable int, lower, upper []float64) (value float64, isFixed bool)
 }
 
