@@ -1,6 +1,6 @@
-"""Atoms whose plain definition fails where CVXPY has a value: at the edge of a domain, or where exp overflows.
+"""Atoms whose plain definition fails at the edge of a domain, overflows, or is slow in SCIP.
 
-Each function returns None if the variables' bounds keep the atom from there, and the plain definition serves.
+Each function returns None if the atom is not in that case, and the plain definition serves.
 """
 
 from __future__ import annotations
@@ -10,6 +10,8 @@ from typing import Any, Protocol
 
 import cvxpy as cp
 import numpy as np
+import scipy.sparse as sp
+from scipy.linalg.lapack import dpstrf
 
 from scipcc.cvxpy.definitions import DEFINITIONS, along, bounds
 
@@ -17,6 +19,9 @@ from scipcc.cvxpy.definitions import DEFINITIONS, along, bounds
 SAFE_EXPONENT = 30.0
 # Ten times SCIP's tolerance, so that it cannot pass for zero.
 LEAST_DIVISOR = 1e-5
+# A matrix with no more entries in a row is left as it is, since its factor may be dense.
+SPARSE_ROW = 3
+ROUND_OFF = 1e-12
 
 
 class Translator(Protocol):
@@ -95,10 +100,36 @@ def _log_sum_exp(translator: Translator, atom: Any, x: Any) -> Any:
     return cp.log(cp.sum(cp.exp(x - shift), **along(atom))) + cp.reshape(shift, atom.shape, order="F")
 
 
+def _quad_form(translator: Translator, _: Any, x: Any, matrix: Any) -> Any:
+    """A sum of squares of new variables, which SCIP cuts on one by one. Over integers the plugin factors it itself."""
+    is_whole = all(v.attributes["integer"] is True or v.attributes["boolean"] is True for v in x.variables())
+    if is_whole or not matrix.is_constant() or matrix.value is None or np.iscomplexobj(matrix.value):
+        return None
+    entries = sp.csr_array(np.atleast_2d(matrix.value) if not sp.issparse(matrix.value) else matrix.value)
+    if entries.count_nonzero() <= SPARSE_ROW * x.size:
+        return None
+    sign = np.sign(entries.trace())
+    factor = _factor_of(sign * entries.toarray())
+    if factor is None:
+        return None
+    roots = cp.Variable(len(factor))
+    translator.require(roots == factor @ cp.vec(x, order="F"))
+    return sign * cp.sum(cp.square(roots))
+
+
+def _factor_of(matrix: Any) -> Any:
+    """As many rows as its rank, with matrix = rows.T @ rows, or None if it is not semidefinite."""
+    upper, pivots, rank, _ = dpstrf(matrix)
+    rows = np.triu(upper)[:rank, np.argsort(pivots)]
+    is_exact = rank > 0 and np.allclose(rows.T @ rows, matrix, rtol=0, atol=ROUND_OFF * np.abs(matrix).max())
+    return rows if is_exact else None
+
+
 # By the name of the atom's class. Each takes the translator, the atom and its arguments.
 EDGES: dict[str, Callable[..., Any]] = {
     "quad_over_lin": _quad_over_lin,
     "rel_entr": _rel_entr,
     "Pnorm": _pnorm,
+    "QuadForm": _quad_form,
     "log_sum_exp": _log_sum_exp,
 }

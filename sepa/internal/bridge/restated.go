@@ -60,12 +60,29 @@ func (p *Problem) mayHoldRestatement(decisions []Decision) bool {
 	if !slices.Contains(m.Continuous, false) || m.Local || slices.ContainsFunc(decisions, func(d Decision) bool { return d.Plan.HasZeroPower }) {
 		return false
 	}
+	if isOfAmounts(decisions) {
+		return false
+	}
 	for column := range m.GivenColumns() {
 		if m.Continuous[column] && (m.InRows().Count(column) > 0 || m.Unseen[column][0] > 0 && m.Unseen[column][1] > 0) {
 			return true
 		}
 	}
 	return slices.ContainsFunc(decisions, func(d Decision) bool { return d.Plan.Reason != nil || d.Plan.Fraction != nil })
+}
+
+// isOfAmounts reports that all constraints are taken over, with terms that mostly couple switched amounts. No table or ratio takes those.
+func isOfAmounts(decisions []Decision) bool {
+	balance := 0
+	for _, d := range decisions {
+		if d.Plan.Reason != nil {
+			return false
+		}
+		for _, term := range d.Plan.Terms {
+			balance += 2*term.Switched - term.Variables
+		}
+	}
+	return balance > 0
 }
 
 // Submit offers a point as a solution of the original problem, since presolving may have removed it from the working one.

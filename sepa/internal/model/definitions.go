@@ -18,6 +18,7 @@ type definition struct {
 type Definitions struct {
 	m           *Model
 	nonlinear   []bool
+	hasNone     []bool // spares the map
 	known, used map[int32]definition
 	locks       map[int32]Lock // on the forms of the terms
 	budget      int            // of entries that may be read or added, which keeps the work linear
@@ -26,7 +27,7 @@ type Definitions struct {
 // NewDefinitions takes the columns that appear inside some function.
 func (m *Model) NewDefinitions(nonlinear []bool) *Definitions {
 	return &Definitions{
-		m: m, nonlinear: nonlinear, budget: 1000 + 40*m.Nonzeros(),
+		m: m, nonlinear: nonlinear, hasNone: make([]bool, len(nonlinear)), budget: 1000 + 40*m.Nonzeros(),
 		known: map[int32]definition{}, used: map[int32]definition{}, locks: map[int32]Lock{},
 	}
 }
@@ -60,6 +61,7 @@ func (d *Definitions) of(column int32) definition {
 		}
 	}
 	d.known[column] = best
+	d.hasNone[column] = best.row < 0
 	return best
 }
 
@@ -163,7 +165,7 @@ func (d *Definitions) expandOnce(form linear.Form, side float64, spent []int32) 
 	m := d.m
 	// An integer column is better lifted itself, unless it is all that the function has.
 	mayReplace := func(column int32) bool {
-		if int(column) >= len(d.nonlinear) || m.InRows().Count(column) > manyRows && m.IsSwitched(column) {
+		if int(column) >= len(d.nonlinear) || d.hasNone[column] || m.InRows().Count(column) > manyRows && m.IsSwitched(column) {
 			return false
 		}
 		return m.Continuous[column] || len(form.Index) == 1 && !m.HasTwoValues(column)
