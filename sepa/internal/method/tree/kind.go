@@ -25,7 +25,7 @@ var Kind = method.Kind{
 	Parameters: []method.Parameter{
 		{Name: paramLifted, Default: true, Description: "bound the tree's nodes with lifted cuts in place of tangents?"},
 		{Name: paramNewton, Default: true, Description: "take Newton steps in the tree where the variables are few?"},
-		{Name: paramAmounts, Default: true, Description: "keep the switch and the own terms of each continuous amount exact in the tree's bound?"},
+		{Name: paramAmounts, Default: true, Description: "keep each variable's switch and own terms exact in the tree's bound, for continuous amounts and definite quadratics?"},
 	},
 	IsEarly: true, IsPortable: true, WantsIncumbent: true,
 	Window: 20, Least: 3e6,

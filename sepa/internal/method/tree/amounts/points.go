@@ -41,7 +41,7 @@ func (w *worker) note(n *subtree.Node) {
 	p := w.problem
 	w.relaxation.enter(n)
 	x := p.point(n.X)
-	w.work += p.model.Nonzeros() / 4
+	w.work += p.entries / 4
 	value := p.model.Evaluate(x)
 	breaks := func(row linear.Row) bool {
 		return !row.HoldsAt(x, tolerance.Gap+tolerance.RoundOff*row.Magnitude(x)/max(1, min(math.Abs(row.LHS), math.Abs(row.RHS))))

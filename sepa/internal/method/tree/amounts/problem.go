@@ -1,4 +1,4 @@
-// Package amounts is the tree's kernel for continuous amounts behind switches.
+// Package amounts is the tree's kernel for continuous amounts behind switches, and for definite quadratics over integers.
 //
 // At a point, the terms that couple several amounts give their tangent. With multipliers for the rows, what is left falls
 // apart by switch: each is either off, or on with the exact maximum over its amounts and their own terms. That is the
@@ -9,11 +9,11 @@ package amounts
 
 import (
 	"cmp"
-	"maps"
 	"math"
 	"slices"
 
 	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/shape"
 	"github.com/scipcc/scipcc/sepa/internal/method/tree/subtree"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
@@ -41,12 +41,15 @@ type Problem struct {
 	counts    []int // rows that hold only switches
 	narrowing []int // rows that hold an integer variable, or an amount with a least size
 
+	entries    int
 	isPrepared bool
 }
 
-// New returns nil unless a continuous amount in a term has a switch, and the model is as the package assumes.
+// New returns nil unless the model is as the package assumes, and suits it.
 func New(m *model.Model, feastol float64) *Problem {
-	if !slices.ContainsFunc(m.Terms, func(t model.Term) bool { return m.SmallestStep(m.Unfixed(t.Form)) == 0 }) {
+	hasAmounts := slices.ContainsFunc(m.Terms, func(t model.Term) bool { return m.SmallestStep(m.Unfixed(t.Form)) == 0 })
+	hasDiagonal := mayHaveDiagonal(m)
+	if !hasAmounts && !hasDiagonal {
 		return nil
 	}
 	m = unnested(m)
@@ -54,7 +57,7 @@ func New(m *model.Model, feastol float64) *Problem {
 		return nil
 	}
 	gates := m.Gates()
-	if !slices.ContainsFunc(slices.Collect(maps.Keys(gates.Of)), func(column int32) bool { return m.Continuous[column] }) {
+	if !hasDiagonal && !couplesAmounts(m, gates) {
 		return nil
 	}
 	p := &Problem{model: m, feastol: feastol}
@@ -64,7 +67,43 @@ func New(m *model.Model, feastol float64) *Problem {
 		return nil
 	}
 	p.indexRows()
+	p.entries = m.Nonzeros() + len(p.sums)*p.coupled*p.coupled/8
 	return p
+}
+
+// mayHaveDiagonal reports squares alone that share a few integer columns, and are enough to be definite in them.
+func mayHaveDiagonal(m *model.Model) bool {
+	const mostColumns = 400
+	isOther := func(t model.Term) bool {
+		_, isSquare := shape.SquareOf(t)
+		return !isSquare && len(t.Form.Index) > 0
+	}
+	if slices.ContainsFunc(m.Terms, isOther) || !m.IsShared() {
+		return false
+	}
+	columns, integers := 0, 0
+	for column, isCoupled := range coupledColumns(m) {
+		if isCoupled {
+			columns++
+		}
+		if isCoupled && !m.Continuous[column] {
+			integers++
+		}
+	}
+	return 2*integers > columns && columns <= min(len(m.Terms), mostColumns)
+}
+
+// couplesAmounts reports that most continuous columns with a gate are in coupling terms. For own terms alone an LP has the same bound.
+func couplesAmounts(m *model.Model, gates model.Gates) bool {
+	isCoupled, balance := coupledColumns(m), 0
+	for column := range gates.Of {
+		if m.Continuous[column] && isCoupled[column] {
+			balance++
+		} else if m.Continuous[column] {
+			balance--
+		}
+	}
+	return balance > 0
 }
 
 func (p *Problem) floors() int { return len(p.sums) - 1 }
@@ -239,7 +278,7 @@ func (p *Problem) NewRoot([]float64) *subtree.Node {
 func (p *Problem) NewWorker() func(*subtree.Task) { return newWorker(p).run }
 
 // Entries implements [subtree.Kernel].
-func (p *Problem) Entries() int { return p.model.Nonzeros() + len(p.sums)*p.coupled*p.coupled/8 }
+func (p *Problem) Entries() int { return p.entries }
 
 // TaskWork implements [subtree.Kernel].
 func (p *Problem) TaskWork() int { return 100 * len(p.columns) }

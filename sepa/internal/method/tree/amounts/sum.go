@@ -136,7 +136,21 @@ func (p *Problem) Prepare(stopped func() bool) (work int) {
 		work += s.multiplyOut(p.coupled)
 		work += p.takeDiagonal(s, stopped)
 	}
+	for k := range p.sums {
+		p.straightenBinaries(&p.sums[k])
+	}
 	return work
+}
+
+// straightenBinaries puts the chord in the place of the square of an amount that has two values.
+func (p *Problem) straightenBinaries(s *sum) {
+	for i, bend := range s.bend {
+		if lo, hi := p.lower[i], p.upper[i]; p.isInteger[i] && p.switchOf[i] < 0 && hi == lo+1 {
+			s.constant += bend * lo * hi / 2
+			s.straight[i] -= bend * (lo + hi) / 2
+			s.bend[i] = 0
+		}
+	}
 }
 
 func (s *sum) multiplyOut(n int) (work int) {

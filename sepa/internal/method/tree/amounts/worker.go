@@ -118,7 +118,8 @@ func (w *worker) bound(n *subtree.Node) (s split, isOpen bool) {
 
 // relax lowers the node's bound and fixes its switches, until more steps would not pay. It returns false if the node is closed.
 func (w *worker) relax(n *subtree.Node, steps int, isSettled func(step int) bool) bool {
-	r := &w.relaxation
+	const mostWork = 1 << 22
+	r, start := &w.relaxation, w.spent()
 	if !r.enter(n) {
 		return true
 	}
@@ -136,7 +137,8 @@ func (w *worker) relax(n *subtree.Node, steps int, isSettled func(step int) bool
 		w.bounder.fix(w.bounder.last - w.cutoff)
 		w.stepper.openFurther()
 		r.measure()
-		if step == steps || isSettled(step) || w.task.IsStopped(w.spent()) || !w.stepper.step(step == 0, w.gap(n)) {
+		hasOverdrawn := w.spent()-start > mostWork+100*w.problem.Entries()
+		if step == steps || isSettled(step) || hasOverdrawn || w.task.IsStopped(w.spent()) || !w.stepper.step(step == 0, w.gap(n)) {
 			return true
 		}
 		w.stepper.shorten()
