@@ -51,7 +51,8 @@ func New() (*SCIP, error) {
 	return create()
 }
 
-func create() (*SCIP, error) {
+// createEmpty has none of SCIP's plugins.
+func createEmpty() (*SCIP, error) {
 	var pointer *C.SCIP
 	if err := check(C.dl_SCIPcreate(&pointer)); err != nil {
 		return nil, err
@@ -61,6 +62,14 @@ func create() (*SCIP, error) {
 		return nil, err
 	}
 	s.owned = true
+	return s, nil
+}
+
+func create() (*SCIP, error) {
+	s, err := createEmpty()
+	if err != nil {
+		return nil, err
+	}
 	err = check(C.dl_SCIPincludeDefaultPlugins(s.c))
 	if err == nil {
 		err = s.SetParam("misc/catchctrlc", "FALSE") // signals are Go's: see Solve
@@ -97,6 +106,9 @@ func wrap(pointer *C.SCIP) (*SCIP, error) {
 		return known.(*SCIP), nil
 	}
 	s := &SCIP{c: pointer}
+	if s.IsTransformed() { // it takes no plugin now, so there is nothing to finalize
+		return s, nil
+	}
 	if err := check(C.includeFinalizer(pointer, cText("scipgo"), s.register(nil))); err != nil {
 		s.finalize()
 		return nil, err

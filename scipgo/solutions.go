@@ -53,6 +53,14 @@ func (s *SCIP) BestSol() (Sol, bool) {
 	return Sol{sol}, sol != nil
 }
 
+// Solutions is SCIP's pool, the best first. It holds what the solve came across, which need not be the next best. Before a solve it holds the starts.
+func (s *SCIP) Solutions() []Sol {
+	if !s.HasProblem() {
+		return nil
+	}
+	return slices.Clone(view[Sol](C.dl_SCIPgetSols(s.c), C.dl_SCIPgetNSols(s.c)))
+}
+
 // Values fills values, which is as long as vars.
 func (s *SCIP) Values(sol Sol, vars []Var, values []float64) error {
 	return check(C.dl_SCIPgetSolVals(s.c, sol.c, C.int(len(vars)), cVars(vars), first[C.double](values[:len(vars)])))
@@ -118,6 +126,17 @@ func (s *SCIP) TryOriginalSolution(heuristic Heur, vars []Var, values []float64)
 func (s *SCIP) AddStart(vars []Var, values []float64) error {
 	var stored C.Bool
 	return s.withSolution(Heur{}, vars, values, func(sol **C.SCIP_SOL) C.Code { return C.dl_SCIPaddSolFree(s.c, sol, &stored) })
+}
+
+// Judge checks a point of a problem that is not yet transformed, and does not store it.
+func (s *SCIP) Judge(vars []Var, values []float64) (objective float64, isFeasible bool, err error) {
+	var checkErr error
+	err = s.withSolution(Heur{}, vars, values, func(sol **C.SCIP_SOL) C.Code {
+		objective = s.Objective(Sol{*sol})
+		isFeasible, checkErr = s.CheckOriginal(Sol{*sol})
+		return C.kOKAY
+	})
+	return objective, isFeasible, firstError(err, checkErr)
 }
 
 // CheckOriginal runs SCIP's check of a solution against the problem as it was read.

@@ -59,6 +59,8 @@ type Outlook struct {
 	Methods  []MethodReport `json:"methods"` // those that take turns with branch-and-cut
 	// Unread names a constraint that the methods cannot read. They then work on the problem without it, and SCIP checks their points.
 	Unread string `json:"unread,omitempty"`
+	// Given counts the terms that need no recognition: those of [Plugin.AddTerms], and of a file's concave constraints.
+	Given int `json:"given_terms,omitempty"`
 	// Restatements counts the tables, chains and ratios that an inner solve takes as terms, and Restated lists the terms that are new there.
 	Restatements map[string]int `json:"restatements,omitempty"`
 	Restated     []TermReport   `json:"restated_terms,omitempty"`
@@ -84,6 +86,7 @@ func (p *Plugin) Outlook() (outlook Outlook, err error) {
 	}
 	folded := forecast.Folded
 	outlook.Unread = folded.Unread
+	outlook.Given = forecast.GivenTerms
 	if r := forecast.Restatement; r != nil {
 		outlook.Unread = r.Model.Unread
 		outlook.Restatements = r.Rewrites

@@ -26,15 +26,21 @@ func Names() []string {
 	return names
 }
 
-// Load returns the text of a parameter file or, if there is no such file, of the ready one of that name.
+// Load returns the text of a parameter file or, if there is no such file, of the ready one of
+// that name. Ready names that are joined by + stack.
 func Load(name string) (string, error) {
 	text, err := files.ReadText(name)
-	if errors.Is(err, fs.ErrNotExist) {
-		if content, readyErr := ready.ReadFile(name + ".set"); readyErr == nil {
-			return string(content), nil
-		}
+	if !errors.Is(err, fs.ErrNotExist) {
+		return text, err
 	}
-	return text, err
+	for part := range strings.SplitSeq(name, "+") {
+		content, readyErr := ready.ReadFile(part + ".set")
+		if readyErr != nil {
+			return "", err
+		}
+		text += string(content)
+	}
+	return text, nil
 }
 
 var assignment = regexp.MustCompile(`^([^\s=#]+)\s*=\s*("[^"]*"|[^\s#]+)(\s+fix)?\s*(#.*)?$`)

@@ -17,25 +17,34 @@ import (
 
 func main() {}
 
-// withSCIP reports whether work succeeded. No panic may reach the host.
-func withSCIP(pointer unsafe.Pointer, work func(*scipgo.SCIP) error) (ok bool) {
-	var err error
+// guarded turns a panic into an error, since none may reach the host.
+func guarded(work func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("%v", cause)
 		}
-		ok = err == nil
-		if !ok {
-			fmt.Fprintln(os.Stderr, "scipcc:", err)
-		}
 	}()
+	return work()
+}
+
+func attached(pointer unsafe.Pointer, work func(*scipgo.SCIP) error) error {
 	if pointer == nil {
-		err = errors.New("the SCIP pointer is NULL")
-		return false
+		return errors.New("the SCIP pointer is NULL")
 	}
-	s, err := scipgo.Attach(pointer)
-	if err == nil {
-		err = work(s)
+	return guarded(func() error {
+		s, err := scipgo.Attach(pointer)
+		if err != nil {
+			return err
+		}
+		return work(s)
+	})
+}
+
+// withSCIP reports whether work succeeded, and else prints why.
+func withSCIP(pointer unsafe.Pointer, work func(*scipgo.SCIP) error) (ok bool) {
+	err := attached(pointer, work)
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "scipcc:", err)
 	}
 	return err == nil
 }

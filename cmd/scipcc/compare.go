@@ -51,25 +51,31 @@ func compareCommand() *cobra.Command {
 	flags.StringVar(&f.results, "results", "", "append each run to this JSON Lines `FILE`, and skip those that it has")
 	flags.BoolVar(&f.merge, "merge", false, "run nothing: the arguments are results files to report on")
 	flags.StringVarP(&f.output, "output", "o", "", "write the report to `FILE` (default: stdout)")
-	flags.StringVar(&f.format, "format", "", strings.Join(compare.Formats, ", ")+" (default: by the output's extension, or text)")
+	flags.StringVar(&f.format, "format", "", strings.Join(compare.Formats, ", ")+" (default: by the output's extension)")
 	flags.Float64Var(&f.tolerance, "tolerance", 1e-5, "relative difference up to which two optima agree")
 	completeSettings(cmd)
 	return cmd
 }
 
+var formatsByExtension = map[string]string{
+	"": "text", ".txt": "text", ".md": "markdown", ".csv": "csv", ".html": "html", ".htm": "html", ".tex": "latex", ".svg": "svg", ".pdf": "pdf",
+}
+
+func (f *compareFlags) wantsPictures() bool { return f.format == "svg" || f.format == "pdf" }
+
 func (f *compareFlags) validate(args []string) error {
 	if f.format == "" {
-		byExtension := map[string]string{".md": "markdown", ".csv": "csv", ".html": "html", ".htm": "html"}
-		f.format = byExtension[strings.ToLower(filepath.Ext(f.output))]
-		if f.format == "" {
-			f.format = "text"
-		}
+		f.format = formatsByExtension[strings.ToLower(filepath.Ext(f.output))]
 	}
 	p := &f.plan
 	_, shardErr := fmt.Sscanf(f.shard+"\n", "%d/%d\n", &p.Shard, &p.Shards)
 	switch {
 	case len(args) == 0 && (f.suite == "" || f.merge):
 		return usagef("name some files, or a --suite")
+	case f.format == "":
+		return usagef("the extension of %s names no format; use .txt, .md, .csv, .html, .tex, .svg or .pdf, or give --format", f.output)
+	case f.wantsPictures() && f.output == "":
+		return usagef("the format %s needs a file, since there are several plots", f.format)
 	case !slices.Contains(compare.Formats, f.format):
 		return usagef("the format must be one of %s", strings.Join(compare.Formats, ", "))
 	case shardErr != nil || p.Shard < 1 || p.Shard > p.Shards:
@@ -165,12 +171,28 @@ func (f *compareFlags) run(cmd *cobra.Command, args []string) (err error) {
 		return err
 	}
 	report := compare.NewReport(records, f.tolerance)
-	err = errors.Join(err, files.Write(f.output, cmd.OutOrStdout(), func(w io.Writer) error { return report.Write(w, f.format) }))
+	err = errors.Join(err, f.write(report, cmd.OutOrStdout()))
 	if len(report.Disagreements) > 0 {
 		return errors.Join(err, fmt.Errorf("THE SETTINGS DISAGREE:\n  %s", strings.Join(report.Disagreements, "\n  ")))
 	}
 	if failures := report.Failures(); len(failures) == len(records) {
 		return errors.Join(err, fmt.Errorf("every run crashed; the first: %s", failures[0]))
+	}
+	return err
+}
+
+func (f *compareFlags) write(report *compare.Report, stdout io.Writer) error {
+	if !f.wantsPictures() {
+		return files.Write(f.output, stdout, func(w io.Writer) error { return report.Write(w, f.format) })
+	}
+	pictures, err := report.Pictures(f.format)
+	extension := filepath.Ext(f.output)
+	for _, picture := range pictures {
+		path := strings.TrimSuffix(f.output, extension) + picture.Suffix + extension
+		err = errors.Join(err, files.Write(path, nil, func(w io.Writer) error {
+			_, err := w.Write(picture.Content)
+			return err
+		}))
 	}
 	return err
 }

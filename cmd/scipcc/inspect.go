@@ -1,17 +1,12 @@
 package main
 
 import (
-	"fmt"
 	"io"
-	"maps"
-	"regexp"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/scipcc/scipcc/cmd/scipcc/internal/solve"
-	"github.com/scipcc/scipcc/sepa"
+	"github.com/scipcc/scipcc/internal/inspection"
 )
 
 func inspectCommand() *cobra.Command {
@@ -28,17 +23,9 @@ func inspectCommand() *cobra.Command {
 			if _, err := solver.Load(solve.Job{Model: args[0]}); err != nil {
 				return err
 			}
-			reports, err := solver.Plugin.Inspect()
+			result, err := inspection.Of(solver.Plugin)
 			if err != nil {
 				return err
-			}
-			outlook, err := solver.Plugin.Outlook()
-			if err != nil {
-				return err
-			}
-			result := inspection{Constraints: reports, Terms: len(outlook.Restated), Outlook: outlook}
-			for _, report := range reports {
-				result.Terms += len(report.Terms)
 			}
 			if asJSON {
 				return printJSON(cmd.OutOrStdout(), result)
@@ -50,112 +37,4 @@ func inspectCommand() *cobra.Command {
 	addSetupFlags(cmd, &setup)
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object")
 	return cmd
-}
-
-// inspection is what --json prints.
-type inspection struct {
-	Constraints []sepa.ConstraintReport `json:"constraints"`
-	Terms       int                     `json:"terms"`
-	sepa.Outlook
-}
-
-func (in inspection) String() string {
-	var text strings.Builder
-	fmt.Fprintf(&text, "%d terms in %d nonlinear constraints\n", in.Terms-len(in.Restated), len(in.Constraints))
-	kindOf := func(r sepa.ConstraintReport) string {
-		shapes := map[string]bool{}
-		for _, term := range r.Terms {
-			shapes[shapeOf(term.Function)] = true
-		}
-		return fmt.Sprint(r.Handling, shapeOf(r.Reason), shapes)
-	}
-	for _, alike := range groupBy(in.Constraints, kindOf) {
-		writeConstraints(&text, alike)
-	}
-	if len(in.Restatements) > 0 {
-		text.WriteString("\nRestated for an inner solve:\n")
-		writeTerms(&text, in.Restated)
-	}
-	text.WriteString("\n")
-	for _, name := range slices.Sorted(maps.Keys(in.Restatements)) {
-		fmt.Fprintf(&text, "%d %s.\n", in.Restatements[name], name)
-	}
-	for _, name := range slices.Sorted(maps.Keys(in.Rewrites)) {
-		fmt.Fprintf(&text, "In %d constraints %s.\n", in.Rewrites[name], name)
-	}
-	if in.Switches > 0 {
-		fmt.Fprintf(&text, "%d terms have a switch, which strengthens their cuts.\n", in.Switches)
-	}
-	text.WriteString("Methods: branch-and-cut runs.\n")
-	for _, m := range in.Methods {
-		if m.Reason == "" {
-			fmt.Fprintf(&text, "  %s runs.\n", m.Name)
-		} else {
-			fmt.Fprintf(&text, "  %s does not fit: %s.\n", m.Name, m.Reason)
-		}
-	}
-	if in.Unread != "" && in.Terms > 0 {
-		fmt.Fprintf(&text, "The methods do not see %s. Where it binds, the proof is left to branch-and-cut.\n", in.Unread)
-	}
-	return text.String()
-}
-
-// writeConstraints shows the first of some alike constraints, and the range of their terms.
-func writeConstraints(text *strings.Builder, alike []sepa.ConstraintReport) {
-	first := alike[0]
-	fmt.Fprintf(text, "\n%s%s: %s\n", first.Name, andMore(len(alike)), strings.ReplaceAll(first.Handling, "_", " "))
-	if first.Reason != "" {
-		fmt.Fprintf(text, "  not taken over: %s\n", first.Reason)
-	}
-	var terms []sepa.TermReport
-	for _, report := range alike {
-		terms = append(terms, report.Terms...)
-	}
-	writeTerms(text, terms)
-}
-
-func writeTerms(text *strings.Builder, terms []sepa.TermReport) {
-	for _, group := range groupBy(terms, func(t sepa.TermReport) string { return shapeOf(t.Function) }) {
-		fmt.Fprintf(text, "  %s%s, with z a sum of %s variables (%s integer)\n", group[0].Function, andMore(len(group)),
-			span(group, func(t sepa.TermReport) int { return t.Variables }), span(group, func(t sepa.TermReport) int { return t.Integers }))
-	}
-}
-
-var numberSyntax = regexp.MustCompile(`[0-9][0-9.]*(e[-+][0-9]+)?\*?`)
-
-var tableSyntax = regexp.MustCompile(`(, -?)+\)`)
-
-// shapeOf is a text without its numbers, and so without the lengths of its tables.
-func shapeOf(text string) string {
-	return tableSyntax.ReplaceAllString(numberSyntax.ReplaceAllString(text, ""), ")")
-}
-
-func andMore(count int) string {
-	if count == 1 {
-		return ""
-	}
-	return fmt.Sprintf(" and %d more like it", count-1)
-}
-
-func span(terms []sepa.TermReport, size func(sepa.TermReport) int) string {
-	bySize := func(a, b sepa.TermReport) int { return size(a) - size(b) }
-	least, most := size(slices.MinFunc(terms, bySize)), size(slices.MaxFunc(terms, bySize))
-	if least == most {
-		return fmt.Sprint(least)
-	}
-	return fmt.Sprint(least, " to ", most)
-}
-
-// groupBy keeps the order of first appearance.
-func groupBy[T any](items []T, key func(T) string) (groups [][]T) {
-	position := map[string]int{}
-	for _, item := range items {
-		k := key(item)
-		if _, known := position[k]; !known {
-			position[k] = len(groups)
-			groups = append(groups, nil)
-		}
-		groups[position[k]] = append(groups[position[k]], item)
-	}
-	return groups
 }

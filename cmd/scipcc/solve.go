@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"io"
 	"math"
 	"runtime"
 	"strings"
@@ -64,6 +65,7 @@ func solveCommand() *cobra.Command {
 	flags.Float64Var(&f.gap, "gap", 0, "stop at this relative gap, a `FRACTION`")
 	flags.StringVar(&f.job.Solution, "solution", "", "write the best solution to `FILE`, in SCIP's format")
 	flags.StringVar(&f.job.Start, "start", "", "start from the solution in `FILE`")
+	flags.IntVar(&f.job.Best, "best", 0, "also list the `K` best solutions that differ in an integer variable")
 	flags.StringVar(&f.export, "write", "", "write the model to `FILE` (such as model.cip) and do not solve it")
 	flags.BoolVar(&f.setup.Baseline, "baseline", false, "SCIP default, without the plugin")
 	flags.BoolVar(&f.json, "json", false, "print one JSON object in place of the log")
@@ -83,6 +85,9 @@ func (f *solveFlags) collectLimits(cmd *cobra.Command) error {
 		if !strings.Contains(assignment, "=") {
 			return usagef("--set takes NAME=VALUE, not %q", assignment)
 		}
+	}
+	if cmd.Flags().Changed("best") && (f.job.Best < 1 || f.setup.Baseline) {
+		return usagef("--best must be at least 1, and needs the plugin")
 	}
 	if f.threads > maxThreads {
 		return usagef("--threads must be at most %d", maxThreads)
@@ -141,11 +146,15 @@ func (f *solveFlags) run(cmd *cobra.Command) error {
 	}
 	if f.statistics {
 		err = solver.PrintStatistics()
-	} else if f.job.Solution == "" && !f.json {
+	} else if f.job.Solution == "" && !f.json && f.job.Best == 0 {
 		solver.Logf("")
 		err = solver.WriteSolution("")
 	}
 	result.ReadTime = readTime
+	if err == nil && result.Ranking != nil && !f.json {
+		solver.FlushLog()
+		_, err = io.WriteString(cmd.OutOrStdout(), result.Ranking.Text())
+	}
 	if err == nil && f.json {
 		err = printJSON(cmd.OutOrStdout(), result)
 	}

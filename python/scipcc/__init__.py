@@ -8,20 +8,46 @@
 from __future__ import annotations
 
 import ctypes
-import functools
+import importlib
 import json
-import os
-from pathlib import Path
-from typing import TYPE_CHECKING, TypedDict, cast
+from typing import TYPE_CHECKING, Any, TypedDict, cast
+
+from scipcc._functions import Table
+from scipcc._inspection import Inspection, inspect
+from scipcc._library import OKAY, STAGE_PROBLEM, library, pointer
 
 if TYPE_CHECKING:
     from pyscipopt import Model
 
-__all__ = ["Cuts", "Method", "Statistics", "include", "statistics"]
+    from scipcc._best import Solution, best_solutions
+    from scipcc._cuts import Cut, separate
+    from scipcc._terms import add_terms
 
-_NATIVE = Path(__file__).parent / "native"
-_SCIP_OKAY = 1
-_STAGE_PROBLEM = 1
+__all__ = [
+    "Cut",
+    "Cuts",
+    "Inspection",
+    "Method",
+    "Solution",
+    "Statistics",
+    "Table",
+    "add_terms",
+    "best_solutions",
+    "include",
+    "inspect",
+    "separate",
+    "statistics",
+]
+
+# These import NumPy, which takes longer than Pyomo waits for the program's version.
+_LATE = {"Solution": "_best", "best_solutions": "_best", "Cut": "_cuts", "separate": "_cuts", "add_terms": "_terms"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LATE:
+        raise AttributeError(f"module 'scipcc' has no attribute {name!r}")
+    globals()[name] = getattr(importlib.import_module(f"scipcc.{_LATE[name]}"), name)
+    return globals()[name]
 
 
 class Cuts(TypedDict):
@@ -55,47 +81,20 @@ class Statistics(TypedDict):
     methods: dict[str, Method]
 
 
-@functools.cache
-def _load() -> tuple[ctypes.CDLL, int]:
-    """Loads on first use, so that a process may still fork after importing this module."""
-    library = ctypes.CDLL(str(_NATIVE / "libscipcc.so"))
-    library.SCIPincludeConcaveCuts.argtypes = [ctypes.c_void_p]
-    library.SCIPgetConcaveCutsStatistics.argtypes = [ctypes.c_void_p, ctypes.c_char_p, ctypes.c_int]
-    return library, os.getpid()
-
-
-def _library() -> ctypes.CDLL:
-    library, loader = _load()
-    if loader != os.getpid():
-        raise RuntimeError(
-            "scipcc cannot be used in a process forked after its first use; "
-            'start workers with multiprocessing.get_context("spawn")'
-        )
-    return library
-
-
-def _pointer(model: Model) -> int:
-    if not hasattr(model, "to_ptr"):
-        raise TypeError(f"expected a pyscipopt.Model, not {type(model).__name__}")
-    signature = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
-    return cast(int, signature(("PyCapsule_GetPointer", ctypes.pythonapi))(model.to_ptr(False), b"scip"))
-
-
 def include(model: Model) -> None:
     """Adds the plugin to a model, before it is solved. A second call does nothing."""
-    pointer = _pointer(model)
-    library = _library()
-    if library.SCIPgetConcaveCutsStatistics(pointer, None, 0) >= 0:
+    scip = pointer(model)
+    if library().SCIPgetConcaveCutsStatistics(scip, None, 0) >= 0:
         return
-    if model.getStage() > _STAGE_PROBLEM:
+    if model.getStage() > STAGE_PROBLEM:
         raise RuntimeError("include scipcc before solving, or call model.freeTransform() first")
-    if library.SCIPincludeConcaveCuts(pointer) != _SCIP_OKAY:
+    if library().SCIPincludeConcaveCuts(scip) != OKAY:
         raise RuntimeError("scipcc could not be included; the cause is on stderr")
 
 
 def statistics(model: Model) -> Statistics:
     """Returns what the plugin did in the model's last solve."""
     buffer = ctypes.create_string_buffer(4096)
-    if _library().SCIPgetConcaveCutsStatistics(_pointer(model), buffer, len(buffer)) < 0:
+    if library().SCIPgetConcaveCutsStatistics(pointer(model), buffer, len(buffer)) < 0:
         raise ValueError("the model does not have the plugin; call scipcc.include(model) first")
     return cast(Statistics, json.loads(buffer.value))

@@ -79,8 +79,13 @@ def site_packages(environment, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def cvxpy_route(site_packages):
+def package(site_packages):
     sys.path.insert(0, str(site_packages))
+    return importlib.import_module("scipcc")
+
+
+@pytest.fixture(scope="session")
+def cvxpy_route(package):
     importlib.import_module("scipcc.cvxpy")
 
 

@@ -7,6 +7,7 @@ import cvxpy as cp
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from cvxpy.tests import solver_test_helpers as helpers
 
 pytestmark = [pytest.mark.usefixtures("cvxpy_route"), pytest.mark.filterwarnings("ignore")]
 
@@ -218,3 +219,64 @@ def test_large_exponents_do_not_overflow(integer, shift):
                 x.value = np.full(2, corner)
                 assert value == pytest.approx(atom.value, abs=1e-4)
     assert solved(cp.Problem(cp.Minimize(cp.nlp.tanh(x[0] + shift)), [x <= 3])) == pytest.approx(np.sign(shift))
+
+
+@pytest.mark.parametrize("name", [name for name in dir(helpers) if name.startswith("mi_")])
+def test_the_mixed_integer_problems_of_cvxpy(name):
+    case = getattr(helpers, name)()
+    value = case.prob.solve(method="scipcc", time_limit=60)
+    if case.expect_val is None:
+        assert case.prob.status == cp.OPTIMAL
+        case.check_primal_feasibility(places=4)
+    else:
+        assert value == pytest.approx(case.expect_val, rel=1e-4, abs=1e-3)
+
+
+LINEAR_FORMS = {
+    "FiniteSet": lambda x, _: cp.FiniteSet(x, [1, 2, 4, 8]),
+    "sum_largest": lambda x, _: cp.sum_largest(x, 2) <= 8,
+    "cvar": lambda x, _: cp.cvar(x, 0.5) <= 4,
+    "cummax": lambda x, _: cp.sum(cp.cummax(x)) <= 9,
+    "dotsort": lambda x, _: cp.dotsort(x, [1, 2]) <= 11,
+    "logic": lambda x, b: x[2] <= 3 + 2 * (b[0] ^ b[1]) - (b[0] | b[1]),
+    "symmetric": lambda x, _: cp.norm(cp.Variable((2, 2), symmetric=True) - x[2] * WEIGHTS, "fro") <= 5,
+}
+
+
+@pytest.mark.parametrize("name", LINEAR_FORMS)
+def test_what_the_solver_scip_takes(name):
+    x = cp.Variable(3, integer=True, bounds=[0, 8])
+    rule = LINEAR_FORMS[name](x, [cp.Variable(boolean=True) for _ in range(2)])
+    problem = cp.Problem(cp.Minimize(cp.sum_squares(x - np.array([1.4, 3.2, 6.7]))), [rule])
+    expected = problem.solve(solver="SCIP")
+    assert solved(problem) == pytest.approx(expected, abs=1e-4)
+
+
+def test_keywords():
+    x = cp.Variable(2, integer=True, bounds=[1, 5])
+    problem = cp.Problem(cp.Minimize(cp.square(x[0] + 2 * x[1] - 5.5)))
+    for keyword in ("warm_start", "qcp", "gp", "ignore_dpp"):
+        assert problem.solve(method="scipcc", **{keyword: True}) == pytest.approx(0.25)
+    with pytest.raises(TypeError, match="no option tmie_limit; it takes time_limit"):
+        problem.solve(method="scipcc", tmie_limit=1)
+
+
+def test_a_warm_start_is_the_first_solution():
+    problem, x, _ = assignment()
+    x.value = np.eye(*x.shape)
+    started = problem.objective.value
+    found = problem.solve(method="scipcc", warm_start=True, scip_params={"limits/solutions": 1})
+    assert found == pytest.approx(started)
+
+
+@pytest.mark.parametrize("atom", [lambda z: -cp.exp(-z), cp.log1p, cp.sqrt, lambda z: -cp.square(z - 3), cp.entr])
+def test_long_sums_become_terms_without_expressions(atom):
+    reach = np.random.default_rng(2).uniform(0.1, 2, (3, 40))
+    x = cp.Variable(40, boolean=True)
+    problem = cp.Problem(cp.Maximize(cp.sum(atom(reach @ x)) - 0.1 * x[0]), [cp.sum(x) == 2])
+    values = []
+    for pair in itertools.combinations(range(40), 2):
+        x.value = np.isin(range(40), pair)
+        values.append(problem.objective.value)
+    assert solved(problem) == pytest.approx(max(values))
+    assert problem.solver_stats.extra_stats["terms"] == 3

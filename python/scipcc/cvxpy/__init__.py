@@ -26,7 +26,10 @@ except ModuleNotFoundError as missing:
 from cvxpy.problems.problem import SolverStats
 from cvxpy.reductions.solution import Solution
 
-from scipcc.cvxpy.translate import Translation
+from scipcc._terms import Rows, constrain
+from scipcc.cvxpy.cones import ConicRoute
+from scipcc.cvxpy.program import Program
+from scipcc.cvxpy.translate import Translation, Uncovered
 
 __all__: list[str] = []
 
@@ -40,40 +43,108 @@ _STATUSES = {
 }
 
 
+# CVXPY's own keywords, which matter only to its reductions.
+_KEYWORDS = ("gp", "qcp", "enforce_dpp", "ignore_dpp", "canon_backend", "bibtex", "solver_verbose")
+
+
 def _solve(
     problem: Any,
     *,
     time_limit: float | None = None,
     gap: float | None = None,
     verbose: bool = False,
+    warm_start: bool = False,
     scip_params: Mapping[str, object] | None = None,
+    **others: Any,
 ) -> Any:
     started = time.perf_counter()
+    keywords = {name: others.pop(name) for name in _KEYWORDS if name in others}
+    if others.get("solver") in (None, cp.SCIP):
+        others.pop("solver", None)
+    if unknown := [name for name in others if "/" not in name]:
+        known = ", ".join(("time_limit", "gap", "verbose", "warm_start", "scip_params", *_KEYWORDS))
+        raise TypeError(f"scipcc has no option {unknown[0]}; it takes {known}, and SCIP's parameters by name")
+    limits = {"limits/time": time_limit, "limits/gap": gap}
+    parameters: dict[str, object] = {name: min(value, 1e20) for name, value in limits.items() if value is not None}
+    parameters |= others | dict(scip_params or {})
     model = pyscipopt.Model()
     scipcc.include(model)
     model.hideOutput(not verbose)
-    limits = {"limits/time": time_limit, "limits/gap": gap}
-    _set_parameters(model, {name: min(value, 1e20) for name, value in limits.items() if value is not None})
-    _set_parameters(model, scip_params or {})
-    translation = Translation(problem)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "problem.cip")
-        with path.open("w") as file:
-            file.writelines(translation.program.lines())
-        model.readProblem(str(path))
+    _set_parameters(model, parameters)
+    try:
+        translation = Translation(problem)
+    except Uncovered as uncovered:
+        return _solve_as_cones(problem, uncovered, verbose=verbose, scip_params=parameters, **keywords)
+    variables = _load(model, translation.program)
+    if warm_start:
+        _add_start(model, problem, translation, variables)
     setup_time = time.perf_counter() - started
 
     model.optimize()
-    details = {"scip_status": model.getStatus(), "dual_bound": model.getDualbound(), "gap": model.getGap()}
-    problem._solver_stats = SolverStats(
-        "scipcc", model.getSolvingTime(), setup_time, model.getNTotalNodes(), {**details, **scipcc.statistics(model)}
-    )
+    _note_statistics(problem, model, setup_time)
     solution = _solution(problem, model, translation)
     with np.errstate(all="ignore"):
         problem.unpack(solution)
     if solution.primal_vars and not np.isfinite(problem.value):  # CVXPY computes 0 / 0 at the edge of a domain
         problem._value = solution.opt_val
     return problem.value
+
+
+def _solve_as_cones(problem: Any, uncovered: Uncovered, **options: Any) -> Any:
+    route = ConicRoute()
+    try:
+        value = problem.solve(solver=route, **options)
+    except (cp.SolverError, cp.DCPError, cp.DGPError, cp.error.DQCPError):
+        if route.model is None:
+            raise uncovered from None
+        raise
+    if route.model is not None:
+        _note_statistics(problem, route.model, problem.compilation_time)
+    return value
+
+
+def _note_statistics(problem: Any, model: pyscipopt.Model, setup_time: float) -> None:
+    details = {"scip_status": model.getStatus(), "dual_bound": model.getDualbound(), "gap": model.getGap()}
+    problem._solver_stats = SolverStats(
+        "scipcc", model.getSolvingTime(), setup_time, model.getNTotalNodes(), {**details, **scipcc.statistics(model)}
+    )
+
+
+def _load(model: pyscipopt.Model, program: Program) -> dict[int, Any]:
+    """Returns the variables by column."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "problem.cip")
+        with path.open("w") as file:
+            file.writelines(program.lines())
+        model.readProblem(str(path))
+    variables = {int(variable.name[1:]): variable for variable in model.getVars()}
+    while program.terms:  # so that each is freed before the solve
+        terms = program.terms.pop(0)
+        matrix = terms.arguments.matrix
+        used = np.flatnonzero(np.bincount(matrix.indices))
+        x = [variables[column] for column in used.tolist()]
+        w = [variables[terms.first + j] for j in range(len(terms.arguments))]
+        rows = Rows.of(matrix if len(used) == matrix.shape[1] else matrix[:, used])
+        constrain(model, f"t{terms.first}", terms.formula, terms.sense, rows, terms.arguments.offset, x, w)
+    return variables
+
+
+def _add_start(model: pyscipopt.Model, problem: Any, translation: Translation, variables: dict[int, Any]) -> None:
+    """Gives the integer variables that have a value. The solver completes them."""
+    known = {
+        translation.first_column[v.id] + k: value
+        for v in problem.variables()
+        if v.value is not None
+        for k, value in enumerate(np.ravel(v.value, order="F").tolist())
+    }
+    decisions = {column: round(value) for column, value in known.items() if variables[column].vtype() != "CONTINUOUS"}
+    if not decisions:
+        return
+    start = model.createPartialSol()
+    for column, value in decisions.items():
+        model.setSolVal(start, variables[column], value)
+    model.addSol(start)
+    model.setParam("heuristics/completesol/maxunknownrate", 1.0)
 
 
 def _set_parameters(model: pyscipopt.Model, parameters: Mapping[str, object]) -> None:

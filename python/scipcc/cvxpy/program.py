@@ -15,6 +15,7 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 INFINITY = 1e20
+LONG_SUM = 32
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,16 @@ class Forms:
             yield index[start:end], coefs[start:end], offset
 
 
+@dataclass(frozen=True)
+class Terms:
+    """Variables from the column first on, each related by the sense to a formula of one argument. They are not in the text."""
+
+    first: int
+    formula: str
+    sense: str
+    arguments: Forms
+
+
 class Program:
     """A column is a variable, named v0, v1, ... by its place, or a formula that is written out wherever it is used."""
 
@@ -79,6 +90,7 @@ class Program:
         self._constraints: list[str] = []
         self._costs: dict[int, float] = {}
         self._heading = ""
+        self.terms: list[Terms] = []
 
     @property
     def width(self) -> int:
@@ -104,6 +116,16 @@ class Program:
             self._formulas[self.width] = [column for k in group for column in columns[k] if column in self._formulas]
             self._texts.append(write([texts[k] for k in group]))
         return Forms.columns(first, self.width - first)
+
+    def add_terms(self, formula: str, sense: str, arguments: Forms) -> Forms:
+        self.terms.append(Terms(self.width, formula, sense, arguments))
+        return self.add_variables(len(arguments))
+
+    def are_long_integer_sums(self, forms: Forms) -> bool:
+        """Then the plugin takes their functions in any case, and writing them out costs more than the solve."""
+        columns = np.flatnonzero(np.bincount(forms.matrix.indices)).tolist()
+        are_whole = all(column in self._variables and self._variables[column][0] != "continuous" for column in columns)
+        return are_whole and forms.matrix.nnz >= LONG_SUM * len(forms) > 0
 
     def unwritten(self, formulas: Forms) -> Indices:
         """The rows whose formula is in no constraint, so that SCIP knows nothing of its domain."""

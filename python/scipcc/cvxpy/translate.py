@@ -7,9 +7,14 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
+from cvxpy.atoms.elementwise.logic import LogicExpression
+from cvxpy.reductions.dcp2cone.canonicalizers import CANON_METHODS
+from cvxpy.reductions.discrete2mixedint.valinvec2mixedint import finite_set_canon
+from cvxpy.reductions.eliminate_pwl.canonicalizers import CANON_METHODS as PIECEWISE_LINEAR
 
 from scipcc.cvxpy.definitions import DEFINITIONS, NONNEGATIVE, bounds, grouped
 from scipcc.cvxpy.edges import EDGES, SAFE_EXPONENT
+from scipcc.cvxpy.formulas import formula_of
 from scipcc.cvxpy.program import Floats, Forms, Indices, Program
 
 _FUNCTIONS = {"exp": "exp", "log": "log", "entr": "entropy", "sin": "sin", "cos": "cos", "abs": "abs"}
@@ -28,8 +33,12 @@ _RELATIONS = {"Inequality": "<=", "NonPos": "<=", "NonNeg": ">=", "Equality": "=
 _ATTRIBUTES = {"boolean", "integer", "bounds", "nonneg", "nonpos", "pos", "neg"}
 
 
+class Uncovered(cp.SolverError):  # type: ignore[misc]
+    """A part of the problem has no translation."""
+
+
 def _uncovered(what: str) -> Exception:
-    return cp.SolverError(f"scipcc does not cover {what}")  # type: ignore[no-any-return]
+    return Uncovered(f"scipcc does not cover {what}")
 
 
 def _kind(node: Any) -> str:
@@ -76,7 +85,8 @@ class Translation:
         self.first_column: dict[int, int] = {}
         # Where the rules of DCP hold, a maximum may be any upper bound, since the solver wants it low.
         self.is_dcp = True
-        self._known: dict[tuple[int, bool], tuple[Any, Forms]] = {}
+        self._depth = 0  # of the functions around the node at hand
+        self._known: dict[tuple[int, bool, bool], tuple[Any, Forms]] = {}
         self._variables = {variable.id: self._declare(variable) for variable in problem.variables()}
         self._domains: list[tuple[Forms, Forms]] = []  # formulas, and their arguments that may not be negative
         for constraint in problem.constraints:
@@ -86,6 +96,7 @@ class Translation:
         # A zero weight or an index may have dropped a formula, but its domain still counts.
         for formulas, arguments in reversed(self._domains):
             self.program.constrain(arguments.rows(self.program.unwritten(formulas)), ">=")
+        self._known.clear()
 
     def _declare(self, variable: Any) -> Forms:
         given = {name for name, value in variable.attributes.items() if value is not None and value is not False}
@@ -106,12 +117,22 @@ class Translation:
         if kind == "SOC":
             bound, vectors = constraint.args
             self.require(cp.norm(vectors, 2, axis=constraint.axis if vectors.ndim == 2 else None) <= bound)
+        elif kind.startswith("PowCone3D"):
+            self._require_power_cones(*(cp.vec(part, order="F") for part in (*constraint.args, constraint.alpha)))
+        elif kind == "FiniteSet":
+            first, others = finite_set_canon(constraint, constraint.args)
+            for part in (first, *others):
+                self.require(part)
         elif kind in _RELATIONS:
             around, self.is_dcp = self.is_dcp, constraint.is_dcp()
             self.program.constrain(self._forms(constraint.expr), _RELATIONS[kind])
             self.is_dcp = around
         else:
             raise _uncovered(f"the constraint {kind}")
+
+    def _require_power_cones(self, x: Any, y: Any, z: Any, alpha: Any) -> None:
+        for k, share in enumerate(_dense(alpha, x.shape).tolist()):
+            self.require(cp.abs(z[k]) <= cp.geo_mean(cp.hstack([x[k], y[k]]), [share, 1 - share]))
 
     def zero_where(self, switch: Any, expression: Any) -> None:
         lower, upper = bounds(expression)
@@ -131,7 +152,7 @@ class Translation:
             return self._variables[node.id]
         if node.is_constant():
             return Forms.constant(_dense(node, node.shape))
-        key = (id(node), self.is_dcp)
+        key = (id(node), self.is_dcp, self._depth == 0)
         if key not in self._known:
             self._known[key] = (node, self._atom(node))  # the node is kept so that its id stays its own
         return self._known[key][1]
@@ -145,13 +166,39 @@ class Translation:
         return Forms.stacked([self._spread(argument, atom.shape) for argument in atom.args])
 
     def _atom(self, atom: Any) -> Forms:
+        kind = _kind(atom)
+        if kind == "Power" and float(_value(atom.p)) == 1:
+            return self._forms(atom.args[0])
+        if isinstance(atom, LogicExpression):
+            return self._reduced(atom)
+        if kind not in DEFINITIONS and isinstance(atom, cp.atoms.atom.Atom) and atom.is_atom_affine():
+            return self._affine(atom)
+        if self._depth == 0 and self.is_dcp and (terms := self._as_terms(atom)) is not None:
+            return terms
+        self._depth += 1
+        forms = self._nonlinear(atom)
+        self._depth -= 1
+        return forms
+
+    def _as_terms(self, atom: Any) -> Forms | None:
+        found = None if atom.is_affine() else formula_of(atom)
+        if found is None or not self.program.are_long_integer_sums(arguments := self._forms(found[1])):
+            return None
+        return self.program.add_terms(found[0], "<=" if atom.is_concave() else ">=", arguments)
+
+    def _reduced(self, atom: Any) -> Forms:
+        """By CVXPY's own reduction, which holds under the rules of DCP."""
+        # That of sum_largest fails on an argument that has a value.
+        arguments = [a if a.is_constant() or a.value is None else a + 0 * cp.Variable() for a in atom.args]
+        expression, constraints = CANON_METHODS[type(atom)](atom, arguments)
+        for constraint in constraints:
+            self.require(constraint)
+        return self._forms(expression)
+
+    def _nonlinear(self, atom: Any) -> Forms:
         kind, arguments = _kind(atom), atom.args
         if kind in NONNEGATIVE:
             self._hold_nonnegative(arguments[NONNEGATIVE[kind]])
-        if kind == "Power" and float(_value(atom.p)) == 1:
-            return self._forms(arguments[0])
-        if kind not in DEFINITIONS and isinstance(atom, cp.atoms.atom.Atom) and atom.is_atom_affine():
-            return self._affine(atom)
         if kind == "abs" and self.is_dcp:
             return self._forms(cp.maximum(arguments[0], -arguments[0]))
         if kind == "huber" and self.is_dcp:
@@ -178,6 +225,8 @@ class Translation:
                 return self._maximum(self._stacked(atom), _by_argument(atom))
             case "max":
                 return self._maximum(self._forms(arguments[0]), grouped(arguments[0].shape, atom.axis))
+        if self.is_dcp and type(atom) in PIECEWISE_LINEAR:
+            return self._reduced(atom)
         raise _uncovered(f"the atom {kind}, in {str(atom)[:80]}")
 
     def _affine(self, atom: Any) -> Forms:
@@ -198,6 +247,8 @@ class Translation:
         if kind == "multiply":
             factor, operand = arguments if arguments[0].is_constant() else reversed(arguments)
             return self._spread(operand, atom.shape).mapped(sp.diags_array(_dense(factor, atom.shape)))
+        if kind == "MulExpression" and arguments[0].is_constant() and (arguments[0].ndim, arguments[1].ndim) == (2, 1):
+            return self._forms(arguments[1]).mapped(_value(arguments[0]))
         return self._by_derivative(atom)
 
     def _by_derivative(self, atom: Any) -> Forms:

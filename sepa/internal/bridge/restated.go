@@ -3,7 +3,6 @@ package bridge
 import (
 	"slices"
 
-	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 	"github.com/scipcc/scipcc/sepa/internal/restate"
 )
@@ -11,10 +10,8 @@ import (
 // Restated is the problem as it was before presolving, with its restatement.
 type Restated struct {
 	*restate.Restatement
-	Problem *Problem
-	// The original variables, and their columns.
-	vars    []scipgo.Var
-	columns []int32
+	Problem   *Problem
+	originals *Originals
 }
 
 // MayRestate reports whether SCIP's settings allow a method on the problem as it is now.
@@ -45,13 +42,11 @@ func (p *Problem) Restate(decisions []Decision) (*Restated, error) {
 	if restatement == nil {
 		return nil, nil
 	}
-	r := &Restated{Restatement: restatement, Problem: whole, vars: p.scip.OriginalVars()}
-	transformed, err := p.scip.TransformedVars(r.vars)
-	r.columns = scipgo.Indices(transformed)
-	if err != nil || slices.Min(r.columns) < 0 { // another plugin has been at the problem
+	originals, err := whole.Originals()
+	if originals == nil {
 		return nil, err
 	}
-	return r, nil
+	return &Restated{Restatement: restatement, Problem: whole, originals: originals}, nil
 }
 
 // mayHoldRestatement spares large models of plain terms a second reading. SCIP could not check a point of a model with 0^x.
@@ -87,17 +82,12 @@ func isOfAmounts(decisions []Decision) bool {
 
 // Submit offers a point as a solution of the original problem, since presolving may have removed it from the working one.
 func (r *Restated) Submit(point []float64) (stored bool, err error) {
-	m, guest := r.Problem.Model, r.Problem.guest
-	x := make([]float64, m.Columns())
-	copy(x, point)
-	if !m.Complete(x, false) {
+	guest := r.Problem.guest
+	values, _ := r.originals.Complete(point, false)
+	if values == nil {
 		return false, nil
 	}
-	values := make([]float64, len(r.vars))
-	for i, column := range r.columns {
-		values[i] = x[column]
-	}
 	before := guest.SCIP.UpperBound()
-	_, err = guest.SCIP.TryOriginalSolution(guest.Heuristic, r.vars, values)
+	_, err = guest.SCIP.TryOriginalSolution(guest.Heuristic, r.originals.vars, values)
 	return guest.SCIP.UpperBound() < before, err
 }

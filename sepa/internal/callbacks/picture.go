@@ -72,7 +72,8 @@ func (h *heritage) passTo(pic *picture) {
 func (p *Plugin) newPicture(problem *bridge.Problem) *picture {
 	s := p.scip
 	solvers := p.newSolvers()
-	tools := method.Tools{Parameters: s, Solvers: solvers, Threads: s.IntParam(bridge.ParamThreads), Feastol: s.Feastol(), Stopped: p.guest.Clock.Stopped}
+	tools := p.tools()
+	tools.Solvers = solvers
 	pic := &picture{
 		scip: s, problem: problem, model: problem.Model, nonzeros: problem.Model.Nonzeros(), solvers: solvers,
 		scheduler: method.NewScheduler(problem.Model, tools, p.solve.tally.Methods),
@@ -81,6 +82,12 @@ func (p *Plugin) newPicture(problem *bridge.Problem) *picture {
 	p.solve.restatement.lodgeIn(pic)
 	pic.countMemory()
 	return pic
+}
+
+// tools lack the solvers.
+func (p *Plugin) tools() method.Tools {
+	s := p.scip
+	return method.Tools{Parameters: s, Threads: s.IntParam(bridge.ParamThreads), Feastol: s.Feastol(), Stopped: p.guest.Clock.Stopped}
 }
 
 func (p *Plugin) newSolvers() *child.Solvers {

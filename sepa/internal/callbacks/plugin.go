@@ -21,6 +21,9 @@ type Plugin struct {
 	guest *bridge.Guest
 	outer *Plugin // on whose behalf this SCIP solves, or nil
 
+	starts  [][]float64 // that wait to be completed
+	listing *Listing    // for the next solve, or nil
+
 	overrides bridge.Overrides
 	solve     *solve
 	run       *run
@@ -100,7 +103,10 @@ func include(s *scipgo.SCIP, outer *Plugin) (p *Plugin, err error) {
 		return p, err
 	}
 	table := scipgo.Plugin{Name: bridge.HandlerName, Description: "cuts on concave terms", Priority: 9100}
-	return p, errors.Join(guest.Handler.GuardFormats(), s.IncludeTable(table, p.table))
+	if outer == nil {
+		err = s.WatchStarts(bridge.HandlerName+"_starts", p.noteStart)
+	}
+	return p, errors.Join(err, guest.Handler.GuardFormats(), s.IncludeTable(table, p.table))
 }
 
 func (p *Plugin) isSubMIP() bool { return p.scip.Role() == scipgo.SubProblem && p.outer == nil }

@@ -20,13 +20,19 @@ func (p *Plugin) recognise() error {
 	}
 	p.solve.isRecognised = true
 	p.solve.tally.Terms = p.guest.CountTerms()
+	if listing := p.listing; listing != nil {
+		p.listing = nil
+		if err := p.list(listing); err != nil {
+			return err
+		}
+	}
 	if !s.BoolParam(bridge.ParamDetect) || !s.IsPlainSolve() {
 		s.Logf("scipcc: recognition is off")
 	} else if err := p.takeOver(); err != nil {
 		return err
 	}
-	if p.solve.tally.Terms == 0 && p.solve.restatement == nil {
-		return nil
+	if err := p.completeStarts(); err != nil || p.solve.tally.Terms == 0 && p.solve.restatement == nil {
+		return err
 	}
 	// The plugin's points do not come from the LP, so what is only enforced must be checked too.
 	return errors.Join(s.CheckEnforced(), p.guest.SpellOutCardinalities())
@@ -94,6 +100,7 @@ type Fit struct {
 // Forecast is how a solve would start.
 type Forecast struct {
 	Folded      *model.Model
+	GivenTerms  int                  // in the plugin's own constraints
 	Restatement *restate.Restatement // or nil
 	Fits        []Fit                // of the exact methods
 }
@@ -127,5 +134,6 @@ func (p *Plugin) Foresee() (decisions []bridge.Decision, forecast Forecast, err 
 		}
 	}
 	forecast.Folded = pic.model.Fold()
+	forecast.GivenTerms = p.guest.CountTerms()
 	return decisions, forecast, nil
 }

@@ -73,7 +73,7 @@ func (c *Chart) Draw(s Series) error {
 	return nil
 }
 
-// Render returns the picture as "svg" or "png".
+// Render returns the picture as "svg", "pdf" or "png".
 func (c *Chart) Render(format string) ([]byte, error) {
 	const width, height = 560, 300
 	target, err := draw.NewFormattedCanvas(width, height, format)

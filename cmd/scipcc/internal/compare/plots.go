@@ -44,7 +44,7 @@ func logarithmic(axis *plot.Axis, lo, hi float64) {
 const tick = 0.01
 
 // performanceProfile is the plot of Dolan and Moré.
-func (r *Report) performanceProfile() (template.URL, error) {
+func (r *Report) performanceProfile() (*chart.Chart, error) {
 	bySetting, widest := r.common(), 2.0
 	ratios := map[string][]float64{}
 	for _, setting := range r.settings {
@@ -69,17 +69,52 @@ func (r *Report) performanceProfile() (template.URL, error) {
 			points = append(points, plotter.XY{X: ratio, Y: share})
 		}
 		if err := c.Draw(chart.Series{Name: printable(shown(setting)), Points: append(points, plotter.XY{X: widest, Y: share}), Colour: k, Steps: true}); err != nil {
-			return "", err
+			return nil, err
 		}
 	}
 	logarithmic(&c.X, 1, widest)
 	c.Y.Min, c.Y.Max = -0.02, 1.02
-	return embedded(c)
+	return c, nil
 }
 
+// figure is a chart of one instance.
 type figure struct {
 	Name  string
-	Image template.URL
+	chart *chart.Chart
+}
+
+// Image is for the page.
+func (f figure) Image() (template.URL, error) { return embedded(f.chart) }
+
+// Picture is one plot as a file of its own.
+type Picture struct {
+	Suffix  string // for the file's name
+	Content []byte
+}
+
+// Pictures are in "svg" or "pdf": the performance profile, and then the bounds over time for each row of the report, with the instance as its title.
+func (r *Report) Pictures(format string) (pictures []Picture, err error) {
+	profile, err := r.performanceProfile()
+	if err != nil {
+		return nil, err
+	}
+	bounds, err := r.boundPlots()
+	if err != nil {
+		return nil, err
+	}
+	for i, f := range append([]figure{{chart: profile}}, bounds...) {
+		var picture Picture
+		if i > 0 {
+			picture.Suffix = "-bounds-" + strconv.Itoa(i)
+		}
+		f.chart.Title.Text = printable(f.Name)
+		picture.Content, err = f.chart.Render(format)
+		if err != nil {
+			return nil, err
+		}
+		pictures = append(pictures, picture)
+	}
+	return pictures, nil
 }
 
 func (r *Report) boundPlots() (figures []figure, err error) {
@@ -89,16 +124,16 @@ func (r *Report) boundPlots() (figures []figure, err error) {
 		if !known {
 			continue
 		}
-		image, err := r.boundPlot(r.matching(func(record Record) bool { return record.Instance == first.Instance }), best)
+		c, err := r.boundPlot(r.matching(func(record Record) bool { return record.Instance == first.Instance }), best)
 		if err != nil {
 			return nil, err
 		}
-		figures = append(figures, figure{first.Instance, image})
+		figures = append(figures, figure{first.Instance, c})
 	}
 	return figures, nil
 }
 
-func (r *Report) boundPlot(runs []Record, best float64) (template.URL, error) {
+func (r *Report) boundPlot(runs []Record, best float64) (*chart.Chart, error) {
 	c := chart.New("seconds", "objective")
 	// The first bounds are far off, and would flatten the rest.
 	reach, latest := 0.02*math.Abs(best)+1e-6, 10*tick
@@ -130,10 +165,10 @@ func (r *Report) boundPlot(runs []Record, best float64) (template.URL, error) {
 			c.Draw(chart.Series{Name: printable(shown(record.Setting)), Points: lines[0], Colour: colour, Steps: true, EndsInDot: record.isSolved()}),
 			c.Draw(chart.Series{Points: lines[1], Colour: colour, Steps: true, Dashed: true}))
 		if err != nil {
-			return "", err
+			return nil, err
 		}
 	}
 	logarithmic(&c.X, earliest, 1.2*latest)
 	c.Y.Min, c.Y.Max = best-reach, best+reach
-	return embedded(c)
+	return c, nil
 }

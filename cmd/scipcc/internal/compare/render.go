@@ -13,9 +13,9 @@ import (
 )
 
 // Formats lists the output formats.
-var Formats = []string{"text", "markdown", "csv", "html"}
+var Formats = []string{"text", "markdown", "csv", "html", "latex", "runs", "svg", "pdf"}
 
-// Write renders the report in one of the Formats.
+// Write renders the report in one of the Formats, other than those of [Report.Pictures].
 func (r *Report) Write(w io.Writer, format string) error {
 	name := shown
 	if format == "csv" { // programs read it, and know the stored names
@@ -25,6 +25,10 @@ func (r *Report) Write(w io.Writer, format string) error {
 	switch format {
 	case "csv":
 		return writeCSV(w, tables)
+	case "latex":
+		return r.writeLaTeX(w, tables)
+	case "runs":
+		return r.writeRuns(w)
 	case "html":
 		return r.writeHTML(w, tables)
 	}
@@ -109,12 +113,20 @@ func writeCSV(w io.Writer, tables []table) error {
 		for i, cell := range row {
 			if i >= cells.Labels && cell == "-" {
 				row[i] = ""
-			} else if cell != "" && strings.ContainsAny(cell[:1], "=+-@\t\r") {
-				row[i] = "'" + cell // or a spreadsheet would run it as a formula
+			} else {
+				row[i] = spreadsheetText(cell)
 			}
 		}
 	}
 	return csv.NewWriter(w).WriteAll(rows)
+}
+
+// spreadsheetText keeps a spreadsheet from running a cell as a formula.
+func spreadsheetText(cell string) string {
+	if cell != "" && strings.ContainsAny(cell[:1], "=+-@\t\r") {
+		return "'" + cell
+	}
+	return cell
 }
 
 //go:embed page.html
@@ -134,5 +146,5 @@ func (r *Report) writeHTML(w io.Writer, tables []table) error {
 		return err
 	}
 	slices.Reverse(tables)
-	return page.Execute(w, map[string]any{"Tables": tables, "Problems": r.problems(), "Profile": profile, "Bounds": bounds})
+	return page.Execute(w, map[string]any{"Tables": tables, "Problems": r.problems(), "Profile": figure{chart: profile}, "Bounds": bounds})
 }

@@ -51,12 +51,14 @@ type Result struct {
 	Solution    map[string]float64 `json:"solution,omitzero"`
 	Trace       [][3]Number        `json:"trace,omitempty"` // seconds, primal bound, dual bound
 	SCIPVersion string             `json:"scip_version"`
+	*Ranking
 }
 
 // Job is one model with what to do besides solving it.
 type Job struct {
 	Model, Start, Solution string // files; the last two may be empty
 	Trace                  bool
+	Best                   int // solutions to list, or 0
 }
 
 // Load reads the model and the start solution, and returns the seconds that took.
@@ -78,8 +80,35 @@ func (s *Solver) Load(job Job) (seconds float64, err error) {
 		if err := files.WithTemporary("start.sol", text, func(path string) error { return s.Read(path, "") }); err != nil {
 			return 0, fmt.Errorf("%s: %w", job.Start, err)
 		}
+		if err := s.boundStart(); err != nil {
+			return 0, err
+		}
 	}
 	return time.Since(start).Seconds(), nil
+}
+
+// boundStart adds the start again, with the continuous variables that it leaves out moved into their bounds. SCIP would drop it unseen.
+func (s *Solver) boundStart() error {
+	start, isRead := s.BestSol()
+	if !isRead || s.Plugin == nil {
+		return nil
+	}
+	vars := s.OriginalVars()
+	values, columns := make([]float64, len(vars)), s.Columns(vars)
+	if err := s.Values(start, vars, values); err != nil {
+		return err
+	}
+	hasMoved := false
+	for i, value := range values {
+		if nearest := max(columns.Lower[i], min(columns.Upper[i], 0)); value == 0 && nearest != 0 && !columns.Integral[i] {
+			values[i] = nearest
+			hasMoved = true
+		}
+	}
+	if !hasMoved {
+		return nil
+	}
+	return s.AddStart(vars, values)
 }
 
 // Export writes the loaded model in the format of the path's extension.
@@ -153,6 +182,9 @@ func (s *Solver) Run(ctx context.Context, job Job) (Result, error) {
 	if err == nil && job.Solution != "" {
 		err = files.Replace(job.Solution, s.WriteSolution)
 	}
+	if err == nil && job.Best > 0 {
+		result.Ranking, err = s.rank(ctx, job.Best)
+	}
 	return result, err
 }
 
@@ -175,15 +207,22 @@ func (s *Solver) result() (result Result, err error) {
 		if err := s.Values(sol, vars, values); err != nil {
 			return result, err
 		}
-		for i, value := range values {
-			if vars[i].IsIntegral() {
-				value = math.Round(value)
-			}
-			if value != 0 && Number(value).IsKnown() {
-				result.Solution[vars[i].Name()] = value
-			}
-		}
+		result.Solution = byName(vars, values)
 	}
 	result.SCIPVersion, err = scipgo.Version()
 	return result, err
+}
+
+// byName has the values that are not zero.
+func byName(vars []scipgo.Var, values []float64) map[string]float64 {
+	named := map[string]float64{}
+	for i, value := range values {
+		if vars[i].IsIntegral() {
+			value = math.Round(value)
+		}
+		if value != 0 && Number(value).IsKnown() {
+			named[vars[i].Name()] = value
+		}
+	}
+	return named
 }

@@ -59,14 +59,17 @@ func (t *tree) Promise() float64 {
 	return promise
 }
 
-func start(folded *model.Model, tools method.Tools) (method.Method, error) {
-	settings := settings{
+func settingsOf(tools method.Tools) settings {
+	return settings{
 		isLifted:   tools.Parameters.BoolParam(paramLifted),
 		isNewton:   tools.Parameters.BoolParam(paramNewton),
 		hasAmounts: tools.Parameters.BoolParam(paramAmounts),
 		feastol:    tools.Feastol,
 	}
-	t, err := newTree(folded, settings, tools)
+}
+
+func start(folded *model.Model, tools method.Tools) (method.Method, error) {
+	t, err := newTree(folded, settingsOf(tools), tools)
 	if err != nil {
 		return nil, err
 	}

@@ -34,11 +34,9 @@ func (w *worker) finishLeaf(tiles *tiling, n *subtree.Node) {
 		if !w.relax(tiles, n, true, w.isSolved) {
 			return
 		}
-		w.try(tiles, n)
+		worth = w.try(tiles, n)
 	}
-	if n.Bound > w.cutoff {
-		w.task.Stuck = max(w.task.Stuck, n.Bound)
-	}
+	w.task.Finish(n, worth, func(bound, value float64) bool { return bound <= p.model.Cutoff(value) })
 }
 
 // isDecided reports that the node leaves no choice among the first that many variables. The variable of a term that is an equation has none.

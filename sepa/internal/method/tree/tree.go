@@ -31,6 +31,7 @@ type tree struct {
 	value      float64         // that the solver has accepted
 	stuck      float64         // the highest bound of a leaf that the value does not close
 	isCautious bool
+	isListing  bool
 
 	nodes, work int
 	nextNote    int
@@ -194,7 +195,7 @@ func (t *tree) nextTasks(nodes, work int) (tasks []subtree.Task) {
 	budget := min(maxBudget, max(maxBudget/4, t.work/(4*batchSize)), max(minBudget, work/max(1, count)))
 	budget = max(budget, t.kernel.TaskWork())
 	for _, n := range slices.Backward(t.open[from : from+count]) {
-		tasks = append(tasks, subtree.Task{Start: n, Budget: budget, NodeLimit: nodes / count, IsCautious: t.isCautious, Value: t.value, Stuck: t.stuck, Stopped: t.tools.Stopped})
+		tasks = append(tasks, subtree.Task{Start: n, Budget: budget, NodeLimit: nodes / count, IsCautious: t.isCautious, IsListing: t.isListing, Value: t.value, Stuck: t.stuck, Stopped: t.tools.Stopped})
 	}
 	t.open = slices.Delete(t.open, from, from+count)
 	return tasks

@@ -36,8 +36,8 @@ func (w *worker) try(n *subtree.Node) bool {
 	return w.cutoff > before
 }
 
-// note keeps a solved node's point if the model's own functions say that it is better.
-func (w *worker) note(n *subtree.Node) {
+// note keeps a solved node's point if the model's own functions say that it is better. It returns its worth.
+func (w *worker) note(n *subtree.Node) float64 {
 	p := w.problem
 	w.relaxation.enter(n)
 	x := p.point(n.X)
@@ -47,8 +47,9 @@ func (w *worker) note(n *subtree.Node) {
 		return !row.HoldsAt(x, tolerance.Gap+tolerance.RoundOff*row.Magnitude(x)/max(1, min(math.Abs(row.LHS), math.Abs(row.RHS))))
 	}
 	if !linear.Finite(value) || slices.ContainsFunc(p.model.Rows, breaks) {
-		return
+		return math.Inf(-1)
 	}
 	w.task.Note(subtree.Candidate{X: x, Value: value})
 	w.cutoff = p.model.Cutoff(w.task.Value)
+	return value
 }

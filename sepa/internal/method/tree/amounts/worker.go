@@ -74,7 +74,8 @@ func (w *worker) explore(depth int) {
 			return
 		}
 		if s.variable < 0 {
-			w.leaveLeaf(n)
+			worth := w.note(n)
+			t.Finish(n, worth, w.isWithin)
 			return
 		}
 		child := w.nodeAt(depth + 1)
@@ -84,11 +85,9 @@ func (w *worker) explore(depth int) {
 	}
 }
 
-// leaveLeaf counts a leaf as solved to what an LP can tell apart. A far bound on nearly dependent amounts magnifies round-off beyond the usual gap.
-func (w *worker) leaveLeaf(n *subtree.Node) {
-	if !(n.Bound <= w.task.Value+w.problem.model.Resolution(tolerance.Indistinct, w.task.Value)) {
-		w.task.Stuck = max(w.task.Stuck, n.Bound)
-	}
+// isWithin counts a leaf as solved to what an LP can tell apart. A far bound on nearly dependent amounts magnifies round-off beyond the usual gap.
+func (w *worker) isWithin(bound, value float64) bool {
+	return bound <= max(w.cutoff, value+w.problem.model.Resolution(tolerance.Indistinct, value))
 }
 
 // bound closes the node, or says where to split it. It may find neither.
@@ -109,11 +108,7 @@ func (w *worker) bound(n *subtree.Node) (s split, isOpen bool) {
 	if n.Bound <= w.cutoff || !w.propagate(n) || !w.solve(n) {
 		return s, false
 	}
-	s = w.choose(n)
-	if s.variable < 0 {
-		w.note(n)
-	}
-	return s, n.Bound > w.cutoff
+	return w.choose(n), true
 }
 
 // relax lowers the node's bound and fixes its switches, until more steps would not pay. It returns false if the node is closed.

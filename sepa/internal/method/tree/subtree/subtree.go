@@ -30,6 +30,7 @@ type Task struct {
 	Start             *Node
 	Budget, NodeLimit int
 	IsCautious        bool // its own points do not raise the value
+	IsListing         bool // all points above the value are wanted, so a leaf ends with its own best
 	// Stopped reports a limit or an interrupt.
 	Stopped func() bool
 
@@ -66,6 +67,17 @@ func (t *Task) Leave(n *Node) {
 	left := &Node{}
 	left.CopyFrom(n)
 	t.Open = append(t.Open, left)
+}
+
+// Finish ends a leaf, given what its best point is worth. The leaf stays open if its bound is further off than that tolerance.
+func (t *Task) Finish(leaf *Node, worth float64, isWithin func(bound, value float64) bool) {
+	reached := t.Value
+	if t.IsListing {
+		reached = max(reached, worth)
+	}
+	if !isWithin(leaf.Bound, reached) {
+		t.Stuck = max(t.Stuck, leaf.Bound)
+	}
 }
 
 // Note keeps a point if it is better than the task's value.

@@ -1,0 +1,137 @@
+// Package inspection says what the plugin finds in a model, for the command line and for Python.
+package inspection
+
+import (
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/scipcc/scipcc/sepa"
+)
+
+// Report has the keys of `scipcc inspect --json`.
+type Report struct {
+	Constraints []sepa.ConstraintReport `json:"constraints"`
+	Terms       int                     `json:"terms"`
+	sepa.Outlook
+}
+
+// Of transforms the plugin's problem.
+func Of(plugin *sepa.Plugin) (Report, error) {
+	constraints, err := plugin.Inspect()
+	if err != nil {
+		return Report{}, err
+	}
+	outlook, err := plugin.Outlook()
+	report := Report{Constraints: constraints, Terms: outlook.Given + len(outlook.Restated), Outlook: outlook}
+	for _, constraint := range constraints {
+		report.Terms += len(constraint.Terms)
+	}
+	return report, err
+}
+
+func (in Report) String() string {
+	var text strings.Builder
+	fmt.Fprintf(&text, "%d terms in %d nonlinear constraints\n", in.Terms-in.Given-len(in.Restated), len(in.Constraints))
+	if in.Given > 0 {
+		fmt.Fprintf(&text, "%d terms were given as such\n", in.Given)
+	}
+	kindOf := func(r sepa.ConstraintReport) string {
+		shapes := map[string]bool{}
+		for _, term := range r.Terms {
+			shapes[shapeOf(term.Function)] = true
+		}
+		return fmt.Sprint(r.Handling, shapeOf(r.Reason), shapes)
+	}
+	for _, alike := range groupBy(in.Constraints, kindOf) {
+		writeConstraints(&text, alike)
+	}
+	if len(in.Restatements) > 0 {
+		text.WriteString("\nRestated for an inner solve:\n")
+		writeTerms(&text, in.Restated)
+	}
+	text.WriteString("\n")
+	for _, name := range slices.Sorted(maps.Keys(in.Restatements)) {
+		fmt.Fprintf(&text, "%d %s.\n", in.Restatements[name], name)
+	}
+	for _, name := range slices.Sorted(maps.Keys(in.Rewrites)) {
+		fmt.Fprintf(&text, "In %d constraints %s.\n", in.Rewrites[name], name)
+	}
+	if in.Switches > 0 {
+		fmt.Fprintf(&text, "%d terms have a switch, which strengthens their cuts.\n", in.Switches)
+	}
+	text.WriteString("Methods: branch-and-cut runs.\n")
+	for _, m := range in.Methods {
+		if m.Reason == "" {
+			fmt.Fprintf(&text, "  %s runs.\n", m.Name)
+		} else {
+			fmt.Fprintf(&text, "  %s does not fit: %s.\n", m.Name, m.Reason)
+		}
+	}
+	if in.Unread != "" && in.Terms > 0 {
+		fmt.Fprintf(&text, "The methods do not see %s. Where it binds, the proof is left to branch-and-cut.\n", in.Unread)
+	}
+	return text.String()
+}
+
+// writeConstraints shows the first of some alike constraints, and the range of their terms.
+func writeConstraints(text *strings.Builder, alike []sepa.ConstraintReport) {
+	first := alike[0]
+	fmt.Fprintf(text, "\n%s%s: %s\n", first.Name, andMore(len(alike)), strings.ReplaceAll(first.Handling, "_", " "))
+	if first.Reason != "" {
+		fmt.Fprintf(text, "  not taken over: %s\n", first.Reason)
+	}
+	var terms []sepa.TermReport
+	for _, report := range alike {
+		terms = append(terms, report.Terms...)
+	}
+	writeTerms(text, terms)
+}
+
+func writeTerms(text *strings.Builder, terms []sepa.TermReport) {
+	for _, group := range groupBy(terms, func(t sepa.TermReport) string { return shapeOf(t.Function) }) {
+		fmt.Fprintf(text, "  %s%s, with z a sum of %s variables (%s integer)\n", group[0].Function, andMore(len(group)),
+			span(group, func(t sepa.TermReport) int { return t.Variables }), span(group, func(t sepa.TermReport) int { return t.Integers }))
+	}
+}
+
+var numberSyntax = regexp.MustCompile(`[0-9][0-9.]*(e[-+][0-9]+)?\*?`)
+
+var tableSyntax = regexp.MustCompile(`(, -?)+\)`)
+
+// shapeOf is a text without its numbers, and so without the lengths of its tables.
+func shapeOf(text string) string {
+	return tableSyntax.ReplaceAllString(numberSyntax.ReplaceAllString(text, ""), ")")
+}
+
+func andMore(count int) string {
+	if count == 1 {
+		return ""
+	}
+	return fmt.Sprintf(" and %d more like it", count-1)
+}
+
+func span(terms []sepa.TermReport, size func(sepa.TermReport) int) string {
+	bySize := func(a, b sepa.TermReport) int { return size(a) - size(b) }
+	least, most := size(slices.MinFunc(terms, bySize)), size(slices.MaxFunc(terms, bySize))
+	if least == most {
+		return fmt.Sprint(least)
+	}
+	return fmt.Sprint(least, " to ", most)
+}
+
+// groupBy keeps the order of first appearance.
+func groupBy[T any](items []T, key func(T) string) (groups [][]T) {
+	position := map[string]int{}
+	for _, item := range items {
+		k := key(item)
+		if _, known := position[k]; !known {
+			position[k] = len(groups)
+			groups = append(groups, nil)
+		}
+		groups[position[k]] = append(groups[position[k]], item)
+	}
+	return groups
+}

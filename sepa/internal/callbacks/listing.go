@@ -1,0 +1,74 @@
+package callbacks
+
+import (
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/sepa/internal/bridge"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/pool"
+)
+
+// Listing asks the next solve to start with the tree's search for several best points.
+type Listing struct {
+	Size int
+	// Points are over the original variables, the best first. No point that is left out is better than one of them.
+	// SCIP has not checked them, and the model may lack a constraint.
+	Points [][]float64
+	// IsComplete says that there are Size of them, or no more. The solve then stops.
+	IsComplete bool
+}
+
+// List is for a SCIP that is not yet transformed.
+func (p *Plugin) List(listing *Listing) { p.listing = listing }
+
+// list runs ahead of recognition, where SCIP's limits and its handling of Ctrl-C are in force.
+func (p *Plugin) list(listing *Listing) error {
+	problem, decisions, err := p.decide()
+	if err != nil || !bridge.MayRun(p.scip, tree.Kind) || problem.Model.LacksColumns {
+		return err
+	}
+	problem, err = p.guest.ReadAfter(decisions)
+	if err != nil {
+		return err
+	}
+	originals, err := problem.Originals()
+	if originals == nil || len(problem.Model.Terms) == 0 {
+		return err
+	}
+	folded := problem.Model.Fold()
+	best := pool.New(problem.Model, folded, listing.Size)
+	if best == nil {
+		return nil
+	}
+	bound := tree.List(folded, p.tools(), listing.Size, best.Keep)
+	for _, point := range best.Points {
+		values := valuesOf(point, originals, problem.Model, best)
+		if values == nil || !folded.Closes(bound, point.Value) {
+			return nil
+		}
+		listing.Points = append(listing.Points, values)
+	}
+	listing.IsComplete = bound <= best.Threshold() || len(listing.Points) == listing.Size
+	if listing.IsComplete {
+		p.scip.Interrupt()
+	}
+	return nil
+}
+
+// valuesOf is nil unless the whole model agrees with the folded one on what the point is.
+func valuesOf(point pool.Point, originals *bridge.Originals, whole *model.Model, best *pool.Pool) []float64 {
+	for _, push := range [2]bool{true, false} {
+		x := slices.Clone(point.X[:whole.Columns()])
+		if !whole.Complete(x, push) || !best.AreAlike(x, point.X) {
+			continue
+		}
+		values, objective := originals.Complete(x, push)
+		if math.Abs(objective-point.Value) <= whole.Resolution(tolerance.Indistinct, objective) {
+			return values
+		}
+	}
+	return nil
+}
