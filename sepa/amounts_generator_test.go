@@ -96,9 +96,10 @@ func (s *sparse) drawData(rows int) (data [][]float64) {
 		for i := range n - 1 {
 			row[i+1] += row[i] / 2
 		}
-		if dependence == "singular" {
+		switch dependence {
+		case "singular":
 			row[2] = row[0] + row[1]
-		} else if dependence == "nearly singular" {
+		case "nearly singular":
 			row[2] = row[0] + row[1] + row[2]/4096
 		}
 		data = append(data, row)

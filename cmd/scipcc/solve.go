@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"math"
 	"runtime"
 	"strings"
@@ -153,7 +152,7 @@ func (f *solveFlags) run(cmd *cobra.Command) error {
 	result.ReadTime = readTime
 	if err == nil && result.Ranking != nil && !f.json {
 		solver.FlushLog()
-		_, err = io.WriteString(cmd.OutOrStdout(), result.Ranking.Text())
+		_, err = fmt.Fprint(cmd.OutOrStdout(), result.Listing())
 	}
 	if err == nil && f.json {
 		err = printJSON(cmd.OutOrStdout(), result)

@@ -61,10 +61,10 @@ func (f formula) above(lo, hi float64) (lifting.Func, error) {
 	return envelope, nil
 }
 
-// Best is the cut w <= f(a'x) that is lowest at the point, for integer x. It tries every seed. A
+// Best is the cut w <= f(a'x) that is lowest at the point, for integer x. It tries the 32 likeliest seeds. A
 // function that is not concave gets the cuts of its envelope. The point is first moved into its bounds.
 func Best(text string, a, point, lower, upper []float64) (lifting.Cut, error) {
-	const moves = 8
+	const seeds, moves = 32, 8
 	f, err := formulaOf(text)
 	if err != nil {
 		return lifting.Cut{}, fmt.Errorf("f: %w", err)
@@ -93,7 +93,7 @@ func Best(text string, a, point, lower, upper []float64) (lifting.Cut, error) {
 	if err != nil {
 		return lifting.Cut{}, err
 	}
-	return set.Separate(inside, lifting.Rule{Moves: moves})
+	return set.Separate(inside, lifting.Rule{Seeds: seeds, Moves: moves})
 }
 
 func check(i int, coef, value, lower, upper float64) error {

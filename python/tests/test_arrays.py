@@ -162,5 +162,15 @@ def test_a_model_that_scip_alone_has_solved(package):
     model.setObjective(COST @ x, "maximize")
     model.optimize()
     assert package.inspect(model).terms == 0
-    assert [plan.objective for plan in package.best_solutions(model, 12)] == pytest.approx(np.sort(PLANS @ COST)[:-13:-1])
+    assert [plan.objective for plan in package.best_solutions(model, 12)] == pytest.approx(
+        np.sort(PLANS @ COST)[:-13:-1]
+    )
     assert model.getStatus() == "optimal"
+
+
+def test_a_handler_that_cannot_be_copied_is_not_ignored(package):
+    model, _, _ = coverage(package)
+    model.includeConshdlr(pyscipopt.Conshdlr(), "own", "a rule of the user's", needscons=False)
+    with pytest.raises(ValueError, match="cannot copy"):
+        package.best_solutions(model, 2)
+    assert package.inspect(model).unread

@@ -8,7 +8,9 @@ import pytest
 from conftest import ROOT, run
 
 ANSWERS = {
+    "campaigns.py": "65.80",
     "clinics": "1198.97",
+    "cut_loop.py": "0.6560",
     "fair_division.py": "164.08",
     "portfolio.py": "2.4933",
     "reliability.py": "0.9342",

@@ -31,7 +31,11 @@ func Complete(parent *scipgo.SCIP, decisions []float64) (values []float64, err e
 		err = errors.Join(err, s.SetBounds(vars[i], whole, whole))
 	}
 	seconds := max(leastSeconds, parent.SecondsLeft())
-	for _, setting := range append([][2]string{{"limits/totalnodes", fmt.Sprint(nodes)}, {"limits/time", fmt.Sprint(seconds)}}, notInherited...) {
+	ownLimits := [][2]string{
+		{"limits/totalnodes", fmt.Sprint(nodes)}, {"limits/time", fmt.Sprint(seconds)},
+		{"limits/solutions", "-1"}, {"limits/bestsol", "-1"}, {"limits/gap", "0"}, {"limits/absgap", "0"},
+	}
+	for _, setting := range append(ownLimits, notInherited...) {
 		err = errors.Join(err, s.UnfixParam(setting[0]), s.SetParam(setting[0], setting[1]))
 	}
 	if err != nil {

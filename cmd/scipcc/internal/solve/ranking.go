@@ -43,8 +43,8 @@ func (s *Solver) rank(ctx context.Context, k int) (*Ranking, error) {
 	return ranking, err
 }
 
-// Text has each solution as SCIP prints one.
-func (r *Ranking) Text() string {
+// Listing has each solution as SCIP prints one.
+func (r *Ranking) Listing() string {
 	var text strings.Builder
 	for i, ranked := range r.Solutions {
 		fmt.Fprintf(&text, "\nsolution %d\n%-32s %20.15g\n", i+1, "objective value:", ranked.Objective)
