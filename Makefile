@@ -8,6 +8,8 @@ APIDIFF := bin/apidiff
 RELEASED := 9277083 5366c7c
 MODELS ?= 100000
 FUZZTIME ?= 5m
+ZIG = $$(build/tools/bin/python -c 'import ziglang; print(ziglang.__path__[0])')/zig
+FOR_WINDOWS = GOOS=windows GOARCH=amd64 CGO_ENABLED=1 CC="'$(ZIG)' cc -target x86_64-windows-gnu"
 
 .PHONY: build scip demo test test-go test-clients test-wheels wheels soak soak-models fuzz lint check-api check-headers dist clean
 
@@ -46,9 +48,10 @@ fuzz: scip
 test-clients: scip .venv/ready
 	.venv/bin/python -m pytest -q
 
-# Needs qemu-aarch64, and aarch64 builds of libc, libstdc++ and zlib for it.
+# Needs wine, micromamba, qemu-aarch64, and aarch64 builds of libc, libstdc++ and zlib.
 test-wheels: wheels scip .venv/ready
-	WHEELS="$(DIST)" .venv/bin/python -m pytest -q -m wheels
+	$(FOR_WINDOWS) go test -trimpath -c -o build/sepa.test.exe ./sepa
+	WHEELS="$(DIST)" ZIG="$(ZIG)" .venv/bin/python -m pytest -q -m wheels
 
 .venv/ready: python/requirements-dev.txt
 	$(PYTHON) -m venv .venv
@@ -110,14 +113,14 @@ build/tools/ready: python/requirements-wheels.txt
 # zig links against an old glibc for either processor. auditwheel names the oldest platform that a wheel runs on.
 wheels: build/tools/ready
 	rm -rf build/wheels && mkdir -p "$(DIST)"
-	zig=$$(build/tools/bin/python -c 'import ziglang; print(ziglang.__path__[0])')/zig; \
 	for target in amd64:x86_64 arm64:aarch64; do \
 	  processor=$${target#*:}; \
-	  GOARCH=$${target%:*} CGO_ENABLED=1 CC="'$$zig' cc -target $$processor-linux-gnu.2.28" SCIPCC_PLATFORM=manylinux_2_28_$$processor \
+	  GOARCH=$${target%:*} CGO_ENABLED=1 CC="'$(ZIG)' cc -target $$processor-linux-gnu.2.28" SCIPCC_PLATFORM=manylinux_2_28_$$processor \
 	    build/tools/bin/pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir build/wheels . && \
 	  build/tools/bin/auditwheel show build/wheels/*_$$processor.whl | tr '\n' ' ' | \
 	    grep -Eo 'consistent +with +the +following +platform +tag: +"manylinux_2_(5|1[0-9]|2[0-8])_[^"]*"' || exit; \
 	done
+	$(FOR_WINDOWS) SCIPCC_PLATFORM=win_amd64 build/tools/bin/pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir build/wheels .
 	mv build/wheels/*.whl "$(DIST)"
 
 clean:

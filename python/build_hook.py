@@ -1,4 +1,4 @@
-"""Builds the Go program and library into the wheel. GOARCH, CC and SCIPCC_PLATFORM make one for another platform."""
+"""Builds the Go program and library into the wheel. GOOS, GOARCH, CC and SCIPCC_PLATFORM make one for another platform."""
 
 import os
 import shutil
@@ -16,9 +16,11 @@ class GoBuild(BuildHookInterface):  # type: ignore[type-arg]
         if shutil.which("go") is None:
             raise RuntimeError("building scipcc needs Go 1.26 or later (https://go.dev/dl/) and a C compiler")
         self.scratch = tempfile.TemporaryDirectory()
+        platform = os.environ.get("SCIPCC_PLATFORM") or sysconfig.get_platform().replace("-", "_").replace(".", "_")
+        is_windows = platform.startswith("win")
         for name, arguments in (
-            ("scipcc", ["./cmd/scipcc"]),
-            ("libscipcc.so", ["-buildmode=c-shared", "./cmd/libscipcc"]),
+            ("scipcc.exe" if is_windows else "scipcc", ["./cmd/scipcc"]),
+            ("libscipcc.dll" if is_windows else "libscipcc.so", ["-buildmode=c-shared", "./cmd/libscipcc"]),
         ):
             built = Path(self.scratch.name, name)
             subprocess.run(
@@ -26,7 +28,6 @@ class GoBuild(BuildHookInterface):  # type: ignore[type-arg]
             )
             build_data["force_include"][str(built)] = f"scipcc/native/{name}"
         build_data["pure_python"] = False
-        platform = os.environ.get("SCIPCC_PLATFORM") or sysconfig.get_platform().replace("-", "_").replace(".", "_")
         build_data["tag"] = f"py3-none-{platform}"
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:

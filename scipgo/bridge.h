@@ -5,14 +5,19 @@
 
 #pragma GCC visibility push(hidden)
 
-// load.c
+// system_unix.c or system_windows.c
+enum { kLargeStack = 2000 << 20 };
 void* openLibrary(Text* path, Text** problem);
 void closeLibrary(void* library);
 void* loadedLibrary(char** path);
-int majorVersionOf(void* library);
-Text* bindFunctions(void* library);
+void* findSymbol(void* library, Text* name);
 Bool processHasForked(void);
 void keepSignalOnStack(void);
+void runOnLargeStack(void* (*work)(void*), void* argument);
+
+// load.c
+int majorVersionOf(void* library);
+Text* bindFunctions(void* library);
 
 // messages.c
 void divertErrors(void);

@@ -58,7 +58,7 @@ func (e explained) Error() string { return e.message }
 func (e explained) Unwrap() error { return e.Code }
 
 var (
-	sourcePosition = regexp.MustCompile(`\[[\w./-]+:\d+\] ERROR: `)
+	sourcePosition = regexp.MustCompile(`\[[\w./\\:-]+:\d+\] ERROR: `)
 	callTrace      = regexp.MustCompile(`^Error <-?\d+> in function call`)
 )
 

@@ -24,10 +24,11 @@ type wheel struct{ platform, sha256 string }
 
 // wheels pins the CPython 3.12 builds; the libraries inside need no Python.
 var wheels = map[string]wheel{
-	"linux/amd64":  {"manylinux_2_28_x86_64", "f1c6696a58be7e088017a57982dc9d8a681da3f21bdca1d74fba2d41b47f5fbe"},
-	"linux/arm64":  {"manylinux_2_28_aarch64", "470b449d6fe0e1746a86789d17ce2df9a3357136a0522ea6c214c1b19b4c29a4"},
-	"darwin/arm64": {"macosx_14_0_arm64", "401ecfbc57bdc049a04bb9181d5b741faa3432405ba147b7cc58b5e52c6f4487"},
-	"darwin/amd64": {"macosx_14_0_x86_64", "fda5b59ed1520f18a046387bd72291f80aff816621d1a2a40659a49ffdc78cd3"},
+	"linux/amd64":   {"manylinux_2_28_x86_64", "f1c6696a58be7e088017a57982dc9d8a681da3f21bdca1d74fba2d41b47f5fbe"},
+	"linux/arm64":   {"manylinux_2_28_aarch64", "470b449d6fe0e1746a86789d17ce2df9a3357136a0522ea6c214c1b19b4c29a4"},
+	"darwin/arm64":  {"macosx_14_0_arm64", "401ecfbc57bdc049a04bb9181d5b741faa3432405ba147b7cc58b5e52c6f4487"},
+	"darwin/amd64":  {"macosx_14_0_x86_64", "fda5b59ed1520f18a046387bd72291f80aff816621d1a2a40659a49ffdc78cd3"},
+	"windows/amd64": {"win_amd64", "7aaa698983070c4e0b30d77c3bf3db84721f8174668b4f495abc78f51dbdd2af"},
 }
 
 func cacheFolder() (string, error) {
@@ -75,7 +76,7 @@ func download(ctx context.Context, pinned wheel, folder string) ([]byte, error) 
 		"download", "--quiet", "--disable-pip-version-check", "--no-deps", "--only-binary", ":all:",
 		"--platform", pinned.platform, "--python-version", "3.12", "--dest", folder, "pyscipopt==" + wheelVersion,
 	}
-	for _, pip := range [][]string{{"python3", "-m", "pip"}, {"python", "-m", "pip"}, {"pip3"}, {"pip"}} {
+	for _, pip := range [][]string{{"python3", "-m", "pip"}, {"python", "-m", "pip"}, {"py", "-m", "pip"}, {"pip3"}, {"pip"}} {
 		if exec.CommandContext(ctx, pip[0], append(pip[1:], "--version")...).Run() != nil {
 			continue
 		}

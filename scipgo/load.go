@@ -79,7 +79,7 @@ func findLibrary(maySearch bool) (string, error) {
 		}
 		fmt.Fprintf(&tried, "\n  %s: %s", folder, outcome)
 	}
-	for _, name := range []string{"libscip.so.10.0", "libscip.10.0.dylib"} {
+	for _, name := range linkerNames {
 		if open(name) == nil { // through the dynamic linker's own search
 			return name, nil
 		}
@@ -87,35 +87,26 @@ func findLibrary(maySearch bool) (string, error) {
 	return "", fmt.Errorf("%w. Run `scipcc setup` to get it, or set SCIPCC_LIBSCIP to its library. Tried:%s", ErrNoLibrary, &tried)
 }
 
-func searchFolders() []string {
-	var folders []string
+func searchFolders() (folders []string) {
 	if root := os.Getenv("SCIPOPTDIR"); root != "" {
-		folders = append(folders, filepath.Join(root, "lib"), filepath.Join(root, "lib64"), root)
+		folders = append(libraryFoldersOf(root), root)
 	}
-	var prefixes []string
 	if executable, err := os.Executable(); err == nil {
 		beside := filepath.Dir(executable)
-		folders = append(folders, beside, filepath.Join(filepath.Dir(beside), "lib"))
+		folders = slices.Concat(folders, []string{beside}, libraryFoldersOf(filepath.Dir(beside)))
 	}
 	if cache, err := cacheFolder(); err == nil {
 		folders = append(folders, cache)
 	}
 	for _, name := range []string{"CONDA_PREFIX", "VIRTUAL_ENV"} {
 		if prefix := os.Getenv(name); prefix != "" {
-			prefixes = append(prefixes, prefix)
-		}
-	}
-	for _, prefix := range prefixes {
-		folders = append(folders, filepath.Join(prefix, "lib"))
-		for _, python := range entriesOf(filepath.Join(prefix, "lib"), "python3") {
-			packages := filepath.Join(python, "site-packages")
-			folders = append(folders, filepath.Join(packages, "pyscipopt.libs"), filepath.Join(packages, "pyscipopt", ".dylibs"))
+			folders = slices.Concat(folders, libraryFoldersOf(prefix), wheelFoldersOf(prefix))
 		}
 	}
 	if scip, err := exec.LookPath("scip"); err == nil {
-		folders = append(folders, filepath.Join(filepath.Dir(filepath.Dir(scip)), "lib"))
+		folders = append(folders, libraryFoldersOf(filepath.Dir(filepath.Dir(scip)))...)
 	}
-	return slices.Compact(append(folders, "/usr/local/lib", "/usr/lib", "/usr/lib64", "/opt/homebrew/lib"))
+	return slices.Compact(append(folders, systemFolders...))
 }
 
 // entriesOf is a glob for prefix* that takes the folder's name literally.
@@ -132,7 +123,7 @@ func entriesOf(folder, prefix string) []string {
 
 func librariesIn(folder string) []string {
 	paths := slices.Concat(entriesOf(folder, "libscip."), entriesOf(folder, "libscip-"))
-	return slices.DeleteFunc(paths, func(path string) bool { return strings.HasSuffix(path, ".a") })
+	return slices.DeleteFunc(paths, func(path string) bool { return filepath.Ext(path) == ".a" || filepath.Ext(path) == ".lib" })
 }
 
 // open falls back on loading the libraries beside one from a Python wheel, since older ones do not say where theirs are.

@@ -1,7 +1,5 @@
 // SCIP prints its errors through one process-wide function. A thread can collect its own instead.
-#include <pthread.h>
 #include <string.h>
-#include <sys/resource.h>
 
 #include "bridge.h"
 
@@ -52,26 +50,9 @@ static void* readThere(void* argument) {
 }
 
 // SCIP's parsers recurse, and overflow an ordinary stack at a few thousand nested parentheses.
-// The large stack is only address space until it is used, but clusters ration that too.
-static size_t stackSize(void) {
-  const size_t wanted = (size_t)2000 << 20;
-  struct rlimit space;
-  if (getrlimit(RLIMIT_AS, &space) != 0 || space.rlim_cur / 32 >= wanted) return wanted;
-  return space.rlim_cur / 32 >> 20 << 20;
-}
-
 Code readOnLargeStack(SCIP* scip, Text* path, Text* format) {
   Reading reading = {scip, path, format, captured, kERROR};
-  pthread_attr_t attributes;
-  pthread_t thread;
-  pthread_attr_init(&attributes);
-  pthread_attr_setstacksize(&attributes, stackSize());
-  if (pthread_create(&thread, &attributes, readThere, &reading) == 0) {
-    pthread_join(thread, NULL);
-  } else {
-    readThere(&reading);
-  }
-  pthread_attr_destroy(&attributes);
+  runOnLargeStack(readThere, &reading);
   return reading.code;
 }
 

@@ -1,7 +1,7 @@
 package sepa_test
 
 import (
-	"bufio"
+	"bytes"
 	"encoding/json"
 	"flag"
 	"fmt"
@@ -22,6 +22,8 @@ var underValgrind = flag.Bool("valgrind", false, "run the solves of the soak und
 // The solves run in a second process, so that a crash is one counted failure, and so that anything printed shows.
 const workerVariable = "SCIPCC_TEST_ASSIGNMENT"
 
+const verdictsSuffix = ".jsonl"
+
 // scipsOwnComplaint is SoPlex's answer when SCIP lowers a tolerance for a nonlinear constraint of its own.
 var scipsOwnComplaint = regexp.MustCompile(`Cannot set \w+ tolerance.*\n`)
 
@@ -38,7 +40,7 @@ func work(text string) {
 	if err := json.Unmarshal([]byte(text), &a); err != nil {
 		panic(err)
 	}
-	verdicts := json.NewEncoder(os.NewFile(3, "verdicts"))
+	verdicts := json.NewEncoder(must(os.Create(os.Getenv(workerVariable+"_OUTPUT") + verdictsSuffix)))
 	for seed := a.First; seed < a.First+a.Count; seed++ {
 		watchdog := time.AfterFunc(3*time.Minute, func() { panic("the solve ignores its limits") })
 		v := a.judge(seed)
@@ -74,21 +76,16 @@ func (a assignment) runOnce(t *testing.T) (verdicts []verdict) {
 	path := filepath.Join(t.TempDir(), "output")
 	output := must(os.OpenFile(path, os.O_CREATE|os.O_WRONLY|os.O_APPEND, 0o600))
 	defer output.Close()
-	reader, writer, err := os.Pipe()
-	ok(t, err)
-	defer reader.Close()
 	cmd := command()
 	cmd.Env = append(os.Environ(), append(cmd.Env, workerVariable+"="+string(must(json.Marshal(a))), workerVariable+"_OUTPUT="+path)...)
 	cmd.Stdout, cmd.Stderr = output, output
-	cmd.ExtraFiles = []*os.File{writer}
-	ok(t, cmd.Start())
-	ok(t, writer.Close())
-	for lines := bufio.NewScanner(reader); lines.Scan(); {
+	err := cmd.Run()
+	for line := range bytes.Lines(must(os.ReadFile(path + verdictsSuffix))) {
 		var v verdict
-		ok(t, json.Unmarshal(lines.Bytes(), &v))
+		ok(t, json.Unmarshal(line, &v))
 		verdicts = append(verdicts, v)
 	}
-	if err := cmd.Wait(); err != nil {
+	if err != nil {
 		text := must(os.ReadFile(path))
 		verdicts = append(verdicts, verdict{Seed: a.First + uint64(len(verdicts)), Failure: crashed, Detail: fmt.Sprintf("%v: %.2000s", err, text)})
 	}

@@ -3,6 +3,10 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#ifdef _WIN32
+#define SCIPCC_API __declspec(dllexport)
+#endif
+
 #include "_cgo_export.h"
 #include "scipcc.h"
 

@@ -17,7 +17,7 @@ func Replace(path string, write func(temporary string) error) error {
 		if info.IsDir() {
 			return fmt.Errorf("cannot write %s: it is a directory", path)
 		}
-		target, err = filepath.EvalSymlinks(path)
+		target, err = resolved(path)
 		if err != nil || !info.Mode().IsRegular() {
 			return write(path) // a device or a pipe
 		}
@@ -35,6 +35,14 @@ func Replace(path string, write func(temporary string) error) error {
 		return err
 	}
 	return os.Rename(file.Name(), target)
+}
+
+// resolved follows a link. Other paths stay as they are, since some drives of Windows cannot resolve any.
+func resolved(path string) (string, error) {
+	if info, err := os.Lstat(path); err == nil && info.Mode().IsRegular() {
+		return path, nil
+	}
+	return filepath.EvalSymlinks(path)
 }
 
 // CheckWritable fails now if [Replace] would fail later, after hours of work.

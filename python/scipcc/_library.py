@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import ctypes
 import functools
-import importlib.util
 import os
 from collections.abc import Iterable
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
+
+from scipcc._system import LIBRARY
 
 if TYPE_CHECKING:
     from pyscipopt import Model
 
-NATIVE = Path(__file__).parent / "native"
 OKAY = 1
 STAGE_PROBLEM = 1
 
@@ -31,7 +30,7 @@ _SIGNATURES: dict[str, list[Any]] = {
 @functools.cache
 def _load() -> tuple[ctypes.CDLL, int]:
     """Loads on first use, so that a process may still fork after importing this module."""
-    loaded = ctypes.CDLL(str(NATIVE / "libscipcc.so"))
+    loaded = ctypes.CDLL(str(LIBRARY))
     for name, arguments in _SIGNATURES.items():
         getattr(loaded, name).argtypes = arguments
     loaded.SCIPgetConcaveError.restype = _TEXT
@@ -64,15 +63,3 @@ def pointer(model: Model) -> int:
 def addresses(variables: Iterable[Any]) -> ctypes.Array[ctypes.c_void_p]:
     pointers = [variable.ptr() for variable in variables]
     return (ctypes.c_void_p * len(pointers))(*pointers)
-
-
-def program_environment() -> dict[str, str]:
-    """What the bundled program needs in order to find the SCIP of pyscipopt, unless the user has named another."""
-    # Importing pyscipopt would take longer than Pyomo waits for --version.
-    spec = importlib.util.find_spec("pyscipopt")
-    if spec is None or spec.origin is None or os.environ.get("SCIPCC_LIBSCIP") or os.environ.get("SCIPOPTDIR"):
-        return {}
-    package = Path(spec.origin).parent
-    folders = (package.parent / "pyscipopt.libs", package / ".dylibs")
-    found = next((path for folder in folders for path in folder.glob("libscip[-.]*")), None)
-    return {} if found is None else {"SCIPCC_LIBSCIP": str(found)}

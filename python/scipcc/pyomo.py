@@ -13,7 +13,7 @@ import subprocess
 from typing import Any
 
 import scipcc
-from scipcc._library import NATIVE, program_environment
+from scipcc._system import PROGRAM, program_environment
 
 try:
     import pyomo.environ as pyo
@@ -52,7 +52,7 @@ class _Program(SCIPAMPL):  # type: ignore[misc]
     """The bundled program, on a .nl file."""
 
     def _default_executable(self) -> str:
-        return str(NATIVE / "scipcc")
+        return str(PROGRAM)
 
     def _get_version(self, solver_exec: str | None = None) -> tuple[int, ...]:
         command, environment = [solver_exec or self.executable(), "--version"], os.environ | program_environment()
@@ -70,9 +70,8 @@ class _Program(SCIPAMPL):  # type: ignore[misc]
         objectives = models[0].component_data_objects(pyo.Objective, active=True) if hasattr(models[0], "ctype") else ()
         self._sense = next((objective.sense for objective in objectives), pyo.minimize)
         if options.get("timelimit") is not None:
-            self.options.setdefault(
-                "limits/time", min(options.pop("timelimit"), _INFINITY)
-            )  # Pyomo's limit would kill it
+            # Pyomo would kill the program at its limit.
+            self.options.setdefault("limits/time", min(options.pop("timelimit"), _INFINITY))
         super()._presolve(*models, **options)
 
     def create_command_line(self, executable: str, problem_files: Any) -> Any:

@@ -5,12 +5,11 @@ import random
 import sys
 
 import pyomo.environ as pyo
+import scipcc.pyomo  # noqa: F401
 from conftest import Assignment
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pytest import approx
 from test_drop_in import pyomo_model
-
-import scipcc.pyomo  # noqa: F401
 
 ENDING = pyo.TerminationCondition
 

@@ -26,6 +26,7 @@ except ModuleNotFoundError as missing:
 from cvxpy.problems.problem import SolverStats
 from cvxpy.reductions.solution import Solution
 
+from scipcc._system import utf8_paths
 from scipcc._terms import Rows, constrain
 from scipcc.cvxpy.cones import ConicRoute
 from scipcc.cvxpy.program import Program
@@ -81,7 +82,7 @@ def _solve(
     setup_time = time.perf_counter() - started
 
     model.optimize()
-    _note_statistics(problem, model, setup_time)
+    _note_statistics(problem, model, setup_time, time.perf_counter() - started - setup_time)
     solution = _solution(problem, model, translation)
     with np.errstate(all="ignore"):
         problem.unpack(solution)
@@ -99,14 +100,14 @@ def _solve_as_cones(problem: Any, uncovered: Uncovered, **options: Any) -> Any:
             raise uncovered from None
         raise
     if route.model is not None:
-        _note_statistics(problem, route.model, problem.compilation_time)
+        _note_statistics(problem, route.model, problem.compilation_time, route.model.getSolvingTime())
     return value
 
 
-def _note_statistics(problem: Any, model: pyscipopt.Model, setup_time: float) -> None:
+def _note_statistics(problem: Any, model: pyscipopt.Model, setup_time: float, solve_time: float) -> None:
     details = {"scip_status": model.getStatus(), "dual_bound": model.getDualbound(), "gap": model.getGap()}
     problem._solver_stats = SolverStats(
-        "scipcc", model.getSolvingTime(), setup_time, model.getNTotalNodes(), {**details, **scipcc.statistics(model)}
+        "scipcc", solve_time, setup_time, model.getNTotalNodes(), {**details, **scipcc.statistics(model)}
     )
 
 
@@ -116,7 +117,8 @@ def _load(model: pyscipopt.Model, program: Program) -> dict[int, Any]:
         path = Path(folder, "problem.cip")
         with path.open("w") as file:
             file.writelines(program.lines())
-        model.readProblem(str(path))
+        with utf8_paths():
+            model.readProblem(str(path))
     variables = {int(variable.name[1:]): variable for variable in model.getVars()}
     while program.terms:  # so that each is freed before the solve
         terms = program.terms.pop(0)

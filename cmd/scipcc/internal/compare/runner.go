@@ -10,12 +10,11 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"sync"
-	"syscall"
 	"time"
 
+	"github.com/scipcc/scipcc/cmd/scipcc/internal/process"
 	"github.com/scipcc/scipcc/cmd/scipcc/internal/solve"
 	"github.com/scipcc/scipcc/scipgo"
 )
@@ -126,10 +125,8 @@ func (p *Plan) execute(ctx context.Context, t task, m *model) Record {
 	var stdout, stderr bytes.Buffer
 	cmd := exec.CommandContext(ctx, p.Executable, append(arguments, "--", m.path)...)
 	cmd.Stdout, cmd.Stderr = &stdout, &stderr
-	outgrown, err := p.supervise(cmd)
-	if cmd.ProcessState != nil {
-		record.PeakMB = peakMB(cmd.ProcessState)
-	}
+	peakMB, outgrown, err := p.supervise(cmd)
+	record.PeakMB = peakMB
 	switch {
 	case outgrown:
 		record.Status = scipgo.MemoryLimit
@@ -148,36 +145,24 @@ func (p *Plan) execute(ctx context.Context, t task, m *model) Record {
 	return record
 }
 
-// supervise runs the command, and kills it if its memory passes the limit. SCIP's own
-// limit counts only part of its memory. Without /proc that one is all there is.
-func (p *Plan) supervise(cmd *exec.Cmd) (outgrown bool, err error) {
-	defer dieWithParent(cmd)()
-	if err := cmd.Start(); err != nil {
-		return false, err
+// supervise runs the command, and kills it if its memory passes the limit. SCIP's own limit counts only part of its memory.
+func (p *Plan) supervise(cmd *exec.Cmd) (peakMB float64, outgrown bool, err error) {
+	const megabyte, longestPause = 1 << 20, 100 * time.Millisecond
+	run, err := process.Start(cmd)
+	if err != nil {
+		return 0, false, err
 	}
+	defer run.Release()
 	ended := make(chan error, 1)
 	go func() { ended <- cmd.Wait() }()
-	for {
+	for pause := longestPause / 16; ; pause = min(2*pause, longestPause) {
 		select {
 		case err := <-ended:
-			return outgrown, err
-		case <-time.After(100 * time.Millisecond):
+			return math.Round(run.PeakBytes() / megabyte), outgrown, err
+		case <-time.After(pause):
 		}
-		var size, resident float64
-		statm, _ := os.ReadFile(fmt.Sprintf("/proc/%d/statm", cmd.Process.Pid))
-		if n, _ := fmt.Sscan(string(statm), &size, &resident); n == 2 && p.MemoryLimitMB > 0 && resident*float64(os.Getpagesize()) > p.MemoryLimitMB*(1<<20) {
+		if run.ResidentBytes() > p.MemoryLimitMB*megabyte && p.MemoryLimitMB > 0 {
 			outgrown = cmd.Process.Kill() == nil || outgrown
 		}
 	}
-}
-
-func peakMB(state *os.ProcessState) float64 {
-	usage, ok := state.SysUsage().(*syscall.Rusage)
-	if !ok {
-		return 0
-	}
-	if runtime.GOOS == "darwin" {
-		return math.Round(float64(usage.Maxrss) / (1 << 20))
-	}
-	return math.Round(float64(usage.Maxrss) / (1 << 10))
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"time"
 
@@ -144,11 +145,20 @@ func (s *Solver) exportNL(path string) error {
 // history follows the bounds of a solve.
 type history struct {
 	scip      *scipgo.SCIP
+	started   time.Time
 	isTracing bool
 	trace     [][3]Number
 	// rootDual is the bound before the first branching. SCIP's own figure is that of
 	// the last restart, which has the benefit of the tree before it.
 	rootDual float64
+}
+
+// seconds are those of the solve so far.
+func (h *history) seconds() float64 {
+	if runtime.GOOS == "windows" { // where SCIP counts whole seconds
+		return time.Since(h.started).Seconds()
+	}
+	return h.scip.Progress().Seconds
 }
 
 func (h *history) record() {
@@ -159,16 +169,17 @@ func (h *history) record() {
 	if !h.isTracing {
 		return
 	}
+	seconds := h.seconds()
 	// A point per 2% of the time so far keeps the trace short.
-	if n := len(h.trace); n > 1 && float64(h.trace[n-2][0]) > 0.98*p.Seconds {
+	if n := len(h.trace); n > 1 && float64(h.trace[n-2][0]) > 0.98*seconds {
 		h.trace = h.trace[:n-1]
 	}
-	h.trace = append(h.trace, [3]Number{Number(p.Seconds), Number(p.Primal), Number(p.Dual)})
+	h.trace = append(h.trace, [3]Number{Number(seconds), Number(p.Primal), Number(p.Dual)})
 }
 
 // Run solves the loaded model, and writes the solution if the job asks for it.
 func (s *Solver) Run(ctx context.Context, job Job) (Result, error) {
-	history := history{scip: s.SCIP, isTracing: job.Trace, rootDual: math.NaN()}
+	history := history{scip: s.SCIP, started: time.Now(), isTracing: job.Trace, rootDual: math.NaN()}
 	if err := s.WatchBounds(history.record); err != nil {
 		return Result{}, err
 	}
@@ -176,7 +187,9 @@ func (s *Solver) Run(ctx context.Context, job Job) (Result, error) {
 		return Result{}, fmt.Errorf("solving %s: %w", job.Model, err)
 	}
 	history.record()
+	seconds := history.seconds()
 	result, err := s.result()
+	result.SolveTime = seconds
 	result.RootDualBound = Number(history.rootDual)
 	result.Trace = history.trace
 	if err == nil && job.Solution != "" {
@@ -192,7 +205,7 @@ func (s *Solver) result() (result Result, err error) {
 	p := s.Progress()
 	result = Result{
 		Status: s.Status(), Maximize: s.Maximizes(), Objective: Number(math.NaN()), DualBound: Number(p.Dual),
-		Gap: Number(math.NaN()), Nodes: p.Nodes, SolveTime: p.Seconds, Solution: map[string]float64{},
+		Gap: Number(math.NaN()), Nodes: p.Nodes, Solution: map[string]float64{},
 	}
 	result.Course = sepa.CourseOf(s.SCIP)
 	if s.Plugin != nil {
