@@ -4,6 +4,7 @@ so it pays to give some tenders up."""
 import random
 
 import pyomo.environ as pyo
+import scipcc.pyomo  # noqa: F401
 
 random.seed(1)
 staff, tenders = range(1, 19), range(1, 11)

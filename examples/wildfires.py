@@ -5,6 +5,7 @@ import math
 import random
 
 import pyomo.environ as pyo
+import scipcc.pyomo  # noqa: F401
 
 random.seed(1)
 crews, fires = range(1, 25), range(1, 11)

@@ -6,7 +6,6 @@
 #pragma GCC visibility push(hidden)
 
 // system_unix.c or system_windows.c
-enum { kLargeStack = 2000 << 20 };
 void* openLibrary(Text* path, Text** problem);
 void closeLibrary(void* library);
 void* loadedLibrary(char** path);

@@ -72,8 +72,9 @@ void keepSignalOnStack(void) {
 
 // The large stack is only address space until it is used, but clusters ration that too.
 static size_t stackSize(void) {
+  const size_t wanted = (size_t)2000 << 20;
   struct rlimit space;
-  if (getrlimit(RLIMIT_AS, &space) != 0 || space.rlim_cur / 32 >= kLargeStack) return kLargeStack;
+  if (getrlimit(RLIMIT_AS, &space) != 0 || space.rlim_cur / 32 >= wanted) return wanted;
   return space.rlim_cur / 32 >> 20 << 20;
 }
 

@@ -1,4 +1,5 @@
 #include <locale.h>
+#include <signal.h>
 #include <stdio.h>
 #include <wchar.h>
 #include <windows.h>
@@ -30,17 +31,32 @@ static char* describe(DWORD code) {
 
 void* findSymbol(void* library, Text* name) { return (void*)GetProcAddress(library, name); }
 
+// SCIP opens the paths that Go gives it, in UTF-8. But it asks Windows for the temporary folder in the local code page.
+static void useUTF8(void) {
+  wchar_t folder[MAX_PATH + 1], plain[MAX_PATH + 1];
+  setlocale(LC_CTYPE, ".UTF8");
+  DWORD length = GetTempPathW(ARRAYSIZE(folder), folder) == 0 ? 0 : GetShortPathNameW(folder, plain, ARRAYSIZE(plain));
+  if (length > 0 && length < ARRAYSIZE(plain)) SetEnvironmentVariableW(L"TMP", plain);
+}
+
 void* openLibrary(Text* path, Text** problem) {
   static wchar_t given[kLongestPath], full[kLongestPath]; // the caller holds a lock
   MultiByteToWideChar(CP_UTF8, 0, path, -1, given, kLongestPath);
   GetFullPathNameW(given, kLongestPath, full, NULL);
+  SetEnvironmentVariableW(L"FOR_DISABLE_CONSOLE_CTRL_HANDLER", L"1"); // or the Fortran beneath Ipopt aborts at Ctrl-C
   HMODULE library = LoadLibraryExW(full, NULL, LOAD_WITH_ALTERED_SEARCH_PATH); // which looks beside it for the others
   *problem = library == NULL ? describe(GetLastError()) : NULL;
-  if (library != NULL) setlocale(LC_CTYPE, ".UTF8"); // so that SCIP opens the paths that Go gives it
+  if (library != NULL) useUTF8();
   return library;
 }
 
 void closeLibrary(void* library) { FreeLibrary(library); }
+
+// In a host, that Fortran is loaded already. This comes before it, and gives Ctrl-C to the handler of SCIP or Python.
+static BOOL WINAPI passInterruptOn(DWORD event) {
+  void (*handler)(int) = signal(SIGINT, SIG_GET);
+  return event == CTRL_C_EVENT && handler != SIG_DFL && handler != SIG_IGN && raise(SIGINT) == 0;
+}
 
 // Finds the SCIP that the host has loaded.
 void* loadedLibrary(char** path) {
@@ -52,6 +68,7 @@ void* loadedLibrary(char** path) {
   CloseHandle(snapshot);
   if (!isFound) return NULL;
   *path = narrowed(module.szExePath);
+  SetConsoleCtrlHandler(passInterruptOn, TRUE);
   return module.hModule;
 }
 
@@ -72,8 +89,9 @@ static DWORD WINAPI runJob(void* pointer) {
 }
 
 void runOnLargeStack(void* (*work)(void*), void* argument) {
+  const size_t size = 63 << 20; // Go takes no call from a larger one
   Job job = {work, argument};
-  HANDLE thread = CreateThread(NULL, kLargeStack, runJob, &job, STACK_SIZE_PARAM_IS_A_RESERVATION, NULL);
+  HANDLE thread = CreateThread(NULL, size, runJob, &job, STACK_SIZE_PARAM_IS_A_RESERVATION, NULL);
   if (thread == NULL) {
     work(argument);
     return;

@@ -206,7 +206,11 @@ func TestSoakAmountsSharesAndLattices(t *testing.T) {
 	forEachSetting(t, func(t *testing.T, settings string) {
 		count := (*modelCount + 3) / 4
 		_, solved := soak(t, assignment{Generator: "amounts", Settings: settings, Count: uint64(count)})
-		for method, least := range map[string]int{"concavetree": count / 3, "concaverestated": count / 100, "concavelattice": count / 200} {
+		byTree := count / 3
+		if settings == "random" { // half of those switch it off
+			byTree /= 2
+		}
+		for method, least := range map[string]int{"concavetree": byTree, "concaverestated": count / 100, "concavelattice": count / 200} {
 			if solved[method] < least {
 				t.Errorf("%s solved only %d models", method, solved[method])
 			}

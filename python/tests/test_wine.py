@@ -7,7 +7,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
@@ -55,41 +54,40 @@ class Windows:
             sys.executable, "-m", "pip", "install", "-q", *FOR_WINDOWS, "-t", self.home / "Lib/site-packages", *packages
         )
 
-        self.run("wineboot", "--init")
+        Path(self.env["WINEPREFIX"]).mkdir()
+        for command in (["wineserver", "-p900"], ["wineboot", "--init"]):  # which would hold a pipe open
+            subprocess.run(command, env=self.env, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
         (self.folder / "random.c").write_text(RANDOM_BYTES)
         compiler = [Path(os.environ["ZIG"]), "cc", "-target", "x86_64-windows-gnu", "-shared"]
         run(*compiler, self.folder / "random.c", "-ladvapi32", "-o", system / "bcryptprimitives.dll")
         (system / "ucrtbase.dll").unlink()
         shutil.copy(self.home / "ucrtbase.dll", system)  # Microsoft's own C runtime, in the place of Wine's
-        self.env["WINEDLLOVERRIDES"] = "ucrtbase=n,b;winedbg.exe=d"
+        # pip hangs in Wine's WMI, and its desktop would hold a pipe open.
+        self.env["WINEDLLOVERRIDES"] = "ucrtbase=n,b;winedbg.exe=d;wbemprox=d;explorer.exe=d"
         (self.folder / "temp").mkdir()
         for name in ("TEMP", "TMP"):
             self.run("reg", "add", r"HKCU\Environment", "/f", "/v", name, "/d", on_drive(self.folder / "temp"))
         self.run(self.python, "-m", "pip", "install", "--quiet", "--no-index", "--no-deps", on_drive(wheel))
 
     def start(self, *command, **settings):
-        """Wine's helpers outlive the command, and would hold a pipe open."""
-        with (self.folder / "output").open("wb") as output:
-            arguments, env = ["wine", *map(str, command)], self.env | settings
-            return subprocess.Popen(
-                arguments, cwd=self.folder, env=env, stdin=subprocess.DEVNULL, stdout=output, stderr=output
-            )
-
-    def output(self):
-        return (self.folder / "output").read_text(errors="replace")
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+        arguments = ["timeout", "--foreground", "180", "wine", *map(str, command)]
+        return subprocess.Popen(arguments, cwd=self.folder, env=self.env | settings, errors="replace", **pipes)
 
     def run(self, *command, status=0, **settings):
-        assert self.start(*command, **settings).wait(timeout=900) == status, self.output()
-        return self.output()
+        process = self.start(*command, **settings)
+        output, _ = process.communicate()
+        assert process.returncode == status, output
+        return output
 
     def interrupt(self, marker, *command, **settings):
         """Wine turns SIGINT into Ctrl-C."""
-        process, deadline = self.start(*command, **settings), time.monotonic() + 120
-        while marker not in self.output() and process.poll() is None and time.monotonic() < deadline:
-            time.sleep(0.1)
+        process = self.start(*command, **settings)
+        assert any(marker in line for line in process.stdout)
         process.send_signal(signal.SIGINT)
-        assert process.wait(timeout=60) == 0, self.output()
-        return self.output()
+        output, _ = process.communicate(timeout=60)
+        assert process.returncode == 0, output
+        return output
 
     def scip(self):
         return {"SCIPCC_LIBSCIP": on_drive(next(self.home.glob("Lib/site-packages/pyscipopt.libs/libscip-*")))}
@@ -100,8 +98,9 @@ def windows(tmp_path_factory, scipcc):
     machine = Windows(tmp_path_factory.mktemp("windows"))
     (wheel,) = Path(os.environ["WHEELS"]).resolve().glob("scipcc-*-py3-none-win_amd64.whl")
     machine.install(wheel)
-    for name in ("hard.csv", "hard.cip"):
-        run(scipcc, "generate", "wta", "-n", 75, "-m", 100, "-o", machine.folder / name)
+    # PySCIPOpt itself cannot read from a folder with such a name.
+    for path in (machine.folder / "hard.csv", machine.folder.parent / "hard.cip"):
+        run(scipcc, "generate", "wta", "-n", 75, "-m", 100, "-o", path)
     yield machine
     subprocess.run(["wineserver", "--kill"], env=machine.env, check=False)
 
@@ -147,7 +146,7 @@ def test_compare_has_times_and_memory(windows):
     runs = [json.loads(line) for line in (windows.folder / "runs é.jsonl").read_text().splitlines()]
     assert [record["status"] for record in runs] == ["optimal"] * 2
     assert all(record["peak_memory_mb"] > 10 and record["solve_time"] > 0 for record in runs)
-    assert "<svg" in (windows.folder / "report é.html").read_text()
+    assert "Bounds over time" in (windows.folder / "report é.html").read_text()
     limited = ["--no-baseline", "--memory-limit", 20, "--format", "runs", "--time-limit", 60]
     assert "memory_limit" in windows.run(windows.launcher, "compare", *limited, *HARD)
 
@@ -167,8 +166,7 @@ def test_ctrl_c_in_python(windows):
         "model = pyscipopt.Model()\n"
         "scipcc.include(model)\n"
         "model.readParams(r'" + on_drive(ROOT / "settings/paper-oa.set") + "')\n"
-        "with scipcc._system.utf8_paths():\n"
-        "    model.readProblem('hard.cip')\n"
+        f"model.readProblem(r'{on_drive(windows.folder.parent)}/hard.cip')\n"
         "model.optimize()\n"
         "print(model.getStatus())\n"
     )

@@ -23,6 +23,7 @@ type mip struct {
 // mipSettings suit programs with tight and cheap LPs, where nodes pay better than cuts and strong branching.
 var mipSettings = [][2]string{
 	{"misc/usesymmetry", "0"},
+	{"presolving/milp/maxrounds", "0"}, // PaPILO, which some builds have, takes far longer on long columns than the solve
 	{"branching/relpscost/maxreliable", "1"},
 	{"separating/maxroundsroot", "0"},
 	{"separating/maxrounds", "0"},
@@ -38,7 +39,9 @@ func (c *Solvers) openMIP() error {
 	_, err = s.IncludeHeuristic(scipgo.Plugin{Name: "watchdog", Priority: 1 << 20, Frequency: 1}, 'W', c.mip)
 	err = errors.Join(err, c.inheritTolerances(s), s.UseFastSettings())
 	for _, setting := range mipSettings {
-		err = errors.Join(err, s.SetParam(setting[0], setting[1]))
+		if s.HasParam(setting[0]) {
+			err = errors.Join(err, s.SetParam(setting[0], setting[1]))
+		}
 	}
 	return err
 }

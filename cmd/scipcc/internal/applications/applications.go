@@ -29,6 +29,11 @@ var Kinds = []Kind{
 	{"sensors", "Probabilistic coverage: 10 of 80 sites watch 250 points", true, sensors},
 	{"scorecard", "Logistic loss with at most 4 of 16 small whole coefficients", false, scorecard},
 	{"portfolio", "Mean and variance of whole lots in 30 funds", true, portfolio},
+	{"equity", "Coverage of 200 points with a floor for one region, and if-then rules", true, equity},
+	{"response", "Measured response curves as linear rows: 9 of 70 outlets reach 150 audiences", true, response},
+	{"assortment", "Revenue from 6 kinds of logit customer: at most 10 of 40 products", true, assortment},
+	{"subset", "Least squares with at most 6 of 50 correlated features", false, subset},
+	{"tracking", "Follow an index with at most 8 of 50 stocks, each held at 2% or more", false, tracking},
 }
 
 // Instance is a model that its seed fixes.
@@ -90,6 +95,18 @@ func (m *sketch) integers(n int, lower, upper float64, objective func(i int) flo
 	return listOf(n, func(i int) scipgo.Var { return m.Variable(m.name("x"), scipgo.Integer, lower, upper, objective(i)) })
 }
 
+// switched returns amounts that are zero or from least to most, and of which at most that many are not zero.
+func (m *sketch) switched(n int, least, most, many float64) []scipgo.Var {
+	isUsed := m.integers(n, 0, 1, none)
+	m.limit(isUsed, nil, many)
+	return listOf(n, func(i int) scipgo.Var {
+		amount := m.Variable(m.name("b"), scipgo.Continuous, min(0, least), most, 0)
+		m.limit([]scipgo.Var{amount, isUsed[i]}, []float64{1, -most}, 0)
+		m.limit([]scipgo.Var{amount, isUsed[i]}, []float64{-1, least}, 0)
+		return amount
+	})
+}
+
 func none(int) float64 { return 0 }
 
 // assignment gives each item to one holder, and returns the binaries by holder.
@@ -107,13 +124,14 @@ func (m *sketch) limit(vars []scipgo.Var, coefs []float64, most float64) {
 	m.Row(m.name("limit"), -inf, vars, coefs, most)
 }
 
-// term adds weight * formula to the objective.
-func (m *sketch) term(weight float64, formula scipgo.Formula) {
+// term adds weight * formula to the objective, and returns the variable that stands for the formula.
+func (m *sketch) term(weight float64, formula scipgo.Formula) scipgo.Var {
 	w, sign := m.Variable(m.name("w"), scipgo.Continuous, -inf, inf, weight), 1.0
 	if m.maximize {
 		sign = -1
 	}
 	m.AtMost(m.name("term"), scipgo.Sum(0, []float64{sign, -sign}, formula, scipgo.Variable(w)), 0)
+	return w
 }
 
 // form leaves out the zeros.
