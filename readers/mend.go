@@ -1,6 +1,7 @@
 package readers
 
 import (
+	"errors"
 	"regexp"
 	"strings"
 
@@ -61,5 +62,18 @@ func readFile(s *scipgo.SCIP, path, format string) error {
 	if format != "nl" {
 		return s.Read(path, format)
 	}
-	return nl.WithReadable(path, func(readable string) error { return s.Read(readable, format) })
+	if err := nl.WithReadable(path, func(readable string) error { return s.Read(readable, format) }); err != nil {
+		return err
+	}
+	return trimNames(s)
+}
+
+// trimNames takes off the carriage returns that SCIP keeps from a .col file that was written on Windows.
+func trimNames(s *scipgo.SCIP) (err error) {
+	for _, v := range s.OriginalVars() {
+		if name, hasReturn := strings.CutSuffix(v.Name(), "\r"); hasReturn {
+			err = errors.Join(err, s.Rename(v, name))
+		}
+	}
+	return err
 }

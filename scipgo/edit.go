@@ -66,6 +66,11 @@ func (s *SCIP) SetBounds(v Var, lower, upper float64) error {
 	return firstError(err, check(C.dl_SCIPchgVarUb(s.c, v.c, s.toSCIP(upper))), check(C.dl_SCIPchgVarLb(s.c, v.c, s.toSCIP(lower))))
 }
 
+// Rename is for a variable of a problem that is not transformed.
+func (s *SCIP) Rename(v Var, name string) error {
+	return check(C.dl_SCIPchgVarName(s.c, v.c, cText(name)))
+}
+
 // AddBoundDisjunction demands that one of the literals hold.
 func (s *SCIP) AddBoundDisjunction(name string, literals ...Literal) error {
 	var vars []Var

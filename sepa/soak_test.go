@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -73,8 +72,12 @@ func command() *exec.Cmd {
 // runOnce goes on until the first failure.
 func (a assignment) runOnce(t *testing.T) (verdicts []verdict) {
 	t.Helper()
-	path := filepath.Join(t.TempDir(), "output")
-	output := must(os.OpenFile(path, os.O_CREATE|os.O_WRONLY|os.O_APPEND, 0o600))
+	created := must(os.CreateTemp("", "scipcc-soak-")) // Wine cannot remove a test's folder
+	path := created.Name()
+	ok(t, created.Close())
+	defer os.Remove(path)
+	defer os.Remove(path + verdictsSuffix)
+	output := must(os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0o600))
 	defer output.Close()
 	cmd := command()
 	cmd.Env = append(os.Environ(), append(cmd.Env, workerVariable+"="+string(must(json.Marshal(a))), workerVariable+"_OUTPUT="+path)...)

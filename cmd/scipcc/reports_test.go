@@ -118,3 +118,13 @@ func TestReadySettingsStack(t *testing.T) {
 		t.Errorf("the cuts are %+v", cuts)
 	}
 }
+
+func TestNamesMayHaveWindowsLineEnds(t *testing.T) {
+	u := newUser(t)
+	u.write("plans.cip", planModel)
+	u.succeed("--write plans.nl plans.cip")
+	u.write("plans.col", strings.ReplaceAll(u.read("plans.col"), "\n", "\r\n"))
+	if solution := u.solve("plans.nl").Solution; solution["y"] == 0 {
+		t.Errorf("the solution is %v", solution)
+	}
+}

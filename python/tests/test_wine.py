@@ -181,5 +181,5 @@ def test_setup_gets_scip(windows):
 
 
 def test_random_models(windows):
-    arguments = ["-test.run", "Soak.*/default|FromArrays", "-models", 200]
+    arguments = ["-test.run", "Soak.*/default|FromArrays", "-models", 400, "-set", "timing/clocktype=1"]
     assert "PASS" in windows.run(ROOT / "build/sepa.test.exe", *arguments, **windows.scip())
