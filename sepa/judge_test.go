@@ -35,7 +35,7 @@ type trial struct {
 	nodes, seconds int // its limits
 }
 
-var generators = map[string]func(seed uint64) trial{"small": smallTrial, "spelled": spelledTrial, "medium": mediumTrial, "amounts": amountsTrial}
+var generators = map[string]func(seed uint64) trial{"small": smallTrial, "spelled": spelledTrial, "medium": mediumTrial, "amounts": amountsTrial, "network": networkTrial}
 
 // The ways in which a solve can fail.
 const (
@@ -85,6 +85,9 @@ func (a assignment) options(seed uint64) (options []string) {
 		forced := among(rng, "concavehull", "concavetree", "concavetree", "concaveinner", "concaveprojection")
 		if a.Generator == "amounts" {
 			forced = among(rng, "concavetree", "concavelattice", "concaveinner")
+		}
+		if a.Generator == "network" {
+			forced = "concavenetwork"
 		}
 		options = []string{"heuristics/concavesearch/freq=-1"}
 		for _, kind := range callbacks.Kinds {

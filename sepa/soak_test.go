@@ -227,7 +227,7 @@ func TestSoakMediumModelsOnWhichEveryMethodBranches(t *testing.T) {
 		count := (*modelCount + 9) / 10
 		branched, _ := soak(t, assignment{Generator: "medium", Settings: settings, Count: uint64(count)})
 		for _, kind := range callbacks.Kinds {
-			isOfTheseModels := !kind.IsHeuristic && kind.Name != "concavelattice" // that one has its own
+			isOfTheseModels := !kind.IsHeuristic && kind.Name != "concavelattice" && kind.Name != "concavenetwork" // those have their own
 			if isOfTheseModels && branched[kind.Name] < count/200+min(1, count/60) {
 				t.Errorf("%s branched on only %d models", kind.Name, branched[kind.Name])
 			}

@@ -8,6 +8,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/method/hull"
 	"github.com/scipcc/scipcc/sepa/internal/method/lattice"
+	"github.com/scipcc/scipcc/sepa/internal/method/network"
 	"github.com/scipcc/scipcc/sepa/internal/method/project"
 	"github.com/scipcc/scipcc/sepa/internal/method/restated"
 	"github.com/scipcc/scipcc/sepa/internal/method/search"
@@ -22,6 +23,7 @@ var Kinds = []method.Kind{
 	unwrap.Kind,
 	project.Kind,
 	lattice.Kind,
+	network.Kind,
 	hull.Kind,
 	tree.Kind,
 }

@@ -42,8 +42,9 @@ func (m *Model) fold() *Model {
 	f.Rows = slices.DeleteFunc(f.Rows, f.isRedundant)
 	f.rowOrigins = make([]Origin, len(f.Rows))
 	f.inRows, f.inTerms = nil, nil
+	inLogic := f.inLogic()
 	for i := range f.Terms {
-		f.absorbBounds(&f.Terms[i])
+		f.absorbBounds(&f.Terms[i], inLogic[f.Terms[i].W])
 	}
 	return f
 }
@@ -268,9 +269,9 @@ func (m *Model) isWithinBounds(value linear.Form, column int32) bool {
 
 // absorbBounds moves the bounds of a term's column into its curve. A term that is an
 // equation needs only its upper side if nothing but the objective uses it, and wants it larger.
-func (m *Model) absorbBounds(t *Term) {
+func (m *Model) absorbBounds(t *Term, isInLogic bool) {
 	w := t.W
-	if t.Equal && m.Profit[w] >= 0 && m.InRows().Count(w) == 0 && m.InTerms().Count(w) == 0 {
+	if t.Equal && !isInLogic && m.Profit[w] >= 0 && m.InRows().Count(w) == 0 && m.InTerms().Count(w) == 0 {
 		least, most := t.Curve.Range(m.Range(t.Form))
 		m.Partial = m.Partial || least < m.Lower[w]-tolerance.Slack(tolerance.Gap, least) || most > m.Upper[w]+tolerance.Slack(tolerance.Gap, most)
 		t.Equal = false
