@@ -21,7 +21,7 @@ func mendCIP(text string) string {
 			// A match takes the character after it, which the next may need.
 			line = mendExpression(mendExpression(line))
 		}
-		mended.WriteString(line)
+		mended.WriteString(strings.TrimRight(line, " \t\n") + "\n") // SCIP wants a constraint's semicolon last
 	}
 	return mended.String() + "\n"
 }

@@ -18,7 +18,7 @@ import (
 )
 
 // version is also read by the Makefile and pyproject.toml.
-const version = "0.2.0"
+const version = "0.3.0"
 
 func main() {
 	if os.Getenv("GOGC") == "" {

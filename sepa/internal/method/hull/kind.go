@@ -16,7 +16,7 @@ const (
 var Kind = method.Kind{
 	Name: "concavehull", Label: "hull", Description: "convex hull of concave terms on disjoint variables",
 	Parameters: []method.Parameter{
-		{Name: paramList, Default: true, Description: "finish by listing the patterns that lose little?"},
+		{Name: paramList, Default: true, Description: "finish by listing the patterns that a better solution could use?"},
 		{Name: paramTable, Default: true, Description: "finish by a table in place of a MIP where few rows link the terms?"},
 		{Name: paramBranch, Default: true, Description: "dive and branch where the patterns are too many to list?"},
 		{Name: paramEffort, Default: 1.0, Most: 1e6, Description: "factor on the work and memory budgets of the hull method"},

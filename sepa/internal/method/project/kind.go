@@ -10,9 +10,9 @@ const paramProject = "constraints/concave/project"
 
 // Kind is projection as a method. The primal search needs the private variables, so it runs first, out here.
 var Kind = method.Kind{
-	Name: "concaveprojection", Label: "projection", Description: "solves without the private variables of choices",
+	Name: "concaveprojection", Label: "projection", Description: "solves without the variables that choose among open sites",
 	Parameters: []method.Parameter{
-		{Name: paramProject, Default: true, Description: "solve without the private variables under y <= x and sum y <= k?"},
+		{Name: paramProject, Default: true, Description: "solve without the choices y under y <= x and sum y <= k?"},
 	},
 	Switch:  paramProject,
 	IsEarly: true, WantsIncumbent: true,

@@ -68,7 +68,7 @@ func Project(m *model.Model) (*Projection, error) {
 	p.keep(isGone, isSpent, weights)
 	public := len(slices.Collect(m.GivenColumns())) - private - len(m.Terms)
 	if private == 0 || private < public {
-		return nil, errors.New("few variables are private ones under y <= x and sum y <= k")
+		return nil, errors.New("few variables are choices among open sites, under y <= x and sum y <= k")
 	}
 	return p, nil
 }
