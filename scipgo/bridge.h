@@ -37,6 +37,7 @@ typedef struct {
   int nchildren, uses;
 } ExprInfo;
 ExprInfo describeExpr(SCIP* scip, SCIP_EXPR* expr);
+Code copyOriginal(SCIP* source, SCIP* target, SCIP_VAR** vars, int n, Bool* valid);
 void childColumns(SCIP* scip, SCIP_EXPR** children, int n, int32_t* columns);
 void readBounds(SCIP* scip, SCIP_VAR** vars, int n, Bool local, double* lower, double* upper);
 void readColumns(SCIP_VAR** vars, int n, double* objective, uint8_t* integral, int32_t* downLocks, int32_t* upLocks);

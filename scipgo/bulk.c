@@ -128,3 +128,16 @@ Code raiseOpenNodes(SCIP* scip, double bound) {
   }
   return kOKAY;
 }
+
+// Replaces each of the variables by its copy.
+Code copyOriginal(SCIP* source, SCIP* target, SCIP_VAR** vars, int n, Bool* valid) {
+  SCIP_HASHMAP* images;
+  TRY(dl_SCIPhashmapCreate(&images, dl_SCIPblkmem(target), n + 1));
+  Code code = dl_SCIPcopyOrig(source, target, images, NULL, "", 0, 1, 0, valid);
+  for (int i = 0; i < n && code == kOKAY; i++) {
+    vars[i] = dl_SCIPhashmapGetImage(images, vars[i]);
+    if (vars[i] == NULL) code = kERROR;
+  }
+  dl_SCIPhashmapFree(&images);
+  return code;
+}

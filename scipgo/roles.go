@@ -5,7 +5,6 @@ import "C"
 
 import (
 	"errors"
-	"slices"
 )
 
 // Role says on whose behalf a SCIP solves.
@@ -56,25 +55,31 @@ func (s *SCIP) top() *SCIP {
 	return s
 }
 
-// Copy returns a silent SCIP with the original problem, the plugins and the parameters. Its variables are in the same order.
-// isWhole is false if it lacks a constraint or a plugin that cannot be copied. Free it with [SCIP.Free].
-func (s *SCIP) Copy() (twin *SCIP, isWhole bool, err error) {
+// Copy is a silent SCIP with another's original problem, plugins and parameters. Free it with [SCIP.Free].
+type Copy struct {
+	*SCIP
+	// Vars are its own for each of the other's [SCIP.OriginalVars]. It may list them in another order itself.
+	Vars []Var
+	// IsWhole is false if it lacks a constraint or a plugin that cannot be copied.
+	IsWhole bool
+}
+
+// Copy makes one.
+func (s *SCIP) Copy() (twin Copy, err error) {
 	if !s.HasProblem() {
-		return nil, false, errors.New("there is no problem to copy")
+		return twin, errors.New("there is no problem to copy")
 	}
-	twin, err = createEmpty()
+	twin.SCIP, err = createEmpty()
 	if err != nil {
-		return nil, false, err
+		return twin, err
 	}
 	twin.SetQuiet(true)
+	twin.Vars = s.OriginalVars()
 	var valid C.Bool
-	err = twin.run(func() C.Code { return C.dl_SCIPcopyOrig(s.c, twin.c, nil, nil, cText(""), 0, 1, 0, &valid) })
-	isAlike := func(a, b Var) bool { return a.Name() == b.Name() }
-	if err == nil && !slices.EqualFunc(s.OriginalVars(), twin.OriginalVars(), isAlike) {
-		err = errors.New("SCIP's copy of the problem has other variables")
-	}
+	err = twin.run(func() C.Code { return C.copyOriginal(s.c, twin.c, cVars(twin.Vars), C.int(len(twin.Vars)), &valid) })
 	if err != nil {
-		return nil, false, firstError(err, twin.Free())
+		return Copy{}, firstError(err, twin.Free())
 	}
-	return twin, valid != 0, nil
+	twin.IsWhole = valid != 0
+	return twin, nil
 }

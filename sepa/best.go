@@ -27,15 +27,15 @@ func BestSolutions(ctx context.Context, s *scipgo.SCIP, k int) (solutions []Solu
 	if k < 1 {
 		return nil, "", fmt.Errorf("k must be at least 1, not %d", k)
 	}
-	twin, isWhole, err := s.Copy()
+	twin, err := s.Copy()
 	if err != nil {
 		return nil, "", err
 	}
 	defer func() { err = errors.Join(err, twin.Free()) }()
-	if !isWhole {
+	if !twin.IsWhole {
 		return nil, "", errors.New("the model has a plugin that SCIP cannot copy, such as a constraint handler or a pricer of your own")
 	}
-	r := ranking{scip: twin, vars: twin.OriginalVars(), size: k, seconds: twin.RealParam("limits/time"), started: time.Now()}
+	r := ranking{scip: twin.SCIP, vars: twin.Vars, size: k, seconds: twin.RealParam("limits/time"), started: time.Now()}
 	status, err = r.run(ctx)
 	return r.solutions, status, err
 }
@@ -56,7 +56,7 @@ func (r *ranking) run(ctx context.Context) (scipgo.Status, error) {
 	if err != nil {
 		return "", err
 	}
-	listing := &callbacks.Listing{Size: r.size}
+	listing := &callbacks.Listing{Size: r.size, Vars: r.vars}
 	if r.size > 1 {
 		plugin.state.List(listing)
 	}

@@ -86,12 +86,12 @@ func scipccAddTerms(pointer unsafe.Pointer, name, f, sense *C.char, rows C.int, 
 //export scipccInspect
 func scipccInspect(pointer unsafe.Pointer, text **C.char) *C.char {
 	return messageOf(attached(pointer, func(s *scipgo.SCIP) (err error) {
-		twin, isWhole, err := s.Copy()
+		twin, err := s.Copy()
 		if err != nil {
 			return err
 		}
 		defer func() { err = errors.Join(err, twin.Free()) }()
-		plugin, err := sepa.Include(twin)
+		plugin, err := sepa.Include(twin.SCIP)
 		if err != nil {
 			return err
 		}
@@ -99,7 +99,7 @@ func scipccInspect(pointer unsafe.Pointer, text **C.char) *C.char {
 		if err != nil {
 			return err
 		}
-		if !isWhole && report.Unread == "" {
+		if !twin.IsWhole && report.Unread == "" {
 			report.Unread = "a plugin of your own"
 		}
 		encoded, err := json.Marshal(struct {

@@ -174,3 +174,12 @@ def test_a_handler_that_cannot_be_copied_is_not_ignored(package):
     with pytest.raises(ValueError, match="cannot copy"):
         package.best_solutions(model, 2)
     assert package.inspect(model).unread
+
+
+def test_a_copy_may_order_its_variables_differently(package):
+    model, x, _ = coverage(package)
+    model.chgVarUb(x[4], 1)
+    model.chgVarUb(x[2], 0)
+    allowed = PLANS[(PLANS[:, 4] <= 1) & (PLANS[:, 2] == 0)]
+    plans = np.array([plan[x] for plan in package.best_solutions(model, 9)])
+    assert worths("1 - exp(-z)", plans) == pytest.approx(np.sort(worths("1 - exp(-z)", allowed))[:-10:-1])

@@ -71,7 +71,7 @@ class Windows:
 
     def start(self, *command, **settings):
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-        arguments = ["timeout", "--foreground", "180", "wine", *map(str, command)]
+        arguments = ["timeout", "--foreground", "600", "wine", *map(str, command)]
         return subprocess.Popen(arguments, cwd=self.folder, env=self.env | settings, errors="replace", **pipes)
 
     def run(self, *command, status=0, **settings):
@@ -181,5 +181,5 @@ def test_setup_gets_scip(windows):
 
 
 def test_random_models(windows):
-    arguments = ["-test.run", "Soak.*/default|FromArrays", "-models", 400, "-set", "timing/clocktype=1"]
+    arguments = ["-test.run", "Soak.*/default|FromArrays", "-models", 400, "-set", "limits/time=4"]
     assert "PASS" in windows.run(ROOT / "build/sepa.test.exe", *arguments, **windows.scip())

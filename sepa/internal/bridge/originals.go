@@ -15,8 +15,8 @@ type Originals struct {
 }
 
 // Originals returns nil if another plugin has been at the problem.
-func (p *Problem) Originals() (*Originals, error) {
-	o := &Originals{model: p.Model, vars: p.scip.OriginalVars()}
+func (p *Problem) Originals(vars []scipgo.Var) (*Originals, error) {
+	o := &Originals{model: p.Model, vars: vars}
 	transformed, err := p.scip.TransformedVars(o.vars)
 	o.columns = scipgo.Indices(transformed)
 	if err != nil || slices.ContainsFunc(o.columns, func(column int32) bool { return column < 0 }) {

@@ -42,7 +42,7 @@ func (p *Problem) Restate(decisions []Decision) (*Restated, error) {
 	if restatement == nil {
 		return nil, nil
 	}
-	originals, err := whole.Originals()
+	originals, err := whole.Originals(whole.scip.OriginalVars())
 	if originals == nil {
 		return nil, err
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
 	"github.com/scipcc/scipcc/sepa/internal/method/tree"
 	"github.com/scipcc/scipcc/sepa/internal/model"
@@ -14,7 +15,8 @@ import (
 // Listing asks the next solve to start with the tree's search for several best points.
 type Listing struct {
 	Size int
-	// Points are over the original variables, the best first. No point that is left out is better than one of them.
+	Vars []scipgo.Var // all the original ones
+	// Points are over those, the best first. No point that is left out is better than one of them.
 	// SCIP has not checked them, and the model may lack a constraint.
 	Points [][]float64
 	// IsComplete says that there are Size of them, or no more. The solve then stops.
@@ -34,7 +36,7 @@ func (p *Plugin) list(listing *Listing) error {
 	if err != nil {
 		return err
 	}
-	originals, err := problem.Originals()
+	originals, err := problem.Originals(listing.Vars)
 	if originals == nil || len(problem.Model.Terms) == 0 {
 		return err
 	}

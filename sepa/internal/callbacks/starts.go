@@ -9,7 +9,9 @@ import (
 // noteStart keeps a user's start that gives only the integer variables.
 func (p *Plugin) noteStart(sol scipgo.Sol) error {
 	const most = 8
-	if len(p.starts) == most {
+	finder, _ := sol.Finder()
+	isLeftOver := finder != "" && finder != "LP" // from an earlier solve. SCIP files a user's point under the LP.
+	if isLeftOver || len(p.starts) == most {
 		return nil
 	}
 	decisions, err := bridge.DecisionsOf(p.scip, sol)

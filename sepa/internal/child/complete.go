@@ -13,12 +13,12 @@ import (
 // Complete solves a copy of the original problem with its integer variables fixed. It returns the values of the best solution, or nil.
 func Complete(parent *scipgo.SCIP, decisions []float64) (values []float64, err error) {
 	const nodes, leastSeconds = 100, 1
-	s, _, err := parent.Copy() // the parent checks the result
+	s, err := parent.Copy() // it need not be whole, since the parent checks the result
 	if err != nil {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, s.Free()) }()
-	vars := s.OriginalVars()
+	vars := s.Vars
 	columns := s.Columns(vars)
 	for i, value := range decisions {
 		if !columns.Integral[i] {
