@@ -54,6 +54,10 @@ func amountsTrial(seed uint64) trial {
 	default:
 		return latticeTrial(s.rng)
 	}
+	return s.trial()
+}
+
+func (s *sparse) trial() trial {
 	optimum := s.optimum()
 	size := max(1, math.Abs(optimum))
 	return trial{
@@ -313,7 +317,7 @@ func (s *sparse) optimum() float64 {
 
 func (s *sparse) bestWith(p convexProgram, best, price float64) float64 {
 	if s.amounts[1].isInteger && p.lower[1] < p.upper[1] {
-		for value, last := p.lower[1], p.upper[1]; value <= last; value++ {
+		for value, last := math.Ceil(p.lower[1]), p.upper[1]; value <= last; value++ {
 			p.lower[1], p.upper[1] = value, value
 			best = min(best, s.bestWith(p, best, price))
 		}

@@ -3,6 +3,7 @@ package sepa_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -68,10 +69,11 @@ func TestEverySpellingOfASwitchIsSolvedByTheTreeInFewNodes(t *testing.T) {
 
 func TestAmountsHaveTheSameNodesOnAnyNumberOfThreads(t *testing.T) {
 	t.Parallel()
-	text := subsetRegression(40, 8, "big M", 10).cip()
-	one, three := solveText(t, text), solveText(t, text, "separating/concave/threads=3")
-	if a, b := one.Methods["concavetree"].Nodes, three.Methods["concavetree"].Nodes; a != b || a < 100 || one.Primal != three.Primal {
-		t.Errorf("%d nodes and %v on one thread, but %d and %v on three", a, one.Primal, b, three.Primal)
+	for _, s := range []*sparse{subsetRegression(40, 8, "big M", 10), mediaPlan(60, missBowl), leastHoldings(36)} {
+		one, three := solveText(t, s.cip()), solveText(t, s.cip(), "separating/concave/threads=3")
+		if a, b := one.Methods["concavetree"].Nodes, three.Methods["concavetree"].Nodes; a != b || a < 100 || one.Primal != three.Primal {
+			t.Errorf("%d nodes and %v on one thread, but %d and %v on three", a, one.Primal, b, three.Primal)
+		}
 	}
 }
 
@@ -119,6 +121,8 @@ func TestTheLatticeAgreesWithTheTreeAndObeysItsSwitch(t *testing.T) {
 func BenchmarkAmounts(b *testing.B) {
 	for _, c := range []struct{ name, text, off string }{
 		{"best subset", subsetRegression(60, 8, "big M", 10).cip(), "relaxing/concavetree/amounts=FALSE"},
+		{"media plan", mediaPlan(60, missBowl).cip(), "relaxing/concavetree/lifted=FALSE"},
+		{"least holdings", leastHoldings(44).cip(), "relaxing/concavetree/count=FALSE"},
 		{"closest point", closestPoint(44).cip(), "relaxing/concavelattice/freq=-1"},
 	} {
 		b.Run(c.name, func(b *testing.B) {
@@ -126,5 +130,72 @@ func BenchmarkAmounts(b *testing.B) {
 			without := solveText(b, c.text, c.off, "limits/time=30")
 			b.ReportMetric(without.Seconds/with.Seconds, "times-faster")
 		})
+	}
+}
+
+// mediaPlan chooses a quarter of the channels, each of which reaches a few audiences.
+func mediaPlan(channels int, f bowl) *sparse {
+	s := &sparse{rng: rand.New(rand.NewPCG(1, 63)), spelling: "big M", mostOpen: channels / 4, prices: make([]float64, channels)}
+	for gate := range channels {
+		s.amounts = append(s.amounts, amount{lower: 0.5, upper: 8, gate: gate})
+	}
+	for range 3 * channels {
+		s.loss.terms = append(s.loss.terms, s.drawAudience(f, false))
+	}
+	s.rows = []mixedRow{{onAmounts: slices.Repeat([]float64{1}, channels), limit: 0.75 * float64(channels)}}
+	s.writeAmounts()
+	s.writeLoss(s.addColumn(-inf, inf, 1))
+	return s
+}
+
+// requireFewerNodes solves by the tree, with and without a mechanism that must save at least two nodes in three.
+func requireFewerNodes(t *testing.T, text, off string) outcome {
+	t.Helper()
+	with, without := solveText(t, text), solveText(t, text, off)
+	with.requireBy(t, "concavetree", without.Primal)
+	if a, b := with.Methods["concavetree"].Nodes, without.Methods["concavetree"].Nodes; 3*a > b {
+		t.Errorf("%d nodes, and %d with %s", a, b, off)
+	}
+	return with
+}
+
+// The root is vertical where an audience is not reached, and the tree must still close such a leaf.
+func TestLiftedCutsOverAmountsSaveNodesAndKeepTheOptimum(t *testing.T) {
+	t.Parallel()
+	for _, f := range []bowl{missBowl, logisticBowl, logBowl, rootBowl} {
+		s := mediaPlan(16, f)
+		o := requireFewerNodes(t, s.cip(), "relaxing/concavetree/lifted=FALSE")
+		if optimum := s.optimum(); math.Abs(o.Primal-optimum) > 1e-6*max(1, math.Abs(optimum)) {
+			t.Errorf("%s: %v, want %v", f.name, o.Primal, optimum)
+		}
+	}
+}
+
+// leastHoldings is a portfolio of nearly independent assets, whose least holdings leave room for about twelve and a half.
+func leastHoldings(assets int) *sparse {
+	s := &sparse{rng: rand.New(rand.NewPCG(1, 64)), spelling: "big M", mostOpen: assets, prices: make([]float64, assets)}
+	for gate := range assets {
+		s.amounts = append(s.amounts, amount{lower: s.between(0.078, 0.083), upper: 0.4, gate: gate})
+		s.loss.terms = append(s.loss.terms, bowlTerm{bowl: squareBowl, weight: s.between(100, 110), coefs: unit(gate, 1)})
+	}
+	for range 4 {
+		s.loss.terms = append(s.loss.terms, bowlTerm{bowl: squareBowl, weight: 0.01, coefs: s.normals(assets)})
+	}
+	s.rows = []mixedRow{{onAmounts: slices.Repeat([]float64{1}, assets), limit: 1, isEquation: true}}
+	s.writeAmounts()
+	s.writeLoss(s.addColumn(-inf, inf, 1))
+	return s
+}
+
+func TestASplitOfTheCountSavesNodesAmongLeastHoldings(t *testing.T) {
+	t.Parallel()
+	requireFewerNodes(t, leastHoldings(36).cip(), "relaxing/concavetree/count=FALSE")
+}
+
+func TestACardinalityWithoutAnLPKeepsToTheRows(t *testing.T) {
+	t.Parallel()
+	options := []string{"lp/solvefreq=-1", "heuristics/alns/freq=-1", "heuristics/subnlp/freq=-1", noTree, "tangents"}
+	if o := solveText(t, fixture("cardinality-without-lp.cip"), options...); math.Abs(o.Primal-1.45396365759) > 1e-6 {
+		t.Errorf("%v at %v", o.status, o.Primal)
 	}
 }

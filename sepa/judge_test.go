@@ -35,7 +35,9 @@ type trial struct {
 	nodes, seconds int // its limits
 }
 
-var generators = map[string]func(seed uint64) trial{"small": smallTrial, "spelled": spelledTrial, "medium": mediumTrial, "amounts": amountsTrial, "network": networkTrial}
+var generators = map[string]func(seed uint64) trial{
+	"small": smallTrial, "spelled": spelledTrial, "medium": mediumTrial, "amounts": amountsTrial, "media": mediaTrial, "network": networkTrial,
+}
 
 // The ways in which a solve can fail.
 const (
@@ -62,6 +64,7 @@ type assignment struct {
 	IsAlone      bool   // SCIP goes without the plugin
 	First, Count uint64
 	Extra        []string
+	ExtraTime    int // as a multiple of the limit
 	IsVerbose    bool
 }
 
@@ -85,6 +88,9 @@ func (a assignment) options(seed uint64) (options []string) {
 		forced := among(rng, "concavehull", "concavetree", "concavetree", "concaveinner", "concaveprojection")
 		if a.Generator == "amounts" {
 			forced = among(rng, "concavetree", "concavelattice", "concaveinner")
+		}
+		if a.Generator == "media" {
+			forced = "concavetree"
 		}
 		if a.Generator == "network" {
 			forced = "concavenetwork"
@@ -148,7 +154,7 @@ func (a assignment) load(tr trial, options []string) (*scipgo.SCIP, error) {
 		return nil, err
 	}
 	s.SetQuiet(!a.IsVerbose)
-	limits := []string{fmt.Sprint("limits/time=", tr.seconds), fmt.Sprint("limits/totalnodes=", tr.nodes)}
+	limits := []string{fmt.Sprint("limits/time=", tr.seconds*(1+a.ExtraTime)), fmt.Sprint("limits/totalnodes=", tr.nodes)}
 	return s, errors.Join(
 		configure(s, append(limits, options...)),
 		files.WithTemporary("model.cip", tr.text, func(path string) error { return s.Read(path, "") }),

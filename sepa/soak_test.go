@@ -13,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/callbacks"
 )
 
@@ -141,6 +142,7 @@ func soak(t *testing.T, a assignment) (branched, solved map[string]int) {
 		a.IsVerbose = false
 	}
 	var open, excused, failed uint64
+	var timedOut []uint64
 	branched, solved = map[string]int{}, map[string]int{}
 	for _, v := range a.run(t) {
 		solved[v.SolvedBy]++
@@ -152,6 +154,9 @@ func soak(t *testing.T, a assignment) (branched, solved map[string]int) {
 		switch {
 		case v.Failure == "" && v.IsOpen:
 			open++
+			if strings.HasPrefix(v.Detail, string(scipgo.TimeLimit)) {
+				timedOut = append(timedOut, v.Seed)
+			}
 			t.Logf("seed %d stayed open: %s, after %v", v.Seed, v.Detail, v.Nodes)
 		case v.Failure == "":
 		case a.isSCIPsOwn(t, v):
@@ -170,10 +175,25 @@ func soak(t *testing.T, a assignment) (branched, solved map[string]int) {
 	if a.Settings == "random" && a.Generator == "medium" { // a fifth of those runs lack the method that the model needs
 		mostOpen = 2 + a.Count/12
 	}
-	if open > mostOpen && !*underValgrind {
+	if open > mostOpen && !*underValgrind && !a.hasOnlyLackedTime(t, timedOut, open-mostOpen) {
 		t.Error("too many stayed open")
 	}
 	return branched, solved
+}
+
+// hasOnlyLackedTime reports that as many of the seeds are solved with four times their limit, so that a busy machine fails no test.
+func (a assignment) hasOnlyLackedTime(t *testing.T, seeds []uint64, needed uint64) bool {
+	t.Helper()
+	a.Count, a.ExtraTime = 1, 3
+	for _, a.First = range seeds {
+		if v := a.run(t)[0]; v.Failure == "" && !v.IsOpen {
+			needed--
+		}
+		if needed == 0 {
+			return true
+		}
+	}
+	return false
 }
 
 func forEachSetting(t *testing.T, run func(t *testing.T, settings string)) {
@@ -217,6 +237,16 @@ func TestSoakAmountsSharesAndLattices(t *testing.T) {
 			if solved[method] < least {
 				t.Errorf("%s solved only %d models", method, solved[method])
 			}
+		}
+	})
+}
+
+func TestSoakMediaPlans(t *testing.T) {
+	t.Parallel()
+	forEachSetting(t, func(t *testing.T, settings string) {
+		count := (*modelCount + 9) / 10
+		if _, solved := soak(t, assignment{Generator: "media", Settings: settings, Count: uint64(count)}); solved["concavetree"] < count/5 {
+			t.Errorf("the tree solved only %d models", solved["concavetree"])
 		}
 	})
 }

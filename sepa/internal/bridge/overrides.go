@@ -49,6 +49,8 @@ var overrides = []override{
 	// Its nonlinear handler cuts off nodes wrongly once it has columns in an LP that is not solved.
 	// TestModelsAtTheEdgeOfSCIPsTolerancesKeepTheirOptima/kept-product-without-lp.
 	{beside("nonlinear"), "lp/solvefreq", replacing("1", "-1", "0")},
+	// Without an LP it can accept a point that breaks a row. TestACardinalityWithoutAnLPKeepsToTheRows.
+	{beside("cardinality"), "lp/solvefreq", replacing("1", "-1", "0")},
 	// Such a restart keeps the fixed variables, and then the nonlinear handler's rows and the LP's cutoff can be wrong.
 	// TestASolveWithoutPresolvingKeepsItsOptimumWhereSCIPWouldRestart.
 	{lacksPresolving, "presolving/maxrestarts", to("0")},

@@ -105,11 +105,17 @@ func (p *Problem) readOther(cons scipgo.Cons, hasTerms bool) (err error) {
 	case hasTerms:
 		isRead = p.readPolynomial(cons)
 	}
-	if m := p.Model; !isRead && m.Unread == "" {
-		m.Partial = true
+	m := p.Model
+	m.Partial = m.Partial || !isRead
+	if !isRead && m.Unread == "" && !breaksSymmetry(cons) {
 		m.Unread = fmt.Sprintf("the %s constraint <%s>", cons.Kind(), strings.TrimPrefix(cons.Name(), "t_"))
 	}
 	return err
+}
+
+// breaksSymmetry reports a kind of constraint that SCIP adds to steer its own search, and by which it turns no point down.
+func breaksSymmetry(cons scipgo.Cons) bool {
+	return strings.HasPrefix(cons.Kind(), "orbi") || cons.Kind() == "symresack"
 }
 
 func (p *Problem) readTerms(cons scipgo.Cons) error {

@@ -13,13 +13,13 @@ import (
 
 // Want says what is of use on a variable's diagonal entry.
 type Want struct {
-	Most bool // as much as can be had
-	Some bool // anything above zero, even if others must give way for it
+	Weight float64 // of its share of the variable's whole entry, about 1 on average
+	Some   bool    // anything above zero, even if others must give way for it
 }
 
 // LargestDiagonal returns d >= 0 such that q - diag(d) is semidefinite up to round-off, if q is, and its work.
 //
-// On the correlation matrix it maximises sum d + mu log det(q - diag(d)) one entry at a time, with rank-one updates of the
+// On the correlation matrix it maximises the weighted sum of d + mu log det(q - diag(d)) one entry at a time, with rank-one updates of the
 // inverse, while mu falls (H. Dong, SIAM J. Optim. 26, 2016). A variable that the others can stand in for gets nothing.
 func LargestDiagonal(q *mat.SymDense, wants []Want, stopped func() bool) (d []float64, work int) {
 	n := q.SymmetricDim()
@@ -100,8 +100,8 @@ func (b *barrier) climb(stopped func() bool) (sweeps int) {
 	fall := max(0.6, math.Pow(last/first, 1/float64(count)))
 	for mu := first * mean; sweeps < count && !stopped(); mu *= fall {
 		for i, want := range b.wants {
-			if want.Most {
-				b.take(i, max(least[i]-b.d[i], b.room(i)-max(mu, leastMultiplier)))
+			if want.Weight > 0 {
+				b.take(i, max(least[i]-b.d[i], b.room(i)-max(mu/want.Weight, leastMultiplier)))
 			}
 		}
 		sweeps++

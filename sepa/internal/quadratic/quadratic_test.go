@@ -61,7 +61,7 @@ func TestTheDiagonalLeavesASemidefiniteRestAndBeatsTheLeastEigenvalue(t *testing
 		size := 3 + rng.IntN(12)
 		rank := size - 2 + rng.IntN(8)
 		q := gramOf(rng, size, rank)
-		d, _ := LargestDiagonal(q, slices.Repeat([]Want{{Most: true, Some: seed%2 == 0}}, size), func() bool { return false })
+		d, _ := LargestDiagonal(q, slices.Repeat([]Want{{Weight: 1, Some: seed%2 == 0}}, size), func() bool { return false })
 		units, correlations := correlationsOf(q)
 		floats.Div(d, units)
 		floats.Div(d, units)

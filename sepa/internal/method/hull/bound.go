@@ -31,6 +31,7 @@ type relaxation struct {
 	traded       float64
 	radius       float64 // in typical prices
 	isUnfinished bool    // for lack of budget
+	isInexact    bool    // even the hardest pricing was cut short
 }
 
 func (r *relaxation) note(priced prices) {
@@ -127,7 +128,7 @@ func (m *Method) converge(r *relaxation, level care, budget int) error {
 	g.radius = max(r.radius, firstRadius) * g.typical
 	g.iterationsLeft = int(m.settings.Effort * iterationsPerRow * float64(len(m.master.lhs)))
 	limit := m.work() + budget
-	r.isUnfinished = false
+	r.isUnfinished, r.isInexact = false, false
 	for r.best.bound > m.cutoff() && m.isAffordable(r.centre, g.radius) {
 		r.radius = g.radius / g.typical
 		r.isUnfinished = m.work() >= limit || g.iterationsLeft <= 0
@@ -176,7 +177,11 @@ func (g *generation) priceAt(duals []float64) (goOn bool) {
 	multipliers := duals[:len(r.centre.rows)]
 	if enough := g.enough(); promise <= enough {
 		isProven := r.best.bound-r.optimum <= 2*enough
-		if g.level == roughly || isProven || !m.priceHarder() {
+		if g.level == roughly || isProven {
+			return false
+		}
+		if !m.priceHarder() {
+			r.isInexact = true
 			return false
 		}
 		multipliers = r.centre.rows // only its pricing was inexact
@@ -221,6 +226,11 @@ func (m *Method) isNearlyDone(r *relaxation) bool {
 	return r.shares != nil && r.best.bound-r.optimum < nearly*m.typicalPrice(r.centre)
 }
 
+// lacksPricing reports that most of the distance from the master to the bound is what pricing has left unseen.
+func (r *relaxation) lacksPricing() bool {
+	return r.best.bound-r.centre.estimate > 2*(r.centre.estimate-r.optimum)
+}
+
 // isAffordable reports whether all multipliers within the radius of the centre are in range.
 func (m *Method) isAffordable(centre prices, radius float64) bool {
 	for r, u := range centre.rows {
@@ -231,7 +241,21 @@ func (m *Method) isAffordable(centre prices, radius float64) bool {
 	return true
 }
 
-func (m *Method) priceLightly() { m.pricingLimit = max(1000, m.stepLimit/20/len(m.model.Terms)) }
+// sharePricing gives each of that many terms an equal share of a small part of the budget.
+func (m *Method) sharePricing(terms int) {
+	m.lightPricing = max(1000, m.stepLimit/20/terms)
+	m.priceLightly()
+}
+
+// pricedTerms counts those of alike blocks once.
+func (m *Method) pricedTerms() (terms int) {
+	for b := range m.blocks {
+		terms += max(1, len(m.blocks[b].terms))
+	}
+	return terms
+}
+
+func (m *Method) priceLightly() { m.pricingLimit = m.lightPricing }
 
 // priceHarder gives pricing more steps, unless it has had its share.
 func (m *Method) priceHarder() bool {

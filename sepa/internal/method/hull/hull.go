@@ -50,6 +50,7 @@ type Method struct {
 
 	steps, stepLimit int // of pricing and enumeration together
 	pricingLimit     int // of one block in one round
+	lightPricing     int // where that starts
 	lpSteps          int // the work of the solver, in the same unit
 	tableBytes       int
 	leastObjective   float64 // a bound below it proves that a node is empty
@@ -106,7 +107,7 @@ func New(p *model.Model, solver Solver, settings Settings) (*Method, error) {
 	m.leastObjective = p.LeastObjective()
 	m.highestPrice = priceRange * m.largestGain()
 	m.findPriceRanges()
-	m.priceLightly()
+	m.sharePricing(len(links.Terms))
 	return m, nil
 }
 

@@ -28,6 +28,9 @@ type stepper struct {
 const (
 	maxRootSteps = 8
 	maxVainDives = 10
+	// symmetricTurn is the work for which alike blocks keep the turn. An LP splits everything
+	// evenly among them, and the solver's symmetry handling would make them differ.
+	symmetricTurn = 1e8
 )
 
 // The ways to close the gap.
@@ -91,6 +94,7 @@ func (s *stepper) stepOnRoot(turn method.Turn) (findings method.Findings, err er
 		return findings, err
 	}
 	s.rootWork = m.work()
+	isFarOff := s.raiseBudget()
 	isSymmetric := slices.ContainsFunc(m.blocks, func(b block) bool { return len(b.open) > 1 && len(b.items) > 0 })
 	s.isOver[byListing] = m.best.results == nil || !m.settings.List
 	s.isOver[byDiving] = !m.canBranch()
@@ -99,10 +103,29 @@ func (s *stepper) stepOnRoot(turn method.Turn) (findings method.Findings, err er
 	switch {
 	case s.isDone():
 		findings.State = method.Done
-	case m.tree.atRoot.isUnfinished && !m.isNearlyDone(&m.tree.atRoot):
+	case !isFarOff:
+	case isSymmetric && m.promise() == 1 && m.work() < symmetricTurn:
+		findings.State = method.Leading
+	default:
 		findings.State = method.Resting // long patterns converge slowly, and cuts serve them well
 	}
 	return findings, err
+}
+
+// raiseBudget raises it for a root that it has left far from its bound, which it reports. The scheduler decides when that is affordable.
+func (s *stepper) raiseBudget() (isFarOff bool) {
+	m := s.hull
+	r := &m.tree.atRoot
+	if !r.isInexact && !r.isUnfinished || m.isNearlyDone(r) && !r.lacksPricing() {
+		return false
+	}
+	if s.rootSteps < maxRootSteps {
+		m.stepLimit *= 2
+		m.sharePricing(m.pricedTerms())
+		r.radius = 0 // inexact pricing has let it grow
+		r.isUnfinished = true
+	}
+	return r.isUnfinished
 }
 
 // narrowRoot returns false, with the bound lowered, if no point exceeds Value.

@@ -17,9 +17,9 @@ func (p *problem) ValueOf(variable int, lower, upper []float64) (float64, bool) 
 	return lower[variable], lower[variable] == upper[variable] && !p.isContinuous[variable]
 }
 
-func (p *problem) Adapt(open []*subtree.Node, isFirst bool) int {
+func (p *problem) Adapt(open []*subtree.Node, done int, _ func() bool) int {
 	work := p.narrowRoot(open)
-	if isFirst && p.floors() > 0 {
+	if done == 0 && p.floors() > 0 {
 		p.measureCurvature(open[len(open)-1].Multipliers)
 	}
 	return work

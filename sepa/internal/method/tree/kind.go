@@ -17,6 +17,7 @@ const (
 	paramLifted  = "relaxing/concavetree/lifted"
 	paramNewton  = "relaxing/concavetree/newton"
 	paramAmounts = "relaxing/concavetree/amounts"
+	paramCount   = "relaxing/concavetree/count"
 )
 
 // Kind is the tree as a method.
@@ -26,6 +27,7 @@ var Kind = method.Kind{
 		{Name: paramLifted, Default: true, Description: "bound the tree's nodes with lifted cuts in place of tangents?"},
 		{Name: paramNewton, Default: true, Description: "take Newton steps in the tree where the variables are few?"},
 		{Name: paramAmounts, Default: true, Description: "keep each variable's switch and own terms exact in the tree's bound, for continuous amounts and definite quadratics?"},
+		{Name: paramCount, Default: true, Description: "try to split the tree's root by the number of binaries that are on?"},
 	},
 	IsEarly: true, IsPortable: true, WantsIncumbent: true,
 	Window: 20, Least: 3e6,
@@ -61,11 +63,17 @@ func (t *tree) Promise() float64 {
 
 func settingsOf(tools method.Tools) settings {
 	return settings{
-		isLifted:   tools.Parameters.BoolParam(paramLifted),
-		isNewton:   tools.Parameters.BoolParam(paramNewton),
-		hasAmounts: tools.Parameters.BoolParam(paramAmounts),
-		feastol:    tools.Feastol,
+		isLifted:    tools.Parameters.BoolParam(paramLifted),
+		isNewton:    tools.Parameters.BoolParam(paramNewton),
+		hasAmounts:  tools.Parameters.BoolParam(paramAmounts),
+		splitsCount: tools.Parameters.BoolParam(paramCount),
+		feastol:     tools.Feastol,
 	}
+}
+
+// amountsOf is nil unless that kernel suits the model.
+func (s settings) amountsOf(m *model.Model) *amounts.Problem {
+	return amounts.New(m, s.feastol, s.isLifted)
 }
 
 func start(folded *model.Model, tools method.Tools) (method.Method, error) {
@@ -83,7 +91,7 @@ func newTree(folded *model.Model, settings settings, tools method.Tools) (*tree,
 	}
 	t := &tree{given: folded, model: m, settings: settings, tools: tools, value: math.Inf(-1), stuck: math.Inf(-1)}
 	if settings.hasAmounts {
-		t.amounts = amounts.New(m, settings.feastol)
+		t.amounts = settings.amountsOf(m)
 	}
 	if t.amounts != nil {
 		return t, nil

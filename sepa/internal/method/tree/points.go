@@ -28,7 +28,7 @@ func (w *worker) finishLeaf(tiles *tiling, n *subtree.Node) {
 	switch {
 	case w.isDecided(n, len(p.columns)):
 		n.Bound = min(n.Bound, worth)
-	case w.isDecided(n, p.curved) && math.IsInf(p.model.Evaluate(p.point(n.Lower)), -1): // outside the domain of a term
+	case w.isDecided(n, p.curved) && math.IsInf(p.model.Evaluate(p.Point(n.Lower)), -1): // outside the domain of a term
 		return
 	case n.Bound > w.cutoff:
 		if !w.relax(tiles, n, true, w.isSolved) {
@@ -68,7 +68,7 @@ func (w *worker) try(tiles *tiling, n *subtree.Node) (worth float64) {
 	if bound := w.boundRounded(tiles, n); bound <= t.Value {
 		return bound
 	}
-	x := p.point(w.trial.X)
+	x := p.Point(w.trial.X)
 	w.work += 2*len(p.root.slot) + len(x)
 	if worth = p.model.Evaluate(x); math.IsInf(worth, -1) {
 		return worth

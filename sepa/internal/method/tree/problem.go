@@ -13,8 +13,8 @@ import (
 )
 
 type settings struct {
-	isLifted, isNewton, hasAmounts bool
-	feastol                        float64
+	isLifted, isNewton, hasAmounts, splitsCount bool
+	feastol                                     float64
 }
 
 // problem is a folded model on a finite box. Its variables are the unfixed columns: first those inside
@@ -228,8 +228,8 @@ func (p *problem) nearest(i int, value float64) float64 {
 	return math.Round(value)
 }
 
-// point is a solution in the model's columns.
-func (p *problem) point(values []float64) []float64 {
+// Point is a solution in the model's columns.
+func (p *problem) Point(values []float64) []float64 {
 	x := slices.Clone(p.model.Lower)
 	for i, column := range p.columns {
 		x[column] = values[i]

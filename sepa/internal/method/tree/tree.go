@@ -35,6 +35,7 @@ type tree struct {
 
 	nodes, work int
 	nextNote    int
+	countDue    int // the work after which to try the count, or 0
 }
 
 const (
@@ -64,6 +65,8 @@ func (t *tree) advance(turn method.Turn) (findings method.Findings) {
 	if t.kernel == nil {
 		return method.Findings{Bound: math.Inf(1), State: method.Resting, Work: findings.Work}
 	}
+	planting := findings.Work
+	findings.Work += t.considerCount()
 	tasks := t.nextTasks(turn.Nodes, turn.Budget)
 	method.InParallel(len(t.workers), len(tasks), func(thread, i int) { t.workers[thread](&tasks[i]) })
 	t.confirm(tasks, turn.Propose)
@@ -74,7 +77,10 @@ func (t *tree) advance(turn method.Turn) (findings method.Findings) {
 	}
 	t.prune()
 	if len(t.open) > 0 {
-		findings.Work += t.kernel.Adapt(t.open, t.nodes == 0)
+		findings.Work += t.kernel.Adapt(t.open, t.work, t.tools.Stopped)
+	}
+	if t.work == 0 {
+		t.planCount(planting, findings.Work-planting)
 	}
 	t.nodes += findings.Nodes
 	t.work += findings.Work
@@ -132,7 +138,7 @@ func (t *tree) kernelFor(incumbent []float64) (kernel subtree.Kernel, work int) 
 	}
 	t.model.SpellConditionals()
 	if t.amounts != nil {
-		t.amounts = amounts.New(t.model, t.settings.feastol)
+		t.amounts = t.settings.amountsOf(t.model)
 	}
 	if t.amounts != nil {
 		return t.amounts, work + t.amounts.Prepare(t.tools.Stopped)
@@ -210,7 +216,8 @@ func (t *tree) Fixings(value float64) (fixings []method.Fixing) {
 	box := subtree.Enclosure(t.open)
 	for i, column := range t.kernel.Columns() {
 		at, isFixed := t.kernel.ValueOf(i, box.Lower, box.Upper)
-		if isFixed && t.given.Upper[column]-t.given.Lower[column] < widest {
+		isGiven := int(column) < t.given.Columns()
+		if isFixed && isGiven && t.given.Upper[column]-t.given.Lower[column] < widest {
 			fixings = append(fixings, method.Fixing{Column: column, At: at})
 		}
 	}

@@ -204,3 +204,30 @@ func TestEveryCutHoldsAtEveryIntegerPoint(t *testing.T) {
 		t.Errorf("lifting gained on only %d models", belowTangent)
 	}
 }
+
+func TestASplitOfTheCountLosesNoPoint(t *testing.T) {
+	split := 0
+	for seed := range uint64(1000) {
+		s := modeltest.Draw(seed, modeltest.Shape{Functions: modeltest.Concave, Floors: seed%2 == 0, Switches: seed%3 == 0})
+		started, isStarted := begin(s, toolsFor(seed)).(*tree)
+		if !isStarted {
+			continue
+		}
+		started.plant(nil)
+		count := started.count()
+		if len(count.Index) < 2 {
+			continue
+		}
+		started.tryCount(count, float64(seed%uint64(len(count.Index)))+0.5)
+		if len(started.open) == 2 {
+			split++
+		}
+		optimum := s.Optimum()
+		if run := methodtest.Finish(t, started, s.Worth, optimum); !isNear(run.Value, optimum) || !isNear(run.Bound, optimum) {
+			t.Fatalf("seed %d: %+v, want %v", seed, run, optimum)
+		}
+	}
+	if split < 500 {
+		t.Errorf("only %d trees were split", split)
+	}
+}

@@ -95,8 +95,8 @@ func (b *bounder) respond(i int32) {
 	r := b.relaxation
 	p, n := r.problem, r.node
 	rate, lo, hi := r.reduced[i], n.Lower[i], n.Upper[i]
-	if len(p.own.of[i]) > 0 {
-		b.best[i], b.gain[i] = r.owner.peak(i, rate, lo, hi, r.weights)
+	if !r.owner.hasOnlySquares(i) {
+		b.best[i], b.gain[i] = b.peak(i)
 		b.exact[i] = b.gain[i]
 		return
 	}
@@ -115,6 +115,22 @@ func (b *bounder) respond(i int32) {
 	if p.isInteger[i] {
 		b.exact[i] = worthAt(math.Round(at), rate, bend)
 	}
+}
+
+// peak is rough for an amount in lifted cuts, which is never at a leaf. One that is off keeps its peak as the next guess.
+func (b *bounder) peak(i int32) (at, most float64) {
+	const rough = 0.003
+	r := b.relaxation
+	n := r.node
+	search := peakSearch{owner: &r.owner, amount: i, rate: r.reduced[i], weights: r.weights, lo: n.Lower[i], hi: n.Upper[i]}
+	if r.isUndecided[i] {
+		search.roughness = rough
+	}
+	at, most = search.from(r.ray[i])
+	if r.openness(i) == 0 && n.X[i] == 0 {
+		r.ray[i] = at
+	}
+	return at, most
 }
 
 func worthAt(x, rate, bend float64) float64 {

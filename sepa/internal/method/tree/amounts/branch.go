@@ -26,7 +26,7 @@ func (s split) apply(first, second *subtree.Node) {
 
 // choose says where to branch. It takes a switch first, then an integer amount, and any that is not fixed as a last resort.
 func (w *worker) choose(n *subtree.Node) split {
-	r := &w.relaxation
+	r := w.relaxation
 	best := split{variable: -1, score: math.Inf(-1)}
 	consider := func(s split) {
 		if s.score > best.score {
@@ -88,7 +88,7 @@ func (w *worker) splitInteger(n *subtree.Node, i int32) split {
 // splitCost divides the range of an amount whose own term is not concave, if the envelope makes up much of the node's gap.
 func (w *worker) splitCost(n *subtree.Node, isLast bool) (s split, ok bool) {
 	const share, margin = 0.5, 0.1
-	p, r := w.problem, &w.relaxation
+	p, r := w.problem, w.relaxation
 	largest := share * (n.Bound - w.cutoff)
 	if isLast {
 		largest = p.model.Resolution(tolerance.Gap, n.Bound) / 4 / float64(1+len(p.own.convex))

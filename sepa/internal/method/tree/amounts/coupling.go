@@ -23,15 +23,19 @@ type coupling struct {
 	shapes          []int32
 	weights, starts []float64
 	units           []float64 // of the arguments
-	columns         []column
-	arguments       []linear.Form // until it is sealed
+	// excesses are by how much the terms' shapes lie above them where all amounts are zero, as that of a root does. It is empty if none does.
+	excesses   []float64
+	turns      []float64 // see [Problem.findTurns]
+	isLiftable bool
+	columns    []column
+	arguments  []linear.Form // until it is sealed
 }
 
 // column is an amount's coefficients in the terms. A full one has no index.
 type column struct {
-	index  []int32
-	coefs  []float64
-	length float64
+	index           []int32
+	coefs           []float64
+	length, largest float64
 }
 
 func (c *coupling) add(m *model.Model, t model.Term, argument linear.Form, weight float64) {
@@ -42,6 +46,12 @@ func (c *coupling) add(m *model.Model, t model.Term, argument linear.Form, weigh
 	c.starts = append(c.starts, argument.Constant)
 	c.units = append(c.units, min(1, hi-lo))
 	c.arguments = append(c.arguments, argument)
+	above, _ := c.catalogue.Shapes[number].At(argument.Constant)
+	excess := weight * (factor*above - t.Curve.Value(argument.Constant))
+	if !linear.Finite(excess) || excess < tolerance.Cancelled*math.Abs(weight*factor*above) {
+		excess = 0
+	}
+	c.excesses = append(c.excesses, excess)
 }
 
 func (c *coupling) seal(amounts int) {
@@ -50,12 +60,15 @@ func (c *coupling) seal(amounts int) {
 	if count == 0 {
 		return
 	}
+	if floats.Max(c.excesses) == 0 {
+		c.excesses = nil
+	}
 	transpose := linear.Transpose(amounts, count, func(t int) linear.Form { return c.arguments[t] })
 	c.arguments = nil
 	c.columns = make([]column, amounts)
 	for i := range c.columns {
 		index, coefs := transpose.Of(int32(i))
-		c.columns[i] = column{index: index, coefs: coefs, length: floats.Norm(coefs, 2)}
+		c.columns[i] = column{index: index, coefs: coefs, length: floats.Norm(coefs, 2), largest: floats.Norm(coefs, math.Inf(1))}
 		if denseShare*len(index) > count {
 			full := make([]float64, count)
 			c.columns[i].addTo(full, 1)
@@ -65,6 +78,14 @@ func (c *coupling) seal(amounts int) {
 }
 
 func (c *column) isFull() bool { return len(c.index) < len(c.coefs) }
+
+// termAt is the number of the k-th entry's term.
+func (c *column) termAt(k int) int {
+	if c.isFull() {
+		return k
+	}
+	return int(c.index[k])
+}
 
 func (c *column) addTo(values []float64, factor float64) {
 	if c.isFull() {
@@ -91,15 +112,15 @@ type evaluation struct {
 	batch, beside shape.Batch
 	slopes, bends []float64 // by term, with its weight
 	weighted      []float64
+	chosen        []column
 	steepness     float64 // the length of the slopes
 	work          int
 }
 
-// addTangent adds the gradient for some amounts. It returns the value, and the size of the numbers that made it.
-func (e *evaluation) addTangent(c *coupling, x []float64, amounts []int32, gradient []float64) (value, magnitude float64) {
-	e.steepness = 0
+// locate finds the arguments at a point, where only the given amounts may differ from zero.
+func (e *evaluation) locate(c *coupling, x []float64, amounts []int32) {
 	if len(c.weights) == 0 {
-		return 0, 0
+		return
 	}
 	e.batch.Shapes = c.shapes
 	e.batch.Z = append(e.batch.Z[:0], c.starts...)
@@ -107,6 +128,14 @@ func (e *evaluation) addTangent(c *coupling, x []float64, amounts []int32, gradi
 		if x[i] != 0 {
 			c.columns[i].addTo(e.batch.Z, x[i])
 		}
+	}
+}
+
+// addTangent adds the gradient for some amounts, at the located arguments. It returns the value, and the size of the numbers that made it.
+func (e *evaluation) addTangent(c *coupling, amounts []int32, gradient []float64) (value, magnitude float64) {
+	e.steepness = 0
+	if len(c.weights) == 0 {
+		return 0, 0
 	}
 	e.batch.Evaluate(c.catalogue.Shapes, c.catalogue.Common)
 	e.slopes = vector.Resized(e.slopes, len(c.weights))
@@ -124,11 +153,25 @@ func (e *evaluation) addTangent(c *coupling, x []float64, amounts []int32, gradi
 	return value, magnitude
 }
 
-// addCurvature adds minus the second derivatives at the last tangent's point, by a difference of the slopes.
-func (e *evaluation) addCurvature(c *coupling, weight float64, amounts []int32, matrix []float64) {
+// addCurvature adds minus the second derivatives at the last tangent's point. A switch among the variables has none.
+func (e *evaluation) addCurvature(c *coupling, weight float64, variables []int32, matrix []float64) {
 	if len(c.weights) == 0 {
 		return
 	}
+	e.findBends(c, weight)
+	e.chosen = e.chosen[:0]
+	for _, i := range variables {
+		var own column
+		if int(i) < len(c.columns) {
+			own = c.columns[i]
+		}
+		e.chosen = append(e.chosen, own)
+	}
+	e.addProducts(e.chosen, matrix)
+}
+
+// findBends takes a difference of each term's slopes.
+func (e *evaluation) findBends(c *coupling, weight float64) {
 	e.beside.Shapes = c.shapes
 	e.beside.Z = vector.Resized(e.beside.Z, len(c.weights))
 	for t, z := range e.batch.Z {
@@ -144,24 +187,23 @@ func (e *evaluation) addCurvature(c *coupling, weight float64, amounts []int32, 
 		e.bends[t] = bend
 	}
 	e.work += len(c.weights)
-	e.addProducts(c, amounts, matrix)
 }
 
-// addProducts adds A' diag(bends) A over some amounts, a few at a time so that each column is read from memory less often.
-func (e *evaluation) addProducts(c *coupling, amounts []int32, matrix []float64) {
+// addProducts adds A' diag(bends) A over some columns, a few at a time so that each column is read from memory less often.
+func (e *evaluation) addProducts(columns []column, matrix []float64) {
 	const block = 8
-	n, count := len(amounts), len(c.weights)
+	n, count := len(columns), len(e.bends)
 	e.weighted = vector.Resized(e.weighted, block*count)
 	for from := 0; from < n; from += block {
 		to := min(n, from+block)
 		clear(e.weighted)
 		for a := from; a < to; a++ {
 			weighted := e.weighted[(a-from)*count:][:count]
-			c.columns[amounts[a]].addTo(weighted, 1)
+			columns[a].addTo(weighted, 1)
 			floats.Mul(weighted, e.bends)
 		}
 		for b := range to {
-			other := &c.columns[amounts[b]]
+			other := &columns[b]
 			for a := max(from, b); a < to; a++ {
 				product := other.dot(e.weighted[(a-from)*count:][:count])
 				matrix[a*n+b] += product

@@ -64,7 +64,7 @@ func (w *worker) startTrial(out, in int32) {
 // mostWanted ranks the switches that are off, at the best amounts without one that is on.
 func (w *worker) mostWanted(out int32) (candidates []entrant) {
 	const steps = 1
-	p, n, r := w.problem, &w.trial, &w.relaxation
+	p, n, r := w.problem, &w.trial, w.relaxation
 	w.startTrial(out, -1)
 	cutoff := w.cutoff
 	w.cutoff = math.Inf(-1)

@@ -67,8 +67,18 @@ type envelope struct {
 type owner struct {
 	problem   *Problem
 	envelopes []envelope // by term
+	lifts     []liftOfSum
+	isLifted  []bool // by amount: the lifts' corrections count among its own terms
 	work      int
 }
+
+type liftOfSum struct {
+	sum int
+	*lift
+}
+
+// hasOnlySquares reports that an amount's own terms have a closed form.
+func (o *owner) hasOnlySquares(i int32) bool { return len(o.problem.own.of[i]) == 0 && !o.isLifted[i] }
 
 // enter returns false if some term has no finite envelope on the node's box.
 func (o *owner) enter(n *subtree.Node) bool {
@@ -107,8 +117,30 @@ func (o *owner) excessAt(k int32, x float64) float64 {
 	return above - t.weight*(t.curve.Value(t.coef*x+t.shift)-t.atRest)
 }
 
-// at adds up an amount's own terms and squares, with a weight for each sum.
+// at adds up an amount's own terms, squares and corrections, with a weight for each sum.
 func (o *owner) at(i int32, x float64, weights []float64) (value, slope float64) {
+	value, slope = o.writtenAt(i, x, weights)
+	lifted := o.correctionAt(i, x, weights)
+	return value + lifted.value, slope + lifted.slope
+}
+
+func (o *owner) correctionAt(i int32, x float64, weights []float64) (total correction) {
+	if !o.isLifted[i] {
+		return total
+	}
+	for _, l := range o.lifts {
+		if weight := weights[l.sum]; weight != 0 {
+			part := l.at(i, x)
+			total.value += weight * part.value
+			total.slope += weight * part.slope
+			total.bend += weight * part.bend
+		}
+	}
+	return total
+}
+
+// writtenAt leaves the corrections out.
+func (o *owner) writtenAt(i int32, x float64, weights []float64) (value, slope float64) {
 	p := o.problem
 	for s, weight := range weights {
 		slope -= weight * p.sums[s].bend[i] * x
@@ -125,7 +157,11 @@ func (o *owner) at(i int32, x float64, weights []float64) (value, slope float64)
 }
 
 // bendAt is minus the second derivative.
-func (o *owner) bendAt(i int32, x, width float64, weights []float64) (bend float64) {
+func (o *owner) bendAt(i int32, x, width float64, weights []float64) float64 {
+	return o.writtenBendAt(i, x, width, weights) + o.correctionAt(i, x, weights).bend
+}
+
+func (o *owner) writtenBendAt(i int32, x, width float64, weights []float64) (bend float64) {
 	p := o.problem
 	if len(p.own.of[i]) == 0 {
 		for s, weight := range weights {
@@ -134,56 +170,10 @@ func (o *owner) bendAt(i int32, x, width float64, weights []float64) (bend float
 		return bend
 	}
 	step := tolerance.DifferenceStep * (math.Abs(x) + min(1, width))
-	_, before := o.at(i, x, weights)
-	_, after := o.at(i, x+step, weights)
+	_, before := o.writtenAt(i, x, weights)
+	_, after := o.writtenAt(i, x+step, weights)
 	if bend = (before - after) / step; bend > 0 && linear.Finite(bend) {
 		return bend
 	}
 	return 0
-}
-
-// peak maximises rate * x plus an amount's own terms over [lo, hi], by bisection and secants on the slope.
-// most is no less than the maximum, and +Inf if the function still rises far out.
-func (o *owner) peak(i int32, rate, lo, hi float64, weights []float64) (at, most float64) {
-	const far, rounds = 1e15, 100
-	f := func(x float64) (value, slope float64) {
-		value, slope = o.at(i, x, weights)
-		return value + rate*x, slope + rate
-	}
-	left, right := max(lo, -far), min(hi, far)
-	leftValue, leftSlope := f(left)
-	if leftSlope <= 0 {
-		return left, leftValue + reachBeyond(-leftSlope, left-lo)
-	}
-	rightValue, rightSlope := f(right)
-	if rightSlope >= 0 {
-		return right, rightValue + reachBeyond(rightSlope, hi-right)
-	}
-	for round := 0; ; round++ {
-		width := right - left
-		most = min(leftValue+leftSlope*width, rightValue-rightSlope*width)
-		at = left + width/2
-		if secant := left + width*leftSlope/(leftSlope-rightSlope); round%2 == 0 && left < secant && secant < right {
-			at = secant
-		}
-		reached := max(leftValue, rightValue)
-		if round == rounds || most-reached <= tolerance.Evaluation*math.Abs(reached) {
-			return at, most
-		}
-		if value, slope := f(at); slope > 0 {
-			left = at
-			leftValue, leftSlope = value, slope
-		} else {
-			right = at
-			rightValue, rightSlope = value, slope
-		}
-	}
-}
-
-// reachBeyond is what a slope can still add over a distance, which may be infinite.
-func reachBeyond(slope, distance float64) float64 {
-	if slope == 0 {
-		return 0
-	}
-	return slope * distance
 }

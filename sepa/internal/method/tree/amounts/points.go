@@ -40,7 +40,7 @@ func (w *worker) try(n *subtree.Node) bool {
 func (w *worker) note(n *subtree.Node) float64 {
 	p := w.problem
 	w.relaxation.enter(n)
-	x := p.point(n.X)
+	x := p.Point(n.X)
 	w.work += p.entries / 4
 	value := p.model.Evaluate(x)
 	breaks := func(row linear.Row) bool {

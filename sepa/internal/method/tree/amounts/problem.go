@@ -2,7 +2,7 @@
 //
 // At a point, the terms that couple several amounts give their tangent. With multipliers for the rows, what is left falls
 // apart by switch: each is either off, or on with the exact maximum over its amounts and their own terms. That is the
-// perspective bound. It holds at any point, so Newton steps on the amounts that are not zero only make it tight.
+// perspective bound. Where the amounts all push a term one way, a [lift] lowers its tangent. The bound holds at any point, so Newton steps on the amounts that are not zero only make it tight.
 //
 // It assumes that each coupling term is concave, and that a function of other terms is monotone. A row in which more of a term does harm is left out.
 package amounts
@@ -21,8 +21,9 @@ import (
 // Problem is a folded model. Its variables are first the amounts in coupling terms, then all other amounts, and last the
 // switches. An amount is zero while its switch is, and a node's box says what it may be otherwise.
 type Problem struct {
-	model   *model.Model
-	feastol float64
+	model    *model.Model
+	feastol  float64
+	isLifted bool
 
 	columns          []int32   // the model's, by variable
 	variables        []int32   // by column, or -1
@@ -43,10 +44,11 @@ type Problem struct {
 
 	entries    int
 	isPrepared bool
+	diagonal   diagonal
 }
 
 // New returns nil unless the model is as the package assumes, and suits it.
-func New(m *model.Model, feastol float64) *Problem {
+func New(m *model.Model, feastol float64, isLifted bool) *Problem {
 	hasAmounts := slices.ContainsFunc(m.Terms, func(t model.Term) bool { return m.SmallestStep(m.Unfixed(t.Form)) == 0 })
 	hasDiagonal := mayHaveDiagonal(m)
 	if !hasAmounts && !hasDiagonal {
@@ -60,7 +62,7 @@ func New(m *model.Model, feastol float64) *Problem {
 	if !hasDiagonal && !couplesAmounts(m, gates) {
 		return nil
 	}
-	p := &Problem{model: m, feastol: feastol}
+	p := &Problem{model: m, feastol: feastol, isLifted: isLifted}
 	p.addVariables(gates)
 	floors := p.addRows(gates.IsSaid)
 	if !p.addSums(floors) {
@@ -267,10 +269,16 @@ func (p *Problem) Columns() []int32 { return p.columns }
 
 // NewRoot starts with all switches off, since a solution's amounts need not be few.
 func (p *Problem) NewRoot([]float64) *subtree.Node {
+	var contacts []float64
+	for _, s := range p.sums {
+		if s.terms.isLiftable {
+			contacts = append(contacts, s.terms.starts...)
+		}
+	}
 	return &subtree.Node{
 		Lower: slices.Clone(p.lower), Upper: slices.Clone(p.upper),
 		X: make([]float64, len(p.columns)), Multipliers: make([]float64, p.floors()+len(p.rows)),
-		Bound: math.Inf(1),
+		Contacts: contacts, Bound: math.Inf(1),
 	}
 }
 
@@ -282,9 +290,6 @@ func (p *Problem) Entries() int { return p.entries }
 
 // TaskWork implements [subtree.Kernel].
 func (p *Problem) TaskWork() int { return 100 * len(p.columns) }
-
-// Adapt implements [subtree.Kernel].
-func (*Problem) Adapt([]*subtree.Node, bool) int { return 0 }
 
 // ValueOf implements [subtree.Kernel].
 func (p *Problem) ValueOf(variable int, lower, upper []float64) (value float64, isFixed bool) {
@@ -306,8 +311,8 @@ func (p *Problem) hullOf(i int32, lower, upper []float64) (lo, hi float64) {
 	return lower[i], upper[i]
 }
 
-// point is in the model's columns.
-func (p *Problem) point(values []float64) []float64 {
+// Point is in the model's columns.
+func (p *Problem) Point(values []float64) []float64 {
 	x := slices.Clone(p.model.Lower)
 	for i, column := range p.columns {
 		x[column] = p.offset[i] + p.sign[i]*values[i]

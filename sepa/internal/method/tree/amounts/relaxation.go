@@ -2,6 +2,7 @@ package amounts
 
 import (
 	"math"
+	"slices"
 
 	"github.com/scipcc/scipcc/internal/vector"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
@@ -20,6 +21,8 @@ type relaxation struct {
 
 	live, coupled []int32 // the amounts that are not off for good, and those of them in coupling terms
 	switches      []int32 // that may be on
+	undecided     []int32 // the coupled amounts whose switches were so on entry, if any term can be lifted
+	isUndecided   []bool  // by amount
 	ray           []float64
 	tangents      []tangent // by sum
 
@@ -30,15 +33,23 @@ type relaxation struct {
 	work    int
 }
 
-func newRelaxation(p *Problem) relaxation {
-	r := relaxation{problem: p, owner: owner{problem: p, envelopes: make([]envelope, len(p.own.terms))}}
+func newRelaxation(p *Problem) *relaxation {
+	r := &relaxation{problem: p, isUndecided: make([]bool, p.amounts), tangents: make([]tangent, len(p.sums))}
+	r.owner = owner{problem: p, envelopes: make([]envelope, len(p.own.terms)), isLifted: r.isUndecided}
 	r.ray = make([]float64, p.amounts)
 	r.reduced = make([]float64, len(p.columns))
 	r.levels = make([]float64, len(p.sums)+len(p.rows))
 	r.weights = make([]float64, len(p.sums))
 	r.unit = make([]float64, len(p.sums))
-	for range p.sums {
-		r.tangents = append(r.tangents, tangent{gradient: make([]float64, p.coupled)})
+	contacts := 0
+	for s := range p.sums {
+		t := &r.tangents[s]
+		t.gradient = make([]float64, p.coupled)
+		t.lift = lift{coupling: &p.sums[s].terms, evaluation: &t.terms, relaxation: r, firstContact: contacts}
+		if p.sums[s].terms.isLiftable {
+			r.owner.lifts = append(r.owner.lifts, liftOfSum{s, &t.lift})
+			contacts += len(p.sums[s].terms.starts)
+		}
 	}
 	return r
 }
@@ -80,7 +91,40 @@ func (r *relaxation) enter(n *subtree.Node) bool {
 	}
 	r.coupled = r.live[:coupled]
 	r.work += len(p.columns) / 2
+	r.enterLifts()
+	for s := range r.tangents {
+		r.tangents[s].findExcess(&p.sums[s].terms, r.coupled)
+	}
 	return r.owner.enter(n)
+}
+
+// hasLongSteps reports that some cut at the point is more than a tangent.
+func (r *relaxation) hasLongSteps() bool {
+	return slices.ContainsFunc(r.owner.lifts, func(l liftOfSum) bool { return l.hasLongSteps })
+}
+
+// keepContacts lets the next cuts start from the last.
+func (r *relaxation) keepContacts() {
+	for _, l := range r.owner.lifts {
+		copy(l.lastContacts(), l.evaluation.batch.Z)
+	}
+}
+
+func (r *relaxation) enterLifts() {
+	if len(r.owner.lifts) == 0 {
+		return
+	}
+	clear(r.isUndecided)
+	r.undecided = r.undecided[:0]
+	for _, i := range r.coupled {
+		if s := r.problem.switchOf[i]; s >= 0 && r.node.Lower[s] == 0 {
+			r.isUndecided[i] = true
+			r.undecided = append(r.undecided, i)
+		}
+	}
+	for _, l := range r.owner.lifts {
+		l.enter()
+	}
 }
 
 func (r *relaxation) takeTangents() {

@@ -24,8 +24,8 @@ type stepper struct {
 	isFirst      bool      // step at this node
 	directions   []direction
 	entrants     []entrant
-	moved        []int32 // the coupled amounts in the directions
-	place        []int32 // of an amount among those, or -1
+	moved        []int32 // the coupled amounts in the directions, and then the switches that lifted cuts depend on
+	place        []int32 // of a variable among those, or -1
 	curvature    []float64
 	line         []float64
 	softRows
@@ -43,7 +43,7 @@ type prediction struct {
 
 func newStepper(r *relaxation, b *bounder) stepper {
 	p := r.problem
-	s := stepper{relaxation: r, bounder: b, weights: make([]float64, len(p.sums)), place: slices.Repeat([]int32{-1}, p.coupled)}
+	s := stepper{relaxation: r, bounder: b, weights: make([]float64, len(p.sums)), place: slices.Repeat([]int32{-1}, len(p.columns))}
 	s.rowPlace = slices.Repeat([]int32{-1}, p.floors()+len(p.rows))
 	return s
 }
@@ -129,6 +129,9 @@ func (s *stepper) poseDirections() {
 				vector.AddScaled(s.line, rate, s.curvature[at*count:][:count])
 			}
 		})
+		if at := s.placeOf(d.variable); at >= 0 && int(d.variable) >= s.relaxation.problem.amounts {
+			vector.AddScaled(s.line, 1, s.curvature[at*count:][:count])
+		}
 		row := q.Row(a)
 		clear(row)
 		for b := range a + 1 {
@@ -140,9 +143,6 @@ func (s *stepper) poseDirections() {
 }
 
 func (s *stepper) placeOf(i int32) int {
-	if int(i) >= len(s.place) {
-		return -1
-	}
 	return int(s.place[i])
 }
 
@@ -150,7 +150,7 @@ func (s *stepper) placeOf(i int32) int {
 func (s *stepper) along(d *direction, values []float64) (total float64) {
 	r := s.relaxation
 	if at := s.placeOf(d.variable); at >= 0 {
-		return values[at]
+		total = values[at]
 	}
 	for _, i := range r.problem.members[d.variable] {
 		if at := s.placeOf(i); at >= 0 {
@@ -168,18 +168,28 @@ func (s *stepper) measureCurvature() {
 	s.moved = s.moved[:0]
 	for a := range s.directions {
 		s.eachAmount(&s.directions[a], func(i int32, _ float64) {
-			if int(i) < len(s.place) && s.place[i] < 0 {
-				s.place[i] = int32(len(s.moved))
-				s.moved = append(s.moved, i)
+			if int(i) < r.problem.coupled && s.place[i] < 0 {
+				s.addMoved(i)
 			}
 		})
+	}
+	amounts := len(s.moved)
+	for _, d := range s.directions {
+		if r.hasLongSteps() && slices.ContainsFunc(r.problem.members[d.variable], func(i int32) bool { return r.isUndecided[i] }) {
+			s.addMoved(d.variable)
+		}
 	}
 	s.curvature = zeroed(s.curvature, len(s.moved)*len(s.moved))
 	for k, weight := range s.weights {
 		if weight > 0 {
-			s.work += r.tangents[k].addCurvature(&r.problem.sums[k], weight, s.moved, s.curvature)
+			s.work += r.tangents[k].addCurvature(&r.problem.sums[k], weight, s.moved, len(s.moved)-amounts, s.curvature)
 		}
 	}
+}
+
+func (s *stepper) addMoved(variable int32) {
+	s.place[variable] = int32(len(s.moved))
+	s.moved = append(s.moved, variable)
 }
 
 // addRidge makes the matrix definite. A direction with no curvature at all gets so little that it reaches its bound.
@@ -279,7 +289,9 @@ func (s *stepper) predict(gained float64) {
 		s.predicted.tangent += weight * r.tangents[k].value
 		s.predicted.room += weight * tolerance.RoundOff * r.tangents[k].magnitude
 		for at, i := range s.moved {
-			s.predicted.tangent += weight * r.tangents[k].gradient[i] * s.line[at]
+			if int(i) < r.problem.coupled {
+				s.predicted.tangent += weight * r.tangents[k].gradient[i] * s.line[at]
+			}
 		}
 	}
 	for at, change := range s.line {
@@ -291,12 +303,16 @@ func (s *stepper) predict(gained float64) {
 func (s *stepper) shorten() {
 	const mostHalvings = 30
 	r := s.relaxation
+	wasLifted := r.hasLongSteps()
 	start := 0.0
 	for k, weight := range s.weights {
 		start += weight * r.tangents[k].value
 	}
 	for halvings, share := 0, 1.0; ; halvings++ {
 		r.takeTangents()
+		if wasLifted || r.hasLongSteps() { // their inertia damps the steps
+			return
+		}
 		reached := 0.0
 		for k, weight := range s.weights {
 			reached += weight * r.tangents[k].value

@@ -1,16 +1,13 @@
 package amounts
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/method/tree/shape"
 	"github.com/scipcc/scipcc/sepa/internal/model"
-	"github.com/scipcc/scipcc/sepa/internal/quadratic"
 )
 
 // sum is the objective or a floor:
@@ -22,6 +19,7 @@ type sum struct {
 	constant       float64
 	straight       []float64 // by variable
 	bend           []float64 // by amount
+	ridge          []float64 // by amount: the bend that the user wrote
 	squares, terms coupling
 	matrix         *matrix // or nil
 }
@@ -62,7 +60,7 @@ func (p *Problem) addSums(floors []linear.Form) bool {
 
 func (p *Problem) addSum(form linear.Form) bool {
 	straight := p.inVariables(form)
-	s := sum{constant: straight.Constant, straight: make([]float64, len(p.columns)), bend: make([]float64, p.amounts)}
+	s := sum{constant: straight.Constant, straight: make([]float64, len(p.columns)), bend: make([]float64, p.amounts), ridge: make([]float64, p.amounts)}
 	for k, i := range straight.Index {
 		s.straight[i] += straight.Coefs[k]
 	}
@@ -72,6 +70,9 @@ func (p *Problem) addSum(form linear.Form) bool {
 		}
 	}
 	s.squares.seal(p.coupled)
+	if p.isLifted {
+		p.findTurns(&s.terms)
+	}
 	s.terms.seal(p.coupled)
 	p.sums = append(p.sums, s)
 	return linear.Finite(s.constant)
@@ -85,7 +86,8 @@ func (p *Problem) addTerm(s *sum, t model.Term, weight float64) bool {
 		s.constant += weight * t.Curve.Value(argument.Constant)
 	case len(argument.Index) == 1 && isSquare:
 		i, coef, shift := argument.Index[0], argument.Coefs[0], argument.Constant
-		s.bend[i] += 2 * weight * factor * coef * coef
+		s.ridge[i] += 2 * weight * factor * coef * coef
+		p.addBend(s, int(i), 2*weight*factor*coef*coef)
 		s.straight[i] -= 2 * weight * factor * coef * shift
 		s.constant -= weight * factor * shift * shift
 	case len(argument.Index) == 1:
@@ -134,23 +136,8 @@ func (p *Problem) Prepare(stopped func() bool) (work int) {
 		}
 		room -= p.coupled * p.coupled
 		work += s.multiplyOut(p.coupled)
-		work += p.takeDiagonal(s, stopped)
 	}
-	for k := range p.sums {
-		p.straightenBinaries(&p.sums[k])
-	}
-	return work
-}
-
-// straightenBinaries puts the chord in the place of the square of an amount that has two values.
-func (p *Problem) straightenBinaries(s *sum) {
-	for i, bend := range s.bend {
-		if lo, hi := p.lower[i], p.upper[i]; p.isInteger[i] && p.switchOf[i] < 0 && hi == lo+1 {
-			s.constant += bend * lo * hi / 2
-			s.straight[i] -= bend * (lo + hi) / 2
-			s.bend[i] = 0
-		}
-	}
+	return work + p.firstDiagonal(stopped)
 }
 
 func (s *sum) multiplyOut(n int) (work int) {
@@ -160,39 +147,10 @@ func (s *sum) multiplyOut(n int) (work int) {
 		all[i] = int32(i)
 	}
 	var e evaluation
-	s.matrix.value, _ = e.addTangent(&s.squares, make([]float64, n), all, s.matrix.slopes)
+	e.locate(&s.squares, nil, nil)
+	s.matrix.value, _ = e.addTangent(&s.squares, all, s.matrix.slopes)
 	e.bends = slices.Clone(s.squares.weights)
 	floats.Scale(2, e.bends)
-	e.addProducts(&s.squares, all, s.matrix.entries)
+	e.addProducts(s.squares.columns, s.matrix.entries)
 	return e.work
-}
-
-func (p *Problem) takeDiagonal(s *sum, stopped func() bool) int {
-	const largest = 1500
-	n, m := p.coupled, s.matrix
-	isFarFromDefinite := 2*len(s.squares.weights) < n
-	if n > largest || isFarFromDefinite {
-		return 0
-	}
-	wants := make([]quadratic.Want, n)
-	for i := range wants {
-		wants[i] = quadratic.Want{Most: p.switchOf[i] >= 0 || p.isInteger[i], Some: math.IsInf(p.upper[i]-p.lower[i], 1)}
-	}
-	whole := mat.NewSymDense(n, slices.Clone(m.entries))
-	for i, bend := range s.bend[:n] {
-		whole.SetSym(i, i, whole.At(i, i)+bend)
-	}
-	diagonal, work := quadratic.LargestDiagonal(whole, wants, stopped)
-	gain := 0.0 // over the squares that the user wrote for single amounts
-	for i, entry := range diagonal {
-		if wants[i].Most && entry != s.bend[i] {
-			gain += (entry - s.bend[i]) / whole.At(i, i)
-		}
-	}
-	for i := 0; gain > 0 && i < n; i++ {
-		m.taken[i] = diagonal[i] - s.bend[i]
-		m.entries[i*n+i] -= m.taken[i]
-		s.bend[i] = diagonal[i]
-	}
-	return work
 }

@@ -3,6 +3,8 @@ package amounts
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/scipcc/scipcc/internal/vector"
 )
 
@@ -11,6 +13,9 @@ type tangent struct {
 	value, magnitude float64
 	gradient         []float64 // by coupled amount
 	squares, terms   evaluation
+	lift             lift    // of the terms
+	excess           float64 // see [coupling]
+	excesses         []float64
 	usesMatrix       bool
 }
 
@@ -22,18 +27,54 @@ func (t *tangent) take(s *sum, x []float64, amounts []int32, isExact bool) (work
 		work = t.takeMatrix(s.matrix, x, amounts)
 	} else {
 		clear(t.gradient)
-		t.value, t.magnitude = t.squares.addTangent(&s.squares, x, amounts, t.gradient)
+		t.squares.locate(&s.squares, x, amounts)
+		t.value, t.magnitude = t.squares.addTangent(&s.squares, amounts, t.gradient)
 		t.giveUpDiagonal(s.matrix, x, amounts)
 	}
-	value, magnitude := t.terms.addTangent(&s.terms, x, amounts, t.gradient)
-	t.value += value
-	t.magnitude += magnitude
+	t.addTerms(&s.terms, x, amounts)
 	return work + t.collectWork()
 }
 
+func (t *tangent) addTerms(c *coupling, x []float64, amounts []int32) {
+	t.terms.locate(c, x, amounts)
+	if t.lift.isActive() {
+		t.lift.findContacts(t.terms.batch.Z)
+	}
+	t.add(t.terms.addTangent(c, amounts, t.gradient))
+	t.add(-t.excess, t.excess)
+	if t.lift.isActive() {
+		t.add(t.lift.rise())
+	}
+}
+
+func (t *tangent) add(value, magnitude float64) {
+	t.value += value
+	t.magnitude += magnitude
+}
+
+// findExcess adds up that of the terms which none of the given amounts moves.
+func (t *tangent) findExcess(c *coupling, amounts []int32) {
+	if len(c.excesses) == 0 {
+		return
+	}
+	t.excesses = append(t.excesses[:0], c.excesses...)
+	for _, i := range amounts {
+		own := &c.columns[i]
+		for k, coef := range own.coefs {
+			if coef != 0 {
+				t.excesses[own.termAt(k)] = 0
+			}
+		}
+		t.terms.work += len(own.coefs) / 4
+	}
+	t.excess = floats.Sum(t.excesses)
+}
+
 func (t *tangent) collectWork() (work int) {
-	work = t.squares.work + t.terms.work
-	t.squares.work, t.terms.work = 0, 0
+	for _, counter := range [...]*int{&t.squares.work, &t.terms.work, &t.lift.work} {
+		work += *counter
+		*counter = 0
+	}
 	return work
 }
 
@@ -80,19 +121,24 @@ func (t *tangent) sizeOf(s *sum, i int32) (size float64) {
 	return size
 }
 
-// addCurvature adds minus the second derivatives over some coupled amounts, times a weight.
-func (t *tangent) addCurvature(s *sum, weight float64, amounts []int32, out []float64) (work int) {
+// addCurvature adds minus the second derivatives over some coupled amounts and then some switches, times a weight.
+func (t *tangent) addCurvature(s *sum, weight float64, variables []int32, switches int, out []float64) (work int) {
+	amounts := variables[:len(variables)-switches]
 	if s.matrix == nil {
-		t.squares.addCurvature(&s.squares, weight, amounts, out)
+		t.squares.addCurvature(&s.squares, weight, variables, out)
 	}
 	for a := 0; s.matrix != nil && a < len(amounts); a++ {
-		row, line := s.matrix.row(amounts[a]), out[a*len(amounts):][:len(amounts)]
+		row, line := s.matrix.row(amounts[a]), out[a*len(variables):][:len(amounts)]
 		for b, other := range amounts {
 			line[b] += weight * row[other]
 		}
 		work += 1 + len(amounts)/8
 	}
-	t.terms.addCurvature(&s.terms, weight, amounts, out)
+	if t.lift.hasLongSteps {
+		t.lift.addCurvature(weight, variables, out)
+	} else {
+		t.terms.addCurvature(&s.terms, weight, variables, out)
+	}
 	return work + t.collectWork()
 }
 

@@ -14,7 +14,7 @@ type worker struct {
 	task    *subtree.Task
 	cutoff  float64
 
-	relaxation relaxation
+	relaxation *relaxation
 	bounder    bounder
 	stepper    stepper
 
@@ -25,8 +25,8 @@ type worker struct {
 
 func newWorker(p *Problem) *worker {
 	w := &worker{problem: p, relaxation: newRelaxation(p)}
-	w.bounder = newBounder(&w.relaxation)
-	w.stepper = newStepper(&w.relaxation, &w.bounder)
+	w.bounder = newBounder(w.relaxation)
+	w.stepper = newStepper(w.relaxation, &w.bounder)
 	return w
 }
 
@@ -36,6 +36,7 @@ func (w *worker) run(t *subtree.Task) {
 	for _, work := range w.counters() {
 		*work = 0
 	}
+	clear(w.relaxation.ray) // the search for a peak starts there
 	w.nodeAt(0).CopyFrom(t.Start)
 	w.explore(0)
 	t.Work = w.spent()
@@ -114,7 +115,7 @@ func (w *worker) bound(n *subtree.Node) (s split, isOpen bool) {
 // relax lowers the node's bound and fixes its switches, until more steps would not pay. It returns false if the node is closed.
 func (w *worker) relax(n *subtree.Node, steps int, isSettled func(step int) bool) bool {
 	const mostWork = 1 << 22
-	r, start := &w.relaxation, w.spent()
+	r, start := w.relaxation, w.spent()
 	if !r.enter(n) {
 		return true
 	}
@@ -136,13 +137,14 @@ func (w *worker) relax(n *subtree.Node, steps int, isSettled func(step int) bool
 		if step == steps || isSettled(step) || hasOverdrawn || w.task.IsStopped(w.spent()) || !w.stepper.step(step == 0, w.gap(n)) {
 			return true
 		}
+		r.keepContacts()
 		w.stepper.shorten()
 	}
 }
 
 // isEmpty reports that the rows cannot hold, if their multipliers have grown enough to suggest that.
 func (w *worker) isEmpty() bool {
-	p, r := w.problem, &w.relaxation
+	p, r := w.problem, w.relaxation
 	if _, unsure := r.merit(); !(unsure > math.Abs(r.levels[0])) {
 		return false
 	}
@@ -170,7 +172,7 @@ func (w *worker) gap(n *subtree.Node) float64 {
 // will close the node, and the bound then only has to be good enough to branch by.
 func (w *worker) isSettled(step int) bool {
 	const shareOfGap, shareOfValue, roughly = 0.5, 0.01, 0.001
-	r := &w.relaxation
+	r := w.relaxation
 	merit, unsure := r.merit()
 	doubt := r.node.Bound - merit + unsure
 	isNear := doubt < min(shareOfGap*(merit-w.cutoff), shareOfValue*math.Abs(merit))
@@ -179,7 +181,7 @@ func (w *worker) isSettled(step int) bool {
 
 // isSolved reports that the point is as good as the bound, and keeps to the rows.
 func (w *worker) isSolved(int) bool {
-	r := &w.relaxation
+	r := w.relaxation
 	merit, unsure := r.merit()
 	allowed := w.problem.model.Resolution(tolerance.Gap, merit)/8 + 4*w.bounder.noise
 	return r.node.Bound-merit+unsure <= allowed && linear.Finite(allowed) && r.holds(tolerance.Tie)
@@ -188,7 +190,7 @@ func (w *worker) isSolved(int) bool {
 // solve finishes the node's relaxation. It returns false if the node is closed.
 func (w *worker) solve(n *subtree.Node) bool {
 	const steps = 60
-	r := &w.relaxation
+	r := w.relaxation
 	if !w.relax(n, steps, w.isSolved) {
 		return false
 	}

@@ -4,6 +4,7 @@ package subtree
 // Node is a box that is still open, with the point and the multipliers to start from.
 type Node struct {
 	Lower, Upper, X, Multipliers []float64
+	Contacts                     []float64 // of the last cuts, if the kernel needs them
 	Bound                        float64
 }
 
@@ -13,11 +14,12 @@ func (n *Node) CopyFrom(other *Node) {
 	n.Upper = append(n.Upper[:0], other.Upper...)
 	n.X = append(n.X[:0], other.X...)
 	n.Multipliers = append(n.Multipliers[:0], other.Multipliers...)
+	n.Contacts = append(n.Contacts[:0], other.Contacts...)
 	n.Bound = other.Bound
 }
 
 // Bytes is the node's memory.
-func (n *Node) Bytes() int { return 120 + 24*len(n.X) + 8*len(n.Multipliers) }
+func (n *Node) Bytes() int { return 120 + 24*len(n.X) + 8*(len(n.Multipliers)+len(n.Contacts)) }
 
 // Candidate is a point in the model's columns, with its objective.
 type Candidate struct {
@@ -96,6 +98,8 @@ func (t *Task) Note(c Candidate) {
 type Kernel interface {
 	// Columns are the model's, by variable.
 	Columns() []int32
+	// Point puts the variables' values into the model's columns.
+	Point(values []float64) []float64
 	// NewRoot is the whole box, with the point at a solution unless that is nil.
 	NewRoot(solution []float64) *Node
 	// NewWorker returns what does tasks in one goroutine.
@@ -103,8 +107,8 @@ type Kernel interface {
 	// Entries is the size of the problem, and TaskWork the least work that is worth a task.
 	Entries() int
 	TaskWork() int
-	// Adapt is told the open nodes, by rising bound, between two batches of tasks. It returns its work.
-	Adapt(open []*Node, isFirst bool) int
+	// Adapt is told the open nodes, by rising bound, and the work of the earlier batches of tasks. It returns its own.
+	Adapt(open []*Node, done int, stopped func() bool) int
 	// ValueOf is that of a variable's column, if it is an integer one to which a box leaves one value.
 	ValueOf(variable int, lower, upper []float64) (value float64, isFixed bool)
 }
