@@ -191,11 +191,3 @@ func TestASplitOfTheCountSavesNodesAmongLeastHoldings(t *testing.T) {
 	t.Parallel()
 	requireFewerNodes(t, leastHoldings(36).cip(), "relaxing/concavetree/count=FALSE")
 }
-
-func TestACardinalityWithoutAnLPKeepsToTheRows(t *testing.T) {
-	t.Parallel()
-	options := []string{"lp/solvefreq=-1", "heuristics/alns/freq=-1", "heuristics/subnlp/freq=-1", noTree, "tangents"}
-	if o := solveText(t, fixture("cardinality-without-lp.cip"), options...); math.Abs(o.Primal-1.45396365759) > 1e-6 {
-		t.Errorf("%v at %v", o.status, o.Primal)
-	}
-}

@@ -293,3 +293,16 @@ func TestProbingBesideAnIndicatorKeepsTheOptimum(t *testing.T) {
 	t.Parallel()
 	solveText(t, fixture("probed-indicator.cip"), "constraints/concave/restate=FALSE").require(t, 6.50612423672)
 }
+
+func TestACardinalityWithoutAnLPKeepsToTheRows(t *testing.T) {
+	t.Parallel()
+	options := []string{"lp/solvefreq=-1", "heuristics/alns/freq=-1", "heuristics/subnlp/freq=-1", noTree, "tangents"}
+	if o := solveText(t, fixture("cardinality-without-lp.cip"), options...); math.Abs(o.Primal-1.45396365759) > 1e-6 {
+		t.Errorf("%v at %v", o.status, o.Primal)
+	}
+}
+
+func TestACardinalityIsNotSplitIntoComponents(t *testing.T) {
+	t.Parallel()
+	solveText(t, fixture("cardinality-in-components.cip")).require(t, 1.07416533106)
+}

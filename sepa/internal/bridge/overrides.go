@@ -37,6 +37,8 @@ var overrides = []override{
 	{beside("SOS1"), "constraints/SOS1/autosos1branch", to("FALSE")},
 	// Its late upgrade drops what probing has fixed, and refuses aggregated variables. TestACardinalityKeepsTheOptimum/continuous.
 	{beside("cardinality"), "constraints/cardinality/maxprerounds", to("0")},
+	// It hides its own binaries, which then pass for a component of their own. TestACardinalityIsNotSplitIntoComponents.
+	{beside("cardinality"), "constraints/components/maxprerounds", to("0")},
 	// Its propagation of the slack's bound argues from optimality, and probing then draws false conclusions. TestProbingBesideAnIndicatorKeepsTheOptimum.
 	{beside("indicator"), "propagating/probing/maxprerounds", to("0")},
 	// Probing makes such a variable binary and finds a clique. By that clique SCIP then drops the product from which it
