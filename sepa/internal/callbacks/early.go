@@ -34,10 +34,12 @@ func (p *Plugin) wantsEarlyTurn(pic *picture) bool {
 	})
 }
 
-// skipPresolvingForRestatement needs no round at all, since a restatement does not look at the working problem.
-func (p *Plugin) skipPresolvingForRestatement() {
+// considerSkippingPresolving spares even the first round. A restatement does not look at the working problem. Terms
+// of amounts need nothing of that round, which takes longer on the dense rows of a regression than the tree does.
+func (p *Plugin) considerSkippingPresolving() {
 	r := p.solve.restatement
-	if r != nil && r.lodger.Promise == 1 && p.solve.early == earlyUndecided && bridge.MayEndPresolving(p.scip) {
+	isReady := r != nil && r.lodger.Promise == 1 || p.solve.couplesAmounts
+	if isReady && p.solve.early == earlyUndecided && bridge.MayEndPresolving(p.scip) {
 		p.solve.early = earlyDue
 		p.run.situation.SkipsPresolving = true
 	}

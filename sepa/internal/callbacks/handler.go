@@ -33,7 +33,7 @@ func (h handler) Enter(phase scipgo.Phase) error {
 		if err := errors.Join(p.recognise(), p.guest.KeepSettable()); err != nil {
 			return err
 		}
-		p.skipPresolvingForRestatement()
+		p.considerSkippingPresolving()
 		return p.engage()
 	case scipgo.SolveEnds:
 		p.solve.rejections.Forget()

@@ -41,6 +41,7 @@ type solve struct {
 	isRecognised      bool
 	assists           bool // there are terms in constraints that stay with SCIP
 	keepsWideIntegers bool // in constraints that stay with SCIP
+	couplesAmounts    bool // some term has several, each behind a switch
 	hasHadLP          bool
 	isReduced         bool // the reductions that must come before symmetry handling are made
 	hasSearched       bool

@@ -10,6 +10,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 	"github.com/scipcc/scipcc/sepa/internal/restate"
+	"github.com/scipcc/scipcc/sepa/internal/rewrite"
 )
 
 // recognise runs once, as presolving starts. A sub-MIP or a worker has a problem that was already looked at.
@@ -60,6 +61,7 @@ func (p *Plugin) takeOver() error {
 		assisted += len(d.Assisted)
 		if d.Plan.Reason == nil {
 			taken++
+			p.solve.couplesAmounts = p.solve.couplesAmounts || slices.ContainsFunc(d.Plan.Terms, func(t rewrite.Summary) bool { return t.Switched > 1 })
 		}
 	}
 	p.solve.assists = assisted > 0

@@ -47,8 +47,13 @@ func (t *tree) tryCount(count linear.Form, level float64) (work int) {
 	if twin.kernel == nil {
 		return work
 	}
+	root := twin.probe(twin.open[0])
+	work += root.Work
+	if len(root.Open) == 0 {
+		return work
+	}
 	variable := slices.Index(twin.kernel.Columns(), column)
-	below, above := twin.kernel.NewRoot(nil), twin.kernel.NewRoot(nil)
+	below, above := twin.rootAt(root.Open[0]), twin.rootAt(root.Open[0])
 	below.Upper[variable] = math.Floor(level)
 	above.Lower[variable] = math.Ceil(level)
 	twin.open = nil
@@ -94,6 +99,15 @@ func (t *tree) withCount(count linear.Form) (twin *tree, column int32) {
 		twin.amounts = t.settings.amountsOf(m)
 	}
 	return twin, column
+}
+
+// rootAt is the whole box, with another node's point and multipliers.
+func (t *tree) rootAt(start *subtree.Node) *subtree.Node {
+	root := t.kernel.NewRoot(nil)
+	copy(root.X, start.X)
+	copy(root.Multipliers, start.Multipliers)
+	copy(root.Contacts, start.Contacts)
+	return root
 }
 
 // probe bounds one node, and prunes on no point that it finds.

@@ -95,11 +95,11 @@ func (t *tree) advance(turn method.Turn) (findings method.Findings) {
 	return findings
 }
 
-// leads keeps the first turn for about a second where the amounts' kernel suits the model. An LP has no
-// perspective bound for coupling terms, and takes that long for its first rounds.
+// leads keeps the first turn for about a second, or longer on a large model, where the amounts' kernel suits it.
+// An LP has no perspective bound for coupling terms, and takes that long for its first rounds.
 func (t *tree) leads() bool {
-	const fair, longTurn = 0.9, 1e8
-	return t.amounts != nil && t.work < longTurn && !t.isCautious && t.Promise() >= fair
+	const fair, longTurn, perEntry = 0.9, 1e8, 200
+	return t.amounts != nil && t.work < longTurn+perEntry*t.kernel.Entries() && !t.isCautious && t.Promise() >= fair
 }
 
 // plant makes the root, unless the box is infinite and the incumbent does not change that. It returns its work.

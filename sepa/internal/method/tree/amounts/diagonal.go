@@ -86,8 +86,9 @@ func (s *sum) wholeBend(i int) float64 {
 // Adapt weighs the diagonal anew, ever more rarely. The nodes' bounds hold whichever one gave them.
 func (p *Problem) Adapt(open []*subtree.Node, done int, stopped func() bool) (work int) {
 	const least, fresh = 0.05, 0.5 // of a mean weight, and the share of the new one in each
+	const wait = 4                 // times the cost, so that it stays a small part of the work
 	d := &p.diagonal
-	if d.cost == 0 || done < d.takenAt+d.takenAt/2+d.cost {
+	if d.cost == 0 || done < d.takenAt+d.takenAt/2+wait*d.cost {
 		return 0
 	}
 	share := fresh

@@ -4,16 +4,39 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/subtree"
 )
+
+// grow builds a support up from a root with all switches off, if that is a solution. The root's own
+// relaxation may be dense, and is left much sooner once there is a good cutoff.
+func (w *worker) grow(root *subtree.Node) {
+	const evaluations = 16 // of the whole model
+	task := w.task
+	w.task = &subtree.Task{Budget: task.Budget + evaluations*w.problem.entries/shareOfBudget, Value: math.Inf(-1), Stopped: task.Stopped}
+	w.cutoff = math.Inf(-1)
+	w.tryRounded(root)
+	for _, found := range w.task.Found {
+		task.Note(found)
+	}
+	w.task = task
+	w.cutoff = w.problem.model.Cutoff(task.Value)
+}
+
+// shareOfBudget is how many times a task's budget its exchanges may take.
+const shareOfBudget = 4
 
 // exchange improves on the trial, which has just raised the cutoff. It drops one switch or none, and adds those that then gain most.
 func (w *worker) exchange() {
-	const shareOfBudget = 4
 	p := w.problem
 	limit := w.spent() + shareOfBudget*w.task.Budget
+	hasTime := func() bool { return w.spent() < limit && !w.task.IsStopped(w.spent()) }
 	w.best.CopyFrom(&w.trial)
+	for hasTime() && w.replace(-1) {
+		w.best.CopyFrom(&w.trial)
+	}
 	choices := len(p.columns) - p.amounts + 1
-	for tried, next := 0, 0; tried < choices && w.spent() < limit && !w.task.IsStopped(w.spent()); next++ {
+	for tried, next := 0, 1; tried < choices && hasTime(); next++ {
 		tried++
 		out := int32(p.amounts + next%choices - 1) // the first stands for none
 		if int(out) < p.amounts || w.best.X[out] == 1 && p.lower[out] == 0 {

@@ -37,6 +37,9 @@ func (w *worker) run(t *subtree.Task) {
 		*work = 0
 	}
 	clear(w.relaxation.ray) // the search for a peak starts there
+	if math.IsInf(t.Start.Bound, 1) && w.problem.amounts < len(w.problem.columns) {
+		w.grow(t.Start)
+	}
 	w.nodeAt(0).CopyFrom(t.Start)
 	w.explore(0)
 	t.Work = w.spent()
