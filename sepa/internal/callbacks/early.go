@@ -8,6 +8,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/method/restated"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree"
 )
 
 // On the large models that the early methods suit, SCIP's probing and first heuristics take several times as long
@@ -38,7 +39,7 @@ func (p *Plugin) wantsEarlyTurn(pic *picture) bool {
 // of amounts need nothing of that round, which takes longer on the dense rows of a regression than the tree does.
 func (p *Plugin) considerSkippingPresolving() {
 	r := p.solve.restatement
-	isReady := r != nil && r.lodger.Promise == 1 || p.solve.couplesAmounts
+	isReady := r != nil && r.lodger.Promise == 1 || p.solve.couplesAmounts && bridge.MayRun(p.scip, tree.Kind)
 	if isReady && p.solve.early == earlyUndecided && bridge.MayEndPresolving(p.scip) {
 		p.solve.early = earlyDue
 		p.run.situation.SkipsPresolving = true

@@ -125,7 +125,8 @@ func (p *problem) listDesigns(g *group) error {
 		column := g.columns[place]
 		for value := m.Lower[column]; value <= m.Upper[column] && steps < mostSteps; value++ {
 			steps++
-			x[column], lower[column], upper[column] = value, value, value
+			x[column] = value
+			lower[column], upper[column] = value, value
 			if rowsCanHold(m, column, lower, upper) {
 				extend(place + 1)
 			}

@@ -79,6 +79,8 @@ func (l *lift) enter() {
 		return
 	}
 	c, r := l.coupling, l.relaxation
+	l.shortest = math.Inf(1) // until there is a point
+	l.forget()
 	l.bases = append(l.bases[:0], c.starts...)
 	for _, i := range r.coupled {
 		if r.isUndecided[i] {
@@ -120,7 +122,11 @@ func (l *lift) findContacts(z []float64) {
 			z[t] = l.bases[t] + turn*l.reaches[t]
 		}
 	}
-	l.known = vector.Resized(l.known, len(c.columns))
+	l.forget()
+}
+
+func (l *lift) forget() {
+	l.known = vector.Resized(l.known, len(l.coupling.columns))
 	for _, i := range l.relaxation.undecided {
 		l.known[i].at = math.NaN()
 	}

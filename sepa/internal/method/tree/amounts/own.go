@@ -172,7 +172,8 @@ func (o *owner) writtenBendAt(i int32, x, width float64, weights []float64) (ben
 	step := tolerance.DifferenceStep * (math.Abs(x) + min(1, width))
 	_, before := o.writtenAt(i, x, weights)
 	_, after := o.writtenAt(i, x+step, weights)
-	if bend = (before - after) / step; bend > 0 && linear.Finite(bend) {
+	bend = (before - after) / step
+	if bend > 0 && linear.Finite(bend) {
 		return bend
 	}
 	return 0

@@ -20,6 +20,12 @@ type peakSearch struct {
 // touch is a tangent. One that is not known yet has the slope zero.
 type touch struct{ at, value, slope float64 }
 
+// above is the tangent at x, with the round-off of getting there from far away.
+func (t touch) above(x float64) float64 {
+	rise := t.slope * (x - t.at)
+	return t.value + rise + tolerance.SumNoise*rise
+}
+
 // far is where the search ends on an unbounded range.
 const far = 1e15
 
@@ -61,14 +67,14 @@ func (s *peakSearch) most() float64 {
 	up, down := s.rising, s.falling
 	switch {
 	case down.slope == 0:
-		return up.value + up.slope*(s.hi-up.at)
+		return up.above(s.hi)
 	case up.slope == 0:
-		return down.value + down.slope*(s.lo-down.at)
+		return down.above(s.lo)
 	}
-	fromBelow := up.value + up.slope*(down.at-up.at)
-	fromAbove := down.value + down.slope*(up.at-down.at)
+	fromBelow, fromAbove := up.above(down.at), down.above(up.at)
 	share := up.slope / (up.slope - down.slope)
-	crossing := share*fromAbove + (1-share)*up.value
+	crossing := up.value + share*(fromAbove-up.value)
+	crossing += tolerance.SumNoise * math.Abs(up.value)
 	if crossing < min(fromBelow, fromAbove) {
 		return max(crossing, up.value, down.value)
 	}

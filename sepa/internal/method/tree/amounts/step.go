@@ -265,7 +265,8 @@ func (s *stepper) openFurther() {
 			if n.X[y] == 0 && x == 0 || n.Upper[y] == 0 {
 				continue
 			}
-			if r.ray[i] = clamp(r.ray[i], n.Lower[i], n.Upper[i]); r.ray[i] == 0 {
+			r.ray[i] = clamp(r.ray[i], n.Lower[i], n.Upper[i])
+			if r.ray[i] == 0 {
 				continue
 			}
 			isAtEnd := r.ray[i] == n.Upper[i] && x > 0 || r.ray[i] == n.Lower[i] && x < 0
