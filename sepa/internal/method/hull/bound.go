@@ -51,11 +51,16 @@ var errLongPatterns = errors.New("the patterns are too long to price")
 func (m *Method) isLikeTangents(priced prices) bool {
 	for b, q := range priced.results {
 		isCutShort := q.bound > q.worth+tolerance.Slack(tolerance.Gap, q.worth) && !m.blocks[b].isSide
-		if isCutShort && !slices.ContainsFunc(m.blocks[b].cells, cell.isConfined) {
+		if isCutShort && !m.blocks[b].isConfined() {
 			return true
 		}
 	}
 	return false
+}
+
+// isConfined takes any row for that in alike blocks, such as a team's size, since tangents are blind among those.
+func (b *block) isConfined() bool {
+	return slices.ContainsFunc(b.cells, func(c cell) bool { return c.isConfined() || len(b.open) > 1 && len(c.limits) > 0 })
 }
 
 func (m *Method) relaxRoot(start []float64, mayGiveWay bool) (err error) {

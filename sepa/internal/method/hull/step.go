@@ -28,9 +28,6 @@ type stepper struct {
 const (
 	maxRootSteps = 8
 	maxVainDives = 10
-	// symmetricTurn is the work for which alike blocks keep the turn. An LP splits everything
-	// evenly among them, and the solver's symmetry handling would make them differ.
-	symmetricTurn = 1e8
 )
 
 // The ways to close the gap.
@@ -95,21 +92,32 @@ func (s *stepper) stepOnRoot(turn method.Turn) (findings method.Findings, err er
 	}
 	s.rootWork = m.work()
 	isFarOff := s.raiseBudget()
-	isSymmetric := slices.ContainsFunc(m.blocks, func(b block) bool { return len(b.open) > 1 && len(b.items) > 0 })
 	s.isOver[byListing] = m.best.results == nil || !m.settings.List
 	s.isOver[byDiving] = !m.canBranch()
-	s.isOver[byBranching] = !m.canBranch() || isSymmetric
+	s.isOver[byBranching] = !m.canBranch() || m.isSymmetric()
 	findings.Note = fmt.Sprintf("after %d pricing rounds", m.Rounds)
 	switch {
 	case s.isDone():
 		findings.State = method.Done
 	case !isFarOff:
-	case isSymmetric && m.promise() == 1 && m.work() < symmetricTurn:
+	case m.leadsBySymmetry():
 		findings.State = method.Leading
 	default:
 		findings.State = method.Resting // long patterns converge slowly, and cuts serve them well
 	}
 	return findings, err
+}
+
+// isSymmetric reports that some blocks are alike.
+func (m *Method) isSymmetric() bool {
+	return slices.ContainsFunc(m.blocks, func(b block) bool { return len(b.open) > 1 && len(b.items) > 0 })
+}
+
+// leadsBySymmetry lets alike blocks keep the turn for a second or two. An LP splits everything
+// evenly among them, and the solver's symmetry handling would make them differ.
+func (m *Method) leadsBySymmetry() bool {
+	const longTurn = 2e8
+	return m.isSymmetric() && m.promise() == 1 && m.work()+m.stepLimit < longTurn
 }
 
 // raiseBudget raises it for a root that it has left far from its bound, which it reports. The scheduler decides when that is affordable.
