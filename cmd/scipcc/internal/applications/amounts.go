@@ -38,3 +38,18 @@ func tracking(m *sketch) {
 		m.term(1.0/weeks, scipgo.Pow(form(-floats.Dot(index, percent), held, percent), 2))
 	}
 }
+
+func media(m *sketch) {
+	const channels, audiences, most, leastSpend, mostSpend, budget = 50, 120, 9, 1, 10, 32
+	spend := m.switched(channels, leastSpend, mostSpend, most)
+	m.limit(spend, nil, budget)
+	for audience := range audiences {
+		missed := listOf(channels, func(channel int) float64 {
+			if channel != audience%channels && m.uniform(0, 1) > 0.12 {
+				return 0
+			}
+			return -m.uniform(0.05, 0.4)
+		})
+		m.term(m.uniform(1, 8), plus(1, -1, scipgo.Exp(form(0, spend, missed))))
+	}
+}

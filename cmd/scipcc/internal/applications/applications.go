@@ -34,6 +34,8 @@ var Kinds = []Kind{
 	{"assortment", "Revenue from 6 kinds of logit customer: at most 10 of 40 products", true, assortment},
 	{"subset", "Least squares with at most 6 of 50 correlated features", false, subset},
 	{"tracking", "Follow an index with at most 8 of 50 stocks, each held at 2% or more", false, tracking},
+	{"media", "A budget over at most 9 of 50 channels, with a least spend and 120 audiences that saturate", true, media},
+	{"decoding", "Integer least squares: 44 symbols from 88 noisy signals", false, decoding},
 }
 
 // Instance is a model that its seed fixes.

@@ -103,3 +103,14 @@ func assortment(m *sketch) {
 		m.term(1.0/customers, scipgo.Product(revenue, modelling.Reciprocal(form(m.uniform(1, 5), x, appeal))))
 	}
 }
+
+func decoding(m *sketch) {
+	const symbols, antennas, largest, noise = 44, 88, 12, 3
+	x := m.integers(symbols, -largest, largest, none)
+	sent := listOf(symbols, func(int) float64 { return math.Round(m.uniform(-4, 4)) })
+	for range antennas {
+		gains := listOf(symbols, func(int) float64 { return m.random.Normal(0, 1) })
+		received := floats.Dot(gains, sent) + m.random.Normal(0, noise)
+		m.term(1, scipgo.Pow(form(-random.Rounded(received), x, gains), 2))
+	}
+}
