@@ -37,7 +37,7 @@ type Terms struct {
 
 // AddTerms adds a constraint for each row to the original problem, or none if there is an error.
 //
-// Where F is not concave on the side that binds, or not on all of its domain, it is analysed on the range
+// Where F is not concave under AtMost, or convex under AtLeast, or not on all of its domain, it is analysed on the range
 // that the bounds of X now allow. The constraints then hold their arguments within that.
 func (p *Plugin) AddTerms(name string, w []scipgo.Var, t Terms) error {
 	if !p.scip.HasProblem() || p.scip.IsTransformed() {

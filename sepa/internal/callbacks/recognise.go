@@ -61,7 +61,7 @@ func (p *Plugin) takeOver() error {
 		assisted += len(d.Assisted)
 		if d.Plan.Reason == nil {
 			taken++
-			p.solve.couplesAmounts = p.solve.couplesAmounts || slices.ContainsFunc(d.Plan.Terms, func(t rewrite.Summary) bool { return t.Switched > 1 })
+			p.solve.couplesAmounts = p.solve.couplesAmounts || slices.ContainsFunc(d.Plan.Terms, couplesAmounts)
 		}
 	}
 	p.solve.assists = assisted > 0
@@ -75,6 +75,8 @@ func (p *Plugin) takeOver() error {
 	}
 	return nil
 }
+
+func couplesAmounts(t rewrite.Summary) bool { return t.Switched > 1 }
 
 // Decisions says what recognition would do. It transforms the problem, and changes nothing else.
 func (p *Plugin) Decisions() ([]bridge.Decision, error) {

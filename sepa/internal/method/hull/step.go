@@ -120,11 +120,13 @@ func (m *Method) leadsBySymmetry() bool {
 	return m.isSymmetric() && m.promise() == 1 && m.work()+m.stepLimit < longTurn
 }
 
-// raiseBudget raises it for a root that it has left far from its bound, which it reports. The scheduler decides when that is affordable.
+// raiseBudget doubles the budget of a root that has run out far from its bound, and reports whether it did.
+// The scheduler decides when the next step is affordable.
 func (s *stepper) raiseBudget() (isFarOff bool) {
 	m := s.hull
 	r := &m.tree.atRoot
-	if !r.isInexact && !r.isUnfinished || m.isNearlyDone(r) && !r.lacksPricing() {
+	hasRunOut := r.isInexact || r.isUnfinished
+	if !hasRunOut || m.isNearlyDone(r) && !r.lacksPricing() {
 		return false
 	}
 	if s.rootSteps < maxRootSteps {

@@ -43,6 +43,9 @@ func (t *tree) considerCount() (work int) {
 
 func (t *tree) tryCount(count linear.Form, level float64) (work int) {
 	twin, column := t.withCount(count)
+	if t.amounts != nil && twin.amounts == nil {
+		return 0
+	}
 	work = twin.plant(nil)
 	if twin.kernel == nil {
 		return work

@@ -23,12 +23,13 @@ type coupling struct {
 	shapes          []int32
 	weights, starts []float64
 	units           []float64 // of the arguments
-	// excesses are by how much the terms' shapes lie above them where all amounts are zero, as that of a root does. It is empty if none does.
-	excesses   []float64
+	columns         []column
+	arguments       []linear.Form // until it is sealed
+
 	turns      []float64 // see [Problem.findTurns]
 	isLiftable bool
-	columns    []column
-	arguments  []linear.Form // until it is sealed
+	// excesses say how far each shape lies above its term where all amounts are zero, as that of a square root does. It is empty if none does.
+	excesses []float64
 }
 
 // column is an amount's coefficients in the terms. A full one has no index.
