@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
 
 // Objective is the value at x.
@@ -16,6 +17,17 @@ func (m *Model) Objective(x []float64) float64 {
 		}
 	}
 	return value
+}
+
+// ObjectiveForm is the objective as a form, without its zeros.
+func (m *Model) ObjectiveForm() linear.Form {
+	form := linear.Form{Constant: m.Constant}
+	for column, profit := range m.Profit {
+		if profit != 0 {
+			form.Add(int32(column), profit)
+		}
+	}
+	return form
 }
 
 // LeastObjective is a value below that of every point in the box.

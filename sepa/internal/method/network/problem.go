@@ -51,16 +51,6 @@ func isLoose(m *model.Model, column int32) bool {
 	return m.Continuous[column] && !m.IsFixed(column) && m.TermOf(column) < 0
 }
 
-func objectiveOf(m *model.Model) linear.Form {
-	form := linear.Form{Constant: m.Constant}
-	for column, profit := range m.Profit {
-		if profit != 0 {
-			form.Add(int32(column), profit)
-		}
-	}
-	return form
-}
-
 // readingsOf puts the polynomial in the place of a column of the objective that it limits. If there is none, each side is a reading.
 func readingsOf(m *model.Model) (readings []reading) {
 	polynomial := m.Polynomials[0]
@@ -72,7 +62,7 @@ func readingsOf(m *model.Model) (readings []reading) {
 		slack.Constant -= side.sign * side.limit
 		for k, column := range slack.Index {
 			if price := -m.Profit[column] / slack.Coefs[k]; price > 0 && isLoose(m, column) {
-				form := objectiveOf(m)
+				form := m.ObjectiveForm()
 				form = form.Others(slices.Index(form.Index, column))
 				form.AddScaled(slack.Others(k), price)
 				form.Constant = m.Constant + price*slack.Constant
@@ -99,7 +89,7 @@ func (p *problem) build(r reading) (err error) {
 		return err
 	}
 	if !r.isObjective {
-		p.demands = append(p.demands, objectiveOf(p.model))
+		p.demands = append(p.demands, p.model.ObjectiveForm())
 	}
 	p.curved = len(p.demands)
 	p.demands = append(p.demands, r.form)

@@ -27,6 +27,15 @@ func begin(s *modeltest.Sample, tools method.Tools) method.Method {
 
 func isNear(a, b float64) bool { return a == b || math.Abs(a-b) < 1e-8 }
 
+// requireOptimum finishes the method, whose value and bound must both be those of enumeration.
+func requireOptimum(t *testing.T, seed uint64, started method.Method, s *modeltest.Sample) {
+	t.Helper()
+	optimum := s.Optimum()
+	if run := methodtest.Finish(t, started, s.Worth, optimum); !isNear(run.Value, optimum) || !isNear(run.Bound, optimum) {
+		t.Fatalf("seed %d: %+v, want %v", seed, run, optimum)
+	}
+}
+
 func TestTheTreeFindsTheOptimumOfEnumeration(t *testing.T) {
 	solved := 0
 	for seed := range uint64(3000) {
@@ -36,10 +45,7 @@ func TestTheTreeFindsTheOptimumOfEnumeration(t *testing.T) {
 			continue
 		}
 		solved++
-		optimum := s.Optimum()
-		if run := methodtest.Finish(t, started, s.Worth, optimum); !isNear(run.Value, optimum) || !isNear(run.Bound, optimum) {
-			t.Fatalf("seed %d: %+v, want %v", seed, run, optimum)
-		}
+		requireOptimum(t, seed, started, s)
 	}
 	if solved < 2000 {
 		t.Errorf("the tree took only %d models", solved)
@@ -83,10 +89,7 @@ func TestTheTreeTakesFloorsAndTermsThatAreNotConcave(t *testing.T) {
 		if started == nil {
 			continue
 		}
-		optimum := s.Optimum()
-		if run := methodtest.Finish(t, started, s.Worth, optimum); !isNear(run.Value, optimum) || !isNear(run.Bound, optimum) {
-			t.Fatalf("seed %d: %+v, want %v", seed, run, optimum)
-		}
+		requireOptimum(t, seed, started, s)
 		if started.(*tree).kernel.(*problem).floors() > 0 {
 			withFloors++
 		}
@@ -222,10 +225,7 @@ func TestASplitOfTheCountLosesNoPoint(t *testing.T) {
 		if len(started.open) == 2 {
 			split++
 		}
-		optimum := s.Optimum()
-		if run := methodtest.Finish(t, started, s.Worth, optimum); !isNear(run.Value, optimum) || !isNear(run.Bound, optimum) {
-			t.Fatalf("seed %d: %+v, want %v", seed, run, optimum)
-		}
+		requireOptimum(t, seed, started, s)
 	}
 	if split < 500 {
 		t.Errorf("only %d trees were split", split)

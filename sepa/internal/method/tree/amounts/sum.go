@@ -37,12 +37,7 @@ func (m *matrix) row(i int32) []float64 { return m.entries[int(i)*len(m.slopes):
 func (p *Problem) addSums(floors []linear.Form) bool {
 	const mostEntries = 1 << 20
 	m := p.model
-	objective := linear.Form{Constant: m.Constant}
-	for column, profit := range m.Profit {
-		if profit != 0 {
-			objective.Add(int32(column), profit)
-		}
-	}
+	objective := m.ObjectiveForm()
 	if !p.termsHelp(objective) || len(floors)*len(p.columns) > mostEntries {
 		return false
 	}

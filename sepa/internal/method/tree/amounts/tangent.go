@@ -16,14 +16,12 @@ type tangent struct {
 	lift             lift    // of the terms
 	excess           float64 // see [coupling]
 	excesses         []float64
-	usesMatrix       bool
 }
 
 // take knows the gradient of the given amounts only, and all others must be zero in x. If it is to be exact it goes
 // back to the squares, whose matrix cancels where they are small beside their data.
 func (t *tangent) take(s *sum, x []float64, amounts []int32, isExact bool) (work int) {
-	t.usesMatrix = s.matrix != nil && !isExact
-	if t.usesMatrix {
+	if s.matrix != nil && !isExact {
 		work = t.takeMatrix(s.matrix, x, amounts)
 	} else {
 		clear(t.gradient)
