@@ -58,10 +58,10 @@ func amountsTrial(seed uint64) trial {
 }
 
 func (s *sparse) trial() trial {
-	optimum := s.optimum()
+	optimum, switches := s.optimum()
 	size := max(1, math.Abs(optimum))
 	return trial{
-		text: s.cip(), lazy: s.lazy, optimum: optimum, features: s.features,
+		text: s.cip(), lazy: s.lazy, optimum: optimum, best: s.columnsAt(switches), features: s.features,
 		tolerance: 1e-6 * size, credit: 1e-4 * size, nodes: 20_000, seconds: 10,
 	}
 }
@@ -286,9 +286,9 @@ func (s *sparse) drawLazyRows() {
 }
 
 // optimum enumerates the switches, and the integer amount.
-func (s *sparse) optimum() float64 {
+func (s *sparse) optimum() (best float64, switches []float64) {
 	const far = 1e7
-	best := inf
+	best = inf
 	for y := range pointsOf(integers(1, s.prices...)) {
 		if dot(y, y) > float64(s.mostOpen) {
 			continue
@@ -310,9 +310,31 @@ func (s *sparse) optimum() float64 {
 				p.limits = append(p.limits, f)
 			}
 		}
-		best = min(best, s.bestWith(p, best, dot(s.prices, y)))
+		if value := s.bestWith(p, best, dot(s.prices, y)); value < best {
+			best, switches = value, slices.Clone(y)
+		}
 	}
-	return best
+	return best, switches
+}
+
+// columnsAt has the values that the switches decide, and NaN for the other columns.
+func (s *sparse) columnsAt(switches []float64) []float64 {
+	if switches == nil {
+		return nil
+	}
+	x := slices.Repeat([]float64{math.NaN()}, len(s.variables))
+	for gate := 0; s.hasBinaries() && gate < len(switches); gate++ {
+		x[gate] = switches[gate]
+		if s.isFlipped {
+			x[gate] = 1 - switches[gate]
+		}
+	}
+	for _, a := range s.amounts {
+		if a.gate >= 0 && switches[a.gate] == 0 {
+			x[a.column] = a.rest
+		}
+	}
+	return x
 }
 
 func (s *sparse) bestWith(p convexProgram, best, price float64) float64 {

@@ -165,7 +165,7 @@ func TestLiftedCutsOverAmountsSaveNodesAndKeepTheOptimum(t *testing.T) {
 	for _, f := range []bowl{missBowl, logisticBowl, logBowl, rootBowl} {
 		s := mediaPlan(16, f)
 		o := requireFewerNodes(t, s.cip(), "relaxing/concavetree/lifted=FALSE")
-		if optimum := s.optimum(); math.Abs(o.Primal-optimum) > 1e-6*max(1, math.Abs(optimum)) {
+		if optimum, _ := s.optimum(); math.Abs(o.Primal-optimum) > 1e-6*max(1, math.Abs(optimum)) {
 			t.Errorf("%s: %v, want %v", f.name, o.Primal, optimum)
 		}
 	}

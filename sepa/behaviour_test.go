@@ -37,6 +37,7 @@ func solveWith(t testing.TB, load func(*scipgo.SCIP), options ...string) outcome
 			t.Errorf("%v: the solution fails the original problem (%v)", options, err)
 		}
 	}
+	requireNoWarning(t, s)
 	return outcome{s.Progress(), plugin.Statistics(), sepa.CourseOf(s), s.Status()}
 }
 

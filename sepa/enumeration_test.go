@@ -13,6 +13,7 @@ import (
 
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa"
+	"github.com/scipcc/scipcc/sepa/internal/callbacks"
 	"github.com/scipcc/scipcc/settings"
 )
 
@@ -41,6 +42,14 @@ func newSCIP(t testing.TB, options ...string) (*scipgo.SCIP, *sepa.Plugin) {
 	return s, plugin
 }
 
+// requireNoWarning fails the test if the plugin has dropped some optional work, which a solve survives.
+func requireNoWarning(t testing.TB, s *scipgo.SCIP) {
+	t.Helper()
+	if plugin, isIncluded := callbacks.Find(s); isIncluded && len(plugin.Tally().Dropped) > 0 {
+		t.Errorf("some work has failed: %v", plugin.Tally().Dropped)
+	}
+}
+
 func configure(s *scipgo.SCIP, options []string) (err error) {
 	for _, option := range options {
 		if name, value, isParameter := strings.Cut(option, "="); isParameter {
@@ -65,6 +74,7 @@ func disagreement(t testing.TB, s *scipgo.SCIP, m *sample, optimum float64) stri
 	if err := s.Solve(context.Background()); err != nil {
 		return err.Error()
 	}
+	requireNoWarning(t, s)
 	status, tolerance := s.Status(), 2e-5 // SCIP's own tolerances add up in what stays with it
 	if m.isTakenOver && m.continuous == 0 {
 		tolerance = 1e-8

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"iter"
 	"math"
+	"slices"
 	"strings"
 )
 
@@ -169,6 +170,17 @@ func pointsOf(variables []variable) iter.Seq[[]float64] {
 		}
 		visit(0)
 	}
+}
+
+// maximumOver returns the highest worth, and the first point that has it. That is nil if all are worth -Inf.
+func maximumOver(points iter.Seq[[]float64], worth func(x []float64) float64) (most float64, best []float64) {
+	most = -inf
+	for x := range points {
+		if value := worth(x); value > most {
+			most, best = value, slices.Clone(x)
+		}
+	}
+	return most, best
 }
 
 var inf = math.Inf(1)

@@ -13,6 +13,7 @@ import (
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa"
 	"github.com/scipcc/scipcc/sepa/internal/callbacks"
+	"github.com/scipcc/scipcc/sepa/internal/debugsol"
 )
 
 // trial is a random model with its true optimum.
@@ -21,7 +22,10 @@ type trial struct {
 	lazy        []relation // rows that only a user's handler knows
 	features    []string
 	isMaximised bool
-	optimum     float64 // infinite if there is no solution
+	optimum     float64   // infinite if there is no solution
+	best        []float64 // the first columns of an optimum, with NaN where the oracle leaves one open
+	// namesakes, if it is positive, is how many names all variables share.
+	namesakes int
 
 	// tolerance is by how much an answer or a bound may fall short of the optimum: a millionth of the
 	// objective, or twice what the LP can tell apart. credit is by how much an answer may beat it, which
@@ -46,6 +50,8 @@ const (
 	printed  = "printed"
 	lost     = "lost the optimum"
 	invented = "gave a solution that is none"
+	misstep  = "made an invalid step"
+	warned   = "dropped some of its work"
 )
 
 // verdict is how one solve went.
@@ -55,6 +61,15 @@ type verdict struct {
 	SolvedBy        string
 	IsOpen          bool           // with valid bounds
 	Nodes           map[string]int // by method
+	Answer          answer
+	HasOptimum      bool                  // the model is feasible
+	Checked         map[debugsol.Kind]int // the steps that were checked against that optimum
+}
+
+// answer is what a solve has told the user.
+type answer struct {
+	Status string
+	Value  string // of the best solution, to as many digits as the tolerances leave
 }
 
 // assignment says which solves to make.
@@ -112,14 +127,22 @@ func (a assignment) options(seed uint64) (options []string) {
 func (a assignment) judge(seed uint64) verdict {
 	tr := generators[a.Generator](seed)
 	s, err := a.load(tr, a.options(seed))
-	if err == nil {
-		err = s.Solve(context.Background())
-	}
-	if err != nil { // SCIP may crash if it is freed after an error
+	if err != nil {
 		return verdict{Seed: seed, Failure: errored, Detail: err.Error()}
 	}
+	decisions := tr.decisionsIn(s)
+	tr.shareNames(s)
+	if a.IsAlone {
+		err = s.Solve(context.Background())
+	} else {
+		err = solveAgainst(s, tr.completeOptimum())
+	}
+	if err != nil { // SCIP may crash if it is freed after an error
+		return failureOf(seed, err)
+	}
 	defer s.Free()
-	v := tr.verdictOn(s)
+	v := tr.verdictOn(s, decisions)
+	v.addPluginsView(s)
 	v.Nodes = map[string]int{"branch-and-cut": int(s.Nodes()) - s.Runs() + 1}
 	v.Seed = seed
 	course := sepa.CourseOf(s)
@@ -135,6 +158,53 @@ func (a assignment) judge(seed uint64) verdict {
 		v.SolvedBy = *course.SolvedBy
 	}
 	return v
+}
+
+func failureOf(seed uint64, err error) verdict {
+	v := verdict{Seed: seed, Failure: errored, Detail: err.Error()}
+	if code := new(scipgo.Code); errors.As(err, code) {
+		v.Answer.Status = code.Error()
+	}
+	if errors.As(err, new(*debugsol.Loss)) {
+		v.Failure = misstep
+	}
+	return v
+}
+
+// addPluginsView enters what the plugin has to say of a solve that has ended.
+func (v *verdict) addPluginsView(s *scipgo.SCIP) {
+	plugin, isIncluded := callbacks.Find(s)
+	if !isIncluded {
+		return
+	}
+	if dropped := plugin.Tally().Dropped; len(dropped) > 0 {
+		v.Failure, v.Detail = warned, fmt.Sprint(dropped)
+	}
+	if known := plugin.Guest().Known; known != nil {
+		v.Checked = known.Check.Passed()
+		if reason := known.Check.Dropped(); reason != "" {
+			v.Detail += "; " + reason
+		}
+	}
+}
+
+// decisionsIn finds the variables that the oracle judges, while they still have their own names.
+func (tr trial) decisionsIn(s *scipgo.SCIP) (vars []scipgo.Var) {
+	for i := range tr.integers {
+		v, _ := s.FindVar(fmt.Sprint("x", i))
+		vars = append(vars, v)
+	}
+	return vars
+}
+
+// shareNames also uses the prefixes that SCIP gives its own variables.
+func (tr trial) shareNames(s *scipgo.SCIP) {
+	names := []string{"x", "ind_x", "t_x"}[:tr.namesakes]
+	for i, v := range s.OriginalVars() {
+		if len(names) > 0 && s.Rename(v, names[i%len(names)]) != nil {
+			panic("SCIP refuses a repeated name")
+		}
+	}
 }
 
 // leavesNonlinear reports that some nonlinear constraint of the model stays with SCIP.
@@ -154,7 +224,8 @@ func (a assignment) load(tr trial, options []string) (*scipgo.SCIP, error) {
 		return nil, err
 	}
 	s.SetQuiet(!a.IsVerbose)
-	limits := []string{fmt.Sprint("limits/time=", tr.seconds*(1+a.ExtraTime)), fmt.Sprint("limits/totalnodes=", tr.nodes)}
+	// The limit is on the time of the processor, which a busy machine does not use up.
+	limits := []string{"timing/clocktype=1", fmt.Sprint("limits/time=", tr.seconds*(1+a.ExtraTime)), fmt.Sprint("limits/totalnodes=", tr.nodes)}
 	return s, errors.Join(
 		configure(s, append(limits, options...)),
 		files.WithTemporary("model.cip", tr.text, func(path string) error { return s.Read(path, "") }),
@@ -162,7 +233,7 @@ func (a assignment) load(tr trial, options []string) (*scipgo.SCIP, error) {
 	)
 }
 
-func (tr trial) verdictOn(s *scipgo.SCIP) (v verdict) {
+func (tr trial) verdictOn(s *scipgo.SCIP, decisions []scipgo.Var) (v verdict) {
 	status := s.Status()
 	p := s.Progress()
 	sign := 1.0
@@ -174,6 +245,8 @@ func (tr trial) verdictOn(s *scipgo.SCIP) (v verdict) {
 	optimum := sign * tr.optimum
 	v.IsOpen = !status.IsFinal()
 	v.Detail = fmt.Sprintf("%v at %.12g with the bound %.12g, want %.12g", status, p.Primal, p.Dual, tr.optimum)
+	v.Answer = answer{string(status), fmt.Sprintf("%.6g", p.Primal)}
+	v.HasOptimum = tr.best != nil
 	best, hasSolution := s.BestSol()
 	switch {
 	case math.IsInf(optimum, -1) && !hasSolution:
@@ -181,23 +254,22 @@ func (tr trial) verdictOn(s *scipgo.SCIP) (v verdict) {
 		v.Failure = lost
 	case primal > optimum+tr.credit || !v.IsOpen && status != scipgo.Optimal:
 		v.Failure = invented
-	case hasSolution && !tr.accepts(s, best):
+	case hasSolution && !tr.accepts(s, best, decisions):
 		v.Failure = invented
 		v.Detail += "; the solution breaks the model"
 	}
 	return v
 }
 
-func (tr trial) accepts(s *scipgo.SCIP, sol scipgo.Sol) bool {
+func (tr trial) accepts(s *scipgo.SCIP, sol scipgo.Sol, decisions []scipgo.Var) bool {
 	if isFeasible, err := s.CheckOriginal(sol); err != nil || !isFeasible && !tr.isBeyondCheck {
 		return false
 	}
 	if tr.isFeasible == nil {
 		return true
 	}
-	x := make([]float64, tr.integers)
-	for i := range x {
-		v, _ := s.FindVar(fmt.Sprint("x", i))
+	x := make([]float64, len(decisions))
+	for i, v := range decisions {
 		x[i] = float64(int(math.Round(s.Value(sol, v))))
 	}
 	return tr.isFeasible(x)

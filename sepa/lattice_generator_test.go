@@ -28,13 +28,10 @@ func latticeTrial(rng *rand.Rand) trial {
 	p.relations = []relation{{rhs: inf, linear: unit(size, -1), nonlinear: &fit}}
 	r := &riders{problem: p, rng: rng, columns: []int{0, 1, 2, 3, 4}, cost: scale}
 	r.draw(rng.IntN(3))
-	optimum := -inf
-	for x := range pointsOf(slices.Clone(p.variables[:size])) {
-		optimum = max(optimum, fit.at(x)+r.at(x))
-	}
+	optimum, best := maximumOver(pointsOf(slices.Clone(p.variables[:size])), func(x []float64) float64 { return fit.at(x) + r.at(x) })
 	magnitude := max(1, scale, math.Abs(optimum))
 	return trial{
-		text: p.cip(), lazy: r.lazy, optimum: optimum, isMaximised: true, features: append(r.features, "lattice"),
+		text: p.cip(), lazy: r.lazy, optimum: optimum, best: best, isMaximised: true, features: append(r.features, "lattice"),
 		tolerance: 1e-6 * magnitude, credit: 1e-5 * magnitude, nodes: 20_000, seconds: 10,
 	}
 }

@@ -45,16 +45,20 @@ func includeLazyRows(s *scipgo.SCIP, rows []relation) error {
 		return err
 	}
 	for _, row := range rows {
-		data := lazyRow{rhs: row.rhs}
-		for column, coef := range row.linear {
-			if v, _ := s.FindVar(fmt.Sprint("x", column)); coef != 0 {
-				data.form.Vars = append(data.form.Vars, v)
-				data.form.Coefs = append(data.form.Coefs, coef)
-			}
-		}
-		err = errors.Join(err, handler.Add("lazy", data))
+		err = errors.Join(err, handler.Add("lazy", lazyRow{formOf(s, row), row.rhs}))
 	}
 	return err
+}
+
+// formOf is a relation's linear part, in the variables of a problem that s has read.
+func formOf(s *scipgo.SCIP, row relation) (form scipgo.Linear) {
+	for column, coef := range row.linear {
+		if v, _ := s.FindVar(fmt.Sprint("x", column)); coef != 0 {
+			form.Vars = append(form.Vars, v)
+			form.Coefs = append(form.Coefs, coef)
+		}
+	}
+	return form
 }
 
 func (h lazyHandler) violated(conss []scipgo.Cons, sol scipgo.Sol) (lazyRow, bool) {

@@ -1,7 +1,7 @@
 package sepa_test
 
 import (
-	"maps"
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -16,7 +16,24 @@ type medium struct {
 	rng      *rand.Rand
 	features []string
 	lazy     []relation
-	optimum  float64 // of the maximised objective, before disguise
+	optimum  float64   // of the maximised objective, before disguise
+	best     []float64 // the first columns of a point that has it
+}
+
+// consider keeps a point if it is the best so far. Only then does it ask for its columns.
+func (m *medium) consider(value float64, columns func() []float64) {
+	if value > m.optimum {
+		m.optimum, m.best = value, columns()
+	}
+}
+
+// countsOf is the point at which these of the sites are taken.
+func countsOf(taken []int, sites int) []float64 {
+	x := make([]float64, sites)
+	for _, site := range taken {
+		x[site]++
+	}
+	return x
 }
 
 func (m *medium) chance(p float64) bool { return m.rng.Float64() < p }
@@ -41,7 +58,7 @@ func mediumTrial(seed uint64) trial {
 	size := max(1, math.Abs(m.optimum))
 	unit := m.disguise()
 	return trial{
-		text: m.cip(), lazy: m.lazy, optimum: m.optimum, isMaximised: m.maximize, features: m.features,
+		text: m.cip(), lazy: m.lazy, optimum: m.optimum, best: m.best, isMaximised: m.maximize, features: m.features,
 		tolerance: max(2e-7, 1e-6*unit*size), credit: max(2e-7, 1e-5*unit*size), nodes: 20_000, seconds: 10,
 	}
 }
@@ -141,11 +158,25 @@ func carriedOver(rng *rand.Rand, b block) expr {
 	return add(terms...)
 }
 
+// plan has a pattern for each of the first blocks, and what they are worth.
+type plan struct {
+	value   float64
+	pattern []float64 // of the last
+	before  *plan
+}
+
+func (p *plan) columns() []float64 {
+	if p.before == nil {
+		return nil
+	}
+	return append(p.before.columns(), p.pattern...)
+}
+
 // fold is the dynamic programme. For each usage it keeps the best that combine makes of the blocks' terms.
-func (m *medium) fold(blocks []block, budget int, costMatters bool, start float64, combine func(sofar, term float64, cost int) float64) map[usage]float64 {
-	best, x := map[usage]float64{{}: start}, make([]float64, len(m.variables))
+func (m *medium) fold(blocks []block, budget int, costMatters bool, start float64, combine func(sofar, term float64, cost int) float64) map[usage]*plan {
+	best, x := map[usage]*plan{{}: {value: start}}, make([]float64, len(m.variables))
 	for _, b := range blocks {
-		next := map[usage]float64{}
+		next := map[usage]*plan{}
 		for pattern := range pointsOf(m.variables[b.first:][:len(b.uses)]) {
 			var own usage
 			count := 0
@@ -158,6 +189,7 @@ func (m *medium) fold(blocks []block, budget int, costMatters bool, start float6
 			if count > b.limit {
 				continue
 			}
+			pattern = slices.Clone(pattern)
 			copy(x[b.first:], pattern)
 			term := 0.0
 			if b.term != nil {
@@ -171,8 +203,9 @@ func (m *medium) fold(blocks []block, budget int, costMatters bool, start float6
 				if costMatters {
 					after.cost = before.cost + own.cost
 				}
-				if value, known := next[after]; after.budget <= budget && (!known || combine(sofar, term, own.cost) > value) {
-					next[after] = combine(sofar, term, own.cost)
+				value := combine(sofar.value, term, own.cost)
+				if rival := next[after]; after.budget <= budget && (rival == nil || value > rival.value) {
+					next[after] = &plan{value, pattern, sofar}
 				}
 			}
 		}
@@ -231,24 +264,30 @@ func (m *medium) drawBlocks(use string) {
 		marked = append(marked, b.first)
 	}
 	states := m.fold(blocks, budget, costMatters, start, combine)
-	for u := range states {
-		if u.balance != wanted {
-			delete(states, u)
+	var reached []usage // in an order of their own, so that ties fall the same way in every run
+	var values []float64
+	for u, p := range states {
+		if u.balance == wanted {
+			reached = append(reached, u)
+			values = append(values, p.value)
 		}
 	}
+	slices.SortFunc(reached, func(a, b usage) int {
+		return cmp.Or(a.budget-b.budget, a.cost-b.cost, slices.Compare(a.marked[:], b.marked[:]))
+	})
 	if use == "target" {
-		finish = m.demandTarget(add(terms...), slices.Collect(maps.Values(states)))
+		finish = m.demandTarget(add(terms...), values)
 	}
 	x, riding := make([]float64, len(m.variables)), func([]float64) float64 { return 0 }
 	if marked != nil {
 		riding = m.drawRiders(marked)
 	}
 	m.optimum = -inf
-	for u, value := range states {
+	for _, u := range reached {
 		for k, column := range marked {
 			x[column] = float64(u.marked[k])
 		}
-		m.optimum = max(m.optimum, finish(value)-price*float64(u.cost)+riding(x))
+		m.consider(finish(states[u].value)-price*float64(u.cost)+riding(x), states[u].columns)
 	}
 }
 
@@ -365,6 +404,7 @@ func (m *medium) drawSelection(use string) {
 	half := len(terms) / 2
 	riding := m.drawRiders(m.rng.Perm(count)[:count/2])
 	var firsts, seconds, costs []float64 // the sums of the two halves of the terms
+	var choices [][]int
 	x, z := make([]float64, count), make([]float64, 1)
 	selections(sites, most, func(taken []int, cost float64) {
 		clear(x)
@@ -382,12 +422,13 @@ func (m *medium) drawSelection(use string) {
 		firsts = append(firsts, halves[0])
 		seconds = append(seconds, halves[1])
 		costs = append(costs, cost-riding(x))
+		choices = append(choices, slices.Clone(taken))
 	})
 	finish := m.stateSelection(use, terms[:half], terms[half:], firsts, seconds)
 	m.optimum = -inf
 	m.features = append(m.features, "selection", use)
 	for i, cost := range costs {
-		m.optimum = max(m.optimum, finish(firsts[i], seconds[i])-cost)
+		m.consider(finish(firsts[i], seconds[i])-cost, func() []float64 { return countsOf(choices[i], count) })
 	}
 }
 
@@ -449,7 +490,7 @@ func (m *medium) drawCustomers() {
 			}
 			total += 1 - math.Exp(-first-float64(limit-1)*second)
 		}
-		m.optimum = max(m.optimum, total)
+		m.consider(total, func() []float64 { return countsOf(taken, count) })
 	})
 }
 
@@ -489,6 +530,6 @@ func (m *medium) drawSpelledSelection() {
 		for _, site := range taken {
 			x[site]++
 		}
-		m.optimum = max(m.optimum, total.at(x)-cost+riding(x))
+		m.consider(total.at(x)-cost+riding(x), func() []float64 { return slices.Clone(x) })
 	})
 }

@@ -250,12 +250,9 @@ func (s *system) writeGoal(variables, rows *strings.Builder) {
 
 func networkTrial(seed uint64) trial {
 	s := drawSystem(seed)
-	optimum := -inf
-	for x := range pointsOf(integers(mostSpares, s.costs...)) {
-		optimum = max(optimum, s.worth(x))
-	}
+	optimum, best := maximumOver(pointsOf(integers(mostSpares, s.costs...)), s.worth)
 	return trial{
-		text: s.cip(), lazy: s.lazy, features: s.features, isMaximised: true, optimum: optimum, tolerance: 1e-6, credit: 1e-5,
+		text: s.cip(), lazy: s.lazy, features: s.features, isMaximised: true, optimum: optimum, best: best, tolerance: 1e-6, credit: 1e-5,
 		integers: len(s.costs), isFeasible: func(x []float64) bool { return s.worth(x) > -inf }, nodes: 20_000, seconds: 10,
 	}
 }

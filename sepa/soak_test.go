@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -17,7 +17,10 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/callbacks"
 )
 
-var underValgrind = flag.Bool("valgrind", false, "run the solves of the soak under valgrind")
+var (
+	underValgrind = flag.Bool("valgrind", false, "run the solves of the soak under valgrind")
+	storeFolder   = flag.String("store", "", "folder for the models on which the soak fails, or SCIP alone does")
+)
 
 // The solves run in a second process, so that a crash is one counted failure, and so that anything printed shows.
 const workerVariable = "SCIPCC_TEST_ASSIGNMENT"
@@ -108,23 +111,28 @@ func (a assignment) run(t *testing.T) (verdicts []verdict) {
 	return verdicts
 }
 
-// isSCIPsOwn reports that SCIP alone fails on the model in the same way. The plugin sends SCIP down
-// another path, as another order of the variables does, so SCIP alone gets a few of those too.
+// isSCIPsOwn reports that SCIP alone gives the same wrong answer on the model, under the same settings.
 func (a assignment) isSCIPsOwn(t *testing.T, v verdict) bool {
 	t.Helper()
-	const orders = 10
+	if v.Answer == (answer{}) || v.Failure == warned {
+		return false
+	}
 	a.IsAlone = true
 	a.First, a.Count = v.Seed, 1
-	extra := slices.Clip(a.Extra)
-	for order := range orders {
-		if order > 0 {
-			a.Extra = append(extra, "randomization/permutevars=TRUE", fmt.Sprint("randomization/permutationseed=", order), fmt.Sprint("randomization/randomseedshift=", order))
-		}
-		if a.run(t)[0].Failure == v.Failure {
-			return true
-		}
+	alone := a.run(t)[0]
+	return alone.Failure == v.Failure && alone.Answer == v.Answer
+}
+
+// store writes a model that has failed, with its settings, where the flag says.
+func (a assignment) store(t *testing.T, seed uint64) {
+	t.Helper()
+	if *storeFolder == "" {
+		return
 	}
-	return false
+	tr := generators[a.Generator](seed)
+	heading := fmt.Sprintf("# optimum %.12g\n# settings %v\n# lazy rows %v\n", tr.optimum, a.options(seed), tr.lazy)
+	ok(t, os.MkdirAll(*storeFolder, 0o700))
+	ok(t, os.WriteFile(filepath.Join(*storeFolder, fmt.Sprintf("%s-%s-%d.cip", a.Generator, a.Settings, seed)), []byte(heading+tr.text), 0o600))
 }
 
 // soak returns on how many models each method branched, and how many it solved.
@@ -143,9 +151,14 @@ func soak(t *testing.T, a assignment) (branched, solved map[string]int) {
 	}
 	var open, excused, failed uint64
 	var timedOut []uint64
+	var coverage checkCoverage
 	branched, solved = map[string]int{}, map[string]int{}
 	for _, v := range a.run(t) {
 		solved[v.SolvedBy]++
+		coverage.add(v)
+		if v.Failure != "" {
+			a.store(t, v.Seed)
+		}
 		for name, nodes := range v.Nodes {
 			if nodes > 1 {
 				branched[name]++
@@ -168,7 +181,8 @@ func soak(t *testing.T, a assignment) (branched, solved map[string]int) {
 		}
 	}
 	t.Logf("%d models: %d failed, %d more failed as SCIP alone does, and %d stayed open with valid bounds; branched: %v; solved: %v", a.Count, failed, excused, open, branched, solved)
-	if excused > 2+a.Count/1000 {
+	coverage.require(t)
+	if excused > a.Count/1000 {
 		t.Error("too many failures are excused")
 	}
 	mostOpen := 2 + a.Count/50

@@ -478,14 +478,6 @@ func (w *wide) worth(x []float64) (value float64) {
 
 func (w *wide) points(yield func(x []float64) bool) { pointsOf(w.variables[:w.integers])(yield) }
 
-func (w *wide) enumerate() float64 {
-	best := -inf
-	for x := range w.points {
-		best = max(best, w.worth(x))
-	}
-	return best
-}
-
 // scipOptions and ourOptions are what a run may switch, each group with a small chance.
 var (
 	// Without presolving, SCIP 10.0.2's own search for symmetries may never end.
@@ -514,13 +506,13 @@ func smallTrial(seed uint64) trial   { return newWide(seed).trial() }
 func spelledTrial(seed uint64) trial { return newSpelled(seed).trial() }
 
 func (w *wide) trial() trial {
-	optimum := w.enumerate()
+	optimum, best := maximumOver(w.points, w.worth)
 	size := w.objectiveScale
 	if optimum > -inf {
 		size = max(size, math.Abs(optimum))
 	}
 	return trial{
-		text: w.cip(), lazy: w.lazy, features: w.features, isMaximised: true, optimum: optimum,
+		text: w.cip(), lazy: w.lazy, features: w.features, isMaximised: true, optimum: optimum, best: best,
 		tolerance: max(2e-7, 1e-6*size), credit: 1e-5 * max(1, size, w.size),
 		integers: w.integers, isFeasible: func(x []float64) bool { return w.worth(x) > -inf }, isBeyondCheck: w.isBeyondCheck,
 		nodes: 600, seconds: 1,

@@ -22,6 +22,8 @@ type Guest struct {
 	Clock         *Clock
 	// IsInner says that this SCIP solves a view of another's problem.
 	IsInner bool
+	// Known is nil unless the user has asked for the check against a solution.
+	Known *Known
 }
 
 // Leads reports whether this SCIP has the whole task, and is no sub-MIP or worker.

@@ -46,6 +46,9 @@ var overrides = []override{
 	{keepsWideIntegers, "propagating/probing/maxprerounds", to("0")},
 	// The same with what the root has learnt, at a restart. TestAProductThatStaysWithSCIPOutlastsARestart.
 	{keepsWideIntegersAfterLP, "constraints/nonlinear/reformbinprods", to("FALSE")},
+	// Components that are solved apart after symmetry detection get optima that its order of the variables may forbid.
+	// This puts the detection off until presolving has ended. TestAlikeComponentsAreNotCalledInfeasible.
+	{hasTerms, "propagating/symmetry/maxprerounds", to("0")},
 	// If the first LP is below the root, SCIP misjudges its bound. TestARestartWithoutAnLPKeepsTheOptimum.
 	{hasTerms, "lp/solvefreq", replacing("0", "-1")},
 	// Its nonlinear handler cuts off nodes wrongly once it has columns in an LP that is not solved.

@@ -22,18 +22,19 @@ const (
 )
 
 const (
-	paramCardinality = "constraints/concave/cardinality"
-	paramDominance   = "constraints/concave/dominance"
-	paramShrink      = "constraints/concave/shrink"
-	paramRounded     = "separating/concave/roundedtangent"
-	paramSummed      = "separating/concave/summed"
-	paramSeeds       = "separating/concave/seeds"
-	paramMoves       = "separating/concave/moves"
-	paramAdaptive    = "separating/concave/adaptive"
-	paramSwitches    = "separating/concave/switches"
-	paramGreedy      = "separating/concave/greedy"
-	paramEnvelopes   = "separating/concave/envelopes"
-	paramTangents    = "separating/concave/liftedtangents"
+	paramCardinality   = "constraints/concave/cardinality"
+	paramDominance     = "constraints/concave/dominance"
+	paramShrink        = "constraints/concave/shrink"
+	paramDebugSolution = "constraints/concave/debugsol"
+	paramRounded       = "separating/concave/roundedtangent"
+	paramSummed        = "separating/concave/summed"
+	paramSeeds         = "separating/concave/seeds"
+	paramMoves         = "separating/concave/moves"
+	paramAdaptive      = "separating/concave/adaptive"
+	paramSwitches      = "separating/concave/switches"
+	paramGreedy        = "separating/concave/greedy"
+	paramEnvelopes     = "separating/concave/envelopes"
+	paramTangents      = "separating/concave/liftedtangents"
 )
 
 var familyParams = [cuts.Families]string{
@@ -49,6 +50,7 @@ var parameters = []method.Parameter{
 	{Name: paramCardinality, Default: true, Description: "add the cardinality row that a budget implies?"},
 	{Name: paramDominance, Default: true, Description: "fix binary variables that enough others dominate?"},
 	{Name: paramShrink, Default: true, Description: "drop variables from the terms as the search fixes them?"},
+	{Name: paramDebugSolution, Default: "", Description: "solution file; a step of the plugin that loses its point ends the solve with an error (empty: no check)"},
 	{Name: ParamOnly, Default: false, Description: "let only the chosen cut families act, by the paper's separation rule?"},
 	{Name: paramRounded, Default: false, Description: "separate the tangent at the rounded LP point, as the paper's outer approximation does?"},
 	{Name: paramSummed, Default: true, Description: "sum the cuts of alike terms that share their variables?"},
@@ -88,6 +90,8 @@ func addParameter(s *scipgo.SCIP, p method.Parameter) error {
 		return s.AddBoolParam(p.Name, p.Description, value)
 	case int:
 		return s.AddIntParam(p.Name, p.Description, value, int(p.Least), int(p.Most))
+	case string:
+		return s.AddStringParam(p.Name, p.Description, value)
 	case float64:
 		return s.AddRealParam(p.Name, p.Description, value, p.Least, p.Most)
 	}

@@ -15,7 +15,7 @@ import (
 func (p *Problem) KeepDomains(count *scipgo.Reductions) error {
 	rows := reduce.ImpliedDomains(p.Model)
 	count.AddedConss += len(rows)
-	return p.guest.AddRows("concave_domain", rows, p.varOf)
+	return errors.Join(p.checkRows(rows, "a row for a term's domain"), p.guest.AddRows("concave_domain", rows, p.varOf))
 }
 
 // FixDominated pays when many terms share their variables. It is wrong once symmetry handling has chosen among equal optima.
@@ -23,7 +23,12 @@ func (p *Problem) FixDominated(count *scipgo.Reductions) (scipgo.Result, error) 
 	if !IsOn(p.scip, paramDominance) || !p.Model.IsWhole() || !p.Model.IsShared() {
 		return scipgo.DidNotRun, nil
 	}
-	for _, column := range reduce.Dominated(p.Model.Fold(), p.scip.Feastol(), p.guest.Clock.Stopped) {
+	folded := p.Model.Fold()
+	dominated := reduce.Dominated(folded, p.scip.Feastol(), p.guest.Clock.Stopped)
+	if err := p.checkDominated(folded, dominated); err != nil {
+		return scipgo.DidNotRun, err
+	}
+	for _, column := range dominated {
 		if int(column) >= p.Model.Columns() { // a helper
 			continue
 		}
@@ -42,7 +47,8 @@ func (p *Problem) AddCardinalities(count *scipgo.Reductions) error {
 	}
 	rows := reduce.Cardinalities(p.Model, p.scip.Feastol())
 	count.AddedConss += len(rows)
-	return p.guest.AddRows(fmt.Sprint("concave_cardinality_", p.scip.Runs()), rows, p.varOf)
+	name := fmt.Sprint("concave_cardinality_", p.scip.Runs())
+	return errors.Join(p.checkRows(rows, "the cardinality row of a budget"), p.guest.AddRows(name, rows, p.varOf))
 }
 
 // Simplify deletes the constraints that the bounds imply, and rewrites those of which many
@@ -102,6 +108,9 @@ func (p *Problem) shrink(mb member, slots []int32) error {
 	shrunk, columns := p.Model.Shrunk(dataOf(mb.cons).said, mb.placement, slots)
 	if shrunk == nil || len(shrunk.Terms) == 0 && !shrunk.Row().IsVisible() {
 		return nil
+	}
+	if err := p.checkShrunk(shrunk, columns); err != nil {
+		return err
 	}
 	return errors.Join(p.guest.AddConstraint(mb.cons.Name(), shrunk, Pick(p.varOf, columns)), p.scip.DeleteCons(mb.cons))
 }

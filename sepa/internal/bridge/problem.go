@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa/internal/debugsol"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
@@ -13,6 +14,7 @@ import (
 // Problem is SCIP's working problem as a model, with what ties the two together.
 type Problem struct {
 	Model *model.Model
+	Known *debugsol.Solution // or nil
 
 	guest   *Guest
 	scip    *scipgo.SCIP

@@ -52,7 +52,7 @@ func (g *Guest) ReadAfter(decisions []Decision) (*Problem, error) {
 	p.Model.Seal()
 	p.varOf = make([]scipgo.Var, p.Model.Columns())
 	copy(p.varOf, p.vars)
-	return p, nil
+	return p, p.locateKnown()
 }
 
 // readColumns numbers the columns as SCIP does its variables.

@@ -145,6 +145,10 @@ func (p *Problem) CollectAssisted() {
 			left := linear.Single(int32(column), piece.Sign)
 			left.AddScaled(piece.Linear, -1)
 			p.Model.AddImplied(left, piece.Term.Curve, piece.Term.Form)
+			if p.Known != nil {
+				value := piece.Term.Curve.Value(piece.Term.Form.At(p.Known.X))
+				p.Known.X[column] = piece.Sign * (piece.Linear.At(p.Known.X) + value)
+			}
 		}
 	}
 }

@@ -114,6 +114,17 @@ func offZero(lower, upper float64) (float64, float64) {
 
 // AddCuts returns DidNotFind, Separated, or Cutoff if a valid row cannot hold within the node's bounds.
 func (p *Problem) AddCuts(found []cuts.Cut, name string) (scipgo.Result, error) {
+	if err := p.checkCuts(found, name); err != nil {
+		return scipgo.DidNotFind, err
+	}
+	return AddCuts(p.scip, p.varOf, found, name)
+}
+
+// AddCutsOfMethod is [Problem.AddCuts] for cuts that need to hold only at points that are better than the incumbent.
+func (p *Problem) AddCutsOfMethod(found []cuts.Cut, name string) (scipgo.Result, error) {
+	if p.needsKnown(false) {
+		return p.AddCuts(found, name)
+	}
 	return AddCuts(p.scip, p.varOf, found, name)
 }
 
@@ -157,7 +168,11 @@ func (p *Problem) nodeBox() lifting.Box {
 
 func (p *Problem) propagateFrom(box lifting.Box, force bool) (result scipgo.Result, changes int, err error) {
 	m, s := p.Model, p.scip
-	if !reduce.Propagate(m, box, s.Feastol()) {
+	isOpen := reduce.Propagate(m, box, s.Feastol())
+	if err := p.checkPropagation(box, isOpen); err != nil {
+		return scipgo.DidNotFind, 0, err
+	}
+	if !isOpen {
 		return scipgo.Cutoff, 0, nil
 	}
 	result = scipgo.DidNotFind

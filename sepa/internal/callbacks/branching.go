@@ -11,6 +11,10 @@ type brancher struct{ plugin *Plugin }
 
 // Branch splits the range of a term's argument if that term's envelope causes much of the node's gap.
 func (b brancher) Branch() (scipgo.Result, error) {
+	return b.plugin.tryStep("branching on arguments", b.branch)
+}
+
+func (b brancher) branch() (scipgo.Result, error) {
 	s, pic := b.plugin.scip, b.plugin.run.picture
 	isCurrent := pic != nil && !pic.model.Stale && pic.isInLP
 	// Symmetry handling is valid only if all branching is on variables that it knows.

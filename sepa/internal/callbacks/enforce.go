@@ -77,7 +77,12 @@ func (h handler) Enforce(sol scipgo.Sol, pseudo, alreadyViolated bool) (scipgo.R
 		return e.enforceOnRay()
 	}
 	e.bound = -s.WorkingObjective(sol)
-	return e.enforce()
+	pic.problem.ExcuseLP()
+	result, err := e.enforce()
+	if err == nil && result == scipgo.Cutoff {
+		err = pic.problem.CheckCutoff("enforcement")
+	}
+	return result, err
 }
 
 // enforce tries, in this order: a repair that closes the node, cuts, propagation and branching.

@@ -29,6 +29,7 @@ func (h handler) Enter(phase scipgo.Phase) error {
 	switch phase {
 	case scipgo.Transformed:
 		p.solve = newSolve()
+		return p.guest.LoadKnown()
 	case scipgo.PresolveStarts:
 		if err := errors.Join(p.recognise(), p.guest.KeepSettable()); err != nil {
 			return err

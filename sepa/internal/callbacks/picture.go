@@ -43,6 +43,7 @@ func (p *Plugin) picture() (*picture, error) {
 	if err != nil {
 		return nil, err
 	}
+	problem.ExcuseReading()
 	p.run.picture = p.newPicture(problem)
 	p.solve.heritage.passTo(p.run.picture)
 	return p.run.picture, nil
@@ -74,6 +75,7 @@ func (p *Plugin) newPicture(problem *bridge.Problem) *picture {
 	solvers := p.newSolvers()
 	tools := p.tools()
 	tools.Solvers = solvers
+	tools.Known = problem.Known
 	pic := &picture{
 		scip: s, problem: problem, model: problem.Model, nonzeros: problem.Model.Nonzeros(), solvers: solvers,
 		scheduler: method.NewScheduler(problem.Model, tools, p.solve.tally.Methods),
@@ -87,7 +89,7 @@ func (p *Plugin) newPicture(problem *bridge.Problem) *picture {
 // tools lack the solvers.
 func (p *Plugin) tools() method.Tools {
 	s := p.scip
-	return method.Tools{Parameters: s, Threads: s.IntParam(bridge.ParamThreads), Feastol: s.Feastol(), Stopped: p.guest.Clock.Stopped}
+	return method.Tools{Parameters: s, Threads: s.IntParam(bridge.ParamThreads), Feastol: s.Feastol(), Stopped: p.guest.Clock.Stopped, Warn: p.warn}
 }
 
 func (p *Plugin) newSolvers() *child.Solvers {

@@ -48,7 +48,9 @@ type solve struct {
 	hasLogged         bool // which methods run
 }
 
-func newSolve() *solve { return &solve{tally: Tally{Methods: method.History{}}} }
+func newSolve() *solve {
+	return &solve{tally: Tally{Methods: method.History{}, Dropped: map[string]error{}}}
+}
 
 // run is what a restart discards.
 type run struct {

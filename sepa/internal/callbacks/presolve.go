@@ -27,6 +27,7 @@ func (h handler) Presolve(count *scipgo.Reductions) (result scipgo.Result, err e
 	if err != nil {
 		return scipgo.DidNotFind, err
 	}
+	problem.ExcuseReading()
 	pic := p.newPicture(problem)
 	defer func() { err = errors.Join(err, pic.close()) }()
 	if result, err := p.presolve(pic, count); err != nil || result == scipgo.Cutoff {
@@ -57,7 +58,7 @@ func (p *Plugin) presolve(pic *picture, count *scipgo.Reductions) (scipgo.Result
 			return scipgo.Success, p.cutPresolvingShort(count)
 		}
 	}
-	return scipgo.Success, pic.problem.Simplify(count)
+	return scipgo.Success, p.try("shrinking the terms", func() error { return pic.problem.Simplify(count) })
 }
 
 // reduce makes the reductions of a run's first pass.
@@ -67,9 +68,10 @@ func (p *Plugin) reduce(pic *picture, count *scipgo.Reductions) (scipgo.Result, 
 		if err := pic.problem.KeepDomains(count); err != nil {
 			return scipgo.DidNotRun, err
 		}
-		if result, err := pic.problem.FixDominated(count); err != nil || result == scipgo.Cutoff {
+		fixDominated := func() (scipgo.Result, error) { return pic.problem.FixDominated(count) }
+		if result, err := p.tryStep("dominance", fixDominated); err != nil || result == scipgo.Cutoff {
 			return result, err
 		}
 	}
-	return scipgo.Success, pic.problem.AddCardinalities(count)
+	return scipgo.Success, p.try("the cardinality row", func() error { return pic.problem.AddCardinalities(count) })
 }

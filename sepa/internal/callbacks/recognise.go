@@ -8,6 +8,7 @@ import (
 
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
+	"github.com/scipcc/scipcc/sepa/internal/debugsol"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 	"github.com/scipcc/scipcc/sepa/internal/restate"
 	"github.com/scipcc/scipcc/sepa/internal/rewrite"
@@ -44,7 +45,10 @@ func (p *Plugin) takeOver() error {
 	if err != nil {
 		return err
 	}
-	p.solve.restatement, err = p.restate(problem, decisions)
+	if err := p.checkRecognition(problem, decisions); err != nil {
+		return err
+	}
+	p.solve.restatement, err = p.tryRestating(problem, decisions)
 	if err != nil {
 		return err
 	}
@@ -92,7 +96,36 @@ func (p *Plugin) decide() (*bridge.Problem, []bridge.Decision, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	return problem, problem.Decide(p.mayRestate(problem)), nil
+	var decisions []bridge.Decision
+	err = p.try("recognition", func() error {
+		decisions = problem.Decide(p.mayRestate(problem))
+		return nil
+	})
+	return problem, decisions, err
+}
+
+// tryRestating returns nil if there is nothing to restate, or if that fails.
+func (p *Plugin) tryRestating(problem *bridge.Problem, decisions []bridge.Decision) (r *restatement, err error) {
+	err = p.try("restating", func() (err error) {
+		r, err = p.restate(problem, decisions)
+		return err
+	})
+	return r, err
+}
+
+// checkRecognition wants the known solution in the user's rows, and in all that is to replace a nonlinear constraint.
+func (p *Plugin) checkRecognition(problem *bridge.Problem, decisions []bridge.Decision) error {
+	if problem.Known == nil {
+		return nil
+	}
+	if err := problem.CheckReading(debugsol.Step{Kind: debugsol.Transformation, Name: "the model as it was given"}); err != nil {
+		return err
+	}
+	after, err := p.guest.ReadAfter(decisions)
+	if err != nil {
+		return err
+	}
+	return after.CheckReading(debugsol.Step{Kind: debugsol.Transformation, Name: "recognition"})
 }
 
 // Fit is a method's name, and why it does not fit, or nil.
@@ -118,7 +151,7 @@ func (p *Plugin) Foresee() (decisions []bridge.Decision, forecast Forecast, err 
 	if err != nil {
 		return nil, forecast, err
 	}
-	restatement, err := p.restate(problem, decisions)
+	restatement, err := p.tryRestating(problem, decisions)
 	if err != nil {
 		return nil, forecast, err
 	}

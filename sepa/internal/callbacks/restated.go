@@ -28,7 +28,7 @@ func (p *Plugin) restate(problem *bridge.Problem, decisions []bridge.Decision) (
 	if found == nil || err != nil {
 		return nil, err
 	}
-	lodger := &method.Lodger{Method: restated.New(found.Restatement, p.newSolvers()), Promise: 1}
+	lodger := &method.Lodger{Method: restated.New(found.Restatement, p.newSolvers(), found.Problem.Known), Promise: 1}
 	if found.Model.Partial {
 		lodger.Promise = partialPromise
 	}

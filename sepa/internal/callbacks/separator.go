@@ -23,6 +23,7 @@ func (sp separator) Separate(bool) (scipgo.Result, error) {
 	if result, err := p.enterLP(pic); err != nil || result != scipgo.DidNotFind {
 		return result, err
 	}
+	pic.problem.ExcuseLP()
 	p.countRound(pic)
 	if result, err := p.giveTurns(pic, func(method.Kind) bool { return true }); err != nil || result != scipgo.DidNotFind {
 		return result, err
@@ -30,7 +31,7 @@ func (sp separator) Separate(bool) (scipgo.Result, error) {
 	if !p.hasCuts() {
 		return scipgo.DidNotRun, nil
 	}
-	return p.separate(pic)
+	return p.tryStep("separation", func() (scipgo.Result, error) { return p.separate(pic) })
 }
 
 // hasCuts reports whether there is anything to cut on.

@@ -21,6 +21,8 @@ type Tally struct {
 	SeparationTime time.Duration
 	Methods        method.History
 	Prover         string // the method whose bound met the incumbent, if any
+	// Dropped has the cause for each piece of optional work that has failed, by name.
+	Dropped map[string]error
 
 	familyTime [cuts.Families]time.Duration
 }

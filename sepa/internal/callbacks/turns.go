@@ -112,6 +112,9 @@ func (p *Plugin) learnFrom(pic *picture, kind method.Kind, informant method.Info
 		if pic.scheduler.IsHelper(fixing.Column) {
 			continue
 		}
+		if err := pic.problem.CheckFixing(fixing.Column, fixing.At, kind.Name); err != nil {
+			return result, err
+		}
 		outcome, err := pic.problem.Fix(fixing.Column, fixing.At)
 		if err != nil || outcome == scipgo.Cutoff {
 			return outcome, err
@@ -126,7 +129,7 @@ func (p *Plugin) learnFrom(pic *picture, kind method.Kind, informant method.Info
 	pic.hasCutsOf[kind.Name] = true
 	pic.problem.ReadBounds()
 	found := slices.DeleteFunc(informant.Cuts(), func(cut linear.Form) bool { return slices.ContainsFunc(cut.Index, pic.scheduler.IsHelper) })
-	outcome, err := pic.problem.AddCuts(cuts.Finished(pic.model, p.scip.Feastol(), found, nil), kind.Name)
+	outcome, err := pic.problem.AddCutsOfMethod(cuts.Finished(pic.model, p.scip.Feastol(), found, nil), kind.Name)
 	if outcome != scipgo.DidNotFind {
 		result = outcome
 	}

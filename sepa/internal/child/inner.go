@@ -54,7 +54,7 @@ func (in *inner) build() (err error) {
 	steps := []func() error{
 		func() error { return in.solvers.inheritSettings(s) },
 		func() error { return s.WatchBounds(in.watch) },
-		in.addColumns, in.addTermsAndRows, in.addLazyCuts, in.addStart,
+		in.addColumns, in.addTermsAndRows, in.addLazyCuts, in.addStart, in.addKnown,
 	}
 	for _, step := range steps {
 		if err := step(); err != nil {
@@ -125,7 +125,9 @@ func (in *inner) addLazyCuts() error {
 	if err != nil {
 		return err
 	}
-	return handler.Add(lazyName, lazy{in.problem.Lazy, in.problem.Model, in.vars})
+	m := in.problem.Model.Extensible()
+	m.Node = m.Box // the cuts are global, and the model may have grown since it had a node
+	return handler.Add(lazyName, lazy{in.problem.Lazy, m, in.vars})
 }
 
 // addStart also turns RENS off, which beside a start costs a quarter of the solve and finds little.
@@ -140,6 +142,13 @@ func (in *inner) addStart() error {
 		}
 	}
 	return in.scip.AddStart(in.vars, in.problem.Start)
+}
+
+func (in *inner) addKnown() error {
+	if known := in.problem.Known; known != nil {
+		in.plugin.Guest().Known = bridge.NewKnown(known.Check(), in.vars, known.X)
+	}
+	return nil
 }
 
 func (in *inner) Advance(nodes int) (method.Progress, error) {
@@ -206,7 +215,7 @@ func (in *inner) watch() {
 }
 
 func (in *inner) Close() error {
-	if in.plugin != nil {
+	if in.plugin != nil && !in.problem.IsUncounted {
 		in.plugin.Leave()
 	}
 	return in.scip.Free()

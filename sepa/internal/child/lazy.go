@@ -95,7 +95,13 @@ func (h lazyHandler) separate(sol scipgo.Sol, share float64) (scipgo.Result, err
 	for i := range found {
 		found[i].Opaque = true // MIR on them costs much and gains nothing
 	}
-	if h.guest != nil && linear.Finite(c.cuts.Round(x)) {
+	if h.guest == nil {
+		return bridge.AddCuts(h.scip, c.vars, found, lazyName)
+	}
+	if err := h.guest.Known.CheckCuts(c.model, found, "a cut of an inner solve's own constraint"); err != nil {
+		return scipgo.DidNotFind, err
+	}
+	if linear.Finite(c.cuts.Round(x)) {
 		if _, err := h.guest.Offer(c.vars, x); err != nil {
 			return scipgo.DidNotFind, err
 		}

@@ -18,6 +18,14 @@ const Families = int(lifting.Tangent) + 1
 // Greedy is the family of the convex terms' cuts.
 const Greedy = lifting.Family(Families)
 
+// NameOf also knows the [Greedy] family.
+func NameOf(family lifting.Family) string {
+	if family == Greedy {
+		return "greedy"
+	}
+	return family.String()
+}
+
 // Cut is Form >= 0, over the columns that the solver holds.
 type Cut struct {
 	linear.Form

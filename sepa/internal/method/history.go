@@ -18,6 +18,7 @@ type Record struct {
 	isResting       bool
 	nodesAtSolution int
 	endedInVain     bool
+	hasFailed       bool
 }
 
 // Of returns the record of a method, which may be new.

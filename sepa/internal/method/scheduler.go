@@ -4,7 +4,9 @@ import (
 	"errors"
 	"math"
 
+	"github.com/scipcc/scipcc/sepa/internal/debugsol"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/optional"
 )
 
 // Host is the solver's side of a turn.
@@ -34,6 +36,7 @@ type Scheduler struct {
 	columns       int // of the model when it was folded
 	nonzeros      int
 	tools         Tools
+	known         *debugsol.Solution // in the folded model
 	entries       map[string]*entry
 	started       []*entry // in that order
 	history       History
@@ -103,8 +106,10 @@ func (s *Scheduler) firstWindow(kind Kind) int {
 	return max(1, kind.Least, int(window))
 }
 
-func (s *Scheduler) start(kind Kind) (Method, error) {
+func (s *Scheduler) start(kind Kind) (started Method, err error) {
 	switch {
+	case s.history.Of(kind.Name).hasFailed:
+		return nil, errors.New("it has failed before")
 	case s.history.Of(kind.Name).endedInVain:
 		return nil, errors.New("it found no bound before")
 	case len(s.model.Terms) == 0 && !kind.IsLodger:
@@ -112,14 +117,31 @@ func (s *Scheduler) start(kind Kind) (Method, error) {
 	case s.model.LacksColumns || s.model.Local:
 		return nil, errors.New("the solver does not show the whole problem, as under pricing or with local constraints")
 	}
-	s.fold()
-	return kind.Start(s.folded, s.tools)
+	err = optional.Run(func() (err error) {
+		s.fold()
+		tools := s.tools
+		tools.Known = s.known
+		started, err = kind.Start(s.folded, tools)
+		return err
+	})
+	if errors.As(err, new(*optional.Panic)) {
+		s.drop(kind, err)
+	}
+	return started, err
+}
+
+// drop keeps a method that has failed from all further turns of the solve. The bounds that it has proven before stay.
+func (s *Scheduler) drop(kind Kind, cause error) {
+	s.history.Of(kind.Name).hasFailed = true
+	s.tools.Warn(kind.Name, cause)
 }
 
 func (s *Scheduler) fold() {
 	if s.folded == nil {
 		s.folded = s.model.Fold()
 		s.columns = s.model.Columns()
+		s.tools.Known.Extend(s.model)
+		s.known = s.tools.Known.Fold(s.model, s.folded)
 	}
 }
 
@@ -145,12 +167,19 @@ func (s *Scheduler) IsDue(kind Kind, host Host) bool {
 }
 
 // Give lets a method that is due take its turn. after is called at the end, while the method is still open.
+// A method that fails is dropped, and only an error of the host's comes back.
 func (s *Scheduler) Give(kind Kind, host Host, after func(Method) error) error {
 	t := turnTaker{scheduler: s, kind: kind, host: host, entry: s.entries[kind.Name], record: s.history.Of(kind.Name)}
-	if err := t.run(); err != nil {
-		return err
+	err := optional.Run(func() error {
+		if err := t.run(); err != nil {
+			return err
+		}
+		return after(t.entry.method)
+	})
+	if errors.As(err, new(*optional.Panic)) || errors.As(err, new(stepError)) {
+		s.drop(kind, err)
+		return optional.Run(t.entry.close)
 	}
-	err := after(t.entry.method)
 	if t.state != Done {
 		return err
 	}

@@ -1,6 +1,7 @@
 package method
 
 import (
+	"github.com/scipcc/scipcc/sepa/internal/debugsol"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
@@ -13,12 +14,16 @@ type Tools struct {
 	Feastol    float64 // of the rows
 	// Stopped reports a limit or an interrupt. Any goroutine may call it.
 	Stopped func() bool
+	// Warn is told the name of a method that has failed, and is dropped.
+	Warn func(name string, cause error)
+	// Known is a solution that no step may lose, in the columns of the model that comes with the tools. It is usually nil.
+	Known *debugsol.Solution
 }
 
 // Parameter is a setting that users can change.
 type Parameter struct {
 	Name, Description string
-	Default           any     // a bool, an int or a float64
+	Default           any     // a bool, an int, a float64 or a string
 	Least, Most       float64 // of a number
 }
 
@@ -79,6 +84,10 @@ type InnerProblem struct {
 	Start []float64 // a solution, or nil
 	// KeepsEquations makes the terms that are equations hold both ways.
 	KeepsEquations bool
+	// Known is as in [Tools].
+	Known *debugsol.Solution
+	// IsUncounted keeps the solve out of the statistics and the limits on nodes.
+	IsUncounted bool
 	// Watch is called when the incumbent or the bound moves. It returns false to pause the solve.
 	Watch func(Progress) (goOn bool)
 }

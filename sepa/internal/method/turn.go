@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/scipcc/scipcc/sepa/internal/debugsol"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
 
@@ -19,6 +20,9 @@ type turnTaker struct {
 	state State
 	err   error // of the host, while the method has the word
 }
+
+// stepError is a method's own, such as that of its inner solve.
+type stepError struct{ error }
 
 func (t *turnTaker) run() error {
 	started := time.Now()
@@ -81,8 +85,14 @@ func (t *turnTaker) step(budget int) error {
 		IsFirst: t.record.work == 0,
 		Propose: t.propose, Prove: t.prove,
 	})
-	if err = errors.Join(err, t.err); err != nil {
+	if fatal := errors.Join(t.err, t.scheduler.tools.Known.Err()); fatal != nil {
+		return fatal
+	}
+	if errors.As(err, new(*debugsol.Loss)) {
 		return err
+	}
+	if err != nil {
+		return stepError{err}
 	}
 	t.state = findings.State
 	t.entry.spent += max(1, findings.Work)
@@ -129,6 +139,12 @@ func (t *turnTaker) prove(bound float64) (isOpen bool) {
 func (t *turnTaker) report(bound float64, note string) error {
 	s := t.scheduler
 	bound = max(bound, t.host.Value())
+	if known := s.tools.Known; known != nil && !math.IsInf(bound, 1) {
+		known.CheckBound(debugsol.Step{Kind: debugsol.Bound, Name: "the bound of " + t.kind.Name}, bound)
+		if err := known.Err(); err != nil {
+			return err
+		}
+	}
 	if bound < s.Bound {
 		s.Bound, s.Leader = bound, t.kind.Name
 	}

@@ -27,6 +27,9 @@ func Multiplied[E any](lhs float64, e E, rhs float64, read func(E) detect.Node[E
 	const firstBudget = 1000
 	m := multiplier[E]{read: read, budget: firstBudget}
 	monomials, ok := m.expand(e, 0)
+	if !ok {
+		return p, false
+	}
 	var form linear.Form
 	for _, term := range monomials {
 		switch {

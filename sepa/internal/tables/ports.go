@@ -128,10 +128,10 @@ func (f *finder) lockOf(l *link) model.Lock {
 	return l.term.LockOnForm(lock, lo, hi)
 }
 
-// isInput reports a form that integer columns decide, or the value of one term.
+// isInput reports a form that integer columns decide, or the value of one term that follows them.
 func (f *finder) isInput(form linear.Form) bool {
 	if len(form.Index) == 1 && f.m.TermOf(form.Index[0]) >= 0 {
-		return true
+		return f.followsIntegers(form.Index[0], 0)
 	}
 	if slices.ContainsFunc(form.Index, func(column int32) bool { return f.isTaken[column] || f.m.OriginOf(column) == model.Helper }) {
 		return false
@@ -139,6 +139,21 @@ func (f *finder) isInput(form linear.Form) bool {
 	decided := f.decided(form)
 	isNarrow := len(decided.Index) == 1 && f.box.Upper[decided.Index[0]]-f.box.Lower[decided.Index[0]] < 2
 	return len(decided.Index) > 0 && !isNarrow && !slices.ContainsFunc(decided.Index, f.isContinuous)
+}
+
+// followsIntegers reports an integer column, or one that an equation or a term ties to one.
+func (f *finder) followsIntegers(column int32, depth int) bool {
+	const longestChain = 6
+	m := f.m
+	var sources []int32
+	switch t := m.TermOf(column); {
+	case !m.Continuous[column] || len(f.definitions[column].Index) > 0:
+		return true
+	case t >= 0:
+		sources = m.Terms[t].Form.Index
+	}
+	follows := func(source int32) bool { return f.followsIntegers(source, depth+1) }
+	return depth < longestChain && slices.ContainsFunc(sources, follows)
 }
 
 func (f *finder) isContinuous(column int32) bool { return f.m.Continuous[column] }

@@ -7,6 +7,7 @@ import (
 	"sort"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/sepa/internal/debugsol"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 
 	"github.com/scipcc/scipcc/lifting"
@@ -147,6 +148,9 @@ func (m *Method) split(n node) ([]node, error) {
 	}
 	r, x, err := m.relaxNode(box, n.multipliers, soundly)
 	bound := min(n.bound, r.best.bound)
+	if m.known.IsIn(box.Lower, box.Upper) {
+		m.known.CheckBound(debugsol.Step{Kind: debugsol.Bound, Name: "the bound of a node of the hull method"}, bound)
+	}
 	if bound <= m.cutoff() {
 		return nil, err
 	}

@@ -27,6 +27,7 @@ import (
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/sepa/internal/debugsol"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/model"
@@ -61,6 +62,7 @@ type Method struct {
 	tree             branching
 
 	propose  func(x []float64) float64 // see [method.Turn]
+	known    *debugsol.Solution        // see [method.Tools]
 	proposed float64                   // the best objective of a point that was proposed, accepted or not
 
 	// Bound is an upper bound on the objective: +Inf until some pricing was exact.
@@ -151,7 +153,17 @@ func (m *Method) narrowed(box lifting.Box, changes ...change) (out lifting.Box, 
 		}
 	}
 	m.lpSteps += 3 * m.whole.Nonzeros()
-	return out, reduce.Narrow(m.whole, out, m.cutoff(), m.settings.Feastol)
+	neededKnown := m.needsKnown(out)
+	ok = reduce.Narrow(m.whole, out, m.cutoff(), m.settings.Feastol)
+	if neededKnown {
+		m.known.CheckBox(debugsol.Step{Kind: debugsol.Propagation, Name: "the hull method's propagation"}, out.Lower, out.Upper, !ok)
+	}
+	return out, ok
+}
+
+// needsKnown reports that a box holds the known solution, and that this exceeds Value.
+func (m *Method) needsKnown(box lifting.Box) bool {
+	return m.known.Beats(m.Value) && m.known.IsIn(box.Lower, box.Upper)
 }
 
 // cutoff is the bound at which a node is of no use.

@@ -24,7 +24,7 @@ var Kind = method.Kind{
 	IsEarly: true,
 	Window:  3 * stepsPerNonzero, Effort: paramEffort,
 	Start: func(folded *model.Model, tools method.Tools) (method.Method, error) {
-		return Start(folded, toolbox{tools.Solvers, tools.Stopped}, Settings{
+		m, err := New(folded, toolbox{tools.Solvers, tools.Stopped}, Settings{
 			Threads: tools.Threads,
 			Feastol: tools.Feastol,
 			Effort:  tools.Parameters.RealParam(paramEffort),
@@ -32,6 +32,11 @@ var Kind = method.Kind{
 			Table:   tools.Parameters.BoolParam(paramTable),
 			Branch:  tools.Parameters.BoolParam(paramBranch),
 		})
+		if err != nil {
+			return nil, err
+		}
+		m.known = tools.Known
+		return &stepper{hull: m}, nil
 	},
 }
 

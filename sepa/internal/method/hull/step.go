@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/sepa/internal/debugsol"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 )
@@ -142,8 +143,12 @@ func (s *stepper) raiseBudget() (isFarOff bool) {
 func (s *stepper) narrowRoot(fixings []Fixing) bool {
 	m := s.hull
 	var changes []change
+	neededKnown := m.needsKnown(m.root)
 	for _, f := range fixings {
 		changes = append(changes, change{f.Column, f.At, f.At})
+		if neededKnown {
+			m.known.CheckFixing(debugsol.Step{Kind: debugsol.Fixing, Name: "the hull method's reduced-cost fixing"}, f.Column, f.At)
+		}
 	}
 	s.rootValue = m.Value
 	box, isOpen := m.narrowed(m.root, changes...)

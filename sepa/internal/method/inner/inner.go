@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/sepa/internal/debugsol"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/model"
@@ -14,6 +15,7 @@ import (
 
 // View is a better picture of a folded model.
 type View struct {
+	Name  string // of the reformulation, in messages
 	Model *model.Model
 	Lazy  method.LazyCuts // or nil
 	// Outward turns a value of the view's objective, or a bound on it, into a bound on the folded model's.
@@ -27,6 +29,8 @@ type View struct {
 	Lead    float64
 	// KeepsEquations is as in [method.InnerProblem].
 	KeepsEquations bool
+	// Known is as in [method.Tools], in the columns that Shadow takes.
+	Known *debugsol.Solution
 }
 
 // solve leads for as long as the outer solver finds its points worth what they claim.
@@ -94,6 +98,10 @@ func (s *solve) open() (err error) {
 	problem := method.InnerProblem{Model: s.view.Model, Lazy: s.view.Lazy, Watch: s.watch, KeepsEquations: s.view.KeepsEquations}
 	if s.view.Shadow != nil && s.turn.Incumbent != nil {
 		problem.Start = s.view.Shadow(s.turn.Incumbent)
+	}
+	problem.Known, err = s.carryKnown(problem)
+	if err != nil {
+		return err
 	}
 	s.inner, err = s.solvers.NewInner(problem)
 	return err

@@ -25,7 +25,7 @@ func start(folded *model.Model, tools method.Tools) (method.Method, error) {
 	if err != nil {
 		return nil, err
 	}
-	view := inner.View{Model: p.Model, Lazy: p, Lift: p.Lift, Shadow: p.Shadow}
+	view := inner.View{Name: "projection", Model: p.Model, Lazy: p, Lift: p.Lift, Shadow: p.Shadow, Known: tools.Known}
 	view.Outward = func(value float64) float64 { return value }
 	return inner.New(folded, view, tools.Solvers), nil
 }

@@ -6,7 +6,9 @@ import (
 	"slices"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/sepa/internal/debugsol"
 	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/method/inner"
 	"github.com/scipcc/scipcc/sepa/internal/restate"
 )
 
@@ -15,6 +17,7 @@ import (
 type quotient struct {
 	restatement *restate.Restatement
 	solvers     method.Solvers
+	known       *debugsol.Solution
 	turn        method.Turn
 
 	inner method.Inner // or nil between two levels
@@ -26,8 +29,8 @@ type quotient struct {
 	bound float64   // on the ratio
 }
 
-func newQuotient(r *restate.Restatement, solvers method.Solvers) *quotient {
-	return &quotient{restatement: r, solvers: solvers, best: math.Inf(-1), bound: math.Inf(1)}
+func newQuotient(r *restate.Restatement, solvers method.Solvers, known *debugsol.Solution) *quotient {
+	return &quotient{restatement: r, solvers: solvers, known: known, best: math.Inf(-1), bound: math.Inf(1)}
 }
 
 func (q *quotient) Close() error {
@@ -85,20 +88,48 @@ func (q *quotient) open() (err error) {
 		problem.Start = slices.Clone(q.point)
 		q.restatement.Quotient.Evaluate(problem.Model, problem.Start)
 	}
+	problem.Known, err = q.carryKnown(problem)
+	if err != nil {
+		return err
+	}
 	q.last = method.Progress{}
 	q.inner, err = q.solvers.NewInner(problem)
 	return err
 }
 
+// carryKnown returns the known solution in the columns of the level's problem, or nil.
+func (q *quotient) carryKnown(problem method.InnerProblem) (*debugsol.Solution, error) {
+	if q.known == nil {
+		return nil, nil
+	}
+	completed, err := inner.CompleteKnown(problem, q.known.X, q.solvers)
+	if err != nil {
+		return nil, err
+	}
+	bound := math.Inf(-1)
+	if !math.IsInf(completed.Bound, -1) {
+		bound = q.restatement.Quotient.Objective(q.ratioBound(completed.Bound))
+	}
+	q.known.CheckBound(debugsol.Step{Kind: debugsol.InnerSolve, Name: "restating a ratio"}, bound)
+	if completed.Point == nil {
+		return nil, q.known.Err()
+	}
+	return q.known.In(completed.Point), q.known.Err()
+}
+
+// ratioBound takes a bound on the objective of the level's problem.
+func (q *quotient) ratioBound(excess float64) float64 {
+	return q.level + max(0, excess)*q.unit/q.restatement.Quotient.LeastDenominator()
+}
+
 func (q *quotient) watch(now method.Progress) (goOn bool) {
-	objective := q.restatement.Quotient
 	if now.Point != nil {
 		q.pass(now.Point)
 	}
 	if math.IsInf(now.Bound, -1) {
 		q.bound = q.best
 	} else {
-		q.bound = min(q.bound, q.level+max(0, now.Bound)*q.unit/objective.LeastDenominator())
+		q.bound = min(q.bound, q.ratioBound(now.Bound))
 	}
 	return q.turn.Prove(q.objectiveBound())
 }

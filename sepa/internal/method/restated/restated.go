@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/scipcc/scipcc/sepa/internal/debugsol"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/method/inner"
 	"github.com/scipcc/scipcc/sepa/internal/model"
@@ -31,11 +32,11 @@ var Kind = method.Kind{
 const ratiosLead = 0.25
 
 // New works in the columns and the objective of the model that was restated.
-func New(r *restate.Restatement, solvers method.Solvers) method.Method {
+func New(r *restate.Restatement, solvers method.Solvers, known *debugsol.Solution) method.Method {
 	if r.Quotient != nil {
-		return newQuotient(r, solvers)
+		return newQuotient(r, solvers, known)
 	}
-	view := inner.View{Model: r.Model, IsRival: !r.Leads, KeepsEquations: true}
+	view := inner.View{Name: "restating", Model: r.Model, IsRival: !r.Leads, KeepsEquations: true, Known: known}
 	if r.Ratios != nil {
 		view.Lazy = r.Ratios
 	}

@@ -69,6 +69,7 @@ func (t *tree) tryCount(count linear.Form, level float64) (work int) {
 	if twin.bound() < t.bound() {
 		t.model, t.amounts = twin.model, twin.amounts
 		t.kernel, t.workers = twin.kernel, twin.workers
+		t.known = twin.known
 		t.open = []*subtree.Node{below, above}
 	}
 	return work
@@ -95,9 +96,10 @@ func (t *tree) count() (count linear.Form) {
 func (t *tree) withCount(count linear.Form) (twin *tree, column int32) {
 	m := t.model.Extensible()
 	column = m.AddColumn(0, float64(len(count.Index)), false)
+	known := t.known.With(count)
 	count.Add(column, -1)
 	m.AddRow(0, count, 0)
-	twin = &tree{given: t.given, model: m, settings: t.settings, tools: t.tools, value: t.value, stuck: t.stuck}
+	twin = &tree{given: t.given, model: m, settings: t.settings, tools: t.tools, known: known, value: t.value, stuck: t.stuck}
 	if t.amounts != nil {
 		twin.amounts = t.settings.amountsOf(m)
 	}
@@ -115,7 +117,8 @@ func (t *tree) rootAt(start *subtree.Node) *subtree.Node {
 
 // probe bounds one node, and prunes on no point that it finds.
 func (t *tree) probe(n *subtree.Node) subtree.Task {
-	task := subtree.Task{Start: n, NodeLimit: 1, IsCautious: true, Value: t.value, Stuck: t.stuck, Stopped: t.tools.Stopped}
+	task := t.newTask(n)
+	task.NodeLimit, task.IsCautious = 1, true
 	t.workers[0](&task)
 	return task
 }

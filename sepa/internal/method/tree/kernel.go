@@ -6,6 +6,14 @@ import "github.com/scipcc/scipcc/sepa/internal/method/tree/subtree"
 
 func (p *problem) Columns() []int32 { return p.columns }
 
+func (p *problem) Variables(x []float64) []float64 {
+	values := make([]float64, len(p.columns))
+	for i, column := range p.columns {
+		values[i] = x[column]
+	}
+	return values
+}
+
 func (p *problem) NewWorker() func(*subtree.Task) { return newWorker(p).run }
 
 func (p *problem) Entries() int { return len(p.root.slot) }

@@ -8,6 +8,7 @@ package tree
 import (
 	"math"
 
+	"github.com/scipcc/scipcc/sepa/internal/debugsol"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/method/tree/amounts"
 	"github.com/scipcc/scipcc/sepa/internal/model"
@@ -90,6 +91,7 @@ func newTree(folded *model.Model, settings settings, tools method.Tools) (*tree,
 		return nil, err
 	}
 	t := &tree{given: folded, model: m, settings: settings, tools: tools, value: math.Inf(-1), stuck: math.Inf(-1)}
+	t.known = tools.Known.Carry(debugsol.Step{Kind: debugsol.Transformation, Name: "narrowing the tree's root"}, m)
 	if settings.hasAmounts {
 		t.amounts = settings.amountsOf(m)
 	}

@@ -20,7 +20,7 @@ func (w *worker) isNearlyWhole(n *subtree.Node) bool {
 
 // finishLeaf solves a node whose integer variables are all fixed. If it cannot, the node's bound stays.
 func (w *worker) finishLeaf(tiles *tiling, n *subtree.Node) {
-	if !w.bounder.propagate(n, tiles.rows()) {
+	if !w.propagate(n, tiles) {
 		return
 	}
 	p := w.problem

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/sepa/internal/debugsol"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/method/tree/amounts"
@@ -21,6 +22,7 @@ type tree struct {
 	given, model *model.Model // as folded, and on a narrower box
 	settings     settings
 	tools        method.Tools
+	known        *debugsol.Solution // in that model, or nil
 
 	amounts *amounts.Problem // if that kernel suits the model
 	kernel  subtree.Kernel   // once its bound is finite
@@ -135,6 +137,7 @@ func (t *tree) kernelFor(incumbent []float64) (kernel subtree.Kernel, work int) 
 			return nil, work
 		}
 		t.model = enclosed
+		t.known = t.knownIfBetter().Carry(debugsol.Step{Kind: debugsol.Transformation, Name: "the tree's box around the incumbent"}, enclosed)
 	}
 	t.model.SpellConditionals()
 	if t.amounts != nil {
@@ -144,6 +147,22 @@ func (t *tree) kernelFor(incumbent []float64) (kernel subtree.Kernel, work int) 
 		return t.amounts, work + t.amounts.Prepare(t.tools.Stopped)
 	}
 	return newProblem(t.model, t.settings), work
+}
+
+func (t *tree) knownIfBetter() *debugsol.Solution {
+	if !t.known.Beats(t.value) {
+		return nil
+	}
+	return t.known
+}
+
+// newTask has no budget yet.
+func (t *tree) newTask(start *subtree.Node) subtree.Task {
+	task := subtree.Task{Start: start, IsCautious: t.isCautious, IsListing: t.isListing, Value: t.value, Stuck: t.stuck, Stopped: t.tools.Stopped}
+	if t.known != nil {
+		task.Known = t.known.In(t.kernel.Variables(t.known.X))
+	}
+	return task
 }
 
 // confirm proposes the tasks' points, the best first.
@@ -166,6 +185,7 @@ func (t *tree) takeResult(done *subtree.Task) {
 		t.isCautious = true
 		return
 	}
+	done.CheckPruning()
 	t.open = append(t.open, done.Open...)
 	t.stuck = max(t.stuck, done.Stuck)
 }
@@ -201,7 +221,9 @@ func (t *tree) nextTasks(nodes, work int) (tasks []subtree.Task) {
 	budget := min(maxBudget, max(maxBudget/4, t.work/(4*batchSize)), max(minBudget, work/max(1, count)))
 	budget = max(budget, t.kernel.TaskWork())
 	for _, n := range slices.Backward(t.open[from : from+count]) {
-		tasks = append(tasks, subtree.Task{Start: n, Budget: budget, NodeLimit: nodes / count, IsCautious: t.isCautious, IsListing: t.isListing, Value: t.value, Stuck: t.stuck, Stopped: t.tools.Stopped})
+		task := t.newTask(n)
+		task.Budget, task.NodeLimit = budget, nodes/count
+		tasks = append(tasks, task)
 	}
 	t.open = slices.Delete(t.open, from, from+count)
 	return tasks

@@ -103,7 +103,7 @@ func (w *worker) mustLeave(depth int, tiles *tiling) bool {
 func (w *worker) explore(depth int, tiles *tiling) {
 	here := w.levels[depth]
 	n := &here.node
-	for n.Bound > w.cutoff && w.bounder.propagate(n, tiles.rows()) {
+	for n.Bound > w.cutoff && w.propagate(n, tiles) {
 		if w.mustLeave(depth, tiles) {
 			w.task.Leave(n)
 			return
@@ -129,6 +129,16 @@ func (w *worker) explore(depth int, tiles *tiling) {
 		split.apply(child, n)
 		w.explore(depth+1, tiles)
 	}
+}
+
+// propagate narrows the node by the rows, and returns false if they cannot hold in it.
+func (w *worker) propagate(n *subtree.Node, tiles *tiling) bool {
+	heldKnown := w.task.Holds(n)
+	isOpen := w.bounder.propagate(n, tiles.rows())
+	if heldKnown {
+		w.task.CheckPropagation(n, isOpen)
+	}
+	return isOpen
 }
 
 // muchNarrower is the share of free variables below which a new frame pays, where it is the only way to drop them.
@@ -190,16 +200,23 @@ func (w *worker) relax(tiles *tiling, n *subtree.Node, isPatient bool, isSettled
 // tighten bounds the node by the cut, and fixes what that allows. It returns false if the node is closed.
 func (w *worker) tighten(n *subtree.Node) bool {
 	n.Bound = min(n.Bound, w.bounder.bound(n, w.cut))
+	w.task.CheckBound(n)
 	if n.Bound <= w.cutoff {
 		return false
 	}
+	neededKnown := w.task.Needs(n)
 	w.bounder.fix(n, w.cut, w.bounder.last-w.cutoff)
-	for k := range w.problem.floors() {
-		if isOpen, _ := w.bounder.propagateRow(&w.cut.rows[k], n); !isOpen {
-			return false
-		}
+	if neededKnown {
+		w.task.CheckFixing(n)
 	}
-	return true
+	heldKnown, isOpen := w.task.Holds(n), true
+	for k := 0; isOpen && k < w.problem.floors(); k++ {
+		isOpen, _ = w.bounder.propagateRow(&w.cut.rows[k], n)
+	}
+	if heldKnown {
+		w.task.CheckPropagation(n, isOpen)
+	}
+	return isOpen
 }
 
 // moveIntoBox also puts each switch at its lower bound, where the relaxation has it.

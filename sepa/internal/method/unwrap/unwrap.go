@@ -27,5 +27,5 @@ func start(folded *model.Model, tools method.Tools) (method.Method, error) {
 	if !ok {
 		return nil, errors.New("the objective is no monotone function of a sum of terms")
 	}
-	return inner.New(folded, inner.View{Model: sum, Outward: outward}, tools.Solvers), nil
+	return inner.New(folded, inner.View{Name: "unwrapping", Model: sum, Outward: outward, Known: tools.Known}, tools.Solvers), nil
 }

@@ -8,8 +8,23 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/method/tree/subtree"
 )
 
-// propagate narrows the integer variables by the rows, and returns false if those cannot hold.
+// propagate narrows the node by the rows and by the cutoff, and returns false if nothing is left of it.
 func (w *worker) propagate(n *subtree.Node) bool {
+	heldKnown := w.task.Holds(n)
+	isOpen := w.propagateRows(n)
+	if heldKnown {
+		w.task.CheckPropagation(n, isOpen)
+	}
+	neededKnown := isOpen && w.task.Needs(n)
+	isOpen = isOpen && w.narrowCosts(n)
+	if neededKnown {
+		w.task.CheckPropagation(n, isOpen)
+	}
+	return isOpen
+}
+
+// propagateRows narrows the integer variables, and returns false if the rows cannot hold.
+func (w *worker) propagateRows(n *subtree.Node) bool {
 	const passes = 4
 	p := w.problem
 	for range passes {
@@ -25,7 +40,7 @@ func (w *worker) propagate(n *subtree.Node) bool {
 			break
 		}
 	}
-	return w.narrowCosts(n)
+	return true
 }
 
 func (w *worker) propagateRow(row *linear.Row, n *subtree.Node) (isOpen, hasChanged bool) {

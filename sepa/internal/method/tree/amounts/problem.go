@@ -22,6 +22,7 @@ import (
 // switches. An amount is zero while its switch is, and a node's box says what it may be otherwise.
 type Problem struct {
 	model    *model.Model
+	nested   *model.Model // as it came, with its functions of other terms
 	feastol  float64
 	isLifted bool
 
@@ -54,7 +55,8 @@ func New(m *model.Model, feastol float64, isLifted bool) *Problem {
 	if !hasAmounts && !hasDiagonal {
 		return nil
 	}
-	m = unnested(m)
+	nested := m
+	m = unnested(nested)
 	if m == nil {
 		return nil
 	}
@@ -62,7 +64,7 @@ func New(m *model.Model, feastol float64, isLifted bool) *Problem {
 	if !hasDiagonal && !couplesAmounts(m, gates) {
 		return nil
 	}
-	p := &Problem{model: m, feastol: feastol, isLifted: isLifted}
+	p := &Problem{model: m, nested: nested, feastol: feastol, isLifted: isLifted}
 	p.addVariables(gates)
 	floors := p.addRows(gates.IsSaid)
 	if !p.addSums(floors) {
@@ -318,6 +320,26 @@ func (p *Problem) Point(values []float64) []float64 {
 		x[column] = p.offset[i] + p.sign[i]*values[i]
 	}
 	return x
+}
+
+// Variables implements [subtree.Kernel].
+func (p *Problem) Variables(x []float64) []float64 {
+	x = slices.Concat(x, make([]float64, p.model.Columns()-len(x)))
+	for k, t := range p.model.Terms {
+		if len(t.Form.Index) == 1 && int(t.Form.Index[0]) >= p.nested.Columns() {
+			x[t.Form.Index[0]] = p.nested.Terms[k].Form.At(x)
+		}
+	}
+	values := make([]float64, len(p.columns))
+	for i, column := range p.columns {
+		values[i] = (x[column] - p.offset[i]) / p.sign[i]
+	}
+	for i, s := range p.switchOf {
+		if s >= 0 && values[s] < 0.5 {
+			values[i] = math.NaN()
+		}
+	}
+	return values
 }
 
 // clamp is not careful about NaN, which makes it faster than min and max.

@@ -126,14 +126,20 @@ func (w *worker) relax(n *subtree.Node, steps int, isSettled func(step int) bool
 	for step := 0; ; step++ {
 		if step > 0 && w.isEmpty() {
 			n.Bound = math.Inf(-1)
+			w.task.CheckBound(n)
 			return false
 		}
 		r.price(1)
 		n.Bound = min(n.Bound, w.bounder.bound())
+		w.task.CheckBound(n)
 		if n.Bound <= w.cutoff {
 			return false
 		}
+		neededKnown := w.task.Needs(n)
 		w.bounder.fix(w.bounder.last - w.cutoff)
+		if neededKnown {
+			w.task.CheckFixing(n)
+		}
 		w.stepper.openFurther()
 		r.measure()
 		hasOverdrawn := w.spent()-start > mostWork+100*w.problem.Entries()

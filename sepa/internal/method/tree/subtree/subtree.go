@@ -1,6 +1,10 @@
 // Package subtree is what passes between a tree and the kernel that bounds its nodes.
 package subtree
 
+import (
+	"github.com/scipcc/scipcc/sepa/internal/debugsol"
+)
+
 // Node is a box that is still open, with the point and the multipliers to start from.
 type Node struct {
 	Lower, Upper, X, Multipliers []float64
@@ -35,6 +39,8 @@ type Task struct {
 	IsListing         bool // all points above the value are wanted, so a leaf ends with its own best
 	// Stopped reports a limit or an interrupt.
 	Stopped func() bool
+	// Known is a solution that no step may lose, in the kernel's variables. It is usually nil.
+	Known *debugsol.Solution
 
 	Value float64 // that a point must exceed
 	Found []Candidate
@@ -100,6 +106,8 @@ type Kernel interface {
 	Columns() []int32
 	// Point puts the variables' values into the model's columns.
 	Point(values []float64) []float64
+	// Variables is the reverse, for the check against a known solution. It is NaN where a node's box says nothing of the point.
+	Variables(x []float64) []float64
 	// NewRoot is the whole box, with the point at a solution unless that is nil.
 	NewRoot(solution []float64) *Node
 	// NewWorker returns what does tasks in one goroutine.

@@ -1,0 +1,159 @@
+package debugsol
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+)
+
+// New takes the values of a model's given columns, and adds the true value of each term.
+func New(check *Check, m *model.Model, given []float64) *Solution {
+	s := &Solution{X: slices.Clone(given), check: check}
+	s.Extend(m)
+	objective := m.ObjectiveForm()
+	s.Value = objective.At(s.X) - s.uncertainty(objective)
+	return s
+}
+
+// Extend gives their values to the columns that the model has added for terms since the last call.
+func (s *Solution) Extend(m *model.Model) {
+	if s == nil {
+		return
+	}
+	first := int32(len(s.X))
+	s.X = padded(s.X, m.Columns())
+	s.isContinuous = m.Continuous
+	for _, t := range slices.Concat(m.Terms, m.Implied[min(len(m.Terms), len(m.Implied)):]) {
+		if t.W < first {
+			continue
+		}
+		if len(t.Form.Index) == 1 && m.IsArgument(t.Form.Index[0]) {
+			column := t.Form.Index[0]
+			definition := m.ArgumentRow(column)
+			s.X[column] = definition.Solved(slices.Index(definition.Index, column), definition.LHS).At(s.X)
+		}
+		s.X[t.W] = s.valueOf(t)
+	}
+}
+
+// padded is a copy, with unknown values for the further columns.
+func padded(x []float64, columns int) []float64 {
+	return slices.Concat(x, slices.Repeat([]float64{math.NaN()}, columns-len(x)))
+}
+
+// valueOf lets the argument lie outside the term's interval by the solver's tolerance.
+func (s *Solution) valueOf(t model.Term) float64 {
+	z := t.Form.At(s.X)
+	if math.IsNaN(z) {
+		return z
+	}
+	if inside := max(t.Curve.Lo, min(t.Curve.Hi, z)); math.Abs(inside-z) <= s.uncertainty(t.Form) {
+		z = inside
+	}
+	return t.Curve.Value(z)
+}
+
+// CheckModel wants the solution within the bounds and rows of the model that it was made for, and reports whether it is.
+func (s *Solution) CheckModel(step Step, m *model.Model) (isKept bool) {
+	return s.check.judge(step, s.faultIn(m))
+}
+
+// Fits is [Solution.CheckModel] without a verdict on any step.
+func (s *Solution) Fits(m *model.Model) bool { return s.faultIn(m) == "" }
+
+func (s *Solution) faultIn(m *model.Model) string {
+	for _, t := range m.Terms {
+		if math.IsInf(s.X[t.W], -1) {
+			return fmt.Sprintf("a term of %s has no value at the solution", m.NameOf(t.W))
+		}
+	}
+	if i := s.firstOutside(m.Lower, m.Upper, tolerance.Fractional); i >= 0 {
+		return fmt.Sprintf("%s gets the bounds [%.12g, %.12g], where the solution has %.12g", m.NameOf(int32(i)), m.Lower[i], m.Upper[i], s.X[i])
+	}
+	for _, row := range m.Rows {
+		if fault := s.faultOf(row); fault != "" {
+			return fault
+		}
+	}
+	if value := m.Objective(s.X); value < s.Value {
+		return fmt.Sprintf("the solution's objective falls by %.6g", s.Value-value)
+	}
+	return ""
+}
+
+// Fold carries the solution from a model to what [model.Model.Fold] has made of it. The result is nil if the solution is
+// lost, or if the solver's bounds had dropped it before.
+func (s *Solution) Fold(source, folded *model.Model) *Solution {
+	if !s.IsIn(source.Lower, source.Upper) {
+		return nil
+	}
+	x := slices.Clone(s.X[:source.Columns()])
+	// Under t <= w <= f(z), folding may put w in the place of t.
+	for row := range source.RowsFrom(model.Held, model.Alias) {
+		w := slices.IndexFunc(row.Index, func(column int32) bool { return source.TermOf(column) >= 0 })
+		if w >= 0 && len(row.Index) == 2 && source.IsGiven(row.Index[1-w]) && source.InTerms().Count(row.Index[w]) == 0 {
+			x[row.Index[w]] = row.Solved(w, row.LHS).At(x)
+		}
+	}
+	return s.In(folded.WithHelpers(x)).Carry(Step{Transformation, "folding the model"}, folded)
+}
+
+// Carry takes the solution into a folded model with the same columns. A narrower box may move it, as long as it stays
+// feasible and no worse, since a slack has many optimal values. The result is nil if the solution is lost.
+func (s *Solution) Carry(step Step, folded *model.Model) *Solution {
+	if s == nil {
+		return nil
+	}
+	if moved := s.movedInto(folded); moved.CheckModel(step, folded) {
+		return moved
+	}
+	return nil
+}
+
+func (s *Solution) movedInto(folded *model.Model) *Solution {
+	moved := &Solution{X: padded(s.X, folded.Columns()), Value: s.Value, isContinuous: folded.Continuous, check: s.check}
+	for column, value := range moved.X {
+		if folded.TermOf(int32(column)) >= 0 {
+			continue
+		}
+		if math.IsNaN(value) {
+			value = 0
+		}
+		moved.X[column] = max(folded.Lower[column], min(folded.Upper[column], value))
+	}
+	for _, t := range folded.Terms {
+		most := min(moved.valueOf(t), folded.Upper[t.W])
+		if t.Equal || folded.OnlyHelps(t) || !(moved.X[t.W] < most) {
+			moved.X[t.W] = most
+		}
+	}
+	return moved
+}
+
+// With is the solution in a model that has one more column, which equals a form of the others.
+func (s *Solution) With(form linear.Form) *Solution {
+	if s == nil {
+		return nil
+	}
+	return s.In(append(slices.Clip(s.X), form.At(s.X)))
+}
+
+// HasRival reports that exchanging a binary column of a folded model for another gives a solution that is no worse.
+// The known one is then not the only optimum, and a reduction may drop it.
+func (s *Solution) HasRival(folded *model.Model, column int32) bool {
+	for other := range int32(folded.Columns()) {
+		if !folded.IsBinary(other) || s.X[other] > 0.5 {
+			continue
+		}
+		x := slices.Clone(s.X)
+		x[column], x[other] = 0, 1
+		if s.In(x).movedInto(folded).Fits(folded) {
+			return true
+		}
+	}
+	return false
+}
