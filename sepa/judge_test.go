@@ -81,6 +81,8 @@ type assignment struct {
 	Extra        []string
 	ExtraTime    int // as a multiple of the limit
 	IsVerbose    bool
+
+	worker, fault string // another build of the tests, and the fault to switch on in it
 }
 
 func drawOptions(rng *rand.Rand, groups [][]string) (options []string) {
@@ -177,7 +179,7 @@ func (v *verdict) addPluginsView(s *scipgo.SCIP) {
 	if !isIncluded {
 		return
 	}
-	if dropped := plugin.Tally().Dropped; len(dropped) > 0 {
+	if dropped := plugin.Tally().Dropped; len(dropped) > 0 && v.Failure == "" {
 		v.Failure, v.Detail = warned, fmt.Sprint(dropped)
 	}
 	if known := plugin.Guest().Known; known != nil {

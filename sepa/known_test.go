@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
@@ -27,13 +29,21 @@ var completer = sync.OnceValue(func() *scipgo.SCIP {
 })
 
 // completeOptimum has a value for each variable, in SCIP's order. A solve finds those that the oracle leaves open.
-// It is nil if there is no optimum, or if that solve does not reach the oracle's value.
+// It is nil if there is no optimum, or if no such solve reaches the oracle's value.
 func (tr trial) completeOptimum() []float64 {
 	if tr.best == nil {
 		return nil
 	}
+	// The plugin's values are the more exact. SCIP's own are for where the plugin is at fault.
+	if values := tr.completeWith("constraints/concave/detect=TRUE"); values != nil {
+		return values
+	}
+	return tr.completeWith("constraints/concave/detect=FALSE")
+}
+
+func (tr trial) completeWith(option string) []float64 {
 	s := completer()
-	err := files.WithTemporary("model.cip", tr.text, func(path string) error { return s.Read(path, "") })
+	err := errors.Join(configure(s, []string{option}), files.WithTemporary("model.cip", tr.text, func(path string) error { return s.Read(path, "") }))
 	for column, value := range tr.best {
 		if v, _ := s.FindVar(fmt.Sprint("x", column)); !math.IsNaN(value) {
 			err = errors.Join(err, s.SetBounds(v, value, value))
@@ -99,5 +109,52 @@ func (c *checkCoverage) require(t *testing.T) {
 	t.Logf("%d of %d optima were followed; models with a step of each kind: %v", c.checked, c.feasible, c.byKind)
 	if c.feasible >= few && 10*c.checked < 8*c.feasible {
 		t.Error("too few solves were checked against their optimum")
+	}
+}
+
+// solveAgainstText returns the SCIP too, which is freed with the test.
+func solveAgainstText(t *testing.T, cip, solution string) (*scipgo.SCIP, error) {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "known.sol")
+	ok(t, os.WriteFile(path, []byte(solution), 0o600))
+	s, _ := newSCIP(t, "constraints/concave/debugsol="+path)
+	t.Cleanup(func() { ok(t, s.Free()) })
+	read(t, s, cip, "cip")
+	return s, s.Solve(context.Background())
+}
+
+func TestTheCheckSaysWhatIsWrongWithItsSolution(t *testing.T) {
+	t.Parallel()
+	cip := model(declare("integer x -0.3 0 9", "integer y -0.4 0 9", freeT), "[nonlinear] <c>: (<x>+3*<y>)^0.5-<t> >= 0;\n[linear] <d>: <x> +<y> <= 5;")
+	for solution, cause := range map[string]string{
+		"x 1\ny 1\nt 2.5": "recognition loses the known solution",
+		"x 3\ny 3\nt 0":   "the model as it was given loses the known solution",
+		"x 1\nw 2":        `known.sol:2: the model has no variable "w"`,
+	} {
+		if _, err := solveAgainstText(t, cip, solution); err == nil || !strings.Contains(err.Error(), cause) {
+			t.Errorf("%q gives %v", solution, err)
+		}
+	}
+	for _, solution := range []string{fmt.Sprint("y 5\nt ", math.Sqrt(15)), "x 1\ny 1\nt 2"} { // the optimum, and a worse one
+		if s, err := solveAgainstText(t, cip, solution); err != nil || math.Abs(s.Progress().Primal-(math.Sqrt(15)-2)) > 1e-9 {
+			t.Errorf("%q gives %v at %v", solution, err, s.Progress().Primal)
+		}
+	}
+}
+
+func TestTheCheckDoesNotChangeASolve(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(40) {
+		a, tr := assignment{}, smallTrial(seed)
+		var courses [2]string
+		for i, known := range [2][]float64{nil, tr.completeOptimum()} {
+			s := must(a.load(tr, nil))
+			ok(t, solveAgainst(s, known))
+			courses[i] = fmt.Sprint(s.Status(), s.Progress().Primal, s.Nodes(), s.LPIterations(), sepa.CourseOf(s).Methods["concavetree"].Nodes)
+			ok(t, s.Free())
+		}
+		if courses[0] != courses[1] {
+			t.Errorf("seed %d: %s without the check, and %s with it", seed, courses[0], courses[1])
+		}
 	}
 }

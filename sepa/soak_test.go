@@ -64,7 +64,12 @@ func work(text string) {
 }
 
 // command lets valgrind report only accesses outside a block, and none of Go's own or of the dynamic linker's.
-func command() *exec.Cmd {
+func (a assignment) command() *exec.Cmd {
+	if a.worker != "" {
+		cmd := exec.Command(a.worker)
+		cmd.Env = []string{faultVariable + "=" + a.fault}
+		return cmd
+	}
 	if !*underValgrind {
 		return exec.Command(os.Args[0])
 	}
@@ -83,7 +88,7 @@ func (a assignment) runOnce(t *testing.T) (verdicts []verdict) {
 	defer os.Remove(path + verdictsSuffix)
 	output := must(os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0o600))
 	defer output.Close()
-	cmd := command()
+	cmd := a.command()
 	cmd.Env = append(os.Environ(), append(cmd.Env, workerVariable+"="+string(must(json.Marshal(a))), workerVariable+"_OUTPUT="+path)...)
 	cmd.Stdout, cmd.Stderr = output, output
 	err := cmd.Run()
@@ -247,7 +252,7 @@ func TestSoakAmountsSharesAndLattices(t *testing.T) {
 		if settings == "random" { // half of those switch it off
 			byTree /= 2
 		}
-		for method, least := range map[string]int{"concavetree": byTree, "concaverestated": count / 100, "concavelattice": count / 200} {
+		for method, least := range map[string]int{"concavetree": byTree, "concaverestated": count / 100, "concavelattice": (count + 199) / 200} {
 			if solved[method] < least {
 				t.Errorf("%s solved only %d models", method, solved[method])
 			}

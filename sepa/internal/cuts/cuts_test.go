@@ -9,7 +9,7 @@ import (
 )
 
 func allSettings() Settings {
-	settings := Settings{Summed: true, Shrink: true, Rounded: true, Switches: true, Greedy: true, Envelopes: true, Threads: 1, Feastol: 1e-6}
+	settings := Settings{Summed: true, Shrink: true, Rounded: true, Switches: true, Greedy: true, Envelopes: true, LiftedTangents: true, Threads: 1, Feastol: 1e-6}
 	for family := range settings.Enabled {
 		settings.Enabled[family] = true
 	}

@@ -57,6 +57,7 @@ func (r *Rewriter[E]) draft(s detect.Parts, lhs, rhs float64) (*draft, error) {
 	if err != nil {
 		return nil, err
 	}
+	s = r.completeSquares(s, side)
 	innerSign := sign
 	if s.Outer != nil {
 		innerSign = 1

@@ -15,7 +15,8 @@ import (
 )
 
 // The bound needs a finite box. Where the model gives none, an incumbent does: the relaxation is convex, so if no point
-// on the faces of a box around the incumbent is as good, no point beyond them is better.
+// on the faces of a box around the incumbent is as good, no point beyond them is better. That needs one convex
+// relaxation on both sides of the faces, so a term that is not concave gives way to its envelope over the whole model.
 
 // widest is the range beyond which a variable counts as unbounded.
 const widest = 1e9
@@ -73,8 +74,9 @@ func (f *fence) enclose() *model.Model {
 	if !f.findCentre() {
 		return nil
 	}
+	concave := withEnvelopes(f.model)
 	for reach := 2.0; reach < widest && !f.stopped(); reach *= growth {
-		relaxed := f.model.Extensible()
+		relaxed := concave.Extensible()
 		relaxed.Continuous = slices.Repeat([]bool{true}, relaxed.Columns())
 		faces := f.clip(relaxed, reach)
 		if len(wideColumns(relaxed)) > 0 {
@@ -85,6 +87,18 @@ func (f *fence) enclose() *model.Model {
 		}
 	}
 	return nil
+}
+
+// withEnvelopes is a relaxation in which every term is concave. The model must have passed [checkEnvelopes].
+func withEnvelopes(m *model.Model) *model.Model {
+	concave := m.Extensible()
+	for i, t := range m.Terms {
+		if !t.Curve.IsConcave() && len(t.Form.Index) > 0 {
+			concave.Terms[i].Curve = t.Curve.Envelope(m.Range(t.Form)).Function()
+			concave.Terms[i].Equal = false
+		}
+	}
+	return concave
 }
 
 // findCentre makes the incumbent a point of the model, whose terms and folded columns the solver does not know,
