@@ -14,6 +14,16 @@ Bool processHasForked(void);
 void keepSignalOnStack(void);
 void runOnLargeStack(void* (*work)(void*), void* argument);
 
+// ctrlc_unix.c or ctrlc_windows.c: while Ctrl-C is caught, it only adds to a count.
+void catchCtrlC(void);
+void releaseCtrlC(void);
+int ctrlCCount(void);
+
+// private.c
+SCIP_VAR** cardinalityIndicators(SCIP* scip, SCIP_CONS* cons);
+Bool canListStarts(SCIP* scip);
+SCIP_SOL** listStarts(SCIP* scip, int* n);
+
 // load.c
 int majorVersionOf(void* library);
 Text* bindFunctions(void* library);

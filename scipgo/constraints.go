@@ -25,27 +25,17 @@ func (c Cons) IsBinding() bool {
 	return flags.check != 0 && flags.local == 0 && flags.modifiable == 0
 }
 
-// CheckEnforced makes SCIP check each global constraint that it only enforces. A solution then
-// satisfies them wherever it comes from, as the end of a search by the LP does.
-func (s *SCIP) CheckEnforced() error {
-	for _, c := range s.Conss() {
-		flags := C.flagsOf(c.c)
-		if flags.enforce == 0 || flags.check != 0 || flags.local != 0 {
-			continue
-		}
-		if err := check(C.dl_SCIPsetConsChecked(s.c, c.c, 1)); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // IsLocal reports whether the constraint holds in a subtree only.
 func (c Cons) IsLocal() bool { return C.dl_SCIPconsIsLocal(c.c) != 0 }
 
 // Conss lists the global constraints of the current problem.
 func (s *SCIP) Conss() []Cons {
 	return slices.Clone(view[Cons](C.dl_SCIPgetConss(s.c), C.dl_SCIPgetNConss(s.c)))
+}
+
+// originalConss lists the constraints of the problem as it was read. The slice is SCIP's own.
+func (s *SCIP) originalConss() []Cons {
+	return view[Cons](C.dl_SCIPgetOrigConss(s.c), C.dl_SCIPgetNOrigConss(s.c))
 }
 
 // ConssOf lists the active constraints of one handler, in the working copy.

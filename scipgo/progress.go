@@ -88,6 +88,9 @@ func (s *SCIP) SetObjectiveLimit(limit float64) error {
 	return check(C.dl_SCIPsetObjlimit(s.c, s.toSCIP(limit)))
 }
 
+// ObjectiveLimit is the value that a solution must beat, or the worst infinity. [SCIP.FreeTransform] removes it.
+func (s *SCIP) ObjectiveLimit() float64 { return s.fromSCIP(C.dl_SCIPgetObjlimit(s.c)) }
+
 // CutoffBound is the working objective that a solution must stay below to be of use.
 func (s *SCIP) CutoffBound() float64 { return s.fromSCIP(C.dl_SCIPgetCutoffbound(s.c)) }
 

@@ -86,6 +86,15 @@ func (s *SCIP) withSolution(heuristic Heur, vars []Var, values []float64, use fu
 	return s.fill(sol, vars, values, use)
 }
 
+// withOriginalSolution is withSolution in the variables of the problem as it was read.
+func (s *SCIP) withOriginalSolution(heuristic Heur, vars []Var, values []float64, use func(**C.SCIP_SOL) C.Code) error {
+	var sol *C.SCIP_SOL
+	if err := check(C.dl_SCIPcreateOrigSol(s.c, &sol, heuristic.c)); err != nil {
+		return err
+	}
+	return s.fill(sol, vars, values, use)
+}
+
 // fill sets the values of a new solution, and frees it unless use has.
 func (s *SCIP) fill(sol *C.SCIP_SOL, vars []Var, values []float64, use func(**C.SCIP_SOL) C.Code) error {
 	err := check(C.dl_SCIPsetSolVals(s.c, sol, C.int(len(vars)), cVars(vars), first[C.double](values[:len(vars)])))
@@ -109,16 +118,18 @@ func (s *SCIP) TrySolution(heuristic Heur, vars []Var, values []float64) (stored
 }
 
 // TryOriginalSolution is TrySolution for a point of the problem as it was read, in its variables.
+// The point must also keep to what SCIP only enforces.
 func (s *SCIP) TryOriginalSolution(heuristic Heur, vars []Var, values []float64) (stored bool, err error) {
-	var sol *C.SCIP_SOL
-	if err := check(C.dl_SCIPcreateOrigSol(s.c, &sol, heuristic.c)); err != nil {
-		return false, err
-	}
 	var accepted C.Bool
-	err = s.fill(sol, vars, values, func(sol **C.SCIP_SOL) C.Code {
+	var checkErr error
+	err = s.withOriginalSolution(heuristic, vars, values, func(sol **C.SCIP_SOL) C.Code {
+		var isObedient bool
+		if isObedient, checkErr = s.obeysEnforced(Sol{*sol}); !isObedient {
+			return C.kOKAY
+		}
 		return C.dl_SCIPtrySolFree(s.c, sol, 0, 0, 1, 1, 1, &accepted)
 	})
-	return accepted != 0, err
+	return accepted != 0, firstError(err, checkErr)
 }
 
 // AddStart gives a start solution to a problem that is not yet transformed.
@@ -128,10 +139,11 @@ func (s *SCIP) AddStart(vars []Var, values []float64) error {
 	return s.withSolution(Heur{}, vars, values, func(sol **C.SCIP_SOL) C.Code { return C.dl_SCIPaddSolFree(s.c, sol, &stored) })
 }
 
-// Judge checks a point of a problem that is not yet transformed, and does not store it.
+// Judge checks a point of the problem as it was read, and does not store it. Until the problem
+// is transformed, SCIP answers with an error if the point breaks an indicator, SOS or cardinality constraint.
 func (s *SCIP) Judge(vars []Var, values []float64) (objective float64, isFeasible bool, err error) {
 	var checkErr error
-	err = s.withSolution(Heur{}, vars, values, func(sol **C.SCIP_SOL) C.Code {
+	err = s.withOriginalSolution(Heur{}, vars, values, func(sol **C.SCIP_SOL) C.Code {
 		objective = s.Objective(Sol{*sol})
 		isFeasible, checkErr = s.CheckOriginal(Sol{*sol})
 		return C.kOKAY

@@ -3,7 +3,7 @@ package scipgo
 // #include "bridge.h"
 import "C"
 
-// WatchStarts shows each start within the variables' bounds as the working copy is built, before SCIP judges it. The name is a plugin's.
+// WatchStarts shows each start as the working copy is built, before SCIP judges it. The name is a plugin's.
 func (s *SCIP) WatchStarts(name string, see func(Sol) error) error {
 	return check(C.includeStartWatcher(s.c, cText(name), s.register(see)))
 }
