@@ -32,8 +32,11 @@ func (p *Problem) readLogic(cons scipgo.Cons) (isRead bool, err error) {
 	case "SOS2":
 		r.model.AddAdjacency(r.zeros(s.AsSOS(cons)))
 	case "cardinality":
-		vars, most := s.AsCardinality(cons)
-		r.model.AddCardinality(r.zeros(vars), most)
+		c, ok := readCardinality(s, cons)
+		if !ok {
+			return false, nil
+		}
+		r.addCardinality(c)
 	case "and":
 		result, operands := s.AsGate(cons)
 		r.model.AddAnd(r.lockedBothWays(result)[0], r.lockedBothWays(operands...))
@@ -63,6 +66,15 @@ func (r *logicReader) lockedBothWays(vars ...scipgo.Var) (forms []linear.Form) {
 		forms = append(forms, form)
 	}
 	return forms
+}
+
+// addCardinality leaves out the indicators that SCIP made, which may have any value in a solution.
+func (r *logicReader) addCardinality(c cardinality) {
+	if c.indicators.AreGiven {
+		r.model.AddIndicatedCardinality(r.zeros(c.vars), r.lockedBothWays(c.indicators.Vars...), c.most)
+	} else {
+		r.model.AddCardinality(r.zeros(c.vars), c.most)
+	}
 }
 
 func (r *logicReader) addEither(literals []scipgo.Literal) {

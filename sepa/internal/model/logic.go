@@ -75,6 +75,18 @@ func (m *Model) AddCardinality(rows []linear.Row, most int) {
 	m.Disjunctions = append(m.Disjunctions, d)
 }
 
+// AddIndicatedCardinality lets a row fail only where its indicator is 1, and at most that many indicators be 1.
+// The indicators are forms with the values 0 and 1.
+func (m *Model) AddIndicatedCardinality(rows []linear.Row, indicators []linear.Form, most int) {
+	var count linear.Form
+	for i, indicator := range indicators {
+		isOn := Condition{linear.NewRow(1, indicator.Scaled(1), math.Inf(1))}
+		m.Disjunctions = append(m.Disjunctions, Disjunction{Conditions: []Condition{isOn, {rows[i]}}, Least: 1})
+		count.AddScaled(indicator, 1)
+	}
+	m.AddRow(math.Inf(-1), count, float64(most))
+}
+
 // AddAdjacency lets at most two of the rows fail, and only neighbours. Each pair of neighbours has a Gray code, and
 // each bit of that rules out one of two sets of rows (Vielma and Nemhauser, Math. Program. 128, 2011).
 func (m *Model) AddAdjacency(rows []linear.Row) {

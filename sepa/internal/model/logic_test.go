@@ -40,6 +40,16 @@ var onIntegers = map[string]logicCase{
 		m.AddCardinality(eachColumn(m, isZero), most)
 		return func(x []float64) bool { return len(nonzeros(x)) <= most }
 	},
+	"indicated cardinality": func(m *model.Model, rng *rand.Rand) func([]float64) bool {
+		pairs := m.Columns() / 2
+		most := rng.IntN(pairs + 1)
+		clear(m.Lower[pairs:])
+		m.AddIndicatedCardinality(eachColumn(m, isZero)[:pairs], eachColumn(m, itself)[pairs:2*pairs], most)
+		return func(x []float64) bool {
+			isOff := func(column int) bool { return x[pairs+column] == 0 }
+			return !slices.ContainsFunc(nonzeros(x[:pairs]), isOff) && len(nonzeros(x[pairs:2*pairs])) <= most
+		}
+	},
 	"adjacency": func(m *model.Model, _ *rand.Rand) func([]float64) bool {
 		m.AddAdjacency(eachColumn(m, isZero))
 		return func(x []float64) bool {
