@@ -41,6 +41,9 @@ var overrides = []override{
 	{beside("cardinality"), "constraints/components/maxprerounds", to("0")},
 	// Its propagation of the slack's bound argues from optimality, and probing then draws false conclusions. TestProbingBesideAnIndicatorKeepsTheOptimum.
 	{beside("indicator"), "propagating/probing/maxprerounds", to("0")},
+	// Its dual presolving misses the cost of a negated binary that has been aggregated, and fixes it at the dearer value.
+	// TestAnIndicatorOnAComplementKeepsTheOptimum.
+	{beside("indicator"), "constraints/indicator/dualreductions", to("FALSE")},
 	// Probing makes such a variable binary and finds a clique. By that clique SCIP then drops the product from which it
 	// came, and nothing enforces either. TestAProductThatStaysWithSCIPIsNotProbedAway.
 	{keepsWideIntegers, "propagating/probing/maxprerounds", to("0")},
