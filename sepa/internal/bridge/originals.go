@@ -25,6 +25,16 @@ func (p *Problem) Originals(vars []scipgo.Var) (*Originals, error) {
 	return o, nil
 }
 
+// Columns lists those of the chosen variables.
+func (o *Originals) Columns(areChosen []bool) (columns []int32) {
+	for i, column := range o.columns {
+		if areChosen[i] {
+			columns = append(columns, column)
+		}
+	}
+	return columns
+}
+
 // Complete is [model.Model.Complete] in those variables, with the model's objective. The values are nil if it fails.
 func (o *Originals) Complete(point []float64, push bool) (values []float64, objective float64) {
 	x := make([]float64, o.model.Columns())
@@ -36,24 +46,4 @@ func (o *Originals) Complete(point []float64, push bool) (values []float64, obje
 		values = append(values, x[column])
 	}
 	return values, o.model.Objective(x)
-}
-
-// DecisionsOf returns a start's values of the original variables, if it leaves the continuous ones out, as near to zero as their bounds allow.
-func DecisionsOf(s *scipgo.SCIP, start scipgo.Sol) ([]float64, error) {
-	vars := s.OriginalVars()
-	values := make([]float64, len(vars))
-	if err := s.Values(start, vars, values); err != nil {
-		return nil, err
-	}
-	columns := s.Columns(vars)
-	for i, value := range values {
-		isLeftOut := value == max(columns.Lower[i], min(columns.Upper[i], 0))
-		if !columns.Integral[i] && !isLeftOut {
-			return nil, nil
-		}
-	}
-	if !slices.Contains(columns.Integral, true) || !slices.Contains(columns.Integral, false) {
-		return nil, nil
-	}
-	return values, nil
 }

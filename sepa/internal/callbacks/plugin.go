@@ -21,8 +21,8 @@ type Plugin struct {
 	guest *bridge.Guest
 	outer *Plugin // on whose behalf this SCIP solves, or nil
 
-	starts  [][]float64 // that wait to be completed
-	listing *Listing    // for the next solve, or nil
+	starts  []bridge.Start // that wait to be completed
+	listing *Listing       // for the next solve, or nil
 
 	overrides bridge.Overrides
 	solve     *solve

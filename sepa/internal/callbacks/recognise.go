@@ -22,22 +22,26 @@ func (p *Plugin) recognise() error {
 	}
 	p.solve.isRecognised = true
 	p.solve.tally.Terms = p.guest.CountTerms()
+	uncheck, err := p.guest.CheckEnforced()
+	if err != nil {
+		return err
+	}
 	if listing := p.listing; listing != nil {
 		p.listing = nil
 		if err := p.list(listing); err != nil {
 			return err
 		}
 	}
-	if !s.BoolParam(bridge.ParamDetect) || !s.IsPlainSolve() {
+	if !s.BoolParam(bridge.ParamDetect) || !s.IsPlainSolve() || p.guest.HidesIndicators() {
 		s.Logf("scipcc: recognition is off")
 	} else if err := p.takeOver(); err != nil {
 		return err
 	}
-	if err := p.completeStarts(); err != nil || p.solve.tally.Terms == 0 && p.solve.restatement == nil {
-		return err
+	if p.solve.tally.Terms == 0 && p.solve.restatement == nil { // the solve is SCIP's own, with its starts
+		p.starts = nil
+		return uncheck()
 	}
-	// The plugin's points do not come from the LP, so what is only enforced must be checked too.
-	return errors.Join(s.CheckEnforced(), p.guest.SpellOutCardinalities())
+	return errors.Join(p.completeStarts(), p.guest.SpellOutCardinalities())
 }
 
 func (p *Plugin) takeOver() error {
@@ -87,8 +91,12 @@ func (p *Plugin) Decisions() ([]bridge.Decision, error) {
 	if err := p.scip.Transform(); err != nil {
 		return nil, err
 	}
+	uncheck, err := p.guest.CheckEnforced()
+	if err != nil {
+		return nil, err
+	}
 	_, decisions, err := p.decide()
-	return decisions, err
+	return decisions, errors.Join(err, uncheck())
 }
 
 func (p *Plugin) decide() (*bridge.Problem, []bridge.Decision, error) {
@@ -147,6 +155,11 @@ func (p *Plugin) Foresee() (decisions []bridge.Decision, forecast Forecast, err 
 	if err := p.scip.Transform(); err != nil {
 		return nil, forecast, err
 	}
+	uncheck, err := p.guest.CheckEnforced()
+	if err != nil {
+		return nil, forecast, err
+	}
+	defer func() { err = errors.Join(err, uncheck()) }()
 	problem, decisions, err := p.decide()
 	if err != nil {
 		return nil, forecast, err

@@ -1,6 +1,9 @@
 package callbacks
 
 import (
+	"maps"
+	"slices"
+
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
 	"github.com/scipcc/scipcc/sepa/internal/child"
@@ -14,30 +17,32 @@ func (p *Plugin) noteStart(sol scipgo.Sol) error {
 	if isLeftOver || len(p.starts) == most {
 		return nil
 	}
-	decisions, err := bridge.DecisionsOf(p.scip, sol)
-	if decisions != nil {
-		p.starts = append(p.starts, decisions)
+	start, err := bridge.ReadStart(p.scip, sol)
+	isKnown := slices.ContainsFunc(p.starts, func(other bridge.Start) bool { return maps.Equal(start, other) })
+	if start != nil && !isKnown {
+		p.starts = append(p.starts, start)
 	}
 	return err
 }
 
-// completeStarts gives them the best values of the other variables. A model without terms is SCIP's own, with its starts.
+// completeStarts gives them the best values of the other variables, as far as the solve's limits allow.
 func (p *Plugin) completeStarts() error {
-	defer func() { p.starts = nil }()
-	if p.solve.tally.Terms == 0 && p.solve.restatement == nil {
-		return nil
-	}
-	for _, decisions := range p.starts {
-		values, err := child.Complete(p.scip, decisions)
+	starts := p.starts
+	p.starts = nil
+	for _, start := range starts {
+		values, status, err := child.Complete(p.scip, start)
 		if err != nil {
 			return err
 		}
-		if values == nil {
+		if values != nil {
+			p.scip.Logf("scipcc: a start was completed from its integer values")
+			_, err = p.scip.TryOriginalSolution(scipgo.Heur{}, p.scip.OriginalVars(), values)
+		} else if status == scipgo.Infeasible {
 			p.scip.Logf("scipcc: no solution has the integer values of a start")
-			continue
+		} else {
+			p.scip.Logf("scipcc: a start was not completed, with the status %s", status)
 		}
-		p.scip.Logf("scipcc: a start was completed from its integer values")
-		if _, err := p.scip.TryOriginalSolution(scipgo.Heur{}, p.scip.OriginalVars(), values); err != nil {
+		if err != nil || status == scipgo.Interrupted || status == scipgo.TimeLimit {
 			return err
 		}
 	}

@@ -1,53 +1,75 @@
 package child
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"math"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa/internal/bridge"
 )
 
-// Complete solves a copy of the original problem with its integer variables fixed. It returns the values of the best solution, or nil.
-func Complete(parent *scipgo.SCIP, decisions []float64) (values []float64, err error) {
-	const nodes, leastSeconds = 100, 1
-	s, err := parent.Copy() // it need not be whole, since the parent checks the result
-	if err != nil {
-		return nil, err
+// Complete solves a copy of the original problem with the start's variables fixed, within the parent's time and until the parent is
+// interrupted. It returns the values of the original variables in the best solution, or nil, and how that solve ended.
+func Complete(parent *scipgo.SCIP, start bridge.Start) (values []float64, status scipgo.Status, err error) {
+	ctx, stop := parent.UntilInterrupted()
+	defer stop()
+	if ctx.Err() != nil {
+		return nil, scipgo.Interrupted, nil
 	}
-	defer func() { err = errors.Join(err, s.Free()) }()
-	vars := s.Vars
-	columns := s.Columns(vars)
-	for i, value := range decisions {
-		if !columns.Integral[i] {
+	if parent.SecondsLeft() <= 0 {
+		return nil, scipgo.TimeLimit, nil
+	}
+	twin, err := parent.Copy() // it need not be whole, since the parent checks the result
+	if err != nil {
+		return nil, "", err
+	}
+	defer func() { err = errors.Join(err, twin.Free()) }()
+	if isPossible, err := fix(twin, parent.OriginalVars(), start); !isPossible || err != nil {
+		return nil, scipgo.Infeasible, err
+	}
+	if err := errors.Join(bridge.CheckEverything(twin), limitCompletion(twin.SCIP, parent.SecondsLeft())); err != nil {
+		return nil, "", err
+	}
+	if err := twin.Solve(ctx); err != nil && !isSolversFault(err) {
+		return nil, "", err
+	}
+	best, isFound := twin.BestSol()
+	if !isFound {
+		return nil, twin.Status(), nil
+	}
+	values = make([]float64, len(twin.Vars))
+	return values, twin.Status(), twin.Values(best, twin.Vars, values)
+}
+
+// fix fixes the copies of the start's variables. It reports whether each value is a whole number within its bounds.
+func fix(twin scipgo.Copy, originals []scipgo.Var, start bridge.Start) (isPossible bool, err error) {
+	columns := twin.Columns(twin.Vars)
+	for i, v := range originals {
+		value, isGiven := start[v]
+		if !isGiven {
 			continue
 		}
 		whole := math.Round(value)
-		if math.Abs(value-whole) > tolerance.Fractional || whole < columns.Lower[i] || whole > columns.Upper[i] {
-			return nil, nil
+		if !(math.Abs(value-whole) <= tolerance.Fractional) || whole < columns.Lower[i] || whole > columns.Upper[i] {
+			return false, nil
 		}
-		err = errors.Join(err, s.SetBounds(vars[i], whole, whole))
+		if err := twin.SetBounds(twin.Vars[i], whole, whole); err != nil {
+			return false, err
+		}
 	}
-	seconds := max(leastSeconds, parent.SecondsLeft())
+	return true, nil
+}
+
+func limitCompletion(s *scipgo.SCIP, seconds float64) (err error) {
+	const nodes = 100
 	ownLimits := [][2]string{
-		{"limits/totalnodes", fmt.Sprint(nodes)}, {"limits/time", fmt.Sprint(seconds)},
+		{"limits/totalnodes", fmt.Sprint(nodes)}, {"limits/time", fmt.Sprint(max(0, seconds))},
 		{"limits/solutions", "-1"}, {"limits/bestsol", "-1"}, {"limits/gap", "0"}, {"limits/absgap", "0"},
 	}
 	for _, setting := range append(ownLimits, notInherited...) {
 		err = errors.Join(err, s.UnfixParam(setting[0]), s.SetParam(setting[0], setting[1]))
 	}
-	if err != nil {
-		return nil, err
-	}
-	if err := s.Solve(context.Background()); err != nil && !isSolversFault(err) {
-		return nil, err
-	}
-	best, isFound := s.BestSol()
-	if !isFound {
-		return nil, nil
-	}
-	values = make([]float64, len(vars))
-	return values, s.Values(best, vars, values)
+	return err
 }
