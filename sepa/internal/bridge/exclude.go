@@ -7,8 +7,8 @@ import (
 	"github.com/scipcc/scipcc/scipgo"
 )
 
-// Exclude demands that some integer variable of an original problem leave its value. If all are at a bound, a row can say so.
-func Exclude(s *scipgo.SCIP, vars []scipgo.Var, values []float64) error {
+// Exclude demands that some decision, an integer variable of an original problem, leave its value. If all are at a bound, a row can say so.
+func Exclude(s *scipgo.SCIP, vars []scipgo.Var, areDecisions []bool, values []float64) error {
 	name := fmt.Sprint("excluded_", len(s.Conss()))
 	columns := s.Columns(vars)
 	var moves []scipgo.Literal
@@ -16,7 +16,7 @@ func Exclude(s *scipgo.SCIP, vars []scipgo.Var, values []float64) error {
 	isCorner := true
 	for i, v := range vars {
 		mayRise, mayFall := values[i] < columns.Upper[i], values[i] > columns.Lower[i]
-		if !columns.Integral[i] || !mayRise && !mayFall {
+		if !areDecisions[i] || !mayRise && !mayFall {
 			continue
 		}
 		sign := 1.0

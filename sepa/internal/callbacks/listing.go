@@ -3,6 +3,7 @@ package callbacks
 import (
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/scipgo"
@@ -16,6 +17,8 @@ import (
 type Listing struct {
 	Size int
 	Vars []scipgo.Var // all the original ones
+	// AreDecisions marks the variables in which the points must differ.
+	AreDecisions []bool
 	// Points are over those, the best first. No point that is left out is better than one of them.
 	// SCIP has not checked them, and the model may lack a constraint.
 	Points [][]float64
@@ -41,11 +44,11 @@ func (p *Plugin) list(listing *Listing) error {
 		return err
 	}
 	folded := problem.Model.Fold()
-	best := pool.New(problem.Model, folded, listing.Size)
+	best := pool.New(problem.Model, folded, originals.Columns(listing.AreDecisions), listing.Size)
 	if best == nil {
 		return nil
 	}
-	bound := tree.List(folded, p.tools(), listing.Size, best.Keep)
+	bound := p.fill(best, folded, listing.Size)
 	for _, point := range best.Points {
 		values := valuesOf(point, originals, problem.Model, best)
 		if values == nil || !folded.Closes(bound, point.Value) {
@@ -58,6 +61,21 @@ func (p *Plugin) list(listing *Listing) error {
 		p.scip.Interrupt()
 	}
 	return nil
+}
+
+// fill has the tree search for the pool's points, and returns a bound on those that it has not seen.
+func (p *Plugin) fill(best *pool.Pool, folded *model.Model, size int) (bound float64) {
+	var isSwamped atomic.Bool
+	tools := p.tools()
+	isStopped := tools.Stopped
+	tools.Stopped = func() bool { return isSwamped.Load() || isStopped() }
+	return tree.List(folded, tools, size, func(x []float64) (threshold float64) {
+		threshold = best.Keep(x)
+		if best.IsSwamped() {
+			isSwamped.Store(true)
+		}
+		return threshold
+	})
 }
 
 // valuesOf is nil unless the whole model agrees with the folded one on what the point is.

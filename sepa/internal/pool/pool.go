@@ -1,4 +1,4 @@
-// Package pool keeps the best few points of a model that differ in an integer column.
+// Package pool keeps the best few points of a model that differ in a decision, which is an integer column of the user's.
 package pool
 
 import (
@@ -19,30 +19,28 @@ type Point struct {
 type Pool struct {
 	Points []Point
 
-	folded   *model.Model
-	integers []int32
-	size     int
+	folded    *model.Model
+	decisions []int32
+	size      int
+	repeats   int // points that differed from a kept one only in integer columns that are no decisions
 }
 
-// New returns nil if folding the model has removed an integer column, by which points might differ.
-func New(whole, folded *model.Model, size int) *Pool {
-	p := &Pool{folded: folded, size: size}
-	for column := range whole.GivenColumns() {
-		if whole.Continuous[column] || whole.IsFixed(column) {
-			continue
-		}
-		if folded.IsFixed(column) {
-			return nil
-		}
-		p.integers = append(p.integers, column)
+// New takes the integer columns in which points must differ. It returns nil if all are fixed, or if folding the model has removed one.
+func New(whole, folded *model.Model, decisions []int32, size int) *Pool {
+	free := slices.DeleteFunc(slices.Clone(decisions), whole.IsFixed)
+	if len(free) == 0 || slices.ContainsFunc(free, folded.IsFixed) {
+		return nil
 	}
-	return p
+	return &Pool{folded: folded, decisions: free, size: size}
 }
 
 // Keep takes an evaluated point of the folded model. It returns the value that the next must exceed.
 func (p *Pool) Keep(x []float64) (threshold float64) {
 	point := Point{x, p.folded.Objective(x)}
 	twin := slices.IndexFunc(p.Points, func(other Point) bool { return p.AreAlike(x, other.X) })
+	if twin >= 0 && p.differInHelper(x, p.Points[twin].X) {
+		p.repeats++
+	}
 	if twin >= 0 && p.Points[twin].Value >= point.Value {
 		return p.Threshold()
 	}
@@ -63,7 +61,23 @@ func (p *Pool) Threshold() float64 {
 	return p.Points[p.size-1].Value
 }
 
-// AreAlike reports that two points agree in the integer columns.
+// IsSwamped reports that the search spends its time on the same decisions with other values of helper
+// columns. There may be exponentially many of those, so that one solve for each point is faster.
+func (p *Pool) IsSwamped() bool {
+	const repeatsPerPoint = 200
+	return p.repeats > repeatsPerPoint*len(p.Points)
+}
+
+func (p *Pool) differInHelper(a, b []float64) bool {
+	for column, isContinuous := range p.folded.Continuous {
+		if !isContinuous && math.Round(a[column]) != math.Round(b[column]) {
+			return true
+		}
+	}
+	return false
+}
+
+// AreAlike reports that two points agree in the decisions.
 func (p *Pool) AreAlike(a, b []float64) bool {
-	return !slices.ContainsFunc(p.integers, func(column int32) bool { return math.Round(a[column]) != math.Round(b[column]) })
+	return !slices.ContainsFunc(p.decisions, func(column int32) bool { return math.Round(a[column]) != math.Round(b[column]) })
 }
