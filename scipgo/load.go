@@ -1,6 +1,6 @@
 package scipgo
 
-// #include "bridge.h"
+// #include "load.h"
 import "C"
 
 import (
@@ -19,11 +19,16 @@ const supportedMajorVersion = 10
 
 var library struct {
 	sync.Mutex
-	path string
+	path   string
+	handle unsafe.Pointer
+	// ownFunction is what functionOfOwner gives for this library's instances, once LoadFor has seen one.
+	ownFunction unsafe.Pointer
 }
 
 // ErrNoLibrary says that no usable SCIP was found.
 var ErrNoLibrary = errors.New("SCIP 10 was not found")
+
+var errNotVisible = errors.New("the SCIP of this program is not visible: link it as a shared library")
 
 // Load binds SCIP's shared library and returns its path. The first success holds
 // for the life of the process. [New] calls it.
@@ -32,6 +37,36 @@ var ErrNoLibrary = errors.New("SCIP 10 was not found")
 // executable's folder; the cache that [Install] fills; an active conda or
 // virtual environment; and the system's folders.
 func Load() (string, error) { return load(true) }
+
+// LoadFor binds the library that created a host's SCIP*, whatever other SCIP is in the process. Call it
+// before [Attach]. It fails if another library is bound already, since that would corrupt the instance.
+func LoadFor(instance unsafe.Pointer) error {
+	function := C.functionOfOwner((*C.SCIP)(instance))
+	if function == nil {
+		return fmt.Errorf("the pointer is not to an instance of SCIP %d", supportedMajorVersion)
+	}
+	library.Lock()
+	defer library.Unlock()
+	if function == library.ownFunction {
+		return nil
+	}
+	var name *C.char
+	handle := C.libraryHolding(function, &name)
+	path := takeString(name)
+	switch {
+	case handle == nil:
+		return errNotVisible
+	case library.handle == nil:
+		if err := bind(handle); err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
+		library.path = path
+	case handle != library.handle:
+		return fmt.Errorf("this model belongs to %s, but scipcc already works with %s; it can serve only one SCIP library in a process", path, library.path)
+	}
+	library.ownFunction = function
+	return nil
+}
 
 func load(maySearch bool) (string, error) {
 	library.Lock()
@@ -58,7 +93,7 @@ func findLibrary(maySearch bool) (string, error) {
 		return path, nil
 	}
 	if !maySearch {
-		return "", errors.New("the SCIP of this program is not visible: link it as a shared library")
+		return "", errNotVisible
 	}
 	if path := os.Getenv("SCIPCC_LIBSCIP"); path != "" {
 		// Falling back would silently run another SCIP than the one asked for.
@@ -176,6 +211,7 @@ func bind(handle unsafe.Pointer) error {
 	if missing := C.bindFunctions(handle); missing != nil {
 		return fmt.Errorf("this SCIP lacks the function %s", C.GoString(missing))
 	}
+	library.handle = handle
 	return nil
 }
 

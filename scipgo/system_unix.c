@@ -12,7 +12,7 @@
 #include <link.h>
 #endif
 
-#include "bridge.h"
+#include "load.h"
 
 void* findSymbol(void* library, Text* name) { return dlsym(library, name); }
 
@@ -51,6 +51,20 @@ void* loadedLibrary(char** path) {
 #endif
   void* library = dlopen(*path, RTLD_NOW | RTLD_LOCAL); // NULL is the program, which may hold a static SCIP
   return library != NULL && majorVersionOf(library) != 0 ? library : NULL;
+}
+
+// Returns NULL if the file with that function does not export SCIP's functions.
+void* libraryHolding(void* function, char** path) {
+  Dl_info holder, exporter;
+  *path = NULL;
+  if (dladdr(function, &holder) == 0) return NULL;
+  *path = strdup(holder.dli_fname);
+  void* library = dlopen(holder.dli_fname, RTLD_NOW | RTLD_LOCAL | RTLD_NOLOAD);
+  if (library == NULL) library = dlopen(NULL, RTLD_NOW); // the program, which may hold a static SCIP
+  // dlsym also searches the file's dependencies, where it may find another SCIP.
+  void* exported = findSymbol(library, "SCIPmajorVersion");
+  Bool isOwn = exported != NULL && dladdr(exported, &exporter) != 0 && exporter.dli_fbase == holder.dli_fbase;
+  return isOwn ? library : NULL;
 }
 
 static volatile Bool hasForked;

@@ -6,7 +6,7 @@
 
 #include <tlhelp32.h>
 
-#include "bridge.h"
+#include "load.h"
 
 #ifndef _UCRT
 #error "SCIP is handed files of its own C runtime, the UCRT. Compile with zig, or with a MinGW for the UCRT."
@@ -70,6 +70,20 @@ void* loadedLibrary(char** path) {
   *path = narrowed(module.szExePath);
   SetConsoleCtrlHandler(passInterruptOn, TRUE);
   return module.hModule;
+}
+
+// Returns NULL if the file with that function does not export SCIP's functions.
+void* libraryHolding(void* function, char** path) {
+  static wchar_t name[kLongestPath]; // the caller holds a lock
+  static Bool passesInterrupts;
+  HMODULE module;
+  *path = NULL;
+  if (!GetModuleHandleExW(GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS, function, &module)) return NULL;
+  GetModuleFileNameW(module, name, kLongestPath);
+  *path = narrowed(name);
+  if (majorVersionOf(module) == 0) return NULL;
+  if (!passesInterrupts) passesInterrupts = SetConsoleCtrlHandler(passInterruptOn, TRUE);
+  return module;
 }
 
 Bool processHasForked(void) { return 0; }
