@@ -11,16 +11,6 @@ import (
 	"github.com/scipcc/scipcc/internal/files"
 )
 
-// spellings has each hyperbolic operator in the format's prefix notation, with x for its argument.
-var spellings = map[string]string{
-	"o37": "o1 o3 n2 o0 n1 o44 o2 n-2 x n1",      // tanh: 2 / (1 + exp(-2x)) - 1
-	"o40": "o2 n0.5 o1 o44 x o44 o16 x",          // sinh
-	"o45": "o2 n0.5 o0 o44 x o44 o16 x",          // cosh
-	"o47": "o2 n0.5 o1 o43 o0 n1 x o43 o1 n1 x",  // atanh: (log(1 + x) - log(1 - x)) / 2
-	"o50": "o43 o0 x o39 o0 o5 x n2 n1",          // asinh: log(x + sqrt(x^2 + 1))
-	"o52": "o43 o0 x o2 o39 o1 x n1 o39 o0 x n1", // acosh: log(x + sqrt(x - 1) sqrt(x + 1))
-}
-
 // arguments counts those of the operators that SCIP reads, apart from the sum.
 var arguments = map[string]int{
 	"o0": 2, "o1": 2, "o2": 2, "o3": 2, "o5": 2, "o76": 2, "o78": 2,
@@ -36,7 +26,11 @@ func WithReadable(path string, use func(path string) error) error {
 	if err != nil {
 		return use(path) // for SCIP to judge
 	}
-	text, hasChanged := respelled(string(content))
+	text := string(content)
+	if err := refusal(text); err != nil {
+		return err
+	}
+	text, hasChanged := respelled(text)
 	if !hasChanged {
 		return use(path)
 	}
@@ -65,7 +59,7 @@ func respelled(text string) (out string, hasChanged bool) {
 	if !strings.HasPrefix(text, "g") || !holdsHyperbolic(text) {
 		return text, false
 	}
-	const growth, room = 16, 1 << 16 // nested functions double their argument
+	const growth, room = 200, 1 << 16 // nested functions multiply their argument, asinh by 12
 	s := speller{lines: strings.Split(text, "\n")}
 	s.budget = growth*len(s.lines) + room
 	var lines []string

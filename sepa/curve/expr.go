@@ -25,6 +25,7 @@ const (
 	opTanh
 	opAtan
 	opErf
+	opAsinh
 	opTable
 )
 
@@ -96,6 +97,9 @@ func Sum(constant float64, coefs []float64, args ...*Expr) *Expr {
 		}
 	}
 	if coefs, args, hasMerged := mergeTables(outCoefs, outArgs); hasMerged {
+		return Sum(constant, coefs, args...)
+	}
+	if coefs, args, hasMerged := mergeAsinh(outCoefs, outArgs); hasMerged {
 		return Sum(constant, coefs, args...)
 	}
 	if constant == 0 && len(outArgs) == 1 && outCoefs[0] == 1 {
@@ -198,6 +202,10 @@ func Pow(e *Expr, exponent float64) *Expr {
 		return e
 	case core.op == opExp && shift == 0 && factor > 0:
 		return Scale(Exp(Scale(core.args[0], exponent, 0)), math.Pow(factor, exponent), 0)
+	case exponent == -1:
+		if tanh := reciprocalAsTanh(e); tanh != nil {
+			return tanh
+		}
 	}
 	return unary(opPow, exponent, e)
 }
@@ -393,7 +401,7 @@ func (e *Expr) evaluate(z float64) (value, slope float64) {
 	case opSignPow:
 		power := math.Pow(math.Abs(u), e.value-1)
 		return u * power, e.value * power * du
-	case opTanh, opAtan, opErf:
+	case opTanh, opAtan, opErf, opAsinh:
 		s := sigmoids[e.op]
 		return s.value(u), s.slope(u) * du
 	case opTable:

@@ -100,7 +100,7 @@ func (e *Expr) outer(u interval) jet {
 		}
 		odd := func(x float64) float64 { return math.Copysign(math.Pow(math.Abs(x), p), x) }
 		return jet{spanning(odd(u.lo), odd(u.hi)), u.abs().pow(p - 1).scaled(p), u.abs().pow(p - 2).scaled(p * (p - 1)).times(spanning(sign.lo, sign.hi))}
-	case opTanh, opAtan, opErf:
+	case opTanh, opAtan, opErf, opAsinh:
 		return sigmoids[e.op].enclose(u)
 	case opTable:
 		return e.table.enclose(u)

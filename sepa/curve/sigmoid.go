@@ -11,12 +11,14 @@ type sigmoid struct {
 }
 
 var sigmoids = map[operator]sigmoid{
-	opTanh: {value: math.Tanh, slope: tanhSlope, decay: math.Tanh, power: 1},
-	opAtan: {value: math.Atan, slope: atanSlope, decay: itself, power: 2},
-	opErf:  {value: math.Erf, slope: erfSlope, decay: itself, power: 1},
+	opTanh:  {value: math.Tanh, slope: tanhSlope, decay: math.Tanh, power: 1},
+	opAtan:  {value: math.Atan, slope: atanSlope, decay: itself, power: 2},
+	opErf:   {value: math.Erf, slope: erfSlope, decay: itself, power: 1},
+	opAsinh: {value: math.Asinh, slope: asinhSlope, decay: half, power: 3},
 }
 
 func itself(u float64) float64    { return u }
+func half(u float64) float64      { return u / 2 }
 func atanSlope(u float64) float64 { return 1 / (1 + u*u) }
 func erfSlope(u float64) float64  { return 2 / math.SqrtPi * math.Exp(-u*u) }
 

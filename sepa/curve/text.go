@@ -10,6 +10,7 @@ import (
 
 var functionNames = map[operator]string{
 	opExp: "exp", opLog: "log", opAbs: "abs", opEntropy: "entropy", opSin: "sin", opTanh: "tanh", opAtan: "atan", opErf: "erf",
+	opAsinh: "asinh",
 }
 
 // String is the function in the notation that [Parse] reads, with every digit.
@@ -60,7 +61,7 @@ func (e *Expr) Format(digits int) string {
 }
 
 // Parse reads a function of z written with numbers, + - * / ^, parentheses, and
-// exp, log, sqrt, abs, entropy, sin, cos, tanh, atan, erf, signpower, min, max and table(z, point, value, point, value, ...).
+// exp, log, sqrt, abs, entropy, sin, cos, tanh, asinh, atan, erf, signpower, min, max and table(z, point, value, point, value, ...).
 func Parse(text string) (*Expr, error) {
 	p := &parser{}
 	p.Init(strings.NewReader(strings.ReplaceAll(text, "**", "^ ")))
@@ -178,7 +179,7 @@ func (p *parser) power() *Expr {
 
 var functions = map[string]func(*Expr) *Expr{
 	"exp": Exp, "log": Log, "ln": Log, "abs": Abs, "entropy": Entropy, "sin": Sin, "cos": Cos,
-	"tanh": Tanh, "atan": Atan, "erf": Erf,
+	"tanh": Tanh, "atan": Atan, "erf": Erf, "asinh": asinh,
 	"sqrt": func(e *Expr) *Expr { return Pow(e, 0.5) },
 }
 

@@ -161,6 +161,9 @@ func (w *walker[E]) addFunction(into *sum, node Node[E], scale float64, depth in
 			return w.addZeroPower(into, exponent, scale, depth)
 		}
 	}
+	if absolute, ok := w.asTwicePositivePart(node, depth); ok {
+		node, apply = absolute, twicePositivePart
+	}
 	var inner sum
 	before := w.variables
 	if err := w.addChild(&inner, node, 0, 1, depth); err != nil {
