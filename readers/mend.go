@@ -55,17 +55,38 @@ func readMended(s *scipgo.SCIP, path, format string) error {
 	if format == "cip" {
 		text = mendCIP(text)
 	}
-	return files.WithTemporary("model."+format, text, func(mended string) error { return readFile(s, mended, format) })
+	return files.WithTemporary("model."+format, text, func(mended string) error {
+		return naming(path, mended, readFile(s, mended, format))
+	})
 }
 
 func readFile(s *scipgo.SCIP, path, format string) error {
 	if format != "nl" {
 		return s.Read(path, format)
 	}
-	if err := nl.WithReadable(path, func(readable string) error { return s.Read(readable, format) }); err != nil {
+	err := nl.WithReadable(path, func(readable string) error { return naming(path, readable, s.Read(readable, format)) })
+	if err != nil {
 		return err
 	}
 	return trimNames(s)
+}
+
+// renamedError is an error about a temporary copy, told of the user's file.
+type renamedError struct {
+	cause               error
+	original, temporary string
+}
+
+func (e renamedError) Error() string {
+	return strings.ReplaceAll(e.cause.Error(), e.temporary, e.original)
+}
+func (e renamedError) Unwrap() error { return e.cause }
+
+func naming(original, temporary string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return renamedError{err, original, temporary}
 }
 
 // trimNames takes off the carriage returns that SCIP keeps from a .col file that was written on Windows.

@@ -4,14 +4,19 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/scipcc/scipcc/cmd/scipcc/internal/solve"
+	"github.com/scipcc/scipcc/internal/files"
 	"github.com/scipcc/scipcc/internal/nl"
 )
+
+// paramSummary gives a caller the bounds, which a .sol file lacks and the log has only at some verbosities.
+const paramSummary = "write/summary"
 
 // optionSyntax covers "name=value" and AMPL's "name value", with or without quotes.
 var optionSyntax = regexp.MustCompile(`([^\s=]+)(?:\s*=\s*|\s+)("[^"]*"|'[^']*'|\S+)`)
@@ -34,7 +39,7 @@ func unquoted(value string) string {
 }
 
 // runAMPL serves AMPL, Pyomo and JuMP. Nothing may follow SCIP's summary in the
-// log, because Pyomo reads the status and the bounds from its last lines.
+// log, because Pyomo's own interface reads the bounds from its last lines.
 func runAMPL(stub string, args []string) error {
 	assignments := amplOptions(os.Getenv("scip_options") + " " + os.Getenv("scipcc_options"))
 	for _, arg := range args {
@@ -61,6 +66,7 @@ func runAMPL(stub string, args []string) error {
 	err = errors.Join(
 		solver.AddBoolParam("display/statistics", "print statistics after the solve?", false),
 		solver.AddStringParam("display/logfile", "file to append the log to", ""),
+		solver.AddStringParam(paramSummary, "file to write the status, bounds and counts to, as JSON", ""),
 		solver.Configure(setup))
 	if err != nil {
 		return err
@@ -69,19 +75,39 @@ func runAMPL(stub string, args []string) error {
 		solver.SetLogFile(logFile)
 	}
 	solver.PrintVersion()
+	model := strings.TrimSuffix(stub, ".nl") + ".nl"
 	// SCIP writes the solution beside the file that it has read, which must therefore last.
-	return nl.WithReadable(strings.TrimSuffix(stub, ".nl")+".nl", func(path string) error { return solveForAMPL(ctx, solver, path) })
+	err = nl.WithReadable(model, func(readable string) error {
+		return solve.Renamed(solveForAMPL(ctx, solver, readable), readable, model)
+	})
+	if errors.Is(err, nl.ErrInexpressible) {
+		return fmt.Errorf("%s: %w", model, err)
+	}
+	return err
 }
 
-func solveForAMPL(ctx context.Context, solver *solve.Solver, path string) (err error) {
-	if _, err := solver.Load(solve.Job{Model: path}); err != nil {
+func solveForAMPL(ctx context.Context, solver *solve.Solver, path string) error {
+	job := solve.Job{Model: path}
+	readTime, err := solver.Load(job)
+	if err != nil {
 		return err
 	}
-	if err := solver.Solve(ctx); err != nil {
+	result, err := solver.Run(ctx, job)
+	if err != nil {
 		return err
 	}
+	result.ReadTime = readTime
 	if solver.BoolParam("display/statistics") {
 		err = solver.PrintStatistics()
 	}
-	return errors.Join(err, solver.WriteAMPLSolution())
+	return errors.Join(err, solver.WriteAMPLSolution(), writeSummary(solver.StringParam(paramSummary), result))
+}
+
+// writeSummary does nothing for an empty path.
+func writeSummary(path string, result solve.Result) error {
+	if path == "" {
+		return nil
+	}
+	result.Solution = nil // which is in the .sol file
+	return files.Write(path, os.Stdout, func(file io.Writer) error { return printJSON(file, result) })
 }

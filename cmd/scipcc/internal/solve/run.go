@@ -74,12 +74,8 @@ func (s *Solver) Load(job Job) (seconds float64, err error) {
 		return 0, err
 	}
 	if job.Start != "" {
-		text, err := files.ReadText(job.Start)
-		if err != nil {
+		if err := s.readStart(job.Start); err != nil {
 			return 0, err
-		}
-		if err := files.WithTemporary("start.sol", text, func(path string) error { return s.Read(path, "") }); err != nil {
-			return 0, fmt.Errorf("%s: %w", job.Start, err)
 		}
 		if err := s.boundStart(); err != nil {
 			return 0, err
@@ -126,7 +122,7 @@ func (s *Solver) Export(path string) error {
 	}
 	return files.Replace(path, func(temporary string) error {
 		if err := s.Write(temporary, format, false); err != nil {
-			return fmt.Errorf("cannot write %s: %w", path, err)
+			return fmt.Errorf("cannot write %s: %w", path, Renamed(err, temporary, path))
 		}
 		return nil
 	})
@@ -136,7 +132,7 @@ func (s *Solver) Export(path string) error {
 func (s *Solver) exportNL(path string) error {
 	return files.WithTemporary("model.nl", "", func(written string) error {
 		if err := s.Write(written, "nl", false); err != nil {
-			return fmt.Errorf("cannot write %s: %w", path, err)
+			return fmt.Errorf("cannot write %s: %w", path, Renamed(err, written, path))
 		}
 		return files.CopySiblings(written, path)
 	})

@@ -26,7 +26,9 @@ type Setup struct {
 // Solver is a SCIP with the readers and, unless it is the baseline, the plugin.
 type Solver struct {
 	*scipgo.SCIP
-	Plugin *sepa.Plugin
+	Plugin  *sepa.Plugin
+	isQuiet bool
+	logFile string
 }
 
 // Open creates and configures a solver. Free it when done.
