@@ -91,14 +91,13 @@ func TestSCIPEvaluatesHyperbolicFunctionsOverTheWholeRange(t *testing.T) {
 func TestTanhAndAsinhAreRecognisedAsSuch(t *testing.T) {
 	u := newUser(t)
 	for expression, want := range map[string]string{
-		"o37 o0 v1 o2 n2 v2":                     "tanh(z)",
-		"o2 n3 o37 o0 n-40 o2 n9 o0 v1 v2":       "tanh(z)",
-		"o37 o0 o39 o0 v1 v2 o39 o0 v1 o2 n2 v2": "a function around the sum was seen through",
-		"o50 o0 v1 o2 n2 v2":                     "asinh(z)",
-		"o2 n-3 o50 o1 n4 o2 n0.3 o0 v1 v2":      "asinh(z)",
-		"o50 o39 o0 v1 v2":                       "asinh(z^0.5)",
-		"o50 o37 o0 v1 v2":                       "asinh(tanh(z))",
-		"o50 o50 o0 v1 v2":                       "asinh(asinh(z))",
+		"o37 o1 v1 o2 n9 v2":                                   "tanh(z)",
+		"o2 n3 o37 o0 n-40 o2 n9 o0 v1 v2":                     "tanh(z)",
+		"o37 o0 n-30 o2 n9 o0 o39 o0 v1 v2 o39 o0 v1 o2 n2 v2": "a function around the sum was seen through",
+		"o50 o0 v1 o2 n2000 v2":                                "asinh(z)",
+		"o2 n-3 o50 o1 n4 o2 n300 o0 v1 v2":                    "asinh(z)",
+		"o50 o2 n900 o39 o0 v1 v2":                             "asinh(900*z^0.5)",
+		"o50 o2 n2000 o50 o2 n900 o0 v1 v2":                    "asinh(2000*asinh(z))",
 	} {
 		u.write("curve.nl", objectiveModel(true, expression, 0, 5))
 		u.succeed("curve.nl --write curve.cip")

@@ -61,6 +61,7 @@ func respelled(text string) (out string, hasChanged bool) {
 	}
 	const growth, room = 200, 1 << 16 // nested functions multiply their argument, asinh by 12
 	s := speller{lines: strings.Split(text, "\n")}
+	s.bounds = boundsOf(s.lines)
 	s.budget = growth*len(s.lines) + room
 	var lines []string
 	for len(s.lines) > 0 && !s.hasFailed {
@@ -93,6 +94,7 @@ func firstWord(line string) string {
 // speller reads lines, and may write as many as its budget.
 type speller struct {
 	lines     []string
+	bounds    []interval
 	budget    int
 	depth     int
 	hasFailed bool
@@ -115,7 +117,8 @@ func (s *speller) expression() (lines []string) {
 		word := firstWord(line)
 		switch {
 		case spellings[word] != "":
-			lines = append(lines, s.apply(spellings[word])...)
+			argument, _ := rangeOf(s.lines, s.bounds, 0)
+			lines = append(lines, s.apply(spellingFor(word, argument))...)
 		case word == sum:
 			countLine := s.next()
 			count, err := strconv.Atoi(firstWord(countLine))

@@ -18,6 +18,18 @@ var spellings = map[string]string{
 	"o52": "o43 o0 x o2 o39 o1 x n1 o39 o0 x n1", // acosh: log(x + sqrt(x - 1) sqrt(x + 1))
 }
 
+// spellingFor takes the textbook's formula where the argument's range makes it safe, since SCIP solves that faster.
+func spellingFor(operator string, argument interval) string {
+	const saturation, moderate = 19, 1000 // SCIP multiplies the square of a sum out, which cancels if it is large
+	switch {
+	case operator == "o37" && argument.lo >= -saturation:
+		return "o1 o3 n2 o0 n1 o44 o2 n-2 x n1" // 2 / (1 + exp(-2x)) - 1
+	case operator == "o50" && argument.lo >= 0 && argument.hi <= moderate:
+		return "o43 o0 x o39 o0 o5 x n2 n1" // log(x + sqrt(x^2 + 1))
+	}
+	return spellings[operator]
+}
+
 // tanh is 2 / (1 + exp(-2 max(x, -19))) - 1, since below -19 it is -1 to the last digit. With u = x + 19,
 // the exponent is 38 - |u + |u||. The outer bars change no value, but show SCIP that it is at most 38.
 const tanh = "o1 o3 n2 o0 n1 o44 o1 n38 o15 o0 o0 x n19 o15 o0 x n19 n1"
@@ -46,14 +58,14 @@ func refusal(text string) error {
 	if !strings.HasPrefix(text, "g") {
 		return nil
 	}
-	number := 0
+	lineNumber := 0
 	for line := range strings.Lines(text) {
-		number++
+		lineNumber++
 		if line[0] != 'o' {
 			continue
 		}
 		if name := inexpressible[firstWord(line)]; name != "" {
-			return fmt.Errorf("line %d: the function %s cannot be read: %w", number, name, ErrInexpressible)
+			return fmt.Errorf("line %d: the function %s cannot be read: %w", lineNumber, name, ErrInexpressible)
 		}
 	}
 	return nil
