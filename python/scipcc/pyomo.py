@@ -6,22 +6,30 @@
 
 from __future__ import annotations
 
+import importlib.util
+import json
 import math
 import os
 import re
 import subprocess
+from pathlib import Path
 from typing import Any
 
 import scipcc
 from scipcc._system import PROGRAM, program_environment
+from scipcc._versions import require
 
 try:
     import pyomo.environ as pyo
+    import pyomo.version
 except ModuleNotFoundError as missing:
     raise ModuleNotFoundError("scipcc.pyomo needs Pyomo: install scipcc with its extra [pyomo]") from missing
 
+require("pyomo", pyomo.version.version)
+
+from pyomo.common.tempfiles import TempfileManager
+from pyomo.contrib.solver.common.base import PersistentSolverBase
 from pyomo.contrib.solver.common.factory import SolverFactory as NewSolverFactory
-from pyomo.contrib.solver.solvers.scip.scip_persistent import ScipPersistent
 from pyomo.opt import SolutionStatus, SolverStatus, TerminationCondition
 from pyomo.solvers.plugins.solvers.SCIPAMPL import SCIPAMPL
 
@@ -42,10 +50,15 @@ _ENDINGS = {
 }
 
 
-def _last_number(log: str, label: str, default: float) -> float:
-    found = re.findall(rf"^{label} +: +([-+][\d.]+e[-+]\d+)", log, re.MULTILINE)
-    number = float(found[-1]) if found else default
-    return number if abs(number) < _INFINITY else math.copysign(math.inf, number)
+def _bounds(summary: dict[str, Any]) -> tuple[float, float]:
+    """The primal and the dual bound. The summary has null for an infinite one, whose sign follows from the status."""
+    worst = -math.inf if summary["maximize"] else math.inf
+    if summary["status"] == "infeasible":
+        return worst, worst
+    if summary["status"] == "unbounded":
+        return -worst, -worst
+    primal, dual = summary["objective"], summary["dual_bound"]
+    return worst if primal is None else primal, -worst if dual is None else dual
 
 
 class _Program(SCIPAMPL):  # type: ignore[misc]
@@ -67,17 +80,33 @@ class _Program(SCIPAMPL):  # type: ignore[misc]
 
     def _presolve(self, *models: Any, **options: Any) -> None:
         options.pop("warmstart", None)  # a .nl file always has the variables' values
-        objectives = models[0].component_data_objects(pyo.Objective, active=True) if hasattr(models[0], "ctype") else ()
-        self._sense = next((objective.sense for objective in objectives), pyo.minimize)
-        if options.get("timelimit") is not None:
-            # Pyomo would kill the program at its limit.
-            self.options.setdefault("limits/time", min(options.pop("timelimit"), _INFINITY))
+        seconds = options.pop("timelimit", None)  # or Pyomo would kill the program at that limit
+        if seconds is not None and seconds > 0:
+            self.options.setdefault("limits/time", min(seconds, _INFINITY))
         super()._presolve(*models, **options)
 
     def create_command_line(self, executable: str, problem_files: Any) -> Any:
         command = super().create_command_line(executable, problem_files)
         command.env.update(program_environment())
+        self._summary_file = Path(TempfileManager.create_tempfile(suffix="_scipcc.json"))
+        command.cmd.append(f"write/summary={self._summary_file}")
         return command
+
+    def read_scip_log(self, filename: str) -> dict[str, Any]:
+        """Takes the numbers from the program's summary, since the log has them only at some verbosities."""
+        text = self._summary_file.read_text()
+        if not text:
+            raise RuntimeError(f"{self.executable()} wrote no summary: it is not the program of this version of scipcc")
+        self._summary = json.loads(text)
+        primal, dual = _bounds(self._summary)
+        gap = self._summary["gap"]
+        return {
+            "solving_time": self._summary["solve_time"],
+            "solving_nodes": self._summary["nodes"],
+            "primal_bound": primal,
+            "dual_bound": dual,
+            "gap": 0.0 if primal == dual else math.inf if gap is None else 100 * gap,  # in per cent, as in the log
+        }
 
     def _postsolve(self) -> Any:
         results = super()._postsolve()
@@ -86,24 +115,37 @@ class _Program(SCIPAMPL):  # type: ignore[misc]
                 results.solver.status, results.solver.termination_condition = status, condition
                 if len(results.solution) > 0:
                     results.solution(0).status = of_solution
-        worst = math.inf if self._sense == pyo.minimize else -math.inf
-        primal, dual = _last_number(self._log, "Primal Bound", worst), _last_number(self._log, "Dual Bound", -worst)
-        results.solver.primal_bound, results.solver.dual_bound = primal, dual
-        results.problem.sense = self._sense
-        results.problem.lower_bound, results.problem.upper_bound = (dual, primal) if worst > 0 else (primal, dual)
-        if primal == worst:  # or Pyomo would load zeros
+        primal, dual = _bounds(self._summary)
+        maximizes = self._summary["maximize"]
+        results.problem.sense = pyo.maximize if maximizes else pyo.minimize
+        results.problem.lower_bound, results.problem.upper_bound = (primal, dual) if maximizes else (dual, primal)
+        if not math.isfinite(primal):  # or Pyomo would load zeros
             results.solution.clear()
         return results
 
 
-class _Persistent(ScipPersistent):  # type: ignore[misc]
-    """Pyomo's persistent interface to PySCIPOpt, with the plugin in its model."""
+class _NoPersistent(PersistentSolverBase):  # type: ignore[misc]
+    """Stands for the persistent interface in a Pyomo that has none for SCIP."""
 
-    def _create_solver_model(self, pyomo_model: Any, config: Any) -> Any:
-        created = super()._create_solver_model(pyomo_model, config)
-        scipcc.include(created[0])
-        return created
+    def __init__(self, **_: Any) -> None:
+        raise ImportError(f"scipcc_persistent needs pyomo 6.10.1 or later, and found {pyomo.version.version}")
+
+
+def _persistent_interface() -> type:
+    if importlib.util.find_spec("pyomo.contrib.solver.solvers.scip") is None:
+        return _NoPersistent
+    from pyomo.contrib.solver.solvers.scip.scip_persistent import ScipPersistent
+
+    class Persistent(ScipPersistent):  # type: ignore[misc]
+        """Pyomo's persistent interface to PySCIPOpt, with the plugin in its model."""
+
+        def _create_solver_model(self, pyomo_model: Any, config: Any) -> Any:
+            created = super()._create_solver_model(pyomo_model, config)
+            scipcc.include(created[0])
+            return created
+
+    return Persistent
 
 
 pyo.SolverFactory.register("scipcc", doc="SCIP with the plugin for functions of sums")(_Program)
-NewSolverFactory.register("scipcc_persistent", doc="The same, kept in memory between solves")(_Persistent)
+NewSolverFactory.register("scipcc_persistent", doc="The same, kept in memory between solves")(_persistent_interface())

@@ -5,10 +5,11 @@ import random
 import sys
 
 import pyomo.environ as pyo
+import pyomo.version
 import scipcc.pyomo  # noqa: F401
 from conftest import Assignment
 from pyomo.contrib.solver.common.factory import SolverFactory
-from pytest import approx
+from pytest import approx, raises
 from test_drop_in import pyomo_model
 
 ENDING = pyo.TerminationCondition
@@ -32,9 +33,24 @@ def optimum():
     assert [pyo.value(model.survives), *bounds] == approx([Assignment().optimum()] * 3)
 
 
+def quiet():
+    for verbosity in range(3):
+        model = pyomo_model()
+        results = pyo.SolverFactory("scipcc").solve(model, options={"display/verblevel": verbosity})
+        bounds = results.problem.lower_bound, results.problem.upper_bound
+        assert [pyo.value(model.survives), *bounds] == approx([Assignment().optimum()] * 3)
+        assert results.solver.gap == approx(0, abs=1e-6) and results.solver.node_count >= 0
+
+
+def zero_is_no_time_limit():
+    model = pyomo_model()
+    pyo.assert_optimal_termination(pyo.SolverFactory("scipcc").solve(model, timelimit=0))
+    assert pyo.value(model.survives) == approx(Assignment().optimum())
+
+
 def time_limit():
     model, solver = market_split(), pyo.SolverFactory("scipcc")
-    results = solver.solve(model, timelimit=1)
+    results = solver.solve(model, timelimit=1, options={"display/verblevel": 0})
     assert results.solver.termination_condition == ENDING.maxTimeLimit
     assert results.problem.lower_bound == approx(pyo.value(model.fit), abs=1e-3)
     assert results.problem.lower_bound < results.problem.upper_bound
@@ -44,7 +60,7 @@ def time_limit():
 def no_solution():
     model = market_split()
     model.some = pyo.Constraint(expr=sum(model.x.values()) == 31)
-    results = pyo.SolverFactory("scipcc").solve(model, timelimit=0, load_solutions=False)
+    results = pyo.SolverFactory("scipcc").solve(model, options={"limits/time": 0}, load_solutions=False)
     assert results.solver.termination_condition == ENDING.maxTimeLimit
     assert (len(results.solution), results.problem.lower_bound) == (0, -math.inf)
 
@@ -53,14 +69,20 @@ def endings():
     solver, model = pyo.SolverFactory("scipcc"), pyomo_model()
     assert solver.solve(model, options={"limits/gap": 1e9}).solver.termination_condition == ENDING.optimal
     model.impossible = pyo.Constraint(expr=model.survives.expr <= 0.01)
-    assert solver.solve(model, load_solutions=False).solver.termination_condition == ENDING.infeasible
+    results = solver.solve(model, load_solutions=False)
+    assert (results.solver.termination_condition, results.problem.lower_bound) == (ENDING.infeasible, math.inf)
     model = pyo.ConcreteModel()
     model.x = pyo.Var(domain=pyo.NonNegativeIntegers)
     model.more = pyo.Objective(expr=model.x, sense=pyo.maximize)
-    assert solver.solve(model, load_solutions=False).solver.termination_condition == ENDING.unbounded
+    results = solver.solve(model, load_solutions=False)
+    assert (results.solver.termination_condition, results.problem.upper_bound) == (ENDING.unbounded, math.inf)
 
 
 def persistent():
+    if pyomo.version.version_info[:3] < (6, 10, 1):
+        with raises(ImportError, match="needs pyomo 6.10.1 or later, and found 6.10.0"):
+            SolverFactory("scipcc_persistent")
+        return
     model = pyo.ConcreteModel()
     model.x = pyo.Var(range(3), domain=pyo.Binary)
     model.most = pyo.Param(initialize=1, mutable=True)
