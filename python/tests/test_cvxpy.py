@@ -1,5 +1,6 @@
 """The route from CVXPY, judged by CVXPY's own values at every integer point."""
 
+import inspect
 import itertools
 import math
 
@@ -15,6 +16,11 @@ A = np.array([[0.9, 0.2, 0.4, 0.1], [0.1, 0.8, 0.3, 0.7], [0.5, 0.3, 1.1, 0.2]])
 MIXED = A - 0.45
 COST = np.array([3, 4, 2, 3])
 WEIGHTS = np.array([[1.0, 2.0], [0.3, 0.7]])
+CUBE = np.arange(1.0, 9).reshape((2, 2, 2))
+
+
+def cube(x):
+    return cp.reshape(cp.hstack([x, 2 * x]), (2, 2, 2), order="C")
 
 
 def square(x):
@@ -44,7 +50,7 @@ EXPRESSIONS = {
     "rel_entr": lambda x: cp.rel_entr(A @ x, 1.5),
     "ratio": lambda x: 5 * (A @ x) / (1 + A @ x),
     "hyperbolic": lambda x: cp.nlp.tanh(x[0] - 0.5 * x[1]) + cp.nlp.sinh(x[2] / 2) + cp.nlp.asinh(x[3] - 1),
-    "waves": lambda x: cp.nlp.sin(A[0] @ x) + cp.nlp.cos(A[1] @ x) + cp.nlp.atanh(x[0] / 3),
+    "waves": lambda x: cp.nlp.sin(A[0] @ x) + cp.nlp.cos(A[1] @ x),
     "sum_squares": lambda x: cp.sum_squares(MIXED @ x - 0.3),
     "quad_over_lin": lambda x: cp.quad_over_lin(A @ x - 1, x[0] - 0.5),
     "quad_form": lambda x: cp.quad_form(x - 0.6, MIXED.T @ MIXED),
@@ -72,8 +78,14 @@ EXPRESSIONS = {
     "wide_logistic": lambda x: cp.logistic(40 * MIXED @ x) / 9,
     "wide_log_sum_exp": lambda x: cp.log_sum_exp(cp.multiply(20 * WEIGHTS, square(x) - 1), axis=1) / 9,
     "sparse": lambda x: cp.log1p(sp.csr_array(A * (A > 0.25)) @ x),
-    "three_axes": lambda x: cp.log1p(cp.sum(cp.reshape(cp.hstack([x, 2 * x]), (2, 2, 2), order="C"), axis=(0, 2))),
+    "three_axes": lambda x: cp.log1p(cp.sum(cube(x), axis=(0, 2))),
+    "joined": lambda x: cp.log1p(cp.concatenate([square(x), WEIGHTS], axis=1) + cp.stack([x, 2 * x])),
+    "batched_left": lambda x: cp.log1p(CUBE @ square(x) + cube(x) @ CUBE),
+    "batched_right": lambda x: cp.log1p(cube(x) @ WEIGHTS[1] + WEIGHTS[0] @ cube(x)),
+    "batched_ratio": lambda x: cp.log1p(cp.trace(cube(x) / CUBE)),
 }
+if "axis" not in inspect.signature(cp.geo_mean).parameters:  # before CVXPY 1.9.3
+    del EXPRESSIONS["geo_mean_by_row"]
 
 
 def enumerate_values(x, expression):
@@ -163,6 +175,7 @@ def test_errors_name_their_cause():
         (cp.trace(cp.Variable((2, 2), PSD=True, name="X")), [], "attribute PSD of the variable X"),
         (cp.Parameter(2, name="price") @ x, [], "parameter price has no value"),
         (np.array([1, np.nan]) @ x, [], "NaN"),
+        (cp.sum(cp.rel_entr(cp.Variable(bounds=[1, 2]), 0)), [], "coefficient of the problem is infinite"),
     ):
         with pytest.raises(Exception, match=cause):
             cp.Problem(cp.Minimize(objective), constraints).solve(method="scipcc")
@@ -219,6 +232,41 @@ def test_large_exponents_do_not_overflow(integer, shift):
                 x.value = np.full(2, corner)
                 assert value == pytest.approx(atom.value, abs=1e-4)
     assert solved(cp.Problem(cp.Minimize(cp.nlp.tanh(x[0] + shift)), [x <= 3])) == pytest.approx(np.sign(shift))
+
+
+@pytest.mark.parametrize(
+    ("atom", "scale"),
+    [
+        *itertools.product([cp.nlp.tanh, cp.nlp.asinh], [1e-3, 1, 1e3, 1e7]),
+        (cp.nlp.atanh, 0.377),
+        (lambda z: cp.norm(cp.hstack([z, 2 * z + 1]), 3), 1e8),
+    ],
+)
+def test_a_function_is_right_at_any_scale(atom, scale):
+    x, factor = cp.Variable(2, integer=True, bounds=[-2, 2]), cp.Variable(bounds=[1, 2])
+    alone = atom(scale * (x[0] + 0.3 * x[1] + 0.05))
+    for objective in (alone, factor * alone):  # the product stays with SCIP
+        values = []
+        for *x.value, factor.value in itertools.product(range(-2, 3), range(-2, 3), (1, 2)):
+            values.append(objective.value)
+        for sense, best in ((cp.Minimize, min(values)), (cp.Maximize, max(values))):
+            problem = cp.Problem(sense(objective))
+            assert solved(problem) == pytest.approx(best, rel=1e-5, abs=1e-5)
+            assert problem.solver_stats.extra_stats["dual_bound"] == pytest.approx(best, rel=1e-5, abs=1e-5)
+
+
+@pytest.mark.parametrize("atom", [cp.nlp.tanh, cp.nlp.asinh])
+def test_the_plugin_recognises_a_hyperbolic_function(atom):
+    x = cp.Variable(4, integer=True)
+    problem = cp.Problem(cp.Maximize(cp.sum(atom(30 * MIXED @ x - 1))), [x >= 0, x <= 2])
+    solved(problem)
+    assert problem.solver_stats.extra_stats["terms"] == 3
+
+
+def test_a_logistic_inside_a_long_term_does_not_overflow():
+    x, sizes = cp.Variable(40, boolean=True), np.arange(900, 940)
+    for atom, best in ((cp.logistic(sizes @ x), 1801), (-cp.sqrt(1e4 + 1801 - cp.logistic(sizes @ x)), -100)):
+        assert solved(cp.Problem(cp.Minimize(atom), [cp.sum(x) == 2])) == pytest.approx(best)
 
 
 @pytest.mark.parametrize("name", [name for name in dir(helpers) if name.startswith("mi_")])

@@ -17,11 +17,15 @@ import numpy as np
 import pyscipopt
 
 import scipcc
+from scipcc._versions import check_imported, require
 
 try:
     import cvxpy as cp
 except ModuleNotFoundError as missing:
     raise ModuleNotFoundError("scipcc.cvxpy needs CVXPY: install scipcc with its extra [cvxpy]") from missing
+
+require("cvxpy", cp.__version__)
+check_imported()
 
 from cvxpy.problems.problem import SolverStats
 from cvxpy.reductions.solution import Solution
@@ -30,19 +34,10 @@ from scipcc._system import utf8_paths
 from scipcc._terms import Rows, constrain
 from scipcc.cvxpy.cones import ConicRoute
 from scipcc.cvxpy.program import Program
+from scipcc.cvxpy.statuses import no_solution, status_of
 from scipcc.cvxpy.translate import Translation, Uncovered
 
 __all__: list[str] = []
-
-# Any other status is a limit or an interrupt.
-_STATUSES = {
-    "optimal": cp.OPTIMAL,
-    "gaplimit": cp.OPTIMAL,
-    "infeasible": cp.INFEASIBLE,
-    "unbounded": cp.UNBOUNDED,
-    "inforunbd": cp.settings.INFEASIBLE_OR_UNBOUNDED,
-}
-
 
 # CVXPY's own keywords, which matter only to its reductions.
 _KEYWORDS = ("gp", "qcp", "enforce_dpp", "ignore_dpp", "canon_backend", "bibtex", "solver_verbose")
@@ -75,14 +70,17 @@ def _solve(
     try:
         translation = Translation(problem)
     except Uncovered as uncovered:
-        return _solve_as_cones(problem, uncovered, verbose=verbose, scip_params=parameters, **keywords)
+        return _solve_as_cones(problem, uncovered, parameters, {"verbose": verbose, **keywords})
     variables = _load(model, translation.program)
     if warm_start:
         _add_start(model, problem, translation, variables)
     setup_time = time.perf_counter() - started
 
     model.optimize()
-    _note_statistics(problem, model, setup_time, time.perf_counter() - started - setup_time)
+    solve_time = time.perf_counter() - started - setup_time
+    outcome = {"scip_status": model.getStatus(), "dual_bound": model.getDualbound(), "gap": model.getGap()}
+    details = {**outcome, **scipcc.statistics(model)}
+    problem._solver_stats = SolverStats("scipcc", solve_time, setup_time, model.getNTotalNodes(), details)
     solution = _solution(problem, model, translation)
     with np.errstate(all="ignore"):
         problem.unpack(solution)
@@ -91,24 +89,21 @@ def _solve(
     return problem.value
 
 
-def _solve_as_cones(problem: Any, uncovered: Uncovered, **options: Any) -> Any:
-    route = ConicRoute()
+def _solve_as_cones(
+    problem: Any, uncovered: Uncovered, parameters: Mapping[str, object], keywords: Mapping[str, object]
+) -> Any:
+    route = ConicRoute(problem, parameters, keywords)
     try:
-        value = problem.solve(solver=route, **options)
-    except (cp.SolverError, cp.DCPError, cp.DGPError, cp.error.DQCPError):
-        if route.model is None:
-            raise uncovered from None
-        raise
+        route.run()
+    except Exception as error:  # CVXPY's reductions raise many kinds for what they do not know
+        if route.model is not None or isinstance(error, cp.error.ParameterError):
+            raise
+        cause = str(error).partition("\n")[0] or type(error).__name__
+        raise Uncovered(f"{uncovered}, and CVXPY cannot reduce the problem for SCIP: {cause}") from error
     if route.model is not None:
-        _note_statistics(problem, route.model, problem.compilation_time, route.model.getSolvingTime())
-    return value
-
-
-def _note_statistics(problem: Any, model: pyscipopt.Model, setup_time: float, solve_time: float) -> None:
-    details = {"scip_status": model.getStatus(), "dual_bound": model.getDualbound(), "gap": model.getGap()}
-    problem._solver_stats = SolverStats(
-        "scipcc", solve_time, setup_time, model.getNTotalNodes(), {**details, **scipcc.statistics(model)}
-    )
+        details = {**route.outcome(), **scipcc.statistics(route.model)}
+        problem._solver_stats = SolverStats("scipcc", route.seconds, problem.compilation_time, route.nodes, details)
+    return problem.value
 
 
 def _load(model: pyscipopt.Model, program: Program) -> dict[int, Any]:
@@ -158,12 +153,12 @@ def _set_parameters(model: pyscipopt.Model, parameters: Mapping[str, object]) ->
 
 
 def _solution(problem: Any, model: pyscipopt.Model, translation: Translation) -> Solution:
-    status = _STATUSES.get(model.getStatus(), cp.USER_LIMIT)
+    status = status_of(model)
     if status not in (cp.OPTIMAL, cp.USER_LIMIT):
         worst = -math.inf if isinstance(problem.objective, cp.Maximize) else math.inf
         return Solution(status, {cp.INFEASIBLE: worst, cp.UNBOUNDED: -worst}.get(status), {}, {}, {})
     if model.getNSols() == 0:
-        raise cp.SolverError(f"scipcc stopped without a solution; SCIP's status is {model.getStatus()}")
+        raise no_solution(model)
     best, columns = model.getBestSol(), np.zeros(translation.program.width)
     for variable in model.getVars():
         value = model.getSolVal(best, variable)

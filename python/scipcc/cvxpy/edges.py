@@ -14,9 +14,12 @@ import scipy.sparse as sp
 from scipy.linalg.lapack import dpstrf
 
 from scipcc.cvxpy.definitions import DEFINITIONS, along, bounds
+from scipcc.cvxpy.program import INFINITY
 
 # SCIP takes 1e20, which is exp(46), for infinite.
 SAFE_EXPONENT = 30.0
+# Well below SCIP's infinity, and yet large, so that the powers of small entries stay above its tolerance.
+LARGEST_POWER = 1e12
 # Ten times SCIP's tolerance, so that it cannot pass for zero.
 LEAST_DIVISOR = 1e-5
 # A matrix with no more entries in a row is left as it is, since its factor may be dense.
@@ -80,10 +83,21 @@ def _rel_entr(translator: Translator, atom: Any, x: Any, y: Any) -> Any:
 
 def _pnorm(translator: Translator, atom: Any, x: Any) -> Any:
     """With a negative p, as in the harmonic mean, one zero makes the result zero."""
+    if atom.original_p > 1:
+        return _rescaled_pnorm(atom, x)
     if atom.original_p > 0 or not _may_be_zero(x):
         return None
     is_zero = _switch_for(translator, x)
     return cp.multiply(DEFINITIONS["Pnorm"](atom, x + is_zero), cp.prod(1 - is_zero, **along(atom)))
+
+
+def _rescaled_pnorm(atom: Any, x: Any) -> Any:
+    """In larger units, if the bounds allow a power that SCIP takes for infinite."""
+    root, largest = 1 / float(atom.original_p), np.max(np.abs(bounds(x)))
+    if not INFINITY**root < largest < INFINITY:
+        return None
+    unit = largest / LARGEST_POWER**root
+    return unit * DEFINITIONS["Pnorm"](atom, x / unit)
 
 
 def _log_sum_exp(translator: Translator, atom: Any, x: Any) -> Any:

@@ -61,6 +61,8 @@ class Forms:
 
     def entries(self) -> Iterator[tuple[list[int], list[float], float]]:
         """Each row's columns, coefficients and offset."""
+        if not np.isfinite(self.matrix.data).all():
+            raise ValueError("a coefficient of the problem is infinite, as after a division by zero or a log(0)")
         matrix = self.matrix.copy()
         matrix.eliminate_zeros()
         index, coefs = matrix.indices.tolist(), matrix.data.tolist()

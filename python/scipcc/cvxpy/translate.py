@@ -7,14 +7,24 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
+from cvxpy.atoms.atom import Atom
 from cvxpy.atoms.elementwise.logic import LogicExpression
+from cvxpy.expressions.leaf import Leaf
 from cvxpy.reductions.dcp2cone.canonicalizers import CANON_METHODS
 from cvxpy.reductions.discrete2mixedint.valinvec2mixedint import finite_set_canon
 from cvxpy.reductions.eliminate_pwl.canonicalizers import CANON_METHODS as PIECEWISE_LINEAR
 
-from scipcc.cvxpy.definitions import DEFINITIONS, NONNEGATIVE, bounds, grouped
+from scipcc.cvxpy.definitions import (
+    DEFINITIONS,
+    NONNEGATIVE,
+    SPELLINGS,
+    batched_product,
+    bounds,
+    grouped,
+    needs_spelling,
+)
 from scipcc.cvxpy.edges import EDGES, SAFE_EXPONENT
-from scipcc.cvxpy.formulas import formula_of
+from scipcc.cvxpy.formulas import formula_of, kind_of
 from scipcc.cvxpy.program import Floats, Forms, Indices, Program
 
 _FUNCTIONS = {"exp": "exp", "log": "log", "entr": "entropy", "sin": "sin", "cos": "cos", "abs": "abs"}
@@ -27,6 +37,7 @@ _REARRANGING = {
     "transpose",
     "Hstack",
     "Vstack",
+    "Concatenate",
     "upper_tri",
 }
 _RELATIONS = {"Inequality": "<=", "NonPos": "<=", "NonNeg": ">=", "Equality": "==", "Zero": "=="}
@@ -41,8 +52,17 @@ def _uncovered(what: str) -> Exception:
     return Uncovered(f"scipcc does not cover {what}")
 
 
-def _kind(node: Any) -> str:
-    return type(node).__name__.removesuffix("Approx")
+def _require_atoms(roots: list[Any]) -> None:
+    """Refuses expressions such as indicator and partial_optimize, whose arguments are no expressions."""
+    pending, seen = list(roots), set()
+    while pending:
+        node = pending.pop()
+        if id(node) in seen or isinstance(node, Leaf):
+            continue
+        if not isinstance(node, Atom):
+            raise _uncovered(f"the expression {kind_of(node)}")
+        seen.add(id(node))
+        pending.extend(node.args)
 
 
 def _value(constant: Any) -> Any:
@@ -81,6 +101,7 @@ class Translation:
     """The program for a problem, and the first column of each of its variables."""
 
     def __init__(self, problem: Any) -> None:
+        _require_atoms([part for whole in (problem.objective, *problem.constraints) for part in whole.args])
         self.program = Program()
         self.first_column: dict[int, int] = {}
         # Where the rules of DCP hold, a maximum may be any upper bound, since the solver wants it low.
@@ -113,7 +134,7 @@ class Translation:
         return self.program.add_variables(variable.size, lower, upper, is_integer)
 
     def require(self, constraint: Any) -> None:
-        kind = _kind(constraint)
+        kind = kind_of(constraint)
         if kind == "SOC":
             bound, vectors = constraint.args
             self.require(cp.norm(vectors, 2, axis=constraint.axis if vectors.ndim == 2 else None) <= bound)
@@ -166,12 +187,12 @@ class Translation:
         return Forms.stacked([self._spread(argument, atom.shape) for argument in atom.args])
 
     def _atom(self, atom: Any) -> Forms:
-        kind = _kind(atom)
+        kind = kind_of(atom)
         if kind == "Power" and float(_value(atom.p)) == 1:
             return self._forms(atom.args[0])
         if isinstance(atom, LogicExpression):
             return self._reduced(atom)
-        if kind not in DEFINITIONS and isinstance(atom, cp.atoms.atom.Atom) and atom.is_atom_affine():
+        if kind not in DEFINITIONS and isinstance(atom, Atom) and atom.is_atom_affine():
             return self._affine(atom)
         if self._depth == 0 and self.is_dcp and (terms := self._as_terms(atom)) is not None:
             return terms
@@ -196,7 +217,7 @@ class Translation:
         return self._forms(expression)
 
     def _nonlinear(self, atom: Any) -> Forms:
-        kind, arguments = _kind(atom), atom.args
+        kind, arguments = kind_of(atom), atom.args
         if kind in NONNEGATIVE:
             self._hold_nonnegative(arguments[NONNEGATIVE[kind]])
         if kind == "abs" and self.is_dcp:
@@ -208,6 +229,8 @@ class Translation:
             return self._softplus(arguments[0])
         if kind in EDGES and (guarded := EDGES[kind](self, atom, *arguments)) is not None:
             return self._forms(guarded)
+        if needs_spelling(kind, arguments[0]):
+            return self._function(SPELLINGS[kind], arguments[0], needs_nonnegative=False)
         if kind in DEFINITIONS:
             return self._forms(DEFINITIONS[kind](atom, *arguments))
         if kind in _FUNCTIONS:
@@ -231,7 +254,7 @@ class Translation:
 
     def _affine(self, atom: Any) -> Forms:
         """The commonest atoms are done here, because CVXPY's derivative takes a millisecond for each."""
-        kind, arguments = _kind(atom), atom.args
+        kind, arguments = kind_of(atom), atom.args
         if kind in _REARRANGING:
             firsts = np.cumsum([0] + [argument.size for argument in arguments[:-1]])
             picked = atom.numeric([_places(*pair) for pair in zip(arguments, firsts, strict=True)])
@@ -249,6 +272,15 @@ class Translation:
             return self._spread(operand, atom.shape).mapped(sp.diags_array(_dense(factor, atom.shape)))
         if kind == "MulExpression" and arguments[0].is_constant() and (arguments[0].ndim, arguments[1].ndim) == (2, 1):
             return self._forms(arguments[1]).mapped(_value(arguments[0]))
+        # CVXPY 1.9.0 has no derivative for these with more than two axes.
+        if kind == "DivExpression":
+            return self._spread(arguments[0], atom.shape).mapped(sp.diags_array(1 / _dense(arguments[1], atom.shape)))
+        if kind == "MulExpression" and max(argument.ndim for argument in arguments) > 2:
+            return self._forms(batched_product(*arguments))
+        if kind == "Trace":
+            diagonals = np.diagonal(_places(arguments[0]), axis1=-2, axis2=-1)
+            entries = self._forms(arguments[0]).rows(diagonals.ravel(order="F"))
+            return entries.mapped(_summing(grouped(diagonals.shape, diagonals.ndim - 1)))
         return self._by_derivative(atom)
 
     def _by_derivative(self, atom: Any) -> Forms:
@@ -257,7 +289,10 @@ class Translation:
             for a in atom.args
         ]
         copy = atom.copy(stand_ins)
-        derivatives = copy.grad
+        try:
+            derivatives = copy.grad
+        except NotImplementedError:
+            raise _uncovered(f"the atom {kind_of(atom)}, in {str(atom)[:80]}") from None
         pairs = [(new, old) for new, old in zip(stand_ins, atom.args, strict=True) if not old.is_constant()]
         blocks = [derivatives[new] if sp.issparse(derivatives[new]) else [[derivatives[new]]] for new, _ in pairs]
         linear_map = sp.vstack([sp.csr_array(block) for block in blocks]).T
