@@ -11,7 +11,7 @@ FUZZTIME ?= 5m
 ZIG = $$(build/tools/bin/python -c 'import ziglang; print(ziglang.__path__[0])')/zig
 FOR_WINDOWS = GOOS=windows GOARCH=amd64 CGO_ENABLED=1 CC="'$(ZIG)' cc -target x86_64-windows-gnu"
 
-.PHONY: build scip demo test test-go test-clients test-wheels wheels soak soak-models fuzz lint check-api check-headers dist clean
+.PHONY: build scip demo test test-go test-clients test-oldest test-wheels wheels soak soak-models fuzz lint check-api check-headers dist clean
 
 build:
 	go build -trimpath -o bin/scipcc ./cmd/scipcc
@@ -47,6 +47,17 @@ fuzz: scip
 # Pyomo, PuLP, PySCIPOpt, CVXPY, CMake, the examples and every way to install from source.
 test-clients: scip .venv/ready
 	.venv/bin/python -m pytest -q
+
+# The clients on the oldest versions that pyproject.toml allows. Needs python3.10, and python3.11 for CVXPY.
+test-oldest: scip build/oldest-3.10/ready build/oldest-3.11/ready
+	build/oldest-3.10/bin/python -m pytest -q python/tests/test_install.py::test_pyscipopt \
+	  $(patsubst %,python/tests/test_%.py,arrays drop_in pyomo separate two_libraries versions)
+	build/oldest-3.11/bin/python -m pytest -q python/tests/test_cvxpy*.py
+
+build/oldest-%/ready: python/requirements-oldest.txt
+	python$* -m venv $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check -r $<
+	touch $@
 
 # Needs wine, micromamba, qemu-aarch64, and aarch64 builds of libc, libstdc++ and zlib.
 test-wheels: wheels scip .venv/ready

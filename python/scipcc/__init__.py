@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, TypedDict, cast
 from scipcc._functions import Table
 from scipcc._inspection import Inspection, inspect
 from scipcc._library import OKAY, STAGE_PROBLEM, library, pointer
+from scipcc._versions import check_imported
 
 if TYPE_CHECKING:
     from pyscipopt import Model
@@ -39,6 +40,8 @@ __all__ = [
     "statistics",
 ]
 
+check_imported()
+
 # These import NumPy, which takes longer than Pyomo waits for the program's version.
 _LATE = {"Solution": "_best", "best_solutions": "_best", "Cut": "_cuts", "separate": "_cuts", "add_terms": "_terms"}
 
@@ -46,7 +49,9 @@ _LATE = {"Solution": "_best", "best_solutions": "_best", "Cut": "_cuts", "separa
 def __getattr__(name: str) -> Any:
     if name not in _LATE:
         raise AttributeError(f"module 'scipcc' has no attribute {name!r}")
-    globals()[name] = getattr(importlib.import_module(f"scipcc.{_LATE[name]}"), name)
+    module = importlib.import_module(f"scipcc.{_LATE[name]}")
+    check_imported()
+    globals()[name] = getattr(module, name)
     return globals()[name]
 
 

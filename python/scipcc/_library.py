@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, cast
 
 from scipcc._system import LIBRARY
+from scipcc._versions import check_imported
 
 if TYPE_CHECKING:
     from pyscipopt import Model
@@ -30,6 +31,7 @@ _SIGNATURES: dict[str, list[Any]] = {
 @functools.cache
 def _load() -> tuple[ctypes.CDLL, int]:
     """Loads on first use, so that a process may still fork after importing this module."""
+    check_imported()  # they may have been imported after this package
     loaded = ctypes.CDLL(str(LIBRARY))
     for name, arguments in _SIGNATURES.items():
         getattr(loaded, name).argtypes = arguments

@@ -1,4 +1,5 @@
 import importlib
+import importlib.metadata
 import itertools
 import json
 import math
@@ -58,7 +59,7 @@ def optimum(scipcc):
 
 @pytest.fixture(scope="session")
 def environment(tmp_path_factory):
-    """A fresh virtual environment, with the working tree installed from a git URL."""
+    """A fresh virtual environment, with the working tree installed from a git URL, and the NumPy and PySCIPOpt of this one."""
     folder = tmp_path_factory.mktemp("python")
     clone = folder / "clone"
     shutil.copytree(ROOT, clone, ignore=shutil.ignore_patterns(".*", "bin", "build", "dist"))
@@ -66,7 +67,8 @@ def environment(tmp_path_factory):
     run("git", "add", ".", cwd=clone)
     run("git", "-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-qm", "Test", cwd=clone)
     run(sys.executable, "-m", "venv", folder / "venv")
-    run(folder / "venv" / "bin" / "pip", "install", "--quiet", f"git+file://{clone}")
+    pins = [f"{name}=={importlib.metadata.version(name)}" for name in ("numpy", "pyscipopt")]
+    run(folder / "venv" / "bin" / "pip", "install", "--quiet", f"git+file://{clone}", *pins)
     return folder / "venv" / "bin"
 
 

@@ -37,7 +37,7 @@ def plan_model():
 def coverage(package):
     model, x = plan_model()
     w = package.add_terms(model, "1 - exp(-z)", REACH, x, OFFSET)
-    model.setObjective(WORTH @ w - COST @ x, "maximize")
+    model.setObjective((WORTH * w).sum() - (COST * x).sum(), "maximize")
     return model, x, w
 
 
@@ -50,7 +50,7 @@ def worths(f, plans=PLANS):
 def test_terms_of_any_shape_and_sense(package, f, sense, goal):
     model, x = plan_model()
     w = package.add_terms(model, package.Table(POINTS, VALUES) if f == "table" else f, REACH, x, OFFSET, sense)
-    model.setObjective(WORTH @ w - COST @ x, "maximize" if goal is max else "minimize")
+    model.setObjective((WORTH * w).sum() - (COST * x).sum(), "maximize" if goal is max else "minimize")
     model.optimize()
     assert (model.getStatus(), model.getObjVal()) == ("optimal", pytest.approx(goal(worths(f)), abs=1e-5))
 
@@ -66,7 +66,7 @@ def test_sparse_and_labelled_data(package):
     ):
         model, x = plan_model()
         w = package.add_terms(model, "sqrt(z)", A, arrange_x(x), offset)
-        model.setObjective(WORTH @ w - COST @ x, "maximize")
+        model.setObjective((WORTH * w).sum() - (COST * x).sum(), "maximize")
         model.optimize()
         assert model.getObjVal() == pytest.approx(max(worths("sqrt(z)")))
 
@@ -149,7 +149,7 @@ def test_a_start_with_the_integers_alone_is_completed(package, create):
 def test_inspection_needs_no_plugin_and_changes_nothing(package):
     model, x = plan_model()
     w = model.addVar("w", lb=None)
-    model.addCons(w <= pyscipopt.log(1 + REACH[0] @ x), name="utility")
+    model.addCons(w <= pyscipopt.log(1 + (REACH[0] * x).sum()), name="utility")
     model.setObjective(w, "maximize")
     found = package.inspect(model)
     assert found.terms == 1 and "utility" in str(found) and str(found) == repr(found)
@@ -159,7 +159,7 @@ def test_inspection_needs_no_plugin_and_changes_nothing(package):
 
 def test_a_model_that_scip_alone_has_solved(package):
     model, x = plan_model()
-    model.setObjective(COST @ x, "maximize")
+    model.setObjective((COST * x).sum(), "maximize")
     model.optimize()
     assert package.inspect(model).terms == 0
     assert [plan.objective for plan in package.best_solutions(model, 12)] == pytest.approx(
