@@ -73,6 +73,7 @@ Code includeTable(SCIP* scip, Text* name, Text* desc, int position, uintptr_t ha
 Code includeWriteGuard(SCIP* scip, Text* name, Text* extension, SCIP_CONSHDLR* handler);
 Code includeVariableWatcher(SCIP* scip, Text* name, uintptr_t handle);
 Code includeStartWatcher(SCIP* scip, Text* name, uintptr_t handle);
+Code includeRoundWatcher(SCIP* scip, Text* name, uintptr_t handle);
 Code includeFinalizer(SCIP* scip, Text* name, uintptr_t handle);
 enum { kRoundEnded, kPresolveEnded, kNodeFocused, kNodeSolved, kBoundMoved, kReturned, kFreeing };
 Code includeMomentWatcher(SCIP* scip, Text* name, SCIP_CONSHDLR* handler);

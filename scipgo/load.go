@@ -21,7 +21,7 @@ var library struct {
 	sync.Mutex
 	path   string
 	handle unsafe.Pointer
-	// ownFunction is what functionOfOwner gives for this library's instances, once LoadFor has seen one.
+	// ownFunction is what functionOfOwner gives for this library's instances, once loadFor has seen one.
 	ownFunction unsafe.Pointer
 }
 
@@ -36,11 +36,20 @@ var errNotVisible = errors.New("the SCIP of this program is not visible: link it
 // It tries the library already in the process; SCIPCC_LIBSCIP; SCIPOPTDIR; the
 // executable's folder; the cache that [Install] fills; an active conda or
 // virtual environment; and the system's folders.
-func Load() (string, error) { return load(true) }
+func Load() (string, error) {
+	library.Lock()
+	defer library.Unlock()
+	if library.path != "" {
+		return library.path, nil
+	}
+	path, err := findLibrary()
+	library.path = path
+	return path, err
+}
 
-// LoadFor binds the library that created a host's SCIP*, whatever other SCIP is in the process. Call it
-// before [Attach]. It fails if another library is bound already, since that would corrupt the instance.
-func LoadFor(instance unsafe.Pointer) error {
+// loadFor binds the library that created a host's SCIP*, whatever other SCIP is in the process.
+// It fails if another library is bound already, since that would corrupt the instance.
+func loadFor(instance unsafe.Pointer) error {
 	function := C.functionOfOwner((*C.SCIP)(instance))
 	if function == nil {
 		return fmt.Errorf("the pointer is not to an instance of SCIP %d", supportedMajorVersion)
@@ -68,18 +77,7 @@ func LoadFor(instance unsafe.Pointer) error {
 	return nil
 }
 
-func load(maySearch bool) (string, error) {
-	library.Lock()
-	defer library.Unlock()
-	if library.path != "" {
-		return library.path, nil
-	}
-	path, err := findLibrary(maySearch)
-	library.path = path
-	return path, err
-}
-
-func findLibrary(maySearch bool) (string, error) {
+func findLibrary() (string, error) {
 	var loaded *C.char
 	handle := C.loadedLibrary(&loaded)
 	path := takeString(loaded)
@@ -91,9 +89,6 @@ func findLibrary(maySearch bool) (string, error) {
 			return "", fmt.Errorf("%s: %w", path, err)
 		}
 		return path, nil
-	}
-	if !maySearch {
-		return "", errNotVisible
 	}
 	if path := os.Getenv("SCIPCC_LIBSCIP"); path != "" {
 		// Falling back would silently run another SCIP than the one asked for.

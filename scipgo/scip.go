@@ -95,7 +95,7 @@ func (s *SCIP) NewChild() (*SCIP, error) {
 
 // Attach wraps a SCIP* that belongs to a C or Python host, which frees it.
 func Attach(pointer unsafe.Pointer) (*SCIP, error) {
-	if _, err := load(false); err != nil { // any other library than the host's would corrupt its instance
+	if err := loadFor(pointer); err != nil {
 		return nil, err
 	}
 	return wrap((*C.SCIP)(pointer))

@@ -34,7 +34,10 @@ typedef struct SCIP_Messagehdlr SCIP_MESSAGEHDLR;
 typedef struct SCIP_Node SCIP_NODE;
 typedef struct SCIP_Param SCIP_PARAM;
 typedef struct SCIP_ParamData SCIP_PARAMDATA;
+typedef struct SCIP_Presol SCIP_PRESOL;
+typedef struct SCIP_PresolData SCIP_PRESOLDATA;
 typedef struct SCIP_ProbData SCIP_PROBDATA;
+typedef struct SCIP_Prop SCIP_PROP;
 typedef struct SCIP_Rational SCIP_RATIONAL;
 typedef struct SCIP_Reader SCIP_READER;
 typedef struct SCIP_ReaderData SCIP_READERDATA;
@@ -80,6 +83,8 @@ typedef Code ConsgetvarsFn(SCIP*, SCIP_CONSHDLR*, SCIP_CONS*, SCIP_VAR**, int, B
 typedef Code ConsgetnvarsFn(SCIP*, SCIP_CONSHDLR*, SCIP_CONS*, int*, Bool*);
 typedef Code ConsgetpermsymgraphFn(SCIP*, SCIP_CONSHDLR*, SCIP_CONS*, SYM_GRAPH*, Bool*);
 typedef ConsgetpermsymgraphFn ConsgetsignedpermsymgraphFn;
+typedef Code PresolexecFn(SCIP*, SCIP_PRESOL*, int, Enum, int, int, int, int, int, int, int, int, int, int, int*, int*, int*, int*,
+                          int*, int*, int*, int*, int*, int*, Enum*);
 typedef Code SepaexeclpFn(SCIP*, SCIP_SEPA*, Enum*, Bool, int);
 typedef Code BranchexeclpFn(SCIP*, SCIP_BRANCHRULE*, Bool, Enum*);
 typedef Code HeurexecFn(SCIP*, SCIP_HEUR*, Enum, Bool, Enum*);

@@ -32,9 +32,6 @@ func attached(pointer unsafe.Pointer, work func(*scipgo.SCIP) error) error {
 		return errors.New("the SCIP pointer is NULL")
 	}
 	return guarded(func() error {
-		if err := scipgo.LoadFor(pointer); err != nil {
-			return err
-		}
 		s, err := scipgo.Attach(pointer)
 		if err != nil {
 			return err

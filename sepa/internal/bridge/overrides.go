@@ -9,11 +9,10 @@ import (
 
 // Situation is what decides which of SCIP's parameters have to change.
 type Situation struct {
-	HasTerms          bool // in the plugin's constraints, or in SCIP's that it cuts on
-	HasLongSum        bool
-	IsIllConditioned  bool
-	KeepsWideIntegers bool // in nonlinear constraints of SCIP's
-	HasHadLP          bool // in this run or an earlier one
+	HasTerms         bool // in the plugin's constraints, or in SCIP's that it cuts on
+	HasLongSum       bool
+	IsIllConditioned bool
+	HasHadLP         bool // in this run or an earlier one
 	// EndsRound asks SCIP to skip the slower timings of this round of presolving, and EndsPresolving all further rounds.
 	EndsRound, EndsPresolving bool
 	SkipsPresolving           bool
@@ -44,11 +43,9 @@ var overrides = []override{
 	// Its dual presolving misses the cost of a negated binary that has been aggregated, and fixes it at the dearer value.
 	// TestAnIndicatorOnAComplementKeepsTheOptimum.
 	{beside("indicator"), "constraints/indicator/dualreductions", to("FALSE")},
-	// Probing makes such a variable binary and finds a clique. By that clique SCIP then drops the product from which it
-	// came, and nothing enforces either. TestAProductThatStaysWithSCIPIsNotProbedAway.
-	{keepsWideIntegers, "propagating/probing/maxprerounds", to("0")},
-	// The same with what the root has learnt, at a restart. TestAProductThatStaysWithSCIPOutlastsARestart.
-	{keepsWideIntegersAfterLP, "constraints/nonlinear/reformbinprods", to("FALSE")},
+	// Probing, or the root before a restart, finds a clique in a product of binaries. By that clique SCIP 10.0.2 then drops the
+	// product, and nothing enforces either. TestAProductThatStaysWithSCIPIsNotProbedAway and ...OutlastsARestart.
+	{mayHaveLearntCliques, "constraints/nonlinear/reformbinprods", to("FALSE")},
 	// Components that are solved apart after symmetry detection get optima that its order of the variables may forbid.
 	// This puts the detection off until presolving has ended. TestAlikeComponentsAreNotCalledInfeasible.
 	{hasTerms, "propagating/symmetry/maxprerounds", to("0")},
@@ -86,12 +83,8 @@ func cutsPresolvingShort(_ *scipgo.SCIP, now Situation) bool {
 	return now.EndsPresolving || now.SkipsPresolving
 }
 
-func keepsWideIntegers(_ *scipgo.SCIP, now Situation) bool {
-	return now.HasTerms && now.KeepsWideIntegers
-}
-
-func keepsWideIntegersAfterLP(s *scipgo.SCIP, now Situation) bool {
-	return keepsWideIntegers(s, now) && now.HasHadLP
+func mayHaveLearntCliques(s *scipgo.SCIP, now Situation) bool {
+	return now.HasTerms && (now.HasHadLP || s.HasProbed()) && s.HasConss("nonlinear")
 }
 
 func lacksPresolving(s *scipgo.SCIP, now Situation) bool {

@@ -56,23 +56,6 @@ func (p *Problem) Decide(mayRestate bool) []Decision {
 	return decisions
 }
 
-// KeepsWideIntegers reports a general integer variable in a constraint that stays with SCIP.
-func (p *Problem) KeepsWideIntegers(decisions []Decision) (bool, error) {
-	isWide := func(column int32) bool {
-		return column >= 0 && !p.Model.Continuous[column] && !p.Model.HasTwoValues(column)
-	}
-	for _, d := range decisions {
-		if d.Plan.Reason == nil {
-			continue
-		}
-		columns, _, err := p.scip.ConsIndices(d.cons)
-		if err != nil || slices.ContainsFunc(columns, isWide) {
-			return err == nil, err
-		}
-	}
-	return false, nil
-}
-
 // sidesOf says whether it would help to know a subexpression as concave, and as convex.
 func sidesOf(e scipgo.Expr) (concave, convex bool) {
 	convex, concave = e.Locks()

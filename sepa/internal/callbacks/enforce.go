@@ -180,16 +180,6 @@ func (e *enforcer) isBeyondCuts(term int) bool {
 	return math.Abs(z) > farOut && isHypograph(t) || excess <= e.scip.Feastol()
 }
 
-// hasLPFailed reports that SCIP came with a pseudo solution at a node where it solves the LP. Asked again, it would abort.
-func (e *enforcer) hasLPFailed() bool {
-	s := e.scip
-	depth := s.Depth()
-	frequency := s.IntParam("lp/solvefreq")
-	deepest := s.IntParam("lp/solvedepth")
-	isDue := frequency > 0 && depth%frequency == 0 && (deepest < 0 || depth <= deepest) && depth >= s.IntParam("lp/minsolvedepth")
-	return e.isPseudo && isDue
-}
-
 // branch is the last resort.
 func (e *enforcer) branch() (scipgo.Result, error) {
 	s, v := e.scip, e.violation
@@ -200,7 +190,7 @@ func (e *enforcer) branch() (scipgo.Result, error) {
 	switch {
 	case !canSplit && slices.ContainsFunc(v.Terms, e.hasNoValue):
 		return scipgo.Cutoff, nil
-	case !splitsInteger && e.isPseudo && !e.hasLPFailed():
+	case !splitsInteger && e.isPseudo && !isLPDue(s):
 		return scipgo.SolveLP, nil
 	case !splitsInteger && bridge.IsClosed(s, e.bound, s.Feastol()):
 		return scipgo.Cutoff, nil
@@ -212,7 +202,12 @@ func (e *enforcer) branch() (scipgo.Result, error) {
 	if result, err := e.picture.problem.PropagateAfresh(); err != nil || result != scipgo.DidNotFind {
 		return result, err
 	}
-	s.Logf("scipcc: stopping, because the LP is not exact enough to decide a node; the bounds are valid")
-	s.Interrupt()
+	if isDecided, err := e.plugin.leaveNodeToSCIP(); isDecided || err != nil {
+		return scipgo.Cutoff, err
+	}
+	if !s.IsStopped() {
+		s.Logf("scipcc: stopping, because the LP is not exact enough to decide a node; the bounds are valid")
+		s.Interrupt()
+	}
 	return scipgo.Branched, s.KeepOpen()
 }

@@ -29,7 +29,7 @@ func (h handler) Enter(phase scipgo.Phase) error {
 	switch phase {
 	case scipgo.Transformed:
 		p.solve = newSolve()
-		return p.guest.LoadKnown()
+		p.solve.lateError = p.guest.LoadKnown()
 	case scipgo.PresolveStarts:
 		if err := errors.Join(p.recognise(), p.guest.KeepSettable()); err != nil {
 			return err
@@ -46,6 +46,9 @@ func (h handler) Enter(phase scipgo.Phase) error {
 // Notice keeps SCIP's parameters changed only while the solve goes on.
 func (h handler) Notice(moment scipgo.Moment) error {
 	p := h.plugin
+	if p.solve.lateError != nil && (moment == scipgo.NodeFocused || moment == scipgo.Returned) {
+		return p.solve.lateError
+	}
 	switch moment {
 	case scipgo.RoundEnded:
 		return p.afterRound()
@@ -61,6 +64,7 @@ func (h handler) Notice(moment scipgo.Moment) error {
 		}
 	case scipgo.Freeing:
 		p.guest.Handler.NeedsConstraints(true)
+		p.watchLPs(false)
 		return p.solve.restatement.close()
 	case scipgo.Returned:
 		if p.scip.IsSolving() || p.scip.Status().IsFinal() { // before that, it would resume without a word
@@ -68,6 +72,14 @@ func (h handler) Notice(moment scipgo.Moment) error {
 		}
 	}
 	return nil
+}
+
+// beforeRound comes ahead of all presolvers in each round.
+func (p *Plugin) beforeRound() error {
+	if p.solve.lateError != nil || !p.run.situation.HasTerms {
+		return p.solve.lateError
+	}
+	return p.engage()
 }
 
 func (p *Plugin) beforeNode() error {
@@ -83,6 +95,7 @@ func (p *Plugin) beforeNode() error {
 		return p.overrides.Release(p.scip)
 	}
 	p.solve.hasHadLP = true
+	p.watchLPs(p.run.situation.HasTerms)
 	return p.sharpenLP()
 }
 

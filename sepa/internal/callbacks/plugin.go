@@ -17,9 +17,10 @@ type Plugin struct {
 	// API is the value that package sepa hands out for this plugin.
 	API any
 
-	scip  *scipgo.SCIP
-	guest *bridge.Guest
-	outer *Plugin // on whose behalf this SCIP solves, or nil
+	scip   *scipgo.SCIP
+	guest  *bridge.Guest
+	outer  *Plugin          // on whose behalf this SCIP solves, or nil
+	rescue *scipgo.Conshdlr // or nil
 
 	starts  []bridge.Start // that wait to be completed
 	listing *Listing       // for the next solve, or nil
@@ -31,21 +32,23 @@ type Plugin struct {
 
 // solve is what lasts as long as SCIP's working problem.
 type solve struct {
-	tally       Tally
-	rejections  bridge.Rejections
-	early       earlyState
-	heritage    heritage
-	restatement *restatement // or nil
-	pastWork    int          // of branch-and-cut, in the runs before this one
+	tally           Tally
+	rejections      bridge.Rejections
+	early           earlyState
+	heritage        heritage
+	restatement     *restatement // or nil
+	pastWork        int          // of branch-and-cut, in the runs before this one
+	nodesLeftToSCIP int
+	// lateError has come up where SCIP could not be freed after an error, and ends the solve at the next chance.
+	lateError error
 
-	isRecognised      bool
-	assists           bool // there are terms in constraints that stay with SCIP
-	keepsWideIntegers bool // in constraints that stay with SCIP
-	couplesAmounts    bool // some term has several, each behind a switch
-	hasHadLP          bool
-	isReduced         bool // the reductions that must come before symmetry handling are made
-	hasSearched       bool
-	hasLogged         bool // which methods run
+	isRecognised   bool
+	assists        bool // there are terms in constraints that stay with SCIP
+	couplesAmounts bool // some term has several, each behind a switch
+	hasHadLP       bool
+	isReduced      bool // the reductions that must come before symmetry handling are made
+	hasSearched    bool
+	hasLogged      bool // which methods run
 }
 
 func newSolve() *solve {
@@ -107,7 +110,7 @@ func include(s *scipgo.SCIP, outer *Plugin) (p *Plugin, err error) {
 	}
 	table := scipgo.Plugin{Name: bridge.HandlerName, Description: "cuts on concave terms", Priority: 9100}
 	if outer == nil {
-		err = s.WatchStarts(bridge.HandlerName+"_starts", p.noteStart)
+		err = errors.Join(s.WatchStarts(bridge.HandlerName+"_starts", p.noteStart), s.WatchRounds(bridge.HandlerName, p.beforeRound), p.includeLPRescue())
 	}
 	return p, errors.Join(err, guest.Handler.GuardFormats(), s.IncludeTable(table, p.table))
 }
@@ -137,7 +140,6 @@ func (p *Plugin) endRun() error {
 func (p *Plugin) engage() error {
 	now := &p.run.situation
 	now.HasTerms = now.HasTerms || p.hasMethods() || p.solve.assists
-	now.KeepsWideIntegers = p.solve.keepsWideIntegers
 	now.HasHadLP = p.solve.hasHadLP
 	return p.overrides.Engage(p.scip, *now)
 }

@@ -50,13 +50,10 @@ func (p *Plugin) takeOver() error {
 		return err
 	}
 	if err := p.checkRecognition(problem, decisions); err != nil {
-		return err
+		p.solve.lateError = err
+		return nil //nolint:nilerr // it ends the solve later
 	}
 	p.solve.restatement, err = p.tryRestating(problem, decisions)
-	if err != nil {
-		return err
-	}
-	p.solve.keepsWideIntegers, err = problem.KeepsWideIntegers(decisions)
 	if err != nil {
 		return err
 	}

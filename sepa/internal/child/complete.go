@@ -13,6 +13,7 @@ import (
 // Complete solves a copy of the original problem with the start's variables fixed, within the parent's time and until the parent is
 // interrupted. It returns the values of the original variables in the best solution, or nil, and how that solve ended.
 func Complete(parent *scipgo.SCIP, start bridge.Start) (values []float64, status scipgo.Status, err error) {
+	const nodes = 100
 	ctx, stop := parent.UntilInterrupted()
 	defer stop()
 	if ctx.Err() != nil {
@@ -29,7 +30,7 @@ func Complete(parent *scipgo.SCIP, start bridge.Start) (values []float64, status
 	if isPossible, err := fix(twin, parent.OriginalVars(), start); !isPossible || err != nil {
 		return nil, scipgo.Infeasible, err
 	}
-	if err := errors.Join(bridge.CheckEverything(twin), limitCompletion(twin.SCIP, parent.SecondsLeft())); err != nil {
+	if err := errors.Join(bridge.CheckEverything(twin), limitCopy(twin.SCIP, parent.SecondsLeft(), nodes)); err != nil {
 		return nil, "", err
 	}
 	if err := twin.Solve(ctx); err != nil && !isSolversFault(err) {
@@ -62,8 +63,8 @@ func fix(twin scipgo.Copy, originals []scipgo.Var, start bridge.Start) (isPossib
 	return true, nil
 }
 
-func limitCompletion(s *scipgo.SCIP, seconds float64) (err error) {
-	const nodes = 100
+// limitCopy lets a copy of the user's problem run to its optimum, within these limits.
+func limitCopy(s *scipgo.SCIP, seconds float64, nodes int) (err error) {
 	ownLimits := [][2]string{
 		{"limits/totalnodes", fmt.Sprint(nodes)}, {"limits/time", fmt.Sprint(max(0, seconds))},
 		{"limits/solutions", "-1"}, {"limits/bestsol", "-1"}, {"limits/gap", "0"}, {"limits/absgap", "0"},

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
@@ -37,12 +38,26 @@ func (c *Solvers) NewInner(problem method.InnerProblem) (method.Inner, error) {
 	}
 	in := &inner{solvers: c, problem: problem, scip: s, last: method.Progress{Value: math.Inf(-1), Bound: math.Inf(1)}}
 	err = in.build()
-	if isSolversFault(err) {
+	if isSolversFault(err) || hasInvisibleEntry(problem.Model) {
 		in.last.IsOver = true
 	} else if err != nil {
 		return nil, errors.Join(err, s.Free())
 	}
 	return in, nil
+}
+
+// hasInvisibleEntry reports a profit or a coefficient that matters, and that SCIP would take for zero. Its bounds would be wrong.
+func hasInvisibleEntry(m *model.Model) bool {
+	isBlurred := func(form linear.Form) bool {
+		for k, column := range form.Index {
+			size := math.Abs(form.Coefs[k])
+			if size <= tolerance.Zero && size*max(-m.Lower[column], m.Upper[column]) > tolerance.Feasible {
+				return true
+			}
+		}
+		return false
+	}
+	return isBlurred(m.ObjectiveForm()) || slices.ContainsFunc(m.Rows, func(row linear.Row) bool { return isBlurred(row.Form) })
 }
 
 func (in *inner) build() (err error) {

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
@@ -75,7 +76,8 @@ func (q *Quotient) Objective(ratio float64) float64 {
 // Complete gives the objective's column its value at a point with this ratio.
 func (q *Quotient) Complete(x []float64, ratio float64) { x[q.column] = q.level(ratio) }
 
-// Excess is the model that maximises (N - rD) / unit, in which the unit makes the largest profit 1.
+// Excess is the model that maximises (N - rD) / unit, in which the unit makes the largest profit 1. A term
+// is scaled to values of size 1 first, or the solver might take the profit of a huge one for zero.
 func (q *Quotient) Excess(r float64) (m *model.Model, unit float64) {
 	excess := q.ratio.Numerator.Scaled(1)
 	excess.AddScaled(q.ratio.Denominator, -r)
@@ -91,9 +93,11 @@ func (q *Quotient) Excess(r float64) (m *model.Model, unit float64) {
 	}
 	terms := slices.Clone(m.Terms)
 	for i, t := range q.fraction.Terms {
-		t = turned(t, math.Copysign(1, weights[i]), m)
+		least, most := t.Curve.Range(m.Range(t.Form))
+		size := math.Exp2(math.Logb(max(-least, most, tolerance.Cancelled)))
+		t = turned(t, math.Copysign(1/size, weights[i]), m)
 		t.W = m.AddColumn(math.Inf(-1), math.Inf(1), true)
-		m.Profit[t.W] = math.Abs(weights[i])
+		m.Profit[t.W] = math.Abs(weights[i]) * size
 		terms = append(terms, t)
 	}
 	m.SetTerms(terms)

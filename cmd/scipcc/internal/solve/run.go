@@ -77,35 +77,8 @@ func (s *Solver) Load(job Job) (seconds float64, err error) {
 		if err := s.readStart(job.Start); err != nil {
 			return 0, err
 		}
-		if err := s.boundStart(); err != nil {
-			return 0, err
-		}
 	}
 	return time.Since(start).Seconds(), nil
-}
-
-// boundStart adds the start again, with the continuous variables that it leaves out moved into their bounds. SCIP would drop it unseen.
-func (s *Solver) boundStart() error {
-	start, isRead := s.BestSol()
-	if !isRead || s.Plugin == nil {
-		return nil
-	}
-	vars := s.OriginalVars()
-	values, columns := make([]float64, len(vars)), s.Columns(vars)
-	if err := s.Values(start, vars, values); err != nil {
-		return err
-	}
-	hasMoved := false
-	for i, value := range values {
-		if nearest := max(columns.Lower[i], min(columns.Upper[i], 0)); value == 0 && nearest != 0 && !columns.Integral[i] {
-			values[i] = nearest
-			hasMoved = true
-		}
-	}
-	if !hasMoved {
-		return nil
-	}
-	return s.AddStart(vars, values)
 }
 
 // Export writes the loaded model in the format of the path's extension.
@@ -222,15 +195,20 @@ func (s *Solver) result() (result Result, err error) {
 	return result, err
 }
 
-// byName has the values that are not zero.
+// byName has the values that are not zero. The second variable of one name is called name#2, and so on.
 func byName(vars []scipgo.Var, values []float64) map[string]float64 {
-	named := map[string]float64{}
+	named, namesakes := map[string]float64{}, map[string]int{}
 	for i, value := range values {
 		if vars[i].IsIntegral() {
 			value = math.Round(value)
 		}
+		name := vars[i].Name()
+		namesakes[name]++
+		if count := namesakes[name]; count > 1 {
+			name = fmt.Sprint(name, "#", count)
+		}
 		if value != 0 && Number(value).IsKnown() {
-			named[vars[i].Name()] = value
+			named[name] = value
 		}
 	}
 	return named

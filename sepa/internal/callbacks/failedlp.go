@@ -1,0 +1,92 @@
+package callbacks
+
+import (
+	"math"
+	"errors"
+
+	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/scipgo"
+	"github.com/scipcc/scipcc/sepa/internal/bridge"
+	"github.com/scipcc/scipcc/sepa/internal/child"
+	"github.com/scipcc/scipcc/sepa/internal/reduce"
+)
+
+// lpRescue is a constraint handler without constraints, which comes first at a node whose LP has failed. Other handlers
+// would ask for that LP again, and SCIP would end the solve with an error. The plugin's rows may be the cause.
+type lpRescue struct{ plugin *Plugin }
+
+func (p *Plugin) includeLPRescue() (err error) {
+	const aheadOfAll = 1 << 24
+	plugin := scipgo.Plugin{Name: bridge.HandlerName + "_rescue", Description: "goes on where an LP has failed", Priority: aheadOfAll}
+	p.rescue, err = p.scip.IncludeConstraintHandler(plugin, lpRescue{p})
+	return err
+}
+
+// watchLPs switches the rescue on or off. A SCIP that serves another has none, since its failure costs nothing.
+func (p *Plugin) watchLPs(isOn bool) {
+	if p.rescue != nil {
+		p.rescue.NeedsConstraints(!isOn)
+	}
+}
+
+// Enforce branches on an integer variable, or else has SCIP alone decide the node.
+func (r lpRescue) Enforce(sol scipgo.Sol, pseudo, _ bool) (scipgo.Result, error) {
+	p := r.plugin
+	if !pseudo || !isLPDue(p.scip) || p.scip.IsStopped() {
+		return scipgo.Feasible, nil
+	}
+	pic, err := p.picture()
+	if err != nil {
+		return scipgo.Feasible, err
+	}
+	x, err := pic.problem.Point(sol)
+	if err != nil {
+		return scipgo.Feasible, err
+	}
+	for column, value := range x {
+		if math.Abs(value) >= tolerance.NearInfinity { // an unbounded variable is best split near its other bound
+			x[column] = 0
+		}
+	}
+	pic.problem.ReadBounds()
+	if split, canSplit := reduce.SplitAgainst(pic.model, x, nil, false); canSplit {
+		return scipgo.Branched, pic.problem.BranchAt(split.Column, split.At)
+	}
+	if isDecided, err := p.leaveNodeToSCIP(); isDecided || err != nil {
+		return scipgo.Cutoff, err
+	}
+	return scipgo.Feasible, nil
+}
+
+// isLPDue reports that SCIP solves the LP at this node. If it comes with a pseudo solution there, the LP has failed.
+func isLPDue(s *scipgo.SCIP) bool {
+	depth := s.Depth()
+	frequency := s.IntParam("lp/solvefreq")
+	deepest := s.IntParam("lp/solvedepth")
+	return frequency > 0 && depth%frequency == 0 && (deepest < 0 || depth <= deepest) && depth >= s.IntParam("lp/minsolvedepth")
+}
+
+// leaveNodeToSCIP is for a node that the plugin's LP cannot decide. It reports whether the node can be closed.
+func (p *Plugin) leaveNodeToSCIP() (isDecided bool, err error) {
+	s := p.scip
+	// The copy that solves the node has recognition off, and so does not come here again.
+	if s.Role() != scipgo.Standalone || !s.BoolParam(bridge.ParamDetect) || !s.IsPlainSolve() {
+		return false, nil
+	}
+	if p.solve.nodesLeftToSCIP == 0 {
+		s.Logf("scipcc: the LP is not exact enough to decide a node; SCIP alone solves such nodes")
+	}
+	p.solve.nodesLeftToSCIP++
+	isDecided, err = child.SolveNode(p.guest)
+	return isDecided, errors.Join(err, p.engage()) // a copy gets the user's parameters, and so does its source
+}
+
+func (lpRescue) Check([]scipgo.Cons, scipgo.Sol, bool) (bool, error) { return true, nil }
+func (lpRescue) IncludeIn(*scipgo.SCIP) error                        { return nil }
+func (lpRescue) Enter(scipgo.Phase) error                            { return nil }
+func (lpRescue) Propagate() (scipgo.Result, error)                   { return scipgo.DidNotRun, nil }
+func (lpRescue) Presolve(*scipgo.Reductions) (scipgo.Result, error)  { return scipgo.DidNotFind, nil }
+func (lpRescue) Parse(string) (scipgo.ConsData, error)               { return nil, errors.ErrUnsupported }
+func (lpRescue) Format(scipgo.ConsData) (string, error)              { return "", errors.ErrUnsupported }
+
+func (lpRescue) Describe(scipgo.Cons, scipgo.SymmetryGraph) (bool, error) { return false, nil }
