@@ -78,6 +78,8 @@ type Conshdlr struct {
 	scip    *SCIP
 	c       *C.SCIP_CONSHDLR
 	handler ConstraintHandler
+
+	seesAllPseudoSolutions bool
 }
 
 // IncludeConstraintHandler registers a handler. The priority is that of both
@@ -282,8 +284,11 @@ func scipgoConsCheck(handle C.uintptr_t, conss **C.SCIP_CONS, n C.int, sol *C.SC
 }
 
 //export scipgoConsEnforce
-func scipgoConsEnforce(handle C.uintptr_t, sol *C.SCIP_SOL, pseudo, violated C.Bool, result *C.Enum) C.Code {
+func scipgoConsEnforce(handle C.uintptr_t, sol *C.SCIP_SOL, pseudo, violated, isBeyondBound C.Bool, result *C.Enum) C.Code {
 	return callback(handle, func(_ *SCIP, h *Conshdlr) error {
+		if isBeyondBound != 0 && !h.seesAllPseudoSolutions {
+			return answer(result)(DidNotRun, nil)
+		}
 		return answer(result)(h.handler.Enforce(Sol{sol}, pseudo != 0, violated != 0))
 	})
 }
@@ -317,3 +322,6 @@ func scipgoConsSymmetry(handle C.uintptr_t, cons *C.SCIP_CONS, graph *C.SYM_GRAP
 
 // NeedsConstraints says whether SCIP skips the handler while it has no constraint.
 func (h *Conshdlr) NeedsConstraints(needs bool) { C.dl_SCIPconshdlrSetNeedsCons(h.c, cBool(needs)) }
+
+// SeeAllPseudoSolutions has the handler also enforce those that are better than the node's bound, and so infeasible in any case.
+func (h *Conshdlr) SeeAllPseudoSolutions() { h.seesAllPseudoSolutions = true }

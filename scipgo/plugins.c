@@ -52,18 +52,17 @@ static Code consTrans(SCIP* scip, SCIP_CONSHDLR* handler, SCIP_CONS* source, SCI
 }
 
 static Code consEnfolp(SCIP* scip, SCIP_CONSHDLR* handler, SCIP_CONS** conss, int n, int useful, Bool infeasible, Enum* result) {
-  return GO(scipgoConsEnforce(HANDLER(handler), NULL, 0, infeasible, result));
+  return GO(scipgoConsEnforce(HANDLER(handler), NULL, 0, infeasible, 0, result));
 }
 
 static Code consEnforelax(SCIP* scip, SCIP_SOL* sol, SCIP_CONSHDLR* handler, SCIP_CONS** conss, int n, int useful,
                           Bool infeasible, Enum* result) {
-  return GO(scipgoConsEnforce(HANDLER(handler), sol, 0, infeasible, result));
+  return GO(scipgoConsEnforce(HANDLER(handler), sol, 0, infeasible, 0, result));
 }
 
 static Code consEnfops(SCIP* scip, SCIP_CONSHDLR* handler, SCIP_CONS** conss, int n, int useful, Bool infeasible,
                        Bool objectiveInfeasible, Enum* result) {
-  *result = kDIDNOTRUN;
-  return objectiveInfeasible ? kOKAY : GO(scipgoConsEnforce(HANDLER(handler), NULL, 1, infeasible, result));
+  return GO(scipgoConsEnforce(HANDLER(handler), NULL, 1, infeasible, objectiveInfeasible, result));
 }
 
 static Code consCheck(SCIP* scip, SCIP_CONSHDLR* handler, SCIP_CONS** conss, int n, SCIP_SOL* sol, Bool integrality,

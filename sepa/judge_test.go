@@ -143,6 +143,11 @@ func (a assignment) judge(seed uint64) verdict {
 		return failureOf(seed, err)
 	}
 	defer s.Free()
+	if a.IsVerbose {
+		if err := errors.Join(s.PrintStatistics(), s.WriteSolution("")); err != nil {
+			return failureOf(seed, err)
+		}
+	}
 	v := tr.verdictOn(s, decisions)
 	v.addPluginsView(s)
 	v.Nodes = map[string]int{"branch-and-cut": int(s.Nodes()) - s.Runs() + 1}

@@ -59,6 +59,9 @@ func (tr trial) completeWith(option string) []float64 {
 	if !isFound || math.Abs(s.Objective(sol)-tr.optimum) > tr.tolerance/4 {
 		return nil
 	}
+	if isFeasible, err := s.CheckOriginal(sol); err != nil || !isFeasible && !tr.isBeyondCheck {
+		return nil
+	}
 	vars := s.OriginalVars()
 	values := make([]float64, len(vars))
 	if s.Values(sol, vars, values) != nil {

@@ -1,8 +1,8 @@
 package callbacks
 
 import (
-	"math"
 	"errors"
+	"math"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/scipgo"
@@ -19,6 +19,7 @@ func (p *Plugin) includeLPRescue() (err error) {
 	const aheadOfAll = 1 << 24
 	plugin := scipgo.Plugin{Name: bridge.HandlerName + "_rescue", Description: "goes on where an LP has failed", Priority: aheadOfAll}
 	p.rescue, err = p.scip.IncludeConstraintHandler(plugin, lpRescue{p})
+	p.rescue.SeeAllPseudoSolutions()
 	return err
 }
 

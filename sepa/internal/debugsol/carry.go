@@ -12,11 +12,31 @@ import (
 
 // New takes the values of a model's given columns, and adds the true value of each term.
 func New(check *Check, m *model.Model, given []float64) *Solution {
-	s := &Solution{X: slices.Clone(given), check: check}
+	s := &Solution{X: slices.Clone(given), precision: tolerance.Feasible, check: check}
 	s.Extend(m)
+	s.precision = s.precisionIn(m)
 	objective := m.ObjectiveForm()
-	s.Value = objective.At(s.X) - s.uncertainty(objective)
+	value := objective.At(s.X)
+	s.Value = value - s.uncertainty(objective) - m.Resolution(tolerance.Feasible, value)
 	return s
+}
+
+// precisionIn goes by how closely the solution keeps to the rows and bounds, so that an exact one gets a sharp check.
+func (s *Solution) precisionIn(m *model.Model) float64 {
+	const margin = 100
+	worst := 0.0
+	for _, row := range m.Rows {
+		activity := row.At(s.X)
+		if miss := max(row.LHS-activity, activity-row.RHS) / s.sensitivity(row.Form); miss > worst {
+			worst = miss
+		}
+	}
+	for column, value := range s.X {
+		if miss := max(m.Lower[column]-value, value-m.Upper[column]); miss > worst {
+			worst = miss
+		}
+	}
+	return max(tolerance.Gap, min(tolerance.Feasible, margin*worst))
 }
 
 // Extend gives their values to the columns that the model has added for terms since the last call.
@@ -115,7 +135,7 @@ func (s *Solution) Carry(step Step, folded *model.Model) *Solution {
 }
 
 func (s *Solution) movedInto(folded *model.Model) *Solution {
-	moved := &Solution{X: padded(s.X, folded.Columns()), Value: s.Value, isContinuous: folded.Continuous, check: s.check}
+	moved := &Solution{X: padded(s.X, folded.Columns()), Value: s.Value, isContinuous: folded.Continuous, precision: s.precision, check: s.check}
 	for column, value := range moved.X {
 		if folded.TermOf(int32(column)) >= 0 {
 			continue

@@ -16,6 +16,7 @@ type Solution struct {
 	Value float64
 
 	isContinuous []bool
+	precision    float64 // of its continuous values, relative to those above 1
 	check        *Check
 }
 
@@ -110,18 +111,22 @@ func (s *Solution) faultOf(row linear.Row) string {
 	return ""
 }
 
-// uncertainty is how far a form may be off, if each continuous value is right only to the solver's tolerance.
+// uncertainty is how far a form may be off without the solver or the solution's precision telling.
 func (s *Solution) uncertainty(form linear.Form) float64 {
-	size := 1.0
+	return tolerance.Feasible + s.precision*s.sensitivity(form) + tolerance.Gap*form.Magnitude(s.X)
+}
+
+// sensitivity is how far a form moves if each continuous value moves by its own size, or by 1.
+func (s *Solution) sensitivity(form linear.Form) (size float64) {
 	for k, column := range form.Index {
 		if s.isContinuous[column] {
 			size += math.Abs(form.Coefs[k]) * max(1, math.Abs(s.X[column]))
 		}
 	}
-	return tolerance.Feasible*size + tolerance.Gap*form.Magnitude(s.X)
+	return size
 }
 
 // In is the solution in other variables, for checks of boxes and bounds only.
 func (s *Solution) In(values []float64) *Solution {
-	return &Solution{X: values, Value: s.Value, check: s.check}
+	return &Solution{X: values, Value: s.Value, precision: s.precision, check: s.check}
 }

@@ -59,15 +59,16 @@ func (r *Rewriter[E]) rangeByRows(form linear.Form, lo, hi float64) (float64, fl
 	return lo, hi
 }
 
-// blurredSum errs outward, except at zero: a pole is there, and the row stops at it.
+// blurredSum errs outward, except at zero: a pole is there, and the row stops at it. It errs by round-off only, since
+// the result may become a variable's bound, and SCIP's presolving errs on a bound that is just over its epsilon from the true one.
 func blurredSum(a, b, outward float64) float64 {
-	switch noise := tolerance.Gap * (math.Abs(a) + math.Abs(b)); {
-	case !linear.Finite(noise):
+	switch size := math.Abs(a) + math.Abs(b); {
+	case !linear.Finite(size):
 		return math.Inf(int(outward))
-	case math.Abs(a+b) <= noise:
+	case math.Abs(a+b) <= tolerance.Gap*size:
 		return 0
 	default:
-		return a + b + outward*noise
+		return a + b + outward*tolerance.RoundOff*size
 	}
 }
 
