@@ -41,7 +41,12 @@ func CatchCtrlC(parent context.Context) (ctx context.Context, stop func()) {
 // UntilInterrupted returns a context that ends when the solve of s is interrupted. It is for a
 // second solve within a callback of s, which must call stop before it returns.
 func (s *SCIP) UntilInterrupted() (ctx context.Context, stop func()) {
-	return cancelWhen(context.Background(), func() bool { return s.top().interrupted.Load() || C.dl_SCIPisSolveInterrupted(s.c) != 0 })
+	return cancelWhen(context.Background(), s.IsInterrupted)
+}
+
+// IsInterrupted reports an interrupt that the solve has not yet acted on. Unlike [SCIP.IsStopped], it may be asked as presolving starts.
+func (s *SCIP) IsInterrupted() bool {
+	return s.top().interrupted.Load() || C.dl_SCIPisSolveInterrupted(s.c) != 0
 }
 
 // cancelWhen polls isDue, from now until stop has returned.

@@ -3,6 +3,8 @@ package scipgo
 // #include "bridge.h"
 import "C"
 
+import "math"
+
 // InheritLimits gives s what is left of the parent's time and memory.
 func (s *SCIP) InheritLimits(parent *SCIP) error { return check(C.dl_SCIPcopyLimits(parent.c, s.c)) }
 
@@ -11,11 +13,24 @@ func (s *SCIP) InheritParams(parent *SCIP) error {
 	return check(C.dl_SCIPcopyParamSettings(parent.c, s.c))
 }
 
+const (
+	megabyte  = 1 << 20
+	blockSize = megabyte // of the ballast
+)
+
+// MemoryLimit is limits/memory in bytes, or the largest int if there is none.
+func (s *SCIP) MemoryLimit() int {
+	const unlimited = 1e12
+	if limit := s.RealParam("limits/memory"); limit < unlimited {
+		return int(limit * megabyte)
+	}
+	return math.MaxInt
+}
+
 // CountMemory makes that many bytes, held elsewhere, count toward limits/memory in
 // place of the last call's. Set it back to 0 before the SCIP is freed.
 func (s *SCIP) CountMemory(bytes int) {
-	const blockSize, unlimited = 1 << 20, 1e12
-	if s.RealParam("limits/memory") >= unlimited {
+	if s.MemoryLimit() == math.MaxInt {
 		bytes = 0
 	}
 	memory, here := C.dl_SCIPblkmem(s.c), cText("scipgo")
@@ -35,3 +50,6 @@ func (s *SCIP) CountMemory(bytes int) {
 
 // MemoryUsed is the bytes that count toward limits/memory.
 func (s *SCIP) MemoryUsed() int { return int(C.dl_SCIPgetMemUsed(s.c)) }
+
+// MemoryCounted is the part of [SCIP.MemoryUsed] that comes from [SCIP.CountMemory].
+func (s *SCIP) MemoryCounted() int { return len(s.ballast) * blockSize }

@@ -248,3 +248,28 @@ func TestAnEarlyMethodRunsAtTheRootAheadOfPresolving(t *testing.T) {
 		}
 	}
 }
+
+func TestRecognitionThatALimitEndsIsMadeUpFor(t *testing.T) {
+	t.Parallel()
+	const sites = 130
+	cip := coverage(sites, 1, func(total expr) expr { return total }).cip()
+	unlimited := solveText(t, cip)
+	for _, limit := range []struct {
+		name, reached, lifted string
+		status                scipgo.Status
+	}{{"limits/time", "0", "1e20", scipgo.TimeLimit}, {"limits/memory", "1", "1e6", scipgo.MemoryLimit}} {
+		s, plugin := newSCIP(t, limit.name+"="+limit.reached)
+		defer s.Free()
+		read(t, s, cip, "cip")
+		ok(t, s.Solve(context.Background()))
+		if terms := plugin.Statistics().Terms; s.Status() != limit.status || terms != 0 {
+			t.Errorf("%s: %v, with %d terms", limit.name, s.Status(), terms)
+		}
+		ok(t, s.SetParam(limit.name, limit.lifted))
+		ok(t, s.Solve(context.Background()))
+		requireNear(t, outcome{Progress: s.Progress(), status: s.Status()}, unlimited.Primal)
+		if terms := plugin.Statistics().Terms; terms != sites {
+			t.Errorf("%s: the resumed solve has %d terms", limit.name, terms)
+		}
+	}
+}

@@ -1,4 +1,4 @@
-// Package memory says how much of it this process can have.
+// Package memory says how much of it this process can have, and how much Go holds.
 package memory
 
 import (

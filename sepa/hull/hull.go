@@ -43,6 +43,6 @@ func Kind(solver Solver, settings Settings) method.Kind {
 //
 // Deprecated: the plugin runs the method by itself.
 func New(p *program.Program, solver Solver, threads int, effort float64) *Method {
-	m, _ := hull.New(p.Model, solver, Settings{Threads: threads, Effort: effort, List: true})
+	m, _ := hull.New(p.Model, solver, Settings{Threads: threads, Effort: effort, List: true}, nil)
 	return m
 }

@@ -120,5 +120,8 @@ func (p *Problem) readPolynomial(cons scipgo.Cons) (isRead bool) {
 
 func (p *Problem) exprReader() func(scipgo.Expr) detect.Node[scipgo.Expr] {
 	reader := &scipgo.ExprReader{SCIP: p.scip}
-	return func(e scipgo.Expr) detect.Node[scipgo.Expr] { return detect.Node[scipgo.Expr](reader.Read(e)) }
+	return func(e scipgo.Expr) detect.Node[scipgo.Expr] {
+		p.Model.Checkpoint.Pass(workPerCall)
+		return detect.Node[scipgo.Expr](reader.Read(e))
+	}
 }

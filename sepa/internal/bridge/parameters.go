@@ -131,3 +131,8 @@ func CutSettings(s *scipgo.SCIP) cuts.Settings {
 	settings.Switches = s.BoolParam(paramSwitches)
 	return settings
 }
+
+// WatchesRounds reports whether the plugin will be called in a round of presolving.
+func WatchesRounds(s *scipgo.SCIP) bool {
+	return s.IntParam("presolving/maxrounds") != 0 && s.IntParam("presolving/"+HandlerName+"/maxrounds") != 0
+}

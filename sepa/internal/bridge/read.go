@@ -10,6 +10,9 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
+// workPerCall is that of reading one constraint or expression from SCIP.
+const workPerCall = 100
+
 // Read returns the problem as it is now.
 func (g *Guest) Read() (*Problem, error) { return g.ReadAfter(nil) }
 
@@ -73,6 +76,7 @@ func (p *Problem) readColumns() {
 	m.Offset = s.WorkingValue(0)
 	p.unit = s.ObjectiveScale()
 	m.Namer = p.nameOf
+	m.Checkpoint = &p.guest.Checkpoint
 	m.LacksColumns = !s.IsPlainSolve()
 	m.MayDropWorse = s.AllowsWeakDualReductions() && !isCounting
 	m.MayDropEqual = m.MayDropWorse && s.AllowsDualReductions()
@@ -88,6 +92,7 @@ func (p *Problem) readRow(cons scipgo.Cons) (isLinear bool, err error) {
 	if err != nil {
 		return true, err
 	}
+	p.Model.Checkpoint.Pass(workPerCall + len(resolved.Index))
 	p.Model.CountRow(lhs, linear.Form(resolved), rhs)
 	p.Model.AddRow(lhs, linear.Form(resolved), rhs)
 	return true, nil
@@ -134,6 +139,7 @@ func (p *Problem) readTerms(cons scipgo.Cons) error {
 
 func (p *Problem) addMember(cons scipgo.Cons, c *model.Constraint, placement model.Placement) {
 	m := p.Model
+	m.Checkpoint.Pass(workPerCall + len(placement.Columns))
 	mb := member{cons: cons, placement: placement, terms: span{first: len(m.Terms)}, rows: span{first: len(m.Rows)}, columns: span{first: m.Columns()}}
 	m.Add(c, placement)
 	mb.terms.end = len(m.Terms)

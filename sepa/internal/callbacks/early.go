@@ -31,7 +31,7 @@ func (p *Plugin) wantsEarlyTurn(pic *picture) bool {
 		return false
 	}
 	return slices.ContainsFunc(Kinds, func(kind method.Kind) bool {
-		return p.allows(pic, kind) && pic.scheduler.IsEarly(kind)
+		return p.allows(pic, kind) && !p.guest.Clock.Stopped() && pic.scheduler.IsEarly(kind)
 	})
 }
 

@@ -29,18 +29,23 @@ func (h handler) Enter(phase scipgo.Phase) error {
 	switch phase {
 	case scipgo.Transformed:
 		p.solve = newSolve()
+		p.guest.Clock.Start()
 		p.solve.lateError = p.guest.LoadKnown()
 	case scipgo.PresolveStarts:
-		if err := errors.Join(p.recognise(), p.guest.KeepSettable()); err != nil {
-			return err
-		}
-		p.considerSkippingPresolving()
-		return p.engage()
+		return p.startPresolving()
 	case scipgo.SolveEnds:
 		p.solve.rejections.Forget()
 		p.solve.early.endRun()
 	}
 	return nil
+}
+
+func (p *Plugin) startPresolving() error {
+	if err := errors.Join(p.recognise(), p.guest.KeepSettable()); err != nil {
+		return err
+	}
+	p.considerSkippingPresolving()
+	return p.engage()
 }
 
 // Notice keeps SCIP's parameters changed only while the solve goes on.
@@ -76,6 +81,10 @@ func (h handler) Notice(moment scipgo.Moment) error {
 
 // beforeRound comes ahead of all presolvers in each round.
 func (p *Plugin) beforeRound() error {
+	if p.solve.isRecognitionPutOff {
+		p.guest.Clock.CountMemory(0)
+		return p.startPresolving()
+	}
 	if p.solve.lateError != nil || !p.run.situation.HasTerms {
 		return p.solve.lateError
 	}

@@ -14,7 +14,7 @@ import (
 
 // picture is one reading of SCIP's problem, with all that was built on it.
 type picture struct {
-	scip      *scipgo.SCIP
+	clock     *bridge.Clock
 	problem   *bridge.Problem
 	model     *model.Model
 	nonzeros  int
@@ -44,7 +44,7 @@ func (p *Plugin) picture() (*picture, error) {
 		return nil, err
 	}
 	problem.ExcuseReading()
-	p.run.picture = p.newPicture(problem)
+	p.run.picture = p.newPicture(problem, p.tools())
 	p.solve.heritage.passTo(p.run.picture)
 	return p.run.picture, nil
 }
@@ -70,14 +70,12 @@ func (h *heritage) passTo(pic *picture) {
 }
 
 // newPicture must be closed.
-func (p *Plugin) newPicture(problem *bridge.Problem) *picture {
-	s := p.scip
+func (p *Plugin) newPicture(problem *bridge.Problem, tools method.Tools) *picture {
 	solvers := p.newSolvers()
-	tools := p.tools()
 	tools.Solvers = solvers
 	tools.Known = problem.Known
 	pic := &picture{
-		scip: s, problem: problem, model: problem.Model, nonzeros: problem.Model.Nonzeros(), solvers: solvers,
+		clock: p.guest.Clock, problem: problem, model: problem.Model, nonzeros: problem.Model.Nonzeros(), solvers: solvers,
 		scheduler: method.NewScheduler(problem.Model, tools, p.solve.tally.Methods),
 		hasCutsOf: map[string]bool{},
 	}
@@ -102,13 +100,13 @@ func (p *Plugin) newSolvers() *child.Solvers {
 	})
 }
 
-func (pic *picture) countMemory() { pic.scip.CountMemory(pic.model.Bytes() + pic.scheduler.Bytes()) }
+func (pic *picture) countMemory() { pic.clock.CountMemory(pic.model.Bytes() + pic.scheduler.Bytes()) }
 
 func (pic *picture) close() error {
 	if pic == nil {
 		return nil
 	}
-	pic.scip.CountMemory(0)
+	pic.clock.CountMemory(0)
 	return errors.Join(pic.scheduler.Close(), pic.solvers.Close())
 }
 

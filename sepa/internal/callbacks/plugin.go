@@ -42,13 +42,14 @@ type solve struct {
 	// lateError has come up where SCIP could not be freed after an error, and ends the solve at the next chance.
 	lateError error
 
-	isRecognised   bool
-	assists        bool // there are terms in constraints that stay with SCIP
-	couplesAmounts bool // some term has several, each behind a switch
-	hasHadLP       bool
-	isReduced      bool // the reductions that must come before symmetry handling are made
-	hasSearched    bool
-	hasLogged      bool // which methods run
+	isRecognised        bool
+	isRecognitionPutOff bool // by a limit, until the solve is resumed
+	assists             bool // there are terms in constraints that stay with SCIP
+	couplesAmounts      bool // some term has several, each behind a switch
+	hasHadLP            bool
+	isReduced           bool // the reductions that must come before symmetry handling are made
+	hasSearched         bool
+	hasLogged           bool // which methods run
 }
 
 func newSolve() *solve {
@@ -129,6 +130,7 @@ func (p *Plugin) endRun() error {
 	p.run = newRun(p.scip)
 	p.solve.heritage.takeFrom(ended.picture)
 	p.solve.pastWork += ended.work.steps
+	p.guest.Clock.CountMemory(0)
 	err := errors.Join(ended.picture.close(), ended.relaxation.Close(), p.overrides.Release(p.scip))
 	if ended.dualTolerance > 0 {
 		err = errors.Join(err, p.scip.SetDualTolerance(p.scip.RealParam(paramDualTolerance)))

@@ -28,7 +28,7 @@ func (h handler) Presolve(count *scipgo.Reductions) (result scipgo.Result, err e
 		return scipgo.DidNotFind, err
 	}
 	problem.ExcuseReading()
-	pic := p.newPicture(problem)
+	pic := p.newPicture(problem, p.tools())
 	defer func() { err = errors.Join(err, pic.close()) }()
 	if result, err := p.presolve(pic, count); err != nil || result == scipgo.Cutoff {
 		return result, err

@@ -20,7 +20,7 @@ func (p *Plugin) recognise() error {
 	if p.solve.isRecognised || s.Role() != scipgo.Standalone {
 		return nil
 	}
-	p.solve.isRecognised = true
+	p.solve.isRecognitionPutOff = false
 	p.solve.tally.Terms = p.guest.CountTerms()
 	uncheck, err := p.guest.CheckEnforced()
 	if err != nil {
@@ -37,6 +37,10 @@ func (p *Plugin) recognise() error {
 	} else if err := p.takeOver(); err != nil {
 		return err
 	}
+	if p.solve.isRecognitionPutOff {
+		return uncheck()
+	}
+	p.solve.isRecognised = true
 	if p.solve.tally.Terms == 0 && p.solve.restatement == nil { // the solve is SCIP's own, with its starts
 		p.starts = nil
 		return uncheck()
@@ -44,17 +48,31 @@ func (p *Plugin) recognise() error {
 	return errors.Join(p.completeStarts(), p.guest.SpellOutCardinalities())
 }
 
-func (p *Plugin) takeOver() error {
+// mustPutOffRecognition needs a round of presolving in which to make up for it.
+func (p *Plugin) mustPutOffRecognition() bool {
+	return p.guest.Clock.StoppedEarly() && p.outer == nil && bridge.WatchesRounds(p.scip)
+}
+
+// prepare does all of recognition that changes nothing.
+func (p *Plugin) prepare() (*bridge.Problem, []bridge.Decision, error) {
 	problem, decisions, err := p.decide()
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
 	if err := p.checkRecognition(problem, decisions); err != nil {
 		p.solve.lateError = err
-		return nil //nolint:nilerr // it ends the solve later
+		return nil, nil, nil //nolint:nilerr // it ends the solve later
 	}
 	p.solve.restatement, err = p.tryRestating(problem, decisions)
-	if err != nil {
+	return problem, decisions, err
+}
+
+func (p *Plugin) takeOver() (err error) {
+	var problem *bridge.Problem
+	var decisions []bridge.Decision
+	isDone := p.guest.Checkpoint.Run(p.mustPutOffRecognition, func() { problem, decisions, err = p.prepare() })
+	p.solve.isRecognitionPutOff = !isDone
+	if problem == nil || err != nil {
 		return err
 	}
 	if err := problem.TakeOver(decisions); err != nil {
@@ -169,7 +187,9 @@ func (p *Plugin) Foresee() (decisions []bridge.Decision, forecast Forecast, err 
 	if err != nil {
 		return nil, forecast, err
 	}
-	pic := p.newPicture(problem)
+	tools := p.tools()
+	tools.Stopped = func() bool { return false } // no solve is under way
+	pic := p.newPicture(problem, tools)
 	defer func() { err = errors.Join(err, pic.close()) }()
 	if restatement != nil {
 		restatement.lodgeIn(pic)

@@ -37,7 +37,7 @@ func (p *Plugin) giveTurn(pic *picture, kind method.Kind, guide []float64) (resu
 		return result, nil
 	}
 	if kind.WantsIncumbent {
-		if err := p.searchFromScratch(pic); err != nil {
+		if err := p.searchFromScratch(pic); err != nil || p.guest.Clock.Stopped() {
 			return result, err
 		}
 	}
@@ -60,7 +60,7 @@ func (p *Plugin) giveTurns(pic *picture, isChosen func(method.Kind) bool) (scipg
 		return result, err
 	}
 	for _, kind := range Kinds {
-		if p.isSolved(pic) || p.scip.IsStopped() || !p.allows(pic, kind) || !isChosen(kind) {
+		if p.isSolved(pic) || !p.allows(pic, kind) || p.guest.Clock.Stopped() || !isChosen(kind) {
 			continue
 		}
 		outcome, err := p.giveTurn(pic, kind, nil)

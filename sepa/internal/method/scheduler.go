@@ -41,7 +41,10 @@ type Scheduler struct {
 	started       []*entry // in that order
 	history       History
 	solver        course // of branch-and-cut
+	checkpoint    optional.Checkpoint
 }
+
+var errStopped = errors.New("a limit was reached as it started")
 
 // entry is a method on this model.
 type entry struct {
@@ -77,8 +80,10 @@ func (s *Scheduler) entryOf(kind Kind) *entry {
 		return e
 	}
 	e := &entry{isHeuristic: kind.IsHeuristic, record: s.history.Of(kind.Name), firstTurn: s.firstWindow(kind)}
-	s.entries[kind.Name] = e
 	started, err := s.start(kind)
+	if !errors.Is(err, errStopped) {
+		s.entries[kind.Name] = e
+	}
 	if err != nil {
 		e.misfit = err
 	} else {
@@ -121,7 +126,10 @@ func (s *Scheduler) start(kind Kind) (started Method, err error) {
 		s.fold()
 		tools := s.tools
 		tools.Known = s.known
-		started, err = kind.Start(s.folded, tools)
+		tools.Checkpoint = &s.checkpoint
+		if !s.checkpoint.Run(tools.Stopped, func() { started, err = kind.Start(s.folded, tools) }) {
+			return errStopped
+		}
 		return err
 	})
 	if errors.As(err, new(*optional.Panic)) {

@@ -4,6 +4,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/debugsol"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/optional"
 )
 
 // Tools is all that a method may ask of the world outside its model.
@@ -14,6 +15,8 @@ type Tools struct {
 	Feastol    float64 // of the rows
 	// Stopped reports a limit or an interrupt. Any goroutine may call it.
 	Stopped func() bool
+	// Checkpoint lets a limit end a method's Start, which is then called again if the solve resumes. It may be nil.
+	Checkpoint *optional.Checkpoint
 	// Warn is told the name of a method that has failed, and is dropped.
 	Warn func(name string, cause error)
 	// Known is a solution that no step may lose, in the columns of the model that comes with the tools. It is usually nil.

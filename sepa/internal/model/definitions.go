@@ -149,6 +149,7 @@ func (d *Definitions) Expand(form linear.Form, side float64) (out linear.Form, l
 	const maxChain = 4
 	var spent []int32
 	for range maxChain {
+		d.m.Checkpoint.Pass(len(form.Index))
 		next, rows, isLoose := d.expandOnce(form, side, spent)
 		if len(rows) == 0 || len(next.Index) == 0 {
 			break

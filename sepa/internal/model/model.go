@@ -10,6 +10,7 @@ import (
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/optional"
 )
 
 // Term is x[W] <= Curve(Form), which also keeps the form within the curve's interval.
@@ -45,6 +46,9 @@ type Model struct {
 
 	// Namer gives the name of a given column's variable, and for any other that of its constraint. It may be nil.
 	Namer func(column int32) string
+
+	// Checkpoint is told of long work on the model during recognition, which a limit may end. It may be nil.
+	Checkpoint *optional.Checkpoint
 
 	Ledger
 	// Local says that some term holds in a subtree only, and with it all that follows from the model.

@@ -1,4 +1,4 @@
-// Package optional runs work that a solve can do without, such as a reformulation or a method, so that a panic in it ends only that work.
+// Package optional runs work that a solve can do without, such as a reformulation or a method, so that a panic in it, or a limit, ends only that work.
 package optional
 
 import (
@@ -19,16 +19,27 @@ func (p *Panic) Error() string { return fmt.Sprintf("%v, at %s", p.Cause, p.Plac
 // Run returns the work's own error, or a [Panic].
 func Run(work func() error) (err error) {
 	defer func() {
-		if cause := recover(); cause != nil {
-			err = &Panic{Cause: cause, Place: placeOfPanic()}
+		switch cause := recover(); cause {
+		case nil:
+		case abandoned{}:
+			panic(cause) // on its way to the checkpoint
+		default:
+			err = placed(cause)
 		}
 	}()
 	return work()
 }
 
-// placeOfPanic must be called by the deferred function that has recovered.
+// placed must be called by the deferred function that has recovered.
+func placed(cause any) *Panic {
+	if known, isPlaced := cause.(*Panic); isPlaced {
+		return known
+	}
+	return &Panic{Cause: cause, Place: placeOfPanic()}
+}
+
 func placeOfPanic() string {
-	const own = 3 // frames: runtime.Callers, this function and the deferred one
+	const own = 4 // frames: runtime.Callers, this function, placed and the deferred one
 	var counters [16]uintptr
 	frames := runtime.CallersFrames(counters[:runtime.Callers(own, counters[:])])
 	for {

@@ -45,6 +45,7 @@ func ImpliedBox(m *model.Model, feastol float64) lifting.Box {
 	for pass, before := 0, -1; pass < passes && b.changes > before; pass++ {
 		before = b.changes
 		for _, row := range m.Rows {
+			m.Checkpoint.Pass(len(row.Index))
 			// The solver's tolerance lets an integer go as far as it does, and a continuous column hardly further.
 			row.Narrow(b.Lower, b.Upper, func(column int32, lo, hi float64) {
 				if !b.Continuous[column] {

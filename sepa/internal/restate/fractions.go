@@ -60,6 +60,7 @@ func (r *Restatement) addSide(f model.Fraction, sign, side float64, digits map[i
 		sum.Add(column, coef)
 	}
 	for _, ratio := range f.Ratios {
+		m.Checkpoint.Pass(20 * len(ratio.Denominator.Index))
 		b := ratios.Bound{Numerator: r.inBinaries(ratio.Numerator.Scaled(sign), digits), Denominator: r.inBinaries(ratio.Denominator, digits)}
 		b.Least = ratio.Least * (1 - tolerance.Cancelled)
 		least, most := b.Range()

@@ -101,6 +101,8 @@ func rewritesOf(s detect.Parts) (names []string) {
 }
 
 func (r *Rewriter[E]) addTerm(d *draft, part detect.Part) error {
+	const workPerTerm = 1000
+	r.m.Checkpoint.Pass(workPerTerm + len(part.Form.Index))
 	part, hasPole := r.offPoles(part)
 	f, err := r.analyse(part)
 	if errors.Is(err, curve.ErrCurvature) && !linear.Finite(part.Hi-part.Lo) {

@@ -99,7 +99,7 @@ func (r *Rewriter[E]) isSwitched(column int32) bool {
 	return slices.ContainsFunc(form.Index, r.m.IsSwitched)
 }
 
-// Plans decides on all the constraints of a problem. No limit stops it: a solve that resumes could not make up for that.
+// Plans decides on all the constraints of a problem.
 func (r *Rewriter[E]) Plans(sources []Source[E]) []Plan {
 	readings := make([]reading, len(sources))
 	for i, source := range sources {

@@ -53,6 +53,7 @@ func Replace(m *model.Model, pinned []int32, feastol float64) (found []*Table) {
 		} else {
 			budget -= c.work
 		}
+		m.Checkpoint.Pass(workPerSeed + 10*c.work)
 	}
 	f.apply(found, c.links)
 	return found

@@ -8,10 +8,11 @@ import (
 	"strings"
 
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/optional"
 )
 
 // mergeAlike makes blocks that no pattern and no price can tell apart into copies of one.
-func mergeAlike(links *model.Model, blocks []block) (merged []block) {
+func mergeAlike(links *model.Model, blocks []block, checkpoint *optional.Checkpoint) (merged []block) {
 	counts, known := map[uint64]int{}, map[string]int{}
 	for i := range blocks {
 		counts[blocks[i].fingerprint()]++
@@ -23,6 +24,7 @@ func mergeAlike(links *model.Model, blocks []block) (merged []block) {
 			merged = append(merged, *b)
 			continue
 		}
+		checkpoint.Pass(b.setUpWork())
 		text, order := b.describe(links)
 		first, isKnown := known[text]
 		if !isKnown {

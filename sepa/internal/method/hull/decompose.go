@@ -7,6 +7,7 @@ import (
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/optional"
 	"github.com/scipcc/scipcc/sepa/internal/reduce"
 )
 
@@ -27,7 +28,7 @@ type decomposition struct {
 }
 
 // decompose returns the blocks, and the model with only the rows that link them.
-func decompose(whole *model.Model, feastol float64) (blocks []block, links *model.Model, err error) {
+func decompose(whole *model.Model, feastol float64, checkpoint *optional.Checkpoint) (blocks []block, links *model.Model, err error) {
 	const fewRows = 1000
 	p := whole.Extensible()
 	boundByRows(p, feastol)
@@ -54,13 +55,17 @@ func decompose(whole *model.Model, feastol float64) (blocks []block, links *mode
 	position := make([]int32, p.Columns())
 	for b := range d.terms {
 		blocks = append(blocks, d.newBlock(b, own[b], position, feastol))
+		checkpoint.Pass(blocks[b].setUpWork())
 	}
-	blocks = mergeAlike(links, blocks)
+	blocks = mergeAlike(links, blocks, checkpoint)
 	for _, t := range sorted.beside {
 		blocks = append(blocks, newSideBlock(p, t))
 	}
 	return blocks, links, nil
 }
+
+// setUpWork is about that of building the block, or of describing it.
+func (b *block) setUpWork() int { return 100 * len(b.items) * (len(b.terms) + len(b.cells)) }
 
 // boundByRows gives the unbounded columns of terms the bounds that the rows imply.
 func boundByRows(p *model.Model, feastol float64) {

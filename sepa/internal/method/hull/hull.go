@@ -31,6 +31,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/optional"
 	"github.com/scipcc/scipcc/sepa/internal/reduce"
 )
 
@@ -74,8 +75,8 @@ type Method struct {
 }
 
 // New prepares a run on a folded model, or says why the method does not fit.
-func New(p *model.Model, solver Solver, settings Settings) (*Method, error) {
-	blocks, links, err := decompose(p, settings.Feastol)
+func New(p *model.Model, solver Solver, settings Settings, checkpoint *optional.Checkpoint) (*Method, error) {
+	blocks, links, err := decompose(p, settings.Feastol, checkpoint)
 	if err != nil {
 		return nil, err
 	}

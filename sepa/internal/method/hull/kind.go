@@ -31,7 +31,7 @@ var Kind = method.Kind{
 			List:    tools.Parameters.BoolParam(paramList),
 			Table:   tools.Parameters.BoolParam(paramTable),
 			Branch:  tools.Parameters.BoolParam(paramBranch),
-		})
+		}, tools.Checkpoint)
 		if err != nil {
 			return nil, err
 		}
@@ -67,7 +67,7 @@ func (t toolbox) Stopped() bool { return t.stopped() }
 
 // Start returns the method for a folded model, or says why it does not fit.
 func Start(folded *model.Model, solver Solver, settings Settings) (method.Method, error) {
-	m, err := New(folded, solver, settings)
+	m, err := New(folded, solver, settings, nil)
 	if err != nil {
 		return nil, err
 	}

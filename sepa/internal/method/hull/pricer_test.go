@@ -20,7 +20,7 @@ func startOn(seed uint64) (*modeltest.Sample, *Method) {
 		functions = slices.Concat(functions, modeltest.Other)
 	}
 	s := modeltest.Draw(seed, modeltest.Shape{Functions: functions, Disjoint: true, Floors: seed%5 < 2, OwnRows: true})
-	m, _ := New(s.Fold(), neverStopped{}, Settings{Threads: 1, Effort: 1, List: true, Table: true, Feastol: 1e-6})
+	m, _ := New(s.Fold(), neverStopped{}, Settings{Threads: 1, Effort: 1, List: true, Table: true, Feastol: 1e-6}, nil)
 	return s, m
 }
 

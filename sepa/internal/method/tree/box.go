@@ -163,7 +163,7 @@ func (f *fence) clip(m *model.Model, reach float64) (faces []face) {
 }
 
 func (f *fence) areClosed(relaxed *model.Model, faces []face) bool {
-	p := newProblem(relaxed, f.settings)
+	p := newProblem(relaxed, f.settings, nil)
 	w := newWorker(p)
 	root := p.tiledRoot()
 	w.task = &subtree.Task{Stopped: f.stopped}

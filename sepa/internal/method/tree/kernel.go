@@ -25,9 +25,9 @@ func (p *problem) ValueOf(variable int, lower, upper []float64) (float64, bool) 
 	return lower[variable], lower[variable] == upper[variable] && !p.isContinuous[variable]
 }
 
-func (p *problem) Adapt(open []*subtree.Node, done int, _ func() bool) int {
+func (p *problem) Adapt(open []*subtree.Node, done int, stopped func() bool) int {
 	work := p.narrowRoot(open)
-	if done == 0 && p.floors() > 0 {
+	if done == 0 && p.floors() > 0 && !stopped() {
 		p.measureCurvature(open[len(open)-1].Multipliers)
 	}
 	return work

@@ -10,6 +10,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/method/tree/shape"
 	"github.com/scipcc/scipcc/sepa/internal/method/tree/subtree"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/optional"
 )
 
 type settings struct {
@@ -23,8 +24,9 @@ type settings struct {
 // A term that only helps has no variable, and adds its value to the objective and to floors, the rows that hold
 // terms. Any other has a variable, with a floor that keeps this below the term.
 type problem struct {
-	model    *model.Model
-	settings settings
+	model      *model.Model
+	settings   settings
+	checkpoint *optional.Checkpoint // may end the set-up
 
 	columns        []int32 // the model's, by variable
 	isContinuous   []bool  // by variable
@@ -48,8 +50,8 @@ type problem struct {
 // floors counts the rows that hold terms. They come first among a node's multipliers.
 func (p *problem) floors() int { return len(p.sums) - 1 }
 
-func newProblem(m *model.Model, settings settings) *problem {
-	p := &problem{model: m, settings: settings, isConcave: true}
+func newProblem(m *model.Model, settings settings, checkpoint *optional.Checkpoint) *problem {
+	p := &problem{model: m, settings: settings, checkpoint: checkpoint, isConcave: true}
 	m.InRows() // before the workers share it
 	variable := p.addVariables()
 	floors := p.addRows(variable)

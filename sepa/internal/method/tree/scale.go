@@ -45,6 +45,7 @@ func (p *problem) measureCurvature(multipliers []float64) {
 	p.scale = make([]float64, p.moving)
 	weights := p.weighFeeds(nil, multipliers)
 	for _, t := range p.root.terms {
+		p.checkpoint.Pass(10 * int(t.to-t.from))
 		if weights[t.feed] > 0 {
 			p.addCurvature(t, weights[t.feed])
 		}

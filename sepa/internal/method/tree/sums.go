@@ -69,6 +69,7 @@ func (p *problem) shapeTerms(shares []linear.Form, variable []int32) (terms []sh
 		if len(shares[t].Index) == 0 {
 			continue
 		}
+		p.checkpoint.Pass(10 * len(term.Form.Index))
 		argument := sortedByIndex(p.inVariables(term.Form, variable))
 		number, factor := catalogue.Add(p.model, term, len(argument.Index) == 0)
 		weight := shares[t].Coefs[0]
@@ -170,6 +171,7 @@ func (p *problem) buildRoot(terms []shapedTerm, variable []int32) {
 		}
 	}
 	for _, t := range terms {
+		p.checkpoint.Pass(len(t.argument.Index))
 		written.add(t)
 	}
 	p.root = frame{}

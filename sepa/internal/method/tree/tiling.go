@@ -72,12 +72,14 @@ func (t *tiler) lay(f *frame, l *layout, out *tiling) {
 	t.position = vector.Resized(t.position, 2*t.problem.curved)
 	for i := range out.tiles {
 		terms := f.terms[i*vector.Width : min(len(f.terms), (i+1)*vector.Width)]
+		t.problem.checkpoint.Pass(2 * int(terms[len(terms)-1].to-terms[0].from))
 		t.layHead(l, int32(i), terms, &out.tiles[i])
 		t.layEntries(l, terms, &out.tiles[i], out)
 	}
 	l.factors = l.factors[:0]
 	for i := range out.tiles {
 		out.tiles[i].Sizes = l.sizes
+		t.problem.checkpoint.Pass(vector.Width * len(out.tiles[i].Entries))
 		t.addFactors(l, i, &out.tiles[i])
 		t.askForFirsts(out, i)
 	}

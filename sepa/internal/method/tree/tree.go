@@ -12,6 +12,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/method/tree/amounts"
 	"github.com/scipcc/scipcc/sepa/internal/method/tree/subtree"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/optional"
 )
 
 // tree gives out its best open nodes as tasks, a batch at a time. The batches do not depend on the number of threads.
@@ -28,6 +29,9 @@ type tree struct {
 	kernel  subtree.Kernel   // once its bound is finite
 	workers []func(*subtree.Task)
 	fenced  []float64 // the last incumbent that gave no box
+
+	checkpoint optional.Checkpoint
+	isPutOff   bool // a limit has ended the planting
 
 	open       []*subtree.Node // by rising bound
 	value      float64         // that the solver has accepted
@@ -64,13 +68,16 @@ func (t *tree) advance(turn method.Turn) (findings method.Findings) {
 	if t.kernel == nil {
 		findings.Work = t.plant(turn.Incumbent)
 	}
+	if t.isPutOff {
+		return method.Findings{Bound: math.Inf(1), State: method.Working, Work: findings.Work}
+	}
 	if t.kernel == nil {
 		return method.Findings{Bound: math.Inf(1), State: method.Resting, Work: findings.Work}
 	}
 	planting := findings.Work
 	findings.Work += t.considerCount()
 	tasks := t.nextTasks(turn.Nodes, turn.Budget)
-	method.InParallel(len(t.workers), len(tasks), func(thread, i int) { t.workers[thread](&tasks[i]) })
+	method.InParallel(len(t.workers), len(tasks), func(thread, i int) { t.do(thread, &tasks[i]) })
 	t.confirm(tasks, turn.Propose)
 	for i := range tasks {
 		t.takeResult(&tasks[i])
@@ -97,6 +104,15 @@ func (t *tree) advance(turn method.Turn) (findings method.Findings) {
 	return findings
 }
 
+// do hands the task's node back if a limit has been reached, since on a large model even the first node takes long.
+func (t *tree) do(thread int, task *subtree.Task) {
+	if t.tools.Stopped() {
+		task.Leave(task.Start)
+		return
+	}
+	t.workers[thread](task)
+}
+
 // leads keeps the first turn for about a second, or longer on a large model, where the amounts' kernel suits it.
 // An LP has no perspective bound for coupling terms, and takes that long for its first rounds.
 func (t *tree) leads() bool {
@@ -106,6 +122,7 @@ func (t *tree) leads() bool {
 
 // plant makes the root, unless the box is infinite and the incumbent does not change that. It returns its work.
 func (t *tree) plant(incumbent []float64) (work int) {
+	t.isPutOff = false
 	t.kernel, work = t.kernelFor(incumbent)
 	if t.kernel == nil {
 		return work
@@ -146,7 +163,10 @@ func (t *tree) kernelFor(incumbent []float64) (kernel subtree.Kernel, work int) 
 	if t.amounts != nil {
 		return t.amounts, work + t.amounts.Prepare(t.tools.Stopped)
 	}
-	return newProblem(t.model, t.settings), work
+	if !t.checkpoint.Run(t.tools.Stopped, func() { kernel = newProblem(t.model, t.settings, &t.checkpoint) }) {
+		t.isPutOff = true
+	}
+	return kernel, work
 }
 
 func (t *tree) knownIfBetter() *debugsol.Solution {

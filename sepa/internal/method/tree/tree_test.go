@@ -181,7 +181,7 @@ func TestEveryCutHoldsAtEveryIntegerPoint(t *testing.T) {
 	for seed := range uint64(600) {
 		s := modeltest.Draw(seed, modeltest.Shape{Functions: modeltest.Concave})
 		rng := rand.New(rand.NewPCG(seed, 3))
-		p := newProblem(s.Fold(), settings{isLifted: true, feastol: 1e-6})
+		p := newProblem(s.Fold(), settings{isLifted: true, feastol: 1e-6}, nil)
 		x, c := make([]float64, len(p.columns)), cutter{problem: p}
 		for i := range x {
 			x[i] = p.root.lower[i] + (p.root.upper[i]-p.root.lower[i])*math.Pow(rng.Float64(), 3)

@@ -1,0 +1,16 @@
+package memory
+
+import (
+	"runtime/debug"
+	"runtime/metrics"
+)
+
+// HeldByGo is the bytes that Go's runtime has from the system, garbage included.
+func HeldByGo() int {
+	samples := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
+	metrics.Read(samples)
+	return int(samples[0].Value.Uint64() - samples[1].Value.Uint64())
+}
+
+// Collect gives Go's garbage back to the system.
+func Collect() { debug.FreeOSMemory() }

@@ -1,0 +1,134 @@
+package sepa_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// These models are written as people write them who have never heard of the plugin.
+
+// Each of the mixtures is a component of its own, and all are alike.
+func TestAlikeComponentsAreNotCalledInfeasible(t *testing.T) {
+	t.Parallel()
+	const mixtures = 12
+	variables := []string{"binary on 1 0 1"}
+	var constraints []string
+	for i := range mixtures {
+		numbered := strings.NewReplacer("#", fmt.Sprint(i)).Replace
+		for _, part := range []struct{ name, end string }{{"a", "1"}, {"b", "5"}} {
+			own := strings.NewReplacer("#", fmt.Sprint(i), "@", part.name, "$", part.end).Replace
+			variables = append(variables, own("continuous vapour@# 0 0 1"), own("continuous liquid@# 0 0 1"),
+				own("continuous u@# 0 -1500 2"), own("continuous v@# 0 -1500 0"), own("continuous w@# 0 -3000 2"))
+			constraints = append(constraints,
+				own("[concave] <total@#>: <u@#> <= log(z) for z in [0, +Inf] at least -1500 where z = 0 +1<liquida#> +5<liquidb#>;"),
+				own("[concave] <share@#>: <v@#> <= log(z) for z in [0, +Inf] at least -1500 where z = 0 +1<vapour@#>;"),
+				own("[concave] <cap@#>: 0 -1<liquid@#> +1{1} >= 0 with {1} = table(exp(z), 0, 0, $, 1, 8, 1) for z in [-3000, 2] where z = 0 +1<w@#>;"),
+				own("[linear] <product@#>: <u@#> +<v@#> -<w@#> == 0;"))
+		}
+		constraints = append(constraints,
+			numbered("[linear] <vapours#>: <vapoura#> +<vapourb#> == 1;"), numbered("[linear] <liquids#>: <liquida#> +<liquidb#> == 1;"))
+	}
+	solveText(t, model(declare(variables...), strings.Join(constraints, "\n"))).require(t, 1)
+}
+
+// Presolving replaces variables of the products by negations.
+func TestProductsOfNegatedBinariesAreSolved(t *testing.T) {
+	t.Parallel()
+	variables := declare("binary a 1 0 1", "binary b 2 0 1", "binary c -0.5 0 1", "binary d 0.25 0 1", freeT)
+	constraints := "[nonlinear] <f>: log(1+<a>+2*<b>+<c>+<d>)-<t> >= 0;\n" +
+		"[nonlinear] <g>: <~a>*<b>+<~b>*<c>*<d>+<a>*<~b> >= 1;"
+	solveText(t, model(variables, constraints)).require(t, 2.25+math.Log(4))
+}
+
+// The S-curves are flat around the origin, where the first solution is. Users write such bounds for "no limit".
+func TestSCurvesUnderFarBoundsReachTheirOptimum(t *testing.T) {
+	t.Parallel()
+	const curves, reach = 4, 300 // beyond that every curve is level, and more only costs
+	for seed, bound := range []float64{1e9, math.MaxInt32, 1e6, 1e12} {
+		rng := rand.New(rand.NewPCG(uint64(seed), 41))
+		p := &problem{maximize: true, variables: integers(bound, 0, 0)}
+		var worth []expr
+		for i := range 2 {
+			cost := call("log", plus(col(i), 1))
+			p.relations = append(p.relations, relation{lhs: -inf, linear: unit(len(p.variables), -1), nonlinear: &cost})
+			p.variables = append(p.variables, variable{upper: inf, objective: -1})
+			worth = append(worth, times(-1, cost))
+		}
+		for range curves {
+			response := pow(plus(call("exp", affine([]float64{0.2 + rng.Float64()/2, 0.2 + rng.Float64()/2}, -1, -20)), 1), -1)
+			p.relations = append(p.relations, relation{rhs: inf, linear: unit(len(p.variables), -1), nonlinear: &response})
+			p.variables = append(p.variables, variable{upper: 1, objective: 10})
+			worth = append(worth, times(10, response))
+		}
+		optimum, _ := maximumOver(pointsOf(integers(reach, 0, 0)), add(worth...).at)
+		o := solveText(t, p.cip(), "limits/totalnodes=3000")
+		if o.Dual < optimum-1e-4 || o.Primal > optimum+1e-4 || o.status.IsFinal() && o.Primal < optimum-1e-4 {
+			t.Errorf("under the bound %g: %v at %v with the bound %v, want %v", bound, o.status, o.Primal, o.Dual, optimum)
+		}
+	}
+}
+
+// The square is multiplied out, and its summands are 1e7 times the optimum.
+func TestASubsetWithTheClosestMeanIsProven(t *testing.T) {
+	t.Parallel()
+	const count, chosen, target = 20, 3, 48765.5
+	rng := rand.New(rand.NewPCG(1, 42))
+	var shares []float64
+	for range count {
+		shares = append(shares, float64(rng.IntN(1e5))/chosen)
+	}
+	least := inf
+	for i := range count {
+		for j := range i {
+			for k := range j {
+				least = min(least, math.Pow(shares[i]+shares[j]+shares[k]-target, 2))
+			}
+		}
+	}
+	const mean, miss = count, count + 1
+	square := add(mul(col(mean), col(mean)), times(-2*target, col(mean)))
+	p := &problem{
+		variables: append(integers(1, make([]float64, count)...), variable{lower: -inf, upper: inf}, variable{lower: -inf, upper: inf, objective: 1}),
+		relations: []relation{
+			{lhs: chosen, rhs: chosen, linear: slices.Repeat([]float64{1}, count)},
+			{linear: with(shares, mean, -1)},
+			{lhs: -inf, rhs: -target * target, linear: unit(miss, -1), nonlinear: &square},
+		},
+	}
+	o := solveText(t, p.cip())
+	if !o.status.IsFinal() || math.Abs(o.Primal-least) > 1e-4 {
+		t.Errorf("%v at %v, want %v", o.status, o.Primal, least)
+	}
+}
+
+func TestModelsWithAwkwardNumbersEndAtTheirOptima(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct {
+		variables, constraints string
+		optimum                float64
+	}{
+		"the LP fails on the way to a far optimum": {
+			declare("integer n 26 0 +inf", "continuous cost -1 -inf +inf"),
+			"[nonlinear] <c>: (<n>+1)*log(<n>+1)-<cost> <= 0;", math.Exp(25) - 26,
+		},
+		"a ratio with a large numerator": {
+			declare("integer x 0 1 3", "integer y 0 1 3", "continuous t 1 0 +inf"),
+			"[nonlinear] <c>: (1e10*<x>*<x>+6e9*<x>*<y>+1e9*<x>+9e8*<y>*<y>+3e8*<y>+2.5e7)*(2e4*<x>+1e5*<y>+5000)^(-1)-<t> >= 0;",
+			335e3 * 335e3 / 165e3,
+		},
+		"an argument that a row of small numbers defines": {
+			declare("binary a 0 0 1", "binary b 1 0 1", "continuous z 0 0 +inf", "continuous y 0.001 -9 9"),
+			"[linear] <d>: 0.00042724609375<a> +0.000335693359375<b> -0.000244140625<z> == 0;\n[linear] <e>: <a> +<b> == 1;\n" +
+				"[nonlinear] <c>: exp(-(<z>-1.25)^2)-<y> >= 0;", 1 + 0.001*math.Exp(-1.0/64),
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			solveText(t, model(c.variables, c.constraints)).require(t, c.optimum)
+		})
+	}
+}
