@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/scipcc/scipcc/scipgo"
 )
 
 // These models are written as people write them who have never heard of the plugin.
@@ -35,12 +37,12 @@ func TestAlikeComponentsAreNotCalledInfeasible(t *testing.T) {
 	solveText(t, model(declare(variables...), strings.Join(constraints, "\n"))).require(t, 1)
 }
 
-// Presolving replaces variables of the products by negations.
-func TestProductsOfNegatedBinariesAreSolved(t *testing.T) {
+// Presolving removes the one variable that is left in the second constraint.
+func TestANonlinearConstraintOnARemovedVariableIsSolved(t *testing.T) {
 	t.Parallel()
 	variables := declare("binary a 1 0 1", "binary b 2 0 1", "binary c -0.5 0 1", "binary d 0.25 0 1", freeT)
 	constraints := "[nonlinear] <f>: log(1+<a>+2*<b>+<c>+<d>)-<t> >= 0;\n" +
-		"[nonlinear] <g>: <~a>*<b>+<~b>*<c>*<d>+<a>*<~b> >= 1;"
+		"[nonlinear] <g>: <a> <= 0.5;\n[linear] <h>: <a> +<b> == 1;"
 	solveText(t, model(variables, constraints)).require(t, 2.25+math.Log(4))
 }
 
@@ -130,5 +132,17 @@ func TestModelsWithAwkwardNumbersEndAtTheirOptima(t *testing.T) {
 			t.Parallel()
 			solveText(t, model(c.variables, c.constraints)).require(t, c.optimum)
 		})
+	}
+}
+
+// The row fixes both binaries, which leaves the root without a value.
+func TestARootThatTheRowsMakeNegativeIsInfeasible(t *testing.T) {
+	t.Parallel()
+	variables := declare("binary a 0 0 1", "binary b 0 0 1", "binary c 0 0 1", freeT)
+	constraints := "[linear] <r>: 3<a> +2<b> <= 1;\n[nonlinear] <f>: (<a>+<b>-0.75)^0.5+log(1+<c>+<b>)-<t> >= 0;"
+	for _, options := range [][]string{nil, noPresolving} {
+		if o := solveText(t, model(variables, constraints), options...); o.status != scipgo.Infeasible {
+			t.Errorf("%v: %v", options, o.status)
+		}
 	}
 }

@@ -128,6 +128,12 @@ func (a assignment) isSCIPsOwn(t *testing.T, v verdict) bool {
 	return alone.Failure == v.Failure && alone.Answer == v.Answer
 }
 
+// isStored reports that the model is kept among SCIP's own faults. It must still give SCIP alone the same wrong answer.
+func (a assignment) isStored(seed uint64) bool {
+	stored, err := os.ReadFile(fmt.Sprintf("testdata/scips-own/%s-%d.cip", a.Generator, seed))
+	return err == nil && strings.HasSuffix(string(stored), generators[a.Generator](seed).text)
+}
+
 // store writes a model that has failed, with its settings, where the flag says.
 func (a assignment) store(t *testing.T, seed uint64) {
 	t.Helper()
@@ -178,14 +184,16 @@ func soak(t *testing.T, a assignment) (branched, solved map[string]int) {
 			t.Logf("seed %d stayed open: %s, after %v", v.Seed, v.Detail, v.Nodes)
 		case v.Failure == "":
 		case a.isSCIPsOwn(t, v):
-			excused++
+			if !a.isStored(v.Seed) {
+				excused++
+			}
 			t.Logf("seed %d %s, as SCIP alone does: %s\n%v", v.Seed, v.Failure, v.Detail, a.options(v.Seed))
 		default:
 			failed++
 			t.Errorf("seed %d %s: %s\n%q\n%v", v.Seed, v.Failure, v.Detail, generators[a.Generator](v.Seed).features, a.options(v.Seed))
 		}
 	}
-	t.Logf("%d models: %d failed, %d more failed as SCIP alone does, and %d stayed open with valid bounds; branched: %v; solved: %v", a.Count, failed, excused, open, branched, solved)
+	t.Logf("%d models: %d failed, %d more that are not stored failed as SCIP alone does, and %d stayed open with valid bounds; branched: %v; solved: %v", a.Count, failed, excused, open, branched, solved)
 	coverage.require(t)
 	if excused > a.Count/1000 {
 		t.Error("too many failures are excused")

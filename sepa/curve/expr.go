@@ -206,6 +206,10 @@ func Pow(e *Expr, exponent float64) *Expr {
 		if tanh := reciprocalAsTanh(e); tanh != nil {
 			return tanh
 		}
+	case 0 < exponent && exponent < 1 && e.op == opSum:
+		if t := e.kinked(); t != nil && slices.Contains(t.slopes, 0) {
+			e = t.of(argument) // a root would blow up the round-off where the summands cancel
+		}
 	}
 	return unary(opPow, exponent, e)
 }
@@ -390,6 +394,9 @@ func (e *Expr) evaluate(z float64) (value, slope float64) {
 	u, du := e.args[0].evaluate(z)
 	switch e.op {
 	case opPow:
+		if u == 0 && du == 0 && e.value > 0 && e.args[0].staysZeroBeside(z) {
+			return 0, 0 // the chain rule would multiply a root's infinite slope by zero
+		}
 		return math.Pow(u, e.value), e.value * math.Pow(u, e.value-1) * du
 	case opExp:
 		value = math.Exp(u)
@@ -415,4 +422,10 @@ func (e *Expr) evaluate(z float64) (value, slope float64) {
 	}
 	log := math.Log(u)
 	return -times(u, log), -(log + 1) * du
+}
+
+// staysZeroBeside reports that e is zero on at least one side of z, as a positive part is.
+func (e *Expr) staysZeroBeside(z float64) bool {
+	step := tolerance.Slack(tolerance.Gap, z)
+	return e.Value(z-step) == 0 || e.Value(z+step) == 0
 }

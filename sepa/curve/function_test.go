@@ -11,6 +11,8 @@ var shapes = []string{
 	"(z+6)^2/(9+(z+6)^2)", "abs(abs(z)-2)", "-abs(abs(z)-2)", "exp(-(z-2)^2)+0.7*exp(-(z+2)^2)", "1/(1+exp(-40*z))",
 	"sin(2*z)+0.2*z", "cos(z)*exp(-0.1*z)", "signpower(z-1, 1.5)", "tanh(z)-atan(z-2)", "erf(z/2)",
 	"table(z, -5, 1, -3, 0, -1, 0, 0, 2, 1, 2.5, 2, 1, 4, 3)", "exp(table(abs(z), 0, 0, 1, 1, 3, 0.5))", "abs(z)-2*abs(z-2)+abs(z+3)",
+	"-sqrt(table(z, -6, 0, -1, 0, -0.875, 0.0625, 6, 7))", "sqrt(table(z, -6, 3, -2, 0, 1, 0, 6, 7))", "-sqrt(abs(z-1)+z-1)", "(abs(z+2)-z-2)^0.3",
+	"-sqrt(abs(0.3*z-0.7)+0.3*z-0.7)",
 }
 
 func TestRangesLevelsAndEnvelopesAgreeWithAFineGrid(t *testing.T) {
@@ -28,7 +30,8 @@ func TestRangesLevelsAndEnvelopesAgreeWithAFineGrid(t *testing.T) {
 				lo, hi = -6, 6
 			}
 			if problem := compareWithGrid(f, lo, hi, rng.Float64()); problem != "" {
-				t.Fatalf("%s on [%v, %v]: %s", text, lo, hi, problem)
+				t.Errorf("%s on [%v, %v]: %s", text, lo, hi, problem)
+				break
 			}
 		}
 	}

@@ -41,11 +41,16 @@ func sumOfTables(constant float64, coefs []float64, args []*Expr) *table {
 	return tabulate(kinks, func(z float64) (value, slope float64) {
 		value = constant
 		size := 0.0
+		height := math.Abs(constant)
 		for i, t := range tables {
 			u, du := t.at(z)
 			value += coefs[i] * u
 			slope += coefs[i] * du
 			size += math.Abs(coefs[i] * du)
+			height += math.Abs(coefs[i]*u) + math.Abs(coefs[i]*du*z)
+		}
+		if math.Abs(value) <= tolerance.Evaluation*height {
+			value = 0
 		}
 		if math.Abs(slope) <= tolerance.Evaluation*size {
 			slope = 0

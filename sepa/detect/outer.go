@@ -56,6 +56,9 @@ func (w *walker[E]) multiplyInLogarithms(parts []part) (composite, error) {
 	return product, nil
 }
 
+// ErrNoValue is the reason for an expression that no point within the bounds gives a value. A constraint on it cannot hold.
+var ErrNoValue = errors.New("the bounds fix the argument of a logarithm or a root below zero")
+
 // ErrUndefined is the reason for a constant that has no value, such as log(-1).
 var ErrUndefined = errors.New("a constant in it is undefined, such as the logarithm or a root of a negative number")
 

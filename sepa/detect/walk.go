@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/linear"
 )
@@ -191,10 +192,14 @@ func (w *walker[E]) addFunction(into *sum, node Node[E], scale float64, depth in
 	} else if err != nil {
 		return err
 	}
+	argument, isConstant := p.f.AsConstant()
 	p.f = apply(p.f)
 	w.hasCombined = true
-	if value, ok := p.f.AsConstant(); ok && !linear.Finite(value) && w.variables == before {
+	switch value, hasOneValue := p.f.AsConstant(); {
+	case hasOneValue && !linear.Finite(value) && w.variables == before:
 		return ErrUndefined
+	case isConstant && math.IsNaN(value) && linear.Finite(argument) && argument < -tolerance.Fractional:
+		return ErrNoValue
 	}
 	return into.addPart(p, scale)
 }

@@ -43,7 +43,23 @@ func (c *Constraint) addOrder() {
 		for i, next := range group[1:] {
 			if slices.EqualFunc(worthOf(group[i]), worthOf(next), func(first, second float64) bool { return first >= second }) {
 				m.AddRow(0, linear.Form{Index: []int32{group[i], next}, Coefs: []float64{1, -1}}, math.Inf(1))
+				c.order = append(c.order, [2]int32{group[i], next})
 			}
 		}
 	}
+}
+
+// InOrder exchanges the values of a point's alike binaries until it keeps to their order. That makes it no worse.
+func (c *Constraint) InOrder(x []float64) []float64 {
+	x = slices.Clone(x)
+	for hasMoved := true; hasMoved; {
+		hasMoved = false
+		for _, pair := range c.order {
+			if first, next := pair[0], pair[1]; int(max(first, next)) < len(x) && x[first] < x[next] {
+				x[first], x[next] = x[next], x[first]
+				hasMoved = true
+			}
+		}
+	}
+	return x
 }

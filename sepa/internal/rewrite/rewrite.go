@@ -138,6 +138,9 @@ func (r *Rewriter[E]) planReading(source Source[E], s reading) Plan {
 }
 
 func (r *Rewriter[E]) planTerms(source Source[E], s reading) Plan {
+	if errors.Is(s.err, detect.ErrNoValue) { // SCIP may not notice, and call the problem unbounded
+		return Plan{Reason: s.err, Rows: []linear.Row{{LHS: 1, RHS: math.Inf(1)}}}
+	}
 	if s.err != nil {
 		return Plan{Reason: s.err, HasZeroPower: s.sum.HasZeroPower}
 	}

@@ -41,6 +41,7 @@ func (f *finder) portsOf(c *cluster) *ports {
 		if link.guard >= 0 && !c.isMember[link.guard] {
 			return nil
 		}
+		f.m.Checkpoint.Pass(len(link.Index))
 		inner, outer := c.split(l)
 		if link.term == nil && f.isInput(outer) {
 			inputs = append(inputs, l)

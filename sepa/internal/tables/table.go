@@ -29,7 +29,8 @@ type Table struct {
 	gadget    *gadget
 	branches  branches
 	sign      float64 // the term is that times the output
-	floor     float64 // of the term's column
+	offset    float64 // by which that exceeds the term
+	floor     float64 // of the term's column, with the offset
 	hasStates bool
 	isCapped  bool // more of the output may harm
 }
@@ -66,6 +67,7 @@ func (f *finder) tableOf(p *ports, links []link) (*Table, error) {
 		return nil, err
 	}
 	t.Kinks = len(top) - 2
+	t.offset = offsetOf(top)
 	t.Term.Curve, err = t.curveOf(top)
 	if err != nil {
 		return nil, err
@@ -118,12 +120,22 @@ func isLevel(o outline, err error) bool {
 	return errors.Is(err, errUnbounded) || err == nil && o.agrees(o[:1])
 }
 
+// offsetOf is 0 unless the values differ by so small a share that a solver's relative tolerance would blur them.
+func offsetOf(top outline) float64 {
+	const leastShare = 1e-3
+	first := top[0].value
+	if slices.ContainsFunc(top, func(v vertex) bool { return math.Abs(v.value-first) > leastShare*math.Abs(first) }) {
+		return 0
+	}
+	return first
+}
+
 // curveOf ends the function only where the rows do, unless it needs a finite interval.
 func (t *Table) curveOf(top outline) (*curve.Function, error) {
 	var points, values []float64
 	for _, v := range top {
 		points = append(points, v.z)
-		values = append(values, v.value)
+		values = append(values, v.value-t.offset)
 	}
 	e, err := curve.Table(curve.Line(1, 0), points, values)
 	if err != nil {
@@ -193,7 +205,7 @@ func (t *Table) Complete(x []float64) {
 	}
 	p := t.gadget.program(best.state)
 	if t.isCapped {
-		p.limit(max(t.floor, x[t.Term.W]), t.sign)
+		p.limit(max(t.floor, x[t.Term.W]+t.offset), t.sign)
 	}
 	if _, err := p.maximiseAt(max(best.outline.from(), min(best.outline.to(), z)), t.sign); err != nil {
 		return

@@ -163,13 +163,15 @@ func (f *finder) apply(found []*Table, links []link) {
 		p := t.ports
 		least, most := t.Term.Curve.Range(t.gadget.box.Lower[input], t.gadget.box.Upper[input])
 		if t.isCapped {
-			least = t.floor
+			least = t.floor - t.offset
 		}
 		t.Term.W = m.AddColumn(least, most, true)
 		m.Profit[t.Term.W] = t.sign * p.profit
+		m.Constant += t.sign * p.profit * t.offset
 		for _, u := range p.uses {
 			added := additions[u.link]
 			added.Add(t.Term.W, t.sign*u.multiple)
+			added.Constant += t.sign * u.multiple * t.offset
 			additions[u.link] = added
 		}
 		for _, u := range p.rules {

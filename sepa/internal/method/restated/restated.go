@@ -39,6 +39,7 @@ func New(r *restate.Restatement, solvers method.Solvers, known *debugsol.Solutio
 	view := inner.View{Name: "restating", Model: r.Model, IsRival: !r.Leads, KeepsEquations: true, Known: known}
 	if r.Ratios != nil {
 		view.Lazy = r.Ratios
+		view.Shadow = r.Ratios.InOrder
 	}
 	if r.HasRatios {
 		view.Lead = ratiosLead
