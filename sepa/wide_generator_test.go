@@ -502,8 +502,8 @@ var (
 	}
 )
 
-func smallTrial(seed uint64) trial   { return newWide(seed).trial() }
-func spelledTrial(seed uint64) trial { return newSpelled(seed).trial() }
+func smallTrial(seed uint64) trial   { return newWide(seed).withHabits(seed) }
+func spelledTrial(seed uint64) trial { return newSpelled(seed).withHabits(seed) }
 
 func (w *wide) trial() trial {
 	optimum, best := maximumOver(w.points, w.worth)
