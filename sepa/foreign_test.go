@@ -87,7 +87,8 @@ func TestASubsetWithTheClosestMeanIsProven(t *testing.T) {
 	for i := range count {
 		for j := range i {
 			for k := range j {
-				least = min(least, math.Pow(shares[i]+shares[j]+shares[k]-target, 2))
+				distance := shares[i] + shares[j] + shares[k] - target
+				least = min(least, distance*distance)
 			}
 		}
 	}

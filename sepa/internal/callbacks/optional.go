@@ -14,11 +14,11 @@ func (p *Plugin) try(name string, work func() error) error {
 		return nil
 	}
 	err := optional.Run(work)
-	if errors.As(err, new(*optional.Panic)) {
-		p.warn(name, err)
-		return nil
+	if !errors.As(err, new(*optional.Panic)) {
+		return err
 	}
-	return err
+	p.warn(name, err)
+	return nil
 }
 
 // tryStep is [Plugin.try] for work with a result for SCIP, which is DidNotRun if the work is dropped.
