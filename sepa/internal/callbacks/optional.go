@@ -10,7 +10,7 @@ import (
 // try runs work that the solve can do without. Once it has panicked it is skipped, and SCIP goes on.
 // The work must leave SCIP's problem valid wherever it stops.
 func (p *Plugin) try(name string, work func() error) error {
-	if p.solve.tally.Dropped[name] != nil {
+	if _, isDropped := p.solve.tally.Dropped[name]; isDropped {
 		return nil
 	}
 	err := optional.Run(work)
@@ -33,7 +33,7 @@ func (p *Plugin) tryStep(name string, step func() (scipgo.Result, error)) (resul
 
 // warn says once that some work is dropped. An inner solve has no log, so it tells the outer one.
 func (p *Plugin) warn(name string, cause error) {
-	if p.solve.tally.Dropped[name] != nil {
+	if _, isDropped := p.solve.tally.Dropped[name]; isDropped {
 		return
 	}
 	p.solve.tally.Dropped[name] = cause
