@@ -298,7 +298,7 @@ func TestWhatEachReleaseWroteStillOpens(t *testing.T) {
 	for release, want := range map[string]struct {
 		optimum float64
 		terms   int
-	}{"0.1.0": {10.431469751, 3}, "0.2.0": {11.2886352739, 4}} {
+	}{"0.1.0": {10.431469751, 3}, "0.2.0": {11.2886352739, 4}, "0.3.0": {5.8882565662, 4}} {
 		t.Run(release, func(t *testing.T) {
 			u := newUser(t)
 			for _, name := range []string{"all.set.gz", "presolved.cip", "results.jsonl"} {

@@ -2,6 +2,7 @@ package callbacks
 
 import (
 	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -148,7 +149,10 @@ func (p *Plugin) checkRecognition(problem *bridge.Problem, decisions []bridge.De
 	if err != nil {
 		return err
 	}
-	return after.CheckReading(debugsol.Step{Kind: debugsol.Transformation, Name: "recognition"})
+	if err := after.CheckReading(debugsol.Step{Kind: debugsol.Transformation, Name: "recognition"}); err != nil {
+		return fmt.Errorf("%w. A solution that breaks one of the model's nonlinear constraints also ends here", err)
+	}
+	return nil
 }
 
 // Fit is a method's name, and why it does not fit, or nil.
