@@ -39,7 +39,7 @@ var invalidSteps = map[string]fault{
 	},
 	"hull node":    {"method/hull/branch.go", "bound := min(n.bound, r.best.bound)", "n.bound -= 10", "medium", "random", "a node of the hull method loses"},
 	"method bound": {"method/network/search.go", "curved := n.most[s.curved] + rest[0]", "rest = []float64{rest[0] - 0.1}", "network", "forced", "the bound of concavenetwork loses"},
-	"restating":    {"tables/table.go", "values = append(values, v.value)", "v.value -= 0.01", "spelled", "default", "restating loses"},
+	"restating":    {"tables/table.go", "values = append(values, v.value-t.offset)", "v.value -= 0.01", "spelled", "default", "restating loses"},
 	"inner cut":    {"child/lazy.go", "found[i].Opaque = true", "found[i].Constant -= 0.01", "spelled", "default", "an inner solve's own constraint loses"},
 }
 
