@@ -84,8 +84,8 @@ func (p *Plugin) Outlook() (outlook Outlook, err error) {
 			outlook.Rewrites[name]++
 		}
 	}
-	folded := forecast.Folded
-	outlook.Unread = folded.Unread
+	form := forecast.Form
+	outlook.Unread = form.Unread
 	outlook.Given = forecast.GivenTerms
 	if r := forecast.Restatement; r != nil {
 		outlook.Unread = r.Model.Unread
@@ -94,9 +94,8 @@ func (p *Plugin) Outlook() (outlook Outlook, err error) {
 			outlook.Restated = append(outlook.Restated, TermReport{found.Function.Format(digits), found.Variables, found.Variables})
 		}
 	}
-	forcings := folded.Forcings()
-	for _, t := range folded.Terms {
-		if folded.SwitchOf(t.Form, forcings) != nil {
+	for _, t := range form.Terms {
+		if form.VariableBounds().SharedBy(t.Form) != nil {
 			outlook.Switches++
 		}
 	}

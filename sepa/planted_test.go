@@ -22,35 +22,35 @@ type fault struct {
 }
 
 var invalidSteps = map[string]fault{
-	"recognition": {"rewrite/plan.go", "d.sum.Constant -= sign * side", "d.sum.Constant -= 0.01", "small", "default", "recognition loses"},
-	"folding":     {"model/fold.go", "m.Constant += profit * form.Constant", "m.Constant -= 0.01", "small", "default", "folding the model loses"},
+	"recognition": {"reformulate/recognise/plan.go", "d.sum.Constant -= sign * side", "d.sum.Constant -= 0.01", "small", "default", "recognition loses"},
+	"normal form": {"reformulate/normal/substitute.go", "m.Constant += profit * form.Constant", "m.Constant -= 0.01", "small", "default", "the normal form loses"},
 	"cut":         {"cuts/finish.go", "held := linear.Form{Constant: cut.Constant}", "cut.Constant -= 0.01", "small", "forced", "cut of concave"},
-	"propagation": {"reduce/bounds.go", "p.tighten(t.W, least, most)", "most -= 0.01", "small", "default", "the propagation of the terms loses"},
-	"dominance":   {"reduce/dominance.go", "for _, rival := range rivals {", "overflows = len(rivals) > 0", "medium", "default", "dominance loses"},
+	"propagation": {"presolve/bounds.go", "p.tighten(t.W, least, most)", "most -= 0.01", "small", "default", "the propagation of the terms loses"},
+	"dominance":   {"presolve/dominance.go", "for _, rival := range rivals {", "overflows = len(rivals) > 0", "medium", "default", "dominance loses"},
 	"enforcement": {"callbacks/enforce.go", "err := p.solve.rejections.Repair(problem)", "e.bound -= 1e9", "small", "random", "enforcement loses"},
-	"node bound":  {"method/tree/bound.go", "bound += tolerance.SumNoise * magnitude", "bound -= 0.01", "small", "default", "a node of the tree loses"},
+	"node bound":  {"method/tree/lifted/bound.go", "bound += tolerance.SumNoise * magnitude", "bound -= 0.01", "small", "default", "a node of the tree loses"},
 	"node propagation": {
-		"method/tree/bound.go", "if above < 0 || below < 0 {", "above -= 0.1", "small", "forced", "the tree's propagation loses",
+		"method/tree/dfs/propagate.go", "if above < 0 || below < 0 {", "above -= 0.1", "small", "forced", "the tree's propagation loses",
 	},
-	"node fixing": {"method/tree/bound.go", "size := math.Abs(gain)", "gain = -gain", "medium", "forced", "the tree's reduced-cost fixing loses"},
-	"pruning":     {"method/tree/worker.go", "w.explore(depth+1, tiles)", "continue", "small", "forced", "the tree's pruning loses"},
+	"node fixing": {"method/tree/lifted/bound.go", "size := math.Abs(gain)", "gain = -gain", "medium", "forced", "the tree's reduced-cost fixing loses"},
+	"pruning":     {"method/tree/dfs/dfs.go", "d.explore(depth + 1)", "continue", "small", "forced", "the tree's pruning loses"},
 	"perspective bound": {
-		"method/tree/amounts/worker.go", "n.Bound = min(n.Bound, w.bounder.bound())", "n.Bound = w.bounder.bound() - 0.01", "media", "default", "a node of the tree loses",
+		"method/tree/perspective/bound.go", "b.last = total + b.noise", "total -= 0.01", "media", "default", "a node of the tree loses",
 	},
-	"hull node":    {"method/hull/branch.go", "bound := min(n.bound, r.best.bound)", "n.bound -= 10", "medium", "random", "a node of the hull method loses"},
+	"column node":  {"method/branchprice/finish/branch.go", "bound := min(n.bound, r.Best.Bound)", "n.bound -= 10", "medium", "random", "a node of branch-and-price loses"},
 	"method bound": {"method/network/search.go", "curved := n.most[s.curved] + rest[0]", "rest = []float64{rest[0] - 0.1}", "network", "forced", "the bound of concavenetwork loses"},
-	"restating":    {"tables/table.go", "values = append(values, v.value-t.offset)", "v.value -= 0.01", "spelled", "default", "restating loses"},
+	"restating":    {"reformulate/restate/tables/table.go", "values = append(values, v.value-t.offset)", "v.value -= 0.01", "spelled", "default", "restating loses"},
 	"inner cut":    {"child/lazy.go", "found[i].Opaque = true", "found[i].Constant -= 0.01", "spelled", "default", "an inner solve's own constraint loses"},
 }
 
 const planted = `panic("planted")`
 
 var failingWork = map[string]fault{
-	"failed recognition": {"rewrite/rewrite.go", "r.thinner = r.newThinner()", planted, "small", "default", "recognition:planted"},
-	"failed restating":   {"tables/tables.go", "f.apply(found, c.links)", planted, "spelled", "default", "restating:planted"},
-	"failed dominance":   {"reduce/dominance.go", "inTerms := p.InTerms()", planted, "medium", "default", "dominance:planted"},
+	"failed recognition": {"reformulate/recognise/recognise.go", "r.thinner = r.newThinner()", planted, "small", "default", "recognition:planted"},
+	"failed restating":   {"reformulate/restate/tables/tables.go", "f.apply(found, c.links)", planted, "spelled", "default", "restating:planted"},
+	"failed dominance":   {"presolve/dominance.go", "inTerms := p.InTerms()", planted, "medium", "default", "dominance:planted"},
 	"failed separation":  {"cuts/cutter.go", "if c.isTailingOff(x, progress) {", planted, "small", "default", "separation:planted"},
-	"failed start":       {"method/tree/kind.go", "if settings.hasAmounts {", planted, "small", "default", "concavetree:planted"},
+	"failed start":       {"method/tree/root.go", "t.perspective = perspective.New(m, settings.Settings)", planted, "small", "default", "concavetree:planted"},
 	"failed step":        {"method/tree/tree.go", "t.confirm(tasks, turn.Propose)", planted, "small", "default", "concavetree:planted"},
 	"failed inner solve": {"child/lazy.go", "c = cons.Data().(lazy)", planted, "spelled", "default", "concaverestated:panic in a callback: planted"},
 }

@@ -15,8 +15,8 @@ import (
 	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/callbacks"
 	"github.com/scipcc/scipcc/sepa/internal/confine"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
 // Plugin is the plugin in one SCIP.

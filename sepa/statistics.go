@@ -5,8 +5,8 @@ import (
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/callbacks"
 	"github.com/scipcc/scipcc/sepa/internal/cuts"
-	"github.com/scipcc/scipcc/sepa/internal/method/hull"
-	"github.com/scipcc/scipcc/sepa/internal/method/search"
+	"github.com/scipcc/scipcc/sepa/internal/method/branchprice"
+	"github.com/scipcc/scipcc/sepa/internal/method/localsearch"
 )
 
 // Cuts counts inequalities by family. A summed cut counts once, for the family
@@ -39,7 +39,7 @@ type Statistics struct {
 // Statistics returns the counts so far.
 func (p *Plugin) Statistics() Statistics {
 	tally := p.state.Tally()
-	ofHull := tally.Methods.Of(hull.Kind.Name)
+	ofHull := tally.Methods.Of(branchprice.Kind.Name)
 	return Statistics{
 		Terms: tally.Terms,
 		Cuts: Cuts{
@@ -51,7 +51,7 @@ func (p *Plugin) Statistics() Statistics {
 			Greedy:      tally.Cuts[cuts.Greedy],
 		},
 		SummedCuts:      tally.SummedCuts,
-		SearchSolutions: tally.Methods.Of(search.Kind.Name).Solutions,
+		SearchSolutions: tally.Methods.Of(localsearch.Kind.Name).Solutions,
 		SeparationTime:  tally.SeparationTime.Seconds(),
 		HullTime:        ofHull.Seconds,
 	}

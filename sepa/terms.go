@@ -8,9 +8,9 @@ import (
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
-	"github.com/scipcc/scipcc/sepa/internal/rewrite"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/recognise"
 )
 
 // Sense is how a variable relates to its term.
@@ -83,7 +83,7 @@ func (t Terms) analysed(s *scipgo.SCIP) ([]model.Term, error) {
 		return nil, err
 	}
 	columns := s.Columns(t.X)
-	terms, err := rewrite.TermsOf(curve.Scale(t.F, t.side(), 0), forms, columns.Lower, columns.Upper, t.Sense == Equal)
+	terms, err := recognise.TermsOf(curve.Scale(t.F, t.side(), 0), forms, columns.Lower, columns.Upper, t.Sense == Equal)
 	if err != nil {
 		return nil, fmt.Errorf("f: %w", err)
 	}

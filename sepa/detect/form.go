@@ -1,6 +1,6 @@
 package detect
 
-import "github.com/scipcc/scipcc/sepa/internal/linear"
+import "github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 
 // Form is Constant + sum Coefs[i] * x[Index[i]].
 type Form = linear.Form

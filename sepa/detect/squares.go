@@ -9,7 +9,7 @@ import (
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/curve"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
 // MaxBlock is the most variables that one connected quadratic may have to be factored.

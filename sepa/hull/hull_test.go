@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/scipcc/scipcc/sepa/hull"
-	"github.com/scipcc/scipcc/sepa/internal/model/modeltest"
-	"github.com/scipcc/scipcc/sepa/internal/program"
+	"github.com/scipcc/scipcc/sepa/internal/released"
+	"github.com/scipcc/scipcc/sepa/internal/testkit/modeltest"
 )
 
 // noSolver implements the released interfaces, and solves nothing.
@@ -46,7 +46,7 @@ func TestTheReleasedNamesStillRunTheMethod(t *testing.T) {
 	bounded := 0
 	for seed := range uint64(50) {
 		s := modeltest.Draw(seed, modeltest.Shape{Functions: modeltest.Concave, Disjoint: true})
-		m := hull.New(&program.Program{Model: s.Fold()}, noSolver{}, 1, 1)
+		m := hull.New(&released.Program{Form: s.Form()}, noSolver{}, 1, 1)
 		if m == nil {
 			continue
 		}

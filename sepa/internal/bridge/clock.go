@@ -5,7 +5,7 @@ import (
 
 	"github.com/scipcc/scipcc/internal/memory"
 	"github.com/scipcc/scipcc/scipgo"
-	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // Clock tells any goroutine whether SCIP has reached a limit, while SCIP waits for a callback.
@@ -72,7 +72,7 @@ func (c *Clock) isOutOfMemory() bool {
 }
 
 // UsersNodeLimits are those of the outermost solve. An inner one's own only end its steps.
-func (c *Clock) UsersNodeLimits() method.NodeLimits {
+func (c *Clock) UsersNodeLimits() schedule.NodeLimits {
 	if c.outer != nil {
 		return c.outer.UsersNodeLimits()
 	}

@@ -4,8 +4,8 @@ import (
 	"fmt"
 
 	"github.com/scipcc/scipcc/scipgo"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
 // constraint is the data of a concave constraint: a model's constraint, with a variable for each input.

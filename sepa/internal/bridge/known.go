@@ -9,9 +9,11 @@ import (
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/cuts"
 	"github.com/scipcc/scipcc/sepa/internal/debugsol"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
-	"github.com/scipcc/scipcc/sepa/internal/reduce"
+	"github.com/scipcc/scipcc/sepa/internal/model/working"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/presolve"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
 )
 
 // Known is a solution that no step of the plugin may lose, in SCIP's variables. A nil one checks nothing.
@@ -97,7 +99,7 @@ func (p *Problem) knownColumns() ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := p.Model.Extensible()
+	m := p.Model.Edit()
 	m.SetRows(slices.Collect(p.Model.RowsFrom(model.Given)))
 	x := slices.Repeat([]float64{math.NaN()}, len(p.vars))
 	for i, column := range scipgo.Indices(transformed) {
@@ -112,7 +114,7 @@ func (p *Problem) knownColumns() ([]float64, error) {
 		}
 		m.AddRow(known.values[i], linear.Form(aggregation), known.values[i])
 	}
-	box := reduce.ImpliedBox(m, p.scip.Feastol())
+	box := presolve.ImpliedBox(m.Model, p.scip.Feastol())
 	for column, value := range x {
 		if math.IsNaN(value) && box.Upper[column]-box.Lower[column] <= p.scip.Feastol() {
 			x[column] = box.Lower[column]
@@ -124,7 +126,7 @@ func (p *Problem) knownColumns() ([]float64, error) {
 // CheckReading blames a step if the model that was just read does not hold the solution.
 func (p *Problem) CheckReading(step debugsol.Step) error {
 	if p.Known != nil {
-		p.Known.CheckModel(step, p.Model)
+		p.Known.CheckModel(step, p.Model.Model)
 	}
 	return p.Known.Err()
 }
@@ -132,7 +134,7 @@ func (p *Problem) CheckReading(step debugsol.Step) error {
 // ExcuseReading ends the check if the model does not hold the solution. Each of the plugin's steps
 // was checked as it was made, so SCIP has dropped it, as it may if there is another optimum.
 func (p *Problem) ExcuseReading() {
-	if p.Known != nil && !p.Known.Fits(p.Model) {
+	if p.Known != nil && !p.Known.Fits(p.Model.Model) {
 		p.dropKnown("SCIP's presolving has removed it")
 	}
 }
@@ -199,13 +201,13 @@ func (p *Problem) checkRows(rows []linear.Row, step string) error {
 }
 
 // checkDominated ends the check where the solution is one of several optima, of which dominance keeps only some.
-func (p *Problem) checkDominated(folded *model.Model, columns []int32) error {
-	known := p.Known.Fold(p.Model, folded)
+func (p *Problem) checkDominated(form *normal.Form, columns []int32) error {
+	known := p.Known.Normalise(p.Model, form)
 	for _, column := range columns {
 		if known == nil {
 			break
 		}
-		if known.X[column] > 0.5 && known.HasRival(folded, column) {
+		if known.X[column] > 0.5 && known.HasRival(form.Model, column) {
 			p.dropKnown("another solution is as good, and dominates it")
 			break
 		}
@@ -227,16 +229,16 @@ func (p *Problem) checkShrunk(shrunk *model.Constraint, columns []int32) error {
 	if !p.holdsKnown(false) {
 		return nil
 	}
-	m := model.New(model.Unbounded(p.Model.Columns()), make([]float64, p.Model.Columns()))
+	m := working.New(model.Unbounded(p.Model.Columns()), make([]float64, p.Model.Columns()))
 	m.Continuous = slices.Clone(p.Model.Continuous)
-	m.Add(shrunk, model.Placement{Columns: columns})
+	m.Add(shrunk, working.Placement{Columns: columns})
 	step := debugsol.Step{Kind: debugsol.Transformation, Name: "shrinking a constraint"}
-	debugsol.New(p.Known.Check(), m, p.Known.X).CheckModel(step, m)
+	debugsol.New(p.Known.Check(), m, p.Known.X).CheckModel(step, m.Model)
 	return p.Known.Err()
 }
 
 // CheckCuts takes cuts that hold for all solutions of an inner problem, in the columns of its model.
-func (k *Known) CheckCuts(m *model.Model, found []cuts.Cut, step string) error {
+func (k *Known) CheckCuts(m *working.Model, found []cuts.Cut, step string) error {
 	if k == nil || k.isDropped {
 		return nil
 	}

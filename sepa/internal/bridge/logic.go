@@ -6,15 +6,16 @@ import (
 
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/detect"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
-	"github.com/scipcc/scipcc/sepa/internal/rewrite"
+	"github.com/scipcc/scipcc/sepa/internal/model/working"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/recognise"
 )
 
 // logicReader reads one logical constraint, and keeps the first error on the way.
 type logicReader struct {
 	scip  *scipgo.SCIP
-	model *model.Model
+	model *working.Model
 	err   error
 }
 
@@ -111,7 +112,7 @@ func (r *logicReader) zeros(vars []scipgo.Var) (rows []linear.Row) {
 // readPolynomial reads a nonlinear constraint that stays with SCIP, if it is a sum of products of variables.
 func (p *Problem) readPolynomial(cons scipgo.Cons) (isRead bool) {
 	lhs, expr, rhs := p.scip.AsNonlinear(cons)
-	polynomial, isRead := rewrite.Multiplied(lhs, expr, rhs, p.exprReader())
+	polynomial, isRead := recognise.Multiplied(lhs, expr, rhs, p.exprReader())
 	if isRead {
 		p.Model.Polynomials = append(p.Model.Polynomials, polynomial)
 	}

@@ -5,7 +5,7 @@ import (
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/scipgo"
-	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // A model maximises, and SCIP's working problem minimises, so a value of one is minus that of the other.
@@ -55,8 +55,8 @@ func HaveBoundsMet(s *scipgo.SCIP) bool {
 }
 
 // NodeLimits are the user's.
-func NodeLimits(s *scipgo.SCIP) method.NodeLimits {
-	limits := method.NodeLimits{Total: int(s.LongParam("limits/nodes")), Stall: int(s.LongParam("limits/stallnodes"))}
+func NodeLimits(s *scipgo.SCIP) schedule.NodeLimits {
+	limits := schedule.NodeLimits{Total: int(s.LongParam("limits/nodes")), Stall: int(s.LongParam("limits/stallnodes"))}
 	if total := int(s.LongParam("limits/totalnodes")); total >= 0 && (limits.Total < 0 || total < limits.Total) {
 		limits.Total = total
 	}

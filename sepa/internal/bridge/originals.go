@@ -4,14 +4,15 @@ import (
 	"slices"
 
 	"github.com/scipcc/scipcc/scipgo"
-	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/model/working"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate"
 )
 
 // Originals ties a model that was read before presolving to the user's own variables.
 type Originals struct {
-	model   *model.Model
+	model   *working.Model
 	vars    []scipgo.Var
-	columns []int32
+	columns []int32 // by variable
 }
 
 // Originals returns nil if another plugin has been at the problem.
@@ -35,15 +36,12 @@ func (o *Originals) Columns(areChosen []bool) (columns []int32) {
 	return columns
 }
 
-// Complete is [model.Model.Complete] in those variables, with the model's objective. The values are nil if it fails.
+// Complete is [working.Model.Complete] in those variables, with the model's objective. The values are nil if it fails.
 func (o *Originals) Complete(point []float64, push bool) (values []float64, objective float64) {
 	x := make([]float64, o.model.Columns())
 	copy(x, point)
 	if !o.model.Complete(x, push) {
 		return nil, 0
 	}
-	for _, column := range o.columns {
-		values = append(values, x[column])
-	}
-	return values, o.model.Objective(x)
+	return reformulate.Renumber(o.columns, len(x)).Point(x), o.model.Objective(x)
 }

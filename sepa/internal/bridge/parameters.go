@@ -7,7 +7,7 @@ import (
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/cuts"
-	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // The parameters that the callbacks read.
@@ -44,7 +44,7 @@ var familyParams = [cuts.Families]string{
 	lifting.Tangent:     "separating/concave/tangent",
 }
 
-var parameters = []method.Parameter{
+var parameters = []schedule.Parameter{
 	{Name: ParamDetect, Default: true, Description: "recognise concave terms in nonlinear constraints?"},
 	{Name: ParamRepair, Default: true, Description: "turn every integer point into a solution by giving each term its true value?"},
 	{Name: paramCardinality, Default: true, Description: "add the cardinality row that a budget implies?"},
@@ -68,7 +68,7 @@ var parameters = []method.Parameter{
 }
 
 // AddParameters creates the plugin's own, and those of the methods.
-func AddParameters(s *scipgo.SCIP, kinds []method.Kind) (err error) {
+func AddParameters(s *scipgo.SCIP, kinds []schedule.Kind) (err error) {
 	for family, name := range familyParams {
 		err = errors.Join(err, s.AddBoolParam(name, "separate "+lifting.Family(family).String()+" cuts?", true))
 	}
@@ -84,7 +84,7 @@ func AddParameters(s *scipgo.SCIP, kinds []method.Kind) (err error) {
 	return errors.Join(err, s.SetParam("separating/concave/expbackoff", "1"))
 }
 
-func addParameter(s *scipgo.SCIP, p method.Parameter) error {
+func addParameter(s *scipgo.SCIP, p schedule.Parameter) error {
 	switch value := p.Default.(type) {
 	case bool:
 		return s.AddBoolParam(p.Name, p.Description, value)
@@ -102,7 +102,7 @@ func addParameter(s *scipgo.SCIP, p method.Parameter) error {
 func IsOn(s *scipgo.SCIP, name string) bool { return s.BoolParam(name) && !s.BoolParam(ParamOnly) }
 
 // MayRun reports whether the user's settings allow a method.
-func MayRun(s *scipgo.SCIP, kind method.Kind) bool {
+func MayRun(s *scipgo.SCIP, kind schedule.Kind) bool {
 	frequency := "relaxing/" + kind.Name + "/freq"
 	if kind.IsHeuristic {
 		frequency = "heuristics/" + kind.Name + "/freq"

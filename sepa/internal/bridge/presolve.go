@@ -7,13 +7,14 @@ import (
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/scipgo"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
-	"github.com/scipcc/scipcc/sepa/internal/reduce"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/presolve"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
 )
 
 // KeepDomains adds the rows that keep integer sums from the poles of their terms.
 func (p *Problem) KeepDomains(count *scipgo.Reductions) error {
-	rows := reduce.ImpliedDomains(p.Model)
+	rows := presolve.ImpliedDomains(p.Model)
 	count.AddedConss += len(rows)
 	return errors.Join(p.checkRows(rows, "a row for a term's domain"), p.guest.AddRows("concave_domain", rows, p.varOf))
 }
@@ -23,8 +24,8 @@ func (p *Problem) FixDominated(count *scipgo.Reductions) (scipgo.Result, error) 
 	if !IsOn(p.scip, paramDominance) || !p.Model.IsWhole() || !p.Model.IsShared() {
 		return scipgo.DidNotRun, nil
 	}
-	folded := p.Model.Fold()
-	dominated := reduce.Dominated(folded, p.scip.Feastol(), p.guest.Clock.Stopped)
+	folded := normal.Of(p.Model)
+	dominated := presolve.Dominated(folded, p.scip.Feastol(), p.guest.Clock.Stopped)
 	if err := p.checkDominated(folded, dominated); err != nil {
 		return scipgo.DidNotRun, err
 	}
@@ -45,7 +46,7 @@ func (p *Problem) AddCardinalities(count *scipgo.Reductions) error {
 	if !IsOn(p.scip, paramCardinality) || !p.Model.IsShared() {
 		return nil
 	}
-	rows := reduce.Cardinalities(p.Model, p.scip.Feastol())
+	rows := presolve.Cardinalities(p.Model.Model, p.scip.Feastol())
 	count.AddedConss += len(rows)
 	name := fmt.Sprint("concave_cardinality_", p.scip.Runs())
 	return errors.Join(p.checkRows(rows, "the cardinality row of a budget"), p.guest.AddRows(name, rows, p.varOf))

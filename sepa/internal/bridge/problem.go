@@ -7,13 +7,13 @@ import (
 
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/debugsol"
-	"github.com/scipcc/scipcc/sepa/internal/method"
-	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/model/working"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate"
 )
 
 // Problem is SCIP's working problem as a model, with what ties the two together.
 type Problem struct {
-	Model *model.Model
+	Model *working.Model
 	Known *debugsol.Solution // or nil
 
 	guest   *Guest
@@ -31,7 +31,7 @@ type Problem struct {
 // member is a constraint with terms, and the ranges of the terms, rows and columns that it added.
 type member struct {
 	cons                 scipgo.Cons
-	placement            model.Placement // SCIP renumbers its variables as presolving goes on
+	placement            working.Placement // SCIP renumbers its variables as presolving goes on
 	terms, rows, columns span
 }
 
@@ -41,22 +41,27 @@ type span struct{ first, end int }
 // sumRow is the row that holds the member's terms.
 func (mb member) sumRow() int { return mb.rows.end - 1 }
 
-// ChangeFrom relates the problem to an earlier reading in the same solve, some of whose variables may be gone.
-func (p *Problem) ChangeFrom(earlier *Problem) method.Change {
+// PostsolveFrom leads to this problem from an earlier reading in the same solve, some of whose variables may be gone.
+func (p *Problem) PostsolveFrom(earlier *Problem) reformulate.Postsolve {
 	known := map[scipgo.Var]int32{}
 	for column := range earlier.Model.GivenColumns() {
 		known[earlier.varOf[column]] = column
 	}
-	change := method.Change{Scale: earlier.unit / p.unit}
-	change.Shift = change.Scale*earlier.Model.Offset - p.Model.Offset
+	var earlierColumns []int32
 	for column := range p.Model.GivenColumns() {
 		before, isKnown := known[p.varOf[column]]
 		if !isKnown {
 			before = -1
 		}
-		change.Origins = append(change.Origins, before)
+		earlierColumns = append(earlierColumns, before)
 	}
-	return change
+	return reformulate.Postsolve{reformulate.Renumber(earlierColumns, earlier.Model.Columns()), p.RescalingFrom(earlier)}
+}
+
+// RescalingFrom leads to this problem's objective from that of an earlier reading.
+func (p *Problem) RescalingFrom(earlier *Problem) reformulate.Step {
+	scale := earlier.unit / p.unit
+	return reformulate.Rescale(scale, scale*earlier.Model.Offset-p.Model.Offset)
 }
 
 // bind gives a column its variable.

@@ -6,8 +6,9 @@ import (
 
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/scipgo"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/model/working"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
 // workPerCall is that of reading one constraint or expression from SCIP.
@@ -44,7 +45,7 @@ func (g *Guest) ReadAfter(decisions []Decision) (*Problem, error) {
 			p.Model.AddRow(row.LHS, row.Scaled(1), row.RHS)
 		}
 		if isTaken[d.cons] && d.Plan.Constraint != nil {
-			p.addMember(d.cons, d.Plan.Constraint, model.Placement{Columns: d.Plan.Columns})
+			p.addMember(d.cons, d.Plan.Constraint, working.Placement{Columns: d.Plan.Columns})
 		}
 	}
 	for _, cons := range s.ConssOf(HandlerName) {
@@ -61,7 +62,7 @@ func (g *Guest) ReadAfter(decisions []Decision) (*Problem, error) {
 // readColumns numbers the columns as SCIP does its variables.
 func (p *Problem) readColumns() {
 	s, read := p.scip, p.scip.Columns(p.vars)
-	m := model.New(lifting.Box{Lower: read.Lower, Upper: read.Upper, Continuous: make([]bool, len(p.vars))}, read.Objective)
+	m := working.New(lifting.Box{Lower: read.Lower, Upper: read.Upper, Continuous: make([]bool, len(p.vars))}, read.Objective)
 	p.Model, p.columns = m, make([]int32, len(p.vars))
 	for column, v := range p.vars {
 		p.columns[column] = int32(column)
@@ -137,7 +138,7 @@ func (p *Problem) readTerms(cons scipgo.Cons) error {
 	return nil
 }
 
-func (p *Problem) addMember(cons scipgo.Cons, c *model.Constraint, placement model.Placement) {
+func (p *Problem) addMember(cons scipgo.Cons, c *model.Constraint, placement working.Placement) {
 	m := p.Model
 	m.Checkpoint.Pass(workPerCall + len(placement.Columns))
 	mb := member{cons: cons, placement: placement, terms: span{first: len(m.Terms)}, rows: span{first: len(m.Rows)}, columns: span{first: m.Columns()}}
@@ -149,8 +150,8 @@ func (p *Problem) addMember(cons scipgo.Cons, c *model.Constraint, placement mod
 }
 
 // placementOf follows the inputs that presolving has removed. Most are fixed binaries, which share two forms.
-func (p *Problem) placementOf(c *constraint) (model.Placement, error) {
-	placement := model.Placement{Columns: scipgo.Indices(c.vars), Replaced: []linear.Form{{}, {Constant: 1}}}
+func (p *Problem) placementOf(c *constraint) (working.Placement, error) {
+	placement := working.Placement{Columns: scipgo.Indices(c.vars), Replaced: []linear.Form{{}, {Constant: 1}}}
 	var lower, upper []float64
 	for i, column := range placement.Columns {
 		if column >= 0 {

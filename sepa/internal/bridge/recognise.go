@@ -7,32 +7,32 @@ import (
 
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/detect"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
-	"github.com/scipcc/scipcc/sepa/internal/rewrite"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/recognise"
 )
 
 // Decision is what becomes of one nonlinear constraint.
 type Decision struct {
-	Plan     rewrite.Plan
-	Assisted []rewrite.Summary // if it stays with SCIP, the terms inside it that are cut on
+	Plan     recognise.Plan
+	Assisted []recognise.Summary // if it stays with SCIP, the terms inside it that are cut on
 	cons     scipgo.Cons
 }
 
 // Name is the constraint's.
 func (d Decision) Name() string { return d.cons.Name() }
 
-func (p *Problem) newRewriter() *rewrite.Rewriter[scipgo.Expr] {
-	return rewrite.New(p.Model, p.exprReader(), p.scip.Feastol())
+func (p *Problem) newRewriter() *recognise.Rewriter[scipgo.Expr] {
+	return recognise.New(p.Model, p.exprReader(), p.scip.Feastol())
 }
 
 // Decide changes nothing. It must come before SCIP's nonlinear presolving, which
 // would multiply out squares and is slow on large sums.
 func (p *Problem) Decide(mayRestate bool) []Decision {
 	conss := p.scip.ConssOf("nonlinear")
-	sources := make([]rewrite.Source[scipgo.Expr], len(conss))
+	sources := make([]recognise.Source[scipgo.Expr], len(conss))
 	for i, cons := range conss {
 		lhs, expr, rhs := p.scip.AsNonlinear(cons)
-		sources[i] = rewrite.Source[scipgo.Expr]{LHS: lhs, Expr: expr, RHS: rhs}
+		sources[i] = recognise.Source[scipgo.Expr]{LHS: lhs, Expr: expr, RHS: rhs}
 	}
 	if len(conss) == 0 {
 		return nil
@@ -41,11 +41,11 @@ func (p *Problem) Decide(mayRestate bool) []Decision {
 	rewriter.MayRestate = mayRestate
 	decisions := make([]Decision, len(conss))
 	plans := rewriter.Plans(sources)
-	mayAssist := !slices.ContainsFunc(plans, func(plan rewrite.Plan) bool { return errors.Is(plan.Reason, rewrite.ErrMinority) })
+	mayAssist := !slices.ContainsFunc(plans, func(plan recognise.Plan) bool { return errors.Is(plan.Reason, recognise.ErrMinority) })
 	for i, plan := range plans {
 		d := Decision{Plan: plan, cons: conss[i]}
 		if !d.cons.IsBinding() {
-			d.Plan = rewrite.Plan{Reason: errors.New("it is local, modifiable or not checked")}
+			d.Plan = recognise.Plan{Reason: errors.New("it is local, modifiable or not checked")}
 		} else if plan.Reason != nil && plan.Fraction == nil && mayAssist {
 			for _, piece := range rewriter.Pieces(sources[i].Expr, sidesOf) {
 				d.Assisted = append(d.Assisted, piece.Summary)

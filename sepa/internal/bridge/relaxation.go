@@ -11,7 +11,7 @@ import (
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/cuts"
 	"github.com/scipcc/scipcc/sepa/internal/model"
-	"github.com/scipcc/scipcc/sepa/internal/reduce"
+	"github.com/scipcc/scipcc/sepa/internal/presolve"
 )
 
 // Relaxation is the model's own columns and rows in the LP of one run. They exist nowhere
@@ -168,7 +168,7 @@ func (p *Problem) nodeBox() lifting.Box {
 
 func (p *Problem) propagateFrom(box lifting.Box, force bool) (result scipgo.Result, changes int, err error) {
 	m, s := p.Model, p.scip
-	isOpen := reduce.Propagate(m, box, s.Feastol())
+	isOpen := presolve.Propagate(m.Model, box, s.Feastol())
 	if err := p.checkPropagation(box, isOpen); err != nil {
 		return scipgo.DidNotFind, 0, err
 	}

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/scipcc/scipcc/sepa/internal/model"
-	"github.com/scipcc/scipcc/sepa/internal/restate"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/restate"
 )
 
 // Restated is the problem as it was before presolving, with its restatement.

@@ -3,7 +3,7 @@ package callbacks
 import (
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
-	"github.com/scipcc/scipcc/sepa/internal/reduce"
+	"github.com/scipcc/scipcc/sepa/internal/presolve"
 )
 
 // brancher is the plugin in its role as branching rule.
@@ -22,7 +22,7 @@ func (b brancher) branch() (scipgo.Result, error) {
 		return scipgo.DidNotRun, nil
 	}
 	if pic.splitter == nil {
-		pic.splitter = reduce.NewSplitter(pic.model)
+		pic.splitter = presolve.NewSplitter(pic.model)
 	}
 	if !pic.splitter.HasCandidates() {
 		return scipgo.DidNotRun, nil

@@ -6,9 +6,9 @@ import (
 
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
-	"github.com/scipcc/scipcc/sepa/internal/method"
-	"github.com/scipcc/scipcc/sepa/internal/method/restated"
+	"github.com/scipcc/scipcc/sepa/internal/method/subsolve"
 	"github.com/scipcc/scipcc/sepa/internal/method/tree"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // On the large models that the early methods suit, SCIP's probing and first heuristics take several times as long
@@ -30,7 +30,7 @@ func (p *Plugin) wantsEarlyTurn(pic *picture) bool {
 	if p.solve.early != earlyUndecided || !bridge.MayEndPresolving(p.scip) {
 		return false
 	}
-	return slices.ContainsFunc(Kinds, func(kind method.Kind) bool {
+	return slices.ContainsFunc(Kinds, func(kind schedule.Kind) bool {
 		return p.allows(pic, kind) && !p.guest.Clock.Stopped() && pic.scheduler.IsEarly(kind)
 	})
 }
@@ -39,7 +39,7 @@ func (p *Plugin) wantsEarlyTurn(pic *picture) bool {
 // of amounts need nothing of that round, which takes longer on the dense rows of a regression than the tree does.
 func (p *Plugin) considerSkippingPresolving() {
 	r := p.solve.restatement
-	isReady := r != nil && r.lodger.Promise == 1 || p.solve.couplesAmounts && bridge.MayRun(p.scip, tree.Kind)
+	isReady := r != nil && r.subsolver.Suitability == 1 || p.solve.couplesAmounts && bridge.MayRun(p.scip, tree.Kind)
 	if isReady && p.solve.early == earlyUndecided && bridge.MayEndPresolving(p.scip) {
 		p.solve.early = earlyDue
 		p.run.situation.SkipsPresolving = true
@@ -81,8 +81,8 @@ func (p *Plugin) runEarly() error {
 	}
 	s.Logf("scipcc: presolving is put off, so that a method can go first")
 	isChosen := pic.scheduler.IsEarly
-	if p.solve.restatement != nil && pic.scheduler.IsEarly(restated.Kind) { // the others would lack even the first round
-		isChosen = func(kind method.Kind) bool { return kind.IsLodger }
+	if p.solve.restatement != nil && pic.scheduler.IsEarly(subsolve.Restating) { // the others would lack even the first round
+		isChosen = func(kind schedule.Kind) bool { return kind.HasOwnModel }
 	}
 	result, err := p.giveTurns(pic, isChosen)
 	switch {

@@ -9,7 +9,8 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
 	"github.com/scipcc/scipcc/sepa/internal/cuts"
 	"github.com/scipcc/scipcc/sepa/internal/model"
-	"github.com/scipcc/scipcc/sepa/internal/reduce"
+	"github.com/scipcc/scipcc/sepa/internal/model/working"
+	"github.com/scipcc/scipcc/sepa/internal/presolve"
 )
 
 // enforceState notices when enforcement makes no progress at a node.
@@ -41,7 +42,7 @@ type enforcer struct {
 	plugin    *Plugin
 	scip      *scipgo.SCIP
 	picture   *picture
-	model     *model.Model
+	model     *working.Model
 	violation bridge.Violation
 	bound     float64 // the point's objective, which is the best in the node
 	isPseudo  bool    // the point is no LP's
@@ -185,7 +186,7 @@ func (e *enforcer) branch() (scipgo.Result, error) {
 	s, v := e.scip, e.violation
 	// Symmetry handling is valid only if all branching is on variables that it knows.
 	mayUseAuxiliary := e.picture.isInLP && !e.isPseudo && !s.UsesSymmetry()
-	split, canSplit := reduce.SplitAgainst(e.model, v.X, v.Terms, mayUseAuxiliary)
+	split, canSplit := presolve.SplitAgainst(e.model, v.X, v.Terms, mayUseAuxiliary)
 	splitsInteger := canSplit && !e.model.Continuous[split.Column]
 	switch {
 	case !canSplit && slices.ContainsFunc(v.Terms, e.hasNoValue):

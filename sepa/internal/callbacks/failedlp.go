@@ -8,7 +8,7 @@ import (
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
 	"github.com/scipcc/scipcc/sepa/internal/child"
-	"github.com/scipcc/scipcc/sepa/internal/reduce"
+	"github.com/scipcc/scipcc/sepa/internal/presolve"
 )
 
 // lpRescue is a constraint handler without constraints, which comes first at a node whose LP has failed. Other handlers
@@ -50,7 +50,7 @@ func (r lpRescue) Enforce(sol scipgo.Sol, pseudo, _ bool) (scipgo.Result, error)
 		}
 	}
 	pic.problem.ReadBounds()
-	if split, canSplit := reduce.SplitAgainst(pic.model, x, nil, false); canSplit {
+	if split, canSplit := presolve.SplitAgainst(pic.model, x, nil, false); canSplit {
 		return scipgo.Branched, pic.problem.BranchAt(split.Column, split.At)
 	}
 	if isDecided, err := p.leaveNodeToSCIP(); isDecided || err != nil {

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
-	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // host is SCIP as the scheduler sees it.
@@ -17,12 +17,12 @@ type host struct {
 
 func (h host) Value() float64                   { return bridge.Value(h.plugin.scip) }
 func (h host) Work() int                        { return h.plugin.solve.pastWork + h.plugin.ownWork() }
-func (h host) NodeLimits() method.NodeLimits    { return h.plugin.guest.Clock.UsersNodeLimits() }
+func (h host) NodeLimits() schedule.NodeLimits  { return h.plugin.guest.Clock.UsersNodeLimits() }
 func (h host) Submit(x []float64) (bool, error) { return h.submit(x) }
 
 // hostFor takes a method's points in the columns of the model that it works on.
-func (p *Plugin) hostFor(pic *picture, kind method.Kind, guide []float64) host {
-	if r := p.solve.restatement; r != nil && kind.IsLodger {
+func (p *Plugin) hostFor(pic *picture, kind schedule.Kind, guide []float64) host {
+	if r := p.solve.restatement; r != nil && kind.HasOwnModel {
 		return host{p, pic, guide, r.problem.Submit}
 	}
 	return host{p, pic, guide, pic.problem.Submit}
@@ -43,7 +43,7 @@ func (h host) Points() (incumbent, guide []float64, err error) {
 	return incumbent, h.guide, err
 }
 
-func (h host) Report(kind method.Kind, bound float64, note string) error {
+func (h host) Report(kind schedule.Kind, bound float64, note string) error {
 	p := h.plugin
 	h.picture.countMemory()
 	if math.IsInf(bound, 1) {

@@ -9,8 +9,9 @@ import (
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
 	"github.com/scipcc/scipcc/sepa/internal/method/tree"
-	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/model/working"
 	"github.com/scipcc/scipcc/sepa/internal/pool"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
 )
 
 // Listing asks the next solve to start with the tree's search for several best points.
@@ -43,7 +44,7 @@ func (p *Plugin) list(listing *Listing) error {
 	if originals == nil || len(problem.Model.Terms) == 0 {
 		return err
 	}
-	folded := problem.Model.Fold()
+	folded := normal.Of(problem.Model)
 	best := pool.New(problem.Model, folded, originals.Columns(listing.AreDecisions), listing.Size)
 	if best == nil {
 		return nil
@@ -64,7 +65,7 @@ func (p *Plugin) list(listing *Listing) error {
 }
 
 // fill has the tree search for the pool's points, and returns a bound on those that it has not seen.
-func (p *Plugin) fill(best *pool.Pool, folded *model.Model, size int) (bound float64) {
+func (p *Plugin) fill(best *pool.Pool, folded *normal.Form, size int) (bound float64) {
 	var isSwamped atomic.Bool
 	tools := p.tools()
 	isStopped := tools.Stopped
@@ -79,7 +80,7 @@ func (p *Plugin) fill(best *pool.Pool, folded *model.Model, size int) (bound flo
 }
 
 // valuesOf is nil unless the whole model agrees with the folded one on what the point is.
-func valuesOf(point pool.Point, originals *bridge.Originals, whole *model.Model, best *pool.Pool) []float64 {
+func valuesOf(point pool.Point, originals *bridge.Originals, whole *working.Model, best *pool.Pool) []float64 {
 	for _, push := range [2]bool{true, false} {
 		x := slices.Clone(point.X[:whole.Columns()])
 		if !whole.Complete(x, push) || !best.AreAlike(x, point.X) {

@@ -5,26 +5,24 @@ import (
 	"math"
 
 	"github.com/scipcc/scipcc/scipgo"
-	"github.com/scipcc/scipcc/sepa/internal/method"
-	"github.com/scipcc/scipcc/sepa/internal/method/hull"
+	"github.com/scipcc/scipcc/sepa/internal/method/branchprice"
 	"github.com/scipcc/scipcc/sepa/internal/method/lattice"
+	"github.com/scipcc/scipcc/sepa/internal/method/localsearch"
 	"github.com/scipcc/scipcc/sepa/internal/method/network"
-	"github.com/scipcc/scipcc/sepa/internal/method/project"
-	"github.com/scipcc/scipcc/sepa/internal/method/restated"
-	"github.com/scipcc/scipcc/sepa/internal/method/search"
+	"github.com/scipcc/scipcc/sepa/internal/method/subsolve"
 	"github.com/scipcc/scipcc/sepa/internal/method/tree"
-	"github.com/scipcc/scipcc/sepa/internal/method/unwrap"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // Kinds lists the methods, in the order of their turns.
-var Kinds = []method.Kind{
-	search.Kind,
-	restated.Kind,
-	unwrap.Kind,
-	project.Kind,
+var Kinds = []schedule.Kind{
+	localsearch.Kind,
+	subsolve.Restating,
+	subsolve.Unwrapping,
+	subsolve.Projection,
 	lattice.Kind,
 	network.Kind,
-	hull.Kind,
+	branchprice.Kind,
 	tree.Kind,
 }
 
@@ -48,7 +46,7 @@ func (p *Plugin) includeMethods() error {
 	return nil
 }
 
-func (p *Plugin) includeHeuristic(plugin scipgo.Plugin, kind method.Kind) error {
+func (p *Plugin) includeHeuristic(plugin scipgo.Plugin, kind schedule.Kind) error {
 	included, err := p.scip.IncludeHeuristic(plugin, 'w', heuristic{p, kind})
 	if p.guest.HeuristicName == "" {
 		p.guest.Heuristic = included
@@ -60,7 +58,7 @@ func (p *Plugin) includeHeuristic(plugin scipgo.Plugin, kind method.Kind) error 
 // relaxator calls one exact method at the root, before the LP.
 type relaxator struct {
 	plugin *Plugin
-	kind   method.Kind
+	kind   schedule.Kind
 }
 
 func (r relaxator) Relax() (float64, scipgo.Result, error) {
@@ -80,7 +78,7 @@ func (r relaxator) Relax() (float64, scipgo.Result, error) {
 	if !p.allows(pic, r.kind) || !pic.scheduler.Takes(r.kind) {
 		return none, scipgo.DidNotRun, nil
 	}
-	result, err := p.giveTurns(pic, func(kind method.Kind) bool { return kind.Name == r.kind.Name })
+	result, err := p.giveTurns(pic, func(kind schedule.Kind) bool { return kind.Name == r.kind.Name })
 	if result == scipgo.DidNotFind {
 		result = scipgo.Success
 	}
@@ -90,7 +88,7 @@ func (r relaxator) Relax() (float64, scipgo.Result, error) {
 // heuristic calls one primal method: from scratch before the first node, and later from LP points.
 type heuristic struct {
 	plugin *Plugin
-	kind   method.Kind
+	kind   schedule.Kind
 }
 
 func (h heuristic) Search(timing scipgo.Timing) (scipgo.Result, error) {

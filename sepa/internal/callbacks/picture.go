@@ -7,21 +7,21 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
 	"github.com/scipcc/scipcc/sepa/internal/child"
 	"github.com/scipcc/scipcc/sepa/internal/cuts"
-	"github.com/scipcc/scipcc/sepa/internal/method"
-	"github.com/scipcc/scipcc/sepa/internal/model"
-	"github.com/scipcc/scipcc/sepa/internal/reduce"
+	"github.com/scipcc/scipcc/sepa/internal/model/working"
+	"github.com/scipcc/scipcc/sepa/internal/presolve"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // picture is one reading of SCIP's problem, with all that was built on it.
 type picture struct {
 	clock     *bridge.Clock
 	problem   *bridge.Problem
-	model     *model.Model
+	model     *working.Model
 	nonzeros  int
-	scheduler *method.Scheduler
+	scheduler *schedule.Scheduler
 	solvers   *child.Solvers
-	cutter    *cuts.Cutter     // from its first use
-	splitter  *reduce.Splitter // likewise
+	cutter    *cuts.Cutter       // from its first use
+	splitter  *presolve.Splitter // likewise
 
 	isInLP    bool
 	isGrowing bool            // the new variables are the plugin's own
@@ -51,7 +51,7 @@ func (p *Plugin) picture() (*picture, error) {
 
 // heritage is what the methods have done on an earlier picture, and is worth going on with.
 type heritage struct {
-	legacy  method.Legacy
+	legacy  schedule.Handover
 	problem *bridge.Problem
 }
 
@@ -59,35 +59,35 @@ func (h *heritage) takeFrom(pic *picture) {
 	if pic == nil {
 		return
 	}
-	*h = heritage{legacy: pic.scheduler.Bequeath(Kinds), problem: pic.problem}
+	*h = heritage{legacy: pic.scheduler.Detach(Kinds), problem: pic.problem}
 }
 
 func (h *heritage) passTo(pic *picture) {
 	if h.problem != nil {
-		pic.scheduler.Inherit(h.legacy, pic.problem.ChangeFrom(h.problem))
+		pic.scheduler.Resume(h.legacy, pic.problem.PostsolveFrom(h.problem))
 	}
 	*h = heritage{}
 }
 
 // newPicture must be closed.
-func (p *Plugin) newPicture(problem *bridge.Problem, tools method.Tools) *picture {
+func (p *Plugin) newPicture(problem *bridge.Problem, tools schedule.Tools) *picture {
 	solvers := p.newSolvers()
 	tools.Solvers = solvers
 	tools.Known = problem.Known
 	pic := &picture{
 		clock: p.guest.Clock, problem: problem, model: problem.Model, nonzeros: problem.Model.Nonzeros(), solvers: solvers,
-		scheduler: method.NewScheduler(problem.Model, tools, p.solve.tally.Methods),
+		scheduler: schedule.NewScheduler(problem.Model, tools, p.solve.tally.Methods),
 		hasCutsOf: map[string]bool{},
 	}
-	p.solve.restatement.lodgeIn(pic)
+	p.solve.restatement.attachTo(pic)
 	pic.countMemory()
 	return pic
 }
 
 // tools lack the solvers.
-func (p *Plugin) tools() method.Tools {
+func (p *Plugin) tools() schedule.Tools {
 	s := p.scip
-	return method.Tools{Parameters: s, Threads: s.IntParam(bridge.ParamThreads), Feastol: s.Feastol(), Stopped: p.guest.Clock.Stopped, Warn: p.warn}
+	return schedule.Tools{Parameters: s, Threads: s.IntParam(bridge.ParamThreads), Feastol: s.Feastol(), Stopped: p.guest.Clock.Stopped, Warn: p.warn}
 }
 
 func (p *Plugin) newSolvers() *child.Solvers {
@@ -127,7 +127,7 @@ func (p *Plugin) enterLP(pic *picture) (scipgo.Result, error) {
 		return scipgo.DidNotFind, nil
 	}
 	usual := p.scip.RealParam(paramDualTolerance)
-	conditioning := reduce.ConditioningOf(pic.model, p.scip.Feastol(), usual)
+	conditioning := presolve.ConditioningOf(pic.model, p.scip.Feastol(), usual)
 	p.run.situation.IsIllConditioned = conditioning.IsIll
 	p.run.situation.HasLongSum = conditioning.HasLongSum
 	if conditioning.DualTolerance < usual {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
-	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // Plugin is the plugin's state in one SCIP.
@@ -53,7 +53,7 @@ type solve struct {
 }
 
 func newSolve() *solve {
-	return &solve{tally: Tally{Methods: method.History{}, Dropped: map[string]error{}}}
+	return &solve{tally: Tally{Methods: schedule.History{}, Dropped: map[string]error{}}}
 }
 
 // run is what a restart discards.

@@ -10,9 +10,9 @@ import (
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
 	"github.com/scipcc/scipcc/sepa/internal/debugsol"
-	"github.com/scipcc/scipcc/sepa/internal/model"
-	"github.com/scipcc/scipcc/sepa/internal/restate"
-	"github.com/scipcc/scipcc/sepa/internal/rewrite"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/recognise"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/restate"
 )
 
 // recognise runs once, as presolving starts. A sub-MIP or a worker has a problem that was already looked at.
@@ -100,7 +100,7 @@ func (p *Plugin) takeOver() (err error) {
 	return nil
 }
 
-func couplesAmounts(t rewrite.Summary) bool { return t.Switched > 1 }
+func couplesAmounts(t recognise.Summary) bool { return t.Switched > 1 }
 
 // Decisions says what recognition would do. It transforms the problem, and changes nothing else.
 func (p *Plugin) Decisions() ([]bridge.Decision, error) {
@@ -163,7 +163,7 @@ type Fit struct {
 
 // Forecast is how a solve would start.
 type Forecast struct {
-	Folded      *model.Model
+	Form        *normal.Form
 	GivenTerms  int                  // in the plugin's own constraints
 	Restatement *restate.Restatement // or nil
 	Fits        []Fit                // of the exact methods
@@ -196,7 +196,7 @@ func (p *Plugin) Foresee() (decisions []bridge.Decision, forecast Forecast, err 
 	pic := p.newPicture(problem, tools)
 	defer func() { err = errors.Join(err, pic.close()) }()
 	if restatement != nil {
-		restatement.lodgeIn(pic)
+		restatement.attachTo(pic)
 		forecast.Restatement = restatement.problem.Restatement
 	}
 	for _, kind := range Kinds {
@@ -204,7 +204,7 @@ func (p *Plugin) Foresee() (decisions []bridge.Decision, forecast Forecast, err 
 			forecast.Fits = append(forecast.Fits, Fit{kind.Name, pic.scheduler.Fit(kind)})
 		}
 	}
-	forecast.Folded = pic.model.Fold()
+	forecast.Form = normal.Of(pic.model)
 	forecast.GivenTerms = p.guest.CountTerms()
 	return decisions, forecast, nil
 }

@@ -2,25 +2,25 @@ package callbacks
 
 import (
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
-	"github.com/scipcc/scipcc/sepa/internal/method"
-	"github.com/scipcc/scipcc/sepa/internal/method/restated"
-	"github.com/scipcc/scipcc/sepa/internal/method/unwrap"
+	"github.com/scipcc/scipcc/sepa/internal/method/subsolve"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // restatement is the method on the problem as it was before presolving. It lasts through all runs.
 type restatement struct {
-	problem *bridge.Restated
-	lodger  *method.Lodger
+	problem   *bridge.Restated
+	subsolver *schedule.Subsolver
 }
 
 // mayRestate also obeys the switches of the first inner solve, which older parameter files turn off.
 func (p *Plugin) mayRestate(problem *bridge.Problem) bool {
-	return problem.MayRestate() && bridge.MayRun(p.scip, restated.Kind) && bridge.MayRun(p.scip, unwrap.Kind)
+	return problem.MayRestate() && bridge.MayRun(p.scip, subsolve.Restating) && bridge.MayRun(p.scip, subsolve.Unwrapping)
 }
 
 // restate returns nil if there is nothing to restate.
 func (p *Plugin) restate(problem *bridge.Problem, decisions []bridge.Decision) (*restatement, error) {
-	const partialPromise = 0.125 // if SCIP may turn its points down
+	const partialSuitability = 0.125 // if SCIP may turn its points down
 	if !p.mayRestate(problem) {
 		return nil, nil
 	}
@@ -28,16 +28,17 @@ func (p *Plugin) restate(problem *bridge.Problem, decisions []bridge.Decision) (
 	if found == nil || err != nil {
 		return nil, err
 	}
-	lodger := &method.Lodger{Method: restated.New(found.Restatement, p.newSolvers(), found.Problem.Known), Promise: 1}
+	subsolver := &schedule.Subsolver{Method: subsolve.NewRestating(found.Restatement, p.newSolvers(), found.Problem.Known), Suitability: 1}
 	if found.Model.Partial {
-		lodger.Promise = partialPromise
+		subsolver.Suitability = partialSuitability
 	}
-	return &restatement{found, lodger}, nil
+	return &restatement{found, subsolver}, nil
 }
 
-func (r *restatement) lodgeIn(pic *picture) {
+// attachTo maps only the objective: the restatement's points go to the original problem.
+func (r *restatement) attachTo(pic *picture) {
 	if r != nil {
-		pic.scheduler.Lodge(restated.Kind, r.lodger, pic.problem.ChangeFrom(r.problem.Problem))
+		pic.scheduler.Attach(subsolve.Restating, r.subsolver, reformulate.Postsolve{pic.problem.RescalingFrom(r.problem.Problem)})
 	}
 }
 
@@ -46,7 +47,7 @@ func (r *restatement) close() error {
 	if r == nil {
 		return nil
 	}
-	return r.lodger.Method.Close()
+	return r.subsolver.Method.Close()
 }
 
 // hasMethods reports whether there is anything for a method to work on.

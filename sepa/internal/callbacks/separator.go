@@ -4,8 +4,8 @@ import (
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
 	"github.com/scipcc/scipcc/sepa/internal/cuts"
-	"github.com/scipcc/scipcc/sepa/internal/method"
-	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/model/working"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // separator is the plugin in its role as separator. It also gives the exact methods their turns after the first.
@@ -25,7 +25,7 @@ func (sp separator) Separate(bool) (scipgo.Result, error) {
 	}
 	pic.problem.ExcuseLP()
 	p.countRound(pic)
-	if result, err := p.giveTurns(pic, func(method.Kind) bool { return true }); err != nil || result != scipgo.DidNotFind {
+	if result, err := p.giveTurns(pic, func(schedule.Kind) bool { return true }); err != nil || result != scipgo.DidNotFind {
 		return result, err
 	}
 	if !p.hasCuts() {
@@ -55,7 +55,7 @@ func (p *Plugin) separate(pic *picture) (scipgo.Result, error) {
 }
 
 // isLeaf reports that the node fixes every integer column.
-func isLeaf(m *model.Model) bool {
+func isLeaf(m *working.Model) bool {
 	for column, isContinuous := range m.Continuous {
 		if !isContinuous && m.Node.Lower[column] < m.Node.Upper[column] {
 			return false

@@ -7,7 +7,7 @@ import (
 
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/internal/cuts"
-	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // BranchAndCut stands beside the names of the methods for SCIP's own search, with the plugin's cuts.
@@ -19,7 +19,7 @@ type Tally struct {
 	Cuts           [cuts.Greedy + 1]int // by family
 	SummedCuts     int
 	SeparationTime time.Duration
-	Methods        method.History
+	Methods        schedule.History
 	Prover         string // the method whose bound met the incumbent, if any
 	// Dropped has the cause for each piece of optional work that has failed, by name.
 	Dropped map[string]error

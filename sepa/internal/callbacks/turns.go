@@ -9,12 +9,12 @@ import (
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
 	"github.com/scipcc/scipcc/sepa/internal/cuts"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
-	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // allows reports whether a method may run here. An exact one discards all solutions but an optimal one.
-func (p *Plugin) allows(pic *picture, kind method.Kind) bool {
+func (p *Plugin) allows(pic *picture, kind schedule.Kind) bool {
 	mayDiscard := p.guest.Leads() && pic.model.MayDropEqual
 	return (kind.IsHeuristic || mayDiscard) && bridge.MayRun(p.scip, kind)
 }
@@ -30,7 +30,7 @@ func (p *Plugin) isSolved(pic *picture) bool {
 }
 
 // giveTurn is where every method gets its turns. The result is that of a separator.
-func (p *Plugin) giveTurn(pic *picture, kind method.Kind, guide []float64) (result scipgo.Result, err error) {
+func (p *Plugin) giveTurn(pic *picture, kind schedule.Kind, guide []float64) (result scipgo.Result, err error) {
 	result = scipgo.DidNotFind
 	host := p.hostFor(pic, kind, guide)
 	if !p.allows(pic, kind) || !pic.scheduler.IsDue(kind, host) {
@@ -41,20 +41,20 @@ func (p *Plugin) giveTurn(pic *picture, kind method.Kind, guide []float64) (resu
 			return result, err
 		}
 	}
-	err = pic.scheduler.Give(kind, host, func(m method.Method) (err error) {
-		if informant, ok := m.(method.Informant); ok && !p.isSolved(pic) && !p.scip.IsStopped() {
+	err = pic.scheduler.Give(kind, host, func(m schedule.Method) (err error) {
+		if informant, ok := m.(schedule.Informant); ok && !p.isSolved(pic) && !p.scip.IsStopped() {
 			result, err = p.learnFrom(pic, kind, informant)
 		}
 		return err
 	})
-	if kind.IsLodger && !pic.scheduler.Takes(kind) {
+	if kind.HasOwnModel && !pic.scheduler.Takes(kind) {
 		err = errors.Join(err, p.solve.restatement.close())
 	}
 	return result, err
 }
 
 // giveTurns goes through the chosen methods.
-func (p *Plugin) giveTurns(pic *picture, isChosen func(method.Kind) bool) (scipgo.Result, error) {
+func (p *Plugin) giveTurns(pic *picture, isChosen func(schedule.Kind) bool) (scipgo.Result, error) {
 	result := scipgo.DidNotFind
 	if err := p.solve.rejections.Repair(pic.problem); err != nil {
 		return result, err
@@ -94,7 +94,7 @@ func (p *Plugin) searchFromScratch(pic *picture) error {
 }
 
 // searchNear also tries the guide rounded, which is all that is left where the method does not fit.
-func (p *Plugin) searchNear(pic *picture, kind method.Kind, guide []float64) error {
+func (p *Plugin) searchNear(pic *picture, kind schedule.Kind, guide []float64) error {
 	if _, err := p.giveTurn(pic, kind, guide); err != nil {
 		return err
 	}
@@ -106,7 +106,7 @@ func (p *Plugin) searchNear(pic *picture, kind method.Kind, guide []float64) err
 }
 
 // learnFrom applies a method's fixings, and adds its cuts once. Cutoff means that no better solution is left.
-func (p *Plugin) learnFrom(pic *picture, kind method.Kind, informant method.Informant) (scipgo.Result, error) {
+func (p *Plugin) learnFrom(pic *picture, kind schedule.Kind, informant schedule.Informant) (scipgo.Result, error) {
 	result := scipgo.DidNotFind
 	for _, fixing := range informant.Fixings(bridge.Value(p.scip)) {
 		if pic.scheduler.IsHelper(fixing.Column) {

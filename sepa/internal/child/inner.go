@@ -10,33 +10,34 @@ import (
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
-	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/model"
-	"github.com/scipcc/scipcc/sepa/internal/reduce"
+	"github.com/scipcc/scipcc/sepa/internal/model/working"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/presolve"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // inner is a SCIP with the plugin, and so with methods and inner solves of its own.
 type inner struct {
 	solvers *Solvers
-	problem method.InnerProblem
+	problem schedule.InnerProblem
 	scip    *scipgo.SCIP
 	plugin  Plugin
 	vars    []scipgo.Var
 
-	last       method.Progress
+	last       schedule.Progress
 	isWatching bool // only within Advance: freeing the solver empties its tree, which then looks like a proof
 	isPaused   bool // by the watcher
 	err        error
 }
 
-// NewInner implements [method.Solvers].
-func (c *Solvers) NewInner(problem method.InnerProblem) (method.Inner, error) {
+// NewInner implements [schedule.Solvers].
+func (c *Solvers) NewInner(problem schedule.InnerProblem) (schedule.Inner, error) {
 	s, err := c.parent.SCIP.NewChild()
 	if err != nil {
 		return nil, err
 	}
-	in := &inner{solvers: c, problem: problem, scip: s, last: method.Progress{Value: math.Inf(-1), Bound: math.Inf(1)}}
+	in := &inner{solvers: c, problem: problem, scip: s, last: schedule.Progress{Value: math.Inf(-1), Bound: math.Inf(1)}}
 	err = in.build()
 	if isSolversFault(err) || hasInvisibleEntry(problem.Model) {
 		in.last.IsOver = true
@@ -118,7 +119,7 @@ func (in *inner) addTermsAndRows() error {
 	guest, m := in.plugin.Guest(), in.problem.Model
 	rows, slots := slices.Clone(m.Rows), make([]int32, m.Columns())
 	for i, t := range m.Terms {
-		if row, ok := reduce.DomainRow(t, m.Box); ok {
+		if row, ok := presolve.DomainRow(t, m.Box); ok {
 			rows = append(rows, row)
 		}
 		terms := []model.Term{{Curve: t.Curve, Form: t.Form.Scaled(1)}}
@@ -140,8 +141,9 @@ func (in *inner) addLazyCuts() error {
 	if err != nil {
 		return err
 	}
-	m := in.problem.Model.Extensible()
-	m.Node = m.Box // the cuts are global, and the model may have grown since it had a node
+	source := in.problem.Model
+	m := working.New(source.Box, source.Profit) // the cuts are global, and need only the columns
+	m.Constant, m.Offset = source.Constant, source.Offset
 	return handler.Add(lazyName, lazy{in.problem.Lazy, m, in.vars})
 }
 
@@ -166,7 +168,7 @@ func (in *inner) addKnown() error {
 	return nil
 }
 
-func (in *inner) Advance(nodes int) (method.Progress, error) {
+func (in *inner) Advance(nodes int) (schedule.Progress, error) {
 	s := in.scip
 	if in.last.IsOver {
 		return in.last, nil
@@ -191,7 +193,7 @@ func (in *inner) Advance(nodes int) (method.Progress, error) {
 	return now, errors.Join(err, in.err)
 }
 
-func (in *inner) progress() method.Progress {
+func (in *inner) progress() schedule.Progress {
 	s, offset := in.scip, in.problem.Model.Offset
 	read := s.Progress()
 	in.last.Nodes = int(read.Nodes)

@@ -7,17 +7,17 @@ import (
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
 	"github.com/scipcc/scipcc/sepa/internal/cuts"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
-	"github.com/scipcc/scipcc/sepa/internal/method"
-	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/model/working"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate"
 )
 
 const lazyName = "concavelazy"
 
 // lazy is the one constraint that holds an inner problem's lazy cuts. It has a variable for each column.
 type lazy struct {
-	cuts  method.LazyCuts
-	model *model.Model
+	cuts  reformulate.LazyCuts
+	model *working.Model
 	vars  []scipgo.Var
 }
 

@@ -4,7 +4,7 @@ import (
 	"errors"
 
 	"github.com/scipcc/scipcc/scipgo"
-	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // lp maximises with an LP that minimises.
@@ -15,8 +15,8 @@ type lp struct {
 	isRefused     bool // it was given a number that it cannot hold, and solves nothing more
 }
 
-// NewLP implements [method.Solvers].
-func (c *Solvers) NewLP(lhs, rhs []float64) (method.LP, error) {
+// NewLP implements [schedule.Solvers].
+func (c *Solvers) NewLP(lhs, rhs []float64) (schedule.LP, error) {
 	solver, err := c.parent.SCIP.NewLP(lhs, rhs)
 	return &lp{solver: solver, stopped: c.parent.Clock.Stopped}, err
 }
@@ -36,7 +36,7 @@ func (l *lp) change(apply func() error) error {
 	return err
 }
 
-func (l *lp) Add(columns []method.Column) error {
+func (l *lp) Add(columns []schedule.Column) error {
 	if len(columns) == 0 {
 		return nil
 	}

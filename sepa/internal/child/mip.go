@@ -10,7 +10,7 @@ import (
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
-	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // mip is a SCIP without the plugin. SCIP has no limit on LP iterations, so it is also a heuristic that keeps watch.
@@ -55,8 +55,8 @@ func (m *mip) Search(scipgo.Timing) (scipgo.Result, error) {
 	return scipgo.DidNotRun, nil
 }
 
-// SolveMIP implements [method.Solvers].
-func (c *Solvers) SolveMIP(lhs, rhs []float64, columns []method.Column, threshold float64, workLimit int) (outcome method.Outcome, err error) {
+// SolveMIP implements [schedule.Solvers].
+func (c *Solvers) SolveMIP(lhs, rhs []float64, columns []schedule.Column, threshold float64, workLimit int) (outcome schedule.Outcome, err error) {
 	if slices.ContainsFunc(columns, hasHugeNumber) {
 		return outcome, nil
 	}
@@ -88,12 +88,12 @@ func (c *Solvers) SolveMIP(lhs, rhs []float64, columns []method.Column, threshol
 	return outcome, err
 }
 
-func hasHugeNumber(column method.Column) bool {
+func hasHugeNumber(column schedule.Column) bool {
 	isHuge := func(number float64) bool { return !(math.Abs(number) < tolerance.NearInfinity) }
 	return isHuge(column.Profit) || slices.ContainsFunc(column.Coefs, isHuge)
 }
 
-func buildMIP(s *scipgo.SCIP, lhs, rhs []float64, columns []method.Column) ([]scipgo.Var, error) {
+func buildMIP(s *scipgo.SCIP, lhs, rhs []float64, columns []schedule.Column) ([]scipgo.Var, error) {
 	if err := s.CreateProblem("patterns", true); err != nil {
 		return nil, err
 	}

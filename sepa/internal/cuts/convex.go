@@ -6,8 +6,9 @@ import (
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/model/working"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
 // convexOver returns the curve as a convex function on all of [lo, hi], or nil if it is not convex.
@@ -23,7 +24,7 @@ func convexOver(t model.Term, lo, hi float64) lifting.Func {
 }
 
 // exclusiveSets gives each binary column the longest row that allows at most one of its columns.
-func exclusiveSets(m *model.Model) []int32 {
+func exclusiveSets(m *working.Model) []int32 {
 	var rows []linear.Row
 	for row := range m.RowsFrom(model.Given) {
 		if row.RHS == 1 && !slices.ContainsFunc(row.Coefs, func(coef float64) bool { return coef != 1 }) &&

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/scipcc/scipcc/sepa/internal/model/modeltest"
+	"github.com/scipcc/scipcc/sepa/internal/testkit/modeltest"
 )
 
 func allSettings() Settings {

@@ -8,8 +8,10 @@ import (
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/model/varbound"
+	"github.com/scipcc/scipcc/sepa/internal/model/working"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
 // Families counts the families of package lifting that a round chooses among.
@@ -54,7 +56,7 @@ type term struct {
 	unit            float64      // the size of a change that matters
 	convex          lifting.Func // the curve itself, if it is convex
 	liftsTangents   bool         // over binaries the paper's cuts do as well
-	gate            *model.Switch
+	gate            *varbound.SharedSwitch
 	restsAt, atRest float64 // its argument and value when the gate is off
 }
 
@@ -86,7 +88,7 @@ type Cutter struct {
 }
 
 // New prepares the model's implied terms. Any goroutine may call stopped.
-func New(m *model.Model, settings Settings, stopped func() bool) *Cutter {
+func New(m *working.Model, settings Settings, stopped func() bool) *Cutter {
 	c := &Cutter{Settings: settings, finisher: finisher{m: m, feastol: settings.Feastol}, stopped: stopped, terms: make([]term, len(m.Implied)), free: m.Columns()}
 	c.reach = map[[2]int]float64{}
 	for i, t := range m.Implied {

@@ -7,8 +7,9 @@ import (
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/curve"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/model/working"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
 // side is sign * x[W] <= Curve(Form). An equation has two.
@@ -103,7 +104,7 @@ func (c *finisher) tangent(s side, f lifting.Func, z float64, x []float64, local
 
 // Initial returns what an LP starts with: the model's own rows; the bounds
 // of the terms that have no variable; and a tangent for each term without a bound.
-func Initial(m *model.Model, feastol float64) (found []Cut) {
+func Initial(m *working.Model, feastol float64) (found []Cut) {
 	c := finisher{m: m, feastol: feastol}
 	for row := range m.RowsFrom(model.Held) {
 		found = append(found, c.sidesOf(row, nil)...)

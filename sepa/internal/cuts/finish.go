@@ -6,8 +6,8 @@ import (
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
-	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/model/working"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
 // What an LP row may hold. SCIP silently drops smaller coefficients.
@@ -19,14 +19,14 @@ const (
 
 // finisher makes rows for the LP of one model.
 type finisher struct {
-	m       *model.Model
+	m       *working.Model
 	feastol float64
 	scratch linear.Scratch
 }
 
 // Finished makes valid forms safe for the LP, and drops those that cannot be. If x is given, it
 // also drops those whose violation there the LP would not see.
-func Finished(m *model.Model, feastol float64, forms []linear.Form, x []float64) (found []Cut) {
+func Finished(m *working.Model, feastol float64, forms []linear.Form, x []float64) (found []Cut) {
 	c := finisher{m: m, feastol: feastol}
 	for _, form := range forms {
 		found = append(found, c.finish(Cut{Form: form}, x)...)

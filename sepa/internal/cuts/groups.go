@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
-	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
 )
 
 // member is a term with its weight in a cut.
@@ -25,9 +25,9 @@ type group []member
 // One row per term would then fill the LP with thousands of dense, near-parallel rows.
 func (c *Cutter) initialGroups() []group {
 	var groups []group
-	var folded *model.Model
+	var folded *normal.Form
 	if c.Summed && c.m.IsShared() {
-		folded = c.m.Fold()
+		folded = normal.Of(c.m)
 	}
 	bySum := map[int32]group{}
 	for i, t := range c.terms {

@@ -5,8 +5,9 @@ import (
 
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/curve"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/model/working"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
 // maxPartners is how many later rows each row is paired with.
@@ -15,7 +16,7 @@ const maxPartners = 2
 // AddLinearSets gives the model the sets of the paper's section 5.2 as implied terms. A
 // row whose only continuous column is y says y <= b - a'x, or the same of -y. Two such
 // limits on y make a two-row set, and one with y's own bound makes a knapsack set.
-func AddLinearSets(m *model.Model, knapsack, twoRow bool) {
+func AddLinearSets(m *working.Model, knapsack, twoRow bool) {
 	hinge := curve.Trust(lifting.Kink{Left: 0, Right: -1}, math.Inf(-1), math.Inf(1)).Function()
 	var scratch linear.Scratch
 	// sign * y <= min(first, second) is sign * y - second <= min(0, -(second - first)).
@@ -45,7 +46,7 @@ func AddLinearSets(m *model.Model, knapsack, twoRow bool) {
 }
 
 // limitsOnContinuous lists, for each continuous column y, the integer forms that bound y and -y from above.
-func limitsOnContinuous(m *model.Model) map[int32][2][]linear.Form {
+func limitsOnContinuous(m *working.Model) map[int32][2][]linear.Form {
 	limits := map[int32][2][]linear.Form{}
 	for row := range m.RowsFrom(model.Given) {
 		at, continuous := 0, 0

@@ -7,8 +7,8 @@ import (
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
-	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // round is the input of one pass over the terms.
@@ -79,7 +79,7 @@ func (c *Cutter) cutAll(r round) {
 	for family, rest := range c.rests {
 		r.enabled[family] = r.enabled[family] && (!r.adaptive || c.rounds%(rest+1) == 0)
 	}
-	method.InParallel(c.Threads, len(c.jobs), func(thread, i int) {
+	schedule.InParallel(c.Threads, len(c.jobs), func(thread, i int) {
 		w, j := &c.workers[thread], &c.jobs[i]
 		w.engine.Rule = c.Rule
 		j.wins = [Families + 1]int{}

@@ -5,16 +5,16 @@ import (
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
 )
 
-// findSwitches looks in the folded rows, where a limit on a defined variable is one on its form.
+// findSwitches looks in the normal form, where a limit on a defined variable is one on its form.
 func (c *Cutter) findSwitches() {
-	folded := c.m.Fold()
-	forcings := folded.Forcings()
-	for i := 0; i < len(c.terms) && len(forcings) > 0; i++ {
+	bounds := normal.Of(c.m).VariableBounds()
+	for i := range c.terms {
 		t := &c.terms[i]
-		gate := c.m.SwitchOf(c.m.Implied[i].Form, forcings)
+		gate := bounds.SharedBy(c.m.Implied[i].Form)
 		isLinear := len(t.Index) == 0 || len(t.Index) == 1 && c.m.HasTwoValues(t.Index[0])
 		if gate == nil || t.F == nil || isLinear {
 			continue

@@ -6,15 +6,17 @@ import (
 	"slices"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/model/working"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
 )
 
 // New takes the values of a model's given columns, and adds the true value of each term.
-func New(check *Check, m *model.Model, given []float64) *Solution {
+func New(check *Check, m *working.Model, given []float64) *Solution {
 	s := &Solution{X: slices.Clone(given), precision: tolerance.Feasible, check: check}
 	s.Extend(m)
-	s.precision = s.precisionIn(m)
+	s.precision = s.precisionIn(m.Model)
 	objective := m.ObjectiveForm()
 	value := objective.At(s.X)
 	s.Value = value - s.uncertainty(objective) - m.Resolution(tolerance.Feasible, value)
@@ -40,7 +42,7 @@ func (s *Solution) precisionIn(m *model.Model) float64 {
 }
 
 // Extend gives their values to the columns that the model has added for terms since the last call.
-func (s *Solution) Extend(m *model.Model) {
+func (s *Solution) Extend(m *working.Model) {
 	if s == nil {
 		return
 	}
@@ -105,21 +107,21 @@ func (s *Solution) faultIn(m *model.Model) string {
 	return ""
 }
 
-// Fold carries the solution from a model to what [model.Model.Fold] has made of it. The result is nil if the solution is
+// Normalise carries the solution from a model to its normal form. The result is nil if the solution is
 // lost, or if the solver's bounds had dropped it before.
-func (s *Solution) Fold(source, folded *model.Model) *Solution {
+func (s *Solution) Normalise(source *working.Model, form *normal.Form) *Solution {
 	if !s.IsIn(source.Lower, source.Upper) {
 		return nil
 	}
 	x := slices.Clone(s.X[:source.Columns()])
-	// Under t <= w <= f(z), folding may put w in the place of t.
+	// Under t <= w <= f(z), the normal form may put w in the place of t.
 	for row := range source.RowsFrom(model.Held, model.Alias) {
 		w := slices.IndexFunc(row.Index, func(column int32) bool { return source.TermOf(column) >= 0 })
 		if w >= 0 && len(row.Index) == 2 && source.IsGiven(row.Index[1-w]) && source.InTerms().Count(row.Index[w]) == 0 {
 			x[row.Index[w]] = row.Solved(w, row.LHS).At(x)
 		}
 	}
-	return s.In(folded.WithHelpers(x)).Carry(Step{Transformation, "folding the model"}, folded)
+	return s.In(form.Postsolve.Crush(x)).Carry(Step{Transformation, "the normal form"}, form.Model)
 }
 
 // Carry takes the solution into a folded model with the same columns. A narrower box may move it, as long as it stays

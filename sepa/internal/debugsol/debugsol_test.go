@@ -10,9 +10,10 @@ import (
 	"testing"
 
 	"github.com/scipcc/scipcc/sepa/internal/debugsol"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
-	"github.com/scipcc/scipcc/sepa/internal/model/modeltest"
+	"github.com/scipcc/scipcc/sepa/internal/model/working"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/testkit/modeltest"
 )
 
 var anyStep = debugsol.Step{Kind: debugsol.Cut, Name: "the step"}
@@ -29,7 +30,7 @@ func knownIn(sample *modeltest.Sample) *debugsol.Solution {
 	return nil
 }
 
-func TestFoldingKeepsEverySolutionAndAWorseModelLosesIt(t *testing.T) {
+func TestTheNormalFormKeepsEverySolutionAndAWorseModelLosesIt(t *testing.T) {
 	followed := 0
 	for seed := range uint64(200) {
 		sample := modeltest.Draw(seed, modeltest.Shape{Functions: slices.Concat(modeltest.Concave, modeltest.Other), Floors: seed%3 == 0})
@@ -38,13 +39,14 @@ func TestFoldingKeepsEverySolutionAndAWorseModelLosesIt(t *testing.T) {
 			continue
 		}
 		followed++
-		folded := sample.Fold()
-		carried := known.Fold(sample.Model, folded)
+		folded := sample.Form()
+		carried := known.Normalise(sample.Model, folded)
 		if carried == nil || known.Err() != nil {
 			t.Fatalf("seed %d: %v", seed, known.Err())
 		}
-		folded.Constant -= 0.01
-		if carried.Carry(anyStep, folded) != nil || known.Err() == nil {
+		worse := folded.Edit()
+		worse.Constant -= 0.01
+		if carried.Carry(anyStep, worse.Model) != nil || known.Err() == nil {
 			t.Errorf("seed %d: a lower objective passes", seed)
 		}
 	}
@@ -57,7 +59,7 @@ func TestFoldingKeepsEverySolutionAndAWorseModelLosesIt(t *testing.T) {
 func pair() *debugsol.Solution {
 	box := model.Unbounded(3)
 	box.Continuous = []bool{false, true, true}
-	return debugsol.New(debugsol.NewCheck(), model.New(box, []float64{1, 2, 0}), []float64{1, 0.5, math.NaN()})
+	return debugsol.New(debugsol.NewCheck(), working.New(box, []float64{1, 2, 0}), []float64{1, 0.5, math.NaN()})
 }
 
 func TestEachCheckTellsALossFromRoundOff(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/scipcc/scipcc/internal/files"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
 // headings start the lines of a solution file that give no value.

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
 // Solution is the known solution in the columns of one model, which maximises.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
 // Constraint is one constraint of the user's: Sum >= 0, or = 0 if Equal. Its forms are
@@ -47,7 +47,7 @@ func NewConstraint(box lifting.Box, terms []Term, sum linear.Form, equal bool) *
 			factors[t.W] = t.unit(lower, upper)
 		}
 		if isNested[t.W] { // the function around it, as in a norm, makes even its largest values matter
-			factors[t.W] *= min(1, intoRange(factors[t.W]*lower[t.W], factors[t.W]*upper[t.W]))
+			factors[t.W] *= min(1, ScaleIntoRange(factors[t.W]*lower[t.W], factors[t.W]*upper[t.W]))
 		}
 		if locks[t.W] == Up {
 			factors[t.W] *= -1
@@ -164,8 +164,8 @@ func (t *Term) unit(lower, upper []float64) float64 {
 	return 1
 }
 
-// intoRange is the power of two that brings the finite ends of an interval to where an LP works well. It is 1 if they are there.
-func intoRange(lo, hi float64) float64 {
+// ScaleIntoRange is the power of two that brings the finite ends of an interval to where an LP works well. It is 1 if they are there.
+func ScaleIntoRange(lo, hi float64) float64 {
 	const smallest, largest, target = 0.001, 1e6, 1 << 13
 	size := 0.0
 	for _, end := range [2]float64{lo, hi} {

@@ -6,7 +6,7 @@ import (
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/curve"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
 // Fraction is a row that also holds ratios of two sums. In its forms, the negative column ^k is the value of its k-th term.

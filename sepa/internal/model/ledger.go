@@ -3,7 +3,7 @@ package model
 import (
 	"slices"
 
-	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
 // Lock is a set of directions in which moving a column may violate something.
@@ -56,19 +56,21 @@ func (l *Ledger) IsLockedUnseen(column int32, lock Lock) bool {
 // CountRow enters the locks that the solver holds for one linear constraint. It counts a
 // column each time that it appears, so the form must not be merged.
 func (l *Ledger) CountRow(lhs float64, form linear.Form, rhs float64) {
-	l.countLocks(form, Sides(linear.Row{LHS: lhs, RHS: rhs}))
+	l.CountLocks(form, Sides(linear.Row{LHS: lhs, RHS: rhs}))
 }
 
 // CountBothWays enters a lock in each direction on the form's columns.
-func (l *Ledger) CountBothWays(form linear.Form) { l.countLocks(form, Both) }
+func (l *Ledger) CountBothWays(form linear.Form) { l.CountLocks(form, Both) }
 
-func (l *Ledger) countLocks(form linear.Form, lock Lock) {
+// CountLocks enters a lock that the solver holds on a form.
+func (l *Ledger) CountLocks(form linear.Form, lock Lock) {
 	for k, column := range form.Index {
-		l.countLock(column, lock.Through(form.Coefs[k]))
+		l.CountLock(column, lock.Through(form.Coefs[k]))
 	}
 }
 
-func (l *Ledger) countLock(column int32, lock Lock) {
+// CountLock enters a lock that the solver holds on a column.
+func (l *Ledger) CountLock(column int32, lock Lock) {
 	l.Unseen[column][0] -= int32(lock & Down)
 	l.Unseen[column][1] -= int32(lock >> 1)
 }

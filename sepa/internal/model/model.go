@@ -1,5 +1,5 @@
-// Package model is the plugin's one picture of a problem: columns, linear rows, terms
-// and an objective to maximise. It knows no solver.
+// Package model holds an optimisation problem as plain data: columns, linear rows, terms, logical
+// constraints and an objective to maximise. It knows no solver.
 package model
 
 import (
@@ -9,7 +9,7 @@ import (
 
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/curve"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 	"github.com/scipcc/scipcc/sepa/internal/optional"
 )
 
@@ -19,59 +19,35 @@ type Term struct {
 	Curve *curve.Function
 	Form  linear.Form
 	Equal bool // x[W] may not be less either
-
-	isLoose bool // it stands in for a term whose argument is only bounded by this one's
 }
 
-// Model maximises Constant + Profit'x under its box, rows and terms. Each column and row has an [Origin].
+// Model maximises Constant + Profit'x under its box, rows, terms and logic. Each column and row has an [Origin].
+// None of its methods changes the problem: a [Draft] does that.
 type Model struct {
-	lifting.Box             // holds in the whole tree
-	Node        lifting.Box // holds at the current node
+	lifting.Box // holds in the whole tree
 	Profit      []float64
 	Constant    float64
 	// Offset is what the user's objective has more, in the same unit. Only tolerances depend on it.
 	Offset float64
 	Rows   []linear.Row
 	Terms  []Term
-	// Implied holds wherever the model does, and is what cuts are made for: each of the
-	// Terms with its defined columns replaced, and then any others.
-	Implied []Term
-
-	origins, rowOrigins []Origin
-	aliases             map[int32]linear.Form
-
 	// Logic is what the rows do not show.
 	Logic
-	helpers []helper
-
-	// Namer gives the name of a given column's variable, and for any other that of its constraint. It may be nil.
-	Namer func(column int32) string
-
-	// Checkpoint is told of long work on the model during recognition, which a limit may end. It may be nil.
-	Checkpoint *optional.Checkpoint
 
 	Ledger
 	// Local says that some term holds in a subtree only, and with it all that follows from the model.
 	Local bool
-	// Stale says that the solver's problem has changed in a way that the model does not show.
-	Stale bool
 
+	// Namer gives the name of a given column's variable, and for any other that of its constraint. It may be nil.
+	Namer func(column int32) string
+	// Checkpoint is told of long work on the model during recognition, which a limit may end. It may be nil.
+	Checkpoint *optional.Checkpoint
+
+	origins, rowOrigins []Origin
+
+	// These are built on first use.
 	inRows, inTerms *linear.Matrix
 	termOf          []int32
-	isSwitched      []bool
-	definitions     *Definitions
-	completion      *completion
-	scratch         linear.Scratch
-}
-
-// New returns a model with these columns, and nothing else.
-func New(box lifting.Box, profit []float64) *Model {
-	n := len(profit)
-	return &Model{
-		Box: box, Node: box, Profit: profit,
-		origins: make([]Origin, n), aliases: map[int32]linear.Form{},
-		Ledger: Ledger{Unseen: make([][2]int32, n)},
-	}
 }
 
 // Columns counts the columns.
@@ -136,11 +112,14 @@ func (m *Model) InForms() []bool {
 }
 
 // Sharing is the average number of terms for each unfixed column that is in any.
-func (m *Model) Sharing() float64 {
+func (m *Model) Sharing() float64 { return m.SharingOf(m.Terms) }
+
+// SharingOf is [Model.Sharing] for other terms over the same columns.
+func (m *Model) SharingOf(terms []Term) float64 {
 	entries := 0
 	columns := 0
 	seen := make([]bool, m.Columns())
-	for _, term := range m.Implied[:len(m.Terms)] {
+	for _, term := range terms {
 		for _, column := range term.Form.Index {
 			if m.IsFixed(column) {
 				continue
@@ -156,7 +135,10 @@ func (m *Model) Sharing() float64 {
 }
 
 // IsShared reports whether the terms share their variables so much that they are best treated together.
-func (m *Model) IsShared() bool { return m.Sharing() >= 4 }
+func (m *Model) IsShared() bool { return m.Sharing() >= HighSharing }
+
+// HighSharing is the least [Model.Sharing] of a model that counts as shared.
+const HighSharing = 4
 
 // Nonzeros is the size of the model, by which budgets scale.
 func (m *Model) Nonzeros() int {

@@ -8,15 +8,16 @@ import (
 
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/curve"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
-	"github.com/scipcc/scipcc/sepa/internal/model/modeltest"
+	"github.com/scipcc/scipcc/sepa/internal/model/working"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/testkit/modeltest"
 )
 
 func TestCompletingAndFoldingKeepEverySolutionsValue(t *testing.T) {
 	for seed := range uint64(300) {
 		s := modeltest.Draw(seed, modeltest.Shape{Functions: slices.Concat(modeltest.Concave, modeltest.Other), Floors: seed%3 == 0})
-		folded := s.Fold()
+		folded := s.Form()
 		for x, want := range s.Solutions(s.Box) {
 			if completed, inFold := s.Objective(x), folded.Evaluate(slices.Clone(x)); math.Abs(completed-want)+math.Abs(inFold-want) > 1e-9 {
 				t.Fatalf("seed %d: %v completed and %v folded, want %v", seed, completed, inFold, want)
@@ -34,14 +35,14 @@ func TestTheLedgerShowsEachLockThatTheModelCannotAccountFor(t *testing.T) {
 	for extra, whole := range []bool{true, false} {
 		box := model.Unbounded(2)
 		box.Continuous = []bool{true, false}
-		m := model.New(box, []float64{1, 0})
+		m := working.New(box, []float64{1, 0})
 		m.Unseen[0] = [2]int32{0, 1}
 		m.Unseen[1] = [2]int32{1 + int32(extra), 2}
 		m.CountRow(math.Inf(-1), linear.Single(1, 1), 4)
 		for range 2 { // two rows for one constraint must not hide a lock
 			m.AddRow(math.Inf(-1), linear.Single(1, 1), 4)
 		}
-		m.CountConstraint(c, model.Placement{Columns: []int32{0, 1}})
+		m.CountConstraint(c, working.Placement{Columns: []int32{0, 1}})
 		if m.IsWhole() != whole || m.IsLockedUnseen(1, model.Down) == whole {
 			t.Errorf("with %d more locks: %v", extra, m.Unseen)
 		}

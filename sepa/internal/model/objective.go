@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
 // Objective is the value at x.

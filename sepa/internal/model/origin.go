@@ -4,7 +4,7 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
 // Origin says where a column or a row comes from, and so who else knows it.
@@ -18,7 +18,7 @@ const (
 	Held
 	// Alias is a column that stands for a form over the others, or the row that says so. Only the model has it.
 	Alias
-	// Helper is a column that a folded model has added, to spell out logic or to name a sum. Only that model has it.
+	// Helper is a column that a reformulation has added, to spell out logic or to name a sum. Only that model has it.
 	Helper
 )
 
@@ -64,8 +64,8 @@ func (m *Model) RowsFrom(origins ...Origin) iter.Seq[linear.Row] {
 	}
 }
 
-// countAdded is how many of the rows that hold a column were added for terms.
-func (m *Model) countAdded(column int32) (count int) {
+// CountAddedRows is how many of the rows that hold a column were added for terms.
+func (m *Model) CountAddedRows(column int32) (count int) {
 	rows, _ := m.InRows().Of(column)
 	for _, r := range rows {
 		if !m.IsGivenRow(r) {
@@ -73,27 +73,4 @@ func (m *Model) countAdded(column int32) (count int) {
 		}
 	}
 	return count
-}
-
-// FillAliases completes a point of which the other columns are known.
-func (m *Model) FillAliases(x []float64) {
-	for column, origin := range m.origins {
-		if origin == Alias {
-			x[column] = m.aliases[int32(column)].At(x)
-		}
-	}
-}
-
-// AddHeld appends coef * x[column] to a form, in columns that the solver's LP has.
-func (m *Model) AddHeld(form *linear.Form, column int32, coef float64) {
-	if m.origins[column] == Alias {
-		form.AddScaled(m.aliases[column], coef)
-	} else {
-		form.Add(column, coef)
-	}
-}
-
-func (m *Model) makeAlias(column int32, form linear.Form) {
-	m.origins[column] = Alias
-	m.aliases[column] = form
 }

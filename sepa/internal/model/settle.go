@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
 // Settle moves some columns of an evaluated point, one at a time, to the best value that their bounds and the rows

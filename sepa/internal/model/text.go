@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/scipcc/scipcc/sepa/curve"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
 // Format writes a constraint that bounds one variable by a concave term as

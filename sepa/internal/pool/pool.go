@@ -6,7 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/model/working"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
 )
 
 // Point is one with its objective.
@@ -19,14 +20,14 @@ type Point struct {
 type Pool struct {
 	Points []Point
 
-	folded    *model.Model
+	folded    *normal.Form
 	decisions []int32
 	size      int
 	repeats   int // points that differed from a kept one only in integer columns that are no decisions
 }
 
 // New takes the integer columns in which points must differ. It returns nil if all are fixed, or if folding the model has removed one.
-func New(whole, folded *model.Model, decisions []int32, size int) *Pool {
+func New(whole *working.Model, folded *normal.Form, decisions []int32, size int) *Pool {
 	free := slices.DeleteFunc(slices.Clone(decisions), whole.IsFixed)
 	if len(free) == 0 || slices.ContainsFunc(free, folded.IsFixed) {
 		return nil

@@ -7,9 +7,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/method/tree/shape"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
 // ellipsoid says that the objective is at most peak - |R (x - centre)|^2, over the integer columns in terms.

@@ -9,13 +9,13 @@ import (
 	"errors"
 	"math"
 
-	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/method/tree"
-	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // Kind is the enumeration as a method.
-var Kind = method.Kind{
+var Kind = schedule.Kind{
 	Name: "concavelattice", Label: "lattice", Description: "lists the integer points near the peak of a quadratic, in a reduced basis",
 	Obeys:   tree.Kind.Name,
 	IsEarly: true, IsPortable: true,
@@ -23,13 +23,13 @@ var Kind = method.Kind{
 	Start: start,
 }
 
-func start(folded *model.Model, tools method.Tools) (method.Method, error) {
-	e, err := ellipsoidOf(folded)
+func start(form *normal.Form, tools schedule.Tools) (schedule.Method, error) {
+	e, err := ellipsoidOf(form.Model)
 	if err != nil {
 		return nil, err
 	}
-	if !e.hasRoom(folded) {
+	if !e.hasRoom(form.Model) {
 		return nil, errors.New("the bounds cut off much of what lies near the quadratic's peak")
 	}
-	return &search{model: folded, ellipsoid: e, tools: tools, value: math.Inf(-1), stuck: math.Inf(-1)}, nil
+	return &search{model: form.Model, ellipsoid: e, tools: tools, value: math.Inf(-1), stuck: math.Inf(-1)}, nil
 }

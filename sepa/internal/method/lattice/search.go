@@ -7,17 +7,17 @@ import (
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
-	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/model"
-	"github.com/scipcc/scipcc/sepa/internal/reduce"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/presolve"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // search lists the points in passes, each of which costs several times the last. A pass that ends gives a bound.
 type search struct {
 	model     *model.Model
 	ellipsoid *ellipsoid
-	tools     method.Tools
+	tools     schedule.Tools
 
 	origin []float64 // the whole point from which the basis counts
 	basis  *basis    // from the first step on
@@ -39,7 +39,7 @@ const (
 
 func (*search) Close() error { return nil }
 
-func (s *search) Step(turn method.Turn) (findings method.Findings, err error) {
+func (s *search) Step(turn schedule.Turn) (findings schedule.Findings, err error) {
 	const longest = 1 << 22
 	s.value = max(s.value, turn.Value)
 	s.work = 0
@@ -67,14 +67,14 @@ func (s *search) Step(turn method.Turn) (findings method.Findings, err error) {
 	findings.Work = findings.Nodes + s.work
 	findings.Bound = max(s.value, s.stuck)
 	if s.isFinished() {
-		findings.State = method.Done
+		findings.State = schedule.Done
 		return findings, nil
 	}
 	findings.Bound = max(findings.Bound, s.ellipsoid.peak-s.listed/(1+s.ellipsoid.blur)+s.noise())
 	if s.isCutOff() {
-		findings.State = method.Done
+		findings.State = schedule.Done
 	} else if s.model.Closes(s.stuck, s.value) && s.basis.nodesWithin(s.radiusOfBetter()) < affordable {
-		findings.State = method.Leading
+		findings.State = schedule.Leading
 	}
 	return findings, nil
 }
@@ -169,10 +169,10 @@ func (s *search) around(x []float64) (box lifting.Box, bound float64) {
 	for _, t := range m.Terms {
 		box.Lower[t.W] = math.Inf(-1)
 	}
-	if !reduce.Narrow(m, box, math.Inf(-1), s.tools.Feastol) {
+	if !presolve.Narrow(m, box, math.Inf(-1), s.tools.Feastol) {
 		return box, math.Inf(-1)
 	}
-	reduce.Confine(m, box, 0)
+	presolve.Confine(m, box, 0)
 	bound = m.Constant
 	for column, profit := range m.Profit {
 		if profit != 0 {

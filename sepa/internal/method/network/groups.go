@@ -7,8 +7,9 @@ import (
 	"slices"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/unionfind"
 )
 
 // group is some integer columns with the terms that hold them.
@@ -85,27 +86,18 @@ func groupsOf(m *model.Model, products []model.Product) ([]*group, error) {
 
 // labelsOf gives the columns that terms connect the same number.
 func labelsOf(m *model.Model) ([]int32, error) {
-	labels := make([]int32, m.Columns())
-	for column := range labels {
-		labels[column] = int32(column)
-	}
-	root := func(column int32) int32 {
-		for labels[column] != column {
-			labels[column] = labels[labels[column]]
-			column = labels[column]
-		}
-		return column
-	}
+	sets := unionfind.New(m.Columns())
 	for _, term := range m.Terms {
 		for _, column := range term.Form.Index {
 			if m.Continuous[column] || m.TermOf(column) >= 0 {
 				return nil, errors.New("a term holds a continuous variable")
 			}
-			labels[root(column)] = root(term.W)
+			sets.Join(column, term.W)
 		}
 	}
+	labels := make([]int32, m.Columns())
 	for column := range labels {
-		labels[column] = root(int32(column))
+		labels[column] = sets.Find(int32(column))
 	}
 	return labels, nil
 }

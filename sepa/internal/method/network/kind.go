@@ -7,13 +7,13 @@
 package network
 
 import (
-	"github.com/scipcc/scipcc/sepa/internal/method"
 	"github.com/scipcc/scipcc/sepa/internal/method/tree"
-	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // Kind is the search as a method.
-var Kind = method.Kind{
+var Kind = schedule.Kind{
 	Name: "concavenetwork", Label: "network", Description: "lists the designs of the subsystems under a monotone polynomial",
 	Obeys:   tree.Kind.Name,
 	IsEarly: true, IsPortable: true, WantsIncumbent: true,
@@ -21,8 +21,8 @@ var Kind = method.Kind{
 	Start: start,
 }
 
-func start(folded *model.Model, tools method.Tools) (method.Method, error) {
-	p, err := problemOf(folded)
+func start(form *normal.Form, tools schedule.Tools) (schedule.Method, error) {
+	p, err := problemOf(form.Model)
 	if err != nil {
 		return nil, err
 	}

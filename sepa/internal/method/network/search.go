@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/scipcc/scipcc/sepa/internal/method"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // search goes depth first, with one group at each depth.
@@ -48,24 +48,24 @@ func newSearch(p *problem, feastol float64) *search {
 
 func (*search) Close() error { return nil }
 
-func (s *search) Step(turn method.Turn) (findings method.Findings, err error) {
+func (s *search) Step(turn schedule.Turn) (findings schedule.Findings, err error) {
 	const longest, mostInVain, worthwhile = 1 << 22, 1000, 5e8
 	s.accept(turn.Value)
 	work, nodes, value := s.work, s.nodes, s.value
 	for s.depth >= 0 && s.work-work < min(longest, turn.Budget) && s.nodes-nodes < turn.Nodes {
 		s.advance(turn.Propose)
 	}
-	findings = method.Findings{Bound: max(s.value, s.stuck), Work: s.work - work, Nodes: s.nodes - nodes}
+	findings = schedule.Findings{Bound: max(s.value, s.stuck), Work: s.work - work, Nodes: s.nodes - nodes}
 	if s.depth >= 0 {
 		findings.Bound = max(findings.Bound, s.path[0].bound)
 	}
 	switch {
 	case s.depth < 0 || s.inVain > mostInVain:
-		findings.State = method.Done
+		findings.State = schedule.Done
 	case s.model.Closes(s.stuck, s.value) && s.work < worthwhile: // its bound moves only at the end
-		findings.State = method.Leading
+		findings.State = schedule.Leading
 	}
-	if findings.State == method.Done || s.value > value {
+	if findings.State == schedule.Done || s.value > value {
 		findings.Note = fmt.Sprintf("after %d nodes", s.nodes)
 	}
 	return findings, nil

@@ -8,10 +8,11 @@ import (
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
-	"github.com/scipcc/scipcc/sepa/internal/method/tree/subtree"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/lifted"
 	"github.com/scipcc/scipcc/sepa/internal/model"
-	"github.com/scipcc/scipcc/sepa/internal/reduce"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/presolve"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
 )
 
 // The bound needs a finite box. Where the model gives none, an incumbent does: the relaxation is convex, so if no point
@@ -23,23 +24,23 @@ const widest = 1e9
 
 var errEmpty = errors.New("there is no solution")
 
-// narrowed is a copy of the model on a box that holds an optimum, if one reaches the level.
-func narrowed(m *model.Model, level, feastol float64) (*model.Model, error) {
-	m = m.Extensible()
-	if !reduce.Narrow(m, m.Box, level, feastol) {
+// narrowed is the form on a box that holds an optimum.
+func narrowed(form *normal.Form, feastol float64) (*normal.Form, error) {
+	m := form.Edit()
+	if !presolve.Narrow(form.Model, m.Box, math.Inf(-1), feastol) {
 		return nil, errEmpty
 	}
-	if len(wideColumns(m)) > 0 {
-		reduce.Confine(m, m.Box, widest)
+	if len(wideColumns(m.Model)) > 0 {
+		presolve.Confine(m.Model, m.Box, widest)
 	}
-	return m, nil
+	return normal.Freeze(m), nil
 }
 
 // wideColumns lists those that would be variables, and are unbounded.
 func wideColumns(m *model.Model) (columns []int32) {
 	for column := range int32(m.Columns()) {
 		t := m.TermOf(column)
-		isVariable := t < 0 || needsVariable(m, m.Terms[t])
+		isVariable := t < 0 || lifted.NeedsVariable(m, m.Terms[t])
 		if isVariable && !(m.Upper[column]-m.Lower[column] < widest) {
 			columns = append(columns, column)
 		}
@@ -61,7 +62,7 @@ func checkEnvelopes(m *model.Model) error {
 // fence looks for a box around an incumbent.
 type fence struct {
 	model     *model.Model
-	settings  settings
+	settings  lifted.Settings
 	stopped   func() bool
 	incumbent []float64
 	value     float64
@@ -69,20 +70,20 @@ type fence struct {
 }
 
 // enclose returns the model on a finite box that holds all better points, or nil.
-func (f *fence) enclose() *model.Model {
+func (f *fence) enclose() *normal.Form {
 	const growth = 8
 	if !f.findCentre() {
 		return nil
 	}
 	concave := withEnvelopes(f.model)
 	for reach := 2.0; reach < widest && !f.stopped(); reach *= growth {
-		relaxed := concave.Extensible()
+		relaxed := concave.Edit()
 		relaxed.Continuous = slices.Repeat([]bool{true}, relaxed.Columns())
 		faces := f.clip(relaxed, reach)
-		if len(wideColumns(relaxed)) > 0 {
+		if len(wideColumns(relaxed.Model)) > 0 {
 			return nil
 		}
-		if f.areClosed(relaxed, faces) {
+		if f.areClosed(normal.Freeze(relaxed), faces) {
 			return f.within(relaxed.Box)
 		}
 	}
@@ -91,17 +92,17 @@ func (f *fence) enclose() *model.Model {
 
 // withEnvelopes is a relaxation in which every term is concave. The model must have passed [checkEnvelopes].
 func withEnvelopes(m *model.Model) *model.Model {
-	concave := m.Extensible()
+	concave := m.Edit()
 	for i, t := range m.Terms {
 		if !t.Curve.IsConcave() && len(t.Form.Index) > 0 {
 			concave.Terms[i].Curve = t.Curve.Envelope(m.Range(t.Form)).Function()
 			concave.Terms[i].Equal = false
 		}
 	}
-	return concave
+	return concave.Model
 }
 
-// findCentre makes the incumbent a point of the model, whose terms and folded columns the solver does not know,
+// findCentre makes the incumbent a point of the model, whose terms and removed columns the solver does not know,
 // and lowers the value to what that is worth. It returns false if the model does not allow the point.
 func (f *fence) findCentre() bool {
 	m, x := f.model, slices.Clone(f.incumbent[:f.model.Columns()])
@@ -133,16 +134,10 @@ func (f *fence) findCentre() bool {
 	return isFeasible && linear.Finite(f.value)
 }
 
-// face is a column at a bound that only the fence has.
-type face struct {
-	column int32
-	at     float64
-}
-
 // clip bounds the columns in terms first, since that may give the others bounds of their own.
-func (f *fence) clip(m *model.Model, reach float64) (faces []face) {
+func (f *fence) clip(m *model.Draft, reach float64) (faces []lifted.Face) {
 	for _, wantsCurved := range [2]bool{true, false} {
-		for _, column := range wideColumns(m) {
+		for _, column := range wideColumns(m.Model) {
 			if wantsCurved && m.InTerms().Count(column) == 0 {
 				continue
 			}
@@ -150,41 +145,27 @@ func (f *fence) clip(m *model.Model, reach float64) (faces []face) {
 			radius := reach + math.Abs(centre)
 			if lo := math.Floor(centre - radius); lo > m.Lower[column] {
 				m.Lower[column] = lo
-				faces = append(faces, face{column, lo})
+				faces = append(faces, lifted.Face{Column: column, At: lo})
 			}
 			if hi := math.Ceil(centre + radius); hi < m.Upper[column] {
 				m.Upper[column] = hi
-				faces = append(faces, face{column, hi})
+				faces = append(faces, lifted.Face{Column: column, At: hi})
 			}
 		}
-		reduce.Confine(m, m.Box, widest)
+		presolve.Confine(m.Model, m.Box, widest)
 	}
 	return faces
 }
 
-func (f *fence) areClosed(relaxed *model.Model, faces []face) bool {
-	p := newProblem(relaxed, f.settings, nil)
-	w := newWorker(p)
-	root := p.tiledRoot()
-	w.task = &subtree.Task{Stopped: f.stopped}
-	w.mover.reset()
-	w.cutoff = f.value - relaxed.Resolution(tolerance.Fractional, f.value)
-	defer func() { f.work += w.spent() + relaxed.Nonzeros() }()
-	for _, face := range faces {
-		n, i := p.NewRoot(f.incumbent), slices.Index(p.columns, face.column)
-		if i < 0 {
-			return false
-		}
-		n.Lower[i], n.Upper[i] = face.at, face.at
-		if w.bounder.propagate(n, root.rows()) && w.relax(root, n, true, w.isSettled) {
-			return false
-		}
-	}
-	return true
+func (f *fence) areClosed(relaxed *normal.Form, faces []lifted.Face) bool {
+	cutoff := f.value - relaxed.Resolution(tolerance.Fractional, f.value)
+	areBelow, work := lifted.New(relaxed, f.settings, nil).AreBelow(cutoff, faces, f.incumbent, f.stopped)
+	f.work += work + relaxed.Nonzeros()
+	return areBelow
 }
 
-func (f *fence) within(box lifting.Box) *model.Model {
-	m := f.model.Extensible()
+func (f *fence) within(box lifting.Box) *normal.Form {
+	m := f.model.Edit()
 	for column, isContinuous := range m.Continuous {
 		lo, hi := box.Lower[column], box.Upper[column]
 		if !isContinuous {
@@ -192,5 +173,5 @@ func (f *fence) within(box lifting.Box) *model.Model {
 		}
 		m.Tighten(int32(column), lo, hi)
 	}
-	return m
+	return normal.Freeze(m)
 }

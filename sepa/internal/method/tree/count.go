@@ -4,18 +4,21 @@ import (
 	"math"
 	"slices"
 
-	"github.com/scipcc/scipcc/sepa/internal/linear"
-	"github.com/scipcc/scipcc/sepa/internal/method/tree/subtree"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/dfs"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/perspective"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/queue"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
 )
 
 // Where the choices are of similar size, a relaxation that takes 12.4 of them goes on doing so whichever one is fixed.
 // A split of their count, into at most 12 and at least 13, then does more than thousands of splits on single choices.
 
-// planCount waits until the trial is a small part of the work. It is told that of making the kernel, and of the first batch.
-func (t *tree) planCount(planting, firstBatch int) {
-	const plantings, batches = 2, 8
+// planCount waits until the trial is a small part of the work. It is told that of building the root, and of the first batch.
+func (t *tree) planCount(setUp, firstBatch int) {
+	const setUps, batches = 2, 8
 	if t.settings.splitsCount && !t.isListing {
-		t.countDue = plantings*planting + batches*firstBatch
+		t.countDue = setUps*setUp + batches*firstBatch
 	}
 }
 
@@ -30,11 +33,11 @@ func (t *tree) considerCount() (work int) {
 	if len(count.Index) == 0 {
 		return 0
 	}
-	root := t.probe(t.kernel.NewRoot(nil))
+	root := t.probe(t.relaxation.NewRoot(nil))
 	if len(root.Open) == 0 {
 		return root.Work
 	}
-	level := count.At(t.kernel.Point(root.Open[0].X))
+	level := count.At(t.relaxation.Point(root.Open[0].X))
 	if !(math.Abs(level-math.Round(level)) > leastFraction) {
 		return root.Work
 	}
@@ -43,34 +46,34 @@ func (t *tree) considerCount() (work int) {
 
 func (t *tree) tryCount(count linear.Form, level float64) (work int) {
 	twin, column := t.withCount(count)
-	if t.amounts != nil && twin.amounts == nil {
+	if t.perspective != nil && twin.perspective == nil {
 		return 0
 	}
-	work = twin.plant(nil)
-	if twin.kernel == nil {
+	work = twin.buildRoot(nil)
+	if twin.relaxation == nil {
 		return work
 	}
-	root := twin.probe(twin.open[0])
+	root := twin.probe(twin.open.Pop())
 	work += root.Work
 	if len(root.Open) == 0 {
 		return work
 	}
-	variable := slices.Index(twin.kernel.Columns(), column)
+	variable := slices.Index(twin.relaxation.Columns(), column)
 	below, above := twin.rootAt(root.Open[0]), twin.rootAt(root.Open[0])
 	below.Upper[variable] = math.Floor(level)
 	above.Lower[variable] = math.Ceil(level)
-	twin.open = nil
-	for _, n := range [2]*subtree.Node{below, above} {
+	for _, n := range [2]*dfs.Node{below, above} {
 		probed := twin.probe(n)
 		work += probed.Work
 		twin.takeResult(&probed)
 	}
-	twin.prune()
+	twin.open.Prune(twin.model.Cutoff(twin.value))
 	if twin.bound() < t.bound() {
-		t.model, t.amounts = twin.model, twin.amounts
-		t.kernel, t.workers = twin.kernel, twin.workers
+		t.model, t.perspective = twin.model, twin.perspective
+		t.relaxation, t.drivers = twin.relaxation, twin.drivers
 		t.known = twin.known
-		t.open = []*subtree.Node{below, above}
+		t.open = queue.Queue[*dfs.Node]{}
+		t.push(below, above)
 	}
 	return work
 }
@@ -79,8 +82,8 @@ func (t *tree) tryCount(count linear.Form, level float64) (work int) {
 func (t *tree) count() (count linear.Form) {
 	m := t.model
 	var offs map[int32]float64
-	if t.amounts != nil {
-		offs = m.Gates().Off
+	if t.perspective != nil {
+		offs = m.VariableBounds().Assign().Off
 	}
 	for column := range int32(m.Columns()) {
 		off, isSwitch := offs[column]
@@ -94,21 +97,21 @@ func (t *tree) count() (count linear.Form) {
 
 // withCount is the same tree before its first step, with a column for the count.
 func (t *tree) withCount(count linear.Form) (twin *tree, column int32) {
-	m := t.model.Extensible()
+	m := t.model.Edit()
 	column = m.AddColumn(0, float64(len(count.Index)), false)
 	known := t.known.With(count)
 	count.Add(column, -1)
 	m.AddRow(0, count, 0)
-	twin = &tree{given: t.given, model: m, settings: t.settings, tools: t.tools, known: known, value: t.value, stuck: t.stuck}
-	if t.amounts != nil {
-		twin.amounts = t.settings.amountsOf(m)
+	twin = &tree{given: t.given, model: normal.Freeze(m), settings: t.settings, tools: t.tools, known: known, value: t.value, stuck: t.stuck}
+	if t.perspective != nil {
+		twin.perspective = perspective.New(twin.model, t.settings.Settings)
 	}
 	return twin, column
 }
 
 // rootAt is the whole box, with another node's point and multipliers.
-func (t *tree) rootAt(start *subtree.Node) *subtree.Node {
-	root := t.kernel.NewRoot(nil)
+func (t *tree) rootAt(start *dfs.Node) *dfs.Node {
+	root := t.relaxation.NewRoot(nil)
 	copy(root.X, start.X)
 	copy(root.Multipliers, start.Multipliers)
 	copy(root.Contacts, start.Contacts)
@@ -116,9 +119,9 @@ func (t *tree) rootAt(start *subtree.Node) *subtree.Node {
 }
 
 // probe bounds one node, and prunes on no point that it finds.
-func (t *tree) probe(n *subtree.Node) subtree.Task {
+func (t *tree) probe(n *dfs.Node) dfs.Task {
 	task := t.newTask(n)
 	task.NodeLimit, task.IsCautious = 1, true
-	t.workers[0](&task)
+	t.drivers[0].Run(&task)
 	return task
 }

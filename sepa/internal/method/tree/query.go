@@ -4,44 +4,45 @@ import (
 	"errors"
 	"math"
 
-	"github.com/scipcc/scipcc/sepa/internal/method"
-	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/perspective"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
-// Query asks for the points of a folded model that exceed a floor, on behalf of another method.
+// Query asks for the points of a normal form that exceed a threshold, on behalf of another method.
 type Query struct {
-	Floor   float64
-	Start   []float64 // a point to begin at, or nil
-	Work    int       // after which to give up
-	Most    int       // if positive, all points are wanted, up to that many, and else only better and better ones
-	Feastol float64
-	Stopped func() bool
+	Threshold float64
+	Start     []float64 // a point to begin at, or nil
+	Work      int       // after which to give up
+	Most      int       // if positive, all points are wanted, up to that many, and else only better and better ones
+	Feastol   float64
+	Stopped   func() bool
 }
 
 // Answer is what a search has found. A list may repeat points.
 type Answer struct {
 	Points     [][]float64
-	Bound      float64 // on the points that exceed the floor
+	Bound      float64 // on the points that exceed the threshold
 	IsComplete bool    // no node is left
 	Work       int
 }
 
 // Search runs on one thread, and takes every point of the model for a solution.
-func Search(m *model.Model, q Query) Answer {
-	t, err := newTree(m, settings{isLifted: true, isNewton: true, feastol: q.Feastol}, method.Tools{Threads: 1, Stopped: q.Stopped})
+func Search(m *normal.Form, q Query) Answer {
+	t, err := newTree(m, settings{Settings: perspective.Settings{IsLifted: true, ForItsSteps: true, Feastol: q.Feastol}}, schedule.Tools{Threads: 1, Stopped: q.Stopped})
 	if errors.Is(err, errEmpty) {
-		return Answer{Bound: q.Floor, IsComplete: true, Work: m.Nonzeros()}
+		return Answer{Bound: q.Threshold, IsComplete: true, Work: m.Nonzeros()}
 	}
 	answer := Answer{Bound: math.Inf(1)}
-	if err != nil || len(wideColumns(t.model)) > 0 {
+	if err != nil || len(wideColumns(t.model.Model)) > 0 {
 		return answer
 	}
 	t.isCautious = q.Most > 0
-	turn := method.Turn{Value: q.Floor, Incumbent: q.Start, Nodes: math.MaxInt32}
+	turn := schedule.Turn{Value: q.Threshold, Incumbent: q.Start, Nodes: math.MaxInt32}
 	turn.Propose = func(x []float64) float64 {
 		answer.Points = append(answer.Points, x)
 		if t.isCautious {
-			return q.Floor
+			return q.Threshold
 		}
 		return m.Objective(x)
 	}
@@ -49,7 +50,7 @@ func Search(m *model.Model, q Query) Answer {
 		turn.Budget = q.Work - answer.Work
 		findings := t.advance(turn)
 		answer.Bound = findings.Bound
-		answer.IsComplete = findings.State == method.Done
+		answer.IsComplete = findings.State == schedule.Done
 		answer.Work += findings.Work
 	}
 	return answer

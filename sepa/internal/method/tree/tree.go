@@ -7,12 +7,13 @@ import (
 	"slices"
 
 	"github.com/scipcc/scipcc/sepa/internal/debugsol"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
-	"github.com/scipcc/scipcc/sepa/internal/method"
-	"github.com/scipcc/scipcc/sepa/internal/method/tree/amounts"
-	"github.com/scipcc/scipcc/sepa/internal/method/tree/subtree"
-	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/dfs"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/perspective"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/queue"
 	"github.com/scipcc/scipcc/sepa/internal/optional"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // tree gives out its best open nodes as tasks, a batch at a time. The batches do not depend on the number of threads.
@@ -20,26 +21,27 @@ import (
 // A task cannot ask the solver, so it prunes on the points that it finds itself. Its result counts only if the
 // solver then confirms the best of them. Otherwise it is done again, and from then on all tasks are cautious.
 type tree struct {
-	given, model *model.Model // as folded, and on a narrower box
+	given, model *normal.Form // as it came, and on a narrower box
 	settings     settings
-	tools        method.Tools
+	tools        schedule.Tools
 	known        *debugsol.Solution // in that model, or nil
 
-	amounts *amounts.Problem // if that kernel suits the model
-	kernel  subtree.Kernel   // once its bound is finite
-	workers []func(*subtree.Task)
-	fenced  []float64 // the last incumbent that gave no box
+	perspective *perspective.Relaxation // if that suits the model
+	relaxation  dfs.Relaxation          // once its bound is finite
+	drivers     []*dfs.Driver
+	fenced      []float64 // the last incumbent that gave no box
 
 	checkpoint optional.Checkpoint
-	isPutOff   bool // a limit has ended the planting
+	isPutOff   bool // a limit has ended the building of the root
 
-	open       []*subtree.Node // by rising bound
-	value      float64         // that the solver has accepted
-	stuck      float64         // the highest bound of a leaf that the value does not close
+	open       queue.Queue[*dfs.Node]
+	value      float64 // that the solver has accepted
+	stuck      float64 // the highest bound of a leaf that the value does not close
 	isCautious bool
 	isListing  bool
 
 	nodes, work int
+	nodeBytes   int
 	nextNote    int
 	countDue    int // the work after which to try the count, or 0
 }
@@ -47,151 +49,95 @@ type tree struct {
 const (
 	batchSize = 8
 	minBudget = 1 << 15
-	maxBudget = 1 << 21   // of a task
 	maxBytes  = 100 << 20 // of the open nodes; beyond it the tree finishes its weakest first
 )
 
 func (*tree) Close() error { return nil }
 
-func (t *tree) Step(turn method.Turn) (method.Findings, error) {
+func (t *tree) Step(turn schedule.Turn) (schedule.Findings, error) {
 	findings := t.advance(turn)
-	if t.kernel != nil && (t.nodes >= t.nextNote || findings.State == method.Done) {
-		findings.Note = fmt.Sprintf("after %d nodes, with %d open", t.nodes, len(t.open))
+	if t.relaxation != nil && (t.nodes >= t.nextNote || findings.State == schedule.Done) {
+		findings.Note = fmt.Sprintf("after %d nodes, with %d open", t.nodes, t.open.Len())
 		t.nextNote = 3 * t.nodes
 	}
 	return findings, nil
 }
 
 // advance works through one batch.
-func (t *tree) advance(turn method.Turn) (findings method.Findings) {
+func (t *tree) advance(turn schedule.Turn) (findings schedule.Findings) {
 	t.value = max(t.value, turn.Value)
-	if t.kernel == nil {
-		findings.Work = t.plant(turn.Incumbent)
+	if t.relaxation == nil {
+		findings.Work = t.buildRoot(turn.Incumbent)
 	}
 	if t.isPutOff {
-		return method.Findings{Bound: math.Inf(1), State: method.Working, Work: findings.Work}
+		return schedule.Findings{Bound: math.Inf(1), State: schedule.Working, Work: findings.Work}
 	}
-	if t.kernel == nil {
-		return method.Findings{Bound: math.Inf(1), State: method.Resting, Work: findings.Work}
+	if t.relaxation == nil {
+		return schedule.Findings{Bound: math.Inf(1), State: schedule.Resting, Work: findings.Work}
 	}
-	planting := findings.Work
+	setUp := findings.Work
 	findings.Work += t.considerCount()
 	tasks := t.nextTasks(turn.Nodes, turn.Budget)
-	method.InParallel(len(t.workers), len(tasks), func(thread, i int) { t.do(thread, &tasks[i]) })
+	schedule.InParallel(len(t.drivers), len(tasks), func(thread, i int) { t.do(thread, &tasks[i]) })
 	t.confirm(tasks, turn.Propose)
 	for i := range tasks {
 		t.takeResult(&tasks[i])
 		findings.Nodes += tasks[i].Nodes
 		findings.Work += tasks[i].Work
 	}
-	t.prune()
-	if len(t.open) > 0 {
-		findings.Work += t.kernel.Adapt(t.open, t.work, t.tools.Stopped)
+	t.open.Prune(t.model.Cutoff(t.value))
+	if t.open.Len() > 0 {
+		findings.Work += t.relaxation.Adapt(t.open.Nodes(), t.work, t.tools.Stopped)
 	}
 	if t.work == 0 {
-		t.planCount(planting, findings.Work-planting)
+		t.planCount(setUp, findings.Work-setUp)
 	}
 	t.nodes += findings.Nodes
 	t.work += findings.Work
 
 	findings.Bound = t.bound()
-	findings.Bytes = t.openBytes() + 64*t.kernel.Entries()
-	if len(t.open) == 0 {
-		findings.State = method.Done
+	findings.Bytes = t.openBytes() + 64*t.relaxation.Entries()
+	if t.open.Len() == 0 {
+		findings.State = schedule.Done
 	} else if t.leads() {
-		findings.State = method.Leading
+		findings.State = schedule.Leading
 	}
 	return findings
 }
 
 // do hands the task's node back if a limit has been reached, since on a large model even the first node takes long.
-func (t *tree) do(thread int, task *subtree.Task) {
+func (t *tree) do(thread int, task *dfs.Task) {
 	if t.tools.Stopped() {
 		task.Leave(task.Start)
 		return
 	}
-	t.workers[thread](task)
+	t.drivers[thread].Run(task)
 }
 
-// leads keeps the first turn for about a second, or longer on a large model, where the amounts' kernel suits it.
+// leads keeps the first turn for about a second, or longer on a large model, where the perspective bound suits it.
 // An LP has no perspective bound for coupling terms, and takes that long for its first rounds.
 func (t *tree) leads() bool {
 	const fair, longTurn, perEntry = 0.9, 1e8, 200
-	return t.amounts != nil && t.work < longTurn+perEntry*t.kernel.Entries() && !t.isCautious && t.Promise() >= fair
-}
-
-// plant makes the root, unless the box is infinite and the incumbent does not change that. It returns its work.
-func (t *tree) plant(incumbent []float64) (work int) {
-	t.isPutOff = false
-	t.kernel, work = t.kernelFor(incumbent)
-	if t.kernel == nil {
-		return work
-	}
-	t.open = []*subtree.Node{t.kernel.NewRoot(incumbent)}
-	for range t.tools.Threads {
-		t.workers = append(t.workers, t.kernel.NewWorker())
-	}
-	return work + 10*t.model.Nonzeros()
-}
-
-// kernelFor narrows the model by the incumbent where its kernel needs that.
-func (t *tree) kernelFor(incumbent []float64) (kernel subtree.Kernel, work int) {
-	if t.amounts != nil {
-		work = t.amounts.Prepare(t.tools.Stopped)
-		if t.amounts.HasFiniteBound() {
-			return t.amounts, work
-		}
-	}
-	if len(wideColumns(t.model)) > 0 {
-		if incumbent == nil || slices.Equal(incumbent, t.fenced) || checkEnvelopes(t.model) != nil {
-			return nil, work + t.model.Columns()
-		}
-		t.fenced = incumbent
-		f := fence{model: t.model, settings: t.settings, stopped: t.tools.Stopped, incumbent: incumbent, value: t.value}
-		enclosed := f.enclose()
-		work += f.work
-		if enclosed == nil {
-			return nil, work
-		}
-		t.model = enclosed
-		t.known = t.knownIfBetter().Carry(debugsol.Step{Kind: debugsol.Transformation, Name: "the tree's box around the incumbent"}, enclosed)
-	}
-	t.model.SpellConditionals()
-	if t.amounts != nil {
-		t.amounts = t.settings.amountsOf(t.model)
-	}
-	if t.amounts != nil {
-		return t.amounts, work + t.amounts.Prepare(t.tools.Stopped)
-	}
-	if !t.checkpoint.Run(t.tools.Stopped, func() { kernel = newProblem(t.model, t.settings, &t.checkpoint) }) {
-		t.isPutOff = true
-	}
-	return kernel, work
-}
-
-func (t *tree) knownIfBetter() *debugsol.Solution {
-	if !t.known.Beats(t.value) {
-		return nil
-	}
-	return t.known
+	return t.perspective != nil && t.perspective.BeatsLP() && t.work < longTurn+perEntry*t.relaxation.Entries() && !t.isCautious && t.Promise() >= fair
 }
 
 // newTask has no budget yet.
-func (t *tree) newTask(start *subtree.Node) subtree.Task {
-	task := subtree.Task{Start: start, IsCautious: t.isCautious, IsListing: t.isListing, Value: t.value, Stuck: t.stuck, Stopped: t.tools.Stopped}
+func (t *tree) newTask(start *dfs.Node) dfs.Task {
+	task := dfs.Task{Start: start, IsCautious: t.isCautious, IsListing: t.isListing, Value: t.value, Stuck: t.stuck, Stopped: t.tools.Stopped}
+	task.CutoffAt = t.model.Cutoff
 	if t.known != nil {
-		task.Known = t.known.In(t.kernel.Variables(t.known.X))
+		task.Known = t.known.In(t.relaxation.Variables(t.known.X))
 	}
 	return task
 }
 
 // confirm proposes the tasks' points, the best first.
-func (t *tree) confirm(tasks []subtree.Task, propose func(x []float64) float64) {
-	var found []subtree.Candidate
+func (t *tree) confirm(tasks []dfs.Task, propose func(x []float64) float64) {
+	var found []dfs.Candidate
 	for i := range tasks {
 		found = append(found, tasks[i].Found...)
 	}
-	slices.SortStableFunc(found, func(a, b subtree.Candidate) int { return cmp.Compare(b.Value, a.Value) })
+	slices.SortStableFunc(found, func(a, b dfs.Candidate) int { return cmp.Compare(b.Value, a.Value) })
 	for _, c := range found {
 		if c.Value > t.value {
 			t.value = max(t.value, propose(c.X))
@@ -199,68 +145,64 @@ func (t *tree) confirm(tasks []subtree.Task, propose func(x []float64) float64) 
 	}
 }
 
-func (t *tree) takeResult(done *subtree.Task) {
+func (t *tree) takeResult(done *dfs.Task) {
 	if !t.model.Closes(done.Value, t.value) {
-		t.open = append(t.open, done.Start)
+		t.push(done.Start)
 		t.isCautious = true
 		return
 	}
 	done.CheckPruning()
-	t.open = append(t.open, done.Open...)
+	t.push(done.Open...)
 	t.stuck = max(t.stuck, done.Stuck)
 }
 
-func (t *tree) prune() {
-	cutoff := t.model.Cutoff(t.value)
-	t.open = slices.DeleteFunc(t.open, func(n *subtree.Node) bool { return n.Bound <= cutoff })
-	slices.SortStableFunc(t.open, func(a, b *subtree.Node) int { return cmp.Compare(a.Bound, b.Bound) })
+func (t *tree) push(nodes ...*dfs.Node) {
+	for _, n := range nodes {
+		t.open.Push(n, n.Bound)
+		t.nodeBytes = n.Bytes()
+	}
 }
 
-func (t *tree) bound() float64 {
-	highest := t.stuck
-	if len(t.open) > 0 {
-		highest = max(highest, t.open[len(t.open)-1].Bound)
-	}
-	return max(t.value, t.model.Attainable(highest))
-}
+func (t *tree) bound() float64 { return max(t.value, t.model.Attainable(max(t.stuck, t.open.Bound()))) }
 
-func (t *tree) openBytes() int {
-	if len(t.open) == 0 {
-		return 0
-	}
-	return len(t.open) * t.open[0].Bytes()
-}
+func (t *tree) openBytes() int { return t.open.Len() * t.nodeBytes }
 
 // nextTasks starts with short ones, so that the bound moves early and there are nodes for all threads.
-func (t *tree) nextTasks(nodes, work int) (tasks []subtree.Task) {
-	count := min(batchSize, len(t.open), nodes)
-	from := len(t.open) - count
-	if t.openBytes() > maxBytes {
-		from = 0
-	}
-	budget := min(maxBudget, max(maxBudget/4, t.work/(4*batchSize)), max(minBudget, work/max(1, count)))
-	budget = max(budget, t.kernel.TaskWork())
-	for _, n := range slices.Backward(t.open[from : from+count]) {
+func (t *tree) nextTasks(nodes, work int) (tasks []dfs.Task) {
+	count := min(batchSize, t.open.Len(), nodes)
+	budget := min(dfs.MaxBudget, max(dfs.MaxBudget/4, t.work/(4*batchSize)), max(minBudget, work/max(1, count)))
+	budget = max(budget, t.relaxation.TaskWork())
+	for _, n := range t.pop(count) {
 		task := t.newTask(n)
 		task.Budget, task.NodeLimit = budget, nodes/count
 		tasks = append(tasks, task)
 	}
-	t.open = slices.Delete(t.open, from, from+count)
 	return tasks
+}
+
+// pop takes the best nodes, or the worst while there are too many: their subtrees end soonest.
+func (t *tree) pop(count int) (nodes []*dfs.Node) {
+	if t.openBytes() > maxBytes {
+		return t.open.PopWorst(count)
+	}
+	for range count {
+		nodes = append(nodes, t.open.Pop())
+	}
+	return nodes
 }
 
 // Fixings lists the integer variables that all open nodes fix alike. One that had no bound may have lost values that
 // only the model has no use for.
-func (t *tree) Fixings(value float64) (fixings []method.Fixing) {
-	if len(t.open) == 0 || !t.model.Closes(t.stuck, value) {
+func (t *tree) Fixings(value float64) (fixings []schedule.Fixing) {
+	if t.open.Len() == 0 || !t.model.Closes(t.stuck, value) {
 		return nil
 	}
-	box := subtree.Enclosure(t.open)
-	for i, column := range t.kernel.Columns() {
-		at, isFixed := t.kernel.ValueOf(i, box.Lower, box.Upper)
+	box := dfs.Enclosure(t.open.Nodes())
+	for i, column := range t.relaxation.Columns() {
+		at, isFixed := t.relaxation.ValueOf(i, box.Lower, box.Upper)
 		isGiven := int(column) < t.given.Columns()
 		if isFixed && isGiven && t.given.Upper[column]-t.given.Lower[column] < widest {
-			fixings = append(fixings, method.Fixing{Column: column, At: at})
+			fixings = append(fixings, schedule.Fixing{Column: column, At: at})
 		}
 	}
 	return fixings

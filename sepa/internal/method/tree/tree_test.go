@@ -2,22 +2,23 @@ package tree
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 	"testing"
 
-	"github.com/scipcc/scipcc/sepa/internal/method"
-	"github.com/scipcc/scipcc/sepa/internal/method/methodtest"
-	"github.com/scipcc/scipcc/sepa/internal/model/modeltest"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
+	"github.com/scipcc/scipcc/sepa/internal/testkit/methodtest"
+	"github.com/scipcc/scipcc/sepa/internal/testkit/modeltest"
 )
 
-func toolsFor(seed uint64) method.Tools {
+func toolsFor(seed uint64) schedule.Tools {
 	return methodtest.Tools(Kind, methodtest.Parameters{paramLifted: seed%7 > 0, paramNewton: seed%4 == 0})
 }
 
 // begin returns nil if the tree does not fit, or has only a relaxation.
-func begin(s *modeltest.Sample, tools method.Tools) method.Method {
-	folded := s.Fold()
+func begin(s *modeltest.Sample, tools schedule.Tools) schedule.Method {
+	folded := s.Form()
 	started, err := Kind.Start(folded, tools)
 	if err != nil || !folded.IsWhole() {
 		return nil
@@ -28,7 +29,7 @@ func begin(s *modeltest.Sample, tools method.Tools) method.Method {
 func isNear(a, b float64) bool { return a == b || math.Abs(a-b) < 1e-8 }
 
 // requireOptimum finishes the method, whose value and bound must both be those of enumeration.
-func requireOptimum(t *testing.T, seed uint64, started method.Method, s *modeltest.Sample) {
+func requireOptimum(t *testing.T, seed uint64, started schedule.Method, s *modeltest.Sample) {
 	t.Helper()
 	optimum := s.Optimum()
 	if run := methodtest.Finish(t, started, s.Worth, optimum); !isNear(run.Value, optimum) || !isNear(run.Bound, optimum) {
@@ -90,7 +91,7 @@ func TestTheTreeTakesFloorsAndTermsThatAreNotConcave(t *testing.T) {
 			continue
 		}
 		requireOptimum(t, seed, started, s)
-		if started.(*tree).kernel.(*problem).floors() > 0 {
+		if hasTermRow(started.(*tree).model) {
 			withFloors++
 		}
 	}
@@ -104,10 +105,10 @@ func TestALeafWithAContinuousVariableIsSolvedOrKeepsItsBound(t *testing.T) {
 	models, closed := 0, 0
 	for seed := range uint64(300) {
 		s := modeltest.Draw(seed, modeltest.Shape{Functions: []string{"1-exp(-z)", "log(1+z)", "-(z-2)^2"}, Idle: int(seed % 2)})
-		folded := s.Fold()
-		folded.Continuous[0], folded.Profit[0] = true, 0.3
-		folded = folded.Extensible()
-		folded.Rows = nil
+		draft := s.Form().Edit()
+		draft.Continuous[0], draft.Profit[0] = true, 0.3
+		draft.SetRows(nil)
+		folded := normal.Freeze(draft)
 		started, err := Kind.Start(folded, toolsFor(seed))
 		if err != nil || !folded.IsWhole() {
 			continue
@@ -146,11 +147,11 @@ func TestASearchListsEveryPointAboveItsFloor(t *testing.T) {
 	listed := 0
 	for seed := range uint64(500) {
 		s := modeltest.Draw(seed, modeltest.Shape{Functions: modeltest.Concave})
-		folded, floor := s.Fold(), s.Optimum()-1.0137
+		folded, floor := s.Form(), s.Optimum()-1.0137
 		if !folded.IsWhole() || math.IsInf(floor, -1) {
 			continue
 		}
-		answer := Search(folded, Query{Floor: floor, Work: 1e9, Most: 1e6, Feastol: 1e-6, Stopped: func() bool { return false }})
+		answer := Search(folded, Query{Threshold: floor, Work: 1e9, Most: 1e6, Feastol: 1e-6, Stopped: func() bool { return false }})
 		for x, worth := range s.Solutions(s.Box) {
 			isSame := func(point []float64) bool { return slices.Equal(point[:s.Integers], x[:s.Integers]) }
 			if slices.ContainsFunc(answer.Points, isSame) != (worth > floor) || !answer.IsComplete {
@@ -176,38 +177,6 @@ func TestThreadsChangeNeitherNodesNorAnswer(t *testing.T) {
 	}
 }
 
-func TestEveryCutHoldsAtEveryIntegerPoint(t *testing.T) {
-	belowTangent := 0
-	for seed := range uint64(600) {
-		s := modeltest.Draw(seed, modeltest.Shape{Functions: modeltest.Concave})
-		rng := rand.New(rand.NewPCG(seed, 3))
-		p := newProblem(s.Fold(), settings{isLifted: true, feastol: 1e-6}, nil)
-		x, c := make([]float64, len(p.columns)), cutter{problem: p}
-		for i := range x {
-			x[i] = p.root.lower[i] + (p.root.upper[i]-p.root.lower[i])*math.Pow(rng.Float64(), 3)
-		}
-		lifted, tangent := p.newCut(), p.newCut()
-		c.cutAt(p.tiledRoot(), x, lifted)
-		p.settings.isLifted = false
-		c.cutAt(p.tiledRoot(), x, tangent)
-		if lifted.value < tangent.value-1e-6 {
-			belowTangent++
-		}
-		for point, worth := range s.Solutions(s.Box) {
-			bound := lifted.constant
-			for _, i := range lifted.part.unfixed {
-				bound += lifted.gradient[i] * point[p.columns[i]]
-			}
-			if bound < worth-1e-9 {
-				t.Fatalf("seed %d: the cut allows %v at %v, which is worth %v", seed, bound, point, worth)
-			}
-		}
-	}
-	if belowTangent < 200 {
-		t.Errorf("lifting gained on only %d models", belowTangent)
-	}
-}
-
 func TestASplitOfTheCountLosesNoPoint(t *testing.T) {
 	split := 0
 	for seed := range uint64(1000) {
@@ -216,13 +185,13 @@ func TestASplitOfTheCountLosesNoPoint(t *testing.T) {
 		if !isStarted {
 			continue
 		}
-		started.plant(nil)
+		started.buildRoot(nil)
 		count := started.count()
 		if len(count.Index) < 2 {
 			continue
 		}
 		started.tryCount(count, float64(seed%uint64(len(count.Index)))+0.5)
-		if len(started.open) == 2 {
+		if started.open.Len() == 2 {
 			split++
 		}
 		requireOptimum(t, seed, started, s)
@@ -230,4 +199,8 @@ func TestASplitOfTheCountLosesNoPoint(t *testing.T) {
 	if split < 500 {
 		t.Errorf("only %d trees were split", split)
 	}
+}
+
+func hasTermRow(form *normal.Form) bool {
+	return slices.ContainsFunc(form.Terms, func(t model.Term) bool { return form.InRows().Count(t.W) > 0 })
 }

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/scipcc/scipcc/lifting"
-	"github.com/scipcc/scipcc/sepa/internal/linear"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
 // Kind is one of the functions that have a kernel of their own.

@@ -1,0 +1,165 @@
+package localsearch
+
+import (
+	"iter"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/sepa/internal/model/varbound"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
+)
+
+// A leader is an integer column that holds others, its followers, at rest until it leaves zero, by
+// rows such as y <= x. It gains nothing alone, so its steps take the followers along.
+
+// roles says which columns lead and which follow.
+type roles struct {
+	followers      map[int32][]int32
+	leads, follows []bool // by column
+	isTie          []bool // by row
+}
+
+func rolesIn(m *normal.Form) roles {
+	r := roles{leads: make([]bool, m.Columns()), follows: make([]bool, m.Columns())}
+	r.followers, r.isTie = findFollowers(m)
+	for _, list := range r.followers {
+		for _, column := range list {
+			r.follows[column] = true
+		}
+	}
+	for column := range r.followers {
+		r.leads[column] = !r.follows[column] // a chain is followed for one link only
+	}
+	maps.DeleteFunc(r.followers, func(column int32, _ []int32) bool { return !r.leads[column] })
+	return r
+}
+
+// findFollowers lists them for each leader, and marks the rows that only tie the two.
+func findFollowers(m *normal.Form) (followers map[int32][]int32, isTie []bool) {
+	followers = map[int32][]int32{}
+	isTie = make([]bool, len(m.Rows))
+	for column := range int32(m.Columns()) {
+		for _, b := range m.VariableBounds().Of(column) {
+			if !b.Opens() || b.Row == varbound.NoRow || isTie[b.Row] || m.Lower[b.Control] != 0 || m.Rest(column) != 0 {
+				continue
+			}
+			if list := followers[b.Control]; len(list) == 0 || list[len(list)-1] != column {
+				followers[b.Control] = append(list, column)
+			}
+			isTie[b.Row] = true
+		}
+	}
+	return followers, isTie
+}
+
+// take makes a step with its followers' answer, and returns the gain. It can be undone.
+func (s *state) take(move step) (gain float64) {
+	gain = s.record(move)
+	for _, follower := range s.roles.followers[move.column] {
+		if move.direction > 0 {
+			gain += s.advance(follower)
+		} else {
+			gain += s.retreat(follower)
+		}
+	}
+	return gain
+}
+
+func (s *state) record(move step) (gain float64) {
+	s.trail = append(s.trail, move)
+	return s.apply(move)
+}
+
+// undo goes back to where the trail had that length.
+func (s *state) undo(length int) {
+	for _, move := range slices.Backward(s.trail[length:]) {
+		s.apply(move.reversed())
+	}
+	s.trail = s.trail[:length]
+}
+
+// gain is the change in the objective from taking a step.
+func (s *state) gain(move step) float64 {
+	if !s.roles.leads[move.column] {
+		return s.ownGain(move)
+	}
+	defer s.undo(len(s.trail))
+	return s.take(move)
+}
+
+// advance moves a follower for as long as that pays, in the place of another if a row has no room.
+func (s *state) advance(column int32) (gain float64) {
+	const maxSteps = 100
+	for _, direction := range [2]float64{1, -1} {
+		move := step{column, direction}
+		for n := 0; n < maxSteps && s.allows(move) && s.ownGain(move) > 0; n++ {
+			if s.ownHarm(move) <= 0 {
+				gain += s.record(move)
+			} else if rival, ok := s.weakestRival(move); ok {
+				gain += s.record(rival)
+				gain += s.record(move)
+			} else {
+				break
+			}
+		}
+	}
+	return gain
+}
+
+// weakestRival is the step of another follower towards rest that best makes room for a step, if any pays.
+func (s *state) weakestRival(move step) (best step, ok bool) {
+	most := 0.0
+	for other := range s.rivals(move.column) {
+		drop := step{other, -math.Copysign(1, s.x[other])}
+		if s.x[other] == 0 || !s.roles.follows[other] || !s.allows(drop) {
+			continue
+		}
+		length, harm := len(s.trail), s.ownHarm(drop)
+		if gain := s.record(drop) + s.ownGain(move); gain > most && harm+s.ownHarm(move) <= 0 {
+			best = drop
+			most = gain
+			ok = true
+		}
+		s.undo(length)
+	}
+	return best, ok
+}
+
+// retreat takes a follower back until its ties hold, and gives its place to the best rival.
+func (s *state) retreat(column int32) (gain float64) {
+	drop, length := step{column, -math.Copysign(1, s.x[column])}, len(s.trail)
+	for s.x[column] != 0 && s.allows(drop) && s.ownHarm(drop) < 0 {
+		gain += s.record(drop)
+	}
+	if len(s.trail) == length {
+		return 0
+	}
+	var best candidate
+	for other := range s.rivals(column) {
+		if move := (step{other, -drop.direction}); s.roles.follows[other] && s.allows(move) && s.ownHarm(move) <= 0 {
+			if gain := s.ownGain(move); gain > best.score {
+				best = candidate{move, gain}
+			}
+		}
+	}
+	if best.score > 0 {
+		gain += s.record(best.step)
+	}
+	return gain
+}
+
+// rivals yields the other columns of a column's rows, apart from its ties.
+func (s *state) rivals(column int32) iter.Seq[int32] {
+	return func(yield func(int32) bool) {
+		rows, _ := s.inRows.Of(column)
+		for _, r := range rows {
+			for k := 0; k < len(s.model.Rows[r].Index) && !s.roles.isTie[r]; k++ {
+				if other := s.model.Rows[r].Index[k]; other != column && !yield(other) {
+					return
+				}
+			}
+			s.work += len(s.model.Rows[r].Index) / 4
+		}
+	}
+}

@@ -1,0 +1,57 @@
+package dfs
+
+import "math"
+
+// Node is a box that is still open, with the point and the multipliers to start from.
+type Node struct {
+	Lower, Upper, X, Multipliers []float64
+	Contacts                     []float64 // of the last cuts, if the relaxation needs them
+	Bound                        float64
+}
+
+// CopyFrom reuses the node's memory.
+func (n *Node) CopyFrom(other *Node) {
+	n.Lower = append(n.Lower[:0], other.Lower...)
+	n.Upper = append(n.Upper[:0], other.Upper...)
+	n.X = append(n.X[:0], other.X...)
+	n.Multipliers = append(n.Multipliers[:0], other.Multipliers...)
+	n.Contacts = append(n.Contacts[:0], other.Contacts...)
+	n.Bound = other.Bound
+}
+
+// Bytes is the node's memory.
+func (n *Node) Bytes() int { return 120 + 24*len(n.X) + 8*(len(n.Multipliers)+len(n.Contacts)) }
+
+// Enclosure is the least box around some nodes.
+func Enclosure(nodes []*Node) *Node {
+	box := &Node{}
+	box.CopyFrom(nodes[0])
+	for _, n := range nodes {
+		for i := range box.Lower {
+			box.Lower[i] = min(box.Lower[i], n.Lower[i])
+			box.Upper[i] = max(box.Upper[i], n.Upper[i])
+		}
+	}
+	return box
+}
+
+// Split divides a variable's range into one up to Below, and one from Above.
+type Split struct {
+	Variable     int32
+	Below, Above float64
+	IsUpFirst    bool
+	// Score ranks the splits of one node. The highest is taken.
+	Score float64
+}
+
+// NoSplit has no variable, and ranks below all others.
+var NoSplit = Split{Variable: -1, Score: math.Inf(-1)}
+
+// apply takes two copies of the node, in the order in which they are searched.
+func (s Split) apply(first, second *Node) {
+	if !s.IsUpFirst {
+		first, second = second, first
+	}
+	first.Lower[s.Variable] = s.Above
+	second.Upper[s.Variable] = s.Below
+}

@@ -1,0 +1,148 @@
+package restate
+
+import (
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/sepa/curve"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/restate/tables"
+)
+
+// restateTables reports whether it has found enough for an inner solve to pay.
+func (r *Restatement) restateTables() (isWorthwhile bool) {
+	const passes = 3 // a table may take the value of another
+	size := r.draft.Nonzeros() - r.draft.Columns()
+	var found []*tables.Table
+	for range passes {
+		more := tables.Replace(r.draft, r.pinned, r.feastol)
+		if len(more) == 0 {
+			break
+		}
+		found = append(found, more...)
+	}
+	kinked := 0
+	for _, t := range found {
+		r.Postsolve = append(r.Postsolve, reformulate.Fill(t.Complete))
+		if t.Kinks > 0 {
+			kinked++
+			r.Found = append(r.Found, Found{t.Term.Curve.Expr, len(t.Decided.Index)})
+		}
+	}
+	if len(found) == 0 {
+		return false
+	}
+	joined := r.joinChains()
+	if !r.HasRatios && !r.carry(found, size) && !isFairShare(joined, float64(joined)/float64(len(r.draft.Terms))) {
+		return false
+	}
+	r.mergeAlike()
+	r.count("tables were read from linear rows", kinked)
+	r.count("chains of functions were joined", joined)
+	return true
+}
+
+func (r *Restatement) count(rewrite string, times int) {
+	if times > 0 {
+		r.Rewrites[rewrite] += times
+	}
+}
+
+// carry reports that several tables gain by being terms, and that they are a fair share of the model.
+func (r *Restatement) carry(found []*tables.Table, size int) bool {
+	count, entries := 0, 0
+	for _, t := range found {
+		if t.Kinks > 0 && !t.IsTight && r.restsAtBounds(t) {
+			count++
+			entries += t.Entries
+		}
+	}
+	return isFairShare(count, float64(entries)/float64(size))
+}
+
+// isFairShare is false for the odd penalty or cap, which the methods take as it is.
+func isFairShare(count int, share float64) bool {
+	const fewest, leastShare = 3, 0.125
+	return count >= fewest && share >= leastShare
+}
+
+// restsAtBounds is false for a concave table of columns that range over both signs, as the weights of a classifier do. Lifting
+// gains only on columns at their bounds, and the user's rows give an LP all else at once.
+func (r *Restatement) restsAtBounds(t *tables.Table) bool {
+	m, signed := r.draft, 0
+	for _, column := range t.Decided.Index {
+		if m.Lower[column] < -1 && m.Upper[column] > 1 {
+			signed++
+		}
+	}
+	return 2*signed <= len(t.Decided.Index) || !t.Term.Curve.IsConcave()
+}
+
+// joinChains makes one term of two, where the value of one is all that the other takes, and nothing else uses it. It returns how often.
+func (r *Restatement) joinChains() (joined int) {
+	m := r.draft
+	terms := slices.Clone(m.Terms)
+	isHeld := r.pinnedSet()
+	isGone := map[int32]bool{}
+	for i := range terms {
+		for !isGone[terms[i].W] && len(terms[i].Form.Index) == 1 {
+			link := terms[i].Form.Index[0]
+			isOnlyLink := m.InRows().Count(link) == 0 && m.InTerms().Count(link) == 1 && m.Profit[link] == 0 && !isHeld[link]
+			if m.TermOf(link) < 0 || link == terms[i].W || !isOnlyLink {
+				break
+			}
+			inner := terms[m.TermOf(link)]
+			composed, ok := r.compose(terms[i], inner)
+			if !ok {
+				break
+			}
+			terms[i] = composed
+			isGone[link] = true
+			r.Postsolve = append(r.Postsolve, reformulate.Fill(func(x []float64) { x[link] = inner.Curve.Value(inner.Form.At(x)) }))
+			joined++
+		}
+	}
+	for link := range isGone {
+		m.Remove(link)
+	}
+	m.SetTerms(slices.DeleteFunc(terms, func(t model.Term) bool { return isGone[t.W] }))
+	return joined
+}
+
+// compose needs an inner term that is an equation, or of which more only helps the outer one.
+func (r *Restatement) compose(outer, inner model.Term) (composed model.Term, ok bool) {
+	m := r.draft
+	if !hasFormula(outer) || !hasFormula(inner) {
+		return composed, false
+	}
+	slope, intercept := outer.Form.Coefs[0], outer.Form.Constant
+	lo, hi := inner.Curve.Clip(m.Range(inner.Form))
+	least, most := inner.Curve.Range(lo, hi)
+	from, to := min(slope*least, slope*most)+intercept, max(slope*least, slope*most)+intercept
+	if !inner.Equal { // its column may lie anywhere below
+		end := math.Copysign(math.Inf(1), -slope)
+		if outer.Equal || outer.LockOnForm(model.Down, min(from, end), max(to, end)).Through(slope)&model.Up != 0 {
+			return composed, false
+		}
+	}
+	// Where the inner values leave the outer interval, the argument has to stop.
+	ends := [2]float64{(outer.Curve.Lo - intercept) / slope, (outer.Curve.Hi - intercept) / slope}
+	floor := max(m.Lower[inner.W], min(ends[0], ends[1]))
+	isCut := floor > least+tolerance.Slack(tolerance.Gap, least)
+	if rises, falls := inner.Curve.Runs(lo, hi); isCut && rises && falls && !inner.Curve.IsConcave() {
+		return composed, false
+	}
+	if isCut {
+		lo, hi = inner.Curve.Above(floor, lo, hi)
+	}
+	if ceiling := min(m.Upper[inner.W], max(ends[0], ends[1])); !(lo < hi) || most > ceiling+tolerance.Slack(tolerance.Gap, ceiling) {
+		return composed, false
+	}
+	f, err := curve.Analyse(outer.Curve.Expr.Compose(curve.Scale(inner.Curve.Expr, slope, intercept)), lo, hi)
+	if err != nil {
+		return composed, false
+	}
+	return model.Term{W: outer.W, Curve: f.Within(lo, hi), Form: inner.Form, Equal: outer.Equal}, true
+}

@@ -1,0 +1,236 @@
+package schedule
+
+import (
+	"errors"
+	"math"
+
+	"github.com/scipcc/scipcc/sepa/internal/debugsol"
+	"github.com/scipcc/scipcc/sepa/internal/model/working"
+	"github.com/scipcc/scipcc/sepa/internal/optional"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
+)
+
+// Host is the solver's side of a turn.
+type Host interface {
+	// Value is what a point must exceed to be of use.
+	Value() float64
+	// Points returns the incumbent and an LP's point. Either may be nil.
+	Points() (incumbent, guide []float64, err error)
+	// Submit checks a point, and stores it if it is a better solution.
+	Submit(x []float64) (stored bool, err error)
+	// Report is called when a method has something new. The bound is the least that any has proven.
+	Report(kind Kind, bound float64, note string) error
+	// Work is what branch-and-cut has done so far, and Bound what it has proven itself.
+	Work() int
+	Bound() float64
+	NodeLimits() NodeLimits
+}
+
+// Scheduler shares the time on one model between branch-and-cut and the methods. Each method has a first
+// turn, and keeps a turn for as long as each doubling of its work halves the gap. Beyond that they go by [standing].
+type Scheduler struct {
+	// Bound is the least that any method has proven, and Leader that method's name.
+	Bound  float64
+	Leader string
+
+	model      *working.Model
+	form       *normal.Form // from its first use
+	columns    int          // of the model when the form was made
+	nonzeros   int
+	tools      Tools
+	known      *debugsol.Solution // in the normal form
+	entries    map[string]*entry
+	started    []*entry // in that order
+	history    History
+	solver     course // of branch-and-cut
+	checkpoint optional.Checkpoint
+}
+
+var errStopped = errors.New("a limit was reached as it started")
+
+// entry is a method on this model.
+type entry struct {
+	method      Method // nil if it does not fit, or is done
+	misfit      error
+	isHeuristic bool
+	record      *Record
+	course      course
+	spent       int
+	bytes       int
+
+	promise       float64
+	firstTurn     int // the work that it may do before it is judged
+	isInterrupted bool
+}
+
+// smallModel is the nonzeros that every model counts as having more.
+const smallModel = 1000
+
+// NewScheduler starts no method until its first turn.
+func NewScheduler(m *working.Model, tools Tools, history History) *Scheduler {
+	return &Scheduler{Bound: math.Inf(1), model: m, nonzeros: m.Nonzeros(), tools: tools, entries: map[string]*entry{}, history: history}
+}
+
+// Fit starts the method, or says why it does not fit.
+func (s *Scheduler) Fit(kind Kind) error { return s.entryOf(kind).misfit }
+
+// Takes reports whether the method fits and has not finished.
+func (s *Scheduler) Takes(kind Kind) bool { return s.entryOf(kind).method != nil }
+
+func (s *Scheduler) entryOf(kind Kind) *entry {
+	if e, isKnown := s.entries[kind.Name]; isKnown {
+		return e
+	}
+	e := &entry{isHeuristic: kind.IsHeuristic, record: s.history.Of(kind.Name), firstTurn: s.firstWindow(kind)}
+	started, err := s.start(kind)
+	if !errors.Is(err, errStopped) {
+		s.entries[kind.Name] = e
+	}
+	if err != nil {
+		e.misfit = err
+	} else {
+		e.method = started
+		e.weigh()
+		s.started = append(s.started, e)
+	}
+	return e
+}
+
+func (e *entry) weigh() {
+	const leastPromise, leastOfFirstTurn = 1.0 / 32, 0.25
+	e.promise = 1
+	if modest, ok := e.method.(Modest); ok {
+		e.promise = max(leastPromise, modest.Promise())
+		e.firstTurn = int(max(leastOfFirstTurn, e.promise) * float64(e.firstTurn))
+	}
+}
+
+func (s *Scheduler) firstWindow(kind Kind) int {
+	window := float64(kind.Window * (smallModel + s.nonzeros))
+	if kind.Effort != "" {
+		window *= s.tools.Parameters.RealParam(kind.Effort)
+	}
+	return max(1, kind.Least, int(window))
+}
+
+func (s *Scheduler) start(kind Kind) (started Method, err error) {
+	switch {
+	case s.history.Of(kind.Name).hasFailed:
+		return nil, errors.New("it has failed before")
+	case s.history.Of(kind.Name).endedInVain:
+		return nil, errors.New("it found no bound before")
+	case len(s.model.Terms) == 0 && !kind.HasOwnModel:
+		return nil, errors.New("there is no term")
+	case s.model.LacksColumns || s.model.Local:
+		return nil, errors.New("the solver does not show the whole problem, as under pricing or with local constraints")
+	}
+	err = optional.Run(func() (err error) {
+		s.normalise()
+		tools := s.tools
+		tools.Known = s.known
+		tools.Checkpoint = &s.checkpoint
+		if !s.checkpoint.Run(tools.Stopped, func() { started, err = kind.Start(s.form, tools) }) {
+			return errStopped
+		}
+		return err
+	})
+	if errors.As(err, new(*optional.Panic)) {
+		s.drop(kind, err)
+	}
+	return started, err
+}
+
+// drop keeps a method that has failed from all further turns of the solve. The bounds that it has proven before stay.
+func (s *Scheduler) drop(kind Kind, cause error) {
+	s.history.Of(kind.Name).hasFailed = true
+	s.tools.Warn(kind.Name, cause)
+}
+
+func (s *Scheduler) normalise() {
+	if s.form != nil {
+		return
+	}
+	s.form = normal.Of(s.model)
+	s.columns = s.model.Columns()
+	s.tools.Known.Extend(s.model)
+	s.known = s.tools.Known.Normalise(s.model, s.form)
+}
+
+// IsEarly reports whether a method fits, and should start ahead of the solver's presolving.
+func (s *Scheduler) IsEarly(kind Kind) bool {
+	const fair = 0.9
+	return kind.IsEarly && s.Takes(kind) && s.entries[kind.Name].promise >= fair
+}
+
+// IsDue reports whether the method fits and its turn has come. On a new model it has one step in any case, unless it had asked to rest.
+func (s *Scheduler) IsDue(kind Kind, host Host) bool {
+	if !s.Takes(kind) {
+		return false
+	}
+	e := s.entries[kind.Name]
+	switch isNew := e.spent == 0 && !e.record.isResting; {
+	case !kind.IsHeuristic && e.record.nodesLeft(host.NodeLimits()) <= 0:
+		return false
+	case isNew || e.isInterrupted:
+		return true
+	}
+	return float64(e.record.work+e.record.forgone) <= s.standing(host).allowance(e)
+}
+
+// Give lets a method that is due take its turn. after is called at the end, while the method is still open.
+// A method that fails is dropped, and only an error of the host's comes back.
+func (s *Scheduler) Give(kind Kind, host Host, after func(Method) error) error {
+	t := turnTaker{scheduler: s, kind: kind, host: host, entry: s.entries[kind.Name], record: s.history.Of(kind.Name)}
+	err := optional.Run(func() error {
+		if err := t.run(); err != nil {
+			return err
+		}
+		return after(t.entry.method)
+	})
+	if errors.As(err, new(*optional.Panic)) || errors.As(err, new(stepError)) {
+		s.drop(kind, err)
+		return optional.Run(t.entry.close)
+	}
+	if t.state != Done {
+		return err
+	}
+	if _, isAttached := t.entry.method.(*attached); isAttached && kind.IsPortable { // if it has left a gap, it may do better on this model
+		delete(s.entries, kind.Name)
+	}
+	err = errors.Join(err, t.entry.close())
+	return err
+}
+
+// Closes reports whether the methods have proven that nothing exceeds value.
+func (s *Scheduler) Closes(value float64) bool { return s.model.Closes(s.Bound, value) }
+
+// IsHelper reports a column of the methods' findings that the solver does not know.
+func (s *Scheduler) IsHelper(column int32) bool { return s.form != nil && int(column) >= s.columns }
+
+// Bytes is the memory that the methods hold.
+func (s *Scheduler) Bytes() (bytes int) {
+	if s.form != nil {
+		bytes = s.form.Bytes() / 2
+	}
+	for _, e := range s.entries {
+		bytes += e.bytes
+	}
+	return bytes
+}
+
+func (e *entry) close() error {
+	method := e.method
+	e.method, e.bytes = nil, 0
+	if method == nil {
+		return nil
+	}
+	return method.Close()
+}
+
+// Close ends every method.
+func (s *Scheduler) Close() (err error) {
+	for _, e := range s.entries {
+		err = errors.Join(err, e.close())
+	}
+	return err
+}
