@@ -6,6 +6,7 @@ PYTHON ?= python3
 LINTER := bin/golangci-lint-2.12.2
 APIDIFF := bin/apidiff
 RELEASED := 9277083 5366c7c 0391616
+END_TO_END := ./sepa/internal/endtoend
 MODELS ?= 100000
 FUZZTIME ?= 5m
 ZIG = $$(build/tools/bin/python -c 'import ziglang; print(ziglang.__path__[0])')/zig
@@ -28,14 +29,14 @@ test: test-go test-clients
 test-go: scip
 	go test -trimpath ./...
 	go test -trimpath -tags purego -run 'Kernel|Sparse' ./lifting ./internal/vector
-	go test -trimpath -race -run 'Parallel|Threads' ./sepa ./sepa/internal/method/tree
+	go test -trimpath -race -run 'Parallel|Threads' $(END_TO_END) ./sepa/internal/method/tree
 
 soak: soak-models fuzz
 
 soak-models: scip
-	go test -trimpath -timeout 0 ./sepa -v -run 'Soak' -models $(MODELS)
-	go test -trimpath -timeout 0 ./sepa -v -run 'Soak.*/default' -models $$(($(MODELS) / 500)) -valgrind
-	go test -trimpath -timeout 0 ./sepa -run 'EverySpelling|BadlyScaled|EverySetting|AnyUnits' -models $$(($(MODELS) / 20))
+	go test -trimpath -timeout 0 $(END_TO_END) -v -run 'Soak' -models $(MODELS)
+	go test -trimpath -timeout 0 $(END_TO_END) -v -run 'Soak.*/default' -models $$(($(MODELS) / 500)) -valgrind
+	go test -trimpath -timeout 0 $(END_TO_END) -run 'EverySpelling|BadlyScaled|EverySetting|AnyUnits' -models $$(($(MODELS) / 20))
 
 fuzz: scip
 	for package in $$(go list ./...); do \
@@ -61,7 +62,7 @@ build/oldest-%/ready: python/requirements-oldest.txt
 
 # Needs wine, micromamba, qemu-aarch64, and aarch64 builds of libc, libstdc++ and zlib.
 test-wheels: wheels scip .venv/ready
-	$(FOR_WINDOWS) go test -trimpath -c -o build/sepa.test.exe ./sepa
+	$(FOR_WINDOWS) go test -trimpath -c -o build/endtoend.test.exe $(END_TO_END)
 	WHEELS="$(DIST)" ZIG="$(ZIG)" .venv/bin/python -m pytest -q -m wheels
 
 .venv/ready: python/requirements-dev.txt

@@ -75,7 +75,7 @@ func (p *Plugin) AddTerm(name string, w scipgo.Var, f lifting.Func, argument sci
 	}
 	sum := linear.Form{Index: []int32{0, int32(len(vars))}, Coefs: []float64{-1, 1}}
 	constraint := model.NewConstraint(model.Unbounded(len(vars)), []model.Term{term}, sum, false)
-	return p.state.Guest().AddConstraint(name, constraint, vars)
+	return p.state.Connection().AddConstraint(name, constraint, vars)
 }
 
 func curveOf(f lifting.Func, lo, hi float64) *curve.Function {

@@ -56,7 +56,7 @@ func (p *Plugin) AddTerms(name string, w []scipgo.Var, t Terms) error {
 		sum := linear.Form{Index: []int32{int32(len(t.X) + j), int32(len(vars))}, Coefs: []float64{-t.side(), 1}}
 		inputs := model.Compact(terms[j:j+1], sum, slots)
 		c := model.NewConstraint(model.Unbounded(len(inputs)), terms[j:j+1:j+1], sum, t.Sense == Equal)
-		if err := p.state.Guest().AddConstraint(fmt.Sprint(name, "_", j), c, bridge.Pick(vars, inputs)); err != nil {
+		if err := p.state.Connection().AddConstraint(fmt.Sprint(name, "_", j), c, bridge.Pick(vars, inputs)); err != nil {
 			return err
 		}
 	}

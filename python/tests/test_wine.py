@@ -182,4 +182,4 @@ def test_setup_gets_scip(windows):
 
 def test_random_models(windows):
     arguments = ["-test.run", "Soak.*/default|FromArrays", "-models", 400, "-set", "limits/time=4"]
-    assert "PASS" in windows.run(ROOT / "build/sepa.test.exe", *arguments, **windows.scip())
+    assert "PASS" in windows.run(ROOT / "build/endtoend.test.exe", *arguments, **windows.scip())

@@ -31,9 +31,9 @@ func readCardinality(s *scipgo.SCIP, cons scipgo.Cons) (c cardinality, ok bool) 
 }
 
 // HidesIndicators reports a cardinality constraint whose indicators cannot be read. Only SCIP itself can obey those.
-func (g *Guest) HidesIndicators() bool {
-	return slices.ContainsFunc(g.SCIP.ConssOf("cardinality"), func(cons scipgo.Cons) bool {
-		_, ok := g.SCIP.IndicatorsOf(cons)
+func (conn *Connection) HidesIndicators() bool {
+	return slices.ContainsFunc(conn.SCIP.ConssOf("cardinality"), func(cons scipgo.Cons) bool {
+		_, ok := conn.SCIP.IndicatorsOf(cons)
 		return !ok
 	})
 }
@@ -41,8 +41,8 @@ func (g *Guest) HidesIndicators() bool {
 // SpellOutCardinalities replaces a cardinality constraint by others that say the same, in two cases. On small integers
 // rows are enough, and SCIP 10.0.2's handler loses optima in presolving, in propagation and in its cuts. And
 // indicators of the user's need constraints that are checked, since the plugin's points do not come from branching.
-func (g *Guest) SpellOutCardinalities() error {
-	return spellOut(g.SCIP, g.SCIP.ConssOf("cardinality"), func(c cardinality) bool { return c.indicators.AreGiven || c.isOfSmallIntegers() })
+func (conn *Connection) SpellOutCardinalities() error {
+	return spellOut(conn.SCIP, conn.SCIP.ConssOf("cardinality"), func(c cardinality) bool { return c.indicators.AreGiven || c.isOfSmallIntegers() })
 }
 
 // spellOut replaces those of the cardinality constraints that are chosen.

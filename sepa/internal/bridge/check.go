@@ -41,10 +41,10 @@ func judge(s *scipgo.SCIP, c *constraint, sol scipgo.Sol, feastol float64) (verd
 
 // Check holds what users bring to SCIP's own standard. What SCIP's heuristics find must have its
 // true value. If it does not, it is turned down, and is worth repairing.
-func (g *Guest) Check(conss []scipgo.Cons, sol scipgo.Sol, explain bool) (isFeasible, isRepairable bool, err error) {
-	s, feastol := g.SCIP, g.SCIP.Feastol()
+func (conn *Connection) Check(conss []scipgo.Cons, sol scipgo.Sol, explain bool) (isFeasible, isRepairable bool, err error) {
+	s, feastol := conn.SCIP, conn.SCIP.Feastol()
 	finder, isBuiltIn := sol.Finder()
-	isOurs := finder == g.HeuristicName
+	isOurs := finder == conn.HeuristicName
 	for _, cons := range conss {
 		c := dataOf(cons)
 		v, err := judge(s, c, sol, feastol)

@@ -59,21 +59,21 @@ func Pick(vars []scipgo.Var, columns []int32) []scipgo.Var {
 }
 
 // AddConstraint takes a variable for each input. It adds one without terms as a linear constraint.
-func (g *Guest) AddConstraint(name string, c *model.Constraint, vars []scipgo.Var) error {
+func (conn *Connection) AddConstraint(name string, c *model.Constraint, vars []scipgo.Var) error {
 	if len(c.Terms) == 0 {
 		row := c.Row().Visible()
-		return g.SCIP.AddLinear(name, row.LHS, over(vars, row.Form), row.RHS)
+		return conn.SCIP.AddLinear(name, row.LHS, over(vars, row.Form), row.RHS)
 	}
-	if err := g.Handler.Add(name, newConstraint(c, vars)); err != nil || !g.SCIP.IsTransformed() {
+	if err := conn.Handler.Add(name, newConstraint(c, vars)); err != nil || !conn.SCIP.IsTransformed() {
 		return err
 	}
-	return g.SCIP.ForbidMultiAggregation(vars)
+	return conn.SCIP.ForbidMultiAggregation(vars)
 }
 
 // AddRows adds linear constraints, and numbers their name. vars has a variable for each column.
-func (g *Guest) AddRows(name string, rows []linear.Row, vars []scipgo.Var) error {
+func (conn *Connection) AddRows(name string, rows []linear.Row, vars []scipgo.Var) error {
 	for i, row := range rows {
-		if err := g.SCIP.AddLinear(fmt.Sprintf("%s_%d", name, i+1), row.LHS, over(vars, row.Form), row.RHS); err != nil {
+		if err := conn.SCIP.AddLinear(fmt.Sprintf("%s_%d", name, i+1), row.LHS, over(vars, row.Form), row.RHS); err != nil {
 			return err
 		}
 	}
@@ -81,9 +81,9 @@ func (g *Guest) AddRows(name string, rows []linear.Row, vars []scipgo.Var) error
 }
 
 // KeepSettable keeps the terms' variables such that a point can be set on them.
-func (g *Guest) KeepSettable() error {
-	for _, cons := range g.SCIP.ConssOf(HandlerName) {
-		if err := g.SCIP.ForbidMultiAggregation(dataOf(cons).vars); err != nil {
+func (conn *Connection) KeepSettable() error {
+	for _, cons := range conn.SCIP.ConssOf(HandlerName) {
+		if err := conn.SCIP.ForbidMultiAggregation(dataOf(cons).vars); err != nil {
 			return err
 		}
 	}
@@ -91,8 +91,8 @@ func (g *Guest) KeepSettable() error {
 }
 
 // CountTerms counts those of the plugin's constraints.
-func (g *Guest) CountTerms() (count int) {
-	for _, cons := range g.SCIP.ConssOf(HandlerName) {
+func (conn *Connection) CountTerms() (count int) {
+	for _, cons := range conn.SCIP.ConssOf(HandlerName) {
 		count += len(dataOf(cons).said.Terms)
 	}
 	return count

@@ -10,8 +10,8 @@ import (
 // CheckEnforced makes SCIP check the constraints of the working problem that it only enforces, since the plugin's points
 // do not come from the LP. It must come before the problem is read: an unchecked constraint is not read, and holds no locks.
 // undo is for a solve that turns out to be SCIP's own.
-func (g *Guest) CheckEnforced() (undo func() error, err error) {
-	s := g.SCIP
+func (conn *Connection) CheckEnforced() (undo func() error, err error) {
+	s := conn.SCIP
 	wasUnchecked := map[scipgo.Cons]bool{}
 	for _, cons := range s.OnlyEnforced() {
 		wasUnchecked[cons] = true

@@ -38,12 +38,12 @@ func (k *Known) Err() error {
 }
 
 // LoadKnown reads the file that the user's parameter names. A copy has inherited that name for another problem, and ignores it.
-func (g *Guest) LoadKnown() error {
-	s := g.SCIP
-	if g.IsInner {
+func (conn *Connection) LoadKnown() error {
+	s := conn.SCIP
+	if conn.IsInner {
 		return nil
 	}
-	g.Known = nil
+	conn.Known = nil
 	path := s.StringParam(paramDebugSolution)
 	if path == "" || s.IsCopy() {
 		return nil
@@ -57,13 +57,13 @@ func (g *Guest) LoadKnown() error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", paramDebugSolution, err)
 	}
-	g.Known = NewKnown(debugsol.NewCheck(), vars, values)
+	conn.Known = NewKnown(debugsol.NewCheck(), vars, values)
 	return nil
 }
 
 // dropKnown ends the check. That is news only while the solution is better than the incumbent.
 func (p *Problem) dropKnown(reason string) {
-	known := p.guest.Known
+	known := p.connection.Known
 	if !known.isDropped && p.Known.Beats(Value(p.scip)) {
 		known.Check.NoteDrop(reason)
 		p.scip.Logf("scipcc: debugsol: the known solution is followed no further: %s", reason)
@@ -74,7 +74,7 @@ func (p *Problem) dropKnown(reason string) {
 
 // locateKnown finds the solution in the model that was just read.
 func (p *Problem) locateKnown() error {
-	known, m := p.guest.Known, p.Model
+	known, m := p.connection.Known, p.Model
 	if known == nil || known.isDropped {
 		return nil
 	}
@@ -94,7 +94,7 @@ func (p *Problem) locateKnown() error {
 
 // knownColumns also finds the values of the variables that SCIP has added, from its aggregations and from the rows.
 func (p *Problem) knownColumns() ([]float64, error) {
-	known := p.guest.Known
+	known := p.connection.Known
 	transformed, err := p.scip.TransformedVars(known.originals)
 	if err != nil {
 		return nil, err
@@ -141,7 +141,7 @@ func (p *Problem) ExcuseReading() {
 
 // holdsKnown reports that the solution is within SCIP's bounds, at the node or in the whole tree.
 func (p *Problem) holdsKnown(isLocal bool) bool {
-	if p.Known == nil || p.guest.Known.isDropped {
+	if p.Known == nil || p.connection.Known.isDropped {
 		return false
 	}
 	p.Known.Extend(p.Model)
@@ -213,7 +213,7 @@ func (p *Problem) checkDominated(form *normal.Form, columns []int32) error {
 		}
 		known.CheckFixing(debugsol.Step{Kind: debugsol.Fixing, Name: "dominance"}, column, 0)
 	}
-	return p.guest.Known.Err()
+	return p.connection.Known.Err()
 }
 
 // CheckFixing takes a column that a method fixes, because the incumbent beats all else.

@@ -20,7 +20,7 @@ func (p *Problem) Submit(point []float64) (stored bool, err error) {
 		for i, column := range p.columns {
 			values[i] = x[column]
 		}
-		accepted, err := p.guest.Offer(p.vars, values)
+		accepted, err := p.connection.Offer(p.vars, values)
 		stored = stored || accepted
 		if err != nil {
 			return stored, err
@@ -30,13 +30,13 @@ func (p *Problem) Submit(point []float64) (stored bool, err error) {
 }
 
 // Offer moves the values into their variables' global bounds, and has SCIP check them. All of the plugin's points are stored here.
-func (g *Guest) Offer(vars []scipgo.Var, values []float64) (stored bool, err error) {
+func (conn *Connection) Offer(vars []scipgo.Var, values []float64) (stored bool, err error) {
 	lower, upper := make([]float64, len(vars)), make([]float64, len(vars))
-	g.SCIP.GlobalBounds(vars, lower, upper)
+	conn.SCIP.GlobalBounds(vars, lower, upper)
 	for i, value := range values {
 		values[i] = max(lower[i], min(upper[i], value))
 	}
-	return g.SCIP.TrySolution(g.Heuristic, vars, values)
+	return conn.SCIP.TrySolution(conn.Heuristic, vars, values)
 }
 
 // Rejections are the last points that the check turned down. SCIP does not allow storing a solution from

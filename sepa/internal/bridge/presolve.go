@@ -16,7 +16,7 @@ import (
 func (p *Problem) KeepDomains(count *scipgo.Reductions) error {
 	rows := presolve.ImpliedDomains(p.Model)
 	count.AddedConss += len(rows)
-	return errors.Join(p.checkRows(rows, "a row for a term's domain"), p.guest.AddRows("concave_domain", rows, p.varOf))
+	return errors.Join(p.checkRows(rows, "a row for a term's domain"), p.connection.AddRows("concave_domain", rows, p.varOf))
 }
 
 // FixDominated pays when many terms share their variables. It is wrong once symmetry handling has chosen among equal optima.
@@ -24,9 +24,9 @@ func (p *Problem) FixDominated(count *scipgo.Reductions) (scipgo.Result, error) 
 	if !IsOn(p.scip, paramDominance) || !p.Model.IsWhole() || !p.Model.IsShared() {
 		return scipgo.DidNotRun, nil
 	}
-	folded := normal.Of(p.Model)
-	dominated := presolve.Dominated(folded, p.scip.Feastol(), p.guest.Clock.Stopped)
-	if err := p.checkDominated(folded, dominated); err != nil {
+	normalised := normal.Of(p.Model)
+	dominated := presolve.Dominated(normalised, p.scip.Feastol(), p.connection.Clock.Stopped)
+	if err := p.checkDominated(normalised, dominated); err != nil {
 		return scipgo.DidNotRun, err
 	}
 	for _, column := range dominated {
@@ -49,7 +49,7 @@ func (p *Problem) AddCardinalities(count *scipgo.Reductions) error {
 	rows := presolve.Cardinalities(p.Model.Model, p.scip.Feastol())
 	count.AddedConss += len(rows)
 	name := fmt.Sprint("concave_cardinality_", p.scip.Runs())
-	return errors.Join(p.checkRows(rows, "the cardinality row of a budget"), p.guest.AddRows(name, rows, p.varOf))
+	return errors.Join(p.checkRows(rows, "the cardinality row of a budget"), p.connection.AddRows(name, rows, p.varOf))
 }
 
 // Simplify deletes the constraints that the bounds imply, and rewrites those of which many
@@ -63,7 +63,7 @@ func (p *Problem) Simplify(count *scipgo.Reductions) error {
 		case p.isImplied(mb):
 			count.DeletedConss++
 			err = p.scip.DeleteCons(mb.cons)
-		case mayShrink && mb.cons.IsBinding() && !p.guest.Clock.Stopped():
+		case mayShrink && mb.cons.IsBinding() && !p.connection.Clock.Stopped():
 			err = p.shrink(mb, slots)
 		}
 		if err != nil {
@@ -113,5 +113,5 @@ func (p *Problem) shrink(mb member, slots []int32) error {
 	if err := p.checkShrunk(shrunk, columns); err != nil {
 		return err
 	}
-	return errors.Join(p.guest.AddConstraint(mb.cons.Name(), shrunk, Pick(p.varOf, columns)), p.scip.DeleteCons(mb.cons))
+	return errors.Join(p.connection.AddConstraint(mb.cons.Name(), shrunk, Pick(p.varOf, columns)), p.scip.DeleteCons(mb.cons))
 }

@@ -16,10 +16,10 @@ type Problem struct {
 	Model *working.Model
 	Known *debugsol.Solution // or nil
 
-	guest   *Guest
-	scip    *scipgo.SCIP
-	members []member
-	unit    float64 // of the model's objective, in the user's
+	connection *Connection
+	scip       *scipgo.SCIP
+	members    []member
+	unit       float64 // of the model's objective, in the user's
 
 	varOf []scipgo.Var // by column; zero where SCIP has none
 	// The columns that SCIP has, with their variables and the bounds that those had when last read.

@@ -15,18 +15,18 @@ import (
 const workPerCall = 100
 
 // Read returns the problem as it is now.
-func (g *Guest) Read() (*Problem, error) { return g.ReadAfter(nil) }
+func (conn *Connection) Read() (*Problem, error) { return conn.ReadAfter(nil) }
 
 // ReadAfter returns the problem as it would be after these decisions.
-func (g *Guest) ReadAfter(decisions []Decision) (*Problem, error) {
-	s := g.SCIP
-	p := &Problem{guest: g, scip: s, vars: s.Vars()}
+func (conn *Connection) ReadAfter(decisions []Decision) (*Problem, error) {
+	s := conn.SCIP
+	p := &Problem{connection: conn, scip: s, vars: s.Vars()}
 	p.readColumns()
 	isTaken := map[scipgo.Cons]bool{}
 	for _, d := range decisions {
 		isTaken[d.cons] = d.Plan.Reason == nil
 	}
-	hasTerms := decisions != nil || g.HasTerms()
+	hasTerms := decisions != nil || conn.HasTerms()
 	for _, cons := range s.Conss() {
 		// If a constraint that does not bind matters, its locks show in the ledger.
 		if !cons.IsBinding() || isTaken[cons] {
@@ -77,7 +77,7 @@ func (p *Problem) readColumns() {
 	m.Offset = s.WorkingValue(0)
 	p.unit = s.ObjectiveScale()
 	m.Namer = p.nameOf
-	m.Checkpoint = &p.guest.Checkpoint
+	m.Checkpoint = &p.connection.Checkpoint
 	m.LacksColumns = !s.IsPlainSolve()
 	m.MayDropWorse = s.AllowsWeakDualReductions() && !isCounting
 	m.MayDropEqual = m.MayDropWorse && s.AllowsDualReductions()

@@ -86,11 +86,11 @@ func (p *Problem) TakeOver(decisions []Decision) error {
 			taken = append(taken, d.cons)
 		}
 		if d.Plan.Reason == nil && d.Plan.Constraint != nil {
-			if err := p.guest.AddConstraint(d.Name(), d.Plan.Constraint, Pick(p.varOf, d.Plan.Columns)); err != nil {
+			if err := p.connection.AddConstraint(d.Name(), d.Plan.Constraint, Pick(p.varOf, d.Plan.Columns)); err != nil {
 				return err
 			}
 		}
-		if err := p.guest.AddRows(d.Name()+"_domain", d.Plan.Rows, p.varOf); err != nil {
+		if err := p.connection.AddRows(d.Name()+"_domain", d.Plan.Rows, p.varOf); err != nil {
 			return err
 		}
 	}
@@ -114,7 +114,7 @@ func (p *Problem) CollectAssisted() {
 		return false, false
 	}
 	for _, cons := range p.scip.ConssOf("nonlinear") {
-		if !cons.IsBinding() || p.guest.Clock.Stopped() {
+		if !cons.IsBinding() || p.connection.Clock.Stopped() {
 			continue
 		}
 		_, expr, _ := p.scip.AsNonlinear(cons)

@@ -33,7 +33,7 @@ func (p *Problem) Restate(decisions []Decision) (*Restated, error) {
 	whole := p
 	if len(decisions) > 0 {
 		var err error
-		whole, err = p.guest.ReadAfter(decisions)
+		whole, err = p.connection.ReadAfter(decisions)
 		if err != nil {
 			return nil, err
 		}
@@ -82,12 +82,12 @@ func isOfAmounts(decisions []Decision) bool {
 
 // Submit offers a point as a solution of the original problem, since presolving may have removed it from the working one.
 func (r *Restated) Submit(point []float64) (stored bool, err error) {
-	guest := r.Problem.guest
+	connection := r.Problem.connection
 	values, _ := r.originals.Complete(point, false)
 	if values == nil {
 		return false, nil
 	}
-	before := guest.SCIP.UpperBound()
-	_, err = guest.SCIP.TryOriginalSolution(guest.Heuristic, r.originals.vars, values)
-	return guest.SCIP.UpperBound() < before, err
+	before := connection.SCIP.UpperBound()
+	_, err = connection.SCIP.TryOriginalSolution(connection.Heuristic, r.originals.vars, values)
+	return connection.SCIP.UpperBound() < before, err
 }

@@ -15,25 +15,25 @@ func (b brancher) Branch() (scipgo.Result, error) {
 }
 
 func (b brancher) branch() (scipgo.Result, error) {
-	s, pic := b.plugin.scip, b.plugin.run.picture
-	isCurrent := pic != nil && !pic.model.Stale && pic.isInLP
+	s, snap := b.plugin.scip, b.plugin.run.snapshot
+	isCurrent := snap != nil && !snap.model.Stale && snap.isInLP
 	// Symmetry handling is valid only if all branching is on variables that it knows.
 	if !isCurrent || !bridge.IsOn(s, bridge.ParamArguments) || s.UsesSymmetry() {
 		return scipgo.DidNotRun, nil
 	}
-	if pic.splitter == nil {
-		pic.splitter = presolve.NewSplitter(pic.model)
+	if snap.splitter == nil {
+		snap.splitter = presolve.NewSplitter(snap.model)
 	}
-	if !pic.splitter.HasCandidates() {
+	if !snap.splitter.HasCandidates() {
 		return scipgo.DidNotRun, nil
 	}
-	x, err := pic.problem.Point(scipgo.Sol{})
+	x, err := snap.problem.Point(scipgo.Sol{})
 	if err != nil {
 		return scipgo.DidNotRun, err
 	}
-	pic.problem.ReadBounds()
-	if split, ok := pic.splitter.Split(x, s.CutoffBound()+pic.model.Objective(x)); ok {
-		return scipgo.Branched, pic.problem.BranchAt(split.Column, split.At)
+	snap.problem.ReadBounds()
+	if split, ok := snap.splitter.Split(x, s.CutoffBound()+snap.model.Objective(x)); ok {
+		return scipgo.Branched, snap.problem.BranchAt(split.Column, split.At)
 	}
 	return scipgo.DidNotRun, nil
 }

@@ -26,12 +26,12 @@ const (
 
 func (state *earlyState) endRun() { *state = earlyOver }
 
-func (p *Plugin) wantsEarlyTurn(pic *picture) bool {
+func (p *Plugin) wantsEarlyTurn(snap *snapshot) bool {
 	if p.solve.early != earlyUndecided || !bridge.MayEndPresolving(p.scip) {
 		return false
 	}
 	return slices.ContainsFunc(Kinds, func(kind schedule.Kind) bool {
-		return p.allows(pic, kind) && !p.guest.Clock.Stopped() && pic.scheduler.IsEarly(kind)
+		return p.allows(snap, kind) && !p.connection.Clock.Stopped() && snap.scheduler.IsEarly(kind)
 	})
 }
 
@@ -75,23 +75,23 @@ func (p *Plugin) afterPresolving() error {
 
 func (p *Plugin) runEarly() error {
 	s := p.scip
-	pic, err := p.picture()
+	snap, err := p.snapshot()
 	if err != nil {
 		return err
 	}
 	s.Logf("scipcc: presolving is put off, so that a method can go first")
-	isChosen := pic.scheduler.IsEarly
-	if p.solve.restatement != nil && pic.scheduler.IsEarly(subsolve.Restating) { // the others would lack even the first round
+	isChosen := snap.scheduler.IsEarly
+	if p.solve.restatement != nil && snap.scheduler.IsEarly(subsolve.Restating) { // the others would lack even the first round
 		isChosen = func(kind schedule.Kind) bool { return kind.HasOwnModel }
 	}
-	result, err := p.giveTurns(pic, isChosen)
+	result, err := p.giveTurns(snap, isChosen)
 	switch {
 	case err != nil:
 		return err
 	case result == scipgo.Cutoff:
 		return s.RaiseLowerBound(math.Inf(1))
 	case s.IsStopped(): // it gets the solution that the search's first call would have given it, and resumes here
-		return p.searchFromScratch(pic)
+		return p.searchFromScratch(snap)
 	}
 	p.solve.early = earlyRestarting
 	return s.Restart()

@@ -41,7 +41,7 @@ func (state *enforceState) mayCutAgain(s *scipgo.SCIP, isTolerable bool) bool {
 type enforcer struct {
 	plugin    *Plugin
 	scip      *scipgo.SCIP
-	picture   *picture
+	snapshot  *snapshot
 	model     *working.Model
 	violation bridge.Violation
 	bound     float64 // the point's objective, which is the best in the node
@@ -50,38 +50,38 @@ type enforcer struct {
 
 func (h handler) Enforce(sol scipgo.Sol, pseudo, alreadyViolated bool) (scipgo.Result, error) {
 	p, s := h.plugin, h.plugin.scip
-	pic, err := p.picture()
+	snap, err := p.snapshot()
 	if err != nil {
 		return scipgo.Violated, err
 	}
-	violation, err := pic.problem.ViolationAt(sol)
+	violation, err := snap.problem.ViolationAt(sol)
 	switch {
 	case err != nil:
 		return scipgo.Violated, err
 	case len(violation.Rows) == 0:
 		return scipgo.Feasible, nil
 	case alreadyViolated && pseudo: // SCIP would branch for ever on an unbounded integer variable
-		if result, _, err := pic.problem.Propagate(true); err != nil || result != scipgo.DidNotFind {
+		if result, _, err := snap.problem.Propagate(true); err != nil || result != scipgo.DidNotFind {
 			return result, err
 		}
 		return scipgo.Violated, nil
 	case alreadyViolated:
 		return scipgo.Violated, nil
 	case !pseudo:
-		if result, err := p.enterLP(pic); err != nil || result != scipgo.DidNotFind {
+		if result, err := p.enterLP(snap); err != nil || result != scipgo.DidNotFind {
 			return result, err
 		}
 	}
-	pic.problem.ReadBounds()
-	e := &enforcer{plugin: p, scip: s, picture: pic, model: pic.model, violation: violation, bound: math.Inf(1), isPseudo: pseudo}
+	snap.problem.ReadBounds()
+	e := &enforcer{plugin: p, scip: s, snapshot: snap, model: snap.model, violation: violation, bound: math.Inf(1), isPseudo: pseudo}
 	if !pseudo && s.HasUnboundedLP() {
 		return e.enforceOnRay()
 	}
 	e.bound = -s.WorkingObjective(sol)
-	pic.problem.ExcuseLP()
+	snap.problem.ExcuseLP()
 	result, err := e.enforce()
 	if err == nil && result == scipgo.Cutoff {
-		err = pic.problem.CheckCutoff("enforcement")
+		err = snap.problem.CheckCutoff("enforcement")
 	}
 	return result, err
 }
@@ -91,7 +91,7 @@ func (e *enforcer) enforce() (scipgo.Result, error) {
 	p := e.plugin
 	s := e.scip
 	v := e.violation
-	problem := e.picture.problem
+	problem := e.snapshot.problem
 	err := p.solve.rejections.Repair(problem)
 	mayRepair := v.IsTolerable || s.BoolParam(bridge.ParamRepair) || e.model.Terms[v.Terms[0]].Equal
 	if err == nil && mayRepair {
@@ -134,7 +134,7 @@ func (e *enforcer) hasNoValue(term int) bool {
 
 // cutter also gives the point the columns that preparing it may have added.
 func (e *enforcer) cutter() *cuts.Cutter {
-	cutter := e.plugin.prepareCutter(e.picture)
+	cutter := e.plugin.prepareCutter(e.snapshot)
 	v := &e.violation
 	v.X = append(v.X, make([]float64, e.model.Columns()-len(v.X))...)
 	e.model.FillAliases(v.X)
@@ -144,13 +144,13 @@ func (e *enforcer) cutter() *cuts.Cutter {
 func (e *enforcer) cutOff() (scipgo.Result, error) {
 	defer e.plugin.solve.tally.timeSeparation()()
 	cutter, v := e.cutter(), &e.violation
-	return e.plugin.addCounted(e.picture, cutter.Enforce(v.X, v.Terms, v.Rows))
+	return e.plugin.addCounted(e.snapshot, cutter.Enforce(v.X, v.Terms, v.Rows))
 }
 
 // enforceOnRay handles an unbounded LP by tangents ever farther out.
 func (e *enforcer) enforceOnRay() (scipgo.Result, error) {
 	cutter, v := e.cutter(), &e.violation
-	if result, err := e.plugin.addCounted(e.picture, cutter.Far(v.X, v.Terms)); err != nil || result != scipgo.DidNotFind {
+	if result, err := e.plugin.addCounted(e.snapshot, cutter.Far(v.X, v.Terms)); err != nil || result != scipgo.DidNotFind {
 		return result, err
 	}
 	v.Terms = slices.DeleteFunc(v.Terms, e.isBeyondCuts)
@@ -185,7 +185,7 @@ func (e *enforcer) isBeyondCuts(term int) bool {
 func (e *enforcer) branch() (scipgo.Result, error) {
 	s, v := e.scip, e.violation
 	// Symmetry handling is valid only if all branching is on variables that it knows.
-	mayUseAuxiliary := e.picture.isInLP && !e.isPseudo && !s.UsesSymmetry()
+	mayUseAuxiliary := e.snapshot.isInLP && !e.isPseudo && !s.UsesSymmetry()
 	split, canSplit := presolve.SplitAgainst(e.model, v.X, v.Terms, mayUseAuxiliary)
 	splitsInteger := canSplit && !e.model.Continuous[split.Column]
 	switch {
@@ -196,11 +196,11 @@ func (e *enforcer) branch() (scipgo.Result, error) {
 	case !splitsInteger && bridge.IsClosed(s, e.bound, s.Feastol()):
 		return scipgo.Cutoff, nil
 	case canSplit:
-		return scipgo.Branched, e.picture.problem.BranchAt(split.Column, split.At)
+		return scipgo.Branched, e.snapshot.problem.BranchAt(split.Column, split.At)
 	case v.IsTolerable:
 		return scipgo.Feasible, nil // by SCIP's own standard
 	}
-	if result, err := e.picture.problem.PropagateAfresh(); err != nil || result != scipgo.DidNotFind {
+	if result, err := e.snapshot.problem.PropagateAfresh(); err != nil || result != scipgo.DidNotFind {
 		return result, err
 	}
 	if isDecided, err := e.plugin.leaveNodeToSCIP(); isDecided || err != nil {

@@ -36,11 +36,11 @@ func (r lpRescue) Enforce(sol scipgo.Sol, pseudo, _ bool) (scipgo.Result, error)
 	if !pseudo || !isLPDue(p.scip) || p.scip.IsStopped() {
 		return scipgo.Feasible, nil
 	}
-	pic, err := p.picture()
+	snap, err := p.snapshot()
 	if err != nil {
 		return scipgo.Feasible, err
 	}
-	x, err := pic.problem.Point(sol)
+	x, err := snap.problem.Point(sol)
 	if err != nil {
 		return scipgo.Feasible, err
 	}
@@ -49,9 +49,9 @@ func (r lpRescue) Enforce(sol scipgo.Sol, pseudo, _ bool) (scipgo.Result, error)
 			x[column] = 0
 		}
 	}
-	pic.problem.ReadBounds()
-	if split, canSplit := presolve.SplitAgainst(pic.model, x, nil, false); canSplit {
-		return scipgo.Branched, pic.problem.BranchAt(split.Column, split.At)
+	snap.problem.ReadBounds()
+	if split, canSplit := presolve.SplitAgainst(snap.model, x, nil, false); canSplit {
+		return scipgo.Branched, snap.problem.BranchAt(split.Column, split.At)
 	}
 	if isDecided, err := p.leaveNodeToSCIP(); isDecided || err != nil {
 		return scipgo.Cutoff, err
@@ -78,7 +78,7 @@ func (p *Plugin) leaveNodeToSCIP() (isDecided bool, err error) {
 		s.Logf("scipcc: the LP is not exact enough to decide a node; SCIP alone solves such nodes")
 	}
 	p.solve.nodesLeftToSCIP++
-	isDecided, err = child.SolveNode(p.guest)
+	isDecided, err = child.SolveNode(p.connection)
 	return isDecided, errors.Join(err, p.engage()) // a copy gets the user's parameters, and so does its source
 }
 

@@ -29,8 +29,8 @@ func (h handler) Enter(phase scipgo.Phase) error {
 	switch phase {
 	case scipgo.Transformed:
 		p.solve = newSolve()
-		p.guest.Clock.Start()
-		p.solve.lateError = p.guest.LoadKnown()
+		p.connection.Clock.Start()
+		p.solve.lateError = p.connection.LoadKnown()
 	case scipgo.PresolveStarts:
 		return p.startPresolving()
 	case scipgo.SolveEnds:
@@ -41,7 +41,7 @@ func (h handler) Enter(phase scipgo.Phase) error {
 }
 
 func (p *Plugin) startPresolving() error {
-	if err := errors.Join(p.recognise(), p.guest.KeepSettable()); err != nil {
+	if err := errors.Join(p.recognise(), p.connection.KeepSettable()); err != nil {
 		return err
 	}
 	p.considerSkippingPresolving()
@@ -68,7 +68,7 @@ func (h handler) Notice(moment scipgo.Moment) error {
 			return p.overrides.Release(p.scip)
 		}
 	case scipgo.Freeing:
-		p.guest.Handler.NeedsConstraints(true)
+		p.connection.Handler.NeedsConstraints(true)
 		p.watchLPs(false)
 		return p.solve.restatement.close()
 	case scipgo.Returned:
@@ -82,7 +82,7 @@ func (h handler) Notice(moment scipgo.Moment) error {
 // beforeRound comes ahead of all presolvers in each round.
 func (p *Plugin) beforeRound() error {
 	if p.solve.isRecognitionPutOff {
-		p.guest.Clock.CountMemory(0)
+		p.connection.Clock.CountMemory(0)
 		return p.startPresolving()
 	}
 	if p.solve.lateError != nil || !p.run.situation.HasTerms {
@@ -120,21 +120,21 @@ func (p *Plugin) afterNode() error {
 }
 
 func (h handler) ProblemChanged() {
-	if pic := h.plugin.run.picture; pic != nil && !pic.isGrowing {
-		pic.model.Stale = true
+	if snap := h.plugin.run.snapshot; snap != nil && !snap.isGrowing {
+		snap.model.Stale = true
 	}
 }
 
 func (h handler) InitLP() (scipgo.Result, error) {
 	p := h.plugin
-	pic, err := p.picture()
+	snap, err := p.snapshot()
 	if err != nil {
 		return scipgo.DidNotFind, err
 	}
-	if pic.isInLP {
-		return p.run.relaxation.AddRows(pic.problem)
+	if snap.isInLP {
+		return p.run.relaxation.AddRows(snap.problem)
 	}
-	return p.enterLP(pic)
+	return p.enterLP(snap)
 }
 
 func (h handler) Propagate() (scipgo.Result, error) {
@@ -143,29 +143,29 @@ func (h handler) Propagate() (scipgo.Result, error) {
 	if !p.scip.IsSolving() || p.scip.InProbing() {
 		return scipgo.DidNotRun, nil
 	}
-	pic, err := p.picture()
+	snap, err := p.snapshot()
 	if err != nil {
 		return scipgo.DidNotRun, err
 	}
 	if p.outer != nil {
-		p.guest.Clock.Stopped() // passes the outer solve's limits on
+		p.connection.Clock.Stopped() // passes the outer solve's limits on
 	}
-	if p.isSolved(pic) {
+	if p.isSolved(snap) {
 		return scipgo.Cutoff, nil // a method has proven the incumbent optimal
 	}
 	if p.solve.early == earlyRestarting {
 		return scipgo.DelayNode, nil // or SCIP would solve the root before it restarts
 	}
-	if !p.guest.HasTerms() {
+	if !p.connection.HasTerms() {
 		return scipgo.DidNotRun, nil
 	}
-	result, _, err := pic.problem.Propagate(false)
+	result, _, err := snap.problem.Propagate(false)
 	return result, err
 }
 
 func (h handler) Check(conss []scipgo.Cons, sol scipgo.Sol, explain bool) (bool, error) {
 	p := h.plugin
-	isFeasible, isRepairable, err := p.guest.Check(conss, sol, explain)
+	isFeasible, isRepairable, err := p.connection.Check(conss, sol, explain)
 	if isRepairable {
 		err = p.solve.rejections.Remember(p.scip, sol)
 	}

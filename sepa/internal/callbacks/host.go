@@ -9,50 +9,50 @@ import (
 
 // host is SCIP as the scheduler sees it.
 type host struct {
-	plugin  *Plugin
-	picture *picture
-	guide   []float64
-	submit  func(x []float64) (stored bool, err error)
+	plugin   *Plugin
+	snapshot *snapshot
+	guide    []float64
+	submit   func(x []float64) (stored bool, err error)
 }
 
 func (h host) Value() float64                   { return bridge.Value(h.plugin.scip) }
 func (h host) Work() int                        { return h.plugin.solve.pastWork + h.plugin.ownWork() }
-func (h host) NodeLimits() schedule.NodeLimits  { return h.plugin.guest.Clock.UsersNodeLimits() }
+func (h host) NodeLimits() schedule.NodeLimits  { return h.plugin.connection.Clock.UsersNodeLimits() }
 func (h host) Submit(x []float64) (bool, error) { return h.submit(x) }
 
 // hostFor takes a method's points in the columns of the model that it works on.
-func (p *Plugin) hostFor(pic *picture, kind schedule.Kind, guide []float64) host {
+func (p *Plugin) hostFor(snap *snapshot, kind schedule.Kind, guide []float64) host {
 	if r := p.solve.restatement; r != nil && kind.HasOwnModel {
-		return host{p, pic, guide, r.problem.Submit}
+		return host{p, snap, guide, r.problem.Submit}
 	}
-	return host{p, pic, guide, pic.problem.Submit}
+	return host{p, snap, guide, snap.problem.Submit}
 }
 
 // Bound looks behind the methods' bound, which the root hands down to all nodes.
 func (h host) Bound() float64 {
 	s, work := h.plugin.scip, &h.plugin.run.work
 	bound := -s.LowerBound()
-	if s.Depth() > 0 && !h.picture.model.Closes(work.passedBound, bound) {
+	if s.Depth() > 0 && !h.snapshot.model.Closes(work.passedBound, bound) {
 		return bound
 	}
 	return work.rootBound
 }
 
 func (h host) Points() (incumbent, guide []float64, err error) {
-	incumbent, err = h.picture.problem.Incumbent()
+	incumbent, err = h.snapshot.problem.Incumbent()
 	return incumbent, h.guide, err
 }
 
 func (h host) Report(kind schedule.Kind, bound float64, note string) error {
 	p := h.plugin
-	h.picture.countMemory()
+	h.snapshot.countMemory()
 	if math.IsInf(bound, 1) {
 		return nil
 	}
 	if note != "" {
 		p.scip.Logf("scipcc: %s bound %.9g %s", kind.Label, p.scip.OriginalObjective(-bound), note)
 	}
-	if p.isSolved(h.picture) {
+	if p.isSolved(h.snapshot) {
 		return nil
 	}
 	return p.passBound(bound)
@@ -68,14 +68,14 @@ type workState struct {
 }
 
 // countRound adds the work of one round of separation, with all that SCIP does around it.
-func (p *Plugin) countRound(pic *picture) {
+func (p *Plugin) countRound(snap *snapshot) {
 	const perNonzeroAtRoot, perRowAtRoot, perNonzero = 60, 1000, 25
 	s, work := p.scip, &p.run.work
 	if s.Depth() > 0 {
-		work.steps += perNonzero * pic.nonzeros
+		work.steps += perNonzero * snap.nonzeros
 		return
 	}
-	work.steps += perNonzeroAtRoot*pic.nonzeros + perRowAtRoot*s.LPRows()
+	work.steps += perNonzeroAtRoot*snap.nonzeros + perRowAtRoot*s.LPRows()
 	work.rootBound = -s.LPObjective()
 }
 

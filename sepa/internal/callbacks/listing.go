@@ -36,7 +36,7 @@ func (p *Plugin) list(listing *Listing) error {
 	if err != nil || !bridge.MayRun(p.scip, tree.Kind) || problem.Model.LacksColumns {
 		return err
 	}
-	problem, err = p.guest.ReadAfter(decisions)
+	problem, err = p.connection.ReadAfter(decisions)
 	if err != nil {
 		return err
 	}
@@ -44,15 +44,15 @@ func (p *Plugin) list(listing *Listing) error {
 	if originals == nil || len(problem.Model.Terms) == 0 {
 		return err
 	}
-	folded := normal.Of(problem.Model)
-	best := pool.New(problem.Model, folded, originals.Columns(listing.AreDecisions), listing.Size)
+	normalised := normal.Of(problem.Model)
+	best := pool.New(problem.Model, normalised, originals.Columns(listing.AreDecisions), listing.Size)
 	if best == nil {
 		return nil
 	}
-	bound := p.fill(best, folded, listing.Size)
+	bound := p.fill(best, normalised, listing.Size)
 	for _, point := range best.Points {
 		values := valuesOf(point, originals, problem.Model, best)
-		if values == nil || !folded.Closes(bound, point.Value) {
+		if values == nil || !normalised.Closes(bound, point.Value) {
 			return nil
 		}
 		listing.Points = append(listing.Points, values)
@@ -65,12 +65,12 @@ func (p *Plugin) list(listing *Listing) error {
 }
 
 // fill has the tree search for the pool's points, and returns a bound on those that it has not seen.
-func (p *Plugin) fill(best *pool.Pool, folded *normal.Form, size int) (bound float64) {
+func (p *Plugin) fill(best *pool.Pool, normalised *normal.Form, size int) (bound float64) {
 	var isSwamped atomic.Bool
 	tools := p.tools()
 	isStopped := tools.Stopped
 	tools.Stopped = func() bool { return isSwamped.Load() || isStopped() }
-	return tree.List(folded, tools, size, func(x []float64) (threshold float64) {
+	return tree.List(normalised, tools, size, func(x []float64) (threshold float64) {
 		threshold = best.Keep(x)
 		if best.IsSwamped() {
 			isSwamped.Store(true)
@@ -79,7 +79,7 @@ func (p *Plugin) fill(best *pool.Pool, folded *normal.Form, size int) (bound flo
 	})
 }
 
-// valuesOf is nil unless the whole model agrees with the folded one on what the point is.
+// valuesOf is nil unless the whole model agrees with the normal form on what the point is.
 func valuesOf(point pool.Point, originals *bridge.Originals, whole *working.Model, best *pool.Pool) []float64 {
 	for _, push := range [2]bool{true, false} {
 		x := slices.Clone(point.X[:whole.Columns()])

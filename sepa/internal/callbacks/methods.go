@@ -48,9 +48,9 @@ func (p *Plugin) includeMethods() error {
 
 func (p *Plugin) includeHeuristic(plugin scipgo.Plugin, kind schedule.Kind) error {
 	included, err := p.scip.IncludeHeuristic(plugin, 'w', heuristic{p, kind})
-	if p.guest.HeuristicName == "" {
-		p.guest.Heuristic = included
-		p.guest.HeuristicName = kind.Name
+	if p.connection.HeuristicName == "" {
+		p.connection.Heuristic = included
+		p.connection.HeuristicName = kind.Name
 	}
 	return err
 }
@@ -70,19 +70,19 @@ func (r relaxator) Relax() (float64, scipgo.Result, error) {
 	if cutoff, err := p.scip.ConstructLP(); err != nil || cutoff {
 		return none, scipgo.Cutoff, err
 	}
-	pic, err := p.picture()
+	snap, err := p.snapshot()
 	if err != nil {
 		return none, scipgo.DidNotRun, err
 	}
-	p.logMethods(pic)
-	if !p.allows(pic, r.kind) || !pic.scheduler.Takes(r.kind) {
+	p.logMethods(snap)
+	if !p.allows(snap, r.kind) || !snap.scheduler.Takes(r.kind) {
 		return none, scipgo.DidNotRun, nil
 	}
-	result, err := p.giveTurns(pic, func(kind schedule.Kind) bool { return kind.Name == r.kind.Name })
+	result, err := p.giveTurns(snap, func(kind schedule.Kind) bool { return kind.Name == r.kind.Name })
 	if result == scipgo.DidNotFind {
 		result = scipgo.Success
 	}
-	return -pic.scheduler.Bound, result, err
+	return -snap.scheduler.Bound, result, err
 }
 
 // heuristic calls one primal method: from scratch before the first node, and later from LP points.
@@ -93,19 +93,19 @@ type heuristic struct {
 
 func (h heuristic) Search(timing scipgo.Timing) (scipgo.Result, error) {
 	p, s := h.plugin, h.plugin.scip
-	if !p.guest.HasTerms() || !p.isTimeToSearch(timing) {
+	if !p.connection.HasTerms() || !p.isTimeToSearch(timing) {
 		return scipgo.DidNotRun, nil
 	}
-	pic, err := p.picture()
-	if err != nil || !p.allows(pic, h.kind) {
+	snap, err := p.snapshot()
+	if err != nil || !p.allows(snap, h.kind) {
 		return scipgo.DidNotRun, err
 	}
 	before := s.CutoffBound()
 	if timing == scipgo.BeforeNode {
-		err = p.searchFromScratch(pic)
+		err = p.searchFromScratch(snap)
 	} else {
-		guide, readErr := pic.problem.Point(scipgo.Sol{})
-		err = errors.Join(readErr, p.searchNear(pic, h.kind, guide))
+		guide, readErr := snap.problem.Point(scipgo.Sol{})
+		err = errors.Join(readErr, p.searchNear(snap, h.kind, guide))
 	}
 	if s.CutoffBound() < before {
 		return scipgo.FoundSolution, err

@@ -17,10 +17,10 @@ type Plugin struct {
 	// API is the value that package sepa hands out for this plugin.
 	API any
 
-	scip   *scipgo.SCIP
-	guest  *bridge.Guest
-	outer  *Plugin          // on whose behalf this SCIP solves, or nil
-	rescue *scipgo.Conshdlr // or nil
+	scip       *scipgo.SCIP
+	connection *bridge.Connection
+	outer      *Plugin          // on whose behalf this SCIP solves, or nil
+	rescue     *scipgo.Conshdlr // or nil
 
 	starts  []bridge.Start // that wait to be completed
 	listing *Listing       // for the next solve, or nil
@@ -35,7 +35,7 @@ type solve struct {
 	tally           Tally
 	rejections      bridge.Rejections
 	early           earlyState
-	heritage        heritage
+	handover        handover
 	restatement     *restatement // or nil
 	pastWork        int          // of branch-and-cut, in the runs before this one
 	nodesLeftToSCIP int
@@ -53,12 +53,12 @@ type solve struct {
 }
 
 func newSolve() *solve {
-	return &solve{tally: Tally{Methods: schedule.History{}, Dropped: map[string]error{}}}
+	return &solve{tally: Tally{Methods: schedule.Records{}, Dropped: map[string]error{}}}
 }
 
 // run is what a restart discards.
 type run struct {
-	picture    *picture
+	snapshot   *snapshot
 	relaxation *bridge.Relaxation
 	symmetry   *bridge.Symmetry
 	situation  bridge.Situation
@@ -84,13 +84,13 @@ func Find(s *scipgo.SCIP) (*Plugin, bool) {
 }
 
 func include(s *scipgo.SCIP, outer *Plugin) (p *Plugin, err error) {
-	guest := &bridge.Guest{SCIP: s, Clock: bridge.NewClock(s, nil), IsInner: outer != nil}
+	connection := &bridge.Connection{SCIP: s, Clock: bridge.NewClock(s, nil), IsInner: outer != nil}
 	if outer != nil {
-		guest.Clock = bridge.NewClock(s, outer.guest.Clock)
+		connection.Clock = bridge.NewClock(s, outer.connection.Clock)
 	}
-	p = &Plugin{scip: s, guest: guest, outer: outer, solve: newSolve(), run: newRun(s)}
+	p = &Plugin{scip: s, connection: connection, outer: outer, solve: newSolve(), run: newRun(s)}
 	// The priority is below that of SCIP's linear constraints, so a point has passed them when it gets here.
-	guest.Handler, err = s.IncludeConstraintHandler(scipgo.Plugin{
+	connection.Handler, err = s.IncludeConstraintHandler(scipgo.Plugin{
 		Name: bridge.HandlerName, Description: "w <= f(a'x) for concave f", Priority: -4_000_005,
 	}, handler{p})
 	if err != nil {
@@ -113,13 +113,13 @@ func include(s *scipgo.SCIP, outer *Plugin) (p *Plugin, err error) {
 	if outer == nil {
 		err = errors.Join(s.WatchStarts(bridge.HandlerName+"_starts", p.noteStart), s.WatchRounds(bridge.HandlerName, p.beforeRound), p.includeLPRescue())
 	}
-	return p, errors.Join(err, guest.Handler.GuardFormats(), s.IncludeTable(table, p.table))
+	return p, errors.Join(err, connection.Handler.GuardFormats(), s.IncludeTable(table, p.table))
 }
 
 func (p *Plugin) isSubMIP() bool { return p.scip.Role() == scipgo.SubProblem && p.outer == nil }
 
-// Guest is the plugin's standing in its SCIP.
-func (p *Plugin) Guest() *bridge.Guest { return p.guest }
+// Connection is what the plugin holds of its SCIP.
+func (p *Plugin) Connection() *bridge.Connection { return p.connection }
 
 // Leave hands the counts of an inner solve to the outer one.
 func (p *Plugin) Leave() { p.outer.solve.tally.add(&p.solve.tally) }
@@ -128,10 +128,10 @@ func (p *Plugin) Leave() { p.outer.solve.tally.add(&p.solve.tally) }
 func (p *Plugin) endRun() error {
 	ended := p.run
 	p.run = newRun(p.scip)
-	p.solve.heritage.takeFrom(ended.picture)
+	p.solve.handover.takeFrom(ended.snapshot)
 	p.solve.pastWork += ended.work.steps
-	p.guest.Clock.CountMemory(0)
-	err := errors.Join(ended.picture.close(), ended.relaxation.Close(), p.overrides.Release(p.scip))
+	p.connection.Clock.CountMemory(0)
+	err := errors.Join(ended.snapshot.close(), ended.relaxation.Close(), p.overrides.Release(p.scip))
 	if ended.dualTolerance > 0 {
 		err = errors.Join(err, p.scip.SetDualTolerance(p.scip.RealParam(paramDualTolerance)))
 	}

@@ -22,8 +22,8 @@ func (p *Plugin) recognise() error {
 		return nil
 	}
 	p.solve.isRecognitionPutOff = false
-	p.solve.tally.Terms = p.guest.CountTerms()
-	uncheck, err := p.guest.CheckEnforced()
+	p.solve.tally.Terms = p.connection.CountTerms()
+	uncheck, err := p.connection.CheckEnforced()
 	if err != nil {
 		return err
 	}
@@ -33,7 +33,7 @@ func (p *Plugin) recognise() error {
 			return err
 		}
 	}
-	if !s.BoolParam(bridge.ParamDetect) || !s.IsPlainSolve() || p.guest.HidesIndicators() {
+	if !s.BoolParam(bridge.ParamDetect) || !s.IsPlainSolve() || p.connection.HidesIndicators() {
 		s.Logf("scipcc: recognition is off")
 	} else if err := p.takeOver(); err != nil {
 		return err
@@ -46,12 +46,12 @@ func (p *Plugin) recognise() error {
 		p.starts = nil
 		return uncheck()
 	}
-	return errors.Join(p.completeStarts(), p.guest.SpellOutCardinalities())
+	return errors.Join(p.completeStarts(), p.connection.SpellOutCardinalities())
 }
 
 // mustPutOffRecognition needs a round of presolving in which to make up for it.
 func (p *Plugin) mustPutOffRecognition() bool {
-	return p.guest.Clock.StoppedEarly() && p.outer == nil && bridge.WatchesRounds(p.scip)
+	return p.connection.Clock.StoppedEarly() && p.outer == nil && bridge.WatchesRounds(p.scip)
 }
 
 // prepare does all of recognition that changes nothing.
@@ -71,7 +71,7 @@ func (p *Plugin) prepare() (*bridge.Problem, []bridge.Decision, error) {
 func (p *Plugin) takeOver() (err error) {
 	var problem *bridge.Problem
 	var decisions []bridge.Decision
-	isDone := p.guest.Checkpoint.Run(p.mustPutOffRecognition, func() { problem, decisions, err = p.prepare() })
+	isDone := p.connection.Checkpoint.Run(p.mustPutOffRecognition, func() { problem, decisions, err = p.prepare() })
 	p.solve.isRecognitionPutOff = !isDone
 	if problem == nil || err != nil {
 		return err
@@ -93,7 +93,7 @@ func (p *Plugin) takeOver() (err error) {
 	p.scip.Logf("scipcc: recognised %d terms; took over %d of %d nonlinear constraints, and %d terms are in the rest",
 		p.solve.tally.Terms, taken, len(decisions), assisted)
 	if r := p.solve.restatement; r != nil {
-		p.guest.Handler.NeedsConstraints(false) // propagation ends the solve, and delays the root
+		p.connection.Handler.NeedsConstraints(false) // propagation ends the solve, and delays the root
 		p.solve.tally.Terms += len(r.problem.Found)
 		p.scip.Logf("scipcc: restated with %d more terms: %s", len(r.problem.Found), strings.Join(slices.Sorted(maps.Keys(r.problem.Rewrites)), "; "))
 	}
@@ -107,7 +107,7 @@ func (p *Plugin) Decisions() ([]bridge.Decision, error) {
 	if err := p.scip.Transform(); err != nil {
 		return nil, err
 	}
-	uncheck, err := p.guest.CheckEnforced()
+	uncheck, err := p.connection.CheckEnforced()
 	if err != nil {
 		return nil, err
 	}
@@ -116,7 +116,7 @@ func (p *Plugin) Decisions() ([]bridge.Decision, error) {
 }
 
 func (p *Plugin) decide() (*bridge.Problem, []bridge.Decision, error) {
-	problem, err := p.guest.Read()
+	problem, err := p.connection.Read()
 	if err != nil {
 		return nil, nil, err
 	}
@@ -145,7 +145,7 @@ func (p *Plugin) checkRecognition(problem *bridge.Problem, decisions []bridge.De
 	if err := problem.CheckReading(debugsol.Step{Kind: debugsol.Transformation, Name: "the model as it was given"}); err != nil {
 		return err
 	}
-	after, err := p.guest.ReadAfter(decisions)
+	after, err := p.connection.ReadAfter(decisions)
 	if err != nil {
 		return err
 	}
@@ -174,7 +174,7 @@ func (p *Plugin) Foresee() (decisions []bridge.Decision, forecast Forecast, err 
 	if err := p.scip.Transform(); err != nil {
 		return nil, forecast, err
 	}
-	uncheck, err := p.guest.CheckEnforced()
+	uncheck, err := p.connection.CheckEnforced()
 	if err != nil {
 		return nil, forecast, err
 	}
@@ -187,24 +187,24 @@ func (p *Plugin) Foresee() (decisions []bridge.Decision, forecast Forecast, err 
 	if err != nil {
 		return nil, forecast, err
 	}
-	problem, err = p.guest.ReadAfter(decisions)
+	problem, err = p.connection.ReadAfter(decisions)
 	if err != nil {
 		return nil, forecast, err
 	}
 	tools := p.tools()
 	tools.Stopped = func() bool { return false } // no solve is under way
-	pic := p.newPicture(problem, tools)
-	defer func() { err = errors.Join(err, pic.close()) }()
+	snap := p.newSnapshot(problem, tools)
+	defer func() { err = errors.Join(err, snap.close()) }()
 	if restatement != nil {
-		restatement.attachTo(pic)
+		restatement.attachTo(snap)
 		forecast.Restatement = restatement.problem.Restatement
 	}
 	for _, kind := range Kinds {
 		if !kind.IsHeuristic {
-			forecast.Fits = append(forecast.Fits, Fit{kind.Name, pic.scheduler.Fit(kind)})
+			forecast.Fits = append(forecast.Fits, Fit{kind.Name, snap.scheduler.Fit(kind)})
 		}
 	}
-	forecast.Form = normal.Of(pic.model)
-	forecast.GivenTerms = p.guest.CountTerms()
+	forecast.Form = normal.Of(snap.model)
+	forecast.GivenTerms = p.connection.CountTerms()
 	return decisions, forecast, nil
 }

@@ -36,9 +36,9 @@ func (p *Plugin) restate(problem *bridge.Problem, decisions []bridge.Decision) (
 }
 
 // attachTo maps only the objective: the restatement's points go to the original problem.
-func (r *restatement) attachTo(pic *picture) {
+func (r *restatement) attachTo(snap *snapshot) {
 	if r != nil {
-		pic.scheduler.Attach(subsolve.Restating, r.subsolver, reformulate.Postsolve{pic.problem.RescalingFrom(r.problem.Problem)})
+		snap.scheduler.Attach(subsolve.Restating, r.subsolver, reformulate.Postsolve{snap.problem.RescalingFrom(r.problem.Problem)})
 	}
 }
 
@@ -51,4 +51,4 @@ func (r *restatement) close() error {
 }
 
 // hasMethods reports whether there is anything for a method to work on.
-func (p *Plugin) hasMethods() bool { return p.guest.HasTerms() || p.solve.restatement != nil }
+func (p *Plugin) hasMethods() bool { return p.connection.HasTerms() || p.solve.restatement != nil }

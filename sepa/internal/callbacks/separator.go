@@ -16,42 +16,42 @@ func (sp separator) Separate(bool) (scipgo.Result, error) {
 	if !p.hasCuts() && !p.hasMethods() || !p.scip.HasOptimalLP() {
 		return scipgo.DidNotRun, nil
 	}
-	pic, err := p.picture()
+	snap, err := p.snapshot()
 	if err != nil {
 		return scipgo.DidNotRun, err
 	}
-	if result, err := p.enterLP(pic); err != nil || result != scipgo.DidNotFind {
+	if result, err := p.enterLP(snap); err != nil || result != scipgo.DidNotFind {
 		return result, err
 	}
-	pic.problem.ExcuseLP()
-	p.countRound(pic)
-	if result, err := p.giveTurns(pic, func(schedule.Kind) bool { return true }); err != nil || result != scipgo.DidNotFind {
+	snap.problem.ExcuseLP()
+	p.countRound(snap)
+	if result, err := p.giveTurns(snap, func(schedule.Kind) bool { return true }); err != nil || result != scipgo.DidNotFind {
 		return result, err
 	}
 	if !p.hasCuts() {
 		return scipgo.DidNotRun, nil
 	}
-	return p.tryStep("separation", func() (scipgo.Result, error) { return p.separate(pic) })
+	return p.tryStep("separation", func() (scipgo.Result, error) { return p.separate(snap) })
 }
 
 // hasCuts reports whether there is anything to cut on.
-func (p *Plugin) hasCuts() bool { return p.guest.HasTerms() || p.solve.assists || p.cutsOnRows() }
+func (p *Plugin) hasCuts() bool { return p.connection.HasTerms() || p.solve.assists || p.cutsOnRows() }
 
-func (p *Plugin) separate(pic *picture) (scipgo.Result, error) {
+func (p *Plugin) separate(snap *snapshot) (scipgo.Result, error) {
 	s := p.scip
 	defer p.solve.tally.timeSeparation()()
-	pic.problem.ReadBounds()
-	cutter := p.prepareCutter(pic)
-	x, err := pic.problem.Point(scipgo.Sol{})
+	snap.problem.ReadBounds()
+	cutter := p.prepareCutter(snap)
+	x, err := snap.problem.Point(scipgo.Sol{})
 	// Cuts leave the LP of a leaf no room, and round-off can then make it look infeasible.
-	if err == nil && s.Depth() > 0 && isLeaf(pic.model) {
-		_, err = pic.problem.Submit(x)
+	if err == nil && s.Depth() > 0 && isLeaf(snap.model) {
+		_, err = snap.problem.Submit(x)
 	}
 	if err != nil {
 		return scipgo.DidNotRun, err
 	}
-	progress := cuts.Progress{Nodes: s.Nodes(), IsRoot: s.Depth() == 0, Gap: s.CutoffBound() + pic.model.Objective(x)}
-	return p.addCounted(pic, cutter.Separate(x, progress))
+	progress := cuts.Progress{Nodes: s.Nodes(), IsRoot: s.Depth() == 0, Gap: s.CutoffBound() + snap.model.Objective(x)}
+	return p.addCounted(snap, cutter.Separate(x, progress))
 }
 
 // isLeaf reports that the node fixes every integer column.
@@ -71,23 +71,23 @@ func (p *Plugin) cutsOnRows() bool {
 }
 
 // prepareCutter first collects the terms that are only cut on, which gives the model more columns.
-func (p *Plugin) prepareCutter(pic *picture) *cuts.Cutter {
+func (p *Plugin) prepareCutter(snap *snapshot) *cuts.Cutter {
 	settings := bridge.CutSettings(p.scip)
-	if pic.cutter == nil {
+	if snap.cutter == nil {
 		if p.solve.assists {
-			pic.problem.CollectAssisted()
+			snap.problem.CollectAssisted()
 		}
 		if p.cutsOnRows() {
-			cuts.AddLinearSets(pic.model, p.scip.BoolParam(bridge.ParamKnapsack), p.scip.BoolParam(bridge.ParamTwoRow))
+			cuts.AddLinearSets(snap.model, p.scip.BoolParam(bridge.ParamKnapsack), p.scip.BoolParam(bridge.ParamTwoRow))
 		}
-		pic.cutter = cuts.New(pic.model, settings, p.guest.Clock.Stopped)
+		snap.cutter = cuts.New(snap.model, settings, p.connection.Clock.Stopped)
 	}
-	pic.cutter.Settings = settings
-	return pic.cutter
+	snap.cutter.Settings = settings
+	return snap.cutter
 }
 
 // addCounted adds the cutter's cuts, and enters them in the statistics.
-func (p *Plugin) addCounted(pic *picture, found []cuts.Cut) (scipgo.Result, error) {
-	p.solve.tally.count(found, pic.cutter)
-	return pic.problem.AddCuts(found, bridge.HandlerName)
+func (p *Plugin) addCounted(snap *snapshot, found []cuts.Cut) (scipgo.Result, error) {
+	p.solve.tally.count(found, snap.cutter)
+	return snap.problem.AddCuts(found, bridge.HandlerName)
 }

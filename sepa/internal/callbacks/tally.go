@@ -19,7 +19,7 @@ type Tally struct {
 	Cuts           [cuts.Greedy + 1]int // by family
 	SummedCuts     int
 	SeparationTime time.Duration
-	Methods        schedule.History
+	Methods        schedule.Records
 	Prover         string // the method whose bound met the incumbent, if any
 	// Dropped has the cause for each piece of optional work that has failed, by name.
 	Dropped map[string]error

@@ -14,56 +14,56 @@ import (
 )
 
 // allows reports whether a method may run here. An exact one discards all solutions but an optimal one.
-func (p *Plugin) allows(pic *picture, kind schedule.Kind) bool {
-	mayDiscard := p.guest.Leads() && pic.model.MayDropEqual
+func (p *Plugin) allows(snap *snapshot, kind schedule.Kind) bool {
+	mayDiscard := p.connection.Leads() && snap.model.MayDropEqual
 	return (kind.IsHeuristic || mayDiscard) && bridge.MayRun(p.scip, kind)
 }
 
 // isSolved reports whether a method has proven the incumbent optimal. It may work on a
 // relaxation, so only a solution that SCIP has stored closes the gap.
-func (p *Plugin) isSolved(pic *picture) bool {
-	if math.IsInf(pic.scheduler.Bound, 1) || !pic.scheduler.Closes(bridge.Value(p.scip)) {
+func (p *Plugin) isSolved(snap *snapshot) bool {
+	if math.IsInf(snap.scheduler.Bound, 1) || !snap.scheduler.Closes(bridge.Value(p.scip)) {
 		return false
 	}
-	p.solve.tally.Prover = pic.scheduler.Leader
+	p.solve.tally.Prover = snap.scheduler.Leader
 	return true
 }
 
 // giveTurn is where every method gets its turns. The result is that of a separator.
-func (p *Plugin) giveTurn(pic *picture, kind schedule.Kind, guide []float64) (result scipgo.Result, err error) {
+func (p *Plugin) giveTurn(snap *snapshot, kind schedule.Kind, guide []float64) (result scipgo.Result, err error) {
 	result = scipgo.DidNotFind
-	host := p.hostFor(pic, kind, guide)
-	if !p.allows(pic, kind) || !pic.scheduler.IsDue(kind, host) {
+	host := p.hostFor(snap, kind, guide)
+	if !p.allows(snap, kind) || !snap.scheduler.IsDue(kind, host) {
 		return result, nil
 	}
 	if kind.WantsIncumbent {
-		if err := p.searchFromScratch(pic); err != nil || p.guest.Clock.Stopped() {
+		if err := p.searchFromScratch(snap); err != nil || p.connection.Clock.Stopped() {
 			return result, err
 		}
 	}
-	err = pic.scheduler.Give(kind, host, func(m schedule.Method) (err error) {
-		if informant, ok := m.(schedule.Informant); ok && !p.isSolved(pic) && !p.scip.IsStopped() {
-			result, err = p.learnFrom(pic, kind, informant)
+	err = snap.scheduler.Give(kind, host, func(m schedule.Method) (err error) {
+		if provider, ok := m.(schedule.CutProvider); ok && !p.isSolved(snap) && !p.scip.IsStopped() {
+			result, err = p.learnFrom(snap, kind, provider)
 		}
 		return err
 	})
-	if kind.HasOwnModel && !pic.scheduler.Takes(kind) {
+	if kind.HasOwnModel && !snap.scheduler.Takes(kind) {
 		err = errors.Join(err, p.solve.restatement.close())
 	}
 	return result, err
 }
 
 // giveTurns goes through the chosen methods.
-func (p *Plugin) giveTurns(pic *picture, isChosen func(schedule.Kind) bool) (scipgo.Result, error) {
+func (p *Plugin) giveTurns(snap *snapshot, isChosen func(schedule.Kind) bool) (scipgo.Result, error) {
 	result := scipgo.DidNotFind
-	if err := p.solve.rejections.Repair(pic.problem); err != nil {
+	if err := p.solve.rejections.Repair(snap.problem); err != nil {
 		return result, err
 	}
 	for _, kind := range Kinds {
-		if p.isSolved(pic) || !p.allows(pic, kind) || p.guest.Clock.Stopped() || !isChosen(kind) {
+		if p.isSolved(snap) || !p.allows(snap, kind) || p.connection.Clock.Stopped() || !isChosen(kind) {
 			continue
 		}
-		outcome, err := p.giveTurn(pic, kind, nil)
+		outcome, err := p.giveTurn(snap, kind, nil)
 		if err != nil || outcome == scipgo.Cutoff {
 			return outcome, err
 		}
@@ -71,13 +71,13 @@ func (p *Plugin) giveTurns(pic *picture, isChosen func(schedule.Kind) bool) (sci
 			result = outcome
 		}
 	}
-	if p.isSolved(pic) {
+	if p.isSolved(snap) {
 		return scipgo.Cutoff, nil
 	}
-	return result, p.passBound(pic.scheduler.Bound)
+	return result, p.passBound(snap.scheduler.Bound)
 }
 
-func (p *Plugin) searchFromScratch(pic *picture) error {
+func (p *Plugin) searchFromScratch(snap *snapshot) error {
 	if p.solve.hasSearched {
 		return nil
 	}
@@ -86,7 +86,7 @@ func (p *Plugin) searchFromScratch(pic *picture) error {
 		if !kind.IsHeuristic {
 			continue
 		}
-		if _, err := p.giveTurn(pic, kind, nil); err != nil {
+		if _, err := p.giveTurn(snap, kind, nil); err != nil {
 			return err
 		}
 	}
@@ -94,11 +94,11 @@ func (p *Plugin) searchFromScratch(pic *picture) error {
 }
 
 // searchNear also tries the guide rounded, which is all that is left where the method does not fit.
-func (p *Plugin) searchNear(pic *picture, kind schedule.Kind, guide []float64) error {
-	if _, err := p.giveTurn(pic, kind, guide); err != nil {
+func (p *Plugin) searchNear(snap *snapshot, kind schedule.Kind, guide []float64) error {
+	if _, err := p.giveTurn(snap, kind, guide); err != nil {
 		return err
 	}
-	stored, err := pic.problem.Submit(guide)
+	stored, err := snap.problem.Submit(guide)
 	if stored {
 		p.solve.tally.Methods.Of(kind.Name).Solutions++
 	}
@@ -106,16 +106,16 @@ func (p *Plugin) searchNear(pic *picture, kind schedule.Kind, guide []float64) e
 }
 
 // learnFrom applies a method's fixings, and adds its cuts once. Cutoff means that no better solution is left.
-func (p *Plugin) learnFrom(pic *picture, kind schedule.Kind, informant schedule.Informant) (scipgo.Result, error) {
+func (p *Plugin) learnFrom(snap *snapshot, kind schedule.Kind, provider schedule.CutProvider) (scipgo.Result, error) {
 	result := scipgo.DidNotFind
-	for _, fixing := range informant.Fixings(bridge.Value(p.scip)) {
-		if pic.scheduler.IsHelper(fixing.Column) {
+	for _, fixing := range provider.Fixings(bridge.Value(p.scip)) {
+		if snap.scheduler.IsHelper(fixing.Column) {
 			continue
 		}
-		if err := pic.problem.CheckFixing(fixing.Column, fixing.At, kind.Name); err != nil {
+		if err := snap.problem.CheckFixing(fixing.Column, fixing.At, kind.Name); err != nil {
 			return result, err
 		}
-		outcome, err := pic.problem.Fix(fixing.Column, fixing.At)
+		outcome, err := snap.problem.Fix(fixing.Column, fixing.At)
 		if err != nil || outcome == scipgo.Cutoff {
 			return outcome, err
 		}
@@ -123,13 +123,13 @@ func (p *Plugin) learnFrom(pic *picture, kind schedule.Kind, informant schedule.
 			result = outcome
 		}
 	}
-	if !pic.isInLP || pic.hasCutsOf[kind.Name] {
+	if !snap.isInLP || snap.hasCutsOf[kind.Name] {
 		return result, nil
 	}
-	pic.hasCutsOf[kind.Name] = true
-	pic.problem.ReadBounds()
-	found := slices.DeleteFunc(informant.Cuts(), func(cut linear.Form) bool { return slices.ContainsFunc(cut.Index, pic.scheduler.IsHelper) })
-	outcome, err := pic.problem.AddCutsOfMethod(cuts.Finished(pic.model, p.scip.Feastol(), found, nil), kind.Name)
+	snap.hasCutsOf[kind.Name] = true
+	snap.problem.ReadBounds()
+	found := slices.DeleteFunc(provider.Cuts(), func(cut linear.Form) bool { return slices.ContainsFunc(cut.Index, snap.scheduler.IsHelper) })
+	outcome, err := snap.problem.AddCutsOfMethod(cuts.Finished(snap.model, p.scip.Feastol(), found, nil), kind.Name)
 	if outcome != scipgo.DidNotFind {
 		result = outcome
 	}
@@ -150,11 +150,11 @@ func (p *Plugin) passBound(bound float64) error {
 // spreadBound tells all open nodes of the methods' bound, where the solve ends with that. Before,
 // it would take from SCIP what it chooses its next node by.
 func (p *Plugin) spreadBound(mayEnd bool) error {
-	s, pic := p.scip, p.run.picture
-	if pic == nil {
+	s, snap := p.scip, p.run.snapshot
+	if snap == nil {
 		return nil
 	}
-	bound := pic.scheduler.Bound
+	bound := snap.scheduler.Bound
 	isNews := linear.Finite(bound) && s.LowerBound() < -bound && !bridge.IsClosed(s, bound, bridge.LPResolution(s))
 	if !isNews || !mayEnd && !bridge.EndsSolve(s, bound) {
 		return nil
@@ -163,7 +163,7 @@ func (p *Plugin) spreadBound(mayEnd bool) error {
 }
 
 // logMethods says once which exact methods run, and what keeps the others from it.
-func (p *Plugin) logMethods(pic *picture) {
+func (p *Plugin) logMethods(snap *snapshot) {
 	if p.solve.hasLogged {
 		return
 	}
@@ -172,10 +172,10 @@ func (p *Plugin) logMethods(pic *picture) {
 	var reasons []string
 	names := map[string][]string{} // by reason
 	for _, kind := range Kinds {
-		if kind.IsHeuristic || !p.allows(pic, kind) {
+		if kind.IsHeuristic || !p.allows(snap, kind) {
 			continue
 		}
-		misfit := pic.scheduler.Fit(kind)
+		misfit := snap.scheduler.Fit(kind)
 		if misfit == nil {
 			running = append(running, kind.Name)
 			continue

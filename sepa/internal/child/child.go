@@ -12,7 +12,7 @@ import (
 
 // Plugin is the plugin in an inner solve.
 type Plugin interface {
-	Guest() *bridge.Guest
+	Connection() *bridge.Connection
 	// Work is what it has done so far, in a method's units.
 	Work() int
 	// Leave is called before the solver is freed.
@@ -21,13 +21,13 @@ type Plugin interface {
 
 // Solvers serves the methods on one model.
 type Solvers struct {
-	parent  *bridge.Guest
+	parent  *bridge.Connection
 	include func(*scipgo.SCIP) (Plugin, error)
 	mip     *mip // kept between programs: creating it takes as long as solving a small one
 }
 
 // New takes the function that includes the plugin in an inner solve.
-func New(parent *bridge.Guest, include func(*scipgo.SCIP) (Plugin, error)) *Solvers {
+func New(parent *bridge.Connection, include func(*scipgo.SCIP) (Plugin, error)) *Solvers {
 	return &Solvers{parent: parent, include: include}
 }
 

@@ -116,7 +116,7 @@ func isRemoved(m *model.Model, column int32) bool {
 }
 
 func (in *inner) addTermsAndRows() error {
-	guest, m := in.plugin.Guest(), in.problem.Model
+	connection, m := in.plugin.Connection(), in.problem.Model
 	rows, slots := slices.Clone(m.Rows), make([]int32, m.Columns())
 	for i, t := range m.Terms {
 		if row, ok := presolve.DomainRow(t, m.Box); ok {
@@ -126,18 +126,18 @@ func (in *inner) addTermsAndRows() error {
 		sum := linear.Form{Index: []int32{t.W, int32(m.Columns())}, Coefs: []float64{-1, 1}}
 		columns := model.Compact(terms, sum, slots)
 		c := model.NewConstraint(model.Restricted(m.Box, columns), terms, sum, t.Equal && in.problem.KeepsEquations)
-		if err := guest.AddConstraint(fmt.Sprint("term", i), c, bridge.Pick(in.vars, columns)); err != nil {
+		if err := connection.AddConstraint(fmt.Sprint("term", i), c, bridge.Pick(in.vars, columns)); err != nil {
 			return err
 		}
 	}
-	return guest.AddRows("row", linear.Distinct(rows), in.vars)
+	return connection.AddRows("row", linear.Distinct(rows), in.vars)
 }
 
 func (in *inner) addLazyCuts() error {
 	if in.problem.Lazy == nil {
 		return nil
 	}
-	handler, err := includeLazy(in.scip, in.plugin.Guest())
+	handler, err := includeLazy(in.scip, in.plugin.Connection())
 	if err != nil {
 		return err
 	}
@@ -163,7 +163,7 @@ func (in *inner) addStart() error {
 
 func (in *inner) addKnown() error {
 	if known := in.problem.Known; known != nil {
-		in.plugin.Guest().Known = bridge.NewKnown(known.Check(), in.vars, known.X)
+		in.plugin.Connection().Known = bridge.NewKnown(known.Check(), in.vars, known.X)
 	}
 	return nil
 }

@@ -25,14 +25,14 @@ func (c lazy) Vars() []scipgo.Var                         { return c.vars }
 func (c lazy) Locks() []scipgo.Lock                       { return bridge.Locks(c.cuts.Locks()) }
 func (c lazy) WithVars(vars []scipgo.Var) scipgo.ConsData { return lazy{c.cuts, c.model, vars} }
 
-// lazyHandler is the handler and the separator of that constraint. In a sub-MIP it has no guest, and stores no points.
+// lazyHandler is the handler and the separator of that constraint. In a sub-MIP it has no connection, and stores no points.
 type lazyHandler struct {
-	scip  *scipgo.SCIP
-	guest *bridge.Guest
+	scip       *scipgo.SCIP
+	connection *bridge.Connection
 }
 
-func includeLazy(s *scipgo.SCIP, guest *bridge.Guest) (*scipgo.Conshdlr, error) {
-	h := lazyHandler{s, guest}
+func includeLazy(s *scipgo.SCIP, connection *bridge.Connection) (*scipgo.Conshdlr, error) {
+	h := lazyHandler{s, connection}
 	if err := s.IncludeSeparator(scipgo.Plugin{Name: lazyName, Priority: 30, Frequency: 1}, h); err != nil {
 		return nil, err
 	}
@@ -72,7 +72,7 @@ func (h lazyHandler) Enforce(sol scipgo.Sol, pseudo, _ bool) (scipgo.Result, err
 		return result, err
 	}
 	bound := -h.scip.WorkingObjective(sol)
-	if h.guest != nil && bridge.IsClosed(h.scip, bound, bridge.LPResolution(h.scip)) {
+	if h.connection != nil && bridge.IsClosed(h.scip, bound, bridge.LPResolution(h.scip)) {
 		return scipgo.Cutoff, nil // nothing beats the point's true value by as much as the LP can tell apart
 	}
 	return scipgo.Feasible, nil
@@ -95,14 +95,14 @@ func (h lazyHandler) separate(sol scipgo.Sol, share float64) (scipgo.Result, err
 	for i := range found {
 		found[i].Opaque = true // MIR on them costs much and gains nothing
 	}
-	if h.guest == nil {
+	if h.connection == nil {
 		return bridge.AddCuts(h.scip, c.vars, found, lazyName)
 	}
-	if err := h.guest.Known.CheckCuts(c.model, found, "a cut of an inner solve's own constraint"); err != nil {
+	if err := h.connection.Known.CheckCuts(c.model, found, "a cut of an inner solve's own constraint"); err != nil {
 		return scipgo.DidNotFind, err
 	}
 	if linear.Finite(c.cuts.Round(x)) {
-		if _, err := h.guest.Offer(c.vars, x); err != nil {
+		if _, err := h.connection.Offer(c.vars, x); err != nil {
 			return scipgo.DidNotFind, err
 		}
 	}

@@ -9,7 +9,7 @@ import (
 
 // SolveNode leaves the parent's current node to SCIP alone, in a copy of the problem as the user wrote it. It offers the
 // best solution to the parent, and reports whether the node can then be closed.
-func SolveNode(parent *bridge.Guest) (isDecided bool, err error) {
+func SolveNode(parent *bridge.Connection) (isDecided bool, err error) {
 	s := parent.SCIP
 	ctx, stop := s.UntilInterrupted()
 	defer stop()

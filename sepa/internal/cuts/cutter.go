@@ -56,8 +56,8 @@ type term struct {
 	unit            float64      // the size of a change that matters
 	convex          lifting.Func // the curve itself, if it is convex
 	liftsTangents   bool         // over binaries the paper's cuts do as well
-	gate            *varbound.SharedSwitch
-	restsAt, atRest float64 // its argument and value when the gate is off
+	indicator       *varbound.SharedSwitch
+	restsAt, atRest float64 // its argument and value when the indicator is off
 }
 
 // Cutter keeps what the rounds on one model share.
@@ -184,7 +184,7 @@ func (c *Cutter) collect(x []float64, threshold float64) (found []Cut) {
 			continue
 		}
 		// MIR on sums of terms, on greedy cuts and on switched ones costs more than the rest of the solve.
-		cut.Opaque = len(c.groups) < len(c.terms) || cut.Family == Greedy || c.terms[c.groups[g][0].term].gate != nil
+		cut.Opaque = len(c.groups) < len(c.terms) || cut.Family == Greedy || c.terms[c.groups[g][0].term].indicator != nil
 		found = append(found, c.finish(cut, x)...)
 	}
 	return found

@@ -25,15 +25,15 @@ type group []member
 // One row per term would then fill the LP with thousands of dense, near-parallel rows.
 func (c *Cutter) initialGroups() []group {
 	var groups []group
-	var folded *normal.Form
+	var normalised *normal.Form
 	if c.Summed && c.m.IsShared() {
-		folded = normal.Of(c.m)
+		normalised = normal.Of(c.m)
 	}
 	bySum := map[int32]group{}
 	for i, t := range c.terms {
-		if folded != nil && i < len(folded.Terms) && c.m.Implied[i].Curve.IsConcave() {
-			if sum, weight, ok := folded.Feeds(c.m.Implied[i]); ok && weight > 0 {
-				bySum[sum] = append(bySum[sum], member{i, weight, folded.Profit[t.w]})
+		if normalised != nil && i < len(normalised.Terms) && c.m.Implied[i].Curve.IsConcave() {
+			if sum, weight, ok := normalised.SumOf(c.m.Implied[i]); ok && weight > 0 {
+				bySum[sum] = append(bySum[sum], member{i, weight, normalised.Profit[t.w]})
 				continue
 			}
 		}

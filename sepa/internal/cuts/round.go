@@ -156,7 +156,7 @@ func (c *Cutter) best(w *worker, i int, r *round) (best lifting.Family, least fl
 }
 
 func (c *Cutter) pointFor(t *term) *lifting.Point {
-	if t.gate == nil {
+	if t.indicator == nil {
 		return &c.point
 	}
 	return &c.opened
@@ -185,7 +185,7 @@ func (c *Cutter) cutTerm(w *worker, i int, r *round, isNeeded bool) (family lift
 	switch {
 	case isNeeded && math.IsInf(rhs, 1):
 		family = lifting.Tangent
-	case math.IsInf(rhs, 1), !isNeeded && t.gate == nil && !(r.x[t.w]-rhs > r.threshold*t.unit):
+	case math.IsInf(rhs, 1), !isNeeded && t.indicator == nil && !(r.x[t.w]-rhs > r.threshold*t.unit):
 		return family, 0, false
 	case isLifted:
 		constant, ok = w.tangent.Cut(w.coef)

@@ -14,18 +14,18 @@ func (c *Cutter) findSwitches() {
 	bounds := normal.Of(c.m).VariableBounds()
 	for i := range c.terms {
 		t := &c.terms[i]
-		gate := bounds.SharedBy(c.m.Implied[i].Form)
+		indicator := bounds.SharedBy(c.m.Implied[i].Form)
 		isLinear := len(t.Index) == 0 || len(t.Index) == 1 && c.m.HasTwoValues(t.Index[0])
-		if gate == nil || t.F == nil || isLinear {
+		if indicator == nil || t.F == nil || isLinear {
 			continue
 		}
 		z := t.Offset
 		for k, column := range t.Index {
-			z += t.Coef[k] * gate.Rest[column]
+			z += t.Coef[k] * indicator.Rest[column]
 		}
 		t.atRest = c.m.Implied[i].Curve.Value(z)
 		if linear.Finite(t.atRest) {
-			t.gate = gate
+			t.indicator = indicator
 			t.restsAt = z
 			c.hasSwitches = true
 		}
@@ -38,10 +38,10 @@ func (c *Cutter) open(x []float64) []float64 {
 	const nearlyOff = tolerance.Feasible
 	opened := slices.Clone(x)
 	for i := range c.terms {
-		if t := &c.terms[i]; t.gate != nil {
-			openness := max(nearlyOff, t.gate.Openness().At(x))
+		if t := &c.terms[i]; t.indicator != nil {
+			openness := max(nearlyOff, t.indicator.Openness().At(x))
 			for _, column := range t.Index {
-				rest := t.gate.Rest[column]
+				rest := t.indicator.Rest[column]
 				opened[column] = rest + (x[column]-rest)/openness
 			}
 		}
@@ -52,14 +52,14 @@ func (c *Cutter) open(x []float64) []float64 {
 // strengthening is what a switch adds to the cut w <= constant + coef'x: where the switch is
 // off, it takes back all that the cut allows above the term's value at rest.
 func (t *term) strengthening(constant float64, coef []float64) linear.Form {
-	if t.gate == nil {
+	if t.indicator == nil {
 		return linear.Form{}
 	}
 	excess := constant - t.atRest
 	for k, column := range t.Index {
-		excess += coef[k] * t.gate.Rest[column]
+		excess += coef[k] * t.indicator.Rest[column]
 	}
-	form := t.gate.Openness()
+	form := t.indicator.Openness()
 	form.Constant--
 	return form.Scaled(excess)
 }
@@ -70,7 +70,7 @@ func (c *Cutter) switchedRanges(x []float64) (found []Cut) {
 	const worthwhile = 0.001 // of the range
 	for i := 0; c.hasSwitches && i < len(c.m.Terms); i++ {
 		t, written := &c.terms[i], c.m.Terms[i]
-		if t.gate == nil || !c.m.IsExpandedExactly(i) {
+		if t.indicator == nil || !c.m.IsExpandedExactly(i) {
 			continue
 		}
 		lo, hi := written.Curve.Clip(c.m.Range(written.Form))
@@ -78,7 +78,7 @@ func (c *Cutter) switchedRanges(x []float64) (found []Cut) {
 			sign := float64(1 - 2*k)
 			cut := Cut{Form: written.Form.Scaled(-sign), Family: lifting.Tangent}
 			cut.Constant += sign * t.restsAt
-			cut.AddScaled(t.gate.Openness(), sign*(edge-t.restsAt))
+			cut.AddScaled(t.indicator.Openness(), sign*(edge-t.restsAt))
 			if -cut.At(x) > worthwhile*(hi-lo) {
 				found = append(found, c.finish(cut, x)...)
 			}
@@ -93,11 +93,11 @@ func (c *Cutter) firstPerspectives() (found []Cut) {
 	const share = 0.25
 	for i := range c.terms {
 		t := &c.terms[i]
-		if t.gate == nil || len(t.Index) != 1 || !c.m.Continuous[t.Index[0]] {
+		if t.indicator == nil || len(t.Index) != 1 || !c.m.Continuous[t.Index[0]] {
 			continue
 		}
 		column := t.Index[0]
-		rest := t.gate.Rest[column]
+		rest := t.indicator.Rest[column]
 		farEnd := c.m.Lower[column] + c.m.Upper[column] - rest
 		at := rest + share*(farEnd-rest)
 		z := t.Offset + t.Coef[0]*at

@@ -124,32 +124,32 @@ func (s *Solution) Normalise(source *working.Model, form *normal.Form) *Solution
 	return s.In(form.Postsolve.Crush(x)).Carry(Step{Transformation, "the normal form"}, form.Model)
 }
 
-// Carry takes the solution into a folded model with the same columns. A narrower box may move it, as long as it stays
+// Carry takes the solution into a normal form with the same columns. A narrower box may move it, as long as it stays
 // feasible and no worse, since a slack has many optimal values. The result is nil if the solution is lost.
-func (s *Solution) Carry(step Step, folded *model.Model) *Solution {
+func (s *Solution) Carry(step Step, normalised *model.Model) *Solution {
 	if s == nil {
 		return nil
 	}
-	if moved := s.movedInto(folded); moved.CheckModel(step, folded) {
+	if moved := s.movedInto(normalised); moved.CheckModel(step, normalised) {
 		return moved
 	}
 	return nil
 }
 
-func (s *Solution) movedInto(folded *model.Model) *Solution {
-	moved := &Solution{X: padded(s.X, folded.Columns()), Value: s.Value, isContinuous: folded.Continuous, precision: s.precision, check: s.check}
+func (s *Solution) movedInto(normalised *model.Model) *Solution {
+	moved := &Solution{X: padded(s.X, normalised.Columns()), Value: s.Value, isContinuous: normalised.Continuous, precision: s.precision, check: s.check}
 	for column, value := range moved.X {
-		if folded.TermOf(int32(column)) >= 0 {
+		if normalised.TermOf(int32(column)) >= 0 {
 			continue
 		}
 		if math.IsNaN(value) {
 			value = 0
 		}
-		moved.X[column] = max(folded.Lower[column], min(folded.Upper[column], value))
+		moved.X[column] = max(normalised.Lower[column], min(normalised.Upper[column], value))
 	}
-	for _, t := range folded.Terms {
-		most := min(moved.valueOf(t), folded.Upper[t.W])
-		if t.Equal || folded.OnlyHelps(t) || !(moved.X[t.W] < most) {
+	for _, t := range normalised.Terms {
+		most := min(moved.valueOf(t), normalised.Upper[t.W])
+		if t.Equal || normalised.OnlyHelps(t) || !(moved.X[t.W] < most) {
 			moved.X[t.W] = most
 		}
 	}
@@ -164,16 +164,16 @@ func (s *Solution) With(form linear.Form) *Solution {
 	return s.In(append(slices.Clip(s.X), form.At(s.X)))
 }
 
-// HasRival reports that exchanging a binary column of a folded model for another gives a solution that is no worse.
+// HasRival reports that exchanging a binary column of a normal form for another gives a solution that is no worse.
 // The known one is then not the only optimum, and a reduction may drop it.
-func (s *Solution) HasRival(folded *model.Model, column int32) bool {
-	for other := range int32(folded.Columns()) {
-		if !folded.IsBinary(other) || s.X[other] > 0.5 {
+func (s *Solution) HasRival(normalised *model.Model, column int32) bool {
+	for other := range int32(normalised.Columns()) {
+		if !normalised.IsBinary(other) || s.X[other] > 0.5 {
 			continue
 		}
 		x := slices.Clone(s.X)
 		x[column], x[other] = 0, 1
-		if s.In(x).movedInto(folded).Fits(folded) {
+		if s.In(x).movedInto(normalised).Fits(normalised) {
 			return true
 		}
 	}

@@ -39,12 +39,12 @@ func TestTheNormalFormKeepsEverySolutionAndAWorseModelLosesIt(t *testing.T) {
 			continue
 		}
 		followed++
-		folded := sample.Form()
-		carried := known.Normalise(sample.Model, folded)
+		normalised := sample.Form()
+		carried := known.Normalise(sample.Model, normalised)
 		if carried == nil || known.Err() != nil {
 			t.Fatalf("seed %d: %v", seed, known.Err())
 		}
-		worse := folded.Edit()
+		worse := normalised.Edit()
 		worse.Constant -= 0.01
 		if carried.Carry(anyStep, worse.Model) != nil || known.Err() == nil {
 			t.Errorf("seed %d: a lower objective passes", seed)

@@ -1,106 +1,154 @@
 package model_test
 
 import (
+	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
-	"strings"
 	"testing"
 
-	"github.com/scipcc/scipcc/lifting"
-	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/model"
-	"github.com/scipcc/scipcc/sepa/internal/model/working"
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 	"github.com/scipcc/scipcc/sepa/internal/testkit/modeltest"
+	"gonum.org/v1/gonum/floats"
 )
 
-func TestCompletingAndFoldingKeepEverySolutionsValue(t *testing.T) {
-	for seed := range uint64(300) {
-		s := modeltest.Draw(seed, modeltest.Shape{Functions: slices.Concat(modeltest.Concave, modeltest.Other), Floors: seed%3 == 0})
-		folded := s.Form()
-		for x, want := range s.Solutions(s.Box) {
-			if completed, inFold := s.Objective(x), folded.Evaluate(slices.Clone(x)); math.Abs(completed-want)+math.Abs(inFold-want) > 1e-9 {
-				t.Fatalf("seed %d: %v completed and %v folded, want %v", seed, completed, inFold, want)
+func TestADraftLeavesItsSourceAsItWas(t *testing.T) {
+	s := modeltest.Draw(1, modeltest.Shape{Functions: modeltest.Concave})
+	source := s.Draft.Model
+	describe := func() string {
+		return fmt.Sprint(source.Box, source.Profit, source.Rows, source.Terms, source.Nonzeros(), source.InRows())
+	}
+	before := describe()
+	d := source.Edit()
+	added := d.AddColumn(0, 9, true)
+	d.AddRow(0, modeltest.Sum(1, added, 2, added, 1, int32(0)), 1)
+	d.Tighten(added, 11, 12)
+	d.Remove(1)
+	d.ClearRow(0)
+	d.SetTerms(d.Terms[1:])
+	if describe() != before {
+		t.Errorf("the source became\n%s\nfrom\n%s", describe(), before)
+	}
+	if _, coefs := d.InRows().Of(added); !slices.Equal(coefs, []float64{3}) || d.Lower[added] != 9 || !d.IsFixed(1) || d.TermOf(source.Terms[0].W) >= 0 {
+		t.Errorf("the draft has %v in %v", coefs, d.Box)
+	}
+}
+
+func TestCutoffsAndAttainableBoundsLoseNoValueOfTheObjective(t *testing.T) {
+	for seed := range uint64(100) {
+		rng := rand.New(rand.NewPCG(seed, 1))
+		b, step := modeltest.NewBuilder(), []float64{1, 0.37}[seed%2]
+		for range 3 {
+			b.Integer(-1, 1, step*float64(1+rng.IntN(4)))
+		}
+		b.Constant = rng.NormFloat64()
+		incumbent := b.Objective([]float64{0, 0, 0})
+		bound := incumbent + 3*rng.Float64()
+		for x := range modeltest.Points(b.Box, 3) {
+			value := b.ObjectiveForm().At(x)
+			isLost := value > incumbent+1e-6 && (value <= b.Cutoff(incumbent) || b.Closes(value, incumbent))
+			if isLost || value <= bound && value > b.Attainable(bound)+1e-12 || value <= b.LeastObjective() {
+				t.Fatalf("seed %d: the value %v is lost beside the incumbent %v and the bound %v", seed, value, incumbent, bound)
+			}
+		}
+		if isWhole := step == 1; isWhole != (b.Cutoff(incumbent) > incumbent+0.9) {
+			t.Fatalf("seed %d: the cutoff is %v above the incumbent", seed, b.Cutoff(incumbent)-incumbent)
+		}
+	}
+}
+
+func TestSettlingGivesASlackTheLeastThatItsRowNeeds(t *testing.T) {
+	for _, isInteger := range []bool{false, true} {
+		b := modeltest.NewBuilder()
+		x, slack := b.Integer(0, 9, 0), b.Real(0, 4, -1)
+		b.Continuous[slack] = !isInteger
+		b.AtMost(modeltest.Sum(1.5, x, -1, slack), 3)
+		for value := 0.0; value <= 9; value++ {
+			want := max(0, 1.5*value-3)
+			if isInteger {
+				want = math.Ceil(want)
+			}
+			point := []float64{value, 2}
+			if isFeasible := b.Settle(point, []int32{slack}, []float64{0}, []float64{4}, 1e-6); isFeasible != (want <= 4) || point[slack] != min(4, want) {
+				t.Errorf("at %v the slack is %v, want %v", value, point[slack], want)
 			}
 		}
 	}
 }
 
-// A falling term's lock must not hide another's in the same direction.
-func TestTheLedgerShowsEachLockThatTheModelCannotAccountFor(t *testing.T) {
-	c, _, err := model.Parse("<w> <= -z^2 for z in [-Inf, +Inf] where z = 0 +1<x>")
-	if err != nil {
-		t.Fatal(err)
+func TestAFreeColumnGoesAsFarAsItsPolynomialAllows(t *testing.T) {
+	b := modeltest.NewBuilder()
+	x, y, area := b.Real(0, 5, 0), b.Real(0, 5, 0), b.Real(0, 100, 1)
+	product := model.Product{Coef: 1, Factors: []linear.Form{linear.Single(x, 1), linear.Single(y, 1)}}
+	b.Polynomials = []model.Polynomial{{Row: linear.NewRow(0, linear.Single(area, -1), math.Inf(1)), Products: []model.Product{product}}}
+	for push, want := range map[bool]float64{true: 6, false: 1} {
+		if point := []float64{2, 3, 1}; !b.SettlePolynomials(point, push) || point[area] != want {
+			t.Errorf("the area is %v, want %v", point[area], want)
+		}
 	}
-	for extra, whole := range []bool{true, false} {
-		box := model.Unbounded(2)
-		box.Continuous = []bool{true, false}
-		m := working.New(box, []float64{1, 0})
-		m.Unseen[0] = [2]int32{0, 1}
-		m.Unseen[1] = [2]int32{1 + int32(extra), 2}
-		m.CountRow(math.Inf(-1), linear.Single(1, 1), 4)
-		for range 2 { // two rows for one constraint must not hide a lock
-			m.AddRow(math.Inf(-1), linear.Single(1, 1), 4)
-		}
-		m.CountConstraint(c, working.Placement{Columns: []int32{0, 1}})
-		if m.IsWhole() != whole || m.IsLockedUnseen(1, model.Down) == whole {
-			t.Errorf("with %d more locks: %v", extra, m.Unseen)
-		}
+	if !slices.Equal(b.InFormsOrLogic(), []bool{true, true, true}) || !b.IsAloneInObjective(area) {
+		t.Errorf("the logic holds %v", b.InLogic())
 	}
 }
 
-var texts = []string{
-	"<w> <= -2*exp(-z) for z in [-Inf, +Inf] where z = 0 +1.5<x> +2<y>",
-	"<w> == log(z) for z in [0, +Inf] where z = 1 +2<x with y>",
-	"1 -1<t> +1{1} +2{2} >= 0 with {1} = z^0.5 for z in [0, +Inf] where z = 0 +1<x> with {2} = z^3 for z in [-2, 4] where z = -2 +1<x> +3<y>",
-	"0 -1<t> +1{2} == 0 with {1} = log(z) for z in [0, +Inf] where z = 1 +1<x> with {2} = exp(z) for z in [-Inf, +Inf] where z = 0 +2{1}",
-}
-
-func TestAConstraintIsWrittenAsItWasRead(t *testing.T) {
-	for _, text := range texts {
-		c, names, err := model.Parse(text)
-		if err != nil {
-			t.Fatalf("%s: %v", text, err)
-		}
-		if written, err := c.Format(func(i int32) string { return names[i] }); written != text {
-			t.Errorf("%s (%v), want\n%s", written, err, text)
+func TestATermHelpsOnlyIfMoreOfItBreaksNoRow(t *testing.T) {
+	for _, coef := range []float64{0, -1, 1} {
+		m := model.New(model.Unbounded(2), []float64{0, 0})
+		m.Continuous = []bool{false, true}
+		term := model.Term{W: 1, Curve: modeltest.Function("sqrt(z)", 0, 9), Form: linear.Single(0, 1)}
+		m.SetTerms([]model.Term{term})
+		m.AddRow(math.Inf(-1), linear.Single(term.W, coef), 2)
+		_, _, isInOneSum := m.SumOf(term)
+		x := []float64{9, 0}
+		m.Evaluate(x)
+		if helps := m.Satisfies(x, 0); m.OnlyHelps(term) != helps || isInOneSum != helps || m.IsSeparable() != (coef == 0) || m.IsShared() {
+			t.Errorf("with the coefficient %v, a large value keeps the row: %v", coef, helps)
 		}
 	}
 }
 
-func TestABadConstraintIsRefusedWithTheCause(t *testing.T) {
-	for text, want := range map[string]string{
-		"0 +1{2} >= 0 with {1} = z^2 for z in [0, 1] where z = 0 +1<x>": "a term for each number",
-		"0 +1{1} >= 0 with {1} = z^2 for z in [0, 1] where z = 0 +1{1}": "no term {1} at this point",
-		"<w> <= log(z) for z in [0, NaN] where z = 0 +1<x>":             "not a usable number",
-		"<w> <= log(z) for z in [0, 1] where z = 0 +1<x> and more":      "a concave constraint reads",
-	} {
-		if _, _, err := model.Parse(text); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s: %v, want %q", text, err, want)
+func TestAndAndOrAllowJustTheirTruthTables(t *testing.T) {
+	for _, isAnd := range []bool{true, false} {
+		b := modeltest.NewBuilder()
+		var forms []linear.Form
+		for range 4 {
+			forms = append(forms, linear.Single(b.Integer(0, 1, 0), 1))
+		}
+		add, result := b.AddOr, slices.Max[[]float64]
+		if isAnd {
+			add, result = b.AddAnd, slices.Min[[]float64]
+		}
+		add(forms[0], forms[1:])
+		for x := range modeltest.Points(b.Box, 4) {
+			if b.Satisfies(x, 0) != (x[0] == result(x[1:])) {
+				t.Errorf("%v misjudge %v", b.Rows, x)
+			}
 		}
 	}
 }
 
-func FuzzConstraint(f *testing.F) {
-	for _, text := range texts {
-		f.Add(text)
-	}
-	f.Fuzz(func(t *testing.T, text string) {
-		c, names, err := model.Parse(text)
-		if err != nil {
-			return
+func TestSetsAllowJustTheirPatternsOfNonzeros(t *testing.T) {
+	const n = 6
+	for _, areNeighbours := range []bool{true, false} {
+		b := modeltest.NewBuilder()
+		var zeros []linear.Row
+		for range n {
+			zeros = append(zeros, linear.NewRow(0, linear.Single(b.Integer(0, 1, 0), 1), 0))
 		}
-		if residual := c.Residual(make([]float64, len(names)+len(c.Terms))); len(names) != c.Inputs() || residual.Magnitude < 0 {
-			t.Errorf("%d names for %d inputs, and %+v", len(names), c.Inputs(), residual)
+		if areNeighbours {
+			b.AddAdjacency(zeros)
+		} else {
+			b.AddCardinality(zeros, 2)
 		}
-	})
-}
-
-func TestATermThatIsAllButFixedKeepsCoefficientsThatAnLPCanSee(t *testing.T) {
-	box := lifting.Box{Lower: []float64{2 - 1e-13, 0, 0}, Upper: []float64{2, 9, 9}}
-	term := model.Term{Curve: curve.Trust(lifting.Log{Scale: 10}, 0, math.Inf(1)).Function(), Form: linear.Single(0, 1)}
-	c := model.NewConstraint(box, []model.Term{term}, linear.Form{Index: []int32{1, 2, 3}, Coefs: []float64{-1, -1, 1}}, false)
-	if coef := c.Sum.Coefs[2]; coef < 1e-6 {
-		t.Errorf("the term's coefficient is %v", coef)
+		for x := range modeltest.Points(b.Box, n) {
+			isBroken := slices.ContainsFunc(b.Disjunctions, func(d model.Disjunction) bool {
+				return len(slices.DeleteFunc(slices.Clone(d.Conditions), func(c model.Condition) bool { return !c.HoldsAt(x) })) < d.Least
+			})
+			count := floats.Sum(x)
+			if want := count > 2 || areNeighbours && count == 2 && x[slices.Index(x, 1)+1] == 0; isBroken != want {
+				t.Errorf("%v is misjudged", x)
+			}
+		}
 	}
 }

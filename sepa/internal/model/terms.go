@@ -7,9 +7,9 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
-// Feeds returns the one sum that a term's column is in, and its weight there:
+// SumOf returns the one sum that a term's column is in, and its weight there:
 // a row's number, or [TheObjective]. ok is false if more of the term does not simply help.
-func (m *Model) Feeds(t Term) (sum int32, weight float64, ok bool) {
+func (m *Model) SumOf(t Term) (sum int32, weight float64, ok bool) {
 	rows, coefs := m.InRows().Of(t.W)
 	switch {
 	case t.Equal || m.InTerms().Count(t.W) > 0:
@@ -38,7 +38,7 @@ func (m *Model) OnlyHelps(t Term) bool {
 // IsSeparable reports whether every term only adds to the objective.
 func (m *Model) IsSeparable() bool {
 	return !slices.ContainsFunc(m.Terms, func(t Term) bool {
-		sum, _, ok := m.Feeds(t)
+		sum, _, ok := m.SumOf(t)
 		return !ok || sum != TheObjective
 	})
 }

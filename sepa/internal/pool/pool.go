@@ -20,24 +20,24 @@ type Point struct {
 type Pool struct {
 	Points []Point
 
-	folded    *normal.Form
-	decisions []int32
-	size      int
-	repeats   int // points that differed from a kept one only in integer columns that are no decisions
+	normalised *normal.Form
+	decisions  []int32
+	size       int
+	repeats    int // points that differed from a kept one only in integer columns that are no decisions
 }
 
-// New takes the integer columns in which points must differ. It returns nil if all are fixed, or if folding the model has removed one.
-func New(whole *working.Model, folded *normal.Form, decisions []int32, size int) *Pool {
+// New takes the integer columns in which points must differ. It returns nil if all are fixed, or if the normal form has removed one.
+func New(whole *working.Model, normalised *normal.Form, decisions []int32, size int) *Pool {
 	free := slices.DeleteFunc(slices.Clone(decisions), whole.IsFixed)
-	if len(free) == 0 || slices.ContainsFunc(free, folded.IsFixed) {
+	if len(free) == 0 || slices.ContainsFunc(free, normalised.IsFixed) {
 		return nil
 	}
-	return &Pool{folded: folded, decisions: free, size: size}
+	return &Pool{normalised: normalised, decisions: free, size: size}
 }
 
-// Keep takes an evaluated point of the folded model. It returns the value that the next must exceed.
+// Keep takes an evaluated point of the normal form. It returns the value that the next must exceed.
 func (p *Pool) Keep(x []float64) (threshold float64) {
-	point := Point{x, p.folded.Objective(x)}
+	point := Point{x, p.normalised.Objective(x)}
 	twin := slices.IndexFunc(p.Points, func(other Point) bool { return p.AreAlike(x, other.X) })
 	if twin >= 0 && p.differInHelper(x, p.Points[twin].X) {
 		p.repeats++
@@ -70,7 +70,7 @@ func (p *Pool) IsSwamped() bool {
 }
 
 func (p *Pool) differInHelper(a, b []float64) bool {
-	for column, isContinuous := range p.folded.Continuous {
+	for column, isContinuous := range p.normalised.Continuous {
 		if !isContinuous && math.Round(a[column]) != math.Round(b[column]) {
 			return true
 		}

@@ -116,15 +116,15 @@ type Splitter struct {
 // NewSplitter finds the candidates.
 func NewSplitter(m *working.Model) *Splitter {
 	s := &Splitter{m: m}
-	var folded *normal.Form
+	var normalised *normal.Form
 	for _, t := range m.Terms {
 		if t.Curve.IsConcave() || len(t.Form.Index) != 1 || !m.Continuous[t.Form.Index[0]] {
 			continue
 		}
-		if folded == nil {
-			folded = normal.Of(m)
+		if normalised == nil {
+			normalised = normal.Of(m)
 		}
-		if weight := folded.Profit[t.W]; weight > 0 {
+		if weight := normalised.Profit[t.W]; weight > 0 {
 			s.terms = append(s.terms, t)
 			s.weights = append(s.weights, weight)
 		}

@@ -14,7 +14,7 @@ import (
 // maxRivals is how many of the strongest columns each column is compared with.
 const maxRivals = 200
 
-// Dominated lists binary columns of a folded model that some optimal solution leaves at zero.
+// Dominated lists binary columns of a normal form that some optimal solution leaves at zero.
 //
 // Column k dominates i if exchanging i for k never lowers the objective or breaks
 // a row. Then some optimum takes i only along with all its dominators; if those

@@ -10,7 +10,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
-// Narrow tightens a box of a folded model by its rows, and by the demand that the objective
+// Narrow tightens a box of a normal form by its rows, and by the demand that the objective
 // reach a level. It returns false if no such point is left. The terms must only help.
 func Narrow(m *model.Model, box lifting.Box, level, feastol float64) bool {
 	const passes = 4

@@ -8,7 +8,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
-// Confine replaces a folded model's missing bounds by those that its rows imply. Where a column is in no term and
+// Confine replaces a normal form's missing bounds by those that its rows imply. Where a column is in no term and
 // gains nothing by going far, it also stops where no row needs more of it. That keeps an optimum of the model,
 // though perhaps none of a larger problem. A bound counts as missing beyond the size far.
 func Confine(m *model.Model, box lifting.Box, far float64) {

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 	"github.com/scipcc/scipcc/sepa/internal/testkit/modeltest"
 )
 
@@ -61,5 +62,125 @@ func TestDominanceKeepsAnOptimumAndAsksTheLedger(t *testing.T) {
 	}
 	if fixed < 10 {
 		t.Errorf("only %d columns were dominated", fixed)
+	}
+}
+
+func isWithin(box lifting.Box, x []float64) bool {
+	for column, value := range x {
+		if value < box.Lower[column]-1e-9 || value > box.Upper[column]+1e-9 {
+			return false
+		}
+	}
+	return true
+}
+
+func TestNarrowingKeepsEverySolutionThatReachesTheLevel(t *testing.T) {
+	narrowed := 0
+	for seed := range uint64(300) {
+		s := modeltest.Draw(seed, modeltest.Shape{Functions: modeltest.Concave, Floors: true, Switches: true})
+		form, level := s.Form(), s.Optimum()-0.2
+		box, implied := form.Edit().Box, ImpliedBox(form.Model, 1e-6)
+		isOpen := Narrow(form.Model, box, level, 1e-6)
+		if !slices.Equal(box.Upper[:s.Integers], form.Upper[:s.Integers]) {
+			narrowed++
+		}
+		for x, worth := range s.Solutions(s.Box) {
+			if x = x[:s.Integers]; !isWithin(implied, x) || worth >= level && (!isOpen || !isWithin(box, x)) {
+				t.Fatalf("seed %d: %v is lost", seed, x)
+			}
+		}
+	}
+	if narrowed < 20 {
+		t.Errorf("only %d boxes were narrowed", narrowed)
+	}
+}
+
+func TestASlackIsConfinedToWhatItsRowCanNeed(t *testing.T) {
+	b, inf := modeltest.NewBuilder(), math.Inf(1)
+	x, slack, gain := b.Integer(0, 7, 1), b.Real(0, inf, -1), b.Real(0, inf, 1)
+	b.AtMost(modeltest.Sum(2, x, -1, slack), 4)
+	b.AtMost(modeltest.Sum(1, x, -1, gain), 0)
+	Confine(b.Draft.Model, b.Box, 1e9)
+	if !modeltest.IsNear(b.Upper[slack], 2*7-4) || b.Upper[gain] != inf {
+		t.Errorf("the bounds are %v", b.Upper)
+	}
+}
+
+func TestASplitLeavesBothChildrenSmallerUntilAllIsFixed(t *testing.T) {
+	for seed := range uint64(100) {
+		s := modeltest.Draw(seed, modeltest.Shape{Functions: modeltest.Other})
+		x := slices.Clone(s.Upper)
+		for column := s.Integers; column < len(x); column++ {
+			x[column] = linear.Clamp(1, s.Lower[column], s.Upper[column])
+			if s.TermOf(int32(column)) >= 0 {
+				x[column] = s.Upper[column] + 1
+			}
+		}
+		splitter := NewSplitter(s.Model)
+		for splits := 0; ; splits++ {
+			split, ok := SplitAgainst(s.Model, x, []int{0}, false)
+			if !ok {
+				break
+			}
+			if splits > 20 || !(s.Node.Lower[split.Column] < split.At && split.At < s.Node.Upper[split.Column]) {
+				t.Fatalf("seed %d: split %d is %+v in %v", seed, splits, split, s.Node)
+			}
+			s.Node.Upper[split.Column] = math.Floor(split.At)
+		}
+		if !slices.Equal(s.Node.Lower[:s.Integers], s.Node.Upper[:s.Integers]) {
+			t.Fatalf("seed %d: %v has a free integer", seed, s.Node)
+		}
+		// No envelope is that far above its term, so a cut must come first.
+		for _, term := range s.Terms {
+			x[term.W] = 1e6
+		}
+		if split, ok := splitter.Split(x, 1); ok {
+			t.Fatalf("seed %d: %+v", seed, split)
+		}
+	}
+}
+
+func TestAnArgumentIsSplitWhereItsEnvelopeCausesTheGap(t *testing.T) {
+	b := modeltest.NewBuilder()
+	z, w := b.Real(0, 4, 0), b.Real(math.Inf(-1), math.Inf(1), 1)
+	b.Bound(w, "z^2", modeltest.Sum(1, z))
+	b.Seal()
+	splitter, onChord := NewSplitter(b.Model), []float64{1, 4, 4}
+	if split, ok := splitter.Split(onChord, 5); !splitter.HasCandidates() || !ok || split != (Split{z, 1}) {
+		t.Errorf("got %+v", split)
+	}
+	if _, ok := splitter.Split(onChord, 500); ok {
+		t.Error("a term that causes little of the gap is split")
+	}
+}
+
+func TestOnlyWideRangesAndLargeRowsSharpenTheLP(t *testing.T) {
+	const usual = 1e-7
+	for _, c := range []struct {
+		upper, coef float64
+		isSharpened bool
+	}{{10, 1, false}, {1e5, 1, true}, {10, 1e8, true}} {
+		b := modeltest.NewBuilder()
+		x, w := b.Integer(0, c.upper, 0), b.Real(math.Inf(-1), math.Inf(1), 1)
+		b.AtMost(modeltest.Sum(c.coef, x), c.coef*c.upper)
+		b.Bound(w, "log(1+z)", modeltest.Sum(1, x))
+		b.Seal()
+		if got := ConditioningOf(b.Model, 1e-6, usual); (got.DualTolerance < usual) != c.isSharpened || got.HasLongSum {
+			t.Errorf("%+v gives %+v", c, got)
+		}
+	}
+}
+
+func TestASumBehindALogarithmIsKeptFromZero(t *testing.T) {
+	b := modeltest.NewBuilder()
+	x, y, z, w := b.Integer(0, 2, 0), b.Integer(0, 2, 0), b.Real(0, 9, 0), b.Real(math.Inf(-1), math.Inf(1), 1)
+	b.AtMost(modeltest.Sum(1, z, -0.3, x, -2, y), 0)
+	b.Bound(w, "log(z)", modeltest.Sum(1, z))
+	b.Seal()
+	rows := ImpliedDomains(b.Model)
+	for point := range modeltest.Points(b.Box, 2) {
+		if len(rows) != 1 || rows[0].HoldsAt(point, 0) != (point[x]+point[y] > 0) {
+			t.Fatalf("%v misjudge %v", rows, point)
+		}
 	}
 }

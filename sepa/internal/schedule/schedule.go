@@ -67,21 +67,21 @@ type State int
 // The states after a step.
 const (
 	Working State = iota // while it closes the gap
-	Leading              // in any case: it is branch-and-cut itself, on a better picture of the problem
+	Leading              // in any case: it is branch-and-cut itself, on a better formulation
 	Resting              // until the search has moved on
 	Done
 )
 
 // Findings are the result of a step.
 type Findings struct {
-	Bound   float64 // on the objective of any point that exceeds the last Value; +Inf if there is none
-	State   State
-	Work    int
-	Forgone int    // work that it left undone to let branch-and-cut go first, and waits as if it had done
-	Nodes   int    // of this step
-	Cuts    int    // the inequalities that make up the bound
-	Bytes   int    // that the method now holds
-	Note    string // for the log, to follow the bound
+	Bound    float64 // on the objective of any point that exceeds the last Value; +Inf if there is none
+	State    State
+	Work     int
+	Deferred int    // work that it left undone to let branch-and-cut go first, and waits as if it had done
+	Nodes    int    // of this step
+	Cuts     int    // the inequalities that make up the bound
+	Bytes    int    // that the method now holds
+	Note     string // for the log, to follow the bound
 }
 
 // Fixing is the value that a column has in every point better than the incumbent.
@@ -90,14 +90,14 @@ type Fixing struct {
 	At     float64
 }
 
-// Modest is a method that knows how well its model suits it.
-type Modest interface {
-	// Promise is from 0 to 1, and scales its first turn and its share of the time.
-	Promise() float64
+// EffortEstimator is a method that can tell from its model how much effort it is worth.
+type EffortEstimator interface {
+	// Suitability is from 0 to 1, and scales its first turn and its share of the time.
+	Suitability() float64
 }
 
-// Informant is a method that has something to tell branch-and-cut when its turn ends.
-type Informant interface {
+// CutProvider is a method that has something to tell branch-and-cut when its turn ends.
+type CutProvider interface {
 	// Fixings hold for points that exceed value.
 	Fixings(value float64) []Fixing
 	// Cuts are forms that are at least zero when each term has its true value.

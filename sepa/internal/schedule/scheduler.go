@@ -27,7 +27,7 @@ type Host interface {
 }
 
 // Scheduler shares the time on one model between branch-and-cut and the methods. Each method has a first
-// turn, and keeps a turn for as long as each doubling of its work halves the gap. Beyond that they go by [standing].
+// turn, and keeps a turn for as long as each doubling of its work halves the gap. Beyond that they go by [forecast].
 type Scheduler struct {
 	// Bound is the least that any method has proven, and Leader that method's name.
 	Bound  float64
@@ -41,8 +41,8 @@ type Scheduler struct {
 	known      *debugsol.Solution // in the normal form
 	entries    map[string]*entry
 	started    []*entry // in that order
-	history    History
-	solver     course // of branch-and-cut
+	records    Records
+	solver     boundHistory // of branch-and-cut
 	checkpoint optional.Checkpoint
 }
 
@@ -50,15 +50,15 @@ var errStopped = errors.New("a limit was reached as it started")
 
 // entry is a method on this model.
 type entry struct {
-	method      Method // nil if it does not fit, or is done
-	misfit      error
-	isHeuristic bool
-	record      *Record
-	course      course
-	spent       int
-	bytes       int
+	method       Method // nil if it does not fit, or is done
+	misfit       error
+	isHeuristic  bool
+	record       *Record
+	boundHistory boundHistory
+	spent        int
+	bytes        int
 
-	promise       float64
+	suitability   float64
 	firstTurn     int // the work that it may do before it is judged
 	isInterrupted bool
 }
@@ -67,8 +67,8 @@ type entry struct {
 const smallModel = 1000
 
 // NewScheduler starts no method until its first turn.
-func NewScheduler(m *working.Model, tools Tools, history History) *Scheduler {
-	return &Scheduler{Bound: math.Inf(1), model: m, nonzeros: m.Nonzeros(), tools: tools, entries: map[string]*entry{}, history: history}
+func NewScheduler(m *working.Model, tools Tools, records Records) *Scheduler {
+	return &Scheduler{Bound: math.Inf(1), model: m, nonzeros: m.Nonzeros(), tools: tools, entries: map[string]*entry{}, records: records}
 }
 
 // Fit starts the method, or says why it does not fit.
@@ -81,7 +81,7 @@ func (s *Scheduler) entryOf(kind Kind) *entry {
 	if e, isKnown := s.entries[kind.Name]; isKnown {
 		return e
 	}
-	e := &entry{isHeuristic: kind.IsHeuristic, record: s.history.Of(kind.Name), firstTurn: s.firstWindow(kind)}
+	e := &entry{isHeuristic: kind.IsHeuristic, record: s.records.Of(kind.Name), firstTurn: s.firstWindow(kind)}
 	started, err := s.start(kind)
 	if !errors.Is(err, errStopped) {
 		s.entries[kind.Name] = e
@@ -97,11 +97,11 @@ func (s *Scheduler) entryOf(kind Kind) *entry {
 }
 
 func (e *entry) weigh() {
-	const leastPromise, leastOfFirstTurn = 1.0 / 32, 0.25
-	e.promise = 1
-	if modest, ok := e.method.(Modest); ok {
-		e.promise = max(leastPromise, modest.Promise())
-		e.firstTurn = int(max(leastOfFirstTurn, e.promise) * float64(e.firstTurn))
+	const leastSuitability, leastOfFirstTurn = 1.0 / 32, 0.25
+	e.suitability = 1
+	if estimator, ok := e.method.(EffortEstimator); ok {
+		e.suitability = max(leastSuitability, estimator.Suitability())
+		e.firstTurn = int(max(leastOfFirstTurn, e.suitability) * float64(e.firstTurn))
 	}
 }
 
@@ -115,9 +115,9 @@ func (s *Scheduler) firstWindow(kind Kind) int {
 
 func (s *Scheduler) start(kind Kind) (started Method, err error) {
 	switch {
-	case s.history.Of(kind.Name).hasFailed:
+	case s.records.Of(kind.Name).hasFailed:
 		return nil, errors.New("it has failed before")
-	case s.history.Of(kind.Name).endedInVain:
+	case s.records.Of(kind.Name).endedInVain:
 		return nil, errors.New("it found no bound before")
 	case len(s.model.Terms) == 0 && !kind.HasOwnModel:
 		return nil, errors.New("there is no term")
@@ -142,7 +142,7 @@ func (s *Scheduler) start(kind Kind) (started Method, err error) {
 
 // drop keeps a method that has failed from all further turns of the solve. The bounds that it has proven before stay.
 func (s *Scheduler) drop(kind Kind, cause error) {
-	s.history.Of(kind.Name).hasFailed = true
+	s.records.Of(kind.Name).hasFailed = true
 	s.tools.Warn(kind.Name, cause)
 }
 
@@ -159,7 +159,7 @@ func (s *Scheduler) normalise() {
 // IsEarly reports whether a method fits, and should start ahead of the solver's presolving.
 func (s *Scheduler) IsEarly(kind Kind) bool {
 	const fair = 0.9
-	return kind.IsEarly && s.Takes(kind) && s.entries[kind.Name].promise >= fair
+	return kind.IsEarly && s.Takes(kind) && s.entries[kind.Name].suitability >= fair
 }
 
 // IsDue reports whether the method fits and its turn has come. On a new model it has one step in any case, unless it had asked to rest.
@@ -174,13 +174,13 @@ func (s *Scheduler) IsDue(kind Kind, host Host) bool {
 	case isNew || e.isInterrupted:
 		return true
 	}
-	return float64(e.record.work+e.record.forgone) <= s.standing(host).allowance(e)
+	return float64(e.record.work+e.record.deferred) <= s.forecast(host).workLimit(e)
 }
 
 // Give lets a method that is due take its turn. after is called at the end, while the method is still open.
 // A method that fails is dropped, and only an error of the host's comes back.
 func (s *Scheduler) Give(kind Kind, host Host, after func(Method) error) error {
-	t := turnTaker{scheduler: s, kind: kind, host: host, entry: s.entries[kind.Name], record: s.history.Of(kind.Name)}
+	t := turnTaker{scheduler: s, kind: kind, host: host, entry: s.entries[kind.Name], record: s.records.Of(kind.Name)}
 	err := optional.Run(func() error {
 		if err := t.run(); err != nil {
 			return err

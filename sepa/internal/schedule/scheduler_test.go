@@ -1,11 +1,11 @@
 package schedule
 
 import (
+	"errors"
+	"maps"
 	"math"
-	"slices"
 	"testing"
 
-	"github.com/scipcc/scipcc/sepa/internal/reformulate"
 	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
 	"github.com/scipcc/scipcc/sepa/internal/testkit/modeltest"
 )
@@ -35,9 +35,9 @@ func (h *idleHost) Work() int                           { return h.work }
 func (*idleHost) Bound() float64                        { return 1 }
 func (*idleHost) NodeLimits() NodeLimits                { return NodeLimits{-1, -1} }
 
-func newScheduler(history History) *Scheduler {
+func newScheduler(records Records) *Scheduler {
 	tools := Tools{Stopped: func() bool { return false }}
-	return NewScheduler(modeltest.Draw(1, modeltest.Shape{Functions: modeltest.Concave}).Model, tools, history)
+	return NewScheduler(modeltest.Draw(1, modeltest.Shape{Functions: modeltest.Concave}).Model, tools, records)
 }
 
 func kindOf(m Method) Kind {
@@ -59,11 +59,11 @@ type limitedHost struct {
 func (h *limitedHost) NodeLimits() NodeLimits { return NodeLimits{h.nodes, -1} }
 
 func TestAMethodKeepsToTheNodeLimitAndResumesWhenItIsRaised(t *testing.T) {
-	history := History{}
-	s, kind := newScheduler(history), kindOf(&closer{gap: 1, factor: 0.3})
+	records := Records{}
+	s, kind := newScheduler(records), kindOf(&closer{gap: 1, factor: 0.3})
 	for _, limit := range []int{10, 10, 25} {
-		if err := offer(s, kind, &limitedHost{nodes: limit}); err != nil || history.Of(kind.Name).Nodes != limit {
-			t.Fatalf("%d nodes under the limit %d (%v)", history.Of(kind.Name).Nodes, limit, err)
+		if err := offer(s, kind, &limitedHost{nodes: limit}); err != nil || records.Of(kind.Name).Nodes != limit {
+			t.Fatalf("%d nodes under the limit %d (%v)", records.Of(kind.Name).Nodes, limit, err)
 		}
 	}
 }
@@ -72,7 +72,7 @@ func TestAMethodKeepsToTheNodeLimitAndResumesWhenItIsRaised(t *testing.T) {
 func race(t *testing.T, solversFactor, methodsFactor float64) (solver, method int) {
 	t.Helper()
 	const enough = 2e9
-	r, s := &racer{factor: methodsFactor}, newScheduler(History{})
+	r, s := &racer{factor: methodsFactor}, newScheduler(Records{})
 	host := &racingHost{factor: solversFactor}
 	for kind := kindOf(r); host.work+r.spent < enough && !s.Closes(0); host.work += 1e5 {
 		if err := offer(s, kind, host); err != nil {
@@ -118,7 +118,7 @@ func TestWhoeverClosesTheGapFasterGetsFourFifthsOfTheWork(t *testing.T) {
 }
 
 func TestAMethodKeepsItsTurnWhileItHalvesTheGap(t *testing.T) {
-	s, kind := newScheduler(History{}), kindOf(&closer{gap: 1, factor: 0.1})
+	s, kind := newScheduler(Records{}), kindOf(&closer{gap: 1, factor: 0.1})
 	if err := offer(s, kind, &idleHost{}); err != nil || !s.Closes(0) {
 		t.Errorf("it gave way at the gap %v (%v)", s.Bound, err)
 	}
@@ -127,7 +127,7 @@ func TestAMethodKeepsItsTurnWhileItHalvesTheGap(t *testing.T) {
 // yielder gives way at once.
 type yielder struct{ firsts, steps int }
 
-const forgoneWork = 1_000_000
+const deferredWork = 1_000_000
 
 func (*yielder) Close() error { return nil }
 
@@ -136,41 +136,77 @@ func (y *yielder) Step(turn Turn) (Findings, error) {
 	if turn.IsFirst {
 		y.firsts++
 	}
-	return Findings{Bound: 2, Work: 1, Forgone: forgoneWork, State: Resting}, nil
+	return Findings{Bound: 2, Work: 1, Deferred: deferredWork, State: Resting}, nil
 }
 
 func TestAMethodThatGivesWayWaitsAsAfterAWholeTurnAlsoOnANewModel(t *testing.T) {
-	y, history := &yielder{}, History{}
+	y, records := &yielder{}, Records{}
 	kind := kindOf(y)
-	for _, step := range []struct{ work, steps int }{{0, 1}, {5 * forgoneWork, 1}, {50 * forgoneWork, 2}} {
-		s := newScheduler(history)
+	for _, step := range []struct{ work, steps int }{{0, 1}, {5 * deferredWork, 1}, {50 * deferredWork, 2}} {
+		s := newScheduler(records)
 		if err := offer(s, kind, &idleHost{step.work}); err != nil || y.steps != step.steps || y.firsts != 1 {
 			t.Fatalf("%+v after %d units of branch-and-cut, want %d steps (%v)", *y, step.work, step.steps, err)
 		}
 	}
 }
 
-// reporter proposes one point, and notes the values that it is told.
-type reporter struct{ before, after float64 }
+// stepper is a method that does whatever the test says.
+type stepper func(Turn) (Findings, error)
 
-func (*reporter) Close() error { return nil }
+func (s stepper) Step(turn Turn) (Findings, error) { return s(turn) }
+func (stepper) Close() error                       { return nil }
 
-func (r *reporter) Step(turn Turn) (Findings, error) {
-	r.before = turn.Value
-	r.after = turn.Propose([]float64{10, 11, 12})
-	return Findings{Bound: 7}, nil
+func TestAMethodThatPanicsOrFailsIsDroppedWithOneWarning(t *testing.T) {
+	for name, failing := range map[string]stepper{
+		"panic": func(Turn) (Findings, error) {
+			InParallel(2, 8, func(_, i int) { _ = make([]int, 5)[i] })
+			return Findings{}, nil
+		},
+		"error": func(Turn) (Findings, error) { return Findings{}, errors.New("no LP") },
+	} {
+		records, warnings := Records{}, 0
+		for range 2 {
+			s, kind := newScheduler(records), kindOf(failing)
+			s.tools.Warn = func(string, error) { warnings++ }
+			if err := offer(s, kind, &idleHost{}); err != nil || warnings != 1 || s.Takes(kind) {
+				t.Errorf("%s: %d warnings (%v)", name, warnings, err)
+			}
+		}
+	}
 }
 
-func TestASubsolverSeesItsOwnModelAndTheSolverTheNew(t *testing.T) {
-	r := &reporter{}
-	postsolve := reformulate.Postsolve{reformulate.Renumber([]int32{2, -1, 0}, 3), reformulate.Rescale(2, 1)}
-	a := attached{subsolver: &Subsolver{Method: r}, postsolve: postsolve}
-	var proposed []float64
-	findings, err := a.Step(Turn{Value: 5, Propose: func(x []float64) float64 {
-		proposed = x
-		return 9
-	}})
-	if err != nil || *r != (reporter{2, 4}) || findings.Bound != 15 || !slices.Equal(proposed, []float64{12, 0, 10}) {
-		t.Errorf("it was told %+v, and gave the point %v and the bound %v (%v)", *r, proposed, findings.Bound, err)
+// storingHost takes the first entry of a point for its value.
+type storingHost struct {
+	idleHost
+	value float64
+}
+
+func (h *storingHost) Value() float64 { return h.value }
+
+func (h *storingHost) Submit(x []float64) (bool, error) {
+	isBetter := x[0] > h.value
+	h.value = max(h.value, x[0])
+	return isBetter, nil
+}
+
+func TestOnlyAStoredSolutionClosesTheGap(t *testing.T) {
+	records := Records{}
+	s, kind := newScheduler(records), kindOf(stepper(func(turn Turn) (Findings, error) {
+		if !turn.Prove(5) || turn.Propose([]float64{3}) != 3 || turn.Propose([]float64{2}) != 3 || !turn.Prove(4) {
+			t.Error("the gap has closed early")
+		}
+		if turn.Propose([]float64{4}); turn.Prove(4) {
+			t.Error("the gap stays open")
+		}
+		return Findings{Bound: 4, State: Done}, nil
+	}))
+	kind.IsEarly = true
+	if !s.IsEarly(kind) || s.Fit(kind) != nil || s.Bytes() == 0 {
+		t.Fatal("the method has not started")
+	}
+	err := offer(s, kind, &storingHost{})
+	records.Add(maps.Clone(records))
+	if err != nil || !s.Closes(4) || records.Of(kind.Name).Solutions != 2*2 {
+		t.Errorf("%+v (%v)", records.Of(kind.Name), err)
 	}
 }

@@ -16,7 +16,7 @@ type Subsolver struct {
 	// Suitability is as for an [EffortEstimator].
 	Suitability float64
 
-	course        course // in its own objective
+	boundHistory  boundHistory // in its own objective
 	spent         int
 	isInterrupted bool
 	isDone        bool
@@ -25,11 +25,11 @@ type Subsolver struct {
 // Attach gives a subsolver the place of a kind, before any turn. The postsolve leads from its model to the scheduler's.
 func (s *Scheduler) Attach(kind Kind, subsolver *Subsolver, postsolve reformulate.Postsolve) {
 	e := &entry{
-		record: s.history.Of(kind.Name), firstTurn: s.firstWindow(kind),
-		course: subsolver.course.mapped(postsolve.Bound), spent: subsolver.spent, isInterrupted: subsolver.isInterrupted,
+		record: s.records.Of(kind.Name), firstTurn: s.firstWindow(kind),
+		boundHistory: subsolver.boundHistory.mapped(postsolve.Bound), spent: subsolver.spent, isInterrupted: subsolver.isInterrupted,
 	}
 	s.entries[kind.Name] = e
-	if bound := e.course.bound(); bound < s.Bound {
+	if bound := e.boundHistory.bound(); bound < s.Bound {
 		s.Bound, s.Leader = bound, kind.Name
 	}
 	if subsolver.isDone {
@@ -42,7 +42,7 @@ func (s *Scheduler) Attach(kind Kind, subsolver *Subsolver, postsolve reformulat
 
 // Handover is what passes from one scheduler to the next.
 type Handover struct {
-	solver     course
+	solver     boundHistory
 	kinds      []Kind
 	subsolvers []*Subsolver
 }
@@ -57,7 +57,7 @@ func (s *Scheduler) Detach(kinds []Kind) Handover {
 			continue
 		}
 		h.kinds = append(h.kinds, kind)
-		h.subsolvers = append(h.subsolvers, &Subsolver{Method: e.method, Suitability: e.promise, course: e.course, spent: e.spent, isInterrupted: e.isInterrupted})
+		h.subsolvers = append(h.subsolvers, &Subsolver{Method: e.method, Suitability: e.suitability, boundHistory: e.boundHistory, spent: e.spent, isInterrupted: e.isInterrupted})
 		e.method = nil
 	}
 	return h
@@ -78,7 +78,7 @@ type attached struct {
 	entry     *entry
 }
 
-func (a *attached) Promise() float64 { return a.subsolver.Suitability }
+func (a *attached) Suitability() float64 { return a.subsolver.Suitability }
 
 func (a *attached) Step(turn Turn) (Findings, error) {
 	own := turn
@@ -100,7 +100,7 @@ func (a *attached) Step(turn Turn) (Findings, error) {
 }
 
 func (a *attached) Fixings(value float64) []Fixing {
-	provider, ok := a.subsolver.Method.(Informant)
+	provider, ok := a.subsolver.Method.(CutProvider)
 	if !ok {
 		return nil
 	}
@@ -120,6 +120,6 @@ func (*attached) Cuts() []linear.Form { return nil }
 func (a *attached) Close() error {
 	a.subsolver.spent = a.entry.spent
 	a.subsolver.isInterrupted = a.entry.isInterrupted
-	a.subsolver.course = a.entry.course.mapped(a.postsolve.Cutoff)
+	a.subsolver.boundHistory = a.entry.boundHistory.mapped(a.postsolve.Cutoff)
 	return nil
 }

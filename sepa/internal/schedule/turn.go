@@ -34,7 +34,7 @@ func (t *turnTaker) run() error {
 		}
 	}
 	e.isInterrupted = t.state != Resting && t.isHeldBack()
-	t.record.noteTurn(t.state, !math.IsInf(e.course.bound(), 1), t.record.Solutions > solutions)
+	t.record.noteTurn(t.state, !math.IsInf(e.boundHistory.bound(), 1), t.record.Solutions > solutions)
 	return nil
 }
 
@@ -47,11 +47,11 @@ func (t *turnTaker) goesOn() bool {
 	case t.state == Leading || t.record.work < e.firstTurn:
 		return true
 	}
-	now := t.scheduler.standing(t.host)
-	factor, isKnown := e.course.shrinkage(now.value)
-	isFresh := !isKnown && e.spent == t.record.work && !math.IsInf(e.course.bound(), 1)
-	isAhead := e.course.bound() <= t.scheduler.solver.bound() || now.favourite == e
-	return isAhead && (factor < t.briskEnough() || isFresh) || float64(t.record.work) <= overdraft*now.allowance(e)
+	now := t.scheduler.forecast(t.host)
+	factor, isKnown := e.boundHistory.shrinkage(now.value)
+	isFresh := !isKnown && e.spent == t.record.work && !math.IsInf(e.boundHistory.bound(), 1)
+	isAhead := e.boundHistory.bound() <= t.scheduler.solver.bound() || now.favourite == e
+	return isAhead && (factor < t.briskEnough() || isFresh) || float64(t.record.work) <= overdraft*now.workLimit(e)
 }
 
 // briskEnough is the shrinkage at which a method keeps its turn in any case. It is more lenient
@@ -97,11 +97,11 @@ func (t *turnTaker) step(budget int) error {
 	t.state = findings.State
 	t.entry.spent += max(1, findings.Work)
 	t.record.work += max(1, findings.Work)
-	t.record.forgone = findings.Forgone
+	t.record.deferred = findings.Deferred
 	if gain := t.host.Value() - value; linear.Finite(gain) {
-		t.entry.course.gain += gain
+		t.entry.boundHistory.gain += gain
 	}
-	t.entry.course.note(t.entry.spent, max(findings.Bound, t.host.Value()))
+	t.entry.boundHistory.note(t.entry.spent, max(findings.Bound, t.host.Value()))
 	t.entry.bytes = findings.Bytes
 	t.record.Steps++
 	t.record.Nodes += findings.Nodes

@@ -42,7 +42,7 @@ const (
 	ways
 )
 
-func (s *stepper) Promise() float64 { return s.master.Suitability() }
+func (s *stepper) Suitability() float64 { return s.master.Suitability() }
 
 func (s *stepper) Close() error { return s.master.CloseLP() }
 
@@ -89,7 +89,7 @@ func (s *stepper) stepOnRoot(turn schedule.Turn) (findings schedule.Findings, er
 	}
 	if errors.Is(err, master.ErrLongColumns) {
 		s.rootSteps = 0
-		return schedule.Findings{Forgone: m.StepLimit, State: schedule.Resting}, nil
+		return schedule.Findings{Deferred: m.StepLimit, State: schedule.Resting}, nil
 	}
 	if m.Solver.Stopped() { // a resumed solve starts the root again
 		s.rootSteps = 0

@@ -31,5 +31,5 @@ func start(form *normal.Form, tools schedule.Tools) (schedule.Method, error) {
 	if !e.hasRoom(form.Model) {
 		return nil, errors.New("the bounds cut off much of what lies near the quadratic's peak")
 	}
-	return &search{model: form.Model, ellipsoid: e, tools: tools, value: math.Inf(-1), stuck: math.Inf(-1)}, nil
+	return &search{model: form.Model, ellipsoid: e, tools: tools, value: math.Inf(-1), unresolved: math.Inf(-1)}, nil
 }

@@ -26,7 +26,7 @@ type search struct {
 	planned        float64 // nodes of this pass
 	radius, listed float64 // of this pass, and of the last
 	value          float64 // that the solver has accepted
-	stuck          float64 // the highest bound of a point that was not settled
+	unresolved     float64 // the highest bound of a point that was not settled
 	nodes, work    int
 	inVain         int // points that were no better
 }
@@ -65,7 +65,7 @@ func (s *search) Step(turn schedule.Turn) (findings schedule.Findings, err error
 	}
 	s.nodes += findings.Nodes
 	findings.Work = findings.Nodes + s.work
-	findings.Bound = max(s.value, s.stuck)
+	findings.Bound = max(s.value, s.unresolved)
 	if s.isFinished() {
 		findings.State = schedule.Done
 		return findings, nil
@@ -73,7 +73,7 @@ func (s *search) Step(turn schedule.Turn) (findings schedule.Findings, err error
 	findings.Bound = max(findings.Bound, s.ellipsoid.peak-s.listed/(1+s.ellipsoid.blur)+s.noise())
 	if s.isCutOff() {
 		findings.State = schedule.Done
-	} else if s.model.Closes(s.stuck, s.value) && s.basis.nodesWithin(s.radiusOfBetter()) < affordable {
+	} else if s.model.Closes(s.unresolved, s.value) && s.basis.nodesWithin(s.radiusOfBetter()) < affordable {
 		findings.State = schedule.Leading
 	}
 	return findings, nil
@@ -149,7 +149,7 @@ func (s *search) judge(propose func([]float64) float64) {
 		s.value = max(s.value, propose(x))
 	}
 	if !m.Closes(bound, s.value) {
-		s.stuck = max(s.stuck, bound)
+		s.unresolved = max(s.unresolved, bound)
 	}
 }
 

@@ -34,7 +34,7 @@ func (d *demand) cost(activity, price float64) float64 {
 	return price * missing
 }
 
-// layout sorts a folded model's rows into those that steps keep to, and demands.
+// layout sorts a normal form's rows into those that steps keep to, and demands.
 type layout struct {
 	whole   *normal.Form
 	hard    *model.Draft // with only those rows, and the slacks fixed where they cost least

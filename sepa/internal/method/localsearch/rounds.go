@@ -84,7 +84,7 @@ func (h *hunt) takeAny(moves []step) {
 	}
 }
 
-// climb goes to a point that no step or exchange improves. Until there is a solution, it spends no exchanges on a point that misses a floor.
+// climb goes to a point that no step or exchange improves. Until there is a solution, it spends no exchanges on a point that misses a demand.
 func (s *state) climb(hasSolution bool) {
 	s.fill()
 	s.mend()

@@ -1,4 +1,4 @@
-// Package localsearch finds good integer points of a folded model by greedy construction
+// Package localsearch finds good integer points of a normal form by greedy construction
 // and local search on the true objective.
 package localsearch
 

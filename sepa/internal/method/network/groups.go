@@ -200,10 +200,10 @@ func (g *group) dropDominated() {
 	g.designs = kept
 }
 
-// fits reports that no loss exceeds its allowance.
-func (d *design) fits(allowances []float64) bool {
+// fits reports that no loss exceeds its residual capacity.
+func (d *design) fits(residuals []float64) bool {
 	for i, loss := range d.losses {
-		if loss > allowances[i] {
+		if loss > residuals[i] {
 			return false
 		}
 	}

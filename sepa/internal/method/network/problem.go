@@ -16,10 +16,10 @@ type problem struct {
 	groups []*group // in the order of the search, where those with a value come first
 	loose  []int32  // the continuous columns that no term gives
 
-	demands []linear.Form
-	most    []float64 // that the linear part of each can be
-	curved  int       // the demand with the products
-	corners corners   // of the products
+	demands   []linear.Form
+	most      []float64 // that the linear part of each can be
+	nonlinear int       // the demand with the products
+	corners   corners   // of the products
 }
 
 const objective = 0
@@ -91,7 +91,7 @@ func (p *problem) build(r reading) (err error) {
 	if !r.isObjective {
 		p.demands = append(p.demands, p.model.ObjectiveForm())
 	}
-	p.curved = len(p.demands)
+	p.nonlinear = len(p.demands)
 	p.demands = append(p.demands, r.form)
 	for _, row := range p.model.Rows {
 		for _, side := range row.Sides() {
@@ -171,11 +171,11 @@ func (p *problem) measureLosses() {
 
 // canBind reports that some choice of designs may break the polynomial's side.
 func (p *problem) canBind() bool {
-	least := p.most[p.curved] + p.corners[0]
+	least := p.most[p.nonlinear] + p.corners[0]
 	for _, g := range p.groups {
 		worst := 0.0
 		for _, other := range g.designs {
-			worst = max(worst, other.losses[p.curved])
+			worst = max(worst, other.losses[p.nonlinear])
 		}
 		least -= worst
 	}

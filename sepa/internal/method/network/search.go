@@ -16,13 +16,13 @@ type search struct {
 	*problem
 	feastol float64
 
-	path       []node // the nodes up to depth are open
-	depth      int
-	allowances []float64
-	scratch    corners
+	path      []node // the nodes up to depth are open
+	depth     int
+	residuals []float64
+	scratch   corners
 
 	value, cutoff float64 // that the solver has accepted, and what is then worth finding
-	stuck         float64 // the highest bound of a leaf that was not settled
+	unresolved    float64 // the highest bound of a leaf that was not settled
 	nodes, work   int
 	inVain        int // leaves that stayed open
 }
@@ -36,8 +36,8 @@ type node struct {
 }
 
 func newSearch(p *problem, feastol float64) *search {
-	s := &search{problem: p, feastol: feastol, value: math.Inf(-1), stuck: math.Inf(-1)}
-	s.allowances, s.scratch = slices.Clone(p.most), slices.Clone(p.corners)
+	s := &search{problem: p, feastol: feastol, value: math.Inf(-1), unresolved: math.Inf(-1)}
+	s.residuals, s.scratch = slices.Clone(p.most), slices.Clone(p.corners)
 	for depth := range len(p.groups) + 1 {
 		s.path = append(s.path, node{most: slices.Clone(p.most), corners: slices.Clone(p.corners[:max(1, len(p.corners)>>depth)])})
 	}
@@ -55,14 +55,14 @@ func (s *search) Step(turn schedule.Turn) (findings schedule.Findings, err error
 	for s.depth >= 0 && s.work-work < min(longest, turn.Budget) && s.nodes-nodes < turn.Nodes {
 		s.advance(turn.Propose)
 	}
-	findings = schedule.Findings{Bound: max(s.value, s.stuck), Work: s.work - work, Nodes: s.nodes - nodes}
+	findings = schedule.Findings{Bound: max(s.value, s.unresolved), Work: s.work - work, Nodes: s.nodes - nodes}
 	if s.depth >= 0 {
 		findings.Bound = max(findings.Bound, s.path[0].bound)
 	}
 	switch {
 	case s.depth < 0 || s.inVain > mostInVain:
 		findings.State = schedule.Done
-	case s.model.Closes(s.stuck, s.value) && s.work < worthwhile: // its bound moves only at the end
+	case s.model.Closes(s.unresolved, s.value) && s.work < worthwhile: // its bound moves only at the end
 		findings.State = schedule.Leading
 	}
 	if findings.State == schedule.Done || s.value > value {
@@ -92,7 +92,7 @@ func (s *search) advance(propose func([]float64) float64) {
 		chosen := &s.groups[s.depth].designs[parent.next]
 		parent.next++
 		s.allow(parent)
-		if chosen.fits(s.allowances) {
+		if chosen.fits(s.residuals) {
 			s.enter(chosen)
 		}
 	}
@@ -114,9 +114,9 @@ func (s *search) enter(chosen *design) {
 
 // allow sets what each demand can still lose at a node.
 func (s *search) allow(n *node) {
-	copy(s.allowances, n.most)
-	s.allowances[objective] -= s.cutoff
-	s.allowances[s.curved] += n.corners[len(n.corners)-1]
+	copy(s.residuals, n.most)
+	s.residuals[objective] -= s.cutoff
+	s.residuals[s.nonlinear] += n.corners[len(n.corners)-1]
 }
 
 // boundAt gives each group that is left its best design that fits, as if no other had to.
@@ -127,7 +127,7 @@ func (s *search) boundAt(depth int) float64 {
 	s.work += len(rest) / 4
 	for _, g := range s.groups[depth : depth+bits.Len(uint(len(rest)))-1] {
 		best := 0
-		for best < len(g.designs) && !g.designs[best].fits(s.allowances) {
+		for best < len(g.designs) && !g.designs[best].fits(s.residuals) {
 			best++
 		}
 		s.work += 1 + best/4
@@ -136,11 +136,11 @@ func (s *search) boundAt(depth int) float64 {
 		}
 		rest = rest.fix(g.designs[best].level, s.scratch)
 	}
-	curved := n.most[s.curved] + rest[0]
+	nonlinear := n.most[s.nonlinear] + rest[0]
 	switch {
-	case s.curved == objective:
-		return curved
-	case curved < 0:
+	case s.nonlinear == objective:
+		return nonlinear
+	case nonlinear < 0:
 		return math.Inf(-1)
 	}
 	return n.most[objective]
@@ -166,7 +166,7 @@ func (s *search) judge(bound float64, propose func([]float64) float64) {
 		s.accept(propose(x))
 	}
 	if !m.Closes(bound, s.value) {
-		s.stuck = max(s.stuck, bound)
+		s.unresolved = max(s.unresolved, bound)
 		s.inVain++
 	}
 }

@@ -78,7 +78,6 @@ func best(worth func([]float64) float64) float64 {
 
 func TestTheInnerSumGivesTheOptimumAndItsBound(t *testing.T) {
 	tools := methodtest.Tools(Unwrapping, nil)
-	tools.Solvers = methodtest.Enumerator{}
 	for seed := range uint64(30) {
 		m, worth := rootOfLogs(t, seed)
 		started, err := Unwrapping.Start(normal.Of(m), tools)
@@ -95,7 +94,6 @@ func TestTheInnerSumGivesTheOptimumAndItsBound(t *testing.T) {
 
 func TestAPointThatIsTurnedDownKeepsTheBoundAboveIt(t *testing.T) {
 	tools := methodtest.Tools(Unwrapping, nil)
-	tools.Solvers = methodtest.Enumerator{}
 	m, worth := rootOfLogs(t, 1)
 	started, _ := Unwrapping.Start(normal.Of(m), tools)
 	if run := methodtest.Finish(t, started, func([]float64) float64 { return math.Inf(-1) }, best(worth)); math.IsInf(run.Bound, 1) {

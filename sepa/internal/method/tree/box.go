@@ -136,9 +136,9 @@ func (f *fence) findCentre() bool {
 
 // clip bounds the columns in terms first, since that may give the others bounds of their own.
 func (f *fence) clip(m *model.Draft, reach float64) (faces []lifted.Face) {
-	for _, wantsCurved := range [2]bool{true, false} {
+	for _, wantsNonlinear := range [2]bool{true, false} {
 		for _, column := range wideColumns(m.Model) {
-			if wantsCurved && m.InTerms().Count(column) == 0 {
+			if wantsNonlinear && m.InTerms().Count(column) == 0 {
 				continue
 			}
 			centre := f.incumbent[column]

@@ -102,7 +102,7 @@ func (t *tree) withCount(count linear.Form) (twin *tree, column int32) {
 	known := t.known.With(count)
 	count.Add(column, -1)
 	m.AddRow(0, count, 0)
-	twin = &tree{given: t.given, model: normal.Freeze(m), settings: t.settings, tools: t.tools, known: known, value: t.value, stuck: t.stuck}
+	twin = &tree{given: t.given, model: normal.Freeze(m), settings: t.settings, tools: t.tools, known: known, value: t.value, unresolved: t.unresolved}
 	if t.perspective != nil {
 		twin.perspective = perspective.New(twin.model, t.settings.Settings)
 	}

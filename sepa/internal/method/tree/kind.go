@@ -31,9 +31,9 @@ var Kind = schedule.Kind{
 	Start: start,
 }
 
-// Promise falls as the rows outweigh the terms, since an LP follows many rows better than multipliers do.
+// Suitability falls as the rows outweigh the terms, since an LP follows many rows better than multipliers do.
 // It also falls if the terms do not share their variables, or the solver has a constraint that may turn the tree's points down.
-func (t *tree) Promise() float64 {
+func (t *tree) Suitability() float64 {
 	form := t.given
 	const unreadShare = 0.125
 	inTerms, inRows := 1, 0
@@ -51,11 +51,11 @@ func (t *tree) Promise() float64 {
 		inRows = t.perspective.RowEntries()
 	}
 	share := min(1, 1.2*float64(inTerms)/float64(inTerms+inRows))
-	promise := share * share * share * min(1, form.Sharing()/model.HighSharing)
+	suitability := share * share * share * min(1, form.Sharing()/model.HighSharing)
 	if form.Unread != "" || len(form.Polynomials) > 0 {
-		promise *= unreadShare
+		suitability *= unreadShare
 	}
-	return promise
+	return suitability
 }
 
 type settings struct {

@@ -19,7 +19,7 @@ func newTree(given *normal.Form, settings settings, tools schedule.Tools) (*tree
 	if err != nil {
 		return nil, err
 	}
-	t := &tree{given: given, model: m, settings: settings, tools: tools, value: math.Inf(-1), stuck: math.Inf(-1)}
+	t := &tree{given: given, model: m, settings: settings, tools: tools, value: math.Inf(-1), unresolved: math.Inf(-1)}
 	t.known = tools.Known.Carry(debugsol.Step{Kind: debugsol.Transformation, Name: "narrowing the tree's root"}, m.Model)
 	t.perspective = perspective.New(m, settings.Settings)
 	if t.perspective != nil {

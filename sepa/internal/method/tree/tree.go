@@ -36,7 +36,7 @@ type tree struct {
 
 	open       queue.Queue[*dfs.Node]
 	value      float64 // that the solver has accepted
-	stuck      float64 // the highest bound of a leaf that the value does not close
+	unresolved float64 // the highest bound of a leaf that the value does not close
 	isCautious bool
 	isListing  bool
 
@@ -118,12 +118,12 @@ func (t *tree) do(thread int, task *dfs.Task) {
 // An LP has no perspective bound for coupling terms, and takes that long for its first rounds.
 func (t *tree) leads() bool {
 	const fair, longTurn, perEntry = 0.9, 1e8, 200
-	return t.perspective != nil && t.perspective.BeatsLP() && t.work < longTurn+perEntry*t.relaxation.Entries() && !t.isCautious && t.Promise() >= fair
+	return t.perspective != nil && t.perspective.BeatsLP() && t.work < longTurn+perEntry*t.relaxation.Entries() && !t.isCautious && t.Suitability() >= fair
 }
 
 // newTask has no budget yet.
 func (t *tree) newTask(start *dfs.Node) dfs.Task {
-	task := dfs.Task{Start: start, IsCautious: t.isCautious, IsListing: t.isListing, Value: t.value, Stuck: t.stuck, Stopped: t.tools.Stopped}
+	task := dfs.Task{Start: start, IsCautious: t.isCautious, IsListing: t.isListing, Value: t.value, Unresolved: t.unresolved, Stopped: t.tools.Stopped}
 	task.CutoffAt = t.model.Cutoff
 	if t.known != nil {
 		task.Known = t.known.In(t.relaxation.Variables(t.known.X))
@@ -153,7 +153,7 @@ func (t *tree) takeResult(done *dfs.Task) {
 	}
 	done.CheckPruning()
 	t.push(done.Open...)
-	t.stuck = max(t.stuck, done.Stuck)
+	t.unresolved = max(t.unresolved, done.Unresolved)
 }
 
 func (t *tree) push(nodes ...*dfs.Node) {
@@ -163,7 +163,9 @@ func (t *tree) push(nodes ...*dfs.Node) {
 	}
 }
 
-func (t *tree) bound() float64 { return max(t.value, t.model.Attainable(max(t.stuck, t.open.Bound()))) }
+func (t *tree) bound() float64 {
+	return max(t.value, t.model.Attainable(max(t.unresolved, t.open.Bound())))
+}
 
 func (t *tree) openBytes() int { return t.open.Len() * t.nodeBytes }
 
@@ -194,7 +196,7 @@ func (t *tree) pop(count int) (nodes []*dfs.Node) {
 // Fixings lists the integer variables that all open nodes fix alike. One that had no bound may have lost values that
 // only the model has no use for.
 func (t *tree) Fixings(value float64) (fixings []schedule.Fixing) {
-	if t.open.Len() == 0 || !t.model.Closes(t.stuck, value) {
+	if t.open.Len() == 0 || !t.model.Closes(t.unresolved, value) {
 		return nil
 	}
 	box := dfs.Enclosure(t.open.Nodes())

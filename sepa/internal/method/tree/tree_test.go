@@ -2,10 +2,14 @@ package tree
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
+	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
 	"github.com/scipcc/scipcc/sepa/internal/schedule"
 	"github.com/scipcc/scipcc/sepa/internal/testkit/methodtest"
@@ -17,13 +21,12 @@ func toolsFor(seed uint64) schedule.Tools {
 }
 
 // begin returns nil if the tree does not fit, or has only a relaxation.
-func begin(s *modeltest.Sample, tools schedule.Tools) schedule.Method {
-	folded := s.Form()
-	started, err := Kind.Start(folded, tools)
-	if err != nil || !folded.IsWhole() {
+func begin(t *testing.T, s *modeltest.Sample, tools schedule.Tools) schedule.Method {
+	form := s.Form()
+	if !form.IsWhole() {
 		return nil
 	}
-	return started
+	return methodtest.Start(t, Kind, form, tools)
 }
 
 func isNear(a, b float64) bool { return a == b || math.Abs(a-b) < 1e-8 }
@@ -41,7 +44,7 @@ func TestTheTreeFindsTheOptimumOfEnumeration(t *testing.T) {
 	solved := 0
 	for seed := range uint64(3000) {
 		s := modeltest.Draw(seed, modeltest.Shape{Functions: modeltest.Concave, Switches: seed%3 == 0, Idle: 2 * int(seed%5/3)})
-		started := begin(s, toolsFor(seed))
+		started := begin(t, s, toolsFor(seed))
 		if started == nil {
 			continue
 		}
@@ -63,7 +66,7 @@ func TestARuleThatOnlyTheSolverKnowsDoesNotEmptyTheTree(t *testing.T) {
 			}
 			return s.Worth(x)
 		}
-		started, optimum := begin(s, toolsFor(seed)), math.Inf(-1)
+		started, optimum := begin(t, s, toolsFor(seed)), math.Inf(-1)
 		if started == nil {
 			continue
 		}
@@ -86,7 +89,7 @@ func TestTheTreeTakesFloorsAndTermsThatAreNotConcave(t *testing.T) {
 	withFloors := 0
 	for seed := range uint64(2000) {
 		s := modeltest.Draw(seed, modeltest.Shape{Functions: slices.Concat(modeltest.Concave, modeltest.Other), Floors: true, Switches: seed%3 == 0})
-		started := begin(s, toolsFor(seed))
+		started := begin(t, s, toolsFor(seed))
 		if started == nil {
 			continue
 		}
@@ -108,17 +111,17 @@ func TestALeafWithAContinuousVariableIsSolvedOrKeepsItsBound(t *testing.T) {
 		draft := s.Form().Edit()
 		draft.Continuous[0], draft.Profit[0] = true, 0.3
 		draft.SetRows(nil)
-		folded := normal.Freeze(draft)
-		started, err := Kind.Start(folded, toolsFor(seed))
-		if err != nil || !folded.IsWhole() {
+		normalised := normal.Freeze(draft)
+		started, err := Kind.Start(normalised, toolsFor(seed))
+		if err != nil || !normalised.IsWhole() {
 			continue
 		}
 		optimum := math.Inf(-1)
 		for x := range modeltest.Points(s.Box, s.Integers) {
-			optimum = max(optimum, bestAlongFirst(folded.Evaluate, x))
+			optimum = max(optimum, bestAlongFirst(normalised.Evaluate, x))
 		}
 		models++
-		if run := methodtest.Finish(t, started, folded.Evaluate, optimum); isNear(run.Bound, optimum) && isNear(run.Value, optimum) {
+		if run := methodtest.Finish(t, started, normalised.Evaluate, optimum); isNear(run.Bound, optimum) && isNear(run.Value, optimum) {
 			closed++
 		}
 	}
@@ -147,11 +150,11 @@ func TestASearchListsEveryPointAboveItsFloor(t *testing.T) {
 	listed := 0
 	for seed := range uint64(500) {
 		s := modeltest.Draw(seed, modeltest.Shape{Functions: modeltest.Concave})
-		folded, floor := s.Form(), s.Optimum()-1.0137
-		if !folded.IsWhole() || math.IsInf(floor, -1) {
+		normalised, floor := s.Form(), s.Optimum()-1.0137
+		if !normalised.IsWhole() || math.IsInf(floor, -1) {
 			continue
 		}
-		answer := Search(folded, Query{Threshold: floor, Work: 1e9, Most: 1e6, Feastol: 1e-6, Stopped: func() bool { return false }})
+		answer := Search(normalised, Query{Threshold: floor, Work: 1e9, Most: 1e6, Feastol: 1e-6, Stopped: func() bool { return false }})
 		for x, worth := range s.Solutions(s.Box) {
 			isSame := func(point []float64) bool { return slices.Equal(point[:s.Integers], x[:s.Integers]) }
 			if slices.ContainsFunc(answer.Points, isSame) != (worth > floor) || !answer.IsComplete {
@@ -169,9 +172,9 @@ func TestThreadsChangeNeitherNodesNorAnswer(t *testing.T) {
 	for seed := range uint64(4) {
 		s := modeltest.Draw(seed, modeltest.Shape{Functions: []string{"-(z-9.3)^2"}, Integers: 24})
 		tools := methodtest.Tools(Kind, methodtest.Parameters{paramNewton: seed < 2})
-		alone := methodtest.Finish(t, begin(s, tools), s.Worth, math.Inf(-1))
+		alone := methodtest.Finish(t, begin(t, s, tools), s.Worth, math.Inf(-1))
 		tools.Threads = 3
-		if together := methodtest.Finish(t, begin(s, tools), s.Worth, alone.Value); together != alone {
+		if together := methodtest.Finish(t, begin(t, s, tools), s.Worth, alone.Value); together != alone {
 			t.Errorf("seed %d: %+v alone, and %+v together", seed, alone, together)
 		}
 	}
@@ -181,7 +184,7 @@ func TestASplitOfTheCountLosesNoPoint(t *testing.T) {
 	split := 0
 	for seed := range uint64(1000) {
 		s := modeltest.Draw(seed, modeltest.Shape{Functions: modeltest.Concave, Floors: seed%2 == 0, Switches: seed%3 == 0})
-		started, isStarted := begin(s, toolsFor(seed)).(*tree)
+		started, isStarted := begin(t, s, toolsFor(seed)).(*tree)
 		if !isStarted {
 			continue
 		}
@@ -203,4 +206,35 @@ func TestASplitOfTheCountLosesNoPoint(t *testing.T) {
 
 func hasTermRow(form *normal.Form) bool {
 	return slices.ContainsFunc(form.Terms, func(t model.Term) bool { return form.InRows().Count(t.W) > 0 })
+}
+
+// The objective is the sum of -log(cosh) of some forms, on integers without bounds. It has its optimum near the origin.
+func TestUnboundedIntegersAreFencedInAroundAnIncumbent(t *testing.T) {
+	const formula = "z-log(1+exp(2*z))"
+	f, _ := curve.Parse(formula)
+	for seed := range uint64(30) {
+		rng := rand.New(rand.NewPCG(seed, 4))
+		b := modeltest.NewBuilder()
+		inf := math.Inf(1)
+		x, y := b.Integer(-inf, inf, 0), b.Integer(-inf, inf, 0)
+		values := []int32{b.Real(-inf, inf, 1), b.Real(-inf, inf, 1)}
+		arguments := []linear.Form{modeltest.Sum(1, x, 0.3*rng.Float64(), y), modeltest.Sum(-0.3*rng.Float64(), x, 1, y)}
+		for k, w := range values {
+			arguments[k].Constant = 8*rng.Float64() - 4
+			b.Bound(w, formula, arguments[k])
+		}
+		worth := func(x []float64) float64 { return f.Value(arguments[0].At(x)) + f.Value(arguments[1].At(x)) }
+		want := modeltest.Best(lifting.Box{Lower: []float64{-12, -12}, Upper: []float64{12, 12}}, 2, worth)
+		form := b.Form()
+		started := methodtest.Start(t, Kind, form, toolsFor(seed)).(*tree)
+		origin := make([]float64, form.Columns())
+		if findings := started.advance(schedule.Turn{Value: math.Inf(-1)}); findings.State != schedule.Resting {
+			t.Fatalf("seed %d: without an incumbent it has found %+v", seed, findings)
+		}
+		started.value = worth(origin) - 1e-6
+		started.buildRoot(origin)
+		if run := methodtest.Finish(t, started, worth, want); !isNear(run.Value, want) || !isNear(run.Bound, want) {
+			t.Fatalf("seed %d: %+v, want %v", seed, run, want)
+		}
+	}
 }

@@ -123,3 +123,20 @@ func checkLogic(t *testing.T, name string, box lifting.Box, add logicCase, rng *
 		}
 	}
 }
+
+func TestEverySpellingOfASwitchBecomesRowsThatSayTheSame(t *testing.T) {
+	for name, spell := range modeltest.SwitchSpellings {
+		b := modeltest.NewBuilder()
+		x, y := b.Real(0, 5, 0), b.Integer(0, 1, 0)
+		spell(b, x, y)
+		b.Seal()
+		rows, step := linearise.ToConditionals(b.Model, nil)
+		linearise.BigM(rows)
+		for point := range modeltest.Points(b.Box, 2) {
+			point = append(point[:2], b.Lower[2:]...)
+			if want := point[x] == 0 || point[y] == 1; rows.Satisfies(step.Crush(point), 0) != want || len(rows.Conditionals) > 0 {
+				t.Errorf("%s: the rows %v misjudge %v", name, rows.Rows, point)
+			}
+		}
+	}
+}

@@ -47,7 +47,7 @@ func (m *folder) sharesLimit(form linear.Form) bool {
 // isCostlyAmount reports a switched column that has a price or a further row, and so need not go as far as its switch allows.
 func (m *folder) isCostlyAmount(column int32) bool {
 	d, isDefined := m.source.DefinitionOf(column)
-	isSwitched := isDefined && d.Side != 0 && len(d.Index) == 1 && m.source.IsSwitched(column)
+	isSwitched := isDefined && d.Side != 0 && len(m.Unfixed(d.Form).Index) == 1 && m.source.IsSwitched(column)
 	return isSwitched && (m.Profit[column]*d.Side < 0 || m.spelled.InRows().Count(column) > 1)
 }
 
@@ -79,8 +79,8 @@ func (m *folder) absorbBounds(t *model.Term, isInLogic bool) {
 	}
 	lo, hi := t.Curve.Clip(m.Range(t.Form))
 	least, most := t.Curve.Range(lo, hi)
-	if floor := m.Lower[w] - tolerance.Slack(tolerance.Gap, m.Lower[w]); least < floor {
-		if from, to := t.Curve.Above(floor, lo, hi); from <= to {
+	if level := m.Lower[w] - tolerance.Slack(tolerance.Gap, m.Lower[w]); least < level {
+		if from, to := t.Curve.Above(level, lo, hi); from <= to {
 			t.Curve = t.Curve.Within(from, to)
 			lo = from
 			hi = to

@@ -62,13 +62,13 @@ type separator struct {
 func (s *separator) try(c *choice, threshold float64) {
 	form := linear.Form{Constant: c.offset + c.turn*float64(c.limit)*threshold}
 	for k := 0; k < len(c.options) && c.options[k].size > threshold; k++ {
-		if o := c.options[k]; o.gate < 0 {
+		if o := c.options[k]; o.control < 0 {
 			form.Constant += c.turn * (o.size - threshold)
 		} else {
-			form.Add(o.gate, c.turn*(o.size-threshold))
+			form.Add(o.control, c.turn*(o.size-threshold))
 		}
 	}
-	s.scratch.Merge(&form) // options may share a gate
+	s.scratch.Merge(&form) // options may share a control
 	term := lifting.NewTerm(c.f, form.Constant, form.Index, form.Coefs)
 	offer := func(rhs float64, write func(coefs []float64) (float64, bool)) {
 		if !(rhs < s.least) {

@@ -12,10 +12,10 @@ import (
 
 // openness is how far an option is open at x.
 func (o option) openness(x []float64) float64 {
-	if o.gate < 0 {
+	if o.control < 0 {
 		return 1
 	}
-	return x[o.gate]
+	return x[o.control]
 }
 
 // taken yields the options that an integer point chooses.
@@ -64,8 +64,8 @@ func (p *Projection) Locks() (locks []model.Lock) {
 	for _, c := range p.choices {
 		locks[c.w] = model.Up
 		for _, o := range c.options {
-			if o.gate >= 0 {
-				locks[o.gate] = model.Down
+			if o.control >= 0 {
+				locks[o.control] = model.Down
 			}
 		}
 	}

@@ -29,8 +29,8 @@ func customer(rng *rand.Rand, limit float64) *model.Draft {
 		m.Upper[y] = 1
 		total.Add(y, 1)
 		term.Form.Add(y, 0.1+rng.Float64())
-		gate := min(y-sites, rng.Int32N(sites)) // so that one option can be closed
-		m.AddRow(math.Inf(-1), linear.Form{Index: []int32{gate, y}, Coefs: []float64{-1, 1}}, 0)
+		control := min(y-sites, rng.Int32N(sites)) // so that one option can be closed
+		m.AddRow(math.Inf(-1), linear.Form{Index: []int32{control, y}, Coefs: []float64{-1, 1}}, 0)
 	}
 	m.Upper[term.W] = 9
 	m.Continuous[term.W] = true
@@ -90,7 +90,7 @@ func TestChoicesHaveTheirTrueWorthAndCutsAreValidAndTight(t *testing.T) {
 	}
 }
 
-func TestAGateIsSplitIntoABinaryAndTheRestWhichRowsAddUp(t *testing.T) {
+func TestAControlIsSplitIntoABinaryAndTheRestWhichRowsAddUp(t *testing.T) {
 	m := customer(rand.New(rand.NewPCG(1, 2)), 1)
 	m.Upper[0], m.Profit[0] = 7, -2
 	m.Rows = append(m.Rows, linear.NewRow(math.Inf(-1), linear.Form{Index: []int32{0, 1}, Coefs: []float64{3, 1}}, 20))
@@ -115,5 +115,16 @@ func TestOptionsThatAreNotPrivateOrMustBeTakenAreKept(t *testing.T) {
 		if _, err := newProjection(normal.Freeze(m)); err == nil {
 			t.Errorf("%s was projected out", name)
 		}
+	}
+}
+
+func TestTheLocksSayThatOpeningNeverHarms(t *testing.T) {
+	result, err := Of(normal.Freeze(customer(rand.New(rand.NewPCG(1, 2)), 2)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	locks := result.Lazy.Locks()
+	if last := len(locks) - 1; locks[last] != model.Up || slices.Contains(locks[:last], model.Up) || !slices.Contains(locks, model.Down) {
+		t.Errorf("the locks are %v", locks)
 	}
 }

@@ -18,7 +18,7 @@ import (
 )
 
 // Projection is a model without the private columns, and with a column for the worth of each choice.
-// Its Model lacks only what bounds those. A gate that may exceed 1 is split into its first unit, which
+// Its Model lacks only what bounds those. A control that may exceed 1 is split into its first unit, which
 // alone opens options, and the rest: cuts on a binary are far stronger.
 type Projection struct {
 	*model.Draft
@@ -39,7 +39,7 @@ type choice struct {
 type option struct {
 	size    float64
 	private int32 // the source's column
-	gate    int32 // the column that opens it, or -1 if it is always open
+	control int32 // the column that opens it, or -1 if it is always open
 }
 
 // Of has an error that says why projecting would gain nothing.
@@ -108,7 +108,7 @@ func choiceAt(m *normal.Form, r int32) (c choice, weight float64, ok bool) {
 	for _, column := range row.Index {
 		own, coefs := m.InTerms().Of(column)
 		o := option{size: m.Profit[column], private: column}
-		o.gate, ok = gateOf(m, column, r)
+		o.control, ok = controlOf(m, column, r)
 		if !ok || len(own) > 1 || !slices.Equal(own, terms) || len(own) == 1 && o.size != 0 {
 			return c, 0, false
 		} else if len(own) == 1 {
@@ -120,12 +120,12 @@ func choiceAt(m *normal.Form, r int32) (c choice, weight float64, ok bool) {
 		c.options = append(c.options, o)
 	}
 	slices.SortStableFunc(c.options, func(a, b option) int { return cmp.Compare(b.size, a.size) })
-	ok = slices.ContainsFunc(c.options, func(o option) bool { return o.gate >= 0 }) && (c.w < 0 || c.takeCurve(m, m.Terms[terms[0]]))
+	ok = slices.ContainsFunc(c.options, func(o option) bool { return o.control >= 0 }) && (c.w < 0 || c.takeCurve(m, m.Terms[terms[0]]))
 	return c, weight, ok
 }
 
-// gateOf finds the x of y <= x, for a y from 0 to 1 that has no other row but its limit.
-func gateOf(m *normal.Form, y, limit int32) (gate int32, ok bool) {
+// controlOf finds the x of y <= x, for a y from 0 to 1 that has no other row but its limit.
+func controlOf(m *normal.Form, y, limit int32) (control int32, ok bool) {
 	const widest = 1e6
 	if m.TermOf(y) >= 0 || m.Lower[y] != 0 || m.Upper[y] != 1 || m.InRows().Count(y) > 2 {
 		return -1, false
@@ -180,8 +180,8 @@ func (p *Projection) keep(isGone, isSpent []bool, weights []float64) {
 	isSplit := make([]bool, len(isGone))
 	for _, c := range p.choices {
 		for _, o := range c.options {
-			if o.gate >= 0 {
-				isSplit[o.gate] = m.Upper[o.gate] > 1
+			if o.control >= 0 {
+				isSplit[o.control] = m.Upper[o.control] > 1
 			}
 		}
 	}
@@ -198,8 +198,8 @@ func (p *Projection) keep(isGone, isSpent []bool, weights []float64) {
 	for i := range p.choices {
 		c := &p.choices[i]
 		for k, o := range c.options {
-			if o.gate >= 0 {
-				c.options[k].gate = renumbered[o.gate]
+			if o.control >= 0 {
+				c.options[k].control = renumbered[o.control]
 			}
 		}
 		c.w = add(c.worth(box.Lower), c.worth(box.Upper), true, weights[i])

@@ -115,9 +115,9 @@ func without(form linear.Form, columns []int32) (rest linear.Form) {
 func (q *queue) judge(c *choice, m *model.Draft) (ok bool) {
 	lo, hi := m.Range(q.load)
 	factorAt := func(load float64) float64 { return c.factor + q.inFactor*load }
-	// Where the factor is not positive, the column's floor serves the constraint best.
+	// Where the factor is not positive, the column's lower bound serves the constraint best.
 	holdsAt := func(load float64) bool {
-		share, rest := q.floor(m)*factorAt(load), c.rest+q.inRest*load
+		share, rest := q.lowerBound(m)*factorAt(load), c.rest+q.inRest*load
 		if math.Abs(factorAt(load)) <= tolerance.RoundOff*math.Abs(c.factor) {
 			share = 0
 		}
@@ -140,29 +140,29 @@ func (q *queue) judge(c *choice, m *model.Draft) (ok bool) {
 }
 
 // share is rest / factor for a choice, as constant + slope * load + a term of the factor, which may lack a curve.
-func (q *queue) share(c choice, load linear.Form, m *model.Draft) (straight linear.Form, term model.Term, ok bool) {
+func (q *queue) share(c choice, load linear.Form, m *model.Draft) (affine linear.Form, term model.Term, ok bool) {
 	if q.inFactor == 0 {
-		straight = load.Scaled(q.inRest / c.factor)
-		straight.AddScaled(c.on, c.rest/c.factor)
-		return straight, term, true
+		affine = load.Scaled(q.inRest / c.factor)
+		affine.AddScaled(c.on, c.rest/c.factor)
+		return affine, term, true
 	}
 	weight := c.rest - q.inRest*c.factor/q.inFactor
-	straight = c.on.Scaled(q.inRest / q.inFactor)
+	affine = c.on.Scaled(q.inRest / q.inFactor)
 	if weight == 0 {
-		return straight, term, true
+		return affine, term, true
 	}
 	if len(c.on.Index) > 0 { // the term is not zero where the choice is not made
-		straight.Constant -= weight / c.factor
-		straight.AddScaled(c.on, weight/c.factor)
+		affine.Constant -= weight / c.factor
+		affine.AddScaled(c.on, weight/c.factor)
 	}
 	term.Form = load.Scaled(q.inFactor)
 	term.Form.Constant = c.factor
 	lo, hi := m.Range(term.Form)
 	f, err := curve.Analyse(curve.Scale(curve.Pow(curve.Line(1, 0), -1), weight, 0), max(0, lo), hi)
 	if err != nil || weight > 0 && !(lo > 0) {
-		return straight, term, false
+		return affine, term, false
 	}
 	term.Curve = f
 	term = turned(term, 1, m)
-	return straight, term, true
+	return affine, term, true
 }

@@ -23,11 +23,11 @@ func (r *Restatement) mergeAlike() {
 	var weights []float64
 	var gone []int32
 	for _, t := range m.Terms {
-		sum, weight, feeds := m.Feeds(t)
-		feeds = feeds && len(t.Form.Index) > 0
+		sum, weight, isInOneSum := m.SumOf(t)
+		isInOneSum = isInOneSum && len(t.Form.Index) > 0
 		k := key{t.Form.Fingerprint(), sum}
 		at, isKnown := places[k]
-		isFree := feeds && weight > 0 && !isHeld[t.W] && !r.isHeldByBounds(t)
+		isFree := isInOneSum && weight > 0 && !isHeld[t.W] && !r.isHeldByBounds(t)
 		if isFree && isKnown && r.absorb(&terms[at], t, weight/weights[at]) {
 			m.Lower[terms[at].W], m.Upper[terms[at].W] = math.Inf(-1), math.Inf(1)
 			gone = append(gone, t.W)

@@ -15,8 +15,8 @@ type product struct {
 	factor, rest linear.Form
 }
 
-// floor is the least of sign times the column.
-func (p product) floor(m *model.Draft) float64 {
+// lowerBound is the least of sign times the column.
+func (p product) lowerBound(m *model.Draft) float64 {
 	return min(p.sign*m.Lower[p.column], p.sign*m.Upper[p.column])
 }
 
@@ -49,7 +49,7 @@ func (r *Restatement) restateProducts() (fractions []model.Fraction) {
 	return fractions
 }
 
-// asProduct turns the factor positive if it has one sign, and else the column so that it has a floor.
+// asProduct turns the factor positive if it has one sign, and else the column so that it has a lower bound.
 func (r *Restatement) asProduct(polynomial model.Polynomial) (p product, ok bool) {
 	m := r.draft
 	p.column = -1

@@ -91,14 +91,14 @@ func (d *demand) addShare(m *normal.Form, column int32, size float64, switches v
 	}
 	t := m.Terms[terms[0]]
 	factor, power := powerOf(t, coefs[0])
-	sum, weight, feeds := m.Feeds(t)
+	sum, weight, isInOneSum := m.SumOf(t)
 	if len(d.shares) == 0 {
 		d.power, d.sum = power, sum
 	}
 	s.cost = t.W
 	s.ease = math.Pow(weight*factor/math.Pow(size, power), -1/(power-1))
 	d.shares = append(d.shares, s)
-	return feeds && sum == d.sum && power == d.power && power > 1 && s.ease > 0 && linear.Finite(s.ease)
+	return isInOneSum && sum == d.sum && power == d.power && power > 1 && s.ease > 0 && linear.Finite(s.ease)
 }
 
 // powerOf reads a term of one column x >= 0 as -factor * x^power. The power is zero if it is none.

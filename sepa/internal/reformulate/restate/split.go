@@ -68,7 +68,7 @@ func (s *splitter) split(p product) (isSplit bool) {
 		case c.isImpossible:
 			m.AddRow(math.Inf(-1), c.on.Scaled(1), 0)
 		case c.isIdle:
-			sum.AddScaled(c.on, -p.floor(m))
+			sum.AddScaled(c.on, -p.lowerBound(m))
 		default:
 			sum.AddScaled(s.addShare(q, c, copies), 1)
 		}

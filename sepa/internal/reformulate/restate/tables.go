@@ -129,13 +129,13 @@ func (r *Restatement) compose(outer, inner model.Term) (composed model.Term, ok 
 	}
 	// Where the inner values leave the outer interval, the argument has to stop.
 	ends := [2]float64{(outer.Curve.Lo - intercept) / slope, (outer.Curve.Hi - intercept) / slope}
-	floor := max(m.Lower[inner.W], min(ends[0], ends[1]))
-	isCut := floor > least+tolerance.Slack(tolerance.Gap, least)
+	lowerBound := max(m.Lower[inner.W], min(ends[0], ends[1]))
+	isCut := lowerBound > least+tolerance.Slack(tolerance.Gap, least)
 	if rises, falls := inner.Curve.Runs(lo, hi); isCut && rises && falls && !inner.Curve.IsConcave() {
 		return composed, false
 	}
 	if isCut {
-		lo, hi = inner.Curve.Above(floor, lo, hi)
+		lo, hi = inner.Curve.Above(lowerBound, lo, hi)
 	}
 	if ceiling := min(m.Upper[inner.W], max(ends[0], ends[1])); !(lo < hi) || most > ceiling+tolerance.Slack(tolerance.Gap, ceiling) {
 		return composed, false

@@ -25,8 +25,8 @@ func Of(form *normal.Form) (result reformulate.Result, ok bool) {
 		return result, false
 	}
 	rises, falls := outer.Curve.Runs(m.Range(outer.Form))
-	sum, _, feeds := m.Feeds(outer)
-	if !feeds || sum != model.TheObjective || rises == falls || !slices.ContainsFunc(outer.Form.Index, m.isDownstream) {
+	sum, _, isInOneSum := m.SumOf(outer)
+	if !isInOneSum || sum != model.TheObjective || rises == falls || !slices.ContainsFunc(outer.Form.Index, m.isDownstream) {
 		return result, false
 	}
 	for _, t := range m.Terms {

@@ -8,12 +8,9 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
-// Enumerator solves inner problems by visiting each integer point, which counts as a node. Their
+// NewInner implements [schedule.Solvers] by visiting each integer point, which counts as a node. The problem's
 // continuous columns must be fixed, or follow from the terms or the lazy cuts.
-type Enumerator struct{ schedule.Solvers }
-
-// NewInner implements [schedule.Solvers].
-func (Enumerator) NewInner(problem schedule.InnerProblem) (schedule.Inner, error) {
+func (Solvers) NewInner(problem schedule.InnerProblem) (schedule.Inner, error) {
 	start := schedule.Progress{Value: math.Inf(-1), Bound: math.Inf(1)}
 	return &enumeration{problem: problem, x: slices.Clone(problem.Model.Lower), progress: start}, nil
 }

@@ -2,10 +2,13 @@
 package methodtest
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/dfs"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
 	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
@@ -18,7 +21,7 @@ func (p Parameters) BoolParam(name string) bool { return p[name].(bool) }
 // RealParam implements [schedule.Parameters].
 func (p Parameters) RealParam(name string) float64 { return p[name].(float64) }
 
-// Tools has the kind's default parameters but for these changes, one thread, no solvers and no limits.
+// Tools has the kind's default parameters but for these changes, one thread, small solvers and no limits.
 func Tools(kind schedule.Kind, changes Parameters) schedule.Tools {
 	parameters := Parameters{}
 	for _, p := range kind.Parameters {
@@ -28,7 +31,7 @@ func Tools(kind schedule.Kind, changes Parameters) schedule.Tools {
 		parameters[name] = value
 	}
 	const feastol = 1e-6
-	return schedule.Tools{Parameters: parameters, Threads: 1, Feastol: feastol, Stopped: func() bool { return false }}
+	return schedule.Tools{Parameters: parameters, Solvers: Solvers{}, Threads: 1, Feastol: feastol, Stopped: func() bool { return false }}
 }
 
 // Run is what has come of a method's steps.
@@ -67,4 +70,45 @@ func Finish(t testing.TB, m schedule.Method, worth func(x []float64) float64, op
 			return run
 		}
 	}
+}
+
+// Start returns nil if the method does not fit. The test fails if the method has changed the form by the end of it.
+func Start(t testing.TB, kind schedule.Kind, form *normal.Form, tools schedule.Tools) schedule.Method {
+	t.Helper()
+	describe := func() string {
+		return fmt.Sprint(form.Box, form.Profit, form.Constant, form.Rows, form.Terms, form.Logic)
+	}
+	before := describe()
+	t.Cleanup(func() {
+		if after := describe(); after != before {
+			t.Errorf("%s has changed its normal form from\n%s\nto\n%s", kind.Name, before, after)
+		}
+	})
+	started, err := kind.Start(form, tools)
+	if err != nil {
+		return nil
+	}
+	return started
+}
+
+// Exhaust searches all of a relaxation's root in small tasks, and returns the best point with the bound that is left.
+func Exhaust(relaxation dfs.Relaxation, form *normal.Form) (best dfs.Candidate, bound float64) {
+	const nodesPerTask = 5
+	driver, never := dfs.NewDriver(relaxation), func() bool { return false }
+	best.Value, bound = math.Inf(-1), math.Inf(-1)
+	for open, done := []*dfs.Node{relaxation.NewRoot(nil)}, 0; len(open) > 0; {
+		last := len(open) - 1
+		task := dfs.Task{Start: open[last], Budget: dfs.MaxBudget, NodeLimit: nodesPerTask, Value: best.Value, Unresolved: bound, CutoffAt: form.Cutoff, Stopped: never}
+		driver.Run(&task)
+		if len(task.Found) > 0 {
+			best = task.Found[0]
+		}
+		open = append(open[:last], task.Open...)
+		if len(open) > 0 {
+			relaxation.Adapt(open, done, never)
+		}
+		bound = task.Unresolved
+		done += task.Work
+	}
+	return best, max(bound, best.Value)
 }

@@ -222,3 +222,12 @@ func (s *Sample) Optimum() float64 {
 
 // Form is the normal form of the sample as it is now.
 func (s *Sample) Form() *normal.Form { return normal.Of(s.Model) }
+
+// DrawBlocks is a sample whose terms fall into blocks, with every kind of function and row in turn.
+func DrawBlocks(seed uint64) *Sample {
+	functions := Concave
+	if seed%3 == 0 {
+		functions = slices.Concat(Concave, Other)
+	}
+	return Draw(seed, Shape{Functions: functions, Disjoint: true, Floors: seed%5 < 2, OwnRows: true})
+}

@@ -24,11 +24,11 @@ type Cell struct {
 	Inequalities []Inequality
 	Above        []*curve.Concave // by term: a concave function above one that does not lead
 
-	// Where no term leads, one limit with its terms made linear does: sizes'steps <= capacity.
+	// Where no term leads, one inequality with its terms made linear does: sizes'steps <= capacity.
 	Sizes    []float64
 	Capacity float64
 
-	Multipliers []float64 // of the limits, from the last search
+	Multipliers []float64 // of the inequalities, from the last search
 	IsHard      bool      // a search has shown that multipliers are needed
 }
 
@@ -109,7 +109,7 @@ func (c *Cell) inequalityOf(b *Block, form linear.Form, side float64, position [
 	return l, moving
 }
 
-// boundArgument takes a linear limit that is a multiple of a leading term's argument.
+// boundArgument takes a linear inequality that is a multiple of a leading term's argument.
 func (c *Cell) boundArgument(b *Block, l Inequality) bool {
 	for i := range b.Terms {
 		t := &b.Terms[i]
@@ -152,7 +152,7 @@ func (l *Inequality) isPacking(b *Block) bool {
 }
 
 // enclosed bounds the terms that do not lead. Their envelopes are tighter over the arguments that a
-// packing limit leaves, and that limit is tighter with those envelopes, so it goes back and forth.
+// packing inequality leaves, and that inequality is tighter with those envelopes, so it goes back and forth.
 func (c *Cell) enclosed(b *Block) []Cell {
 	const passes = 6
 	c.Above = make([]*curve.Concave, len(b.Terms))
@@ -175,7 +175,7 @@ func (c *Cell) enclosed(b *Block) []Cell {
 	return c.sliced(b, &c.Inequalities[first])
 }
 
-// sliced divides the range of a limit's only term, if that is convex. A chord is close to it on each slice.
+// sliced divides the range of an inequality's only term, if that is convex. A chord is close to it on each slice.
 func (c *Cell) sliced(b *Block, l *Inequality) (cells []Cell) {
 	const count = 8
 	t, f := &b.Terms[0], c.Above[0]
@@ -283,7 +283,7 @@ func (l *Inequality) Allows(used float64, values []float64) bool {
 	return used <= l.Room
 }
 
-// isConfined reports a limit that keeps columns short, or that has a term.
+// isConfined reports an inequality that keeps columns short, or that has a term.
 func (c Cell) isConfined() bool {
 	return slices.ContainsFunc(c.Inequalities, func(l Inequality) bool { return l.Packs || !l.IsLinear() })
 }

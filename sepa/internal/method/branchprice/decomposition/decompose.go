@@ -59,7 +59,7 @@ func (d *sorter) newBlock(b int, own []linear.Row, position []int32, feastol flo
 	return block
 }
 
-// sortRows gives each block the rows on its variables alone, up to maxLimits that are more than bounds.
+// sortRows gives each block the rows on its variables alone, up to maxInequalities that are more than bounds.
 func (d *sorter) sortRows() (own [][]linear.Row, linking []linear.Row) {
 	own = make([][]linear.Row, len(d.terms))
 	limits := make([]int, len(d.terms))

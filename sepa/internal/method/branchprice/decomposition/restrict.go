@@ -50,12 +50,12 @@ func (b *Block) widest(box lifting.Box, i int) Span {
 	return s
 }
 
-// keepAbove allows only the arguments at which the term reaches the floor.
-func (t *Term) keepAbove(floor float64) {
+// keepAbove allows only the arguments at which the term reaches the level.
+func (t *Term) keepAbove(level float64) {
 	t.Allowed = Everywhere
 	least, _ := t.Curve.Range(t.Reach.Lo, t.Reach.Hi)
-	if least < floor-tolerance.Slack(tolerance.Gap, floor) {
-		from, to := t.Curve.Above(floor, t.Reach.Lo, t.Reach.Hi)
+	if least < level-tolerance.Slack(tolerance.Gap, level) {
+		from, to := t.Curve.Above(level, t.Reach.Lo, t.Reach.Hi)
 		t.Allowed = Span{from - t.noise(), to + t.noise()}
 	}
 }

@@ -24,16 +24,16 @@ const maxBytes = 64 << 20
 // Brancher closes the gap by dives and by a best-first search over nodes.
 type Brancher struct {
 	*Reporter
-	// Nodes counts those of both, and nodeLimit is the count at which they stop.
+	// Nodes counts those of both, and NodeLimit is the count at which they stop.
 	Nodes, NodeLimit int
 
-	open      queue.Queue[node]
-	stuck     float64 // the highest bound of a node that could be neither closed nor split
-	isStarted bool
+	open       queue.Queue[node]
+	unresolved float64 // the highest bound of a node that could be neither closed nor split
+	isStarted  bool
 }
 
 // NewBrancher may be used once the master can solve nodes.
-func NewBrancher(r *Reporter) *Brancher { return &Brancher{Reporter: r, stuck: math.Inf(-1)} }
+func NewBrancher(r *Reporter) *Brancher { return &Brancher{Reporter: r, unresolved: math.Inf(-1)} }
 
 // Bytes estimates the memory of the open nodes.
 func (m *Brancher) Bytes() int { return 8 * m.open.Len() * len(m.LP.LHS) }
@@ -58,7 +58,7 @@ func (m *Brancher) Branch() (ok bool, err error) {
 	}
 	err = m.plunge(m.open.Pop())
 	m.open.Prune(m.Cutoff())
-	bound := max(m.Value, m.stuck, m.open.Bound())
+	bound := max(m.Value, m.unresolved, m.open.Bound())
 	m.Bound = min(m.Bound, max(m.Value, m.Whole.Attainable(bound)))
 	return m.open.Len() > 0 && m.Bytes() < maxBytes, err
 }
@@ -108,7 +108,7 @@ func (m *Brancher) split(n node) ([]node, error) {
 	}
 	variable, at := m.chooseVariable(x, r)
 	if variable < 0 || err != nil {
-		m.stuck = max(m.stuck, bound)
+		m.unresolved = max(m.unresolved, bound)
 		return nil, err
 	}
 	child := func(lo, hi float64) node {

@@ -31,7 +31,7 @@ func (d *diver) descend(box lifting.Box, multipliers []float64, depth, discrepan
 	if x == nil || r.Best.Bound <= d.brancher.Cutoff() {
 		return err
 	}
-	shares := slices.DeleteFunc(r.Mix, func(s master.Weighted) bool {
+	mix := slices.DeleteFunc(r.Mix, func(s master.Weighted) bool {
 		isSame := func(other master.Weighted) bool {
 			return other.Block == s.Block && slices.Equal(other.Column, s.Column)
 		}
@@ -39,11 +39,11 @@ func (d *diver) descend(box lifting.Box, multipliers []float64, depth, discrepan
 	})
 	// An empty column says the least, so it comes last.
 	rank := func(s master.Weighted) float64 { return min(s.Weight, 1) * float64(min(1, len(s.Column))) }
-	slices.SortStableFunc(shares, func(a, b master.Weighted) int { return cmp.Compare(rank(b), rank(a)) })
-	choices := d.choices(shares, discrepancy)
+	slices.SortStableFunc(mix, func(a, b master.Weighted) int { return cmp.Compare(rank(b), rank(a)) })
+	choices := d.choices(mix, discrepancy)
 	for i := 0; i < len(choices) && err == nil && d.goesOn(); i++ {
 		if child, ok := d.brancher.Narrowed(box, choices[i]...); ok {
-			err = d.descend(child, r.Centre.Rows, depth+1, discrepancy-i, slices.Concat(passed, shares[:i]))
+			err = d.descend(child, r.Centre.Rows, depth+1, discrepancy-i, slices.Concat(passed, mix[:i]))
 		}
 	}
 	return err
@@ -55,10 +55,10 @@ func (d *diver) goesOn() bool {
 }
 
 // choices lists ways to go on. The first takes all columns that the master takes whole, if any.
-func (d *diver) choices(shares []master.Weighted, discrepancy int) (choices [][]master.BoundChange) {
-	take := func(shares ...master.Weighted) (changes []master.BoundChange) {
+func (d *diver) choices(mix []master.Weighted, discrepancy int) (choices [][]master.BoundChange) {
+	take := func(mix ...master.Weighted) (changes []master.BoundChange) {
 		used := map[int]int{}
-		for _, s := range shares {
+		for _, s := range mix {
 			if block := &d.brancher.Blocks[s.Block]; used[s.Block] < len(block.Open) {
 				changes = append(changes, fixedAt(block, block.Open[used[s.Block]], s.Column)...)
 				used[s.Block]++
@@ -67,14 +67,14 @@ func (d *diver) choices(shares []master.Weighted, discrepancy int) (choices [][]
 		return changes
 	}
 	whole := 0
-	for whole < len(shares) && shares[whole].Weight > 1-tolerance.Fractional && len(shares[whole].Column) > 0 {
+	for whole < len(mix) && mix[whole].Weight > 1-tolerance.Fractional && len(mix[whole].Column) > 0 {
 		whole++
 	}
-	for i := 0; i <= discrepancy && i < len(shares); i++ {
+	for i := 0; i <= discrepancy && i < len(mix); i++ {
 		if i == 0 {
-			choices = append(choices, take(shares[:max(1, whole)]...))
+			choices = append(choices, take(mix[:max(1, whole)]...))
 		} else {
-			choices = append(choices, take(shares[i]))
+			choices = append(choices, take(mix[i]))
 		}
 	}
 	return choices

@@ -14,11 +14,11 @@ import (
 // mip is the MIP that picks one column for each block. Its first rows are the master's. Its variables are
 // the static ones, each block's listed and taken columns, and last the side terms'.
 type mip struct {
-	lhs, rhs  []float64
-	variables []schedule.Column
-	offset    float64 // the rest of the objective
-	magnify   float64 // the profits, so that the solver's absolute tolerances are far below the threshold
-	outlines  []outline
+	lhs, rhs       []float64
+	variables      []schedule.Column
+	offset         float64 // the rest of the objective
+	magnify        float64 // the profits, so that the solver's absolute tolerances are far below the threshold
+	approximations []approximation
 }
 
 func (m *Enumerator) newMIP(columns [][]decomposition.Column, threshold float64) *mip {
@@ -30,7 +30,7 @@ func (m *Enumerator) newMIP(columns [][]decomposition.Column, threshold float64)
 	}
 	for b := range m.Blocks {
 		if m.Blocks[b].IsSide {
-			m.addOutline(p, b, threshold+m.Tolerance())
+			m.addApproximation(p, b, threshold+m.Tolerance())
 		}
 	}
 	for i := range p.variables {
@@ -71,7 +71,7 @@ func (p *mip) objective(values []float64) float64 {
 // among them, or none that the method can find.
 func (m *Enumerator) partition(columns [][]decomposition.Column, threshold float64, workLimit int) (isSettled bool, work int, err error) {
 	p := m.newMIP(columns, threshold)
-	if !linear.Finite(p.offset) || slices.ContainsFunc(p.outlines, func(o outline) bool { return !(math.Abs(o.value) < master.LargestEntry) }) {
+	if !linear.Finite(p.offset) || slices.ContainsFunc(p.approximations, func(o approximation) bool { return !(math.Abs(o.value) < master.LargestEntry) }) {
 		return false, 0, nil
 	}
 	outcome, err := m.Solver.SolveMIP(p.lhs, p.rhs, p.variables, (m.Value-p.offset)*p.magnify, workLimit)
@@ -79,7 +79,7 @@ func (m *Enumerator) partition(columns [][]decomposition.Column, threshold float
 		return outcome.Proven, outcome.Work, err
 	}
 	x := m.Rounded(m.PointOf(outcome.Values, m.chosenShares(columns, outcome.Values)))
-	isRefined, isOverrated := m.refineOutlines(p, outcome.Values)
+	isRefined, isOverrated := m.refineApproximations(p, outcome.Values)
 	if isRefined {
 		m.proposeIfFeasible(x)
 		return false, outcome.Work, nil
@@ -91,15 +91,15 @@ func (m *Enumerator) partition(columns [][]decomposition.Column, threshold float
 	return outcome.Proven, outcome.Work, nil
 }
 
-func (m *Enumerator) chosenShares(columns [][]decomposition.Column, values []float64) (shares []master.Weighted) {
+func (m *Enumerator) chosenShares(columns [][]decomposition.Column, values []float64) (mix []master.Weighted) {
 	chosen := values[len(m.Static):]
 	for b, list := range columns {
 		for k, column := range list {
 			if chosen[k] > 0.5 {
-				shares = append(shares, master.Weighted{Block: b, Column: column, Weight: math.Round(chosen[k])})
+				mix = append(mix, master.Weighted{Block: b, Column: column, Weight: math.Round(chosen[k])})
 			}
 		}
 		chosen = chosen[len(list)+len(m.Blocks[b].Taken):]
 	}
-	return shares
+	return mix
 }

@@ -83,7 +83,7 @@ func (m *Enumerator) valueOfBlocks(x []float64) float64 {
 	return m.Links.Objective(x)
 }
 
-func (rest *remainder) solve(m *Enumerator, activity []float64, floor float64) tree.Answer {
+func (rest *remainder) solve(m *Enumerator, activity []float64, cutoff float64) tree.Answer {
 	const setupSteps, mostSteps = 2000, 1 << 20
 	for k, r := range rest.rows {
 		rest.model.Rows[k].LHS = m.LP.LHS[r] - activity[r]
@@ -92,7 +92,7 @@ func (rest *remainder) solve(m *Enumerator, activity []float64, floor float64) t
 	for i := range rest.model.Terms {
 		rest.model.Terms[i].Form.Constant = rest.argumentOf(m, i, activity)
 	}
-	answer := tree.Search(normal.Freeze(rest.model.Edit()), tree.Query{Threshold: floor, Work: mostSteps, Feastol: m.Settings.Feastol, Stopped: m.Solver.Stopped})
+	answer := tree.Search(normal.Freeze(rest.model.Edit()), tree.Query{Threshold: cutoff, Work: mostSteps, Feastol: m.Settings.Feastol, Stopped: m.Solver.Stopped})
 	m.LPSteps += setupSteps + answer.Work
 	return answer
 }

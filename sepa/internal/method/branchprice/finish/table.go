@@ -166,7 +166,7 @@ const (
 	tableIsTooLarge
 )
 
-// fill keeps the states that may fall short of the bound by at most the threshold. It gives up once lpSteps passes the limit.
+// fill keeps the states that may fall short of the bound by at most the threshold. It gives up once LPSteps passes the limit.
 func (t *table) fill(columns [][]decomposition.Column, threshold float64, limit int) tableOutcome {
 	m := t.enumerator
 	for b := range m.Blocks {

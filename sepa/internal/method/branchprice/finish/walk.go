@@ -18,7 +18,7 @@ type walker struct {
 	enumerator *Enumerator
 	table      *table
 	threshold  float64
-	limit      int // of the method's lpSteps
+	limit      int // of the method's LPSteps
 
 	// By linking row: the activity of the chosen columns, and what the layers before each one and the static variables can add.
 	activity []float64

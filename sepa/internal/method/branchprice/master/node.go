@@ -73,7 +73,7 @@ func (m *Master) FixingsAbove(value float64, budget int) []schedule.Fixing {
 	return slices.Concat(byBlock...)
 }
 
-// pruneLP starts a large master afresh, with the columns that lose least at the root.
+// pruneLP starts a large master afresh, with the columns of least reduced cost at the root.
 func (m *Master) pruneLP() error {
 	ms := m.LP
 	kept := 4 * len(ms.LHS)

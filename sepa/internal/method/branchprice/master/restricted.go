@@ -179,7 +179,7 @@ func (m *Master) CloseLP() error {
 	return lp.Free()
 }
 
-// include makes a pattern a column, unless it is one or no LP could hold it. It returns its place in the pool, or -1.
+// include adds a column, unless it has it or no LP could hold it. It returns its place in the pool, or -1.
 func (m *Master) include(b int, column decomposition.Column) int {
 	ms, key := m.LP, binary.AppendUvarint(nil, uint64(b))
 	for _, u := range column {
@@ -232,8 +232,8 @@ func (m *Master) restrictLP() error {
 	return errors.Join(ms.flush(), ms.solver.(schedule.TreeLP).SetBounds(lower, upper))
 }
 
-// solution returns the values of the static variables and the open copies' columns, and how much was traded.
-func (m *Master) solution() (static []float64, shares []Weighted, traded float64) {
+// solution returns the values of the static variables and the open copies' columns, and how far the stabilisation slacks are used.
+func (m *Master) solution() (static []float64, mix []Weighted, traded float64) {
 	const noise = tolerance.Zero
 	ms, slacks := m.LP, 2*len(m.Links.Rows)
 	lp, ok := ms.solver.(schedule.TreeLP)
@@ -253,14 +253,14 @@ func (m *Master) solution() (static []float64, shares []Weighted, traded float64
 		}
 		s.Weight = weight
 		if weight > noise {
-			shares = append(shares, s)
+			mix = append(mix, s)
 		}
 	}
-	return values[slacks : slacks+len(m.Static)], shares, traded
+	return values[slacks : slacks+len(m.Static)], mix, traded
 }
 
-// PointOf fills each block's open copies, one after another, with its shares.
-func (m *Master) PointOf(static []float64, shares []Weighted) []float64 {
+// PointOf fills each block's open copies, one after another, with its weighted columns.
+func (m *Master) PointOf(static []float64, mix []Weighted) []float64 {
 	x, filled := slices.Clone(m.LP.Anchors), make([]float64, len(m.Blocks))
 	for i, variable := range m.Static {
 		x[variable] = static[i]
@@ -273,7 +273,7 @@ func (m *Master) PointOf(static []float64, shares []Weighted) []float64 {
 			}
 		}
 	}
-	for _, s := range shares {
+	for _, s := range mix {
 		block := &m.Blocks[s.Block]
 		from, to := filled[s.Block], filled[s.Block]+s.Weight
 		for k := int(from); float64(k) < to && k < len(block.Open); k++ {

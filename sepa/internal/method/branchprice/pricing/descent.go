@@ -129,7 +129,7 @@ func (p *Pricer) countVisit() {
 }
 
 // keepCandidates puts those candidates on the stack that lose no more than the slack in a step from z, and bounds what one or
-// more of them gain together. By concavity an candidate gains no more deeper down than it does here.
+// more of them gain together. By concavity a candidate gains no more deeper down than it does here.
 func (p *Pricer) keepCandidates(pt *part, z, value, slack float64, candidates []int32) (gains float64) {
 	bestGain := math.Inf(-1)
 	for _, at := range candidates {

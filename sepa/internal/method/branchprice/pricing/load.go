@@ -12,9 +12,9 @@ import (
 type load struct {
 	isKept    bool
 	arguments []float64 // by term
-	used      []float64 // by limit, without the terms
+	used      []float64 // by inequality, without the terms
 	values    []float64 // scratch, by term
-	ceiling   float64   // on the worth of any extension, were there no limits
+	ceiling   float64   // on the worth of any extension, were there no inequalities
 }
 
 func (p *Pricer) resetLoad() {
@@ -97,7 +97,7 @@ func (p *Pricer) fits(o *candidate, steps float64) bool {
 	return true
 }
 
-// truePricedValue is -Inf if the column breaks a limit, or if another slice will list it.
+// truePricedValue is -Inf if the column breaks an inequality, or if another slice will list it.
 func (p *Pricer) truePricedValue() float64 {
 	b := p.block
 	p.steps += 2*len(b.Terms) + len(p.load.used)
@@ -117,7 +117,7 @@ func (p *Pricer) truePricedValue() float64 {
 	return b.PricedValue(p.current, p.prices)
 }
 
-// lastChance is the place in the part's candidates stack[from:to] from which on they cannot make up for a broken linear limit.
+// lastChance is the place in the part's candidates stack[from:to] from which on they cannot make up for a broken linear inequality.
 func (p *Pricer) lastChance(pt *part, from, to int) (end int) {
 	end = to
 	for r, used := range p.load.used {

@@ -19,7 +19,7 @@ type Pricer struct {
 	candidates []candidate
 	charges    []float64 // by item
 	constant   float64
-	isExact    bool // the surrogate is the worth of every column that fits the limits
+	isExact    bool // the surrogate is the worth of every column that fits the inequalities
 	keys       []uint64
 
 	stack   []int32 // the lists of candidates still worth adding, one after another by depth
@@ -121,18 +121,18 @@ func (p *Pricer) search(hint decomposition.Column, slack float64) (unseen float6
 // poor, it aims high at first and then ever lower.
 func (p *Pricer) descend(top float64) (bound float64) {
 	const tries, firstShare = 12, 0.001
-	floor, found := p.cutoff, len(p.found)
-	lacksGuide := len(p.parts) > 1 || math.IsInf(floor, -1) && p.cell.Sizes == nil
+	cutoff, found := p.cutoff, len(p.found)
+	lacksGuide := len(p.parts) > 1 || math.IsInf(cutoff, -1) && p.cell.Sizes == nil
 	isBlind := !p.collect && !p.isExact && lacksGuide
 	bound = top
 	gap := firstShare * math.Abs(top)
-	for try := 0; isBlind && try < tries && top-gap > floor; try++ {
+	for try := 0; isBlind && try < tries && top-gap > cutoff; try++ {
 		p.cutoff = top - gap
 		p.enter(0, -top)
 		if len(p.found) > found {
 			return bound
 		}
-		p.cutoff = floor
+		p.cutoff = cutoff
 		if p.abandoned {
 			return bound
 		}
@@ -191,9 +191,9 @@ func (p *Pricer) Unusable(b *decomposition.Block, prices []float64, hint decompo
 	return items
 }
 
-// findWith looks for a column above the floor that has the candidate, and marks the items of one.
-func (p *Pricer) findWith(pt *part, o *candidate, floor, bound float64, usable []bool) bool {
-	p.cutoff = floor
+// findWith looks for a column above the cutoff that has the candidate, and marks the items of one.
+func (p *Pricer) findWith(pt *part, o *candidate, cutoff, bound float64, usable []bool) bool {
+	p.cutoff = cutoff
 	p.found = nil
 	release := p.forceIn(pt, o)
 	p.enter(0, -bound)

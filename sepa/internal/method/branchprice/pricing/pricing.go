@@ -24,12 +24,12 @@ type Pool struct {
 	Steps int
 }
 
-// NewPool takes a function that any goroutine may call to learn of a limit.
+// NewPool takes a function that any goroutine may call to learn of an inequality.
 func NewPool(blocks []decomposition.Block, threads int, feastol float64, stopped func() bool) *Pool {
 	return &Pool{blocks: blocks, pricers: slices.Repeat([]Pricer{{stopped: stopped, feastol: feastol}}, threads), stopped: stopped}
 }
 
-// EachBlock runs work for every block that has an open copy. It returns false if a limit has stopped it.
+// EachBlock runs work for every block that has an open copy. It returns false if an inequality has stopped it.
 func (pool *Pool) EachBlock(work func(p *Pricer, b int)) bool {
 	const pollEvery = 32
 	var isStopped atomic.Bool

@@ -70,10 +70,10 @@ func (p *Pricer) bestByTree(b *decomposition.Block, prices []float64, hint decom
 	return result
 }
 
-func (p *Pricer) listByTree(b *decomposition.Block, prices []float64, hint decomposition.Column, floor float64, limit, maxFound int) (columns []decomposition.Column, complete bool) {
+func (p *Pricer) listByTree(b *decomposition.Block, prices []float64, hint decomposition.Column, cutoff float64, limit, maxFound int) (columns []decomposition.Column, complete bool) {
 	const repeats = 4 // of a point, that the tree may make
-	floor -= tolerance.Slack(tolerance.Gap, floor)
-	columns, answer := p.ask(b, prices, hint, tree.Query{Threshold: floor, Work: limit, Most: repeats * max(1, maxFound)})
+	cutoff -= tolerance.Slack(tolerance.Gap, cutoff)
+	columns, answer := p.ask(b, prices, hint, tree.Query{Threshold: cutoff, Work: limit, Most: repeats * max(1, maxFound)})
 	slices.SortFunc(columns, func(a, b decomposition.Column) int { return slices.CompareFunc(a, b, compareUses) })
 	columns = slices.CompactFunc(columns, slices.Equal)
 	return columns, answer.IsComplete && len(columns) <= maxFound

@@ -12,7 +12,7 @@ import (
 )
 
 // The search for columns is guided by a surrogate that is never below their worth: a sum of concave
-// functions on separate items. Multipliers bring the block's limits into it, and tangents the other terms.
+// functions on separate items. Multipliers bring the block's inequalities into it, and tangents the other terms.
 
 // candidate is an item at the surrogate's prices.
 type candidate struct {
@@ -91,7 +91,7 @@ func (p *Pricer) prepare(hint decomposition.Column, slack float64) (top float64)
 	return top
 }
 
-// chargeItems starts the surrogate with the master's prices, and the cell's limits at their multipliers.
+// chargeItems starts the surrogate with the master's prices, and the cell's inequalities at their multipliers.
 func (p *Pricer) chargeItems() {
 	items := p.block.Items
 	p.charges = slices.Grow(p.charges[:0], len(items))[:len(items)]
@@ -219,7 +219,7 @@ func (p *Pricer) sortKeys() {
 	p.keys = kept
 }
 
-// keepCore drops the listed items that no column above the floor has, by their reduced
+// keepCore drops the listed items that no column above the cutoff has, by their reduced
 // costs at one price per unit of the argument. The part must be the only one with candidates.
 func (p *Pricer) keepCore(pt *part, hint decomposition.Column) {
 	items, t := p.block.Items, &p.block.Terms[0]

@@ -8,7 +8,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
-// tuner is a column search for the multipliers of a cell's limits. Any that are not negative give a valid surrogate.
+// tuner is a column search for the multipliers of a cell's inequalities. Any that are not negative give a valid surrogate.
 type tuner struct {
 	pricer *Pricer
 	hint   decomposition.Column
@@ -71,7 +71,7 @@ func (t *tuner) try(r int, multiplier float64) bool {
 	return false
 }
 
-// typicalMultiplier compares what the items earn or cost with what they do to the limit.
+// typicalMultiplier compares what the items earn or cost with what they do to the inequality.
 func (p *Pricer) typicalMultiplier(l *decomposition.Inequality) float64 {
 	var money, effect float64
 	for i, it := range p.block.Items {

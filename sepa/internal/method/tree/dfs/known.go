@@ -8,7 +8,7 @@ import (
 
 // CheckPruning takes a finished task. A node that it has left open must hold the known solution, if its start needed that.
 func (t *Task) CheckPruning() {
-	if !t.needs(t.Start) || !t.Known.Beats(t.Stuck) {
+	if !t.needs(t.Start) || !t.Known.Beats(t.Unresolved) {
 		return
 	}
 	bound := math.Inf(-1)

@@ -21,13 +21,13 @@ type Task struct {
 	// CutoffAt is the bound at which a node has nothing better than a value.
 	CutoffAt func(value float64) float64
 
-	Value  float64 // that a point must exceed
-	Cutoff float64 // that a node's bound must exceed
-	Found  []Candidate
-	Open   []*Node
-	Stuck  float64 // the highest bound of a leaf that stays open
-	Nodes  int
-	Work   int
+	Value      float64 // that a point must exceed
+	Cutoff     float64 // that a node's bound must exceed
+	Found      []Candidate
+	Open       []*Node
+	Unresolved float64 // the highest bound of a leaf that stays open
+	Nodes      int
+	Work       int
 
 	lastPoll int
 }
@@ -64,7 +64,7 @@ func (t *Task) Finish(leaf *Node, worth float64, isWithin func(bound, value floa
 		reached = max(reached, worth)
 	}
 	if !isWithin(leaf.Bound, reached) {
-		t.Stuck = max(t.Stuck, leaf.Bound)
+		t.Unresolved = max(t.Unresolved, leaf.Bound)
 	}
 }
 

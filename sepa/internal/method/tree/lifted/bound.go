@@ -31,8 +31,8 @@ const exactRows = 2
 func (b *bounder) bound(n *dfs.Node, c *cut) float64 {
 	b.reduced = vector.Resized(b.reduced, len(c.gradient))
 	b.multipliers = append(b.multipliers[:0], n.Multipliers...)
-	floors := b.problem.floors()
-	if !isCoupled(n, floors) {
+	termRows := b.problem.termRows()
+	if !isCoupled(n, termRows) {
 		b.resetReduced(c)
 		b.chargeAll(c)
 	} else if !b.rescale(n, c) {
@@ -40,7 +40,7 @@ func (b *bounder) bound(n *dfs.Node, c *cut) float64 {
 		return b.last
 	}
 	for r := len(c.rows) - 1; r >= 0; r-- {
-		isLong := floors <= r && r < floors+exactRows
+		isLong := termRows <= r && r < termRows+exactRows
 		if b.multipliers[r] == 0 && !isLong {
 			continue
 		}

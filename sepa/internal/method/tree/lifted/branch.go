@@ -16,7 +16,7 @@ const lastResort = -1
 func (w *worker) choose(n *dfs.Node) dfs.Split {
 	p, best := w.problem, dfs.NoSplit
 	steepest := 0.0
-	for _, i := range w.cut.part.curved {
+	for _, i := range w.cut.part.nonlinear {
 		steepest = max(steepest, math.Abs(w.cut.gradient[i]))
 	}
 	for _, i := range w.cut.part.moving {
@@ -36,15 +36,15 @@ func (w *worker) choose(n *dfs.Node) dfs.Split {
 
 // splitOf is told the largest gradient of the objective.
 func (w *worker) splitOf(n *dfs.Node, i int, steepest float64) dfs.Split {
-	const straightShare = 0.01 // of the score of a variable in terms
+	const linearShare = 0.01 // of the score of a variable in terms
 	at := min(math.Floor(n.X[i]), n.Upper[i]-1)
 	fraction := n.X[i] - at
 	s := dfs.Split{Variable: int32(i), Below: at, Above: at + 1, IsUpFirst: fraction > 0.5}
 	switch distance := min(fraction, 1-fraction); {
-	case i >= w.problem.curved && distance < tolerance.Fractional:
+	case i >= w.problem.nonlinear && distance < tolerance.Fractional:
 		s.Score = lastResort
-	case i >= w.problem.curved:
-		s.Score = straightShare * distance
+	case i >= w.problem.nonlinear:
+		s.Score = linearShare * distance
 	// Taking a variable decides more than leaving it out, so the one that the point wants most comes first.
 	case at < 0:
 		s.IsUpFirst, s.Score = false, (1-fraction)*w.importance(i, steepest)

@@ -18,11 +18,11 @@ type cut struct {
 	gradient []float64    // by variable, but only for those that the frame has not fixed
 	value    float64      // at the point where it was taken
 	noise    float64      // the round-off that it may have
-	rows     []linear.Row // one for each floor, which changes with the point, and then the relaxed ones
+	rows     []linear.Row // one for each term row, which changes with the point, and then the relaxed ones
 }
 
 func (p *Relaxation) newCut() *cut {
-	return &cut{gradient: make([]float64, len(p.columns)), rows: make([]linear.Row, p.floors()+p.relaxed)}
+	return &cut{gradient: make([]float64, len(p.columns)), rows: make([]linear.Row, p.termRows()+p.relaxed)}
 }
 
 // merit is the value at the node's point, less the price of the rows' distance from their sides.
@@ -58,15 +58,15 @@ type partial struct{ constant, magnitude float64 }
 // It assumes that f is concave. The steps of continuous variables all count as small. Without lifting
 // all others do too, which gives the tangent at x.
 func (c *cutter) cutAt(t *tiling, x []float64, out *cut) {
-	f, floors := t.layout.frame, c.problem.floors()
+	f, termRows := t.layout.frame, c.problem.termRows()
 	c.countSteps(t, x)
 	c.findContacts(t)
 
 	total := c.sumUp(t, 0)
-	for _, i := range f.curved {
+	for _, i := range f.nonlinear {
 		out.gradient[i] = f.profit[i] + c.takeCoefficient(t, i, f.profit[i], &total)
 	}
-	for _, i := range f.unfixed[len(f.curved):] {
+	for _, i := range f.unfixed[len(f.nonlinear):] {
 		out.gradient[i] = f.profit[i]
 	}
 	out.part = &f.linearPart
@@ -76,25 +76,25 @@ func (c *cutter) cutAt(t *tiling, x []float64, out *cut) {
 	for _, i := range f.unfixed {
 		out.value += out.gradient[i] * x[i]
 	}
-	for k := range floors {
-		c.cutFloor(t, k, &out.rows[k])
+	for k := range termRows {
+		c.cutTermRow(t, k, &out.rows[k])
 	}
-	copy(out.rows[floors:], f.rows)
+	copy(out.rows[termRows:], f.rows)
 
 	c.work += len(f.unfixed) + len(out.rows)/2
 }
 
-func (c *cutter) cutFloor(t *tiling, k int, row *linear.Row) {
-	straight, total := &t.layout.frame.floors[k], c.sumUp(t, 1+k)
-	row.Index = straight.Index
-	row.Coefs = append(row.Coefs[:0], straight.Coefs...)
+func (c *cutter) cutTermRow(t *tiling, k int, row *linear.Row) {
+	affine, total := &t.layout.frame.termRows[k], c.sumUp(t, 1+k)
+	row.Index = affine.Index
+	row.Coefs = append(row.Coefs[:0], affine.Coefs...)
 	for k, i := range row.Index {
-		if int(i) < c.problem.curved {
+		if int(i) < c.problem.nonlinear {
 			row.Coefs[k] += c.takeCoefficient(t, i, row.Coefs[k], &total)
 		}
 	}
-	total.magnitude += math.Abs(straight.Constant) + math.Abs(c.problem.sums[1+k].straight.Constant)
-	row.LHS = -total.constant - straight.Constant - tolerance.SumNoise*total.magnitude
+	total.magnitude += math.Abs(affine.Constant) + math.Abs(c.problem.sums[1+k].affine.Constant)
+	row.LHS = -total.constant - affine.Constant - tolerance.SumNoise*total.magnitude
 	row.RHS = math.Inf(1)
 	if !row.IsFinite() || math.IsNaN(row.LHS) || math.IsInf(row.LHS, -1) { // it says nothing, but keeps a side for its multiplier
 		clear(row.Coefs)
@@ -104,19 +104,19 @@ func (c *cutter) cutFloor(t *tiling, k int, row *linear.Row) {
 }
 
 // takeCoefficient turns the coefficients of a variable's two slots into its own, and clears them.
-func (c *cutter) takeCoefficient(t *tiling, i int32, straight float64, total *partial) float64 {
+func (c *cutter) takeCoefficient(t *tiling, i int32, affine float64, total *partial) float64 {
 	up, down := c.coefs[2*i].Total(), c.coefs[2*i+1].Total()
 	clear(c.coefs[2*i : 2*i+2])
 	total.constant += down*t.upper[i] - up*t.lower[i]
-	total.magnitude += (math.Abs(up) + math.Abs(down) + math.Abs(straight)) * (math.Abs(t.lower[i]) + math.Abs(t.upper[i]))
+	total.magnitude += (math.Abs(up) + math.Abs(down) + math.Abs(affine)) * (math.Abs(t.lower[i]) + math.Abs(t.upper[i]))
 	return up - down
 }
 
 // countSteps measures x from both bounds of the tiling.
 func (c *cutter) countSteps(t *tiling, x []float64) {
-	c.steps = vector.Resized(c.steps, 2*c.problem.curved)
+	c.steps = vector.Resized(c.steps, 2*c.problem.nonlinear)
 	c.coefs = vector.Resized(c.coefs, len(c.steps))
-	for _, i := range t.layout.frame.curved {
+	for _, i := range t.layout.frame.nonlinear {
 		at := linear.Clamp(x[i], t.lower[i], t.upper[i])
 		c.steps[2*i] = at - t.lower[i]
 		c.steps[2*i+1] = t.upper[i] - at
@@ -125,9 +125,9 @@ func (c *cutter) countSteps(t *tiling, x []float64) {
 
 // sumUp adds the coefficients of a sum's cuts to coefs, by slot.
 func (c *cutter) sumUp(t *tiling, s int) (total partial) {
-	feeds := &c.problem.sums[s].feeds
-	for k, feed := range feeds.Index {
-		constant := feeds.Coefs[k] * t.layout.frame.constants[feed]
+	weightings := &c.problem.sums[s].weightings
+	for k, weighting := range weightings.Index {
+		constant := weightings.Coefs[k] * t.layout.frame.constants[weighting]
 		total.constant += constant
 		total.magnitude += math.Abs(constant)
 	}

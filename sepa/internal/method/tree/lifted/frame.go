@@ -13,7 +13,7 @@ import (
 // the steps of a variable i from one of its bounds: slot 2i from the lower, and 2i+1 from the upper.
 type frame struct {
 	lower, upper []float64
-	constants    []float64 // by feed
+	constants    []float64 // by weighting
 	profit       []float64 // of the objective
 	terms        []term
 	slot         []int32
@@ -24,14 +24,14 @@ type frame struct {
 // term is weight * shape(turn * (start + sizes'steps)) over the entries [from, to).
 type term struct {
 	weight, turn, start float64
-	shape, feed         int32
+	shape, weighting    int32
 	from, to            int32
 }
 
 // add turns the term so that most of its entries count from the bound nearer to zero.
 func (f *frame) add(shaped shapedTerm) {
 	argument := shaped.argument
-	t := term{weight: shaped.weight, shape: shaped.shape, feed: shaped.feed, from: int32(len(f.slot))}
+	t := term{weight: shaped.weight, shape: shaped.shape, weighting: shaped.weighting, from: int32(len(f.slot))}
 	votes := 0.0
 	for k, i := range argument.Index {
 		votes += math.Copysign(1, argument.Coefs[k]) * math.Copysign(1, math.Abs(f.upper[i])-math.Abs(f.lower[i]))
@@ -66,12 +66,12 @@ func directionOf(slot int32) float64 { return float64(1 - 2*(slot%2)) }
 // isWiderThan reports that less than a share of the frame's variables is still free at the node.
 func (f *frame) isWiderThan(n *dfs.Node, share float64) bool {
 	free := 0
-	for _, i := range f.curved {
+	for _, i := range f.nonlinear {
 		if n.Lower[i] < n.Upper[i] {
 			free++
 		}
 	}
-	return float64(free) < share*float64(len(f.curved))
+	return float64(free) < share*float64(len(f.nonlinear))
 }
 
 // compiler narrows frames.
@@ -86,7 +86,7 @@ type compiler struct {
 // become linear into the profits, and may merge those that have become equal.
 func (c *compiler) compile(to, from *frame, lower, upper []float64, mayMerge bool) {
 	source := *from
-	c.change.measure(from.curved, from.lower, from.upper, lower, upper)
+	c.change.measure(from.nonlinear, from.lower, from.upper, lower, upper)
 	to.prepare(&source, lower, upper)
 	for _, i := range source.unfixed {
 		if lower[i] == upper[i] {
@@ -165,7 +165,7 @@ func (c *compiler) copyTerm(to, from *frame, t term, next int32) term {
 func (c *compiler) absorb(f *frame, t term) bool {
 	const widestRatio = 1e3 // of the gain to either value, which would else be lost in it
 	entries := t.to - t.from
-	isLinear := entries == 1 && t.feed == 0 && !c.problem.isContinuous(f.slot[t.from]/2) && c.change.widths[f.slot[t.from]] == 1
+	isLinear := entries == 1 && t.weighting == 0 && !c.problem.isContinuous(f.slot[t.from]/2) && c.change.widths[f.slot[t.from]] == 1
 	if entries > 0 && !isLinear {
 		return false
 	}
@@ -182,7 +182,7 @@ func (c *compiler) absorb(f *frame, t term) bool {
 		f.constants[0] += gain * f.stepsTo(slot, 0)
 		f.profit[slot/2] += gain * directionOf(slot)
 	}
-	f.constants[t.feed] += t.weight * value
+	f.constants[t.weighting] += t.weight * value
 	return true
 }
 
@@ -209,7 +209,7 @@ func (c *compiler) merge(f *frame, t term) bool {
 
 // areAlike reports that two terms differ only in their weights.
 func (f *frame) areAlike(a, b *term) bool {
-	if a.start != b.start || a.shape != b.shape || a.feed != b.feed || a.turn != b.turn {
+	if a.start != b.start || a.shape != b.shape || a.weighting != b.weighting || a.turn != b.turn {
 		return false
 	}
 	return slices.Equal(f.slot[a.from:a.to], f.slot[b.from:b.to]) && slices.Equal(f.size[a.from:a.to], f.size[b.from:b.to])

@@ -29,8 +29,8 @@ type Settings struct {
 func New(form *normal.Form, settings Settings, checkpoint *optional.Checkpoint) *Relaxation {
 	p := &Relaxation{model: form, settings: settings, checkpoint: checkpoint, isConcave: true}
 	variable := p.addVariables()
-	floors := p.addRows(variable)
-	p.addTerms(variable, floors)
+	termRows := p.addRows(variable)
+	p.addTerms(variable, termRows)
 	p.measureCurvature(p.guessMultipliers())
 	return p
 }
@@ -51,7 +51,7 @@ func (p *Relaxation) Point(values []float64) []float64 {
 func (p *Relaxation) NewRoot(solution []float64) *dfs.Node {
 	root := &dfs.Node{
 		Lower: slices.Clone(p.root.lower), Upper: slices.Clone(p.root.upper),
-		X: make([]float64, len(p.columns)), Multipliers: make([]float64, p.floors()+p.relaxed),
+		X: make([]float64, len(p.columns)), Multipliers: make([]float64, p.termRows()+p.relaxed),
 		Bound: math.Inf(1),
 	}
 	for i := 0; solution != nil && i < len(p.columns); i++ {
@@ -86,7 +86,7 @@ func (p *Relaxation) TaskWork() int { return 5 * p.Entries() }
 // Adapt shrinks the root's frame, and after the first batch scales the steps by the multipliers that it has found.
 func (p *Relaxation) Adapt(open []*dfs.Node, done int, stopped func() bool) int {
 	work := p.narrowRoot(open)
-	if done == 0 && p.floors() > 0 && !stopped() {
+	if done == 0 && p.termRows() > 0 && !stopped() {
 		p.measureCurvature(open[0].Multipliers)
 	}
 	return work

@@ -11,7 +11,7 @@ import (
 // isNearlyWhole looks at the variables in terms.
 func (w *worker) isNearlyWhole(n *dfs.Node) bool {
 	const nearly = 0.02
-	for i, value := range n.X[:w.problem.curved] {
+	for i, value := range n.X[:w.problem.nonlinear] {
 		if math.Abs(value-w.problem.nearest(i, value)) >= nearly {
 			return false
 		}
@@ -29,7 +29,7 @@ func (w *worker) finishLeaf(tiles *tiling, n *dfs.Node) {
 	switch {
 	case w.isDecided(n, len(p.columns)):
 		n.Bound = min(n.Bound, worth)
-	case w.isDecided(n, p.curved) && math.IsInf(p.model.Evaluate(p.Point(n.Lower)), -1): // outside the domain of a term
+	case w.isDecided(n, p.nonlinear) && math.IsInf(p.model.Evaluate(p.Point(n.Lower)), -1): // outside the domain of a term
 		return
 	case n.Bound > w.task.Cutoff:
 		if !w.relax(tiles, n, true, w.isSolved) {
@@ -74,7 +74,7 @@ func (w *worker) try(tiles *tiling, n *dfs.Node) (worth float64) {
 	if worth = p.model.Evaluate(x); math.IsInf(worth, -1) {
 		return worth
 	}
-	if !p.model.Settle(x, p.columns[p.curved:], w.trial.Lower[p.curved:], w.trial.Upper[p.curved:], p.settings.Feastol) {
+	if !p.model.Settle(x, p.columns[p.nonlinear:], w.trial.Lower[p.nonlinear:], w.trial.Upper[p.nonlinear:], p.settings.Feastol) {
 		return math.Inf(-1)
 	}
 	worth = p.model.Objective(x)
@@ -86,7 +86,7 @@ func (w *worker) try(tiles *tiling, n *dfs.Node) (worth float64) {
 func (w *worker) boundRounded(tiles *tiling, n *dfs.Node) float64 {
 	p, trial := w.problem, &w.trial
 	trial.CopyFrom(n)
-	for i, column := range p.columns[:p.curved] {
+	for i, column := range p.columns[:p.nonlinear] {
 		if p.model.TermOf(column) < 0 {
 			trial.Lower[i] = p.nearest(i, linear.Clamp(n.X[i], n.Lower[i], n.Upper[i]))
 			trial.Upper[i] = trial.Lower[i]

@@ -15,25 +15,25 @@ import (
 )
 
 // Relaxation is a normal form on a finite box. Its variables are the unfixed columns: first those inside
-// terms, which are curved; then the others that move; and last the switches.
+// terms, which are nonlinear; then the others that move; and last the switches.
 //
-// A term that only helps has no variable, and adds its value to the objective and to floors, the rows that hold
-// terms. Any other has a variable, with a floor that keeps this below the term.
+// A term that only helps has no variable, and adds its value to the objective and to term rows, the rows that hold
+// terms. Any other has a variable, with a term row that keeps this below the term.
 type Relaxation struct {
 	model      *normal.Form
 	settings   Settings
 	checkpoint *optional.Checkpoint // may end the set-up
 
-	columns        []int32 // the model's, by variable
-	domains        dfs.Domains
-	curved, moving int // where those kinds of variable end
+	columns           []int32 // the model's, by variable
+	domains           dfs.Domains
+	nonlinear, moving int // where those kinds of variable end
 
-	sums     []sum          // the objective, and then the floors
-	feeds    []linear.Form  // the different ways in which terms add to the sums: their weight in each
-	rows     []linear.Row   // those without terms: first those that the relaxation has
-	relaxed  int            // of those
-	ties     [][]linear.Row // for each switch, the rows in which it frees one variable, which comes first
-	limiting []linear.Row   // all rows that hold switches
+	sums       []sum          // the objective, and then the term rows
+	weightings []linear.Form  // the different ways in which terms add to the sums: their weight in each
+	rows       []linear.Row   // those without terms: first those that the relaxation has
+	relaxed    int            // of those
+	ties       [][]linear.Row // for each switch, the rows in which it frees one variable, which comes first
+	limiting   []linear.Row   // all rows that hold switches
 
 	shapes     []shape.Shape
 	isConcave  bool       // all terms are
@@ -42,8 +42,8 @@ type Relaxation struct {
 	scale      []float64 // of each moving variable's curvature
 }
 
-// floors counts the rows that hold terms. They come first among a node's multipliers.
-func (p *Relaxation) floors() int { return len(p.sums) - 1 }
+// termRows counts the rows that hold terms. They come first among a node's multipliers.
+func (p *Relaxation) termRows() int { return len(p.sums) - 1 }
 
 // NeedsVariable reports a term of which more is not always better.
 func NeedsVariable(m *model.Model, t model.Term) bool {
@@ -61,7 +61,7 @@ const (
 func (p *Relaxation) addVariables() (variable []int32) {
 	m := p.model
 	variable = slices.Repeat([]int32{fixedColumn}, m.Columns())
-	var straight, switches []int32
+	var others, switches []int32
 	for column := range int32(m.Columns()) {
 		switch t := m.TermOf(column); {
 		case t >= 0 && !NeedsVariable(m.Model, m.Terms[t]):
@@ -72,12 +72,12 @@ func (p *Relaxation) addVariables() (variable []int32) {
 		case isSwitch(m, column):
 			switches = append(switches, column)
 		default:
-			straight = append(straight, column)
+			others = append(others, column)
 		}
 	}
-	p.curved = len(p.columns)
-	p.moving = p.curved + len(straight)
-	p.columns = slices.Concat(p.columns, straight, switches)
+	p.nonlinear = len(p.columns)
+	p.moving = p.nonlinear + len(others)
+	p.columns = slices.Concat(p.columns, others, switches)
 	p.ties = make([][]linear.Row, len(switches))
 	for i, column := range p.columns {
 		variable[column] = int32(i)
@@ -125,16 +125,16 @@ func (p *Relaxation) inVariables(form linear.Form, variable []int32) (out linear
 }
 
 // addRows returns those that hold terms, turned so that their forms are at least zero.
-func (p *Relaxation) addRows(variable []int32) (floors []linear.Form) {
+func (p *Relaxation) addRows(variable []int32) (termRows []linear.Form) {
 	var others []linear.Row
 	isMoving := func(i int32) bool { return int(i) < p.moving }
 	isTerm := func(column int32) bool { return variable[column] == termColumn }
 	for _, row := range p.model.Rows {
 		if slices.ContainsFunc(row.Index, isTerm) {
 			for _, side := range row.Sides() {
-				floor := side.Scaled(-1)
-				floor.Constant = side.RHS
-				floors = append(floors, floor)
+				termRow := side.Scaled(-1)
+				termRow.Constant = side.RHS
+				termRows = append(termRows, termRow)
 			}
 			continue
 		}
@@ -160,23 +160,23 @@ func (p *Relaxation) addRows(variable []int32) (floors []linear.Form) {
 	slices.SortStableFunc(p.rows, func(a, b linear.Row) int { return cmp.Compare(len(b.Index), len(a.Index)) })
 	p.relaxed = len(p.rows)
 	p.rows = append(p.rows, others...)
-	return append(floors, p.ownFloors(variable)...)
+	return append(termRows, p.ownTermRows(variable)...)
 }
 
-// ownFloors holds terms to their columns' lower bounds. The normal form has made that a limit on the argument, which is all of it only for a concave term.
-func (p *Relaxation) ownFloors(variable []int32) (floors []linear.Form) {
+// ownTermRows holds terms to their columns' lower bounds. The normal form has made that a limit on the argument, which is all of it only for a concave term.
+func (p *Relaxation) ownTermRows(variable []int32) (termRows []linear.Form) {
 	m := p.model
 	for _, t := range m.Terms {
 		if variable[t.W] != termColumn || t.Curve.IsConcave() {
 			continue
 		}
-		floor := linear.Single(t.W, 1)
-		floor.Constant = tolerance.Slack(tolerance.Gap, m.Lower[t.W]) - m.Lower[t.W]
-		if least, _ := t.Curve.Range(m.Range(t.Form)); least+floor.Constant < 0 {
-			floors = append(floors, floor)
+		termRow := linear.Single(t.W, 1)
+		termRow.Constant = tolerance.Slack(tolerance.Gap, m.Lower[t.W]) - m.Lower[t.W]
+		if least, _ := t.Curve.Range(m.Range(t.Form)); least+termRow.Constant < 0 {
+			termRows = append(termRows, termRow)
 		}
 	}
-	return floors
+	return termRows
 }
 
 // nearest is the closest value that a variable can take.

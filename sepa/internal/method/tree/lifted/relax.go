@@ -28,7 +28,7 @@ func (w *worker) relax(tiles *tiling, n *dfs.Node, isPatient bool, isSettled fun
 			return true
 		}
 		w.work += w.mover.move(n, w.cut, step)
-		if isCoupled(n, w.problem.floors()) && !w.tighten(n) { // the new multipliers fit this cut best
+		if isCoupled(n, w.problem.termRows()) && !w.tighten(n) { // the new multipliers fit this cut best
 			return false
 		}
 	}
@@ -41,7 +41,7 @@ func (w *worker) tighten(n *dfs.Node) bool {
 		return true
 	}
 	propagate := func() bool {
-		for k := range w.problem.floors() {
+		for k := range w.problem.termRows() {
 			if isOpen, _ := w.propagator.Row(n, &w.cut.rows[k]); !isOpen {
 				return false
 			}
@@ -79,11 +79,11 @@ func (w *worker) isSettled(n *dfs.Node) bool {
 	return staysOpen && isNear || doubt <= w.cut.noise
 }
 
-// isCoupled reports a multiplier on a floor, or on more rows than the bound adjusts well one at a time.
-func isCoupled(n *dfs.Node, floors int) bool {
+// isCoupled reports a multiplier on a term row, or on more rows than the bound adjusts well one at a time.
+func isCoupled(n *dfs.Node, termRows int) bool {
 	count := 0
 	for r, multiplier := range n.Multipliers {
-		if multiplier != 0 && r < floors {
+		if multiplier != 0 && r < termRows {
 			return true
 		} else if multiplier != 0 {
 			count++

@@ -7,39 +7,39 @@ import (
 
 // linearPart is what a frame has beside its terms. Its forms lack the fixed variables, which are in their constants.
 type linearPart struct {
-	unfixed []int32 // the variables, in rising order
-	curved  []int32 // the first of them
-	moving  []int32 // likewise
+	unfixed   []int32 // the variables, in rising order
+	nonlinear []int32 // the first of them
+	moving    []int32 // likewise
 
-	rows   []linear.Row  // the relaxed ones, and then those of the others that can still be broken
-	floors []linear.Form // as in [sum]
-	index  []int32       // memory for both
-	coefs  []float64
+	rows     []linear.Row  // the relaxed ones, and then those of the others that can still be broken
+	termRows []linear.Form // as in [sum]
+	index    []int32       // memory for both
+	coefs    []float64
 }
 
 // restrict makes it the source on a smaller box. They may be the same. It returns its work.
 func (l *linearPart) restrict(source linearPart, p *Relaxation, lower, upper []float64) (work int) {
 	l.unfixed = vector.Resized(l.unfixed, len(source.unfixed))[:0]
-	curved, moving := 0, 0
+	nonlinear, moving := 0, 0
 	for _, i := range source.unfixed {
 		if lower[i] == upper[i] {
 			continue
 		}
 		l.unfixed = append(l.unfixed, i)
-		if int(i) < p.curved {
-			curved++
+		if int(i) < p.nonlinear {
+			nonlinear++
 		}
 		if int(i) < p.moving {
 			moving++
 		}
 	}
-	l.curved, l.moving = l.unfixed[:curved], l.unfixed[:moving]
+	l.nonlinear, l.moving = l.unfixed[:nonlinear], l.unfixed[:moving]
 
 	l.index = vector.Resized(l.index, len(source.index))[:0]
 	l.coefs = vector.Resized(l.coefs, len(source.index))[:0]
-	l.floors = vector.Resized(l.floors, len(source.floors))
-	for k, floor := range source.floors {
-		l.floors[k] = l.withoutFixed(floor, lower, upper)
+	l.termRows = vector.Resized(l.termRows, len(source.termRows))
+	for k, termRow := range source.termRows {
+		l.termRows[k] = l.withoutFixed(termRow, lower, upper)
 	}
 	l.rows = vector.Resized(l.rows, len(source.rows))[:0]
 	for r, row := range source.rows {
@@ -74,9 +74,9 @@ func (p *Relaxation) wholeLinearPart() linearPart {
 	for i := range int32(len(p.columns)) {
 		l.unfixed = append(l.unfixed, i)
 	}
-	for _, floor := range p.sums[1:] {
-		l.floors = append(l.floors, floor.straight)
-		entries += len(floor.straight.Index)
+	for _, termRow := range p.sums[1:] {
+		l.termRows = append(l.termRows, termRow.affine)
+		entries += len(termRow.affine.Index)
 	}
 	for _, row := range p.rows {
 		entries += len(row.Index)

@@ -9,15 +9,15 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// guessMultipliers takes the floors to be slack if the objective has terms, and else to be worth as much as it.
+// guessMultipliers takes the term rows to be slack if the objective has terms, and else to be worth as much as it.
 func (p *Relaxation) guessMultipliers() []float64 {
-	multipliers := make([]float64, p.floors())
-	if p.floors() == 0 || slices.ContainsFunc(p.root.terms, func(t term) bool { return p.feeds[t.feed].Index[0] == 0 }) {
+	multipliers := make([]float64, p.termRows())
+	if p.termRows() == 0 || slices.ContainsFunc(p.root.terms, func(t term) bool { return p.weightings[t.weighting].Index[0] == 0 }) {
 		return multipliers
 	}
 	worth := cmp.Or(floats.Norm(p.root.profit, 2), 1)
-	for k, row := range p.cutAtRest().rows[:p.floors()] {
-		multipliers[k] = -worth / cmp.Or(floats.Norm(row.Coefs, 2), 1) / float64(p.floors())
+	for k, row := range p.cutAtRest().rows[:p.termRows()] {
+		multipliers[k] = -worth / cmp.Or(floats.Norm(row.Coefs, 2), 1) / float64(p.termRows())
 	}
 	return multipliers
 }
@@ -42,19 +42,19 @@ func (p *Relaxation) cutAtRest() *cut {
 func (p *Relaxation) measureCurvature(multipliers []float64) {
 	const leastShare = 0.1 // of the mean
 	p.scale = make([]float64, p.moving)
-	weights := p.weighFeeds(nil, multipliers)
+	weights := p.weighWeightings(nil, multipliers)
 	for _, t := range p.root.terms {
 		p.checkpoint.Pass(10 * int(t.to-t.from))
-		if weights[t.feed] > 0 {
-			p.addCurvature(t, weights[t.feed])
+		if weights[t.weighting] > 0 {
+			p.addCurvature(t, weights[t.weighting])
 		}
 	}
-	least := leastShare * floats.Sum(p.scale) / float64(max(1, p.curved))
+	least := leastShare * floats.Sum(p.scale) / float64(max(1, p.nonlinear))
 	for i := range p.scale {
 		p.scale[i] = cmp.Or(p.scale[i]+least, 1)
 	}
-	if p.moving > p.curved {
-		p.loosenStraightVariables()
+	if p.moving > p.nonlinear {
+		p.loosenLinearVariables()
 	}
 }
 
@@ -79,14 +79,14 @@ func (p *Relaxation) addCurvature(t term, weight float64) {
 	}
 }
 
-// loosenStraightVariables lets each variable outside the terms give way more easily than the curved ones in any of its rows together.
-func (p *Relaxation) loosenStraightVariables() {
+// loosenLinearVariables lets each variable outside the terms give way more easily than the nonlinear ones in any of its rows together.
+func (p *Relaxation) loosenLinearVariables() {
 	const ease = 4
 	scales := slices.Repeat([]float64{math.Inf(1)}, p.moving)
 	for _, row := range p.cutAtRest().rows {
 		give := 0.0
 		for k, i := range row.Index {
-			if int(i) < p.curved {
+			if int(i) < p.nonlinear {
 				give += row.Coefs[k] * row.Coefs[k] / p.scale[i]
 			}
 		}
@@ -96,7 +96,7 @@ func (p *Relaxation) loosenStraightVariables() {
 			}
 		}
 	}
-	for i := p.curved; i < p.moving; i++ {
+	for i := p.nonlinear; i < p.moving; i++ {
 		if scales[i] > 0 && linear.Finite(scales[i]) {
 			p.scale[i] = scales[i]
 		}

@@ -11,60 +11,60 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
-// sum is the objective, or a floor, which must be at least zero. Terms that add to the
-// sums in the same proportions share a feed. Feed 0 goes to the objective alone.
+// sum is the objective, or a term row, which must be at least zero. Terms that add to the
+// sums in the same proportions share a weighting. Weighting 0 goes to the objective alone.
 type sum struct {
-	feeds    linear.Form // the weight of each feed
-	straight linear.Form // a floor's linear part, with an entry for every variable of its terms too
+	weightings linear.Form // the weight of each weighting
+	affine     linear.Form // a term row's linear part, with an entry for every variable of its terms too
 }
 
 // shapedTerm is weight * shape(argument), over the variables.
 type shapedTerm struct {
-	argument    linear.Form
-	shape, feed int32
-	weight      float64
-	likeness    [4]uint64 // sorts terms with the same sums and many common variables next to each other
+	argument         linear.Form
+	shape, weighting int32
+	weight           float64
+	likeness         [4]uint64 // sorts terms with the same sums and many common variables next to each other
 }
 
 // addTerms builds the sums, and the root's frame.
-func (p *Relaxation) addTerms(variable []int32, floors []linear.Form) {
+func (p *Relaxation) addTerms(variable []int32, termRows []linear.Form) {
 	m := p.model
 	shares := make([]linear.Form, len(m.Terms)) // by term: its weight in each sum
 	p.sums = []sum{{}}
 	for t, term := range m.Terms {
 		if i := variable[term.W]; i >= 0 {
 			shares[t].Add(int32(len(p.sums)), 1)
-			p.sums = append(p.sums, sum{straight: linear.Single(i, -1)})
+			p.sums = append(p.sums, sum{affine: linear.Single(i, -1)})
 		} else if m.Profit[term.W] != 0 {
 			shares[t].Add(0, m.Profit[term.W])
 		}
 	}
-	for _, floor := range floors {
-		for k, column := range floor.Index {
+	for _, termRow := range termRows {
+		for k, column := range termRow.Index {
 			if variable[column] == termColumn {
-				shares[m.TermOf(column)].Add(int32(len(p.sums)), floor.Coefs[k])
+				shares[m.TermOf(column)].Add(int32(len(p.sums)), termRow.Coefs[k])
 			}
 		}
-		p.sums = append(p.sums, sum{straight: p.loosened(p.inVariables(floor, variable))})
+		p.sums = append(p.sums, sum{affine: p.loosened(p.inVariables(termRow, variable))})
 	}
 	terms := p.shapeTerms(shares, variable)
-	p.widenFloors(terms)
+	p.widenTermRows(terms)
 	p.buildRoot(terms, variable)
 }
 
-// loosened gives a floor the tolerance of a stored solution, unless a continuous variable would use that up.
-func (p *Relaxation) loosened(floor linear.Form) linear.Form {
-	if !slices.ContainsFunc(floor.Index, func(i int32) bool { return p.isContinuous(i) }) {
-		floor.Constant += tolerance.Slack(tolerance.Tight, floor.Constant)
+// loosened gives a term row the tolerance of a stored solution, unless a continuous variable would use that up.
+func (p *Relaxation) loosened(termRow linear.Form) linear.Form {
+	if !slices.ContainsFunc(termRow.Index, func(i int32) bool { return p.isContinuous(i) }) {
+		termRow.Constant += tolerance.Slack(tolerance.Tight, termRow.Constant)
 	}
-	return floor
+	return termRow
 }
 
 // shapeTerms returns those that count.
 func (p *Relaxation) shapeTerms(shares []linear.Form, variable []int32) (terms []shapedTerm) {
 	var catalogue shape.Catalogue
-	feeds := map[string]int32{}
-	p.feedOf(linear.Single(0, 1), feeds)
+	weightings := map[string]int32{}
+	p.weightingOf(linear.Single(0, 1), weightings)
 	for t, term := range p.model.Terms {
 		if len(shares[t].Index) == 0 {
 			continue
@@ -73,8 +73,8 @@ func (p *Relaxation) shapeTerms(shares []linear.Form, variable []int32) (terms [
 		argument := sortedByIndex(p.inVariables(term.Form, variable))
 		number, factor := catalogue.Add(p.model.Model, term, len(argument.Index) == 0)
 		weight := shares[t].Coefs[0]
-		feed := p.feedOf(shares[t].Scaled(1/weight), feeds)
-		terms = append(terms, shapedTerm{argument: argument, shape: number, feed: feed, weight: factor * weight, likeness: likenessOf(shares[t], argument)})
+		weighting := p.weightingOf(shares[t].Scaled(1/weight), weightings)
+		terms = append(terms, shapedTerm{argument: argument, shape: number, weighting: weighting, weight: factor * weight, likeness: likenessOf(shares[t], argument)})
 		p.isConcave = p.isConcave && !catalogue.Shapes[number].IsEnvelope()
 	}
 	p.shapes, p.commonKind = catalogue.Shapes, catalogue.Common
@@ -82,18 +82,18 @@ func (p *Relaxation) shapeTerms(shares []linear.Form, variable []int32) (terms [
 	return terms
 }
 
-// feedOf returns the number of the feed with these weights in the sums, which may be new.
-func (p *Relaxation) feedOf(shares linear.Form, known map[string]int32) int32 {
+// weightingOf returns the number of the weighting with these weights in the sums, which may be new.
+func (p *Relaxation) weightingOf(shares linear.Form, known map[string]int32) int32 {
 	if len(known) > 0 && len(shares.Index) == 1 && shares.Index[0] == 0 {
 		return 0
 	}
 	key := fmt.Sprint(shares)
 	if _, isKnown := known[key]; !isKnown {
-		known[key] = int32(len(p.feeds))
+		known[key] = int32(len(p.weightings))
 		for k, s := range shares.Index {
-			p.sums[s].feeds.Add(known[key], shares.Coefs[k])
+			p.sums[s].weightings.Add(known[key], shares.Coefs[k])
 		}
-		p.feeds = append(p.feeds, shares)
+		p.weightings = append(p.weightings, shares)
 	}
 	return known[key]
 }
@@ -132,25 +132,25 @@ func likenessOf(shares, argument linear.Form) [4]uint64 {
 	return likeness
 }
 
-// widenFloors adds the variables of each floor's terms to its linear part, with no weight.
-func (p *Relaxation) widenFloors(terms []shapedTerm) {
-	variables := make([][]int32, len(p.feeds))
+// widenTermRows adds the variables of each term row's terms to its linear part, with no weight.
+func (p *Relaxation) widenTermRows(terms []shapedTerm) {
+	variables := make([][]int32, len(p.weightings))
 	for _, t := range terms {
-		if t.feed > 0 {
-			variables[t.feed] = append(variables[t.feed], t.argument.Index...)
+		if t.weighting > 0 {
+			variables[t.weighting] = append(variables[t.weighting], t.argument.Index...)
 		}
 	}
 	lastSeenIn := make([]int, len(p.columns))
 	for s := 1; s < len(p.sums); s++ {
-		floor := &p.sums[s]
-		for _, i := range floor.straight.Index {
+		termRow := &p.sums[s]
+		for _, i := range termRow.affine.Index {
 			lastSeenIn[i] = s
 		}
-		for _, feed := range floor.feeds.Index {
-			for _, i := range variables[feed] {
+		for _, weighting := range termRow.weightings.Index {
+			for _, i := range variables[weighting] {
 				if lastSeenIn[i] != s {
 					lastSeenIn[i] = s
-					floor.straight.Add(i, 0)
+					termRow.affine.Add(i, 0)
 				}
 			}
 		}
@@ -160,8 +160,8 @@ func (p *Relaxation) widenFloors(terms []shapedTerm) {
 func (p *Relaxation) buildRoot(terms []shapedTerm, variable []int32) {
 	written := frame{lower: p.root.lower, upper: p.root.upper, profit: make([]float64, len(p.columns))}
 	written.linearPart = p.wholeLinearPart()
-	written.curved = written.unfixed[:p.curved]
-	written.constants = make([]float64, len(p.feeds))
+	written.nonlinear = written.unfixed[:p.nonlinear]
+	written.constants = make([]float64, len(p.weightings))
 	written.constants[0] = p.model.Constant
 	for column, profit := range p.model.Profit {
 		if i := variable[column]; i >= 0 {
@@ -178,18 +178,18 @@ func (p *Relaxation) buildRoot(terms []shapedTerm, variable []int32) {
 	(&compiler{problem: p}).compile(&p.root, &written, written.lower, written.upper, true)
 }
 
-// weighFeeds returns the weight of each in the Lagrangian, in the given memory.
-func (p *Relaxation) weighFeeds(weights, multipliers []float64) []float64 {
-	weights = vector.Resized(weights, len(p.feeds))
+// weighWeightings returns the weight of each in the Lagrangian, in the given memory.
+func (p *Relaxation) weighWeightings(weights, multipliers []float64) []float64 {
+	weights = vector.Resized(weights, len(p.weightings))
 	clear(weights)
 	for s := range p.sums {
 		weight := 1.0
 		if s > 0 {
 			weight = -multipliers[s-1]
 		}
-		feeds := &p.sums[s].feeds
-		for k, feed := range feeds.Index {
-			weights[feed] += weight * feeds.Coefs[k]
+		weightings := &p.sums[s].weightings
+		for k, weighting := range weightings.Index {
+			weights[weighting] += weight * weightings.Coefs[k]
 		}
 	}
 	return weights

@@ -69,7 +69,7 @@ func (t *tiler) lay(f *frame, l *layout, out *tiling) {
 	}
 	out.prepare(l, f.lower, f.upper)
 	out.entries = vector.Resized(out.entries, len(f.slot))[:0]
-	t.position = vector.Resized(t.position, 2*t.problem.curved)
+	t.position = vector.Resized(t.position, 2*t.problem.nonlinear)
 	for i := range out.tiles {
 		terms := f.terms[i*vector.Width : min(len(f.terms), (i+1)*vector.Width)]
 		t.problem.checkpoint.Pass(2 * int(terms[len(terms)-1].to-terms[0].from))
@@ -109,7 +109,7 @@ func (t *tiler) layHead(l *layout, index int32, terms []term, out *tile) {
 		out.start[lane] = own.start
 	}
 	for lane, own := range terms {
-		shares := &t.problem.feeds[own.feed]
+		shares := &t.problem.weightings[own.weighting]
 		for k, s := range shares.Index {
 			if last := len(l.parts[s]) - 1; last < 0 || l.parts[s][last].tile != index {
 				l.parts[s] = append(l.parts[s], part{tile: index})
@@ -174,7 +174,7 @@ func (t *tiler) addFactors(l *layout, index int, own *tile) {
 
 // narrow makes to the tiling from on a smaller box. They may be the same.
 func (t *tiler) narrow(to, from *tiling, lower, upper []float64) {
-	t.change.measure(from.layout.frame.curved, from.lower, from.upper, lower, upper)
+	t.change.measure(from.layout.frame.nonlinear, from.lower, from.upper, lower, upper)
 	source := from.tiles
 	to.entries = vector.Resized(to.entries, len(from.entries))
 	to.prepare(from.layout, lower, upper)

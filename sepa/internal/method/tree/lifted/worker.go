@@ -115,7 +115,7 @@ func (w *worker) narrow(here *level, n *dfs.Node) *tiling {
 	if p.settings.IsLifted && p.isConcave {
 		share = farNarrower
 	}
-	hasMoved := !slices.Equal(n.Lower[:p.curved], tiles.lower[:p.curved]) || !slices.Equal(n.Upper[:p.curved], tiles.upper[:p.curved])
+	hasMoved := !slices.Equal(n.Lower[:p.nonlinear], tiles.lower[:p.nonlinear]) || !slices.Equal(n.Upper[:p.nonlinear], tiles.upper[:p.nonlinear])
 	switch {
 	case f.isWiderThan(n, share):
 		return w.rebuild(here, n, f)

@@ -82,7 +82,7 @@ func (b *bounder) constant() (total, magnitude float64) {
 			}
 		}
 	}
-	for k := p.floors(); k < len(n.Multipliers); k++ {
+	for k := p.termRows(); k < len(n.Multipliers); k++ {
 		if multiplier := n.Multipliers[k]; multiplier != 0 {
 			total += multiplier * p.heldSide(k, multiplier)
 			magnitude += math.Abs(multiplier * p.heldSide(k, multiplier))
@@ -96,7 +96,7 @@ func (b *bounder) respond(i int32) {
 	r := b.iterate
 	p, n := r.problem, r.node
 	rate, lo, hi := r.reduced[i], n.Lower[i], n.Upper[i]
-	if !r.owner.hasOnlySquares(i) {
+	if !r.ownEvaluator.hasOnlySquares(i) {
 		b.best[i], b.gain[i] = b.peak(i)
 		b.exact[i] = b.gain[i]
 		return
@@ -123,7 +123,7 @@ func (b *bounder) peak(i int32) (at, most float64) {
 	const rough = 0.003
 	r := b.iterate
 	n := r.node
-	search := peakSearch{owner: &r.owner, amount: i, rate: r.reduced[i], weights: r.weights, lo: n.Lower[i], hi: n.Upper[i]}
+	search := peakSearch{ownEvaluator: &r.ownEvaluator, amount: i, rate: r.reduced[i], weights: r.weights, lo: n.Lower[i], hi: n.Upper[i]}
 	if r.isUndecided[i] {
 		search.roughness = rough
 	}
@@ -150,7 +150,7 @@ func (b *bounder) isRoundOff(i int32, slope float64) bool {
 	}
 	size := 0.0
 	for s, weight := range r.weights {
-		size += weight * (r.tangents[s].sizeOf(&p.sums[s], i) + math.Abs(p.sums[s].straight[i]))
+		size += weight * (r.tangents[s].sizeOf(&p.sums[s], i) + math.Abs(p.sums[s].affine[i]))
 	}
 	return math.Abs(slope) <= tolerance.Evaluation*size
 }
@@ -160,7 +160,7 @@ func (b *bounder) isRoundOff(i int32, slope float64) bool {
 func (b *bounder) reprice(number int) float64 {
 	r := b.iterate
 	p, n := r.problem, r.node
-	k, row := p.floors()+number, &p.rows[number]
+	k, row := p.termRows()+number, &p.rows[number]
 	old := n.Multipliers[k]
 	best := b.knapsack.Multiplier(n, row, b.exact, old)
 	if !linear.Finite(best) {

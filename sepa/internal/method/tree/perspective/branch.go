@@ -39,7 +39,7 @@ func (w *worker) choose(n *dfs.Node) dfs.Split {
 // stiffness is the Lagrangian's curvature along an amount.
 func (w *worker) stiffness(i int32) float64 {
 	s := &w.stepper
-	stiffness := w.iterate.owner.bendAt(i, w.iterate.ray[i], 1, w.iterate.weights)
+	stiffness := w.iterate.ownEvaluator.bendAt(i, w.iterate.ray[i], 1, w.iterate.weights)
 	if at := s.placeOf(i); at >= 0 {
 		stiffness += s.curvature[at*len(s.moved)+at]
 	}
@@ -82,10 +82,10 @@ func (w *worker) splitCost(n *dfs.Node, isLast bool) (s dfs.Split, ok bool) {
 		t := &p.own.terms[k]
 		i := t.amount
 		width := n.Upper[i] - n.Lower[i]
-		if r.owner.envelopes[k].Concave == nil || p.domains.IsInteger[i] || !(width > tolerance.Cancelled*math.Abs(r.ray[i])) || !linear.Finite(width) {
+		if r.ownEvaluator.envelopes[k].Concave == nil || p.domains.IsInteger[i] || !(width > tolerance.Cancelled*math.Abs(r.ray[i])) || !linear.Finite(width) {
 			continue
 		}
-		if excess := r.openness(i) * r.weights[t.sum] * r.owner.excessAt(k, r.ray[i]); excess > largest {
+		if excess := r.openness(i) * r.weights[t.sum] * r.ownEvaluator.excessAt(k, r.ray[i]); excess > largest {
 			at := linear.Clamp(r.ray[i], n.Lower[i]+margin*width, n.Upper[i]-margin*width)
 			largest = excess
 			s = dfs.Split{Variable: i, Below: at, Above: at, Score: excess}

@@ -24,7 +24,7 @@ func (p *Relaxation) addBend(s *sum, i int, bend float64) {
 	lo, hi := p.lower[i], p.upper[i]
 	if p.domains.IsInteger[i] && p.domains.SwitchOf[i] < 0 && hi == lo+1 {
 		s.constant += bend * lo * hi / 2
-		s.straight[i] -= bend * (lo + hi) / 2
+		s.affine[i] -= bend * (lo + hi) / 2
 	} else {
 		s.bend[i] = max(0, s.bend[i]+bend)
 	}

@@ -68,7 +68,7 @@ func (s *stepper) addSwitch(y int32) {
 	r := s.iterate
 	d := direction{variable: y, lower: -r.node.X[y], upper: 1 - r.node.X[y], gain: r.reduced[y]}
 	for _, i := range r.problem.members[y] {
-		value, _ := r.owner.at(i, r.ray[i], r.weights)
+		value, _ := r.ownEvaluator.at(i, r.ray[i], r.weights)
 		d.gain += r.reduced[i]*r.ray[i] + value
 	}
 	s.directions = append(s.directions, d)
@@ -100,9 +100,9 @@ func (s *stepper) directionOf(i int32) direction {
 	if y == 0 {
 		return direction{variable: i, lower: -x, upper: -x}
 	}
-	_, slope := r.owner.at(i, r.ray[i], r.weights)
+	_, slope := r.ownEvaluator.at(i, r.ray[i], r.weights)
 	d := direction{variable: i, lower: y*n.Lower[i] - x, upper: y*n.Upper[i] - x}
-	d.bend = r.owner.bendAt(i, r.ray[i], n.Upper[i]-n.Lower[i], s.weights) / y
+	d.bend = r.ownEvaluator.bendAt(i, r.ray[i], n.Upper[i]-n.Lower[i], s.weights) / y
 	d.gain = r.reduced[i] + slope - d.bend*(x-y*r.ray[i])
 	return d
 }

@@ -12,12 +12,12 @@ import (
 // iterate is a node at one point. There a switch y may lie between 0 and 1, and its amounts are then y times a ray,
 // which is a value that they may have when it is on. Their own terms count as y times their value at the ray.
 //
-// A node's multipliers are first the floors', which are not positive, and then the rows'.
+// A node's multipliers are first the term rows', which are not positive, and then the rows'.
 type iterate struct {
-	problem *Relaxation
-	node    *dfs.Node
-	owner   owner
-	isExact bool // see [tangent.take]
+	problem      *Relaxation
+	node         *dfs.Node
+	ownEvaluator ownEvaluator
+	isExact      bool // see [tangent.take]
 
 	live, coupled []int32 // the amounts that are not off for good, and those of them in coupling terms
 	switches      []int32 // that may be on
@@ -35,7 +35,7 @@ type iterate struct {
 
 func newIterate(p *Relaxation) *iterate {
 	r := &iterate{problem: p, isUndecided: make([]bool, p.amounts), tangents: make([]tangent, len(p.sums))}
-	r.owner = owner{problem: p, envelopes: make([]envelope, len(p.own.terms)), isLifted: r.isUndecided}
+	r.ownEvaluator = ownEvaluator{problem: p, envelopes: make([]envelope, len(p.own.terms)), isLifted: r.isUndecided}
 	r.ray = make([]float64, p.amounts)
 	r.reduced = make([]float64, len(p.columns))
 	r.levels = make([]float64, len(p.sums)+len(p.rows))
@@ -47,7 +47,7 @@ func newIterate(p *Relaxation) *iterate {
 		t.gradient = make([]float64, p.coupled)
 		t.lift = lift{coupling: &p.sums[s].terms, evaluation: &t.terms, iterate: r, firstContact: contacts}
 		if p.sums[s].terms.isLiftable {
-			r.owner.lifts = append(r.owner.lifts, liftOfSum{s, &t.lift})
+			r.ownEvaluator.lifts = append(r.ownEvaluator.lifts, liftOfSum{s, &t.lift})
 			contacts += len(p.sums[s].terms.starts)
 		}
 	}
@@ -95,23 +95,23 @@ func (r *iterate) enter(n *dfs.Node) bool {
 	for s := range r.tangents {
 		r.tangents[s].findExcess(&p.sums[s].terms, r.coupled)
 	}
-	return r.owner.enter(n)
+	return r.ownEvaluator.enter(n)
 }
 
 // hasLongSteps reports that some cut at the point is more than a tangent.
 func (r *iterate) hasLongSteps() bool {
-	return slices.ContainsFunc(r.owner.lifts, func(l liftOfSum) bool { return l.hasLongSteps })
+	return slices.ContainsFunc(r.ownEvaluator.lifts, func(l liftOfSum) bool { return l.hasLongSteps })
 }
 
 // keepContacts lets the next cuts start from the last.
 func (r *iterate) keepContacts() {
-	for _, l := range r.owner.lifts {
+	for _, l := range r.ownEvaluator.lifts {
 		copy(l.lastContacts(), l.evaluation.batch.Z)
 	}
 }
 
 func (r *iterate) enterLifts() {
-	if len(r.owner.lifts) == 0 {
+	if len(r.ownEvaluator.lifts) == 0 {
 		return
 	}
 	clear(r.isUndecided)
@@ -122,7 +122,7 @@ func (r *iterate) enterLifts() {
 			r.undecided = append(r.undecided, i)
 		}
 	}
-	for _, l := range r.owner.lifts {
+	for _, l := range r.ownEvaluator.lifts {
 		l.enter()
 	}
 }
@@ -137,7 +137,7 @@ func (r *iterate) takeTangents() {
 func (r *iterate) price(objective float64) {
 	p, multipliers := r.problem, r.node.Multipliers
 	r.weights[0] = objective
-	for k := range p.floors() {
+	for k := range p.termRows() {
 		r.weights[1+k] = -multipliers[k]
 	}
 	clear(r.reduced)
@@ -145,11 +145,11 @@ func (r *iterate) price(objective float64) {
 		if weight == 0 {
 			continue
 		}
-		vector.AddScaled(r.reduced, weight, p.sums[s].straight)
+		vector.AddScaled(r.reduced, weight, p.sums[s].affine)
 		vector.AddScaled(r.reduced[:p.coupled], weight, r.tangents[s].gradient)
 		r.work += 2 + len(r.reduced)/16
 	}
-	for k, multiplier := range multipliers[p.floors():] {
+	for k, multiplier := range multipliers[p.termRows():] {
 		if multiplier == 0 {
 			continue
 		}
@@ -170,7 +170,7 @@ func (r *iterate) only(s int) []float64 {
 
 // gradientOf is that of a sum without the own terms.
 func (r *iterate) gradientOf(s int, i int32) float64 {
-	gradient := r.problem.sums[s].straight[i]
+	gradient := r.problem.sums[s].affine[i]
 	if int(i) < r.problem.coupled {
 		gradient += r.tangents[s].gradient[i]
 	}
@@ -201,7 +201,7 @@ func (r *iterate) measure() {
 func (r *iterate) addVariable(i int32) {
 	p, value := r.problem, r.node.X[i]
 	for s := range p.sums {
-		r.levels[s] += p.sums[s].straight[i] * value
+		r.levels[s] += p.sums[s].affine[i] * value
 	}
 	rows, coefs := p.inRows.Of(i)
 	levels := r.levels[len(p.sums):]
@@ -214,17 +214,17 @@ func (r *iterate) addVariable(i int32) {
 // addOwnTerms allows for an amount that is not quite y times its ray.
 func (r *iterate) addOwnTerms(i int32, y float64) {
 	for s := 0; y > 0 && s < len(r.problem.sums); s++ {
-		value, slope := r.owner.at(i, r.ray[i], r.only(s))
+		value, slope := r.ownEvaluator.at(i, r.ray[i], r.only(s))
 		r.levels[s] += y*value + slope*(r.node.X[i]-y*r.ray[i])
 	}
 }
 
-// sidesOf are those of the row or floor with the k-th multiplier, whose level is levels[1+k].
+// sidesOf are those of the row or term row with the k-th multiplier, whose level is levels[1+k].
 func (p *Relaxation) sidesOf(k int) (lhs, rhs float64) {
-	if k < p.floors() {
+	if k < p.termRows() {
 		return 0, math.Inf(1)
 	}
-	row := &p.rows[k-p.floors()]
+	row := &p.rows[k-p.termRows()]
 	return row.LHS, row.RHS
 }
 
@@ -256,7 +256,7 @@ func (r *iterate) holds(relative float64) bool {
 	for k, level := range r.levels[1:] {
 		var row linear.Row
 		row.LHS, row.RHS = p.sidesOf(k)
-		if k < p.floors() {
+		if k < p.termRows() {
 			level /= max(1, math.Abs(p.sums[1+k].constant), math.Abs(r.tangents[1+k].value))
 		}
 		if !row.Allows(level, relative) {

@@ -51,7 +51,7 @@ func (w *worker) mostOfSeparableObjective(n *dfs.Node) float64 {
 		most += value
 		magnitude += math.Abs(value)
 	}
-	for i, profit := range p.sums[0].straight {
+	for i, profit := range p.sums[0].affine {
 		if lo, hi := p.domains.Range(int32(i), n.Lower, n.Upper); profit != 0 {
 			add(max(profit*lo, profit*hi))
 		}

@@ -9,7 +9,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
 )
 
-// unnested gives each monotone function of other terms a column for its argument, and a floor that limits that
+// unnested gives each monotone function of other terms a column for its argument, and a term row that limits that
 // column on the side where it would gain. The function is then an own term. It returns nil if one is not monotone.
 func unnested(m *normal.Form) *normal.Form {
 	holdsTerm := func(t model.Term) bool {

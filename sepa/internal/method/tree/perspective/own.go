@@ -63,8 +63,8 @@ type envelope struct {
 	lo, hi float64
 }
 
-// owner evaluates the amounts' own terms at one node.
-type owner struct {
+// ownEvaluator evaluates the amounts' own terms at one node.
+type ownEvaluator struct {
 	problem   *Relaxation
 	envelopes []envelope // by term
 	lifts     []liftOfSum
@@ -78,10 +78,12 @@ type liftOfSum struct {
 }
 
 // hasOnlySquares reports that an amount's own terms have a closed form.
-func (o *owner) hasOnlySquares(i int32) bool { return len(o.problem.own.of[i]) == 0 && !o.isLifted[i] }
+func (o *ownEvaluator) hasOnlySquares(i int32) bool {
+	return len(o.problem.own.of[i]) == 0 && !o.isLifted[i]
+}
 
 // enter returns false if some term has no finite envelope on the node's box.
-func (o *owner) enter(n *dfs.Node) bool {
+func (o *ownEvaluator) enter(n *dfs.Node) bool {
 	isFinite := true
 	for _, k := range o.problem.own.convex {
 		t, known := &o.problem.own.terms[k], &o.envelopes[k]
@@ -95,7 +97,7 @@ func (o *owner) enter(n *dfs.Node) bool {
 }
 
 // termAt is concave in x, and no less than the k-th term.
-func (o *owner) termAt(k int32, x float64) (value, slope float64) {
+func (o *ownEvaluator) termAt(k int32, x float64) (value, slope float64) {
 	own := &o.problem.own
 	t := &own.terms[k]
 	z := t.coef*x + t.shift
@@ -111,20 +113,20 @@ func (o *owner) termAt(k int32, x float64) (value, slope float64) {
 }
 
 // excessAt is by how much the envelope lies above the k-th term.
-func (o *owner) excessAt(k int32, x float64) float64 {
+func (o *ownEvaluator) excessAt(k int32, x float64) float64 {
 	t := &o.problem.own.terms[k]
 	above, _ := o.termAt(k, x)
 	return above - t.weight*(t.curve.Value(t.coef*x+t.shift)-t.atRest)
 }
 
 // at adds up an amount's own terms, squares and corrections, with a weight for each sum.
-func (o *owner) at(i int32, x float64, weights []float64) (value, slope float64) {
+func (o *ownEvaluator) at(i int32, x float64, weights []float64) (value, slope float64) {
 	value, slope = o.writtenAt(i, x, weights)
 	lifted := o.correctionAt(i, x, weights)
 	return value + lifted.value, slope + lifted.slope
 }
 
-func (o *owner) correctionAt(i int32, x float64, weights []float64) (total correction) {
+func (o *ownEvaluator) correctionAt(i int32, x float64, weights []float64) (total correction) {
 	if !o.isLifted[i] {
 		return total
 	}
@@ -140,7 +142,7 @@ func (o *owner) correctionAt(i int32, x float64, weights []float64) (total corre
 }
 
 // writtenAt leaves the corrections out.
-func (o *owner) writtenAt(i int32, x float64, weights []float64) (value, slope float64) {
+func (o *ownEvaluator) writtenAt(i int32, x float64, weights []float64) (value, slope float64) {
 	p := o.problem
 	for s, weight := range weights {
 		slope -= weight * p.sums[s].bend[i] * x
@@ -157,11 +159,11 @@ func (o *owner) writtenAt(i int32, x float64, weights []float64) (value, slope f
 }
 
 // bendAt is minus the second derivative.
-func (o *owner) bendAt(i int32, x, width float64, weights []float64) float64 {
+func (o *ownEvaluator) bendAt(i int32, x, width float64, weights []float64) float64 {
 	return o.writtenBendAt(i, x, width, weights) + o.correctionAt(i, x, weights).bend
 }
 
-func (o *owner) writtenBendAt(i int32, x, width float64, weights []float64) (bend float64) {
+func (o *ownEvaluator) writtenBendAt(i int32, x, width float64, weights []float64) (bend float64) {
 	p := o.problem
 	if len(p.own.of[i]) == 0 {
 		for s, weight := range weights {

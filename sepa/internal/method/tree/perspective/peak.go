@@ -9,7 +9,7 @@ import (
 
 // peakSearch maximises rate * x plus an amount's own terms over [lo, hi], between a rising and a falling tangent.
 type peakSearch struct {
-	owner        *owner
+	ownEvaluator *ownEvaluator
 	amount       int32
 	rate, lo, hi float64
 	weights      []float64
@@ -37,7 +37,7 @@ func (s *peakSearch) from(guess float64) (at, most float64) {
 	at = linear.Clamp(guess, left, right)
 	reached := math.Inf(-1)
 	for round := 0; ; round++ {
-		value, slope := s.owner.at(s.amount, at, s.weights)
+		value, slope := s.ownEvaluator.at(s.amount, at, s.weights)
 		here := touch{at, value + s.rate*at, slope + s.rate}
 		noise := tolerance.SumNoise * (math.Abs(value) + math.Abs(s.rate*at))
 		switch {
@@ -100,7 +100,7 @@ func (s *peakSearch) next(last touch, round int) float64 {
 	case s.isBracketed():
 		return s.secant()
 	case round < tries:
-		bend := s.owner.bendAt(s.amount, last.at, s.hi-s.lo, s.weights)
+		bend := s.ownEvaluator.bendAt(s.amount, last.at, s.hi-s.lo, s.weights)
 		return last.at + overshoot*last.slope/bend
 	}
 	return math.Copysign(far, last.slope)

@@ -48,8 +48,8 @@ func New(nested *normal.Form, settings Settings) *Relaxation {
 		return nil
 	}
 	p.addVariables(switches)
-	floors := p.addRows(switches.IsImplied)
-	if !p.addSums(floors) {
+	termRows := p.addRows(switches.IsImplied)
+	if !p.addSums(termRows) {
 		return nil
 	}
 	p.indexRows()
@@ -92,7 +92,7 @@ func (p *Relaxation) NewRoot([]float64) *dfs.Node {
 	}
 	return &dfs.Node{
 		Lower: slices.Clone(p.lower), Upper: slices.Clone(p.upper),
-		X: make([]float64, len(p.columns)), Multipliers: make([]float64, p.floors()+len(p.rows)),
+		X: make([]float64, len(p.columns)), Multipliers: make([]float64, p.termRows()+len(p.rows)),
 		Contacts: contacts, Bound: math.Inf(1),
 	}
 }

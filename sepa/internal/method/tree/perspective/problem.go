@@ -28,7 +28,7 @@ type Relaxation struct {
 
 	members [][]int32 // by variable: a switch's amounts
 
-	sums      []sum // the objective, and then the floors, which are rows that hold terms and must be at least zero
+	sums      []sum // the objective, and then the term rows, which are rows that hold terms and must be at least zero
 	own       ownTerms
 	rows      []linear.Row // the longest first
 	inRows    *linear.Matrix
@@ -40,7 +40,7 @@ type Relaxation struct {
 	diagonal   diagonal
 }
 
-func (p *Relaxation) floors() int { return len(p.sums) - 1 }
+func (p *Relaxation) termRows() int { return len(p.sums) - 1 }
 
 func (p *Relaxation) addVariables(switching varbound.Assignment) {
 	m := p.model
@@ -120,7 +120,7 @@ func (p *Relaxation) inVariables(form linear.Form) linear.Form {
 func (p *Relaxation) isTerm(column int32) bool { return p.model.TermOf(column) >= 0 }
 
 // addRows returns the sides that hold terms and that more of them helps, as forms that are at least zero.
-func (p *Relaxation) addRows(isImplied []bool) (floors []linear.Form) {
+func (p *Relaxation) addRows(isImplied []bool) (termRows []linear.Form) {
 	for r, row := range p.model.Rows {
 		if isImplied[r] {
 			continue
@@ -130,14 +130,14 @@ func (p *Relaxation) addRows(isImplied []bool) (floors []linear.Form) {
 			continue
 		}
 		for _, side := range row.Sides() {
-			floor := side.Scaled(-1)
-			floor.Constant = side.RHS
-			if p.termsHelp(floor) {
-				floors = append(floors, floor)
+			termRow := side.Scaled(-1)
+			termRow.Constant = side.RHS
+			if p.termsHelp(termRow) {
+				termRows = append(termRows, termRow)
 			}
 		}
 	}
-	return floors
+	return termRows
 }
 
 func (p *Relaxation) termsHelp(form linear.Form) bool {

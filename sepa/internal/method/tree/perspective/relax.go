@@ -47,7 +47,7 @@ func (w *worker) isEmpty() bool {
 		return false
 	}
 	allowed := 0.0
-	for k := p.floors(); k < len(r.node.Multipliers); k++ {
+	for k := p.termRows(); k < len(r.node.Multipliers); k++ {
 		if multiplier := r.node.Multipliers[k]; multiplier != 0 {
 			allowed += math.Abs(multiplier) * tolerance.Slack(p.settings.Feastol, p.heldSide(k, multiplier))
 		}

@@ -8,7 +8,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
-// softRows are the rows and floors in a step. Each has a slack between its sides, and a penalty on its distance from that.
+// softRows are the rows and term rows in a step. Each has a slack between its sides, and a penalty on its distance from that.
 type softRows struct {
 	rows     []softRow
 	rowPlace []int32   // by multiplier, or -1
@@ -31,7 +31,7 @@ func (s *stepper) chooseRows() {
 	s.rows = s.rows[:0]
 	for k, multiplier := range r.node.Multipliers {
 		lhs, rhs := r.problem.sidesOf(k)
-		if level := r.levels[1+k]; multiplier != 0 || level <= lhs || level >= rhs || k < r.problem.floors()+always {
+		if level := r.levels[1+k]; multiplier != 0 || level <= lhs || level >= rhs || k < r.problem.termRows()+always {
 			s.rowPlace[k] = int32(len(s.rows))
 			s.rows = append(s.rows, softRow{number: k})
 		}
@@ -84,11 +84,11 @@ func (s *stepper) addRates(a int) {
 	add := func(i int32, rate float64) {
 		rows, coefs := p.inRows.Of(i)
 		for k, row := range rows {
-			if at := s.rowPlace[p.floors()+int(row)]; at >= 0 {
+			if at := s.rowPlace[p.termRows()+int(row)]; at >= 0 {
 				s.ratesOf(int(at))[a] += rate * coefs[k]
 			}
 		}
-		for k := range p.floors() {
+		for k := range p.termRows() {
 			s.ratesOf(k)[a] += rate * r.gradientOf(1+k, i)
 		}
 	}
@@ -97,8 +97,8 @@ func (s *stepper) addRates(a int) {
 	}
 	s.eachAmount(d, func(i int32, rate float64) {
 		add(i, rate)
-		for k := range p.floors() {
-			value, slope := r.owner.at(i, r.ray[i], r.only(1+k))
+		for k := range p.termRows() {
+			value, slope := r.ownEvaluator.at(i, r.ray[i], r.only(1+k))
 			if isSwitch {
 				s.ratesOf(k)[a] += value
 			} else if r.openness(i) > 0 {
@@ -135,18 +135,18 @@ func (s *stepper) penaltyOf(at int, gap float64) float64 {
 	return (gap/distance + growth*math.Abs(multiplier)) / distance
 }
 
-// mostPenaltyOf keeps the weight of a floor from leaping. Its tangent is a poor model where it is far from its side, or at its peak.
+// mostPenaltyOf keeps the weight of a term row from leaping. Its tangent is a poor model where it is far from its side, or at its peak.
 func (s *stepper) mostPenaltyOf(number int) float64 {
 	const growth, nearest = 4, 0.00001
 	r := s.iterate
-	if number >= r.problem.floors() || s.firstWeights[1+number] == 0 {
+	if number >= r.problem.termRows() || s.firstWeights[1+number] == 0 {
 		return math.Inf(1)
 	}
 	size := math.Abs(r.problem.sums[1+number].constant) + math.Abs(r.tangents[1+number].value)
 	return growth * s.firstWeights[1+number] / max(math.Abs(r.levels[1+number]), nearest*size)
 }
 
-// multiplierAfter is that of a soft row at the program's solution. The floors come first among those.
+// multiplierAfter is that of a soft row at the program's solution. The term rows come first among those.
 func (s *stepper) multiplierAfter(at int) float64 {
 	r, q, row := s.iterate, &s.program, s.rows[at]
 	multiplier := r.node.Multipliers[row.number] + row.penalty*(row.excess+vector.Dot(s.ratesOf(at), q.Step))

@@ -44,7 +44,7 @@ type prediction struct {
 func newStepper(r *iterate, b *bounder) stepper {
 	p := r.problem
 	s := stepper{iterate: r, bounder: b, weights: make([]float64, len(p.sums)), place: slices.Repeat([]int32{-1}, len(p.columns))}
-	s.rowPlace = slices.Repeat([]int32{-1}, p.floors()+len(p.rows))
+	s.rowPlace = slices.Repeat([]int32{-1}, p.termRows()+len(p.rows))
 	return s
 }
 
@@ -86,10 +86,10 @@ func (s *stepper) solve(gap float64) (gained float64) {
 	return gained
 }
 
-// reweigh reports that the step has raised a floor's weight so far that it would overshoot, and gives its curvature the new one.
+// reweigh reports that the step has raised a term row's weight so far that it would overshoot, and gives its curvature the new one.
 func (s *stepper) reweigh() (hasChanged bool) {
 	const tolerated = 1.25
-	for k := range s.iterate.problem.floors() {
+	for k := range s.iterate.problem.termRows() {
 		if weight := -s.multiplierAfter(k); weight > tolerated*s.weights[1+k] {
 			s.weights[1+k] = weight
 			hasChanged = true
@@ -98,7 +98,7 @@ func (s *stepper) reweigh() (hasChanged bool) {
 	return hasChanged
 }
 
-// weighCurvatures lets that of a floor fade slowly, since a step without any goes to a far vertex.
+// weighCurvatures lets that of a term row fade slowly, since a step without any goes to a far vertex.
 func (s *stepper) weighCurvatures() {
 	const fade = 0.125
 	r := s.iterate

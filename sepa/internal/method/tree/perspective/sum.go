@@ -10,14 +10,14 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
-// sum is the objective or a floor:
+// sum is the objective or a term row:
 //
-//	constant + straight'v + squares(x) + terms(x) + sum over the amounts of (own terms - bend x^2 / 2).
+//	constant + linear'v + squares(x) + terms(x) + sum over the amounts of (own terms - bend x^2 / 2).
 //
 // Once the squares are a matrix, its diagonal has given a part to bend.
 type sum struct {
 	constant       float64
-	straight       []float64 // by variable
+	affine         []float64 // by variable
 	bend           []float64 // by amount
 	ridge          []float64 // by amount: the bend that the user wrote
 	squares, terms coupling
@@ -34,15 +34,15 @@ type matrix struct {
 func (m *matrix) row(i int32) []float64 { return m.entries[int(i)*len(m.slopes):][:len(m.slopes)] }
 
 // addSums returns false if the terms are not as the package assumes, or the sums too many to hold.
-func (p *Relaxation) addSums(floors []linear.Form) bool {
+func (p *Relaxation) addSums(termRows []linear.Form) bool {
 	const mostEntries = 1 << 20
 	m := p.model
 	objective := m.ObjectiveForm()
-	if !p.termsHelp(objective) || len(floors)*len(p.columns) > mostEntries {
+	if !p.termsHelp(objective) || len(termRows)*len(p.columns) > mostEntries {
 		return false
 	}
 	p.own.of = make([][]int32, p.amounts)
-	for _, form := range append([]linear.Form{objective}, floors...) {
+	for _, form := range append([]linear.Form{objective}, termRows...) {
 		if !p.addSum(form) {
 			return false
 		}
@@ -54,10 +54,10 @@ func (p *Relaxation) addSums(floors []linear.Form) bool {
 }
 
 func (p *Relaxation) addSum(form linear.Form) bool {
-	straight := p.inVariables(form)
-	s := sum{constant: straight.Constant, straight: make([]float64, len(p.columns)), bend: make([]float64, p.amounts), ridge: make([]float64, p.amounts)}
-	for k, i := range straight.Index {
-		s.straight[i] += straight.Coefs[k]
+	affine := p.inVariables(form)
+	s := sum{constant: affine.Constant, affine: make([]float64, len(p.columns)), bend: make([]float64, p.amounts), ridge: make([]float64, p.amounts)}
+	for k, i := range affine.Index {
+		s.affine[i] += affine.Coefs[k]
 	}
 	for k, column := range form.Index {
 		if p.isTerm(column) && !p.addTerm(&s, p.model.Terms[p.model.TermOf(column)], form.Coefs[k]) {
@@ -83,7 +83,7 @@ func (p *Relaxation) addTerm(s *sum, t model.Term, weight float64) bool {
 		i, coef, shift := argument.Index[0], argument.Coefs[0], argument.Constant
 		s.ridge[i] += 2 * weight * factor * coef * coef
 		p.addBend(s, int(i), 2*weight*factor*coef*coef)
-		s.straight[i] -= 2 * weight * factor * coef * shift
+		s.affine[i] -= 2 * weight * factor * coef * shift
 		s.constant -= weight * factor * shift * shift
 	case len(argument.Index) == 1:
 		s.constant += p.addOwnTerm(t, argument, weight)

@@ -41,7 +41,7 @@ func (w *worker) Begin(t *dfs.Task) {
 }
 
 func (w *worker) counters() [7]*int {
-	return [...]*int{&w.work, &w.iterate.work, &w.iterate.owner.work, &w.bounder.work, &w.bounder.knapsack.Work, &w.propagator.Work, &w.stepper.work}
+	return [...]*int{&w.work, &w.iterate.work, &w.iterate.ownEvaluator.work, &w.bounder.work, &w.bounder.knapsack.Work, &w.propagator.Work, &w.stepper.work}
 }
 
 func (w *worker) Work() (total int) {

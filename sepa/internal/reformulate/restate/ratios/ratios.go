@@ -118,7 +118,7 @@ func (b Bound) most() float64 {
 	}
 }
 
-// Constraint implements [method.LazyCuts].
+// Constraint implements [reformulate.LazyCuts].
 type Constraint struct {
 	order    [][2]int32 // of binaries: the first is at least the second
 	model    *model.Draft

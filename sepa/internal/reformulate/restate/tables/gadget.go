@@ -8,6 +8,7 @@ import (
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/simplex"
 )
 
 // gadget is a small mixed-integer program that the rest of a model touches through two values alone. Its
@@ -146,7 +147,7 @@ func (g *gadget) branches(states []state, sign float64) (all branches, err error
 		}
 	}
 	if len(all) == 0 {
-		return nil, errInfeasible
+		return nil, simplex.ErrInfeasible
 	}
 	return all, nil
 }

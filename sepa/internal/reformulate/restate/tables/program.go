@@ -7,12 +7,13 @@ import (
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/simplex"
 )
 
 // program is a gadget in one state: a scaled linear program in the columns that the state leaves free.
 // The input is its first variable, and the output its last.
 type program struct {
-	simplex *simplex
+	simplex *simplex.Simplex
 	values  []float64 // of the gadget's columns, where they are fixed
 	columns []int32   // of the gadget, for each free one
 	units   []float64 // of each variable
@@ -43,7 +44,7 @@ func (g *gadget) program(s state) *program {
 	p.offset = out.Constant
 	rows = append(rows, linear.NewRow(math.Inf(-1), out, math.Inf(1)))
 	p.scale(lower, upper, rows)
-	p.simplex = newSimplex(lower, upper, rows)
+	p.simplex = simplex.New(lower, upper, rows)
 	p.profit = make([]float64, len(p.units))
 	return p
 }
@@ -107,17 +108,17 @@ func (p *program) maximise(z, value float64) (vertex, error) {
 	z, value = z*p.units[input], value*p.units[p.output()]
 	size := max(math.Abs(z), math.Abs(value))
 	p.profit[input], p.profit[p.output()] = z/size, value/size
-	err := p.simplex.maximise(p.profit)
-	x := p.simplex.x
+	err := p.simplex.Maximise(p.profit)
+	x := p.simplex.X
 	return vertex{x[input] * p.units[input], p.offset + x[p.output()]*p.units[p.output()]}, err
 }
 
 // maximiseAt fixes the input.
 func (p *program) maximiseAt(z, sign float64) (vertex, error) {
 	s := p.simplex
-	lower, upper := s.lower[input], s.upper[input]
-	defer func() { s.lower[input], s.upper[input] = lower, upper }()
-	s.lower[input], s.upper[input] = z/p.units[input], z/p.units[input]
+	lower, upper := s.Lower[input], s.Upper[input]
+	defer func() { s.Lower[input], s.Upper[input] = lower, upper }()
+	s.Lower[input], s.Upper[input] = z/p.units[input], z/p.units[input]
 	v, err := p.maximise(0, sign)
 	return vertex{z, v.value}, err
 }
@@ -127,7 +128,7 @@ func (p *program) outline(sign float64) (outline, error) {
 	var ends [2]vertex
 	for i, direction := range [2]float64{-1, 1} {
 		end, err := p.maximise(direction, 0)
-		if i == 0 && errors.Is(err, errInfeasible) {
+		if i == 0 && errors.Is(err, simplex.ErrInfeasible) {
 			return nil, nil
 		} else if err != nil {
 			return nil, err
@@ -170,9 +171,9 @@ func (p *program) refined(done outline, end vertex, sign float64) (outline, erro
 func (p *program) limit(value, sign float64) {
 	scaled := (sign*value - p.offset) / p.units[p.output()]
 	if sign > 0 {
-		p.simplex.upper[p.output()] = scaled
+		p.simplex.Upper[p.output()] = scaled
 	} else {
-		p.simplex.lower[p.output()] = scaled
+		p.simplex.Lower[p.output()] = scaled
 	}
 }
 
@@ -180,7 +181,7 @@ func (p *program) limit(value, sign float64) {
 func (p *program) point() []float64 {
 	values := slices.Clone(p.values)
 	for i, column := range p.columns {
-		values[column] = p.simplex.x[i] * p.units[i]
+		values[column] = p.simplex.X[i] * p.units[i]
 	}
 	return values
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/simplex"
 )
 
 // Table is a term that has taken the place of some rows and their helper columns.
@@ -30,7 +31,7 @@ type Table struct {
 	branches  branches
 	sign      float64 // the term is that times the output
 	offset    float64 // by which that exceeds the term
-	floor     float64 // of the term's column, with the offset
+	least     float64 // of the term's column, with the offset
 	hasStates bool
 	isCapped  bool // more of the output may harm
 }
@@ -41,7 +42,7 @@ var (
 )
 
 func (f *finder) tableOf(p *ports, links []link) (*Table, error) {
-	t := &Table{ports: p, gadget: f.gadgetOf(p, links), sign: 1, floor: math.Inf(-1)}
+	t := &Table{ports: p, gadget: f.gadgetOf(p, links), sign: 1, least: math.Inf(-1)}
 	t.Term.Form = p.input
 	if len(p.input.Index) > 1 || f.m.TermOf(p.input.Index[0]) < 0 {
 		t.Decided = f.decided(p.input)
@@ -109,7 +110,7 @@ func (t *Table) outline(states []state, step float64) (top outline, err error) {
 	default:
 		t.isCapped = true
 		if bottomErr == nil {
-			t.floor = -bottom[0].value
+			t.least = -bottom[0].value
 		}
 	}
 	return top, nil
@@ -117,7 +118,7 @@ func (t *Table) outline(states []state, step float64) (top outline, err error) {
 
 // isLevel reports a constant outline, which may be infinite.
 func isLevel(o outline, err error) bool {
-	return errors.Is(err, errUnbounded) || err == nil && o.agrees(o[:1])
+	return errors.Is(err, simplex.ErrUnbounded) || err == nil && o.agrees(o[:1])
 }
 
 // offsetOf is 0 unless the values differ by so small a share that a solver's relative tolerance would blur them.
@@ -205,7 +206,7 @@ func (t *Table) Complete(x []float64) {
 	}
 	p := t.gadget.program(best.state)
 	if t.isCapped {
-		p.limit(max(t.floor, x[t.Term.W]+t.offset), t.sign)
+		p.limit(max(t.least, x[t.Term.W]+t.offset), t.sign)
 	}
 	if _, err := p.maximiseAt(max(best.outline.from(), min(best.outline.to(), z)), t.sign); err != nil {
 		return

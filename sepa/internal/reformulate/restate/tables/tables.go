@@ -28,7 +28,7 @@ type finder struct {
 	scratch     linear.Scratch
 }
 
-// Replace changes an extensible model, and fixes the helper columns at zero. No pinned column becomes a helper. A
+// Replace changes the draft, and fixes the helper columns at zero. No pinned column becomes a helper. A
 // table may be a line if it had integer helpers, or leads from one term to another. The work is linear in the model's size.
 func Replace(m *model.Draft, pinned []int32, feastol float64) (found []*Table) {
 	if !slices.Contains(m.Continuous, true) {
@@ -163,7 +163,7 @@ func (f *finder) apply(found []*Table, links []link) {
 		p := t.ports
 		least, most := t.Term.Curve.Range(t.gadget.box.Lower[input], t.gadget.box.Upper[input])
 		if t.isCapped {
-			least = t.floor - t.offset
+			least = t.least - t.offset
 		}
 		t.Term.W = m.AddColumn(least, most, true)
 		m.Profit[t.Term.W] = t.sign * p.profit

@@ -1,0 +1,93 @@
+package working_test
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/model/working"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/testkit/modeltest"
+)
+
+func TestCompletingAPointGivesItItsTrueValue(t *testing.T) {
+	for seed := range uint64(300) {
+		s := modeltest.Draw(seed, modeltest.Shape{Functions: slices.Concat(modeltest.Concave, modeltest.Other), Floors: seed%3 == 0})
+		for x, want := range s.Solutions(s.Box) {
+			aliased := slices.Clone(x)
+			s.FillAliases(aliased)
+			if !modeltest.IsNear(s.Objective(x), want) || !s.Satisfies(aliased, 1e-9) {
+				t.Fatalf("seed %d: %v is worth %v, want %v", seed, x, s.Objective(x), want)
+			}
+		}
+	}
+}
+
+func TestImpliedTermsSeeThroughEveryKindOfDefinition(t *testing.T) {
+	for seed := range uint64(200) {
+		d := modeltest.DrawDefined(seed)
+		d.Seal()
+		implied := d.Implied[0]
+		if slices.ContainsFunc(implied.Form.Index, func(column int32) bool { return d.Continuous[column] }) || len(d.DefinedColumns()) == 0 {
+			t.Fatalf("seed %d: %+v still has a continuous column", seed, implied)
+		}
+		for x := range modeltest.Points(d.Box, d.Integers) {
+			want := d.Worth(x)
+			if math.IsInf(want, -1) {
+				continue
+			}
+			if !d.Complete(x, true) || d.Objective(x) > want+1e-9 || implied.Curve.Value(implied.Form.At(x)) < x[implied.W]-1e-9 {
+				t.Fatalf("seed %d: %v is worth %v, and at most %v; its implied term is %+v", seed, x, d.Objective(x), want, implied)
+			}
+			if d.IsExpandedExactly(0) && !modeltest.IsNear(d.Objective(x), want) {
+				t.Fatalf("seed %d: %v is worth %v, want %v", seed, x, d.Objective(x), want)
+			}
+		}
+	}
+}
+
+func TestAShrunkConstraintAgreesWithTheWholeOne(t *testing.T) {
+	const text = "3 -1<t> +1{1} +2{2} >= 0 with {1} = z^0.5 for z in [0, +Inf] where z = 0 +2<a> with {2} = -z^2 for z in [-Inf, +Inf] where z = -1 +1<a> +3<b> -1<c>"
+	whole, _, err := model.Parse(text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	// a is fixed at 2, and presolving has replaced c by 1 - b.
+	b := modeltest.NewBuilder()
+	placement := working.Placement{Columns: []int32{b.Integer(-9, 9, 1), b.Integer(2, 2, 0), b.Integer(0, 1, 0), ^0}}
+	placement.Replaced = []linear.Form{model.Negation(linear.Single(2, 1))}
+	shrunk, columns := b.Shrunk(whole, placement, make([]int32, 3))
+	if len(shrunk.Terms) != 1 || len(columns) != 2 {
+		t.Fatalf("%+v is over %v", shrunk, columns)
+	}
+	for x := range modeltest.Points(b.Box, 3) {
+		got := shrunk.Residual([]float64{x[columns[0]], x[columns[1]], 0})
+		if want := whole.Residual([]float64{x[0], x[1], x[2], 1 - x[2], 0, 0}); !modeltest.IsNear(got.Slack, want.Slack) {
+			t.Errorf("at %v the slack is %v, want %v", x, got.Slack, want.Slack)
+		}
+	}
+}
+
+// A falling term's lock must not hide another's in the same direction.
+func TestTheLedgerShowsEachLockThatTheModelCannotAccountFor(t *testing.T) {
+	c, _, err := model.Parse("<w> <= -z^2 for z in [-Inf, +Inf] where z = 0 +1<x>")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for extra, whole := range []bool{true, false} {
+		box := model.Unbounded(2)
+		box.Continuous = []bool{true, false}
+		m := working.New(box, []float64{1, 0})
+		m.Unseen[0] = [2]int32{0, 1}
+		m.Unseen[1] = [2]int32{1 + int32(extra), 2}
+		m.CountRow(math.Inf(-1), linear.Single(1, 1), 4)
+		for range 2 { // two rows for one constraint must not hide a lock
+			m.AddRow(math.Inf(-1), linear.Single(1, 1), 4)
+		}
+		m.CountConstraint(c, working.Placement{Columns: []int32{0, 1}})
+		if m.IsWhole() != whole || m.IsLockedUnseen(1, model.Down) == whole {
+			t.Errorf("with %d more locks: %v", extra, m.Unseen)
+		}
+	}
+}

@@ -1,0 +1,207 @@
+// Package simplex solves small dense linear programs.
+package simplex
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"gonum.org/v1/gonum/floats"
+)
+
+// Simplex is the primal method with bounded variables on a dense tableau, for programs of a few columns. A model has
+// thousands of them, each solved for several objectives: gonum's cannot start from the last basis, and the solver's takes far longer to set up.
+// The variables are the columns and then the rows' activities. Its numbers must be near one.
+type Simplex struct {
+	tableau         [][]float64 // basic[i] = sum of tableau[i][j] * nonbasic[j]
+	basic, nonbasic []int
+	reduced         []float64 // by nonbasic variable
+
+	// The bounds may change between two solves.
+	Lower, Upper, X []float64
+}
+
+// The ways in which a solve ends without an optimum.
+var (
+	ErrInfeasible = errors.New("the program has no solution")
+	ErrUnbounded  = errors.New("the program has no finite optimum")
+	ErrStalled    = errors.New("the simplex method does not end")
+)
+
+// New takes ownership of the bounds of the columns.
+func New(lower, upper []float64, rows []linear.Row) *Simplex {
+	n := len(lower)
+	s := &Simplex{Lower: lower, Upper: upper, X: make([]float64, n+len(rows)), reduced: make([]float64, n)}
+	for j := range n {
+		s.nonbasic = append(s.nonbasic, j)
+	}
+	entries := make([]float64, n*len(rows))
+	for i, row := range rows {
+		dense := entries[i*n : (i+1)*n]
+		for k, column := range row.Index {
+			dense[column] = row.Coefs[k]
+		}
+		s.tableau = append(s.tableau, dense)
+		s.basic = append(s.basic, n+i)
+		s.Lower = append(s.Lower, row.LHS)
+		s.Upper = append(s.Upper, row.RHS)
+	}
+	return s
+}
+
+// Maximise leaves an optimal point in X. profit has an entry for each variable.
+func (s *Simplex) Maximise(profit []float64) error {
+	for _, v := range s.nonbasic {
+		s.X[v] = max(s.Lower[v], min(s.Upper[v], s.X[v]))
+	}
+	patience := 4 * len(s.X)
+	for step := range 10 * patience {
+		isFeasible := s.price(profit)
+		j := s.entering(step > patience)
+		switch {
+		case j < 0 && isFeasible:
+			return nil
+		case j < 0:
+			return ErrInfeasible
+		case !s.move(j, step > patience):
+			return ErrUnbounded
+		}
+	}
+	return ErrStalled
+}
+
+// excess is 1 if a variable is above its bounds, and -1 if it is below.
+func (s *Simplex) excess(v int) float64 {
+	switch {
+	case s.X[v] > s.Upper[v]+tolerance.Slack(tolerance.Tight, s.Upper[v]):
+		return 1
+	case s.X[v] < s.Lower[v]-tolerance.Slack(tolerance.Tight, s.Lower[v]):
+		return -1
+	}
+	return 0
+}
+
+// price computes the basic variables and the reduced profits. While a bound is broken, the profit is that of mending it.
+func (s *Simplex) price(profit []float64) (isFeasible bool) {
+	isFeasible = true
+	clear(s.reduced)
+	for i, v := range s.basic {
+		s.X[v] = 0
+		for j, entry := range s.tableau[i] {
+			s.X[v] += entry * s.X[s.nonbasic[j]]
+		}
+		if excess := s.excess(v); excess != 0 {
+			isFeasible = false
+			floats.AddScaled(s.reduced, -excess, s.tableau[i])
+		}
+	}
+	if !isFeasible {
+		return false
+	}
+	for j, v := range s.nonbasic {
+		s.reduced[j] = profit[v]
+	}
+	for i, v := range s.basic {
+		if profit[v] != 0 {
+			floats.AddScaled(s.reduced, profit[v], s.tableau[i])
+		}
+	}
+	return true
+}
+
+// entering is the place of the most profitable variable that can move, or by Bland's rule the first; or -1.
+func (s *Simplex) entering(isBland bool) int {
+	best := -1
+	for j, v := range s.nonbasic {
+		gain := s.reduced[j]
+		canRise := gain > tolerance.Cancelled && s.X[v] < s.Upper[v]
+		canFall := gain < -tolerance.Cancelled && s.X[v] > s.Lower[v]
+		switch {
+		case !canRise && !canFall:
+		case best < 0, isBland && v < s.nonbasic[best], !isBland && math.Abs(gain) > math.Abs(s.reduced[best]):
+			best = j
+		}
+	}
+	return best
+}
+
+// move takes a variable as far as it can go, and returns false if nothing stops it.
+func (s *Simplex) move(j int, isBland bool) bool {
+	entering, direction := s.nonbasic[j], math.Copysign(1, s.reduced[j])
+	leaving, stop := -1, s.boundAhead(entering, direction)
+	room := math.Abs(stop - s.X[entering])
+	for i, v := range s.basic {
+		rate := direction * s.tableau[i][j]
+		if math.Abs(rate) <= tolerance.Tie {
+			continue
+		}
+		bound := s.boundAhead(v, rate)
+		distance := max(0, (bound-s.X[v])/rate)
+		winsTie := leaving >= 0 && distance == room && s.breaksTie(i, leaving, j, isBland)
+		if distance < room || winsTie {
+			leaving, stop = i, bound
+			room = distance
+		}
+	}
+	switch {
+	case math.IsInf(room, 1):
+		return false
+	case leaving < 0:
+		s.X[entering] = stop
+	default:
+		s.X[s.basic[leaving]] = stop
+		s.pivot(leaving, j)
+	}
+	return true
+}
+
+func (s *Simplex) breaksTie(i, other, j int, isBland bool) bool {
+	if isBland {
+		return s.basic[i] < s.basic[other]
+	}
+	return math.Abs(s.tableau[i][j]) > math.Abs(s.tableau[other][j])
+}
+
+// boundAhead is the first bound that a variable meets in a direction. It is infinite if it moves away from both.
+func (s *Simplex) boundAhead(v int, direction float64) float64 {
+	excess := s.excess(v)
+	switch {
+	case excess*direction > 0:
+		return math.Inf(int(excess))
+	case excess > 0 || excess == 0 && direction > 0:
+		return s.Upper[v]
+	}
+	return s.Lower[v]
+}
+
+func (s *Simplex) pivot(i, j int) {
+	row := s.tableau[i]
+	inverse := 1 / row[j]
+	floats.Scale(-inverse, row)
+	row[j] = inverse
+	for k, other := range s.tableau {
+		factor := other[j]
+		if k == i || factor == 0 {
+			continue
+		}
+		other[j] = 0
+		for l, entry := range row {
+			sum := other[l] + factor*entry
+			if math.Abs(sum) <= tolerance.Evaluation*math.Abs(other[l]) {
+				sum = 0
+			}
+			other[l] = sum
+		}
+	}
+	s.basic[i], s.nonbasic[j] = s.nonbasic[j], s.basic[i]
+}
+
+// ReducedProfit is that of a variable at the optimum. For the activity of a row it is the row's dual.
+func (s *Simplex) ReducedProfit(variable int) float64 {
+	if j := slices.Index(s.nonbasic, variable); j >= 0 {
+		return s.reduced[j]
+	}
+	return 0
+}

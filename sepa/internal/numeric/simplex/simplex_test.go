@@ -1,0 +1,65 @@
+package simplex
+
+import (
+	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"gonum.org/v1/gonum/floats"
+)
+
+// A feasible point and duals with the same objective prove each other optimal.
+func TestTheOptimumMeetsTheBoundOfItsDuals(t *testing.T) {
+	const n = 5
+	solved, infeasible := 0, 0
+	for seed := range uint64(1000) {
+		rng := rand.New(rand.NewPCG(seed, 1))
+		rows := make([]linear.Row, 1+rng.IntN(5))
+		for r := range rows {
+			for column := range int32(n) {
+				rows[r].Add(column, float64(rng.IntN(7)-3))
+			}
+			rows[r].LHS = float64(rng.IntN(12) - 8)
+			rows[r].RHS = rows[r].LHS + float64(rng.IntN(4))
+		}
+		profit := make([]float64, n+len(rows))
+		for column := range n {
+			profit[column] = float64(rng.IntN(9) - 4)
+		}
+		s := New(make([]float64, n), slices.Repeat([]float64{2}, n), rows)
+		err := s.Maximise(profit)
+		if errors.Is(err, ErrInfeasible) {
+			infeasible++
+			continue
+		}
+		solved++
+		bound, reduced := 0.0, slices.Clone(profit[:n])
+		for r, row := range rows {
+			dual := s.ReducedProfit(n + r)
+			bound += max(dual*row.LHS, dual*row.RHS)
+			floats.AddScaled(reduced, -dual, row.Coefs)
+			if !row.HoldsAt(s.X, 1e-9) {
+				t.Fatalf("seed %d: %v breaks %v", seed, s.X, row)
+			}
+		}
+		for _, gain := range reduced {
+			bound += max(0, 2*gain)
+		}
+		if value := floats.Dot(profit, s.X); err != nil || math.Abs(value-bound) > 1e-9 || slices.Min(s.X[:n]) < -1e-9 || slices.Max(s.X[:n]) > 2+1e-9 {
+			t.Fatalf("seed %d: %v at %v, and the duals allow %v (%v)", seed, value, s.X, bound, err)
+		}
+	}
+	if solved < 200 || infeasible < 20 {
+		t.Errorf("%d were solved and %d infeasible", solved, infeasible)
+	}
+}
+
+func TestARayIsReported(t *testing.T) {
+	s := New([]float64{0, 0}, []float64{math.Inf(1), math.Inf(1)}, []linear.Row{{Form: linear.Form{Index: []int32{0, 1}, Coefs: []float64{1, -1}}, RHS: 1}})
+	if err := s.Maximise([]float64{1, 0, 0}); !errors.Is(err, ErrUnbounded) {
+		t.Errorf("got %v", err)
+	}
+}
