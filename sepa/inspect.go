@@ -88,7 +88,7 @@ func (p *Plugin) Outlook() (outlook Outlook, err error) {
 	outlook.Unread = form.Unread
 	outlook.Given = forecast.GivenTerms
 	if r := forecast.Restatement; r != nil {
-		outlook.Unread = r.Model.Unread
+		outlook.Unread = r.Unread
 		outlook.Restatements = r.Rewrites
 		for _, found := range r.Found {
 			outlook.Restated = append(outlook.Restated, TermReport{found.Function.Format(digits), found.Variables, found.Variables})

@@ -29,7 +29,7 @@ func (p *Plugin) restate(problem *bridge.Problem, decisions []bridge.Decision) (
 		return nil, err
 	}
 	subsolver := &schedule.Subsolver{Method: subsolve.NewRestating(found.Restatement, p.newSolvers(), found.Problem.Known), Suitability: 1}
-	if found.Model.Partial {
+	if found.Partial {
 		subsolver.Suitability = partialSuitability
 	}
 	return &restatement{found, subsolver}, nil

@@ -56,7 +56,7 @@ func TestEachListedCutIsValidAndAFacetTouchesEnoughPoints(t *testing.T) {
 
 func TestAConvexTermHasAGreedyCutForEachOrder(t *testing.T) {
 	square := func(z float64) float64 { return z * z }
-	a := []float64{1, -2, 4}
+	a := []float64{4, -2, 1} // a term sorts its entries by falling size
 	term := lifting.NewTerm(lifting.FuncOf(square), 0, []int32{0, 1, 2}, a)
 	entries, err := Greedy(&term, lifting.Box{Lower: make([]float64, 3), Upper: []float64{2, 1, 1}, Continuous: make([]bool, 3)}, nil)
 	if err != nil || len(entries) != 3*2 {

@@ -140,7 +140,7 @@ func TestADefiningEquationIsSubstitutedIntoItsUser(t *testing.T) {
 	b.Real(0, 100, 0)
 	plans := plansFor(b, "pow(x0 + 2*x1, 2) - x7== 0", "-exp(0.1*x7) - x6")
 	for x := range modeltest.Points(exprtest.Box(), 2) {
-		square := math.Pow(x[0]+2*x[1], 2)
+		square := (x[0] + 2*x[1]) * (x[0] + 2*x[1])
 		for _, excess := range []float64{-0.01, 0.01} {
 			point := append(x, excess-math.Exp(0.1*square), square)
 			if plans[0].Reason != nil || plans[1].Reason != nil || !allows(plans[0], point) || allows(plans[1], point) != (excess < 0) {

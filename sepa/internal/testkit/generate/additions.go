@@ -101,6 +101,7 @@ func (r *Additions) excess(v Variable) (over int, at func(x []float64) float64) 
 	return over, func(x []float64) float64 { return max(0, Dot(coefs, x)-level) }
 }
 
+// Overtime charges for the amount by which a sum passes its level.
 func (r *Additions) Overtime() {
 	v := Variable{Upper: Among(r.Rng, Inf, Inf, 1), Integer: r.Rng.IntN(4) == 0, Objective: -r.Cost}
 	_, over := r.excess(v)
@@ -115,6 +116,7 @@ func (r *Additions) Overtime() {
 	})
 }
 
+// RisingCost charges a power of the amount by which a sum passes its level.
 func (r *Additions) RisingCost() {
 	column, over := r.excess(Variable{Upper: Inf})
 	power := Among(r.Rng, 2.0, 2, 1.5, 0.5)
@@ -123,6 +125,7 @@ func (r *Additions) RisingCost() {
 	r.pay("rising cost", func(x []float64) float64 { return -r.Cost / 2 * math.Pow(over(x), power) })
 }
 
+// Conflicts adds short knapsack rows.
 func (r *Additions) Conflicts() {
 	for range Among(r.Rng, 2, 5, 45) {
 		coefs, _ := r.form(3)
@@ -144,6 +147,7 @@ func (r *Additions) addIndicator(binary, when int, entries []float64, rhs float6
 	r.addExtra("indicator", fmt.Sprintf("<x%d> = %d -> <x%d> = 0 (<c%d>)", binary, when, slack, len(r.Relations)-1))
 }
 
+// Rule adds an indicator constraint.
 func (r *Additions) Rule() {
 	b, isOn := r.binary(r.some(1)[0])
 	coefs, level := r.form(4)
@@ -163,6 +167,7 @@ func names(columns []int, weighted bool) string {
 	return strings.Join(parts, ",")
 }
 
+// Adjacency adds an SOS1 or SOS2 constraint.
 func (r *Additions) Adjacency() {
 	columns, kind := r.some(3+r.Rng.IntN(5)), 1+r.Rng.IntN(2)
 	r.addExtra(fmt.Sprint("SOS", kind), names(columns, true))
@@ -187,6 +192,7 @@ func (r *Additions) binaries(most int) (columns []int, count func(x []float64) f
 	}
 }
 
+// Parity adds an xor constraint.
 func (r *Additions) Parity() {
 	columns, count := r.binaries(2 + r.Rng.IntN(4))
 	odd := r.Rng.IntN(2)
@@ -194,6 +200,7 @@ func (r *Additions) Parity() {
 	r.demand("parity", func(x []float64) bool { return int(count(x))%2 == odd })
 }
 
+// Either adds an or constraint or a bound disjunction.
 func (r *Additions) Either() {
 	if r.Rng.IntN(2) == 0 {
 		columns, count := r.binaries(3)
@@ -208,6 +215,7 @@ func (r *Additions) Either() {
 	r.demand("bound disjunction", func(x []float64) bool { return x[c[0]] >= least || x[c[1]] <= most })
 }
 
+// Clashes charges for products of binaries.
 func (r *Additions) Clashes() {
 	var products []Expr
 	for range 1 + r.Rng.IntN(3) {
@@ -242,11 +250,13 @@ func (r *Additions) distance(column int, weight float64) func(x []float64) float
 	return func(x []float64) float64 { return Dot(coefs, x) + shift }
 }
 
+// FreeInteger adds an unbounded integer that pays for its distance from a sum.
 func (r *Additions) FreeInteger() {
 	target := r.distance(r.add(Variable{Lower: -Inf, Upper: Inf, Integer: true}), 2)
 	r.pay("free integer", func(x []float64) float64 { return -2 * r.Cost * math.Pow(target(x)-math.Round(target(x)), 2) })
 }
 
+// FreeAmount adds an unbounded continuous variable that pays for its distances from two sums.
 func (r *Additions) FreeAmount() {
 	amount := r.add(Variable{Lower: -Inf, Upper: Inf})
 	first, second := r.distance(amount, 1.0/64), r.distance(amount, 1.0/64)

@@ -79,8 +79,10 @@ func (s *Sparse) oneOf(features ...string) string {
 	return s.features[len(s.features)-1]
 }
 
+// Between draws a uniform number.
 func (s *Sparse) Between(lo, hi float64) float64 { return lo + (hi-lo)*s.Rng.Float64() }
 
+// Normals draws normal numbers, rounded to 64ths.
 func (s *Sparse) Normals(count int) (values []float64) {
 	for range count {
 		values = append(values, math.Round(64*s.Rng.NormFloat64())/64)
@@ -351,6 +353,7 @@ func (s *Sparse) bestWith(p convexProgram, best, price float64) float64 {
 	return p.minimum(best-price) + price
 }
 
+// AddColumn adds a continuous variable, and returns its index.
 func (s *Sparse) AddColumn(lower, upper, cost float64) int {
 	s.Variables = append(s.Variables, Variable{Lower: lower, Upper: upper, Objective: cost})
 	return len(s.Variables) - 1

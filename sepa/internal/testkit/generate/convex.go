@@ -14,6 +14,7 @@ type Bowl struct {
 	at      func(z float64) (value, slope float64)
 }
 
+// The losses that regression uses.
 var (
 	SquareBowl   = powerBowl(2)
 	LogisticBowl = Bowl{"logistic", func(z Expr) Expr { return Call("log", Plus(Call("exp", z), 1)) }, func(z float64) (float64, float64) {

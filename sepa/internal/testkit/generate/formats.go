@@ -16,17 +16,37 @@ type Expr struct {
 	graph *Graph // for the oracle only
 }
 
-func Num(value float64) Expr        { return Expr{Op: "num", value: value} }
-func Col(column int) Expr           { return Expr{Op: "var", value: float64(column)} }
-func Add(args ...Expr) Expr         { return Expr{Op: "add", Args: args} }
-func Mul(args ...Expr) Expr         { return Expr{Op: "mul", Args: args} }
-func Div(a, b Expr) Expr            { return Expr{Op: "div", Args: []Expr{a, b}} }
-func Pow(a Expr, p float64) Expr    { return Expr{Op: "pow", value: p, Args: []Expr{a}} }
-func Raise(q float64, a Expr) Expr  { return Expr{Op: "raise", value: q, Args: []Expr{a}} }
-func Call(name string, a Expr) Expr { return Expr{Op: name, Args: []Expr{a}} }
-func Times(c float64, a Expr) Expr  { return Mul(Num(c), a) }
-func Plus(a Expr, c float64) Expr   { return Add(a, Num(c)) }
+// Num is a constant.
+func Num(value float64) Expr { return Expr{Op: "num", value: value} }
 
+// Col is a variable.
+func Col(column int) Expr { return Expr{Op: "var", value: float64(column)} }
+
+// Add is a sum.
+func Add(args ...Expr) Expr { return Expr{Op: "add", Args: args} }
+
+// Mul is a product.
+func Mul(args ...Expr) Expr { return Expr{Op: "mul", Args: args} }
+
+// Div is a / b.
+func Div(a, b Expr) Expr { return Expr{Op: "div", Args: []Expr{a, b}} }
+
+// Pow is a^p.
+func Pow(a Expr, p float64) Expr { return Expr{Op: "pow", value: p, Args: []Expr{a}} }
+
+// Raise is q^a.
+func Raise(q float64, a Expr) Expr { return Expr{Op: "raise", value: q, Args: []Expr{a}} }
+
+// Call is a named function of a.
+func Call(name string, a Expr) Expr { return Expr{Op: name, Args: []Expr{a}} }
+
+// Times is c * a.
+func Times(c float64, a Expr) Expr { return Mul(Num(c), a) }
+
+// Plus is a + c.
+func Plus(a Expr, c float64) Expr { return Add(a, Num(c)) }
+
+// At evaluates the expression.
 func (e Expr) At(x []float64) float64 {
 	switch e.Op {
 	case "num":
@@ -129,6 +149,7 @@ func (e Expr) osil() string {
 	return "<" + tag + ">" + args + "</" + tag + ">"
 }
 
+// Variable is a column of a problem.
 type Variable struct {
 	Lower, Upper, Objective float64
 	Integer                 bool
@@ -183,8 +204,10 @@ func MaximumOver(points iter.Seq[[]float64], worth func(x []float64) float64) (m
 	return most, best
 }
 
+// Inf is a missing bound.
 var Inf = math.Inf(1)
 
+// Cip is the problem in SCIP's own format.
 func (p *Problem) Cip() string {
 	number := func(x float64) string { return strings.NewReplacer("Inf", "inf").Replace(fmt.Sprint(x)) }
 	var text strings.Builder
@@ -324,10 +347,12 @@ func (p *Problem) osil() string {
 		entries, starts, columns, values, strings.Count(trees, "<nl "), trees)
 }
 
+// Text is the problem as cip, nl or osil.
 func (p *Problem) Text(format string) string {
 	return map[string]func() string{"cip": p.Cip, "nl": p.nl, "osil": p.osil}[format]()
 }
 
+// IsAffine reports whether the expression is written as an affine one.
 func (e Expr) IsAffine() bool {
 	switch e.Op {
 	case "num", "var":
@@ -344,6 +369,7 @@ func Model(variables, constraints string) string {
 		variables + "\nCONSTRAINTS\n" + constraints + "\nEND\n"
 }
 
+// Integers makes an integer variable in [0, upper] for each cost.
 func Integers(upper float64, costs ...float64) (variables []Variable) {
 	for _, cost := range costs {
 		variables = append(variables, Variable{Upper: upper, Objective: cost, Integer: true})

@@ -24,6 +24,7 @@ type Trial struct {
 	Nodes, Seconds int // its limits
 }
 
+// Generators are the soak's sources of models, by name.
 var Generators = map[string]func(seed uint64) Trial{
 	"small": SmallTrial, "spelled": spelledTrial, "medium": mediumTrial, "amounts": amountsTrial, "media": mediaTrial, "network": networkTrial,
 }

@@ -62,6 +62,7 @@ func (s *Sparse) drawMedia() {
 	s.WriteLoss(s.AddColumn(-Inf, Inf, 1))
 }
 
+// DrawAudience draws a term of f on two to four amounts.
 func (s *Sparse) DrawAudience(f Bowl, takesAnySign bool) BowlTerm {
 	t := BowlTerm{Bowl: f, Weight: s.Between(0.5, 3), Coefs: make([]float64, len(s.Amounts))}
 	channels := s.Rng.Perm(len(s.Amounts))[:2+s.Rng.IntN(3)]

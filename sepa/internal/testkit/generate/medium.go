@@ -40,6 +40,7 @@ func (m *medium) chance(p float64) bool { return m.rng.Float64() < p }
 
 func (m *medium) between(lo, hi int) int { return lo + m.rng.IntN(hi-lo+1) }
 
+// Among draws one of the choices.
 func Among[T any](rng *rand.Rand, choices ...T) T { return choices[rng.IntN(len(choices))] }
 
 func mediumTrial(seed uint64) Trial {

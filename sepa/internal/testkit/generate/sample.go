@@ -13,6 +13,7 @@ type spelling struct {
 	write  func(z Expr, top float64) Expr
 }
 
+// Saturating is 1 - exp(-z).
 func Saturating(z Expr) Expr { return Plus(Times(-1, Call("exp", Times(-1, z))), 1) }
 
 var concaveSpellings = []spelling{
@@ -86,6 +87,7 @@ func (s *Sample) addVariable(lower, upper, objective float64) int {
 	return len(s.Variables) - 1
 }
 
+// Unit is a dense row with a single entry.
 func Unit(column int, coef float64) []float64 { return append(make([]float64, column), coef) }
 
 // NewSample draws a model. Without oddities, it has only what the plugin takes over.

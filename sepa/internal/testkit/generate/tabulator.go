@@ -22,6 +22,7 @@ func (g Graph) At(z float64) float64 {
 	return value
 }
 
+// Slope is that of piece k.
 func (g Graph) Slope(k int) float64 { return (g.Ends[k] - g.Starts[k]) / (g.Points[k+1] - g.Points[k]) }
 
 func (g Graph) values() []float64 { return append(slices.Clone(g.Starts), g.Ends[len(g.Ends)-1]) }
@@ -58,6 +59,7 @@ type Formulation struct {
 	Write                          func(t *Tabulator)
 }
 
+// Formulations are the ways to write a table in rows. One that stands twice is drawn twice as often.
 var Formulations = []Formulation{
 	{Name: "lines", needsConcave: true, Write: (*Tabulator).writeLines},
 	{Name: "lines", needsConcave: true, Write: (*Tabulator).writeLines},

@@ -50,6 +50,7 @@ func (w *Wide) addVariable(lower, upper, objective float64) int {
 	return len(w.Variables) - 1
 }
 
+// NewWide draws a model.
 func NewWide(seed uint64) *Wide {
 	w := &Wide{rng: rand.New(rand.NewPCG(seed, 12))}
 	w.Maximize, w.Integers, w.isScaled = true, 4+w.rng.IntN(4), w.chance(0.4)
@@ -141,6 +142,7 @@ func (w *Wide) drawForm(mayShare bool) (coefs []float64, shift, top float64) {
 	return coefs, shift, top
 }
 
+// Affine is scale * (coefs'x + shift).
 func Affine(coefs []float64, scale, shift float64) Expr {
 	summands := []Expr{Num(scale * shift)}
 	for i, coef := range coefs {
@@ -184,6 +186,7 @@ func With(entries []float64, column int, coef float64) []float64 {
 	return entries
 }
 
+// ScaledBy is a scaled copy of the entries.
 func ScaledBy(factor float64, entries []float64) []float64 {
 	entries = slices.Clone(entries)
 	for i := range entries {
@@ -360,6 +363,7 @@ func (w *Wide) drawConstraint(use string) {
 	w.payoffs = append(w.payoffs, func(x []float64) float64 { return worth(limit(x)) })
 }
 
+// Dot is the scalar product. x may be the longer vector.
 func Dot(coefs, x []float64) (sum float64) {
 	for i, coef := range coefs {
 		sum += coef * x[i]
@@ -476,11 +480,14 @@ func (w *Wide) Worth(x []float64) (value float64) {
 	return value
 }
 
+// Points yields every assignment of the integer variables.
 func (w *Wide) Points(yield func(x []float64) bool) { PointsOf(w.Variables[:w.Integers])(yield) }
 
+// SmallTrial draws a Wide model, and writes it with the habits of users.
 func SmallTrial(seed uint64) Trial   { return NewWide(seed).withHabits(seed) }
 func spelledTrial(seed uint64) Trial { return NewSpelled(seed).withHabits(seed) }
 
+// Trial solves the model by enumeration.
 func (w *Wide) Trial() Trial {
 	optimum, best := MaximumOver(w.Points, w.Worth)
 	size := w.objectiveScale

@@ -8,6 +8,7 @@ import (
 // maxTerms is the most terms of a block that the pricer's own search takes.
 const maxTerms = 8
 
+// IsSearched reports whether the tree prices the block.
 func (b Block) IsSearched() bool { return b.Searched != nil }
 
 // alone returns the block as a model of its own, whose variables are those of a copy. position gives each variable's place in that.

@@ -274,6 +274,7 @@ func (c *Cell) holds(b *Block, column Column) bool {
 	})
 }
 
+// Allows reports whether the row holds, given its linear activity and the values of the terms.
 func (l *Inequality) Allows(used float64, values []float64) bool {
 	for i, coef := range l.PerTerm {
 		if coef != 0 {
@@ -288,6 +289,7 @@ func (c Cell) isConfined() bool {
 	return slices.ContainsFunc(c.Inequalities, func(l Inequality) bool { return l.Packs || !l.IsLinear() })
 }
 
+// IsLinear reports whether the row has no term.
 func (l *Inequality) IsLinear() bool {
 	return !slices.ContainsFunc(l.PerTerm, func(coef float64) bool { return coef != 0 })
 }

@@ -14,6 +14,7 @@ type Move struct {
 // Column is an integer point of a block: the items away from their anchors, in order.
 type Column []Move
 
+// Argument is the term's argument at a column.
 func (t *Term) Argument(column Column) float64 {
 	z := t.Base
 	for _, u := range column {
@@ -54,6 +55,7 @@ func (b *Block) Admits(column Column) bool {
 	return b.IsInBox(column) && slices.ContainsFunc(b.Cells, func(c Cell) bool { return c.holds(b, column) })
 }
 
+// IsInBox reports whether a column respects the current node's bounds.
 func (b *Block) IsInBox(column Column) bool {
 	for i := range b.Terms {
 		if t := &b.Terms[i]; t.Allowed != Everywhere && !t.Allowed.Has(t.Argument(column)) {

@@ -45,6 +45,7 @@ func (r *NodeState) note(priced duals) {
 // Precision is how far column generation goes at a node.
 type Precision int
 
+// The precisions, in rising order.
 const (
 	Roughly Precision = iota // for a guide to a good point
 	Soundly                  // for a bound to branch by

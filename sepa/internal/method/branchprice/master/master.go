@@ -105,6 +105,7 @@ func (m *Master) Suitability() float64 {
 	return 1
 }
 
+// Work counts the steps of pricing and of the LP so far.
 func (m *Master) Work() int { return m.Pricers.Steps + m.LPSteps }
 
 // Cutoff is the bound at which a node is of no use.

@@ -135,6 +135,7 @@ func (m *Master) LPVariableOf(b int, column decomposition.Column) schedule.Colum
 	return variable
 }
 
+// StaticLPVariables are the variables that belong to no block, as columns with the current node's bounds.
 func (m *Master) StaticLPVariables() (variables []schedule.Column) {
 	p := m.Links
 	for _, variable := range m.Static {
@@ -170,6 +171,7 @@ func (m *Master) openLP() (err error) {
 	return err
 }
 
+// CloseLP frees the restricted LP. The next solve builds it again.
 func (m *Master) CloseLP() error {
 	lp := m.LP.solver
 	m.LP.solver = nil
@@ -284,6 +286,7 @@ func (m *Master) PointOf(static []float64, mix []Weighted) []float64 {
 	return x
 }
 
+// Rounded is a copy of x with its integer variables rounded.
 func (m *Master) Rounded(x []float64) []float64 {
 	x = slices.Clone(x)
 	for variable, isContinuous := range m.Links.Continuous {

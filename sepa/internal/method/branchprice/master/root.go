@@ -23,6 +23,7 @@ func (m *Master) isLikeTangents(priced duals) bool {
 	return false
 }
 
+// RelaxRoot generates columns at the root, from a solution if start is one. With mayGiveWay, it stops early where tangents are as tight.
 func (m *Master) RelaxRoot(start []float64, mayGiveWay bool) (err error) {
 	hints := make([]decomposition.Column, len(m.Blocks))
 	for b := 0; start != nil && b < len(hints); b++ {
@@ -52,6 +53,7 @@ func (m *Master) RelaxRoot(start []float64, mayGiveWay bool) (err error) {
 	return m.ResumeRoot()
 }
 
+// ResumeRoot goes on with an unfinished root, and takes over its bound and duals.
 func (m *Master) ResumeRoot() (err error) {
 	r := &m.AtRoot
 	if r.IsUnfinished {

@@ -52,6 +52,7 @@ type Result struct {
 	Worth, Bound float64                // of the last, and of any; they differ if the search ran out of steps
 }
 
+// Best is the most profitable column that was found, or nil.
 func (q *Result) Best() decomposition.Column {
 	if len(q.Columns) == 0 {
 		return nil
