@@ -142,3 +142,24 @@ func Abs(operand Formula) Formula {
 		return C.dl_SCIPcreateExprAbs(s.c, expr, *child, nil, nil)
 	})
 }
+
+// Entropy is -u log u.
+func Entropy(operand Formula) Formula {
+	return compose([]Formula{operand}, func(s *SCIP, expr, child **C.SCIP_EXPR) C.Code {
+		return C.dl_SCIPcreateExprEntropy(s.c, expr, *child, nil, nil)
+	})
+}
+
+// Sin is the sine.
+func Sin(operand Formula) Formula {
+	return compose([]Formula{operand}, func(s *SCIP, expr, child **C.SCIP_EXPR) C.Code {
+		return C.dl_SCIPcreateExprSin(s.c, expr, *child, nil, nil)
+	})
+}
+
+// SignPow is sign(u) |u|^exponent, for an exponent above 1.
+func SignPow(base Formula, exponent float64) Formula {
+	return compose([]Formula{base}, func(s *SCIP, expr, child **C.SCIP_EXPR) C.Code {
+		return C.dl_SCIPcreateExprSignpower(s.c, expr, *child, C.double(exponent), nil, nil)
+	})
+}

@@ -25,6 +25,7 @@ const (
 	paramCardinality   = "constraints/concave/cardinality"
 	paramDominance     = "constraints/concave/dominance"
 	paramShrink        = "constraints/concave/shrink"
+	paramNLP           = "constraints/concave/nlp"
 	paramDebugSolution = "constraints/concave/debugsol"
 	paramRounded       = "separating/concave/roundedtangent"
 	paramSummed        = "separating/concave/summed"
@@ -50,6 +51,7 @@ var parameters = []schedule.Parameter{
 	{Name: paramCardinality, Default: true, Description: "add the cardinality row that a budget implies?"},
 	{Name: paramDominance, Default: true, Description: "fix binary variables that enough others dominate?"},
 	{Name: paramShrink, Default: true, Description: "drop variables from the terms as the search fixes them?"},
+	{Name: paramNLP, Default: true, Description: "keep the constraints in SCIP's NLP relaxation, for its NLP heuristics?"},
 	{Name: paramDebugSolution, Default: "", Description: "solution file; a step of the plugin that loses its point ends the solve with an error (empty: no check)"},
 	{Name: ParamOnly, Default: false, Description: "let only the chosen cut families act, by the paper's separation rule?"},
 	{Name: paramRounded, Default: false, Description: "separate the tangent at the rounded LP point, as the paper's outer approximation does?"},

@@ -1,6 +1,7 @@
 package callbacks
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -70,7 +71,10 @@ func (p *Plugin) afterPresolving() error {
 	p.run.situation.EndsRound = false
 	p.run.situation.EndsPresolving = false
 	p.run.situation.SkipsPresolving = false
-	return p.engage()
+	if p.solve.early == earlyDue { // this run ends before any heuristic of SCIP's
+		return p.engage()
+	}
+	return errors.Join(p.try("the NLP relaxation", p.connection.AskForNLP), p.engage())
 }
 
 func (p *Plugin) runEarly() error {

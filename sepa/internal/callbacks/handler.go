@@ -33,6 +33,8 @@ func (h handler) Enter(phase scipgo.Phase) error {
 		p.solve.lateError = p.connection.LoadKnown()
 	case scipgo.PresolveStarts:
 		return p.startPresolving()
+	case scipgo.SolveStarts:
+		return p.connection.FillNLP()
 	case scipgo.SolveEnds:
 		p.solve.rejections.Forget()
 		p.solve.early.endRun()

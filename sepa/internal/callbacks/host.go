@@ -20,6 +20,14 @@ func (h host) Work() int                        { return h.plugin.solve.pastWork
 func (h host) NodeLimits() schedule.NodeLimits  { return h.plugin.connection.Clock.UsersNodeLimits() }
 func (h host) Submit(x []float64) (bool, error) { return h.submit(x) }
 
+// Trace logs at SCIP's highest verbosity.
+func (h host) Trace(line func() string) {
+	const full = 5
+	if s := h.plugin.scip; s.IntParam("display/verblevel") >= full {
+		s.Logf("scipcc: %s", line())
+	}
+}
+
 // hostFor takes a method's points in the columns of the model that it works on.
 func (p *Plugin) hostFor(snap *snapshot, kind schedule.Kind, guide []float64) host {
 	if r := p.solve.restatement; r != nil && kind.HasOwnModel {

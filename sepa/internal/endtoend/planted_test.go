@@ -38,7 +38,7 @@ var invalidSteps = map[string]fault{
 		"method/tree/perspective/bound.go", "b.last = total + b.noise", "total -= 0.01", "media", "default", "a node of the tree loses",
 	},
 	"column node":  {"method/branchprice/finish/branch.go", "bound := min(n.bound, r.Best.Bound)", "n.bound -= 10", "medium", "random", "a node of branch-and-price loses"},
-	"method bound": {"method/network/search.go", "curved := n.most[s.curved] + rest[0]", "rest = []float64{rest[0] - 0.1}", "network", "forced", "the bound of concavenetwork loses"},
+	"method bound": {"method/network/search.go", "nonlinear := n.most[s.nonlinear] + rest[0]", "rest = []float64{rest[0] - 0.1}", "network", "forced", "the bound of concavenetwork loses"},
 	"restating":    {"reformulate/restate/tables/table.go", "values = append(values, v.value-t.offset)", "v.value -= 0.01", "spelled", "default", "restating loses"},
 	"inner cut":    {"child/lazy.go", "found[i].Opaque = true", "found[i].Constant -= 0.01", "spelled", "default", "an inner solve's own constraint loses"},
 }

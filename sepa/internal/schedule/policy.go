@@ -6,22 +6,49 @@ import (
 	"github.com/scipcc/scipcc/internal/tolerance"
 )
 
-// The favourite is whoever promises the least gap after as much work again as the solve has had. The others get
-// these shares of its work, so that they cost less than a fifth of the solve together.
+// The policy. For each method, and for branch-and-cut, let g be its gap, W its work, and q its shrinkage: the factor by
+// which the last doubling of W has shrunk g. With T the work of all together, its forecast is
+//
+//	g * q^log2(1 + T/W),
+//
+// which is its gap if it alone did as much work again. It is 0 for a method whose own estimate puts a proof within the patience.
+// The least forecast makes the favourite. With S the work of branch-and-cut, a method may have done
+//
+//	S * suitability * 8^pace * (1/3)^(1 - pace)        as the favourite, and else
+//	max(S, the favourite's work) * closeness / 10,
+//
+// where the pace and the closeness lie between 0 and 1. So all that are not the favourite cost less than a fifth of the solve.
+// A turn goes on within that limit, and beyond it for the reasons in [forecast.verdictOn].
 const (
 	solverShare    = 1.0 / 8
 	methodShare    = 1.0 / 10
 	heuristicShare = 1.0 / 8 // which falls with each turn that finds nothing
 	stalledShare   = 1.0 / 3 // of a favourite that makes no progress
+
+	// The head start of a stronger relaxation is about a second, and more where the solver's root would take longer than that.
+	headStart, headStartPerNonzero = 1e8, 200
+	// patience is the most work, about 20 s, that a method gets on the word of its own estimate.
+	patience = 2e9
+)
+
+// Shrinkages.
+const (
+	halving = 0.5
+	steady  = 0.85
+	brisk   = 0.95
+	stalled = 0.995
 )
 
 // forecast compares all at one moment.
 type forecast struct {
-	value     float64 // to which gaps are measured
-	solver    int     // the work of branch-and-cut, or that of its first round while it has had none
-	total     int
-	least     float64 // the favourite's forecast
-	favourite *entry  // or nil for branch-and-cut
+	value       float64 // to which gaps are measured
+	offset      float64 // the user's constant in the objective
+	nonzeros    int
+	solverWork  int // that of its first round while it has had none
+	solverBound float64
+	total       int
+	least       float64 // the favourite's forecast
+	favourite   *entry  // or nil for branch-and-cut
 }
 
 func (s *Scheduler) forecast(host Host) forecast {
@@ -30,53 +57,113 @@ func (s *Scheduler) forecast(host Host) forecast {
 		guessedGap = 0.02 // while there is no solution
 		firstRound = 500  // for each nonzero
 	)
-	now := forecast{value: host.Value(), solver: max(host.Work(), firstRound*s.nonzeros)}
 	s.solver.note(host.Work(), host.Bound())
+	now := forecast{
+		value: host.Value(), offset: s.model.Offset, nonzeros: s.nonzeros,
+		solverWork: max(host.Work(), firstRound*s.nonzeros), solverBound: s.solver.bound(),
+	}
 	if math.IsInf(now.value, -1) {
-		best := min(s.Bound, s.solver.bound())
+		best := min(s.Bound, now.solverBound)
 		now.value = best - tolerance.Slack(guessedGap, best)
 	}
-	now.total = now.solver + s.records.Work()
+	now.total = now.solverWork + s.records.Work()
 	now.least = s.solver.gapAfter(now.value, now.total) / edge
 	for _, e := range s.started {
-		if gap := e.boundHistory.gapAfter(now.value, now.total); e.method != nil && gap < now.least {
+		if gap := now.gapOf(e); e.method != nil && gap < now.least {
 			now.least, now.favourite = gap, e
 		}
 	}
 	return now
 }
 
+// gapOf is a method's forecast.
+func (now forecast) gapOf(e *entry) float64 {
+	if e.promisesProof() {
+		return 0
+	}
+	return e.boundHistory.gapAfter(now.value, now.total)
+}
+
+func (e *entry) promisesProof() bool {
+	return e.remaining > 0 && float64(e.spent)+e.remaining <= patience
+}
+
 // workLimit is the work that a method may have done by now.
 func (now forecast) workLimit(e *entry) float64 {
 	const farBehind = 0.25 // from where on its share no longer falls with its gap
 	if e == now.favourite {
-		return float64(now.solver) * max(methodShare, e.suitability*now.leadOf(e))
+		return float64(now.solverWork) * max(methodShare, e.suitability*now.leadOf(e))
 	}
-	leading := now.solver
+	leading := now.solverWork
 	if now.favourite != nil {
 		leading = max(leading, now.favourite.record.work)
 	}
 	if e.isHeuristic {
 		return heuristicShare / float64(1+e.record.vainTurns) * float64(leading)
 	}
-	closeness := now.least / e.boundHistory.gapAfter(now.value, now.total)
+	closeness := now.least / now.gapOf(e)
 	if !(closeness > farBehind) {
 		closeness = farBehind
 	}
 	return methodShare * min(1, closeness, max(farBehind, e.suitability)) * float64(leading)
 }
 
-// leadOf is how many times the work of branch-and-cut the favourite may do:
-//
-//	8^pace * (1/3)^(1 - pace).
-//
-// The pace is 1 if a doubling of its work takes at least 5% off its gap, 0 if it takes at most 0.5%, and linear in between.
-// At 2.75% the pace is 1/2, and the lead is sqrt(8/3), or 1.6.
+// leadOf is how many times the work of branch-and-cut the favourite may do. The pace is 1 at a brisk shrinkage, 0 at a stalled one, and linear
+// in between: at 0.9725 it is 1/2, and the lead is sqrt(8/3), or 1.6. A stronger relaxation whose bound is of use keeps the pace 1.
 func (now forecast) leadOf(favourite *entry) float64 {
-	const brisk, stalled = 0.95, 0.995 // as a shrinkage
 	pace := 1.0
-	if factor, isKnown := favourite.boundHistory.shrinkage(now.value); isKnown {
+	isTrusted := favourite.promisesProof() || favourite.isStronger() && !now.isUseless(favourite)
+	if factor, isKnown := favourite.boundHistory.shrinkage(now.value); isKnown && !isTrusted {
 		pace = max(0, min(1, (stalled-factor)/(stalled-brisk)))
 	}
 	return math.Pow(1/solverShare, pace) * math.Pow(stalledShare, 1-pace)
+}
+
+// isUseless reports a stalled bound that says next to nothing of the objective, as 0 does of a variance.
+func (now forecast) isUseless(e *entry) bool {
+	const wideOpen = 0.99
+	bound := e.boundHistory.bound()
+	factor, isKnown := e.boundHistory.shrinkage(now.value)
+	size := max(math.Abs(bound+now.offset), math.Abs(now.value+now.offset))
+	return isKnown && factor > stalled && bound-now.value >= wideOpen*size
+}
+
+// verdict says whether a turn goes on, and why, for the trace.
+type verdict struct {
+	goesOn bool
+	reason string
+}
+
+// verdictOn judges a method that has the turn, and could go on.
+func (now forecast) verdictOn(e *entry) verdict {
+	const overdraft = 1.5 // keeps the turns few
+	bound := e.boundHistory.bound()
+	factor, isKnown := e.boundHistory.shrinkage(now.value)
+	isAhead := bound <= now.solverBound || now.favourite == e
+	switch {
+	case e.record.work < e.firstTurn:
+		return verdict{true, "it is within its first turn"}
+	case e.promisesProof():
+		return verdict{true, "it estimates that a proof is near"}
+	case isAhead && e.isStronger() && !now.isUseless(e) && e.record.work < headStart+headStartPerNonzero*now.nonzeros:
+		return verdict{true, "its relaxation is the stronger one, and has a head start"}
+	case isAhead && factor < now.fastEnough(e):
+		return verdict{true, "it closes the gap fast"}
+	case isAhead && !isKnown && e.spent == e.record.work && !math.IsInf(bound, 1):
+		return verdict{true, "its bound is too new to be judged"}
+	case float64(e.record.work) <= overdraft*now.workLimit(e):
+		return verdict{true, "it is within its share"}
+	case now.isUseless(e):
+		return verdict{false, "its bound is of no use"}
+	}
+	return verdict{false, "it has had its share"}
+}
+
+// fastEnough is the shrinkage at which a method keeps the turn beyond its share. Less is asked of a stronger
+// relaxation, and where the restart after an early turn would undo the method's work.
+func (now forecast) fastEnough(e *entry) float64 {
+	if e.isStronger() || e.losesByRestart && math.IsInf(now.solverBound, 1) {
+		return steady
+	}
+	return halving
 }

@@ -57,8 +57,8 @@ type Turn struct {
 	// Propose has the solver check a point, and returns the Value from then on. The model may lack a
 	// constraint, so a method prunes on no other value. Only the goroutine of the step may call it.
 	Propose func(x []float64) float64
-	// Prove passes a bound on in the middle of a long step. It reports whether that leaves a gap.
-	Prove func(bound float64) (isOpen bool)
+	// Prove passes a bound on in the middle of a long step, with the work of that step so far. It reports whether the turn goes on.
+	Prove func(bound float64, work int) (goOn bool)
 }
 
 // State says whether a method can go on.
@@ -66,9 +66,8 @@ type State int
 
 // The states after a step.
 const (
-	Working State = iota // while it closes the gap
-	Leading              // in any case: it is branch-and-cut itself, on a better formulation
-	Resting              // until the search has moved on
+	Working State = iota // the policy decides whether it keeps the turn
+	Resting              // it gives the turn up
 	Done
 )
 
@@ -77,11 +76,13 @@ type Findings struct {
 	Bound    float64 // on the objective of any point that exceeds the last Value; +Inf if there is none
 	State    State
 	Work     int
-	Deferred int    // work that it left undone to let branch-and-cut go first, and waits as if it had done
-	Nodes    int    // of this step
-	Cuts     int    // the inequalities that make up the bound
-	Bytes    int    // that the method now holds
-	Note     string // for the log, to follow the bound
+	Deferred int // work that it left undone to let branch-and-cut go first, and waits as if it had done
+	// Remaining estimates the work that a proof still needs. It is 0 if the method cannot tell.
+	Remaining float64
+	Nodes     int    // of this step
+	Cuts      int    // the inequalities that make up the bound
+	Bytes     int    // that the method now holds
+	Note      string // for the log, to follow the bound
 }
 
 // Fixing is the value that a column has in every point better than the incumbent.
@@ -90,10 +91,19 @@ type Fixing struct {
 	At     float64
 }
 
+// WellSuited is the suitability from which a method is expected to beat branch-and-cut.
+const WellSuited = 0.9
+
 // EffortEstimator is a method that can tell from its model how much effort it is worth.
 type EffortEstimator interface {
 	// Suitability is from 0 to 1, and scales its first turn and its share of the time.
 	Suitability() float64
+}
+
+// Contender is a method that can tell from its model whether its relaxation is stronger than the solver's.
+// That earns it a head start, after which it is judged by its progress.
+type Contender interface {
+	IsStronger() bool
 }
 
 // CutProvider is a method that has something to tell branch-and-cut when its turn ends.

@@ -24,10 +24,11 @@ type Host interface {
 	Work() int
 	Bound() float64
 	NodeLimits() NodeLimits
+	// Trace takes a line for users who want to follow the turns.
+	Trace(line func() string)
 }
 
-// Scheduler shares the time on one model between branch-and-cut and the methods. Each method has a first
-// turn, and keeps a turn for as long as each doubling of its work halves the gap. Beyond that they go by [forecast].
+// Scheduler shares the time on one model between branch-and-cut and the methods, by the policy in policy.go.
 type Scheduler struct {
 	// Bound is the least that any method has proven, and Leader that method's name.
 	Bound  float64
@@ -50,6 +51,7 @@ var errStopped = errors.New("a limit was reached as it started")
 
 // entry is a method on this model.
 type entry struct {
+	name         string
 	method       Method // nil if it does not fit, or is done
 	misfit       error
 	isHeuristic  bool
@@ -58,9 +60,25 @@ type entry struct {
 	spent        int
 	bytes        int
 
-	suitability   float64
-	firstTurn     int // the work that it may do before it is judged
-	isInterrupted bool
+	suitability    float64
+	firstTurn      int     // the work that it may do before it is judged
+	remaining      float64 // as in its last findings
+	isInterrupted  bool
+	losesByRestart bool // its turn may come ahead of presolving, and its work does not outlast the restart
+}
+
+func (s *Scheduler) newEntry(kind Kind) *entry {
+	return &entry{
+		name: kind.Name, isHeuristic: kind.IsHeuristic, losesByRestart: kind.IsEarly && !kind.IsPortable,
+		record: s.records.Of(kind.Name), firstTurn: s.firstWindow(kind),
+	}
+}
+
+func (e *entry) isStronger() bool { return isStronger(e.method) }
+
+func isStronger(m Method) bool {
+	contender, ok := m.(Contender)
+	return ok && contender.IsStronger()
 }
 
 // smallModel is the nonzeros that every model counts as having more.
@@ -81,7 +99,7 @@ func (s *Scheduler) entryOf(kind Kind) *entry {
 	if e, isKnown := s.entries[kind.Name]; isKnown {
 		return e
 	}
-	e := &entry{isHeuristic: kind.IsHeuristic, record: s.records.Of(kind.Name), firstTurn: s.firstWindow(kind)}
+	e := s.newEntry(kind)
 	started, err := s.start(kind)
 	if !errors.Is(err, errStopped) {
 		s.entries[kind.Name] = e
@@ -158,8 +176,20 @@ func (s *Scheduler) normalise() {
 
 // IsEarly reports whether a method fits, and should start ahead of the solver's presolving.
 func (s *Scheduler) IsEarly(kind Kind) bool {
-	const fair = 0.9
-	return kind.IsEarly && s.Takes(kind) && s.entries[kind.Name].suitability >= fair
+	return kind.IsEarly && s.Takes(kind) && s.entries[kind.Name].suitability >= WellSuited
+}
+
+// Expected names the method, among those that fit, that the model suits so well that it should do most of the work.
+// It is empty where branch-and-cut should. Progress may prove it wrong.
+func (s *Scheduler) Expected(kinds []Kind) string {
+	for _, isPreferred := range [2]func(e *entry) bool{(*entry).isStronger, func(*entry) bool { return true }} {
+		for _, kind := range kinds {
+			if e := s.entries[kind.Name]; e != nil && e.method != nil && !e.isHeuristic && e.suitability >= WellSuited && isPreferred(e) {
+				return kind.Name
+			}
+		}
+	}
+	return ""
 }
 
 // IsDue reports whether the method fits and its turn has come. On a new model it has one step in any case, unless it had asked to rest.

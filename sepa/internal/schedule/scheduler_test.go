@@ -33,6 +33,7 @@ func (*idleHost) Submit([]float64) (bool, error)        { return false, nil }
 func (*idleHost) Report(Kind, float64, string) error    { return nil }
 func (h *idleHost) Work() int                           { return h.work }
 func (*idleHost) Bound() float64                        { return 1 }
+func (*idleHost) Trace(func() string)                   {}
 func (*idleHost) NodeLimits() NodeLimits                { return NodeLimits{-1, -1} }
 
 func newScheduler(records Records) *Scheduler {
@@ -192,10 +193,10 @@ func (h *storingHost) Submit(x []float64) (bool, error) {
 func TestOnlyAStoredSolutionClosesTheGap(t *testing.T) {
 	records := Records{}
 	s, kind := newScheduler(records), kindOf(stepper(func(turn Turn) (Findings, error) {
-		if !turn.Prove(5) || turn.Propose([]float64{3}) != 3 || turn.Propose([]float64{2}) != 3 || !turn.Prove(4) {
+		if !turn.Prove(5, 0) || turn.Propose([]float64{3}) != 3 || turn.Propose([]float64{2}) != 3 || !turn.Prove(4, 0) {
 			t.Error("the gap has closed early")
 		}
-		if turn.Propose([]float64{4}); turn.Prove(4) {
+		if turn.Propose([]float64{4}); turn.Prove(4, 0) {
 			t.Error("the gap stays open")
 		}
 		return Findings{Bound: 4, State: Done}, nil

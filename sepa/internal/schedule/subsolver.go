@@ -24,10 +24,11 @@ type Subsolver struct {
 
 // Attach gives a subsolver the place of a kind, before any turn. The postsolve leads from its model to the scheduler's.
 func (s *Scheduler) Attach(kind Kind, subsolver *Subsolver, postsolve reformulate.Postsolve) {
-	e := &entry{
-		record: s.records.Of(kind.Name), firstTurn: s.firstWindow(kind),
-		boundHistory: subsolver.boundHistory.mapped(postsolve.Bound), spent: subsolver.spent, isInterrupted: subsolver.isInterrupted,
-	}
+	e := s.newEntry(kind)
+	e.boundHistory = subsolver.boundHistory.mapped(postsolve.Bound)
+	e.spent = subsolver.spent
+	e.isInterrupted = subsolver.isInterrupted
+	e.losesByRestart = false
 	s.entries[kind.Name] = e
 	if bound := e.boundHistory.bound(); bound < s.Bound {
 		s.Bound, s.Leader = bound, kind.Name
@@ -80,10 +81,12 @@ type attached struct {
 
 func (a *attached) Suitability() float64 { return a.subsolver.Suitability }
 
+func (a *attached) IsStronger() bool { return isStronger(a.subsolver.Method) }
+
 func (a *attached) Step(turn Turn) (Findings, error) {
 	own := turn
 	own.Value = a.postsolve.Cutoff(turn.Value)
-	own.Prove = func(bound float64) bool { return turn.Prove(a.postsolve.Bound(bound)) }
+	own.Prove = func(bound float64, work int) bool { return turn.Prove(a.postsolve.Bound(bound), work) }
 	own.Propose = func(x []float64) float64 {
 		x = a.postsolve.Point(x)
 		for column, value := range x {

@@ -2,6 +2,7 @@ package schedule
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"time"
 
@@ -17,8 +18,10 @@ type turnTaker struct {
 	entry     *entry
 	record    *Record
 
-	state State
-	err   error // of the host, while the method has the word
+	state    State
+	stepWork int     // that is accounted for
+	value    float64 // when that was
+	err      error   // of the host, while the method has the word
 }
 
 // stepError is a method's own, such as that of its inner solve.
@@ -28,40 +31,47 @@ func (t *turnTaker) run() error {
 	started := time.Now()
 	defer func() { t.record.Seconds += time.Since(started).Seconds() }()
 	e, solutions := t.entry, t.record.Solutions
-	for goesOn := true; goesOn; goesOn = t.goesOn() {
+	for last := (verdict{goesOn: true}); last.goesOn; {
 		if err := t.step(max(e.firstTurn-e.spent, e.spent/2, e.firstTurn/4)); err != nil {
 			return err
 		}
+		next := t.verdict()
+		if next != last {
+			t.host.Trace(func() string { return t.trace(next) })
+		}
+		last = next
 	}
 	e.isInterrupted = t.state != Resting && t.isHeldBack()
 	t.record.noteTurn(t.state, !math.IsInf(e.boundHistory.bound(), 1), t.record.Solutions > solutions)
 	return nil
 }
 
-func (t *turnTaker) goesOn() bool {
-	const overdraft = 1.5 // keeps the turns few
-	e := t.entry
+func (t *turnTaker) verdict() verdict {
 	switch {
-	case t.state == Resting || t.state == Done || t.isHeldBack():
-		return false
-	case t.state == Leading || t.record.work < e.firstTurn:
-		return true
+	case t.state == Done:
+		return verdict{false, "it is done"}
+	case t.state == Resting:
+		return verdict{false, "it gives the turn up"}
+	case t.isHeldBack():
+		return verdict{false, "a limit is reached"}
 	}
-	now := t.scheduler.forecast(t.host)
-	factor, isKnown := e.boundHistory.shrinkage(now.value)
-	isFresh := !isKnown && e.spent == t.record.work && !math.IsInf(e.boundHistory.bound(), 1)
-	isAhead := e.boundHistory.bound() <= t.scheduler.solver.bound() || now.favourite == e
-	return isAhead && (factor < t.briskEnough() || isFresh) || float64(t.record.work) <= overdraft*now.workLimit(e)
+	return t.scheduler.forecast(t.host).verdictOn(t.entry)
 }
 
-// briskEnough is the shrinkage at which a method keeps its turn in any case. It is more lenient
-// where the turn is ahead of presolving, and the restart after it would undo its work.
-func (t *turnTaker) briskEnough() float64 {
-	const halving, lenient = 0.5, 0.85
-	if t.kind.IsEarly && !t.kind.IsPortable && math.IsInf(t.scheduler.solver.bound(), 1) {
-		return lenient
+// trace is a line such as "concavetree goes on: it closes the gap fast. Work 3e+06, ...".
+func (t *turnTaker) trace(v verdict) string {
+	e, now := t.entry, t.scheduler.forecast(t.host)
+	action, favourite := "stops", "branch-and-cut"
+	if v.goesOn {
+		action = "goes on"
 	}
-	return halving
+	if now.favourite != nil {
+		favourite = now.favourite.name
+	}
+	shrinkage, _ := e.boundHistory.shrinkage(now.value)
+	return fmt.Sprintf("%s %s: %s. Work %.2g of %.2g, gap %.3g, shrinkage %.3f; branch-and-cut has done %.2g, with the gap %.3g; the favourite is %s",
+		e.name, action, v.reason, float64(e.record.work), now.workLimit(e), e.boundHistory.bound()-now.value, shrinkage,
+		float64(t.host.Work()), now.solverBound-now.value, favourite)
 }
 
 func (t *turnTaker) isHeldBack() bool {
@@ -79,6 +89,7 @@ func (t *turnTaker) step(budget int) error {
 		return err
 	}
 	solutions := t.record.Solutions
+	t.stepWork, t.value = 0, value
 	findings, err := t.entry.method.Step(Turn{
 		Value: value, Incumbent: incumbent, Guide: guide,
 		Budget: budget, Nodes: t.record.nodesLeft(t.host.NodeLimits()),
@@ -95,13 +106,9 @@ func (t *turnTaker) step(budget int) error {
 		return stepError{err}
 	}
 	t.state = findings.State
-	t.entry.spent += max(1, findings.Work)
-	t.record.work += max(1, findings.Work)
+	t.account(findings.Bound, max(1, findings.Work))
 	t.record.deferred = findings.Deferred
-	if gain := t.host.Value() - value; linear.Finite(gain) {
-		t.entry.boundHistory.gain += gain
-	}
-	t.entry.boundHistory.note(t.entry.spent, max(findings.Bound, t.host.Value()))
+	t.entry.remaining = findings.Remaining
 	t.entry.bytes = findings.Bytes
 	t.record.Steps++
 	t.record.Nodes += findings.Nodes
@@ -110,6 +117,20 @@ func (t *turnTaker) step(budget int) error {
 		t.record.nodesAtSolution = t.record.Nodes
 	}
 	return t.report(findings.Bound, findings.Note)
+}
+
+// account enters a bound, with the work of the current step so far.
+func (t *turnTaker) account(bound float64, stepWork int) {
+	e, more := t.entry, max(0, stepWork-t.stepWork)
+	t.stepWork += more
+	e.spent += more
+	t.record.work += more
+	value := t.host.Value()
+	if gain := value - t.value; linear.Finite(gain) {
+		e.boundHistory.gain += gain
+	}
+	t.value = value
+	e.boundHistory.note(e.spent, max(bound, value))
 }
 
 // points are in the columns of the normal form, which a subsolver does not know.
@@ -139,9 +160,10 @@ func (t *turnTaker) propose(x []float64) float64 {
 	return t.host.Value()
 }
 
-func (t *turnTaker) prove(bound float64) (isOpen bool) {
+func (t *turnTaker) prove(bound float64, work int) (goOn bool) {
+	t.account(bound, work)
 	t.err = errors.Join(t.err, t.report(bound, ""))
-	return t.err == nil && !t.scheduler.Closes(t.host.Value())
+	return t.err == nil && !t.scheduler.Closes(t.host.Value()) && t.scheduler.forecast(t.host).verdictOn(t.entry).goesOn
 }
 
 func (t *turnTaker) report(bound float64, note string) error {

@@ -104,10 +104,7 @@ func (s *stepper) stepOnRoot(turn schedule.Turn) (findings schedule.Findings, er
 	switch {
 	case s.isDone():
 		findings.State = schedule.Done
-	case !isFarOff:
-	case s.leadsBySymmetry():
-		findings.State = schedule.Leading
-	default:
+	case isFarOff && !s.IsStronger():
 		findings.State = schedule.Resting // long columns converge slowly, and cuts serve them well
 	}
 	return findings, err
@@ -119,13 +116,8 @@ func (s *stepper) narrowRoot(fixings []schedule.Fixing) bool {
 	return s.master.NarrowRoot(fixings)
 }
 
-// leadsBySymmetry lets alike blocks keep the turn for a second or two. An LP splits everything
-// evenly among them, and the solver's symmetry handling would make them differ.
-func (s *stepper) leadsBySymmetry() bool {
-	const longTurn = 2e8
-	m := s.master
-	return m.IsSymmetric() && m.Suitability() == 1 && m.Work()+m.StepLimit < longTurn
-}
+// IsStronger holds for identical blocks. An LP splits everything evenly among them, and the solver's symmetry handling would make them differ.
+func (s *stepper) IsStronger() bool { return s.master.IsSymmetric() && s.master.Suitability() == 1 }
 
 // raiseBudget lets a root that is far from its bound go on, and reports whether it will.
 // The scheduler decides when the next step is affordable.

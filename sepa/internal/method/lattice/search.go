@@ -34,7 +34,6 @@ type search struct {
 const (
 	firstPass  = 2000 // nodes
 	passGrowth = 8
-	affordable = 2e9 // nodes of a proof for which it keeps its turn
 )
 
 func (*search) Close() error { return nil }
@@ -73,8 +72,8 @@ func (s *search) Step(turn schedule.Turn) (findings schedule.Findings, err error
 	findings.Bound = max(findings.Bound, s.ellipsoid.peak-s.listed/(1+s.ellipsoid.blur)+s.noise())
 	if s.isCutOff() {
 		findings.State = schedule.Done
-	} else if s.model.Closes(s.unresolved, s.value) && s.basis.nodesWithin(s.radiusOfBetter()) < affordable {
-		findings.State = schedule.Leading
+	} else if s.model.Closes(s.unresolved, s.value) {
+		findings.Remaining = max(1, s.basis.nodesWithin(s.radiusOfBetter()))
 	}
 	return findings, nil
 }

@@ -49,7 +49,7 @@ func newSearch(p *problem, feastol float64) *search {
 func (*search) Close() error { return nil }
 
 func (s *search) Step(turn schedule.Turn) (findings schedule.Findings, err error) {
-	const longest, mostInVain, worthwhile = 1 << 22, 1000, 5e8
+	const longest, mostInVain = 1 << 22, 1000
 	s.accept(turn.Value)
 	work, nodes, value := s.work, s.nodes, s.value
 	for s.depth >= 0 && s.work-work < min(longest, turn.Budget) && s.nodes-nodes < turn.Nodes {
@@ -62,13 +62,26 @@ func (s *search) Step(turn schedule.Turn) (findings schedule.Findings, err error
 	switch {
 	case s.depth < 0 || s.inVain > mostInVain:
 		findings.State = schedule.Done
-	case s.model.Closes(s.unresolved, s.value) && s.work < worthwhile: // its bound moves only at the end
-		findings.State = schedule.Leading
+	case s.IsStronger(): // its bound moves only at the end, so it has to tell of its progress
+		findings.Remaining = float64(s.work) * (1/s.shareDone() - 1)
 	}
 	if findings.State == schedule.Done || s.value > value {
 		findings.Note = fmt.Sprintf("after %d nodes", s.nodes)
 	}
 	return findings, nil
+}
+
+// IsStronger holds while the leaves close, since the solver can hardly bound the polynomial.
+func (s *search) IsStronger() bool { return s.model.Closes(s.unresolved, s.value) }
+
+// shareDone is the share of the tree that lies before the current path, if all subtrees of a node are of one size.
+func (s *search) shareDone() (done float64) {
+	subtree := 1.0
+	for depth := range min(s.depth+1, len(s.groups)) {
+		subtree /= float64(len(s.groups[depth].designs))
+		done += subtree * float64(max(0, s.path[depth].next-1))
+	}
+	return max(done, subtree)
 }
 
 func (s *search) accept(value float64) {

@@ -41,6 +41,9 @@ func (q *quotient) Close() error {
 	return open.Close()
 }
 
+// IsStronger holds since the inner problems have no ratio left.
+func (*quotient) IsStronger() bool { return true }
+
 func (q *quotient) Step(turn schedule.Turn) (findings schedule.Findings, err error) {
 	const firstNodes = 64
 	q.turn = turn
@@ -54,7 +57,7 @@ func (q *quotient) Step(turn schedule.Turn) (findings schedule.Findings, err err
 		return findings, err
 	}
 	q.watch(now)
-	findings = schedule.Findings{State: schedule.Leading, Work: now.Work - q.last.Work, Nodes: now.Nodes - q.last.Nodes, Bytes: now.Bytes}
+	findings = schedule.Findings{Work: now.Work - q.last.Work, Nodes: now.Nodes - q.last.Nodes, Bytes: now.Bytes}
 	q.last = now
 	switch hasMoved := q.point != nil && math.Abs(q.best-q.level) > tolerance.Cancelled*math.Abs(q.level); {
 	case hasMoved:
@@ -130,7 +133,7 @@ func (q *quotient) watch(now schedule.Progress) (goOn bool) {
 	} else {
 		q.bound = min(q.bound, q.ratioBound(now.Bound))
 	}
-	return q.turn.Prove(q.objectiveBound())
+	return q.turn.Prove(q.objectiveBound(), now.Work-q.last.Work)
 }
 
 // pass proposes a point with a better ratio. If the outer solver turns it down, the iteration still ends with a valid bound.

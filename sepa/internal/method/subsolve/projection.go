@@ -25,5 +25,5 @@ func startProjection(form *normal.Form, tools schedule.Tools) (schedule.Method, 
 	if err != nil {
 		return nil, err
 	}
-	return newSolve(form.Model, task{Result: projected, name: "projection", takesStart: true, known: tools.Known}, tools.Solvers), nil
+	return newSolve(form.Model, task{Result: projected, name: "projection", isStronger: true, takesStart: true, known: tools.Known}, tools.Solvers), nil
 }

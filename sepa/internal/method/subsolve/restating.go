@@ -25,17 +25,11 @@ var Restating = schedule.Kind{
 	},
 }
 
-// ratiosLead is a gap that the solver's own bounds on ratios seldom reach. Its work on them is also mostly uncounted.
-const ratiosLead = 0.25
-
 // NewRestating works in the columns and the objective of the model that was restated.
 func NewRestating(r *restate.Restatement, solvers schedule.Solvers, known *debugsol.Solution) schedule.Method {
 	if r.Quotient != nil {
 		return newQuotient(r, solvers, known)
 	}
-	t := task{Result: r.Result, name: "restating", isRival: !r.Leads, keepsEquations: true, known: known}
-	if r.HasRatios {
-		t.lead = ratiosLead
-	}
+	t := task{Result: r.Result, name: "restating", isStronger: r.IsStronger, keepsEquations: true, known: known}
 	return newSolve(r.Model, t, solvers)
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/debugsol"
 	"github.com/scipcc/scipcc/sepa/internal/model"
-	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 	"github.com/scipcc/scipcc/sepa/internal/reformulate"
 	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
@@ -20,17 +19,15 @@ type task struct {
 	name string // of the reformulation, in messages
 	// takesStart passes the incumbent to the inner solve.
 	takesStart bool
-	// isRival says that the outer solver's own formulation may be the better one, so that progress has to
-	// decide. The inner solve still leads while its gap is at most the share lead of its value.
-	isRival bool
-	lead    float64
+	// isStronger is false if the outer solver's own formulation may be the better one.
+	isStronger bool
 	// keepsEquations is as in [schedule.InnerProblem].
 	keepsEquations bool
 	// known is as in [schedule.Tools], in the columns of the model before the reformulation.
 	known *debugsol.Solution
 }
 
-// solve leads for as long as the outer solver finds its points worth what they claim.
+// solve is the inner solve of a task, as a method.
 type solve struct {
 	outer   *model.Model
 	task    task
@@ -77,19 +74,15 @@ func (s *solve) Step(turn schedule.Turn) (schedule.Findings, error) {
 	s.watch(now)
 	findings := schedule.Findings{Bound: s.bound, Work: now.Work - s.last.Work, Nodes: now.Nodes - s.last.Nodes, Bytes: now.Bytes}
 	s.last = now
-	switch {
-	case now.IsOver:
+	if now.IsOver {
 		findings.State = schedule.Done
-	case !s.isRefuted && s.leads(now):
-		findings.State = schedule.Leading
 	}
 	findings.Note = fmt.Sprintf("after %d nodes", now.Nodes)
 	return findings, nil
 }
 
-func (s *solve) leads(now schedule.Progress) bool {
-	return !s.task.isRival || linear.Finite(now.Value) && now.Bound-now.Value < s.task.lead*math.Abs(now.Value+s.outer.Offset)
-}
+// IsStronger holds while the outer solver finds the inner points worth what they claim.
+func (s *solve) IsStronger() bool { return s.task.isStronger && !s.isRefuted }
 
 func (s *solve) open() (err error) {
 	problem := schedule.InnerProblem{Model: s.task.Model, Lazy: s.task.Lazy, Watch: s.watch, KeepsEquations: s.task.keepsEquations}
@@ -105,15 +98,13 @@ func (s *solve) open() (err error) {
 }
 
 func (s *solve) watch(now schedule.Progress) (goOn bool) {
-	wasRefuted := s.isRefuted
 	if now.Point != nil {
 		s.pass(now.Point, s.task.Postsolve.Bound(now.Value))
 	}
 	if bound := s.task.Postsolve.Bound(now.Bound); bound < s.bound {
 		s.bound = bound
 	}
-	isOverdrawn := !s.leads(now) && now.Work-s.last.Work > s.turn.Budget
-	return s.turn.Prove(s.bound) && (wasRefuted || !s.isRefuted) && !isOverdrawn
+	return s.turn.Prove(s.bound, now.Work-s.last.Work)
 }
 
 // pass proposes the inner incumbent. If the outer solver cannot confirm it, the inner model is only a relaxation.

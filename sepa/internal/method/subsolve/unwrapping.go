@@ -26,5 +26,5 @@ func startUnwrapping(form *normal.Form, tools schedule.Tools) (schedule.Method, 
 	if !ok {
 		return nil, errors.New("the objective is no monotone function of a sum of terms")
 	}
-	return newSolve(form.Model, task{Result: sum, name: "unwrapping", known: tools.Known}, tools.Solvers), nil
+	return newSolve(form.Model, task{Result: sum, name: "unwrapping", isStronger: true, known: tools.Known}, tools.Solvers), nil
 }

@@ -31,9 +31,16 @@ var Kind = schedule.Kind{
 	Start: start,
 }
 
-// Suitability falls as the rows outweigh the terms, since an LP follows many rows better than multipliers do.
-// It also falls if the terms do not share their variables, or the solver has a constraint that may turn the tree's points down.
 func (t *tree) Suitability() float64 {
+	if t.suitability == 0 {
+		t.suitability = t.estimateSuitability()
+	}
+	return t.suitability
+}
+
+// estimateSuitability falls as the rows outweigh the terms, since an LP follows many rows better than multipliers do.
+// It also falls if the terms do not share their variables, or the solver has a constraint that may turn the tree's points down.
+func (t *tree) estimateSuitability() float64 {
 	form := t.given
 	const unreadShare = 0.125
 	inTerms, inRows := 1, 0
@@ -56,6 +63,11 @@ func (t *tree) Suitability() float64 {
 		suitability *= unreadShare
 	}
 	return suitability
+}
+
+// IsStronger holds where the perspective bound suits the model. An LP has no such bound for terms that couple amounts.
+func (t *tree) IsStronger() bool {
+	return t.perspective != nil && t.perspective.BeatsLP() && !t.isCautious && t.Suitability() >= schedule.WellSuited
 }
 
 type settings struct {

@@ -11,7 +11,7 @@ import (
 // List shows keep the best point of every leaf that is worth more than what keep last returned. A point may come more than
 // once. It returns a bound on the leaves that it has not shown. Where the model suits the tree poorly, it ends after that many turns.
 func List(form *normal.Form, tools schedule.Tools, turns int, keep func(x []float64) (threshold float64)) (bound float64) {
-	const fair, budget = 0.9, 1 << 22
+	const budget = 1 << 22
 	isWide := func(column int32) bool { return !form.Continuous[column] } // the tree would cut its range by optimality
 	if slices.ContainsFunc(wideColumns(form.Model), isWide) {
 		return math.Inf(1)
@@ -20,7 +20,7 @@ func List(form *normal.Form, tools schedule.Tools, turns int, keep func(x []floa
 	if err != nil {
 		return math.Inf(1)
 	}
-	if t.Suitability() >= fair {
+	if t.Suitability() >= schedule.WellSuited {
 		turns = math.MaxInt
 	}
 	t.isCautious, t.isListing = true, true

@@ -29,6 +29,7 @@ type tree struct {
 	perspective *perspective.Relaxation // if that suits the model
 	relaxation  dfs.Relaxation          // once its bound is finite
 	drivers     []*dfs.Driver
+	suitability float64   // from its first use
 	fenced      []float64 // the last incumbent that gave no box
 
 	checkpoint optional.Checkpoint
@@ -99,8 +100,6 @@ func (t *tree) advance(turn schedule.Turn) (findings schedule.Findings) {
 	findings.Bytes = t.openBytes() + 64*t.relaxation.Entries()
 	if t.open.Len() == 0 {
 		findings.State = schedule.Done
-	} else if t.leads() {
-		findings.State = schedule.Leading
 	}
 	return findings
 }
@@ -112,13 +111,6 @@ func (t *tree) do(thread int, task *dfs.Task) {
 		return
 	}
 	t.drivers[thread].Run(task)
-}
-
-// leads keeps the first turn for about a second, or longer on a large model, where the perspective bound suits it.
-// An LP has no perspective bound for coupling terms, and takes that long for its first rounds.
-func (t *tree) leads() bool {
-	const fair, longTurn, perEntry = 0.9, 1e8, 200
-	return t.perspective != nil && t.perspective.BeatsLP() && t.work < longTurn+perEntry*t.relaxation.Entries() && !t.isCautious && t.Suitability() >= fair
 }
 
 // newTask has no budget yet.

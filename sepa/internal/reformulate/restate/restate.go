@@ -24,8 +24,8 @@ type Restatement struct {
 	Quotient *Quotient
 	// HasRatios says that not only tables and chains were restated.
 	HasRatios bool
-	// Leads says that the new model is better than the old in any case.
-	Leads bool
+	// IsStronger says that the new model has the better relaxation in any case.
+	IsStronger bool
 	// Found lists the terms that are new, and Rewrites counts what it took.
 	Found    []Found
 	Rewrites map[string]int
@@ -46,7 +46,7 @@ type Found struct {
 func Of(m *working.Model, fractions []model.Fraction, feastol float64) *Restatement {
 	r := &Restatement{Rewrites: map[string]int{}, feastol: feastol}
 	if len(fractions) == 0 && r.projectShares(m) {
-		r.Leads = true
+		r.IsStronger = true
 		return r.finished(nil)
 	}
 	for _, f := range fractions {
@@ -57,6 +57,7 @@ func Of(m *working.Model, fractions []model.Fraction, feastol float64) *Restatem
 	fractions = append(slices.Clip(fractions), r.restateProducts()...)
 	bounds := r.restateFractions(fractions)
 	r.HasRatios = len(r.Rewrites) > 0
+	r.IsStronger = r.HasRatios
 	if !r.restateTables() && !r.HasRatios {
 		return nil
 	}

@@ -51,7 +51,7 @@ func Finish(t testing.TB, m schedule.Method, worth func(x []float64) float64, op
 		run.Value = max(run.Value, worth(x))
 		return run.Value
 	}
-	turn.Prove = func(bound float64) bool {
+	turn.Prove = func(bound float64, _ int) bool {
 		run.Bound = min(run.Bound, max(bound, run.Value))
 		if run.Bound < optimum-noise {
 			t.Fatalf("the bound %v is below the optimum %v", run.Bound, optimum)
@@ -64,7 +64,7 @@ func Finish(t testing.TB, m schedule.Method, worth func(x []float64) float64, op
 		if err != nil {
 			t.Fatal(err)
 		}
-		turn.Prove(findings.Bound)
+		turn.Prove(findings.Bound, findings.Work)
 		run.Nodes += findings.Nodes
 		if findings.State == schedule.Done {
 			return run
