@@ -130,6 +130,7 @@ func CutSettings(s *scipgo.SCIP) cuts.Settings {
 	settings.Greedy = s.BoolParam(paramGreedy)
 	settings.Envelopes = s.BoolParam(paramEnvelopes)
 	settings.LiftedTangents = s.BoolParam(paramTangents)
+	settings.HidesLongCuts = true
 	settings.Switches = s.BoolParam(paramSwitches)
 	return settings
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
 	"github.com/scipcc/scipcc/sepa/internal/child"
 	"github.com/scipcc/scipcc/sepa/internal/presolve"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // lpRescue is a constraint handler without constraints, which comes first at a node whose LP has failed. Other handlers
@@ -39,6 +40,12 @@ func (r lpRescue) Enforce(sol scipgo.Sol, pseudo, _ bool) (scipgo.Result, error)
 	snap, err := p.snapshot()
 	if err != nil {
 		return scipgo.Feasible, err
+	}
+	// No round of cuts comes at such a node, so the methods that need no LP get their turns here.
+	p.chargeFailedLP()
+	result, err := p.giveTurns(snap, func(kind schedule.Kind) bool { return kind.IsPortable })
+	if err != nil || result != scipgo.DidNotFind {
+		return result, err
 	}
 	x, err := snap.problem.Point(sol)
 	if err != nil {

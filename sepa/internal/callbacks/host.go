@@ -87,6 +87,16 @@ func (p *Plugin) countRound(snap *snapshot) {
 	work.rootBound = -s.LPObjective()
 }
 
+// chargeFailedLP counts the iterations since the last count several times. SCIP has solved that LP again
+// and again, from scratch and with finer tolerances, and such iterations take that much longer.
+func (p *Plugin) chargeFailedLP() {
+	const times = 4
+	work := &p.run.work
+	before := work.steps
+	more := p.ownWork() - before
+	work.steps = before + times*more
+}
+
 // ownWork is that of branch-and-cut in this run. The weights here and in countRound are a fit to its times on 60 models.
 func (p *Plugin) ownWork() int {
 	const perNode, perIteration = 5000, 2500

@@ -44,7 +44,7 @@ type Settings struct {
 	Enabled                           [Families]bool
 	Summed, Adaptive, Shrink, Rounded bool
 	Switches, Greedy, Envelopes       bool
-	LiftedTangents                    bool
+	LiftedTangents, HidesLongCuts     bool
 	Threads                           int
 	Feastol                           float64
 }
@@ -183,11 +183,18 @@ func (c *Cutter) collect(x []float64, threshold float64) (found []Cut) {
 		if -cut.At(x) <= threshold {
 			continue
 		}
-		// MIR on sums of terms, on greedy cuts and on switched ones costs more than the rest of the solve.
-		cut.Opaque = len(c.groups) < len(c.terms) || cut.Family == Greedy || c.terms[c.groups[g][0].term].indicator != nil
+		cut.Opaque = c.wouldClog(cut, c.groups[g])
 		found = append(found, c.finish(cut, x)...)
 	}
 	return found
+}
+
+// wouldClog reports a cut on which the solver's MIR separator would spend more than the rest of the solve takes.
+// Short cuts are worth its time, since it derives flow covers from them.
+func (c *Cutter) wouldClog(cut Cut, members group) bool {
+	const short = 3
+	isSwitched := c.terms[members[0].term].indicator != nil
+	return len(c.groups) < len(c.terms) || cut.Family == Greedy || isSwitched || c.HidesLongCuts && len(cut.Index) > short
 }
 
 // isTailingOff reports whether the summed cuts together are violated by so small a

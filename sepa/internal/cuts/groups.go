@@ -25,15 +25,15 @@ type group []member
 // One row per term would then fill the LP with thousands of dense, near-parallel rows.
 func (c *Cutter) initialGroups() []group {
 	var groups []group
-	var normalised *normal.Form
+	var form *normal.Form
 	if c.Summed && c.m.IsShared() {
-		normalised = normal.Of(c.m)
+		form = normal.Of(c.m)
 	}
 	bySum := map[int32]group{}
 	for i, t := range c.terms {
-		if normalised != nil && i < len(normalised.Terms) && c.m.Implied[i].Curve.IsConcave() {
-			if sum, weight, ok := normalised.SumOf(c.m.Implied[i]); ok && weight > 0 {
-				bySum[sum] = append(bySum[sum], member{i, weight, normalised.Profit[t.w]})
+		if form != nil && i < len(form.Terms) && c.m.Implied[i].Curve.IsConcave() {
+			if sum, weight, ok := form.SumOf(c.m.Implied[i]); ok && weight > 0 {
+				bySum[sum] = append(bySum[sum], member{i, weight, form.Profit[t.w]})
 				continue
 			}
 		}

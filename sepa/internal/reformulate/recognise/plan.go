@@ -1,6 +1,7 @@
 package recognise
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -199,7 +200,7 @@ func (r *Rewriter[E]) finish(d *draft, positive []linear.Form, equal, mayLackInt
 			d.Terms[i].Switched = 0
 		}
 	}
-	if err := d.objection(mayLackIntegers); err != nil {
+	if err := cmp.Or(d.objection(mayLackIntegers), d.weakness()); err != nil {
 		return err
 	}
 	r.noteDownstream(d, sum, equal)

@@ -27,7 +27,8 @@ type Source[E comparable] struct {
 type Summary struct {
 	Function            *curve.Expr
 	Variables, Integers int
-	Switched            int // continuous variables behind switches, if they make the term one for the tree
+	Switched            int  // continuous variables behind switches, if they make the term one for the tree
+	isContinuous        bool // it has no integer variable
 }
 
 // decisions counts the variables of the term that integer choices decide.
@@ -121,13 +122,7 @@ func (r *Rewriter[E]) Plans(sources []Source[E]) []Plan {
 			plans[i] = r.plan(readings[i].sum, source.LHS, source.RHS, true)
 		}
 	}
-	if r.isMinority(sources, plans) {
-		for i, plan := range plans {
-			if plan.Reason == nil && !readings[i].sum.HasZeroPower {
-				plans[i] = Plan{Reason: ErrMinority, Constraint: plan.Constraint, Columns: plan.Columns, Fraction: plan.Fraction, Spare: plan.Rows}
-			}
-		}
-	}
+	r.giveBack(sources, readings, plans)
 	return plans
 }
 
@@ -151,62 +146,6 @@ func (r *Rewriter[E]) planTerms(source Source[E], s reading) Plan {
 		plan.Rewrites = append(plan.Rewrites, "what the equations fix was taken out of the forms")
 	}
 	return plan
-}
-
-// ErrMinority leaves the whole model to SCIP, without cuts either.
-var ErrMinority = errors.New("most of the model is nonlinear in other ways, and SCIP's NLP heuristics need all of it")
-
-// isMinority reports more constraints that stay nonlinear for SCIP than terms in which there is something to lift.
-// A term does not count if its value only goes into such a constraint, where SCIP decides what it is worth.
-func (r *Rewriter[E]) isMinority(sources []Source[E], plans []Plan) bool {
-	balance, isInKept := 0, make([]bool, r.m.Columns())
-	for i, plan := range plans {
-		isKept := plan.Reason != nil && !errors.Is(plan.Reason, errLinear) && !errors.Is(plan.Reason, errLogical) && plan.Fraction == nil
-		if isKept && !r.isPolynomialOfTerms(sources[i]) {
-			balance--
-			r.markColumns(sources[i].Expr, isInKept)
-		}
-	}
-	feedsKept := func(column int32) bool { return r.downstream[column] && isInKept[column] && r.m.Profit[column] == 0 }
-	for _, plan := range plans {
-		if plan.Reason != nil || slices.ContainsFunc(plan.Columns, feedsKept) {
-			continue
-		}
-		for _, term := range plan.Terms {
-			if term.decisions() >= 2 {
-				balance++
-			}
-		}
-	}
-	return balance < 0
-}
-
-// isPolynomialOfTerms reports products of the terms' values alone, as in the reliability of a network. The primal search sees through those.
-func (r *Rewriter[E]) isPolynomialOfTerms(source Source[E]) bool {
-	if len(r.downstream) == 0 {
-		return false
-	}
-	p, ok := Multiplied(source.LHS, source.Expr, source.RHS, r.detector.Read)
-	isOther := func(factor linear.Form) bool { return !r.downstream[factor.Index[0]] }
-	return ok && !slices.ContainsFunc(p.Products, func(product model.Product) bool { return slices.ContainsFunc(product.Factors, isOther) })
-}
-
-func (r *Rewriter[E]) markColumns(root E, isMarked []bool) {
-	seen := map[E]bool{}
-	for pending := []E{root}; len(pending) > 0; {
-		e := pending[len(pending)-1]
-		pending = pending[:len(pending)-1]
-		node := r.detector.Read(e)
-		if node.Operator == "var" && node.Index >= 0 {
-			isMarked[node.Index] = true
-		}
-		if !seen[e] {
-			pending = append(pending, node.Children...)
-		}
-		if node.Shared {
-			seen[e] = true
-		}
-	}
 }
 
 // keepPositive returns the row, if one is needed, that keeps a form at least one integer step above zero.
@@ -276,6 +215,7 @@ func (r *Rewriter[E]) summarise(f *curve.Expr, form linear.Form) Summary {
 			summary.Switched++
 		}
 	}
+	summary.isContinuous = summary.Integers == 0
 	switch {
 	case len(form.Index) == 1:
 		summary.Integers += summary.Switched

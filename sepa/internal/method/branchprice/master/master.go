@@ -88,6 +88,7 @@ func New(d *decomposition.Decomposition, solver Solver, settings Settings) *Mast
 	m.LP = m.newRestrictedLP()
 	m.leastObjective = d.Whole.LeastObjective()
 	m.highestPrice = priceRange * m.largestGain()
+	m.Solver = inLargeUnits(solver, m.largestGain())
 	m.findPriceRanges()
 	m.sharePricing(len(d.Links.Terms))
 	return m

@@ -23,7 +23,8 @@ func (b *Batch) Add(shape int32, z float64) {
 }
 
 // Evaluate is [Shape.At] for each entry. It takes those of the common kind together, and then mends the others.
-func (b *Batch) Evaluate(shapes []Shape, common Kind) {
+// It returns the work of the shapes that have no kernel.
+func (b *Batch) Evaluate(shapes []Shape, common Kind) (work int) {
 	values := vector.Resized(b.Values, len(b.Z))
 	slopes := vector.Resized(b.Slopes, len(b.Z))
 	b.Values, b.Slopes = values, slopes
@@ -64,8 +65,10 @@ func (b *Batch) Evaluate(shapes []Shape, common Kind) {
 	for i, z := range b.Z {
 		if s := &shapes[b.Shapes[i]]; !isDone || s.Kind != common || z < s.lo || z > s.hi {
 			values[i], slopes[i] = s.At(z)
+			work += s.work
 		}
 	}
+	return work
 }
 
 func (b *Batch) softplus(shapes []Shape) {
