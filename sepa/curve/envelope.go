@@ -25,6 +25,10 @@ func (f *Function) Envelope(lo, hi float64) *Concave {
 	for _, p := range part.pieces {
 		switch {
 		case !p.convex:
+			// The arc holds the end of the dip before it. A tangent from there would be a double root, which Newton's method finds slowly.
+			if last := len(arcs) - 1; last > 0 && arcs[last] == point(p.lo) {
+				arcs = arcs[:last]
+			}
 			arcs = append(arcs, p.interval)
 		case !finite(p.hi-p.lo) || !finite(f.F.Value(p.lo)-f.F.Value(p.hi)):
 			if _, most := f.Range(lo, hi); finite(most) {

@@ -176,7 +176,7 @@ func (s *stepper) closeGap(budget int) (err error) {
 	case byDiving:
 		canGoOn, err = s.dive()
 	case byBranching:
-		canGoOn, err = s.brancher.Branch()
+		canGoOn, err = s.brancher.Branch(budget)
 		s.isOver[byDiving] = s.isOver[byDiving] || !canGoOn
 	}
 	s.spent[way] += m.Work() - before

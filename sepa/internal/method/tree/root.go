@@ -46,14 +46,18 @@ func (t *tree) buildRoot(incumbent []float64) (work int) {
 func (t *tree) relaxationFor(incumbent []float64) (relaxation dfs.Relaxation, work int) {
 	if t.perspective != nil {
 		work = t.perspective.Prepare(t.tools.Stopped)
-		if t.perspective.HasFiniteBound() {
+		if t.perspective.HasFiniteBound() && len(t.model.Conditionals) == 0 {
 			return t.perspective, work
 		}
 	}
 	if len(wideColumns(t.model.Model)) > 0 {
 		isEnclosed, spent := t.enclose(incumbent)
 		work += spent
-		if !isEnclosed {
+		switch {
+		case isEnclosed:
+		case t.perspective != nil && t.perspective.HasFiniteBound(): // without the conditionals, for which it lacks the bounds
+			return t.perspective, work
+		default:
 			return nil, work
 		}
 	}

@@ -49,14 +49,14 @@ func (m *Brancher) relaxNode(box lifting.Box, multipliers []float64, level maste
 }
 
 // Branch takes the open node with the highest bound, and follows one child after another until
-// one is closed. It lowers Bound, and returns false if the tree has nothing more to give.
-func (m *Brancher) Branch() (ok bool, err error) {
+// one is closed or the budget is spent. It lowers Bound, and returns false if the tree has nothing more to give.
+func (m *Brancher) Branch(budget int) (ok bool, err error) {
 	defer m.MoveTo(m.Root)
 	if !m.isStarted {
 		m.isStarted = true
 		m.push(node{bound: m.Bound, multipliers: m.AtRoot.Centre.Rows})
 	}
-	err = m.plunge(m.open.Pop())
+	err = m.plunge(m.open.Pop(), m.Work()+budget)
 	m.open.Prune(m.Cutoff())
 	bound := max(m.Value, m.unresolved, m.open.Bound())
 	m.Bound = min(m.Bound, max(m.Value, m.Whole.Attainable(bound)))
@@ -65,7 +65,7 @@ func (m *Brancher) Branch() (ok bool, err error) {
 
 func (m *Brancher) push(n node) { m.open.Push(n, n.bound) }
 
-func (m *Brancher) plunge(n node) error {
+func (m *Brancher) plunge(n node, workLimit int) error {
 	for {
 		children, err := m.split(n)
 		if len(children) == 0 {
@@ -73,7 +73,7 @@ func (m *Brancher) plunge(n node) error {
 		}
 		n = children[0]
 		m.push(children[1])
-		if !m.mayAddNode() || !m.isWorthPlunging(n) {
+		if !m.mayAddNode() || m.Work() > workLimit || !m.isWorthPlunging(n) {
 			m.push(n)
 			return nil
 		}

@@ -62,7 +62,7 @@ func TestBranchingProvesTheOptimum(t *testing.T) {
 		b := NewBrancher(r)
 		b.NodeLimit = 1 << 20
 		for canGoOn := r.CanSolveNodes() && !r.IsSymmetric(); canGoOn; {
-			canGoOn, _ = b.Branch()
+			canGoOn, _ = b.Branch(1e6)
 		}
 		nodes += b.Nodes
 		return r.IsProven()

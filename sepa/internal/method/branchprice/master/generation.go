@@ -115,12 +115,14 @@ func (g *generation) priceAt(duals []float64) (goOn bool) {
 	// If no multipliers in the box do better than the centre, by convexity none do.
 	promise := r.Centre.Estimate - r.optimum
 	roundsAlike := m.Whole.Attainable(r.Best.Bound) <= r.optimum-promise
-	if roundsAlike && r.slackUsed < 0.5 && r.optimum > m.Cutoff() {
+	isNearlyFeasible := r.slackUsed < tolerance.Fractional || g.level != exactly && r.slackUsed < 0.5
+	if roundsAlike && isNearlyFeasible && r.optimum > m.Cutoff() {
 		return false
 	}
 	multipliers := duals[:len(r.Centre.Rows)]
 	if enough := g.enough(); promise <= enough {
-		isProven := r.Best.Bound-r.optimum <= 2*enough
+		noise := tolerance.RoundOff * float64(len(m.Links.Terms)) // that pricing adds to the bound
+		isProven := r.Best.Bound-r.optimum <= 2*(enough+noise)
 		if g.level == Roughly || isProven {
 			return false
 		}

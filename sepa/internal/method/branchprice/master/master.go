@@ -15,6 +15,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/debugsol"
 	"github.com/scipcc/scipcc/sepa/internal/method/branchprice/decomposition"
 	"github.com/scipcc/scipcc/sepa/internal/method/branchprice/pricing"
+	"github.com/scipcc/scipcc/sepa/internal/model"
 	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
@@ -94,17 +95,22 @@ func New(d *decomposition.Decomposition, solver Solver, settings Settings) *Mast
 	return m
 }
 
-// Suitability is low where the bound lacks a part of the problem, and where the tree would have to price for many multipliers.
+// Suitability is low where the bound lacks a part of the problem, and where the tree would have to price for many multipliers, or on envelopes.
 func (m *Master) Suitability() float64 {
 	const relaxedShare, dearShare = 1.0 / 8, 1.0 / 32
+	isDear := func(b decomposition.Block) bool {
+		return b.IsSearched() && (len(m.Links.Rows) > FewLinks || slices.ContainsFunc(b.Searched.Terms, isNotConcave))
+	}
 	switch {
-	case len(m.Links.Rows) > FewLinks && slices.ContainsFunc(m.Blocks, decomposition.Block.IsSearched):
+	case slices.ContainsFunc(m.Blocks, isDear):
 		return dearShare
 	case m.LacksTerms() || m.Whole.Unread != "" || len(m.Whole.Polynomials) > 0:
 		return relaxedShare
 	}
 	return 1
 }
+
+func isNotConcave(t model.Term) bool { return !t.Curve.IsConcave() }
 
 // Work counts the steps of pricing and of the LP so far.
 func (m *Master) Work() int { return m.Pricers.Steps + m.LPSteps }

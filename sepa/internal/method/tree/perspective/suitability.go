@@ -6,6 +6,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/method/tree/shape"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 	"github.com/scipcc/scipcc/sepa/internal/model/varbound"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
 // mayHaveDiagonal reports squares alone that share a few integer columns, and are enough to be definite in them.
@@ -41,7 +42,8 @@ func couplesAmounts(m *model.Model, switching varbound.Assignment) bool {
 
 // needsNewtonSteps reports a model on few variables whose relaxed optimum lies inside the box. Lifting gains only on variables that
 // rest at a bound, and there gradient steps crawl. That is so if most variables are continuous or range over both signs, as the
-// weights of a classifier do. It is also so for squares, unless all they do is penalise binaries for being chosen together.
+// weights of a classifier do. It is also so for squares, unless all they do is penalise binaries for being chosen together,
+// and for general integers that no budget holds down.
 func needsNewtonSteps(m *model.Model) bool {
 	const mostColumns = 400
 	columns, inner, general := 0, 0, 0
@@ -60,7 +62,14 @@ func needsNewtonSteps(m *model.Model) bool {
 	if columns == 0 || m.Columns()-len(m.Terms) > 2*mostColumns || columns > mostColumns {
 		return false
 	}
-	return 2*inner > columns || isQuadratic(m) && (2*general > columns || 2*countMixedSigns(m) > len(m.Terms))
+	isBudget := func(row linear.Row) bool { return 2*len(row.Index) > columns }
+	switch {
+	case 2*inner > columns:
+		return true
+	case isQuadratic(m):
+		return 2*general > columns || 2*countMixedSigns(m) > len(m.Terms)
+	}
+	return 2*general > columns && !slices.ContainsFunc(m.Rows, isBudget)
 }
 
 func isQuadratic(m *model.Model) bool {
