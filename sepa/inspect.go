@@ -57,6 +57,8 @@ type Outlook struct {
 	Rewrites map[string]int `json:"rewrites"` // with the number of constraints that needed each
 	Switches int            `json:"switched_terms"`
 	Methods  []MethodReport `json:"methods"` // those that take turns with branch-and-cut
+	// Expected names the method that the structure suits best, or "branch-and-cut". In the solve, progress decides.
+	Expected string `json:"expected_method"`
 	// Unread names a constraint that the methods cannot read. They then work on the problem without it, and SCIP checks their points.
 	Unread string `json:"unread,omitempty"`
 	// Given counts the terms that need no recognition: those of [Plugin.AddTerms], and of a file's concave constraints.
@@ -86,6 +88,7 @@ func (p *Plugin) Outlook() (outlook Outlook, err error) {
 	}
 	form := forecast.Form
 	outlook.Unread = form.Unread
+	outlook.Expected = forecast.Expected
 	outlook.Given = forecast.GivenTerms
 	if r := forecast.Restatement; r != nil {
 		outlook.Unread = r.Unread

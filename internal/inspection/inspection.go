@@ -62,18 +62,25 @@ func (in Report) String() string {
 	if in.Switches > 0 {
 		fmt.Fprintf(&text, "%d terms have a switch, which strengthens their cuts.\n", in.Switches)
 	}
-	text.WriteString("Methods: branch-and-cut runs.\n")
-	for _, m := range in.Methods {
-		if m.Reason == "" {
-			fmt.Fprintf(&text, "  %s runs.\n", m.Name)
-		} else {
-			fmt.Fprintf(&text, "  %s does not fit: %s.\n", m.Name, m.Reason)
-		}
-	}
+	in.writeMethods(&text)
 	if in.Unread != "" && in.Terms > 0 {
 		fmt.Fprintf(&text, "The methods do not see %s. Where it binds, the proof is left to branch-and-cut.\n", in.Unread)
 	}
 	return text.String()
+}
+
+func (in Report) writeMethods(text *strings.Builder) {
+	fmt.Fprintf(text, "Methods: %s should do most of the work.\n", in.Expected)
+	for _, m := range in.Methods {
+		switch {
+		case m.Reason != "":
+			fmt.Fprintf(text, "  %s does not fit: %s.\n", m.Name, m.Reason)
+		case m.Name == in.Expected:
+			fmt.Fprintf(text, "  %s runs, and suits the model.\n", m.Name)
+		default:
+			fmt.Fprintf(text, "  %s runs briefly, and longer only if it makes the best progress.\n", m.Name)
+		}
+	}
 }
 
 // writeConstraints shows the first of some alike constraints, and the range of their terms.

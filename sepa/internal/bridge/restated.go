@@ -1,6 +1,7 @@
 package bridge
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/scipcc/scipcc/sepa/internal/model"
@@ -17,10 +18,10 @@ type Restated struct {
 // MayRestate reports whether SCIP's settings allow a method on the problem as it is now.
 func (p *Problem) MayRestate() bool { return p.Model.MayDropEqual && !p.Model.LacksColumns }
 
-// Restate returns nil if the problem has nothing to restate. It must come before the decisions are carried out.
-func (p *Problem) Restate(decisions []Decision) (*Restated, error) {
+// Restate returns a refusal, for the user to read, if nothing is worth restating. It must come before the decisions are carried out.
+func (p *Problem) Restate(decisions []Decision) (restated *Restated, refusal, err error) {
 	if !p.mayHoldRestatement(decisions) {
-		return nil, nil
+		return nil, restate.ErrNothing, nil
 	}
 	var fractions []model.Fraction
 	decisions = slices.Clone(decisions)
@@ -32,21 +33,20 @@ func (p *Problem) Restate(decisions []Decision) (*Restated, error) {
 	}
 	whole := p
 	if len(decisions) > 0 {
-		var err error
 		whole, err = p.connection.ReadAfter(decisions)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 	}
-	restatement := restate.Of(whole.Model, fractions, p.scip.Feastol())
-	if restatement == nil {
-		return nil, nil
+	restatement, refusal := restate.Of(whole.Model, fractions, p.scip.Feastol())
+	if refusal != nil {
+		return nil, refusal, nil
 	}
 	originals, err := whole.Originals(whole.scip.OriginalVars())
 	if originals == nil {
-		return nil, err
+		return nil, errors.New("its solutions could not be written in the model's own variables"), err
 	}
-	return &Restated{Restatement: restatement, Problem: whole, originals: originals}, nil
+	return &Restated{Restatement: restatement, Problem: whole, originals: originals}, nil, nil
 }
 
 // mayHoldRestatement spares large models of plain terms a second reading. SCIP could not check a point of a model with 0^x.

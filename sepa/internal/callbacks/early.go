@@ -40,7 +40,7 @@ func (p *Plugin) wantsEarlyTurn(snap *snapshot) bool {
 // of amounts need nothing of that round, which takes longer on the dense rows of a regression than the tree does.
 func (p *Plugin) considerSkippingPresolving() {
 	r := p.solve.restatement
-	isReady := r != nil && r.subsolver.Suitability == 1 || p.solve.couplesAmounts && bridge.MayRun(p.scip, tree.Kind)
+	isReady := r != nil && r.subsolver.Suitability >= schedule.WellSuited || p.solve.couplesAmounts && bridge.MayRun(p.scip, tree.Kind)
 	if isReady && p.solve.early == earlyUndecided && bridge.MayEndPresolving(p.scip) {
 		p.solve.early = earlyDue
 		p.run.situation.SkipsPresolving = true

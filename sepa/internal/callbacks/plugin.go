@@ -32,13 +32,14 @@ type Plugin struct {
 
 // solve is what lasts as long as SCIP's working problem.
 type solve struct {
-	tally           Tally
-	rejections      bridge.Rejections
-	early           earlyState
-	handover        handover
-	restatement     *restatement // or nil
-	pastWork        int          // of branch-and-cut, in the runs before this one
-	nodesLeftToSCIP int
+	tally            Tally
+	rejections       bridge.Rejections
+	early            earlyState
+	handover         handover
+	restatement      *restatement // or nil
+	restatingRefusal error        // why it is nil, if a restatement was looked for
+	pastWork         int          // of branch-and-cut, in the runs before this one
+	nodesLeftToSCIP  int
 	// lateError has come up where SCIP could not be freed after an error, and ends the solve at the next chance.
 	lateError error
 

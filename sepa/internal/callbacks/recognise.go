@@ -90,8 +90,7 @@ func (p *Plugin) takeOver() (err error) {
 	}
 	p.solve.assists = assisted > 0
 	p.run.situation.HasTerms = taken > 0 // SCIP activates the new constraints only after this callback
-	p.scip.Logf("scipcc: recognised %d terms; took over %d of %d nonlinear constraints, and %d terms are in the rest",
-		p.solve.tally.Terms, taken, len(decisions), assisted)
+	p.logRecognition(decisions, taken, assisted)
 	if r := p.solve.restatement; r != nil {
 		p.connection.Handler.NeedsConstraints(false) // propagation ends the solve, and delays the root
 		p.solve.tally.Terms += len(r.problem.Found)
@@ -166,6 +165,7 @@ type Forecast struct {
 	Form        *normal.Form
 	GivenTerms  int                  // in the plugin's own constraints
 	Restatement *restate.Restatement // or nil
+	Expected    string               // the method that should do most of the work
 	Fits        []Fit                // of the exact methods
 }
 
@@ -204,6 +204,7 @@ func (p *Plugin) Foresee() (decisions []bridge.Decision, forecast Forecast, err 
 			forecast.Fits = append(forecast.Fits, Fit{kind.Name, snap.scheduler.Fit(kind)})
 		}
 	}
+	forecast.Expected = snap.expectedMethod()
 	forecast.Form = normal.Of(snap.model)
 	forecast.GivenTerms = p.connection.CountTerms()
 	return decisions, forecast, nil

@@ -20,18 +20,15 @@ func (p *Plugin) mayRestate(problem *bridge.Problem) bool {
 
 // restate returns nil if there is nothing to restate.
 func (p *Plugin) restate(problem *bridge.Problem, decisions []bridge.Decision) (*restatement, error) {
-	const partialSuitability = 0.125 // if SCIP may turn its points down
 	if !p.mayRestate(problem) {
 		return nil, nil
 	}
-	found, err := problem.Restate(decisions)
+	found, refusal, err := problem.Restate(decisions)
+	p.solve.restatingRefusal = refusal
 	if found == nil || err != nil {
 		return nil, err
 	}
-	subsolver := &schedule.Subsolver{Method: subsolve.NewRestating(found.Restatement, p.newSolvers(), found.Problem.Known), Suitability: 1}
-	if found.Partial {
-		subsolver.Suitability = partialSuitability
-	}
+	subsolver := &schedule.Subsolver{Method: subsolve.NewRestating(found.Restatement, p.newSolvers(), found.Problem.Known), Suitability: subsolve.SuitabilityOf(found.Restatement)}
 	return &restatement{found, subsolver}, nil
 }
 

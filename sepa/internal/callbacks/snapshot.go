@@ -7,6 +7,7 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
 	"github.com/scipcc/scipcc/sepa/internal/child"
 	"github.com/scipcc/scipcc/sepa/internal/cuts"
+	"github.com/scipcc/scipcc/sepa/internal/method/subsolve"
 	"github.com/scipcc/scipcc/sepa/internal/model/working"
 	"github.com/scipcc/scipcc/sepa/internal/presolve"
 	"github.com/scipcc/scipcc/sepa/internal/schedule"
@@ -80,6 +81,9 @@ func (p *Plugin) newSnapshot(problem *bridge.Problem, tools schedule.Tools) *sna
 		hasCutsOf: map[string]bool{},
 	}
 	p.solve.restatement.attachTo(snap)
+	if refusal := p.solve.restatingRefusal; refusal != nil {
+		snap.scheduler.Decline(subsolve.Restating, refusal)
+	}
 	snap.countMemory()
 	return snap
 }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
@@ -160,36 +159,4 @@ func (p *Plugin) spreadBound(mayEnd bool) error {
 		return nil
 	}
 	return s.RaiseOpenNodes(-bound)
-}
-
-// logMethods says once which exact methods run, and what keeps the others from it.
-func (p *Plugin) logMethods(snap *snapshot) {
-	if p.solve.hasLogged {
-		return
-	}
-	p.solve.hasLogged = true
-	running := []string{BranchAndCut}
-	var reasons []string
-	names := map[string][]string{} // by reason
-	for _, kind := range Kinds {
-		if kind.IsHeuristic || !p.allows(snap, kind) {
-			continue
-		}
-		misfit := snap.scheduler.Fit(kind)
-		if misfit == nil {
-			running = append(running, kind.Name)
-			continue
-		}
-		if names[misfit.Error()] == nil {
-			reasons = append(reasons, misfit.Error())
-		}
-		names[misfit.Error()] = append(names[misfit.Error()], kind.Name)
-	}
-	line := "scipcc: running " + strings.Join(running, ", ")
-	for _, reason := range reasons {
-		if len(running) == 1 {
-			line += ". Not " + strings.Join(names[reason], ", ") + ": " + reason
-		}
-	}
-	p.scip.Logf("%s", line)
 }

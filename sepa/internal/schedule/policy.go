@@ -119,13 +119,18 @@ func (now forecast) leadOf(favourite *entry) float64 {
 	return math.Pow(1/solverShare, pace) * math.Pow(stalledShare, 1-pace)
 }
 
+// isStalled reports a bound that no longer moves, of a method that has no other measure of its progress.
+func (now forecast) isStalled(e *entry) bool {
+	factor, isKnown := e.boundHistory.shrinkage(now.value)
+	return isKnown && factor > stalled && e.remaining == 0
+}
+
 // isUseless reports a stalled bound that says next to nothing of the objective, as 0 does of a variance.
 func (now forecast) isUseless(e *entry) bool {
 	const wideOpen = 0.99
 	bound := e.boundHistory.bound()
-	factor, isKnown := e.boundHistory.shrinkage(now.value)
 	size := max(math.Abs(bound+now.offset), math.Abs(now.value+now.offset))
-	return isKnown && factor > stalled && bound-now.value >= wideOpen*size
+	return now.isStalled(e) && bound-now.value >= wideOpen*size
 }
 
 // verdict says whether a turn goes on, and why, for the trace.
@@ -145,7 +150,7 @@ func (now forecast) verdictOn(e *entry) verdict {
 		return verdict{true, "it is within its first turn"}
 	case e.promisesProof():
 		return verdict{true, "it estimates that a proof is near"}
-	case isAhead && e.isStronger() && !now.isUseless(e) && e.record.work < headStart+headStartPerNonzero*now.nonzeros:
+	case isAhead && e.isStronger() && !now.isStalled(e) && e.record.work < headStart+headStartPerNonzero*now.nonzeros:
 		return verdict{true, "its relaxation is the stronger one, and has a head start"}
 	case isAhead && factor < now.fastEnough(e):
 		return verdict{true, "it closes the gap fast"}

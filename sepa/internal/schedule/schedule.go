@@ -24,7 +24,7 @@ type Kind struct {
 	IsEarly bool
 	// IsPortable says that it needs no solvers, and so can go on with its model after the solver's has changed.
 	IsPortable bool
-	// HasOwnModel says that it comes to a scheduler as a [Subsolver]. Start then only says why there is none.
+	// HasOwnModel says that it comes to a scheduler as a [Subsolver]. Start is then called only if it is neither attached nor declined.
 	HasOwnModel bool
 	// WantsIncumbent gives the heuristics a turn before its first.
 	WantsIncumbent bool

@@ -92,6 +92,13 @@ func NewScheduler(m *working.Model, tools Tools, records Records) *Scheduler {
 // Fit starts the method, or says why it does not fit.
 func (s *Scheduler) Fit(kind Kind) error { return s.entryOf(kind).misfit }
 
+// Decline gives the reason why a method that brings its own model has none.
+func (s *Scheduler) Decline(kind Kind, reason error) {
+	e := s.newEntry(kind)
+	e.misfit = reason
+	s.entries[kind.Name] = e
+}
+
 // Takes reports whether the method fits and has not finished.
 func (s *Scheduler) Takes(kind Kind) bool { return s.entryOf(kind).method != nil }
 

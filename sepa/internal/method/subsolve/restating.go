@@ -21,8 +21,21 @@ var Restating = schedule.Kind{
 	IsEarly: true, HasOwnModel: true,
 	Window: 2000, Least: 2e7,
 	Start: func(*normal.Form, schedule.Tools) (schedule.Method, error) {
-		return nil, errors.New("no tables, chains or ratios of two sums make up much of the model")
+		return nil, errors.New("the settings or the kind of solve rule it out")
 	},
+}
+
+// mostOfIt is the share from which a model counts as made of what was restated. Below it, the inner solve is much like the outer one.
+const mostOfIt = 0.5
+
+// SuitabilityOf is as for a [schedule.EffortEstimator].
+func SuitabilityOf(r *restate.Restatement) float64 {
+	const ifPartial = 0.125 // SCIP may turn its points down
+	share := min(1, r.Share/mostOfIt)
+	if r.Partial {
+		return ifPartial * share * share
+	}
+	return share * share
 }
 
 // NewRestating works in the columns and the objective of the model that was restated.
@@ -30,6 +43,6 @@ func NewRestating(r *restate.Restatement, solvers schedule.Solvers, known *debug
 	if r.Quotient != nil {
 		return newQuotient(r, solvers, known)
 	}
-	t := task{Result: r.Result, name: "restating", isStronger: r.IsStronger, keepsEquations: true, known: known}
+	t := task{Result: r.Result, name: "restating", isStronger: r.Share >= mostOfIt, keepsEquations: true, known: known}
 	return newSolve(r.Model, t, solvers)
 }

@@ -42,7 +42,11 @@ func TestDinkelbachsIterationFindsTheBestRatioAndKeepsAKnownOne(t *testing.T) {
 			}
 		}
 		fraction := model.Fraction{Row: linear.NewRow(0, linear.Single(level, -1), math.Inf(1)), Ratios: []model.Ratio{ratio}, IsObjective: true}
-		started := NewRestating(restate.Of(b.Model, []model.Fraction{fraction}, 1e-6), methodtest.Solvers{}, known)
+		restatement, err := restate.Of(b.Model, []model.Fraction{fraction}, 1e-6)
+		if err != nil {
+			t.Fatal(err)
+		}
+		started := NewRestating(restatement, methodtest.Solvers{}, known)
 		run := methodtest.Finish(t, started, worth, optimum)
 		if !modeltest.IsNear(run.Value, optimum) || !modeltest.IsNear(run.Bound, optimum) || known.Err() != nil || known.Check().Passed()[debugsol.InnerSolve] == 0 {
 			t.Fatalf("seed %d: %+v, want %v (%v)", seed, run, optimum, known.Err())

@@ -3,6 +3,7 @@
 package restate
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -24,8 +25,8 @@ type Restatement struct {
 	Quotient *Quotient
 	// HasRatios says that not only tables and chains were restated.
 	HasRatios bool
-	// IsStronger says that the new model has the better relaxation in any case.
-	IsStronger bool
+	// Share is the part of the model that has become terms, from 0 to 1. Ratios and shares of a demand count as all of it.
+	Share float64
 	// Found lists the terms that are new, and Rewrites counts what it took.
 	Found    []Found
 	Rewrites map[string]int
@@ -42,11 +43,11 @@ type Found struct {
 	Variables int
 }
 
-// Of returns nil if the model has nothing that is worth restating. The fractions are constraints that it lacks.
-func Of(m *working.Model, fractions []model.Fraction, feastol float64) *Restatement {
+// Of has an error that tells a modeller why nothing is worth restating. The fractions are constraints that it lacks.
+func Of(m *working.Model, fractions []model.Fraction, feastol float64) (*Restatement, error) {
 	r := &Restatement{Rewrites: map[string]int{}, feastol: feastol}
 	if len(fractions) == 0 && r.projectShares(m) {
-		r.IsStronger = true
+		r.Share = 1
 		return r.finished(nil)
 	}
 	for _, f := range fractions {
@@ -57,18 +58,19 @@ func Of(m *working.Model, fractions []model.Fraction, feastol float64) *Restatem
 	fractions = append(slices.Clip(fractions), r.restateProducts()...)
 	bounds := r.restateFractions(fractions)
 	r.HasRatios = len(r.Rewrites) > 0
-	r.IsStronger = r.HasRatios
-	if !r.restateTables() && !r.HasRatios {
-		return nil
+	if r.HasRatios {
+		r.Share = 1
+	}
+	if err := r.restateTables(); err != nil && !r.HasRatios {
+		return nil, err
 	}
 	return r.finished(bounds)
 }
 
-// finished returns nil if the model is not bounded.
-func (r *Restatement) finished(bounds []ratios.Bound) *Restatement {
+func (r *Restatement) finished(bounds []ratios.Bound) (*Restatement, error) {
 	r.spellConditionals()
 	if !r.isBounded() {
-		return nil
+		return nil, errors.New("tables or ratios were found, but the rows and terms alone do not bound the objective")
 	}
 	r.draft.Partial = r.draft.Partial || len(r.draft.Conditionals)+len(r.draft.Polynomials) > 0
 	if len(bounds) > 0 {
@@ -77,7 +79,7 @@ func (r *Restatement) finished(bounds []ratios.Bound) *Restatement {
 		r.Postsolve = append(r.Postsolve, reformulate.Step{Crush: constraint.InOrder})
 	}
 	r.Model = r.draft.Model
-	return r
+	return r, nil
 }
 
 // spellConditionals gives their columns the bounds that the rows imply.

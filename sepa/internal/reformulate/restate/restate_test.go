@@ -58,7 +58,7 @@ func requireSameValues(t *testing.T, name string, source *working.Model, r *Rest
 func TestTablesKeepTheirValues(t *testing.T) {
 	for seed := range uint64(12) {
 		d := modeltest.DrawTabled(seed)
-		requireSameValues(t, fmt.Sprint("seed ", seed), d.Model, Of(d.Model, nil, 1e-6), d.Integers, d.Worth)
+		requireSameValues(t, fmt.Sprint("seed ", seed), d.Model, restated(d.Model, nil), d.Integers, d.Worth)
 	}
 }
 
@@ -78,7 +78,7 @@ func TestATableInsideAFunctionIsJoinedWithIt(t *testing.T) {
 		b.Bound(c[2], "log(1+z)", modeltest.Sum(2, spends[k]))
 	}
 	b.Seal()
-	r := Of(b.Model, nil, 1e-6)
+	r := restated(b.Model, nil)
 	requireSameValues(t, "the chain", b.Model, r, 3, func(x []float64) (value float64) {
 		for _, spend := range spends {
 			value += b.Profit[spend]*x[spend] + 1 - math.Exp(-min(x[spend], 1.1+0.25*x[spend])) + math.Log(1+2*x[spend])
@@ -107,7 +107,7 @@ func TestSharesBehindAnySpellingOfASwitchAreProjectedOut(t *testing.T) {
 			b.Bound(values[k], "-z^2", modeltest.Sum(1, share))
 		}
 		b.Seal()
-		r := Of(b.Model, nil, 1e-6)
+		r := restated(b.Model, nil)
 		if name == "aggregated" { // the row has another column, which would lose its switch
 			if r != nil {
 				t.Errorf("%s was restated", name)
@@ -144,7 +144,7 @@ func TestAMultipliedOutQueueBecomesATermForEachRate(t *testing.T) {
 		new(linear.Scratch).Merge(&p.Form)
 		b.Polynomials = []model.Polynomial{p}
 		b.Seal()
-		requireSameValues(t, fmt.Sprint("choice ", hasChoice), b.Model, Of(b.Model, nil, 1e-6), integers, func(x []float64) float64 {
+		requireSameValues(t, fmt.Sprint("choice ", hasChoice), b.Model, restated(b.Model, nil), integers, func(x []float64) float64 {
 			gain := floats.Dot(b.Profit[:integers], x[:integers])
 			switch {
 			case !b.Satisfies(x, 0) || load.At(x) > 0 && room.At(x) <= 0:
@@ -165,7 +165,7 @@ func TestRatiosOverGeneralIntegersKeepTheirValuesInBinaryDigits(t *testing.T) {
 		{Numerator: modeltest.Sum(2, x), Denominator: modeltest.Sum(1, x, 1, y), Least: 1},
 		{Numerator: modeltest.Sum(3, y, -1, x), Denominator: modeltest.Sum(0.5, x, 2, y), Least: 2},
 	}
-	r := Of(b.Model, []model.Fraction{{Row: linear.NewRow(0, linear.Single(level, -1), math.Inf(1)), Ratios: sum}}, 1e-6)
+	r := restated(b.Model, []model.Fraction{{Row: linear.NewRow(0, linear.Single(level, -1), math.Inf(1)), Ratios: sum}})
 	box, reached := lifting.Box{Lower: slices.Clone(r.Lower), Upper: slices.Clone(r.Upper)}, map[[2]float64]bool{}
 	for column, isContinuous := range r.Continuous {
 		if isContinuous {
@@ -196,7 +196,7 @@ func TestTheExcessOverARatioIsPositiveJustWhereThePointIsBetter(t *testing.T) {
 		Terms:  []model.Term{{Curve: modeltest.Function("sqrt(z)", 0, 4), Form: modeltest.Sum(1, x)}},
 		Ratios: []model.Ratio{{Numerator: linear.Single(^0, 3), Denominator: modeltest.Sum(1, x, 1, y), Least: 1}}, IsObjective: true,
 	}
-	q := Of(b.Model, []model.Fraction{fraction}, 1e-6).Quotient
+	q := restated(b.Model, []model.Fraction{fraction}).Quotient
 	excess, _ := q.Excess(0.9)
 	for point := range modeltest.Points(excess.Box, 2) {
 		want := 3 * math.Sqrt(point[x]) / (point[x] + point[y])
@@ -205,4 +205,10 @@ func TestTheExcessOverARatioIsPositiveJustWhereThePointIsBetter(t *testing.T) {
 			t.Errorf("%v has the ratio %v and the excess %v, want the ratio %v", point, q.At(point), excess.Objective(point), want)
 		}
 	}
+}
+
+// restated is nil if the model is refused.
+func restated(m *working.Model, fractions []model.Fraction) *Restatement {
+	r, _ := Of(m, fractions, 1e-6)
+	return r
 }

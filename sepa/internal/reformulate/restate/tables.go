@@ -1,6 +1,8 @@
 package restate
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -11,8 +13,11 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/reformulate/restate/tables"
 )
 
-// restateTables reports whether it has found enough for an inner solve to pay.
-func (r *Restatement) restateTables() (isWorthwhile bool) {
+// ErrNothing says that a model has nothing to restate.
+var ErrNothing = errors.New("the model has no tables, chains or ratios of two sums")
+
+// restateTables sets the Share. Its error says why an inner solve would not pay for the tables and chains.
+func (r *Restatement) restateTables() error {
 	const passes = 3 // a table may take the value of another
 	size := r.draft.Nonzeros() - r.draft.Columns()
 	var found []*tables.Table
@@ -32,16 +37,28 @@ func (r *Restatement) restateTables() (isWorthwhile bool) {
 		}
 	}
 	if len(found) == 0 {
-		return false
+		return ErrNothing
 	}
 	joined := r.joinChains()
-	if !r.HasRatios && !r.carry(found, size) && !isFairShare(joined, float64(joined)/float64(len(r.draft.Terms))) {
-		return false
+	gaining, entries := r.countGaining(found)
+	r.Share = max(r.Share, shareOf(gaining, entries, size), shareOf(joined, joined, len(r.draft.Terms)))
+	if r.Share == 0 {
+		return refusal(kinked, gaining)
 	}
 	r.mergeAlike()
 	r.count("tables were read from linear rows", kinked)
 	r.count("chains of functions were joined", joined)
-	return true
+	return nil
+}
+
+func refusal(tables, gaining int) error {
+	switch {
+	case tables == 0:
+		return ErrNothing
+	case 2*gaining < tables:
+		return fmt.Errorf("%d tables were found, but their rows already give SCIP's LP all that terms would", tables)
+	}
+	return fmt.Errorf("%d tables were found, but they are too small a part of the model", tables)
 }
 
 func (r *Restatement) count(rewrite string, times int) {
@@ -50,22 +67,25 @@ func (r *Restatement) count(rewrite string, times int) {
 	}
 }
 
-// carry reports that several tables gain by being terms, and that they are a fair share of the model.
-func (r *Restatement) carry(found []*tables.Table, size int) bool {
-	count, entries := 0, 0
+// countGaining counts the tables that gain by being terms, and the entries of their rows.
+func (r *Restatement) countGaining(found []*tables.Table) (count, entries int) {
 	for _, t := range found {
 		if t.Kinks > 0 && !t.IsTight && r.restsAtBounds(t) {
 			count++
 			entries += t.Entries
 		}
 	}
-	return isFairShare(count, float64(entries)/float64(size))
+	return count, entries
 }
 
-// isFairShare is false for the odd penalty or cap, which the methods take as it is.
-func isFairShare(count int, share float64) bool {
+// shareOf is the part of the whole that some things make up. It is 0 for the odd penalty or cap, which the methods take as it is.
+func shareOf(count, part, whole int) float64 {
 	const fewest, leastShare = 3, 0.125
-	return count >= fewest && share >= leastShare
+	share := float64(part) / float64(whole)
+	if count < fewest || share < leastShare {
+		return 0
+	}
+	return min(1, share)
 }
 
 // restsAtBounds is false for a concave table of columns that range over both signs, as the weights of a classifier do. Lifting

@@ -167,6 +167,6 @@ func (c *cutter) findContacts(t *tiling) {
 			z[lane] = turn[lane] * (own.start[lane] + u[lane])
 		}
 	}
-	c.work += c.batch.Evaluate(c.problem.shapes, c.problem.commonKind)
+	c.batch.Evaluate(c.problem.shapes, c.problem.commonKind)
 	c.work += len(t.entries)/3 + len(c.batch.Z)
 }

@@ -249,7 +249,7 @@ func (t *tiler) askForFirsts(in *tiling, index int) {
 }
 
 func (t *tiler) answer() {
-	t.work += t.batch.Evaluate(t.problem.shapes, t.problem.commonKind)
+	t.batch.Evaluate(t.problem.shapes, t.problem.commonKind)
 	for k, target := range t.targets {
 		*target = t.batch.Values[k]
 	}

@@ -23,8 +23,7 @@ func (b *Batch) Add(shape int32, z float64) {
 }
 
 // Evaluate is [Shape.At] for each entry. It takes those of the common kind together, and then mends the others.
-// It returns the work of the shapes that have no kernel.
-func (b *Batch) Evaluate(shapes []Shape, common Kind) (work int) {
+func (b *Batch) Evaluate(shapes []Shape, common Kind) {
 	values := vector.Resized(b.Values, len(b.Z))
 	slopes := vector.Resized(b.Slopes, len(b.Z))
 	b.Values, b.Slopes = values, slopes
@@ -65,10 +64,8 @@ func (b *Batch) Evaluate(shapes []Shape, common Kind) (work int) {
 	for i, z := range b.Z {
 		if s := &shapes[b.Shapes[i]]; !isDone || s.Kind != common || z < s.lo || z > s.hi {
 			values[i], slopes[i] = s.At(z)
-			work += s.work
 		}
 	}
-	return work
 }
 
 func (b *Batch) softplus(shapes []Shape) {

@@ -30,7 +30,6 @@ type Shape struct {
 	f                lifting.Func
 	lo, hi           float64
 	slopeLo, slopeHi float64
-	work             int          // of one evaluation, beyond that of a kernel
 	exact            lifting.Func // the term itself, if the shape is only its envelope
 }
 

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
-	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 )
 
@@ -27,9 +26,6 @@ func (c *Catalogue) Add(m *model.Model, t model.Term, isConstant bool) (number i
 	if !isConstant {
 		s, factor, key = above(m, t)
 	}
-	if s.Kind == Generic {
-		s.work = workOf(t.Curve)
-	}
 	if c.numbers == nil {
 		c.numbers = map[string]int32{}
 	}
@@ -44,15 +40,6 @@ func (c *Catalogue) Add(m *model.Model, t model.Term, isConstant bool) (number i
 		c.Common = s.Kind
 	}
 	return number, factor
-}
-
-// workOf is that of a value and a slope, where the formula is interpreted.
-func workOf(f *curve.Function) int {
-	const lookUp, perOperation = 3, 6
-	if f.Expr == nil || f.Expr.HasKinks() {
-		return lookUp
-	}
-	return perOperation * f.Expr.Size()
 }
 
 func above(m *model.Model, t model.Term) (s Shape, factor float64, key string) {

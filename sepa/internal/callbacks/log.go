@@ -1,0 +1,69 @@
+package callbacks
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/scipcc/scipcc/sepa/internal/bridge"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate/restate"
+)
+
+// logRecognition says what was found, and gives the first reason for what was found but declined.
+func (p *Plugin) logRecognition(decisions []bridge.Decision, taken, assisted int) {
+	line := fmt.Sprintf("scipcc: recognised %d terms", p.solve.tally.Terms)
+	if len(decisions) > 0 {
+		line += fmt.Sprintf("; took over %d of %d nonlinear constraints", taken, len(decisions))
+	}
+	if assisted > 0 {
+		line += fmt.Sprintf(", and cuts on %d terms in the others", assisted)
+	}
+	p.scip.Logf("%s", line)
+	if i := slices.IndexFunc(decisions, func(d bridge.Decision) bool { return d.Plan.Reason != nil }); i >= 0 {
+		p.scip.Logf("scipcc: <%s> stays with SCIP: %v", decisions[i].Name(), decisions[i].Plan.Reason)
+	}
+	if refusal := p.solve.restatingRefusal; refusal != nil && !errors.Is(refusal, restate.ErrNothing) {
+		p.scip.Logf("scipcc: not restated: %v", refusal)
+	}
+}
+
+// expectedMethod is the one that should do most of the work, among those that have been started.
+func (snap *snapshot) expectedMethod() string {
+	return cmp.Or(snap.scheduler.Expected(Kinds), BranchAndCut)
+}
+
+// logMethods says once which exact methods run, and what keeps the others from it.
+func (p *Plugin) logMethods(snap *snapshot) {
+	if p.solve.hasLogged {
+		return
+	}
+	p.solve.hasLogged = true
+	running := []string{BranchAndCut}
+	var reasons []string
+	names := map[string][]string{} // by reason
+	for _, kind := range Kinds {
+		if kind.IsHeuristic || !p.allows(snap, kind) {
+			continue
+		}
+		misfit := snap.scheduler.Fit(kind)
+		if misfit == nil {
+			running = append(running, kind.Name)
+			continue
+		}
+		if names[misfit.Error()] == nil {
+			reasons = append(reasons, misfit.Error())
+		}
+		names[misfit.Error()] = append(names[misfit.Error()], kind.Name)
+	}
+	line := "scipcc: running " + strings.Join(running, ", ")
+	if len(running) > 1 {
+		p.scip.Logf("%s; %s should do most of the work", line, snap.expectedMethod())
+		return
+	}
+	for _, reason := range reasons {
+		line += ". Not " + strings.Join(names[reason], ", ") + ": " + reason
+	}
+	p.scip.Logf("%s", line)
+}
