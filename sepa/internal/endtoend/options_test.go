@@ -20,6 +20,6 @@ var (
 		{"separating/concave/knapsack=TRUE", "separating/concave/tworow=TRUE"}, {"constraints/concave/repair=FALSE"},
 		{"constraints/concave/shrink=FALSE"}, {"constraints/concave/dominance=FALSE", "constraints/concave/cardinality=FALSE"},
 		{"separating/concave/greedy=FALSE", "separating/concave/envelopes=FALSE"}, {"constraints/concave/unwrap=FALSE"}, {"constraints/concave/project=FALSE"},
-		{"separating/concave/liftedtangents=FALSE"}, {"constraints/concave/propfreq=-1"}, {"tangents"}, {"two-phase"}, {"combination"},
+		{"separating/concave/liftedtangents=FALSE"}, {"constraints/concave/nlp=FALSE"}, {"constraints/concave/propfreq=-1"}, {"tangents"}, {"two-phase"}, {"combination"},
 	}
 )
