@@ -55,7 +55,7 @@ var parameters = []schedule.Parameter{
 	{Name: paramDebugSolution, Default: "", Description: "solution file; a step of the plugin that loses its point ends the solve with an error (empty: no check)"},
 	{Name: ParamOnly, Default: false, Description: "let only the chosen cut families act, by the paper's separation rule?"},
 	{Name: paramRounded, Default: false, Description: "separate the tangent at the rounded LP point, as the paper's outer approximation does?"},
-	{Name: paramSummed, Default: true, Description: "sum the cuts of alike terms that share their variables?"},
+	{Name: paramSummed, Default: true, Description: "sum the cuts of alike terms that share their variables, and hide long cuts from SCIP's separators?"},
 	{Name: paramSeeds, Default: 4, Most: 1 << 20, Description: "seeds to try per term and family (0: all, as in the paper)"},
 	{Name: paramMoves, Default: 8, Most: 1 << 20, Description: "variables to try on the other side of the paper's split"},
 	{Name: paramAdaptive, Default: true, Description: "try a family less often while it rarely gives the best cut?"},
@@ -130,7 +130,6 @@ func CutSettings(s *scipgo.SCIP) cuts.Settings {
 	settings.Greedy = s.BoolParam(paramGreedy)
 	settings.Envelopes = s.BoolParam(paramEnvelopes)
 	settings.LiftedTangents = s.BoolParam(paramTangents)
-	settings.HidesLongCuts = true
 	settings.Switches = s.BoolParam(paramSwitches)
 	return settings
 }

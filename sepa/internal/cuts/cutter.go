@@ -44,7 +44,7 @@ type Settings struct {
 	Enabled                           [Families]bool
 	Summed, Adaptive, Shrink, Rounded bool
 	Switches, Greedy, Envelopes       bool
-	LiftedTangents, HidesLongCuts     bool
+	LiftedTangents                    bool
 	Threads                           int
 	Feastol                           float64
 }
@@ -194,7 +194,7 @@ func (c *Cutter) collect(x []float64, threshold float64) (found []Cut) {
 func (c *Cutter) wouldClog(cut Cut, members group) bool {
 	const short = 3
 	isSwitched := c.terms[members[0].term].indicator != nil
-	return len(c.groups) < len(c.terms) || cut.Family == Greedy || isSwitched || c.HidesLongCuts && len(cut.Index) > short
+	return len(c.groups) < len(c.terms) || cut.Family == Greedy || isSwitched || c.Summed && len(cut.Index) > short
 }
 
 // isTailingOff reports whether the summed cuts together are violated by so small a

@@ -14,7 +14,7 @@ import (
 )
 
 // ErrNothing says that a model has nothing to restate.
-var ErrNothing = errors.New("the model has no tables, chains or ratios of two sums")
+var ErrNothing = errors.New("no table of a continuous variable, chain of helpers or ratio of two sums was found")
 
 // restateTables sets the Share. Its error says why an inner solve would not pay for the tables and chains.
 func (r *Restatement) restateTables() error {
