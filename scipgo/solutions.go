@@ -158,6 +158,20 @@ func (s *SCIP) CheckOriginal(sol Sol) (feasible bool, err error) {
 	return flag != 0, err
 }
 
+// HoldsInOriginal is [SCIP.CheckOriginal] for a callback. The zero Sol is the current LP or pseudo solution.
+func (s *SCIP) HoldsInOriginal(sol Sol) (holds bool, err error) {
+	var flag C.Bool
+	checkCopy := func(copied **C.SCIP_SOL) C.Code { return C.dl_SCIPcheckSolOrig(s.c, *copied, &flag, 0, 0) }
+	// The check would overwrite what SCIP has noted of a solution's violations, so it gets a copy.
+	vars := s.Vars()
+	values := make([]float64, len(vars))
+	if err := s.Values(sol, vars, values); err != nil {
+		return false, err
+	}
+	err = s.withSolution(Heur{}, vars, values, checkCopy)
+	return flag != 0, err
+}
+
 // WriteSolution writes the status and the incumbent in SCIP's solution format.
 // An empty path means the log.
 func (s *SCIP) WriteSolution(path string) error {

@@ -203,8 +203,9 @@ func (f *Function) Above(level, lo, hi float64) (from, to float64) {
 		if part.lo > part.hi || f.limit(top, part).hi < level {
 			continue
 		}
-		// A level that is reached only beyond farAway narrows nothing.
-		if start := max(part.lo, min(part.hi, max(-farAway, min(farAway, top)))); reaches(start) && !(finite(bottom) && reaches(bottom)) {
+		// On a pole, the sign of the value means nothing. A level that is reached only beyond farAway narrows nothing.
+		reachesAtBottom := finite(bottom) && reaches(bottom) && !math.IsInf(f.F.Value(bottom), 1)
+		if start := max(part.lo, min(part.hi, max(-farAway, min(farAway, top)))); reaches(start) && !reachesAtBottom {
 			bottom = lastWhere(reaches, start, bottom)
 		}
 		from, to = min(from, bottom, top), max(to, bottom, top)

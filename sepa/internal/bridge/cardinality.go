@@ -38,11 +38,11 @@ func (conn *Connection) HidesIndicators() bool {
 	})
 }
 
-// SpellOutCardinalities replaces a cardinality constraint by others that say the same, in two cases. On small integers
-// rows are enough, and SCIP 10.0.2's handler loses optima in presolving, in propagation and in its cuts. And
+// SpellOutCardinalities replaces a cardinality constraint by others that say the same, in two cases. On integers
+// SCIP 10.0.2's handler loses optima in presolving, in propagation and in its cuts. And
 // indicators of the user's need constraints that are checked, since the plugin's points do not come from branching.
 func (conn *Connection) SpellOutCardinalities() error {
-	return spellOut(conn.SCIP, conn.SCIP.ConssOf("cardinality"), func(c cardinality) bool { return c.indicators.AreGiven || c.isOfSmallIntegers() })
+	return spellOut(conn.SCIP, conn.SCIP.ConssOf("cardinality"), func(c cardinality) bool { return c.indicators.AreGiven || !slices.Contains(c.columns.Integral, false) })
 }
 
 // spellOut replaces those of the cardinality constraints that are chosen.
@@ -64,15 +64,6 @@ func spellOut(s *scipgo.SCIP, conss []scipgo.Cons, isChosen func(cardinality) bo
 		}
 	}
 	return nil
-}
-
-func (c cardinality) isOfSmallIntegers() bool {
-	for i := range c.vars {
-		if !c.columns.Integral[i] || max(-c.columns.Lower[i], c.columns.Upper[i]) > largestBigM {
-			return false
-		}
-	}
-	return true
 }
 
 // tie keeps variable i from leaving zero toward one of its bounds, unless its indicator is 1.

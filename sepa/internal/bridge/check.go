@@ -45,6 +45,7 @@ func (conn *Connection) Check(conss []scipgo.Cons, sol scipgo.Sol, explain bool)
 	s, feastol := conn.SCIP, conn.SCIP.Feastol()
 	finder, isBuiltIn := sol.Finder()
 	isOurs := finder == conn.HeuristicName
+	isStored := isIncumbent(s, sol) // SCIP checks that once more at the end
 	for _, cons := range conss {
 		c := dataOf(cons)
 		v, err := judge(s, c, sol, feastol)
@@ -52,7 +53,7 @@ func (conn *Connection) Check(conss []scipgo.Cons, sol scipgo.Sol, explain bool)
 			return false, false, err
 		}
 		violation := v.residual.Violation()
-		isStrict := !cons.IsOriginal() && (isBuiltIn && finder != "completesol" || isOurs)
+		isStrict := !cons.IsOriginal() && !isStored && (isBuiltIn && finder != "completesol" || isOurs)
 		isWasteful := isStrict && isBuiltIn && finder != "LP" && wastes(s, c, v.residual, sol)
 		// A repaired point is as near a domain's edge as round-off allows; any other may be past it by an LP's noise.
 		isExact := v.isTight && (!v.residual.IsOutside || isOurs)

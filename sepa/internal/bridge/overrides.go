@@ -12,6 +12,7 @@ type Situation struct {
 	HasTerms         bool // in the plugin's constraints, or in SCIP's that it cuts on
 	HasLongSum       bool
 	IsIllConditioned bool
+	HasHadIndicator  bool // presolving may since have removed it
 	HasHadLP         bool // in this run or an earlier one
 	// EndsRound asks SCIP to skip the slower timings of this round of presolving, and EndsPresolving all further rounds.
 	EndsRound, EndsPresolving bool
@@ -43,6 +44,9 @@ var overrides = []override{
 	// Its dual presolving misses the cost of a negated binary that has been aggregated, and fixes it at the dearer value.
 	// TestAnIndicatorOnAComplementKeepsTheOptimum.
 	{beside("indicator"), "constraints/indicator/dualreductions", to("FALSE")},
+	// What is left of a removed indicator can be a component whose slack has no bound. Its row is then dropped, and the slack is not fixed.
+	// TestModelsOfTheSoakKeepTheirOptima/slack-in-a-component.
+	{hasHadIndicator, "constraints/components/maxprerounds", to("0")},
 	// Probing, or the root before a restart, finds a clique in a product of binaries. By that clique SCIP 10.0.2 then drops the
 	// product, and nothing enforces either. TestAProductThatStaysWithSCIPIsNotProbedAway and ...OutlastsARestart.
 	{mayHaveLearntCliques, "constraints/nonlinear/reformbinprods", to("FALSE")},
@@ -76,6 +80,8 @@ func hasLongSum(_ *scipgo.SCIP, now Situation) bool       { return now.HasLongSu
 func isIllConditioned(_ *scipgo.SCIP, now Situation) bool { return now.IsIllConditioned }
 func endsRound(_ *scipgo.SCIP, now Situation) bool        { return now.EndsRound }
 func endsPresolving(_ *scipgo.SCIP, now Situation) bool   { return now.EndsPresolving }
+
+func hasHadIndicator(_ *scipgo.SCIP, now Situation) bool { return now.HasTerms && now.HasHadIndicator }
 
 func skipsPresolving(_ *scipgo.SCIP, now Situation) bool { return now.SkipsPresolving }
 

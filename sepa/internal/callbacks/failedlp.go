@@ -14,21 +14,17 @@ import (
 
 // lpRescue is a constraint handler without constraints, which comes first at a node whose LP has failed. Other handlers
 // would ask for that LP again, and SCIP would end the solve with an error. The plugin's rows may be the cause.
-type lpRescue struct{ plugin *Plugin }
+type lpRescue struct {
+	bystander
+	plugin *Plugin
+}
 
 func (p *Plugin) includeLPRescue() (err error) {
 	const aheadOfAll = 1 << 24
 	plugin := scipgo.Plugin{Name: bridge.HandlerName + "_rescue", Description: "goes on where an LP has failed", Priority: aheadOfAll}
-	p.rescue, err = p.scip.IncludeConstraintHandler(plugin, lpRescue{p})
+	p.rescue, err = p.scip.IncludeConstraintHandler(plugin, lpRescue{plugin: p})
 	p.rescue.SeeAllPseudoSolutions()
 	return err
-}
-
-// watchLPs switches the rescue on or off. A SCIP that serves another has none, since its failure costs nothing.
-func (p *Plugin) watchLPs(isOn bool) {
-	if p.rescue != nil {
-		p.rescue.NeedsConstraints(!isOn)
-	}
 }
 
 // Enforce branches on an integer variable, or else has SCIP alone decide the node.
@@ -88,13 +84,3 @@ func (p *Plugin) leaveNodeToSCIP() (isDecided bool, err error) {
 	isDecided, err = child.SolveNode(p.connection)
 	return isDecided, errors.Join(err, p.engage()) // a copy gets the user's parameters, and so does its source
 }
-
-func (lpRescue) Check([]scipgo.Cons, scipgo.Sol, bool) (bool, error) { return true, nil }
-func (lpRescue) IncludeIn(*scipgo.SCIP) error                        { return nil }
-func (lpRescue) Enter(scipgo.Phase) error                            { return nil }
-func (lpRescue) Propagate() (scipgo.Result, error)                   { return scipgo.DidNotRun, nil }
-func (lpRescue) Presolve(*scipgo.Reductions) (scipgo.Result, error)  { return scipgo.DidNotFind, nil }
-func (lpRescue) Parse(string) (scipgo.ConsData, error)               { return nil, errors.ErrUnsupported }
-func (lpRescue) Format(scipgo.ConsData) (string, error)              { return "", errors.ErrUnsupported }
-
-func (lpRescue) Describe(scipgo.Cons, scipgo.SymmetryGraph) (bool, error) { return false, nil }

@@ -71,7 +71,7 @@ func (h handler) Notice(moment scipgo.Moment) error {
 		}
 	case scipgo.Freeing:
 		p.connection.Handler.NeedsConstraints(true)
-		p.watchLPs(false)
+		p.callBystanders(false)
 		return p.solve.restatement.close()
 	case scipgo.Returned:
 		if p.scip.IsSolving() || p.scip.Status().IsFinal() { // before that, it would resume without a word
@@ -106,7 +106,7 @@ func (p *Plugin) beforeNode() error {
 		return p.overrides.Release(p.scip)
 	}
 	p.solve.hasHadLP = true
-	p.watchLPs(p.run.situation.HasTerms)
+	p.callBystanders(p.run.situation.HasTerms)
 	return p.sharpenLP()
 }
 

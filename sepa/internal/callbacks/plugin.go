@@ -21,6 +21,7 @@ type Plugin struct {
 	connection *bridge.Connection
 	outer      *Plugin          // on whose behalf this SCIP solves, or nil
 	rescue     *scipgo.Conshdlr // or nil
+	veto       *scipgo.Conshdlr // likewise
 
 	starts  []bridge.Start // that wait to be completed
 	listing *Listing       // for the next solve, or nil
@@ -34,6 +35,7 @@ type Plugin struct {
 type solve struct {
 	tally            Tally
 	rejections       bridge.Rejections
+	veto             bridge.Veto
 	early            earlyState
 	handover         handover
 	restatement      *restatement // or nil
@@ -47,6 +49,7 @@ type solve struct {
 	isRecognitionPutOff bool // by a limit, until the solve is resumed
 	assists             bool // there are terms in constraints that stay with SCIP
 	couplesAmounts      bool // some term has several, each behind a switch
+	hasHadIndicator     bool
 	hasHadLP            bool
 	isReduced           bool // the reductions that must come before symmetry handling are made
 	hasSearched         bool
@@ -112,7 +115,7 @@ func include(s *scipgo.SCIP, outer *Plugin) (p *Plugin, err error) {
 	}
 	table := scipgo.Plugin{Name: bridge.HandlerName, Description: "cuts on concave terms", Priority: 9100}
 	if outer == nil {
-		err = errors.Join(s.WatchStarts(bridge.HandlerName+"_starts", p.noteStart), s.WatchRounds(bridge.HandlerName, p.beforeRound), p.includeLPRescue())
+		err = errors.Join(s.WatchStarts(bridge.HandlerName+"_starts", p.noteStart), s.WatchRounds(bridge.HandlerName, p.beforeRound), p.includeLPRescue(), p.includeLastCheck())
 	}
 	return p, errors.Join(err, connection.Handler.GuardFormats(), s.IncludeTable(table, p.table))
 }
@@ -143,6 +146,8 @@ func (p *Plugin) endRun() error {
 func (p *Plugin) engage() error {
 	now := &p.run.situation
 	now.HasTerms = now.HasTerms || p.hasMethods() || p.solve.assists
+	p.solve.hasHadIndicator = p.solve.hasHadIndicator || p.scip.HasConss("indicator")
+	now.HasHadIndicator = p.solve.hasHadIndicator
 	now.HasHadLP = p.solve.hasHadLP
 	return p.overrides.Engage(p.scip, *now)
 }

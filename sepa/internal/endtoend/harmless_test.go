@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/testkit/generate"
 )
 
@@ -79,5 +80,27 @@ func TestAProductWithAContinuousFactorStaysWithSCIP(t *testing.T) {
 	o := solveText(t, generate.Model(declare(variables...), strings.Join(constraints, "\n")))
 	if want := 3 * 0.25; o.Terms != 0 || math.Abs(o.Primal-want) > 1e-4 {
 		t.Errorf("%d terms and the value %v, want none and %v", o.Terms, o.Primal, want)
+	}
+}
+
+// The soak has found each of these, and its oracle the optimum.
+func TestModelsOfTheSoakKeepTheirOptima(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct {
+		optimum float64
+		options []string
+	}{
+		"slack-in-a-component":        {-14.0259752138, []string{"heuristics/concavesearch/freq=-1"}},
+		"cap-beside-a-pole":           {1.64517850353, nil},
+		"cardinality-of-far-integers": {-11.6904907227, nil},
+		"linearised-square":           {4.08178944961, nil},
+		"scaled-big-m":                {18.022212436, nil},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			if o := solveText(t, fixture(name+".cip"), c.options...); o.status != scipgo.Optimal || math.Abs(o.Primal-c.optimum) > 2e-6 {
+				t.Errorf("%v at %.12g, want %.12g", o.status, o.Primal, c.optimum)
+			}
+		})
 	}
 }

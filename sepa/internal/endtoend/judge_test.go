@@ -1,6 +1,7 @@
 package endtoend
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -51,6 +52,7 @@ type assignment struct {
 	Generator    string
 	Settings     string // "default", "random", or "forced": one exact method runs, with no help from the search
 	IsAlone      bool   // SCIP goes without the plugin
+	Witness      string // another text of the model, to be solved in its place
 	First, Count uint64
 	Extra        []string
 	ExtraTime    int // as a multiple of the limit
@@ -102,6 +104,7 @@ func (a assignment) options(seed uint64) (options []string) {
 
 func (a assignment) judge(seed uint64) verdict {
 	tr := generate.Generators[a.Generator](seed)
+	tr.Text = cmp.Or(a.Witness, tr.Text)
 	s, err := a.load(tr, a.options(seed))
 	if err != nil {
 		return verdict{Seed: seed, Failure: errored, Detail: err.Error()}

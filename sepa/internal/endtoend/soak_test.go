@@ -129,10 +129,24 @@ func (a assignment) isSCIPsOwn(t *testing.T, v verdict) bool {
 	return alone.Failure == v.Failure && alone.Answer == v.Answer
 }
 
-// isStored reports that the model is kept among SCIP's own faults. It must still give SCIP alone the same wrong answer.
+// storedPath is where a model is kept on which SCIP alone gives the wrong answer of that seed.
+func (a assignment) storedPath(seed uint64) string {
+	return fmt.Sprintf("testdata/scips-own/%s-%d.cip", a.Generator, seed)
+}
+
+// isStored reports that the model itself is kept among SCIP's own faults.
 func (a assignment) isStored(seed uint64) bool {
-	stored, err := os.ReadFile(fmt.Sprintf("testdata/scips-own/%s-%d.cip", a.Generator, seed))
+	stored, err := os.ReadFile(a.storedPath(seed))
 	return err == nil && strings.HasSuffix(string(stored), generate.Generators[a.Generator](seed).Text)
+}
+
+// hasWitness reports that SCIP alone gives the same wrong answer on a stored model with the same solutions. That is
+// for faults of SCIP's that show only with a valid row which the plugin adds.
+func (a assignment) hasWitness(t *testing.T, v verdict) bool {
+	t.Helper()
+	witness, err := os.ReadFile(a.storedPath(v.Seed))
+	a.Witness = string(witness)
+	return err == nil && a.isSCIPsOwn(t, v)
 }
 
 // store writes a model that has failed, with its settings, where the flag says.
@@ -189,6 +203,8 @@ func soak(t *testing.T, a assignment) (branched, solved map[string]int) {
 				excused++
 			}
 			t.Logf("seed %d %s, as SCIP alone does: %s\n%v", v.Seed, v.Failure, v.Detail, a.options(v.Seed))
+		case a.hasWitness(t, v):
+			t.Logf("seed %d %s, as SCIP alone does on %s", v.Seed, v.Failure, a.storedPath(v.Seed))
 		default:
 			failed++
 			t.Errorf("seed %d %s: %s\n%q\n%v", v.Seed, v.Failure, v.Detail, generate.Generators[a.Generator](v.Seed).Features, a.options(v.Seed))
