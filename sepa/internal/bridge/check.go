@@ -93,8 +93,9 @@ func wastes(s *scipgo.SCIP, c *constraint, residual model.Residual, sol scipgo.S
 // Violation is what is wrong with a point.
 type Violation struct {
 	X           []float64
-	Terms, Rows []int // of the constraints that it violates
-	IsTolerable bool  // SCIP's own tolerance would accept it
+	Terms, Rows []int   // of the constraints that it violates
+	TermsByRow  [][]int // the same terms, by constraint
+	IsTolerable bool    // SCIP's own tolerance would accept it
 }
 
 // ViolationAt has no rows if the point satisfies every constraint.
@@ -111,9 +112,11 @@ func (p *Problem) ViolationAt(sol scipgo.Sol) (out Violation, err error) {
 		}
 		out.IsTolerable = out.IsTolerable && v.isTolerable
 		out.Rows = append(out.Rows, mb.sumRow())
+		first := len(out.Terms)
 		for t := mb.terms.first; t < mb.terms.end; t++ {
 			out.Terms = append(out.Terms, t)
 		}
+		out.TermsByRow = append(out.TermsByRow, out.Terms[first:])
 	}
 	out.X, err = p.Point(sol)
 	return out, err

@@ -109,13 +109,26 @@ func (e *enforcer) enforce() (scipgo.Result, error) {
 	if err != nil || bridge.IsClosed(s, e.bound, bridge.LPResolution(s)) {
 		return scipgo.Cutoff, err // nothing beats it by as much as the LP can tell apart
 	}
-	if v.IsTolerable && slices.ContainsFunc(v.Terms, e.hasContinuousArgument) {
+	if v.IsTolerable {
+		e.violation.Terms = e.termsOfIntegerConstraints()
+	}
+	if len(e.violation.Terms) == 0 {
 		return scipgo.Feasible, nil // by SCIP's own standard, and no branching would make it exact
 	}
 	if result, _, err := problem.Propagate(true); err != nil || result != scipgo.DidNotFind {
 		return result, err
 	}
 	return e.branch()
+}
+
+// termsOfIntegerConstraints lists those of the violated constraints that branching can make exact.
+func (e *enforcer) termsOfIntegerConstraints() (terms []int) {
+	for _, ofOne := range e.violation.TermsByRow {
+		if !slices.ContainsFunc(ofOne, e.hasContinuousArgument) {
+			terms = append(terms, ofOne...)
+		}
+	}
+	return terms
 }
 
 func (e *enforcer) hasContinuousArgument(term int) bool {

@@ -104,3 +104,13 @@ func TestModelsOfTheSoakKeepTheirOptima(t *testing.T) {
 		})
 	}
 }
+
+// The product has a large weight, so SCIP's tolerance on it would show in the objective. A square of an amount is violated at the same point.
+func TestAnInexactAmountDoesNotExcuseAnInexactProduct(t *testing.T) {
+	t.Parallel()
+	for _, seed := range []uint64{407, 930} {
+		if v := (assignment{Generator: "medium", Settings: "default"}).judge(seed); v.Failure != "" {
+			t.Errorf("seed %d %s: %s", seed, v.Failure, v.Detail)
+		}
+	}
+}

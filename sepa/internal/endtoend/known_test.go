@@ -23,7 +23,9 @@ var completer = sync.OnceValue(func() *scipgo.SCIP {
 	s := must(scipgo.New())
 	s.SetQuiet(true)
 	must(sepa.Include(s))
-	if err := configure(s, []string{"limits/totalnodes=200", "heuristics/subnlp/freq=-1", "heuristics/multistart/freq=-1"}); err != nil {
+	// With the integers fixed, SCIP's nonlinear handler gets the terms. Its finer LP tolerances would make SoPlex print.
+	options := []string{"limits/totalnodes=200", "heuristics/subnlp/freq=-1", "heuristics/multistart/freq=-1", "constraints/nonlinear/tightenlpfeastol=FALSE"}
+	if err := configure(s, options); err != nil {
 		panic(err)
 	}
 	return s
