@@ -49,7 +49,8 @@ func TestTheTreeSeesAnIndicatorOnUnboundedIntegers(t *testing.T) {
 	t.Parallel()
 	variables := declare("integer a 0 -1e20 1e20", "integer b 0 -1e20 1e20", "binary on 1.3 0 1", "continuous s 0 0 1e20", freeT)
 	loss := func(a, b float64) float64 {
-		return math.Pow(a+0.4*b-7.2, 2) + math.Pow(0.3*a-b+4.1, 2) + math.Pow(0.2*a+0.1*b-1, 2)
+		u, v, w := a+0.4*b-7.2, 0.3*a-b+4.1, 0.2*a+0.1*b-1
+		return u*u + v*v + w*w
 	}
 	constraints := strings.Join([]string{
 		"[nonlinear] <loss>: <t> + (<a>+0.4*<b>-7.2)^2 + (0.3*<a>-<b>+4.1)^2 + (0.2*<a>+0.1*<b>-1)^2 <= 0;",
