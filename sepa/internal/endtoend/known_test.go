@@ -31,6 +31,9 @@ var completer = sync.OnceValue(func() *scipgo.SCIP {
 	return s
 })
 
+// completerInUse lets parallel tests take turns.
+var completerInUse sync.Mutex
+
 // completeOptimum has a value for each variable, in SCIP's order. A solve finds those that the oracle leaves open.
 // It is nil if there is no optimum, or if no such solve reaches the oracle's value.
 func completeOptimum(tr generate.Trial) []float64 {
@@ -45,6 +48,8 @@ func completeOptimum(tr generate.Trial) []float64 {
 }
 
 func completeWith(tr generate.Trial, option string) []float64 {
+	completerInUse.Lock()
+	defer completerInUse.Unlock()
 	s := completer()
 	err := errors.Join(configure(s, []string{option}), files.WithTemporary("model.cip", tr.Text, func(path string) error { return s.Read(path, "") }))
 	for column, value := range tr.Best {

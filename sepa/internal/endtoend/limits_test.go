@@ -154,14 +154,14 @@ func TestALimitDuringRecognitionDoesNotTurnThePluginOff(t *testing.T) {
 	})
 }
 
+// This test runs alone, since the plugin measures the heap of the whole process.
 func TestThePluginsMemoryCountsTowardTheLimit(t *testing.T) {
-	t.Parallel()
 	const limit = 60 // in MB
 	s, _ := newSCIP(t, fmt.Sprint("limits/memory=", limit))
 	defer s.Free()
 	ok(t, utility(t, 1000, 400, 1).Build(s, "test"))
 	ok(t, s.Solve(context.Background()))
-	if ownUse := s.MemoryUsed() >> 20; s.Status() != scipgo.MemoryLimit || ownUse > limit/2 {
+	if ownUse := (s.MemoryUsed() - s.MemoryCounted()) >> 20; s.Status() != scipgo.MemoryLimit || ownUse > limit/2 {
 		t.Errorf("%v, with %d MB of SCIP's own", s.Status(), ownUse)
 	}
 }
