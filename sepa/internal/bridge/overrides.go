@@ -12,6 +12,7 @@ type Situation struct {
 	HasTerms         bool // in the plugin's constraints, or in SCIP's that it cuts on
 	HasLongSum       bool
 	IsIllConditioned bool
+	HasOpenObjective bool // the bounds of the variables alone do not limit it
 	HasHadIndicator  bool // presolving may since have removed it
 	HasHadLP         bool // in this run or an earlier one
 	// EndsRound asks SCIP to skip the slower timings of this round of presolving, and EndsPresolving all further rounds.
@@ -31,6 +32,9 @@ var overrides = []override{
 	// SCIP 10.0 forgets that it has scaled a proof whose side is zero, as under an empty incumbent, and the
 	// next incumbent then tightens it too far. TestModelsAtTheEdgeOfSCIPsTolerancesKeepTheirOptima/zero-incumbent.
 	{hasTerms, "conflict/useboundlp", WithoutDualProofs},
+	// Where the objective has no bound over the box, the conflicts from an LP beyond the cutoff can lose the optimum.
+	// TestModelsOfTheSoakKeepTheirOptima/unbounded-objective.
+	{hasOpenObjective, "conflict/useboundlp", to("o")},
 	// Its presolving on the graph of the sets loses the optimum. TestPresolvingBesideAnSOS1KeepsTheOptimum.
 	{beside("SOS1"), "constraints/SOS1/maxsosadjacency", to("0")},
 	// Its rounding for disjoint sets writes to fixed variables. TestASubMIPSurvivesAFixedVariableInAnSOS1.
@@ -80,6 +84,8 @@ func hasLongSum(_ *scipgo.SCIP, now Situation) bool       { return now.HasLongSu
 func isIllConditioned(_ *scipgo.SCIP, now Situation) bool { return now.IsIllConditioned }
 func endsRound(_ *scipgo.SCIP, now Situation) bool        { return now.EndsRound }
 func endsPresolving(_ *scipgo.SCIP, now Situation) bool   { return now.EndsPresolving }
+
+func hasOpenObjective(_ *scipgo.SCIP, now Situation) bool { return now.HasOpenObjective }
 
 func hasHadIndicator(_ *scipgo.SCIP, now Situation) bool { return now.HasTerms && now.HasHadIndicator }
 

@@ -95,6 +95,7 @@ func TestModelsOfTheSoakKeepTheirOptima(t *testing.T) {
 		"cap-beside-a-pole":           {1.64517850353, nil},
 		"cardinality-of-far-integers": {-11.6904907227, nil},
 		"linearised-square":           {4.08178944961, nil},
+		"unbounded-objective":         {6.544921875, []string{"constraints/concave/unwrap=FALSE"}},
 		"scaled-big-m":                {18.022212436, nil},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -21,6 +21,8 @@ type Conditioning struct {
 	IsIll bool
 	// HasLongSum says that some row adds up thousands of terms.
 	HasLongSum bool
+	// HasOpenObjective says that the box alone does not limit the objective.
+	HasOpenObjective bool
 }
 
 // ConditioningOf takes the solver's usual tolerances.
@@ -36,6 +38,8 @@ func ConditioningOf(m *working.Model, feastol, dualTolerance float64) Conditioni
 		IsIll:         wanted <= tolerance.FinestDual || leastPrice(m, 1) < dualTolerance,
 		HasLongSum:    slices.ContainsFunc(m.Rows, func(row linear.Row) bool { return isLongSum(m, row) }),
 	}
+	_, most := m.Range(m.ObjectiveForm())
+	c.HasOpenObjective = !linear.Finite(most)
 	if wanted <= dualTolerance/2 {
 		c.DualTolerance = wanted
 	}
