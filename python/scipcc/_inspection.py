@@ -27,6 +27,7 @@ class Inspection:
     unread: str | None = None
     restatements: dict[str, int] = field(default_factory=dict)
     restated_terms: list[dict[str, Any]] = field(default_factory=list)
+    expected_method: str = ""
 
     def __repr__(self) -> str:
         return self.text.rstrip("\n")

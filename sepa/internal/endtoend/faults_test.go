@@ -287,6 +287,7 @@ func TestNoSolutionIsStoredFromPropagation(t *testing.T) {
 func TestAnArgumentThatRulesHoldIsNotFoldedIntoThem(t *testing.T) {
 	t.Parallel()
 	options := strings.Fields("misc/allowweakdualreds=FALSE separating/concave/summed=FALSE constraints/concave/repair=FALSE constraints/concave/propfreq=-1")
+	options = append(options, "heuristics/mpec/freq=-1") // it takes seconds, and its points use up SCIP's tolerance
 	solveText(t, fixture("rule-behind-a-row.cip"), options...).require(t, 9.33909610532)
 }
 

@@ -150,7 +150,7 @@ func (now forecast) verdictOn(e *entry) verdict {
 		return verdict{true, "it is within its first turn"}
 	case e.promisesProof():
 		return verdict{true, "it estimates that a proof is near"}
-	case isAhead && e.isStronger() && !now.isStalled(e) && e.record.work < headStart+headStartPerNonzero*now.nonzeros:
+	case isAhead && e.isStronger() && e.record.work < now.headStartOf(e):
 		return verdict{true, "its relaxation is the stronger one, and has a head start"}
 	case isAhead && factor < now.fastEnough(e):
 		return verdict{true, "it closes the gap fast"}
@@ -171,4 +171,13 @@ func (now forecast) fastEnough(e *entry) float64 {
 		return steady
 	}
 	return halving
+}
+
+// headStartOf leaves a tenth to a bound that does not move, since the method may yet find a better way to split.
+func (now forecast) headStartOf(e *entry) int {
+	work := headStart + headStartPerNonzero*now.nonzeros
+	if now.isStalled(e) {
+		return work / 10
+	}
+	return work
 }
