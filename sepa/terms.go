@@ -35,7 +35,11 @@ type Terms struct {
 	Sense           Sense     // or empty for AtMost
 }
 
+// blockSize is the number of rows from which on one constraint for each would cost more than it is worth to presolving.
+const blockSize = 5000
+
 // AddTerms adds a constraint for each row to the original problem, or none if there is an error.
+// From 5,000 rows on, SCIP holds them all as one constraint, which a .cip file still shows row by row.
 //
 // Where F is not concave under AtMost, or convex under AtLeast, or not on all of its domain, it is analysed on the range
 // that the bounds of X now allow. The constraints then hold their arguments within that.
@@ -43,7 +47,7 @@ func (p *Plugin) AddTerms(name string, w []scipgo.Var, t Terms) error {
 	if !p.scip.HasProblem() || p.scip.IsTransformed() {
 		return errors.New("terms can be added only to a problem that is not being solved")
 	}
-	terms, err := t.analysed(p.scip)
+	terms, constant, err := t.analysed(p.scip)
 	if err != nil {
 		return err
 	}
@@ -51,9 +55,12 @@ func (p *Plugin) AddTerms(name string, w []scipgo.Var, t Terms) error {
 		return fmt.Errorf("w has %d variables for %d rows", len(w), len(terms))
 	}
 	vars := slices.Concat(t.X, w)
+	if len(w) >= blockSize {
+		return p.state.Connection().AddBlock(name, model.NewBlock(len(t.X), terms, t.side(), constant, t.Sense == Equal), vars)
+	}
 	slots := make([]int32, len(vars))
 	for j := range w {
-		sum := linear.Form{Index: []int32{int32(len(t.X) + j), int32(len(vars))}, Coefs: []float64{-t.side(), 1}}
+		sum := linear.Form{Index: []int32{int32(len(t.X) + j), int32(len(vars))}, Coefs: []float64{-t.side(), 1}, Constant: constant}
 		inputs := model.Compact(terms[j:j+1], sum, slots)
 		c := model.NewConstraint(model.Unbounded(len(inputs)), terms[j:j+1:j+1], sum, t.Sense == Equal)
 		if err := p.state.Connection().AddConstraint(fmt.Sprint(name, "_", j), c, bridge.Pick(vars, inputs)); err != nil {
@@ -65,7 +72,7 @@ func (p *Plugin) AddTerms(name string, w []scipgo.Var, t Terms) error {
 
 // Check returns the error that [Plugin.AddTerms] would, before there are any variables w.
 func (t Terms) Check(s *scipgo.SCIP) error {
-	_, err := t.analysed(s)
+	_, _, err := t.analysed(s)
 	return err
 }
 
@@ -77,17 +84,19 @@ func (t Terms) side() float64 {
 	return 1
 }
 
-func (t Terms) analysed(s *scipgo.SCIP) ([]model.Term, error) {
+// analysed gives side * F as a term for each row, plus a constant.
+func (t Terms) analysed(s *scipgo.SCIP) (terms []model.Term, constant float64, err error) {
 	forms, err := t.forms()
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	columns := s.Columns(t.X)
-	terms, err := recognise.TermsOf(curve.Scale(t.F, t.side(), 0), forms, columns.Lower, columns.Upper, t.Sense == Equal)
+	f, constant := model.WithoutConstant(curve.Scale(t.F, t.side(), 0))
+	terms, err = recognise.TermsOf(f, forms, columns.Lower, columns.Upper, t.Sense == Equal)
 	if err != nil {
-		return nil, fmt.Errorf("f: %w", err)
+		return nil, 0, fmt.Errorf("f: %w", err)
 	}
-	return terms, nil
+	return terms, constant, nil
 }
 
 // forms checks the terms, and returns their arguments over X. A variable that X repeats counts at its first place.
@@ -105,10 +114,11 @@ func (t Terms) forms() ([]linear.Form, error) {
 	}
 	places := firstPlaces(t.X)
 	forms := make([]linear.Form, rows)
+	index, coefs := slices.Clone(t.Columns), slices.Clone(t.Coefs)
 	var scratch linear.Scratch
 	for j := range forms {
 		from, to := t.Starts[j], t.Starts[j+1]
-		form := linear.Form{Index: slices.Clone(t.Columns[from:to]), Coefs: slices.Clone(t.Coefs[from:to])}
+		form := linear.Form{Index: index[from:to:to], Coefs: coefs[from:to:to]}
 		for k, column := range form.Index {
 			if column < 0 || int(column) >= len(places) || !linear.Finite(form.Coefs[k]) {
 				return nil, fmt.Errorf("row %d of A has %g in column %d, of %d columns", j, form.Coefs[k], column, len(places))

@@ -11,11 +11,14 @@ import (
 	"os"
 	"unsafe"
 
+	"github.com/scipcc/scipcc/internal/memory"
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa"
 )
 
 func main() {}
+
+func init() { memory.CollectOften() }
 
 // guarded turns a panic into an error, since none may reach the host.
 func guarded(work func() error) (err error) {

@@ -40,10 +40,10 @@ func compareCommand() *cobra.Command {
 	flags.StringArrayVarP(&f.settings, "settings", "s", nil, "parameter `FILE`, ready name or \"default\" to compare; repeatable")
 	flags.StringArrayVar(&f.plan.Assignments, "set", nil, "`NAME=VALUE` for every run; repeatable")
 	flags.BoolVar(&f.noBaseline, "no-baseline", false, "leave SCIP default out")
-	flags.StringVar(&f.suite, "suite", "", "generate the instances of `applications`, or of the paper's table1 or table2")
+	flags.StringVar(&f.suite, "suite", "", "generate the instances of `applications` or plans, or of the paper's table1 or table2")
 	flags.StringSliceVar(&f.sizes, "sizes", nil, "the suite's sizes, such as 75x100,150x200 (default: the paper's)")
 	flags.StringSliceVar(&f.values, "values", nil, "the suite's values of lambda or rho, or its applications (default: all)")
-	flags.IntVar(&f.seeds, "seeds", 10, "instances per cell of the suite; 3 for applications")
+	flags.IntVar(&f.seeds, "seeds", 10, "instances per cell of the suite; 3 for applications and plans")
 	flags.Float64Var(&f.plan.TimeLimit, "time-limit", 3600, "`SECONDS` per run; 60 for applications")
 	flags.Float64Var(&f.plan.MemoryLimitMB, "memory-limit", 0, "`MB` per run (0: none)")
 	flags.IntVarP(&f.plan.Jobs, "jobs", "j", 1, "runs at a time")
@@ -138,10 +138,11 @@ func (f *compareFlags) fillPlan(paths []string) (err error) {
 }
 
 func (f *compareFlags) run(cmd *cobra.Command, args []string) (err error) {
-	if f.suite == compare.Applications && !cmd.Flags().Changed("seeds") {
+	isOfApplications := f.suite == compare.Applications || f.suite == compare.Plans
+	if isOfApplications && !cmd.Flags().Changed("seeds") {
 		f.seeds = 3
 	}
-	if f.suite == compare.Applications && !cmd.Flags().Changed("time-limit") {
+	if isOfApplications && !cmd.Flags().Changed("time-limit") {
 		f.plan.TimeLimit = 60 // SCIP default would take the full hour on most
 	}
 	err = f.validate(args)

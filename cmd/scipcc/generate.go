@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -61,7 +62,7 @@ func generateCommand() *cobra.Command {
 	eum.Float64Var(&lambda, "lambda", 0.4, "risk tolerance")
 	eum.Float64Var(&deviation, "deviation", instances.PaperDeviation, "standard deviation of the normal draws; Shi et al.'s code has 0.0025")
 
-	for _, kind := range applications.Kinds {
+	for _, kind := range slices.Concat(applications.Kinds, applications.Unproven) {
 		subcommand(kind.Name, kind.Summary, func() (readers.Data, error) { return applications.Instance{Kind: kind, Seed: seed}, nil })
 	}
 	return cmd

@@ -9,11 +9,11 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"github.com/scipcc/scipcc/internal/memory"
 	"github.com/scipcc/scipcc/scipgo"
 )
 
@@ -21,9 +21,7 @@ import (
 const version = "0.3.0"
 
 func main() {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(40) // the heap is a few large arrays without pointers, so collecting is cheap
-	}
+	memory.CollectOften()
 	err := run(os.Args[1:])
 	if err == nil {
 		return

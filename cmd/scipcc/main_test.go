@@ -278,6 +278,12 @@ func TestEveryApplicationIsGeneratedAndSolvedWithoutAComplaint(t *testing.T) {
 	}
 }
 
+func TestTheSuiteOfPlansReportsTheTimeToAGoodOne(t *testing.T) {
+	u := newUser(t)
+	report := u.succeed("compare --suite plans --seeds 1 --no-baseline --set limits/solutions=2 --format markdown")
+	u.contains(report, "| time to 0.1% s |", "| siting | scipcc | 1 of 1 |")
+}
+
 func TestCutsListsSeparatesAndDraws(t *testing.T) {
 	u := newUser(t)
 	u.contains(u.succeed("cuts --f z^2 --a 1,2 --plot convex.svg")+u.read("convex.svg"), "w <= 1 x1 + 8 x2", "w <= 5 x1 + 4 x2", "concave envelope")

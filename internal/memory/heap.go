@@ -1,6 +1,7 @@
 package memory
 
 import (
+	"os"
 	"runtime/debug"
 	"runtime/metrics"
 )
@@ -14,3 +15,12 @@ func HeldByGo() int {
 
 // Collect gives Go's garbage back to the system.
 func Collect() { debug.FreeOSMemory() }
+
+// CollectOften keeps the garbage small, unless the user has set GOGC. The heap is mostly large arrays without pointers, so that is cheap.
+// It is for a program that has Go's runtime to itself.
+func CollectOften() {
+	const percent = 40
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(percent)
+	}
+}

@@ -22,6 +22,8 @@ type Connection struct {
 	Checkpoint optional.Checkpoint
 	// IsInner says that this SCIP solves a view of another's problem.
 	IsInner bool
+	// WorkLimit ends an inner solve, unless it is 0.
+	WorkLimit int
 	// Known is nil unless the user has asked for the check against a solution.
 	Known *Known
 }

@@ -2,6 +2,7 @@ package bridge
 
 import (
 	"math"
+	"slices"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/scipgo"
@@ -15,28 +16,42 @@ type verdict struct {
 	isTolerable bool           // by SCIP's own standard, both ways
 }
 
-// judge is the one routine by which all checks and enforcements judge a constraint.
-func judge(s *scipgo.SCIP, c *constraint, sol scipgo.Sol, feastol float64) (verdict, error) {
-	slots := make([]float64, len(c.vars)+len(c.said.Terms))
+// judge is the one routine by which all checks and enforcements judge a constraint. It visits each part, until visit returns false.
+func judge(s *scipgo.SCIP, c *constraint, sol scipgo.Sol, feastol float64, visit func(*model.Constraint, verdict) bool) error {
+	slots := make([]float64, c.countSlots())
 	if err := s.Values(sol, c.vars, slots); err != nil {
-		return verdict{}, err
+		return err
 	}
-	raw := c.said.Residual(slots)
-	rounded, isNoisy := raw, false
-	for i, v := range c.vars {
-		if nearest := tolerance.Denoised(slots[i]); nearest != slots[i] && v.IsIntegral() {
-			slots[i] = nearest
-			isNoisy = true
+	denoised := withoutNoise(c.vars, slots)
+	for part := range c.parts {
+		raw := part.Residual(slots)
+		rounded := raw
+		if denoised != nil {
+			rounded = part.Residual(denoised)
+		}
+		v := verdict{
+			residual:    raw,
+			isTight:     raw.IsTight(feastol) && rounded.IsTight(feastol),
+			isTolerable: max(raw.Violation(), rounded.Violation()) <= feastol,
+		}
+		if !visit(part, v) {
+			break
 		}
 	}
-	if isNoisy {
-		rounded = c.said.Residual(slots)
+	return nil
+}
+
+// withoutNoise is a copy with the nearly whole values of integer variables rounded, or nil if there are none.
+func withoutNoise(vars []scipgo.Var, slots []float64) (denoised []float64) {
+	for i, v := range vars {
+		if nearest := tolerance.Denoised(slots[i]); nearest != slots[i] && v.IsIntegral() {
+			if denoised == nil {
+				denoised = slices.Clone(slots)
+			}
+			denoised[i] = nearest
+		}
 	}
-	return verdict{
-		residual:    raw,
-		isTight:     raw.IsTight(feastol) && rounded.IsTight(feastol),
-		isTolerable: max(raw.Violation(), rounded.Violation()) <= feastol,
-	}, nil
+	return denoised
 }
 
 // Check holds what users bring to SCIP's own standard. What SCIP's heuristics find must have its
@@ -46,35 +61,39 @@ func (conn *Connection) Check(conss []scipgo.Cons, sol scipgo.Sol, explain bool)
 	finder, isBuiltIn := sol.Finder()
 	isOurs := finder == conn.HeuristicName
 	isStored := isIncumbent(s, sol) // SCIP checks that once more at the end
+	isFeasible = true
 	for _, cons := range conss {
-		c := dataOf(cons)
-		v, err := judge(s, c, sol, feastol)
-		if err != nil {
-			return false, false, err
-		}
-		violation := v.residual.Violation()
+		c, j := dataOf(cons), -1
 		isStrict := !cons.IsOriginal() && !isStored && (isBuiltIn && finder != "completesol" || isOurs)
-		isWasteful := isStrict && isBuiltIn && finder != "LP" && wastes(s, c, v.residual, sol)
-		// A repaired point is as near a domain's edge as round-off allows; any other may be past it by an LP's noise.
-		isExact := v.isTight && (!v.residual.IsOutside || isOurs)
-		if !isWasteful && (isExact || !isStrict && violation <= feastol) {
-			continue
+		err := judge(s, c, sol, feastol, func(part *model.Constraint, v verdict) bool {
+			j++
+			violation := v.residual.Violation()
+			isWasteful := isStrict && isBuiltIn && finder != "LP" && wastes(s, c.vars, part, v.residual, sol)
+			// A repaired point is as near a domain's edge as round-off allows; any other may be past it by an LP's noise.
+			isExact := v.isTight && (!v.residual.IsOutside || isOurs)
+			if !isWasteful && (isExact || !isStrict && violation <= feastol) {
+				return true
+			}
+			if explain && !isWasteful {
+				s.Logf("violation: concave constraint <%s> is violated by %g", c.nameOfPart(cons.Name(), j), violation)
+			}
+			mayRepair := s.BoolParam(ParamRepair) || violation <= feastol || part.Equal
+			isFeasible, isRepairable = false, mayRepair && !cons.IsOriginal()
+			return false
+		})
+		if err != nil || !isFeasible {
+			return false, isRepairable, err
 		}
-		if explain && !isWasteful {
-			s.Logf("violation: concave constraint <%s> is violated by %g", cons.Name(), violation)
-		}
-		mayRepair := s.BoolParam(ParamRepair) || violation <= feastol || c.said.Equal
-		return false, mayRepair && !cons.IsOriginal(), nil
 	}
 	return true, false, nil
 }
 
 // wastes reports whether the solution leaves a variable short that only this constraint keeps from improving the objective.
-func wastes(s *scipgo.SCIP, c *constraint, residual model.Residual, sol scipgo.Sol) bool {
-	if c.said.Equal || !(residual.Slack > tolerance.Slack(tolerance.Fractional, residual.Magnitude)) {
+func wastes(s *scipgo.SCIP, vars []scipgo.Var, c *model.Constraint, residual model.Residual, sol scipgo.Sol) bool {
+	if c.Equal || !(residual.Slack > tolerance.Slack(tolerance.Fractional, residual.Magnitude)) {
 		return false
 	}
-	sum := over(c.vars, c.said.Sum)
+	sum := over(vars, c.Sum)
 	columns := s.Columns(sum.Vars)
 	for k, coef := range sum.Coefs {
 		limit, locks := columns.Upper[k], columns.UpLocks[k]
@@ -101,22 +120,27 @@ type Violation struct {
 // ViolationAt has no rows if the point satisfies every constraint.
 func (p *Problem) ViolationAt(sol scipgo.Sol) (out Violation, err error) {
 	out.IsTolerable = true
+	parts, terms := 0, 0 // so far
+	note := func(part *model.Constraint, v verdict) bool {
+		if !v.isTight || v.residual.IsOutside {
+			out.IsTolerable = out.IsTolerable && v.isTolerable
+			out.Rows = append(out.Rows, int(p.sumRows[parts]))
+			first := len(out.Terms)
+			for i := range part.Terms {
+				out.Terms = append(out.Terms, terms+i)
+			}
+			out.TermsByRow = append(out.TermsByRow, out.Terms[first:])
+		}
+		parts++
+		terms += len(part.Terms)
+		return true
+	}
 	feastol := p.scip.Feastol()
 	for _, mb := range p.members {
-		v, err := judge(p.scip, dataOf(mb.cons), sol, feastol)
-		if err != nil {
+		terms = mb.terms.first
+		if err := judge(p.scip, dataOf(mb.cons), sol, feastol, note); err != nil {
 			return out, err
 		}
-		if v.isTight && !v.residual.IsOutside {
-			continue
-		}
-		out.IsTolerable = out.IsTolerable && v.isTolerable
-		out.Rows = append(out.Rows, mb.sumRow())
-		first := len(out.Terms)
-		for t := mb.terms.first; t < mb.terms.end; t++ {
-			out.Terms = append(out.Terms, t)
-		}
-		out.TermsByRow = append(out.TermsByRow, out.Terms[first:])
 	}
 	out.X, err = p.Point(sol)
 	return out, err

@@ -2,21 +2,71 @@ package bridge
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
-// constraint is the data of a concave constraint: a model's constraint, with a variable for each input.
+// constraint is the data of a concave constraint: a model's constraint or a block of them, with a variable for each input.
 type constraint struct {
-	said  *model.Constraint
+	said  *model.Constraint // or nil
+	block *namedBlock       // if there is none
 	vars  []scipgo.Var
 	locks []scipgo.Lock
 }
 
 func newConstraint(c *model.Constraint, vars []scipgo.Var) *constraint {
-	return &constraint{c, vars, Locks(c.Locks)}
+	return &constraint{said: c, vars: vars, locks: Locks(c.Locks)}
+}
+
+// namedBlock calls its constraints name_0, name_1 and so on. SCIP knows it by the first of these.
+type namedBlock struct {
+	*model.Block
+	name string
+}
+
+func (b *namedBlock) nameOf(j int) string { return fmt.Sprint(b.name, "_", j) }
+
+// parts yields the one constraint, or those of the block.
+func (c *constraint) parts(yield func(*model.Constraint) bool) {
+	if c.block == nil {
+		yield(c.said)
+		return
+	}
+	c.block.Constraints(yield)
+}
+
+func (c *constraint) countTerms() int {
+	if c.block == nil {
+		return len(c.said.Terms)
+	}
+	return c.block.Len()
+}
+
+// countSlots is the inputs, and the most terms that a part has.
+func (c *constraint) countSlots() int {
+	if c.block == nil {
+		return len(c.vars) + len(c.said.Terms)
+	}
+	return len(c.vars) + 1
+}
+
+func (c *constraint) modelLocks() []model.Lock {
+	if c.block == nil {
+		return c.said.Locks
+	}
+	return c.block.Locks
+}
+
+// nameOfPart takes the name that SCIP has for the whole.
+func (c *constraint) nameOfPart(whole string, j int) string {
+	if j == 0 {
+		return whole
+	}
+	return c.block.nameOf(j)
 }
 
 // Locks translates a model's.
@@ -34,7 +84,7 @@ func (c *constraint) Vars() []scipgo.Var   { return c.vars }
 func (c *constraint) Locks() []scipgo.Lock { return c.locks }
 
 func (c *constraint) WithVars(vars []scipgo.Var) scipgo.ConsData {
-	return &constraint{c.said, vars, c.locks}
+	return &constraint{c.said, c.block, vars, c.locks}
 }
 
 // over is the part of a form that has a variable in vars.
@@ -70,6 +120,12 @@ func (conn *Connection) AddConstraint(name string, c *model.Constraint, vars []s
 	return conn.SCIP.ForbidMultiAggregation(vars)
 }
 
+// AddBlock adds many constraints to the original problem as one of SCIP's.
+func (conn *Connection) AddBlock(name string, b *model.Block, vars []scipgo.Var) error {
+	block := &namedBlock{b, name}
+	return conn.Handler.Add(block.nameOf(0), &constraint{block: block, vars: vars, locks: Locks(b.Locks)})
+}
+
 // AddRows adds linear constraints, and numbers their name. vars has a variable for each column.
 func (conn *Connection) AddRows(name string, rows []linear.Row, vars []scipgo.Var) error {
 	for i, row := range rows {
@@ -93,15 +149,34 @@ func (conn *Connection) KeepSettable() error {
 // CountTerms counts those of the plugin's constraints.
 func (conn *Connection) CountTerms() (count int) {
 	for _, cons := range conn.SCIP.ConssOf(HandlerName) {
-		count += len(dataOf(cons).said.Terms)
+		count += dataOf(cons).countTerms()
 	}
 	return count
 }
 
-// Format writes a constraint as in a .cip file.
+// HasOnlyGivenTerms reports a problem with a block of terms, and no nonlinear constraint. It is not worth a reading to look for more.
+func (conn *Connection) HasOnlyGivenTerms() bool {
+	isBlock := func(cons scipgo.Cons) bool { return dataOf(cons).block != nil }
+	return !conn.SCIP.HasConss("nonlinear") && slices.ContainsFunc(conn.SCIP.ConssOf(HandlerName), isBlock)
+}
+
+// Format writes a constraint as in a .cip file. A block gets a line for each of its constraints, so the file does not show how they were held.
 func Format(data scipgo.ConsData) (string, error) {
 	c := data.(*constraint)
-	return c.said.Format(func(input int32) string { return c.vars[input].Name() })
+	var text strings.Builder
+	j := 0
+	for part := range c.parts {
+		line, err := part.Format(func(input int32) string { return c.vars[input].Name() })
+		if err != nil {
+			return "", err
+		}
+		if j > 0 {
+			fmt.Fprintf(&text, ";\n  [%s] <%s>: ", HandlerName, c.block.nameOf(j))
+		}
+		text.WriteString(line)
+		j++
+	}
+	return text.String(), nil
 }
 
 // Parse reads what Format wrote.

@@ -33,7 +33,12 @@ func (conn *Connection) AskForNLP() error {
 func hasContinuousArgument(cons scipgo.Cons) bool {
 	c := dataOf(cons)
 	isContinuous := func(slot int32) bool { return int(slot) < len(c.vars) && !c.vars[slot].IsIntegral() }
-	return slices.ContainsFunc(c.said.Terms, func(t model.Term) bool { return slices.ContainsFunc(t.Form.Index, isContinuous) })
+	for part := range c.parts {
+		if slices.ContainsFunc(part.Terms, func(t model.Term) bool { return slices.ContainsFunc(t.Form.Index, isContinuous) }) {
+			return true
+		}
+	}
+	return false
 }
 
 func leavesAnNLP(m *model.Model) bool {
@@ -48,19 +53,21 @@ func (conn *Connection) FillNLP() error {
 		return nil
 	}
 	for _, cons := range conn.SCIP.ConssOf(HandlerName) {
-		row, ok := dataOf(cons).nlpRow()
-		if !ok {
-			continue
-		}
-		if err := conn.SCIP.AddNLPRow(cons.Name(), row); err != nil {
-			return err
+		c := dataOf(cons)
+		for part := range c.parts {
+			row, ok := c.nlpRow(part)
+			if !ok {
+				continue
+			}
+			if err := conn.SCIP.AddNLPRow(cons.Name(), row); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
 }
 
-func (c *constraint) nlpRow() (row scipgo.NLPRow, ok bool) {
-	said := c.said
+func (c *constraint) nlpRow(said *model.Constraint) (row scipgo.NLPRow, ok bool) {
 	terms := make([]scipgo.Formula, len(said.Terms))
 	row.IsConcave = true
 	for i, t := range said.Terms {

@@ -53,13 +53,14 @@ func (p *Problem) AddCardinalities(count *scipgo.Reductions) error {
 }
 
 // Simplify deletes the constraints that the bounds imply, and rewrites those of which many
-// variables are gone, so that checks and copies stay cheap.
+// variables are gone, so that checks and copies stay cheap. Blocks stay as they are.
 func (p *Problem) Simplify(count *scipgo.Reductions) error {
 	slots := make([]int32, len(p.vars))
 	mayShrink := IsOn(p.scip, paramShrink)
 	for _, mb := range p.members {
 		var err error
 		switch {
+		case dataOf(mb.cons).block != nil:
 		case p.isImplied(mb):
 			count.DeletedConss++
 			err = p.scip.DeleteCons(mb.cons)

@@ -19,6 +19,7 @@ type Problem struct {
 	connection *Connection
 	scip       *scipgo.SCIP
 	members    []member
+	sumRows    []int32 // for each part of each member, the row that holds its terms
 	unit       float64 // of the model's objective, in the user's
 
 	varOf []scipgo.Var // by column; zero where SCIP has none
@@ -38,7 +39,7 @@ type member struct {
 // span is the numbers from first up to end, without end.
 type span struct{ first, end int }
 
-// sumRow is the row that holds the member's terms.
+// sumRow is the row that holds the terms of a member that is no block.
 func (mb member) sumRow() int { return mb.rows.end - 1 }
 
 // PostsolveFrom leads to this problem from an earlier reading in the same solve, some of whose variables may be gone.

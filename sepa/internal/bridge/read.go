@@ -6,7 +6,6 @@ import (
 
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/scipgo"
-	"github.com/scipcc/scipcc/sepa/internal/model"
 	"github.com/scipcc/scipcc/sepa/internal/model/working"
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
@@ -45,9 +44,10 @@ func (conn *Connection) ReadAfter(decisions []Decision) (*Problem, error) {
 			p.Model.AddRow(row.LHS, row.Scaled(1), row.RHS)
 		}
 		if isTaken[d.cons] && d.Plan.Constraint != nil {
-			p.addMember(d.cons, d.Plan.Constraint, working.Placement{Columns: d.Plan.Columns})
+			p.addMember(d.cons, &constraint{said: d.Plan.Constraint}, working.Placement{Columns: d.Plan.Columns})
 		}
 	}
+	p.Model.Reserve(conn.CountTerms())
 	for _, cons := range s.ConssOf(HandlerName) {
 		if err := p.readTerms(cons); err != nil {
 			return nil, err
@@ -131,18 +131,22 @@ func (p *Problem) readTerms(cons scipgo.Cons) error {
 		return err
 	}
 	if cons.IsBinding() {
-		p.Model.CountConstraint(c.said, placement)
+		p.Model.CountConstraint(c.modelLocks(), placement)
 	}
 	p.Model.Local = p.Model.Local || cons.IsLocal()
-	p.addMember(cons, c.said, placement)
+	p.addMember(cons, c, placement)
 	return nil
 }
 
-func (p *Problem) addMember(cons scipgo.Cons, c *model.Constraint, placement working.Placement) {
+func (p *Problem) addMember(cons scipgo.Cons, c *constraint, placement working.Placement) {
 	m := p.Model
-	m.Checkpoint.Pass(workPerCall + len(placement.Columns))
 	mb := member{cons: cons, placement: placement, terms: span{first: len(m.Terms)}, rows: span{first: len(m.Rows)}, columns: span{first: m.Columns()}}
-	m.Add(c, placement)
+	m.Checkpoint.Pass(workPerCall + len(placement.Columns))
+	for part := range c.parts {
+		m.Add(part, placement)
+		p.sumRows = append(p.sumRows, int32(len(m.Rows)-1))
+		m.Checkpoint.Pass(workPerCall)
+	}
 	mb.terms.end = len(m.Terms)
 	mb.rows.end = len(m.Rows)
 	mb.columns.end = m.Columns()

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/model/working"
 	"github.com/scipcc/scipcc/sepa/internal/reformulate/restate"
 )
 
@@ -59,7 +60,7 @@ func (p *Problem) mayHoldRestatement(decisions []Decision) bool {
 		return false
 	}
 	for column := range m.GivenColumns() {
-		if m.Continuous[column] && (m.InRows().Count(column) > 0 || m.Unseen[column][0] > 0 && m.Unseen[column][1] > 0) {
+		if m.Continuous[column] && (mayBeHelper(m, column) || m.Unseen[column][0] > 0 && m.Unseen[column][1] > 0) {
 			return true
 		}
 	}
@@ -90,4 +91,10 @@ func (r *Restated) Submit(point []float64) (stored bool, err error) {
 	before := connection.SCIP.UpperBound()
 	_, err = connection.SCIP.TryOriginalSolution(connection.Heuristic, r.originals.vars, values)
 	return connection.SCIP.UpperBound() < before, err
+}
+
+// mayBeHelper is false for a column that only carries the value of one constraint's terms into the objective.
+func mayBeHelper(m *working.Model, column int32) bool {
+	rows := m.InRows().Count(column)
+	return rows > 1 || rows == 1 && (m.CountAddedRows(column) == 0 || m.InTerms().Count(column) > 0)
 }

@@ -84,13 +84,16 @@ func hasRawExpressions(s *scipgo.SCIP) bool {
 // rulesOutSymmetry reports whether nearly all integer variables differ in the
 // coefficients that they have in terms. The graph has an edge for each of those,
 // and searching it would cost far more than the few coincidences could gain.
-// It also does if a coefficient is so small that SCIP could not tell it from another.
+// It also does if a coefficient is so small that SCIP could not tell it from another, and for the size of a block.
 func rulesOutSymmetry(s *scipgo.SCIP) bool {
 	const indistinct = tolerance.Indistinct
 	vars := s.Vars()
 	signatures := make([]uint64, len(vars))
 	for _, cons := range s.ConssOf(HandlerName) {
 		c := dataOf(cons)
+		if c.block != nil {
+			return true
+		}
 		columns := scipgo.Indices(c.vars)
 		for _, t := range c.said.Terms {
 			for k, slot := range t.Form.Index {

@@ -37,10 +37,13 @@ func (p *Plugin) wantsEarlyTurn(snap *snapshot) bool {
 }
 
 // considerSkippingPresolving spares even the first round. A restatement does not look at the working problem. Terms
-// of amounts need nothing of that round, which takes longer on the dense rows of a regression than the tree does.
+// of amounts need nothing of that round, which takes longer on the dense rows of a regression than the tree does. On very many
+// terms it takes longer than a good plan.
 func (p *Plugin) considerSkippingPresolving() {
+	const manyTerms = 20_000
 	r := p.solve.restatement
-	isReady := r != nil && r.subsolver.Suitability >= schedule.WellSuited || p.solve.couplesAmounts && bridge.MayRun(p.scip, tree.Kind)
+	suitsTree := p.solve.couplesAmounts || p.solve.tally.Terms >= manyTerms
+	isReady := r != nil && r.subsolver.Suitability >= schedule.WellSuited || suitsTree && bridge.MayRun(p.scip, tree.Kind)
 	if isReady && p.solve.early == earlyUndecided && bridge.MayEndPresolving(p.scip) {
 		p.solve.early = earlyDue
 		p.run.situation.SkipsPresolving = true
@@ -84,6 +87,9 @@ func (p *Plugin) runEarly() error {
 		return err
 	}
 	s.Logf("scipcc: presolving is put off, so that a method can go first")
+	if err := p.planAtOnce(snap); err != nil {
+		return err
+	}
 	isChosen := snap.scheduler.IsEarly
 	if p.solve.restatement != nil && snap.scheduler.IsEarly(subsolve.Restating) { // the others would lack even the first round
 		isChosen = func(kind schedule.Kind) bool { return kind.HasOwnModel }

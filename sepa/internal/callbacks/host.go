@@ -20,6 +20,8 @@ func (h host) Work() int                        { return h.plugin.solve.pastWork
 func (h host) NodeLimits() schedule.NodeLimits  { return h.plugin.connection.Clock.UsersNodeLimits() }
 func (h host) Submit(x []float64) (bool, error) { return h.submit(x) }
 
+func (h host) Interlude() error { return h.plugin.searchWhileDue(h.snapshot) }
+
 // Trace logs at SCIP's highest verbosity.
 func (h host) Trace(line func() string) {
 	const full = 5
@@ -54,6 +56,7 @@ func (h host) Points() (incumbent, guide []float64, err error) {
 func (h host) Report(kind schedule.Kind, bound float64, note string) error {
 	p := h.plugin
 	h.snapshot.countMemory()
+	p.keepWorkLimit()
 	if math.IsInf(bound, 1) {
 		return nil
 	}
@@ -78,6 +81,7 @@ type workState struct {
 // countRound adds the work of one round of separation, with all that SCIP does around it.
 func (p *Plugin) countRound(snap *snapshot) {
 	const perNonzeroAtRoot, perRowAtRoot, perNonzero = 60, 1000, 25
+	defer p.keepWorkLimit()
 	s, work := p.scip, &p.run.work
 	if s.Depth() > 0 {
 		work.steps += perNonzero * snap.nonzeros
@@ -119,3 +123,9 @@ func (p *Plugin) ownWork() int {
 
 // Work is that of branch-and-cut and the methods together.
 func (p *Plugin) Work() int { return p.solve.pastWork + p.ownWork() + p.solve.tally.Methods.Work() }
+
+func (p *Plugin) keepWorkLimit() {
+	if limit := p.connection.WorkLimit; limit > 0 && p.Work() > limit {
+		p.scip.Interrupt()
+	}
+}

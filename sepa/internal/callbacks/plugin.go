@@ -52,7 +52,8 @@ type solve struct {
 	hasHadIndicator     bool
 	hasHadLP            bool
 	isReduced           bool // the reductions that must come before symmetry handling are made
-	hasSearched         bool
+	hasPlanned          bool // the primal search has built its first point
+	hasSearched         bool // and has improved it
 	hasLogged           bool // which methods run
 }
 

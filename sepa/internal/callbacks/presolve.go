@@ -49,6 +49,9 @@ func (p *Plugin) presolve(snap *snapshot, count *scipgo.Reductions) (scipgo.Resu
 		return result, err
 	}
 	snap.problem.ReadBounds()
+	if err := p.planAtOnce(snap); err != nil {
+		return scipgo.DidNotRun, err
+	}
 	if p.run.presolve.passes == 1 && p.connection.Leads() {
 		if result, err := p.reduce(snap, count); err != nil || result == scipgo.Cutoff {
 			return result, err

@@ -35,6 +35,8 @@ func (p *Plugin) recognise() error {
 	}
 	if !s.BoolParam(bridge.ParamDetect) || !s.IsPlainSolve() || p.connection.HidesIndicators() {
 		s.Logf("scipcc: recognition is off")
+	} else if p.connection.HasOnlyGivenTerms() {
+		p.logRecognition(nil, 0, 0)
 	} else if err := p.takeOver(); err != nil {
 		return err
 	}

@@ -74,6 +74,7 @@ func (h *handover) passTo(snap *snapshot) {
 func (p *Plugin) newSnapshot(problem *bridge.Problem, tools schedule.Tools) *snapshot {
 	solvers := p.newSolvers()
 	tools.Solvers = solvers
+	tools.IsSideSolve = !p.connection.Leads() || p.connection.WorkLimit > 0
 	tools.Known = problem.Known
 	snap := &snapshot{
 		clock: p.connection.Clock, problem: problem, model: problem.Model, nonzeros: problem.Model.Nonzeros(), solvers: solvers,

@@ -76,16 +76,46 @@ func (p *Plugin) giveTurns(snap *snapshot, isChosen func(schedule.Kind) bool) (s
 	return result, p.passBound(snap.scheduler.Bound)
 }
 
+// planAtOnce has the heuristics build their first point, unless they have.
+func (p *Plugin) planAtOnce(snap *snapshot) error {
+	if p.solve.hasPlanned {
+		return nil
+	}
+	p.solve.hasPlanned = true
+	return p.searchOnce(snap)
+}
+
+// searchFromScratch also has them improve that point, once in a solve.
 func (p *Plugin) searchFromScratch(snap *snapshot) error {
 	if p.solve.hasSearched {
 		return nil
 	}
 	p.solve.hasSearched = true
+	if err := p.planAtOnce(snap); err != nil || p.connection.Clock.Stopped() {
+		return err
+	}
+	return p.searchOnce(snap)
+}
+
+func (p *Plugin) searchOnce(snap *snapshot) error {
 	for _, kind := range Kinds {
 		if !kind.IsHeuristic {
 			continue
 		}
 		if _, err := p.giveTurn(snap, kind, nil); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// searchWhileDue lets the heuristics catch up with their share.
+func (p *Plugin) searchWhileDue(snap *snapshot) error {
+	isDue := func(kind schedule.Kind) bool {
+		return kind.IsHeuristic && p.allows(snap, kind) && snap.scheduler.IsDue(kind, p.hostFor(snap, kind, nil))
+	}
+	for p.solve.hasSearched && !p.connection.Clock.Stopped() && slices.ContainsFunc(Kinds, isDue) {
+		if err := p.searchOnce(snap); err != nil {
 			return err
 		}
 	}
@@ -101,7 +131,7 @@ func (p *Plugin) searchNear(snap *snapshot, kind schedule.Kind, guide []float64)
 	if stored {
 		p.solve.tally.Methods.Of(kind.Name).Solutions++
 	}
-	return err
+	return errors.Join(err, p.searchWhileDue(snap))
 }
 
 // learnFrom applies a method's fixings, and adds its cuts once. Cutoff means that no better solution is left.

@@ -69,6 +69,7 @@ func (in *inner) build() (err error) {
 	}
 	steps := []func() error{
 		func() error { return in.solvers.inheritSettings(s) },
+		in.limitWork,
 		func() error { return s.WatchBounds(in.watch) },
 		in.addColumns, in.addTermsAndRows, in.addLazyCuts, in.addStart, in.addKnown,
 	}
@@ -78,6 +79,29 @@ func (in *inner) build() (err error) {
 		}
 	}
 	return nil
+}
+
+// quickSettings leave out what takes long, and is not counted as work.
+var quickSettings = [][2]string{
+	{"nlp/disable", "TRUE"},
+	{"separating/aggregation/freq", "-1"},
+	{"separating/gomory/freq", "-1"},
+	{"separating/zerohalf/freq", "-1"},
+	{"separating/maxroundsroot", "15"},
+	{"misc/usesymmetry", "0"},
+}
+
+func (in *inner) limitWork() error {
+	if in.problem.WorkLimit == 0 {
+		return nil
+	}
+	s := in.scip
+	in.plugin.Connection().WorkLimit = in.problem.WorkLimit
+	err := s.UseFastSettings()
+	for _, setting := range quickSettings {
+		err = errors.Join(err, s.UnfixParam(setting[0]), s.SetParam(setting[0], setting[1]))
+	}
+	return err
 }
 
 // addColumns gives the objective the user's constant, to which the gap is relative.

@@ -21,5 +21,6 @@ var (
 		{"constraints/concave/shrink=FALSE"}, {"constraints/concave/dominance=FALSE", "constraints/concave/cardinality=FALSE"},
 		{"separating/concave/greedy=FALSE", "separating/concave/envelopes=FALSE"}, {"constraints/concave/unwrap=FALSE"}, {"constraints/concave/project=FALSE"},
 		{"separating/concave/liftedtangents=FALSE"}, {"constraints/concave/nlp=FALSE"}, {"constraints/concave/propfreq=-1"}, {"tangents"}, {"two-phase"}, {"combination"},
+		{"heuristics/concavesearch/neighbourhoods=FALSE"},
 	}
 )

@@ -35,13 +35,15 @@ type arrayModel struct {
 	worth, prices []float64
 }
 
-func drawArrayModel(seed uint64) (m arrayModel) {
+func drawArrayModel(seed uint64) arrayModel { return drawArrayModelWith(seed, 0) }
+
+func drawArrayModelWith(seed uint64, moreRows int) (m arrayModel) {
 	rng := rand.New(rand.NewPCG(seed, 26))
 	f := arrayCurves[rng.IntN(len(arrayCurves))]
 	m.F, m.value = must(curve.Parse(f.formula)), f.value
 	m.Sense = generate.Among(rng, "", sepa.AtMost, sepa.AtLeast, sepa.Equal)
 	m.Starts = []int32{0}
-	for range 1 + rng.IntN(4) {
+	for range moreRows + 1 + rng.IntN(4) {
 		for range rng.IntN(6) { // a row may be empty, or repeat a column
 			m.Columns = append(m.Columns, rng.Int32N(4))
 			m.Coefs = append(m.Coefs, float64(rng.IntN(24)-6)/16)

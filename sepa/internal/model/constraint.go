@@ -6,6 +6,7 @@ import (
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
+	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
@@ -256,4 +257,13 @@ func Restricted(box lifting.Box, columns []int32) lifting.Box {
 		part.Lower[i], part.Upper[i] = box.Lower[column], box.Upper[column]
 	}
 	return part
+}
+
+// WithoutConstant splits a function into its constant and the rest. Only the rest can have a fast kernel, as 1 - exp(-z) has none and -exp(-z) has.
+func WithoutConstant(f *curve.Expr) (rest *curve.Expr, constant float64) {
+	operation := f.Operation()
+	if operation.Name != "sum" || len(operation.Operands) != 1 {
+		return f, 0
+	}
+	return curve.Scale(f, 1, -operation.Value), operation.Value
 }

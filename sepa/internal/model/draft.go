@@ -36,6 +36,18 @@ func (m *Model) Edit() *Draft {
 	return &Draft{Model: &c}
 }
 
+// Reserve makes room for that many more terms, each with a column and a row.
+func (m *Draft) Reserve(count int) {
+	m.Lower = slices.Grow(m.Lower, count)
+	m.Upper = slices.Grow(m.Upper, count)
+	m.Continuous = slices.Grow(m.Continuous, count)
+	m.Profit = slices.Grow(m.Profit, count)
+	m.origins = slices.Grow(m.origins, count)
+	m.Terms = slices.Grow(m.Terms, count)
+	m.Rows = slices.Grow(m.Rows, count)
+	m.rowOrigins = slices.Grow(m.rowOrigins, count)
+}
+
 // AddColumn adds a given column without profit.
 func (m *Draft) AddColumn(lower, upper float64, isContinuous bool) int32 {
 	return m.AddColumnFrom(Given, lower, upper, isContinuous)
@@ -92,4 +104,12 @@ func (m *Draft) SetRows(rows []linear.Row) {
 func (m *Draft) SetTerms(terms []Term) {
 	m.Terms = terms
 	m.inTerms, m.termOf = nil, nil
+}
+
+// WithoutRows returns a copy of the box and the objective, with the same terms and nothing else.
+func (m *Model) WithoutRows() *Draft {
+	d := New(lifting.Box{Lower: slices.Clone(m.Lower), Upper: slices.Clone(m.Upper), Continuous: slices.Clip(m.Continuous)}, slices.Clip(m.Profit))
+	d.Constant = m.Constant
+	d.Terms, d.inTerms, d.termOf = slices.Clip(m.Terms), m.inTerms, m.termOf
+	return d
 }

@@ -35,24 +35,24 @@ func (c *Constraint) Format(name func(input int32) string) (string, error) {
 			}
 		}
 	}
-	writeTerm := func(t Term) {
-		fmt.Fprintf(&text, "%v for z in [%v, %v]", t.Curve.Expr, t.Curve.Lo, t.Curve.Hi)
+	writeTerm := func(t Term, constant float64) {
+		fmt.Fprintf(&text, "%v for z in [%v, %v]", curve.Scale(t.Curve.Expr, 1, constant), t.Curve.Lo, t.Curve.Hi)
 		if floor := t.Curve.Floor(); floor != 0 {
 			fmt.Fprintf(&text, " at least %v", floor)
 		}
 		text.WriteString(" where z = ")
 		writeForm(t.Form)
 	}
-	if c.IsDirect() && c.Sum.Constant == 0 && slices.Equal(c.Sum.Coefs, []float64{-1, 1}) {
+	if isBound := c.IsDirect() && slices.Equal(c.Sum.Coefs, []float64{-1, 1}); isBound && (c.Sum.Constant == 0 || c.Terms[0].Curve.Floor() == 0) {
 		fmt.Fprintf(&text, "<%s> %s ", name(c.Sum.Index[0]), map[bool]string{true: "==", false: "<="}[c.Equal])
-		writeTerm(c.Terms[0])
+		writeTerm(c.Terms[0], c.Sum.Constant)
 		return text.String(), nil
 	}
 	writeForm(c.Sum)
 	text.WriteString(map[bool]string{true: " == 0", false: " >= 0"}[c.Equal])
 	for i, t := range c.Terms {
 		fmt.Fprintf(&text, " with {%d} = ", i+1)
-		writeTerm(t)
+		writeTerm(t, 0)
 	}
 	return text.String(), nil
 }
@@ -78,7 +78,7 @@ func Parse(text string) (c *Constraint, names []string, err error) {
 	if match := p.accept(boundSyntax); match != nil {
 		relation = match[2]
 		sum = linear.Form{Index: []int32{p.slot(match[1]), ^0}, Coefs: []float64{-1, 1}}
-		terms = []Term{p.term(0, true)}
+		terms = []Term{p.term(0, &sum.Constant)}
 	} else {
 		sum = p.form(math.MaxInt32)
 		relation = p.expect(sideSyntax)[1]
@@ -86,7 +86,7 @@ func Parse(text string) (c *Constraint, names []string, err error) {
 			if match[1] != strconv.Itoa(len(terms)+1) {
 				p.fail(fmt.Errorf("the term {%s} is out of order", match[1]))
 			}
-			terms = append(terms, p.term(len(terms), false))
+			terms = append(terms, p.term(len(terms), nil))
 		}
 	}
 	p.expect(endSyntax)
@@ -175,7 +175,8 @@ func (p *parser) form(terms int) linear.Form {
 	return form
 }
 
-func (p *parser) term(earlier int, mustBeConcave bool) Term {
+// term reads that of the short form if it is given a place for the function's constant. Such a term must be concave.
+func (p *parser) term(earlier int, constant *float64) Term {
 	match := p.expect(functionSyntax)
 	lo := p.number(match[2], true)
 	hi := p.number(match[3], true)
@@ -188,12 +189,16 @@ func (p *parser) term(earlier int, mustBeConcave bool) Term {
 		p.fail(err)
 		return Term{}
 	}
-	if mustBeConcave {
+	curved := expr
+	if constant != nil {
 		_, err = curve.Prove(expr, lo, hi)
+	}
+	if hasFloor := match[4] != ""; constant != nil && !hasFloor {
+		curved, *constant = WithoutConstant(expr)
 	}
 	var f *curve.Function
 	if err == nil {
-		f, err = curve.Analyse(expr, lo, hi)
+		f, err = curve.Analyse(curved, lo, hi)
 	}
 	if err != nil {
 		p.fail(fmt.Errorf("%v: %w", expr, err))

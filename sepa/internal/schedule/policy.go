@@ -23,6 +23,7 @@ const (
 	solverShare    = 1.0 / 8
 	methodShare    = 1.0 / 10
 	heuristicShare = 1.0 / 8 // which falls with each turn that finds nothing
+	searchShare    = 1.0 / 2 // of a heuristic while no proof is in sight, which is a third of the work
 	stalledShare   = 1.0 / 3 // of a favourite that makes no progress
 
 	// The head start of a stronger relaxation is about a second, and more where the solver's root would take longer than that.
@@ -46,9 +47,11 @@ type forecast struct {
 	nonzeros    int
 	solverWork  int // that of its first round while it has had none
 	solverBound float64
+	bound       float64 // the least of all
 	total       int
 	least       float64 // the favourite's forecast
 	favourite   *entry  // or nil for branch-and-cut
+	progress    float64 // the favourite's shrinkage, or 0 if a proof is in sight
 }
 
 func (s *Scheduler) forecast(host Host) forecast {
@@ -62,9 +65,9 @@ func (s *Scheduler) forecast(host Host) forecast {
 		value: host.Value(), offset: s.model.Offset, nonzeros: s.nonzeros,
 		solverWork: max(host.Work(), firstRound*s.nonzeros), solverBound: s.solver.bound(),
 	}
+	now.bound = min(s.Bound, now.solverBound)
 	if math.IsInf(now.value, -1) {
-		best := min(s.Bound, now.solverBound)
-		now.value = best - tolerance.Slack(guessedGap, best)
+		now.value = now.bound - tolerance.Slack(guessedGap, now.bound)
 	}
 	now.total = now.solverWork + s.records.Work()
 	now.least = s.solver.gapAfter(now.value, now.total) / edge
@@ -73,6 +76,7 @@ func (s *Scheduler) forecast(host Host) forecast {
 			now.least, now.favourite = gap, e
 		}
 	}
+	now.progress = s.progressOf(now)
 	return now
 }
 
@@ -99,13 +103,44 @@ func (now forecast) workLimit(e *entry) float64 {
 		leading = max(leading, now.favourite.record.work)
 	}
 	if e.isHeuristic {
-		return heuristicShare / float64(1+e.record.vainTurns) * float64(leading)
+		return now.shareOfHeuristic(e.record) * float64(leading)
 	}
 	closeness := now.least / now.gapOf(e)
 	if !(closeness > farBehind) {
 		closeness = farBehind
 	}
 	return methodShare * min(1, closeness, max(farBehind, e.suitability)) * float64(leading)
+}
+
+// progressOf is 0 also where the gap is too small for better points to matter, and where nothing is known yet.
+func (s *Scheduler) progressOf(now forecast) (shrinkage float64) {
+	const worthClosing = 1e-3
+	history := &s.solver
+	if now.favourite != nil {
+		history = &now.favourite.boundHistory
+	}
+	shrinkage, isKnown := history.shrinkage(now.value)
+	isNarrow := now.bound-now.value <= worthClosing*math.Abs(now.value+now.offset)
+	if !isKnown || isNarrow || now.favourite != nil && now.favourite.promisesProof() {
+		return 0
+	}
+	return shrinkage
+}
+
+// shareOfHeuristic is its work for each unit of the favourite's.
+func (now forecast) shareOfHeuristic(r *Record) float64 {
+	const stillFinding = 2 // turns
+	const inVain = 25      // times the work that paid, if that is over a second
+	hasFailed := r.work > max(headStart, inVain*r.workAtSolution)
+	switch {
+	case now.progress > stalled && !hasFailed && now.isWideOpen(now.bound):
+		return 1 / searchShare
+	case now.progress > brisk && !hasFailed, now.progress > steady && r.vainTurns < stillFinding:
+		return searchShare
+	case now.progress > brisk:
+		return heuristicShare
+	}
+	return heuristicShare / float64(1+r.vainTurns)
 }
 
 // leadOf is how many times the work of branch-and-cut the favourite may do. The pace is 1 at a brisk shrinkage, 0 at a stalled one, and linear
@@ -125,12 +160,16 @@ func (now forecast) isStalled(e *entry) bool {
 	return isKnown && factor > stalled && e.remaining == 0
 }
 
-// isUseless reports a stalled bound that says next to nothing of the objective, as 0 does of a variance.
+// isUseless reports a stalled bound that is wide open.
 func (now forecast) isUseless(e *entry) bool {
-	const wideOpen = 0.99
-	bound := e.boundHistory.bound()
+	return now.isStalled(e) && now.isWideOpen(e.boundHistory.bound())
+}
+
+// isWideOpen reports a bound that says next to nothing of the objective, as 0 does of a variance.
+func (now forecast) isWideOpen(bound float64) bool {
+	const nearlyAll = 0.99
 	size := max(math.Abs(bound+now.offset), math.Abs(now.value+now.offset))
-	return now.isStalled(e) && bound-now.value >= wideOpen*size
+	return bound-now.value >= nearlyAll*size
 }
 
 // verdict says whether a turn goes on, and why, for the trace.
@@ -176,7 +215,10 @@ func (now forecast) fastEnough(e *entry) float64 {
 // headStartOf leaves a tenth to a bound that does not move, since the method may yet find a better way to split.
 func (now forecast) headStartOf(e *entry) int {
 	work := headStart + headStartPerNonzero*now.nonzeros
-	if now.isStalled(e) {
+	switch {
+	case now.isUseless(e):
+		return 0
+	case now.isStalled(e):
 		return work / 10
 	}
 	return work

@@ -1,6 +1,7 @@
 package schedule
 
 import (
+	"errors"
 	"math"
 	"sort"
 	"strings"
@@ -113,5 +114,50 @@ func TestALongStepIsToldWhenItsTurnIsOver(t *testing.T) {
 	}))
 	if err := offer(s, kind, &idleHost{}); err != nil || work > 2*s.firstWindow(kind) || s.records.Work() != work {
 		t.Errorf("the step took %d, and %d were counted (%v)", work, s.records.Work(), err)
+	}
+}
+
+// searchingHost gives a heuristic its turns between a method's steps. That one finds a better point until it has done so much work.
+type searchingHost struct {
+	replayHost
+	scheduler        *Scheduler
+	searched, paying float64
+}
+
+func (h *searchingHost) Submit([]float64) (bool, error) { return h.searched < h.paying, nil }
+
+func (h *searchingHost) Interlude() error {
+	search := kindOf(stepper(func(turn Turn) (Findings, error) {
+		turn.Propose(nil)
+		h.searched += float64(turn.Budget)
+		return Findings{Bound: math.Inf(1), State: Resting, Work: turn.Budget}, nil
+	}))
+	search.Name, search.IsHeuristic = "search", true
+	return offer(h.scheduler, search, h)
+}
+
+func TestTheSearchGetsAThirdOfTheWorkOnlyWhileNoProofIsInSight(t *testing.T) {
+	const horizon = 2e9
+	farOff := []progress{{2e5, 0.05}, {1e12, 0.04}}
+	halves := []progress{{2e5, 0.5}, {2e6, 0.05}, {2e7, 5e-3}, {2e8, 5e-4}, {2e10, 0}}
+	for name, c := range map[string]struct {
+		curve               []progress
+		paying, least, most float64
+	}{
+		"a bound that hardly moves": {farOff, math.Inf(1), 1.0 / 3, 0.45},
+		"a gap that closes":         {halves, math.Inf(1), 0.05, 0.2},
+		"a search that has failed":  {farOff, 1e6, 0.05, 0.2},
+	} {
+		method := &replay{curve: c.curve}
+		host := &searchingHost{replayHost: replayHost{curve: stalledLP}, scheduler: newScheduler(Records{}), paying: c.paying}
+		host.scheduler.tools.Stopped = func() bool { return method.spent > horizon }
+		for ; method.spent+float64(host.work) < horizon; host.work += 1e6 {
+			if err := errors.Join(offer(host.scheduler, kindOf(method), host), host.Interlude()); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if share := host.searched / (host.searched + max(method.spent, float64(host.work))); share < c.least || share > c.most {
+			t.Errorf("%s: the search has %.2f of the work", name, share)
+		}
 	}
 }

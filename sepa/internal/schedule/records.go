@@ -17,6 +17,7 @@ type Record struct {
 	vainTurns       int // in a row, without a solution
 	isResting       bool
 	nodesAtSolution int
+	workAtSolution  int
 	endedInVain     bool
 	hasFailed       bool
 }

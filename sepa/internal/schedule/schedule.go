@@ -26,6 +26,8 @@ type Kind struct {
 	IsPortable bool
 	// HasOwnModel says that it comes to a scheduler as a [Subsolver]. Start is then called only if it is neither attached nor declined.
 	HasOwnModel bool
+	// RunsHeuristics says that it has them work on its own model, so that they need no turns between its steps.
+	RunsHeuristics bool
 	// WantsIncumbent gives the heuristics a turn before its first.
 	WantsIncumbent bool
 

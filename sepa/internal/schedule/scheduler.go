@@ -24,6 +24,8 @@ type Host interface {
 	Work() int
 	Bound() float64
 	NodeLimits() NodeLimits
+	// Interlude gives the heuristics the turns that are due, between two steps of another method.
+	Interlude() error
 	// Trace takes a line for users who want to follow the turns.
 	Trace(line func() string)
 }
@@ -200,6 +202,7 @@ func (s *Scheduler) Expected(kinds []Kind) string {
 }
 
 // IsDue reports whether the method fits and its turn has come. On a new model it has one step in any case, unless it had asked to rest.
+// A heuristic has two in each solve: one to build a point, and one to improve it.
 func (s *Scheduler) IsDue(kind Kind, host Host) bool {
 	if !s.Takes(kind) {
 		return false
@@ -208,7 +211,8 @@ func (s *Scheduler) IsDue(kind Kind, host Host) bool {
 	switch isNew := e.spent == 0 && !e.record.isResting; {
 	case !kind.IsHeuristic && e.record.nodesLeft(host.NodeLimits()) <= 0:
 		return false
-	case isNew || e.isInterrupted:
+	case kind.IsHeuristic && e.record.Steps > 1:
+	case isNew || e.isInterrupted || kind.IsHeuristic:
 		return true
 	}
 	return float64(e.record.work+e.record.deferred) <= s.forecast(host).workLimit(e)

@@ -33,6 +33,7 @@ func (*idleHost) Submit([]float64) (bool, error)        { return false, nil }
 func (*idleHost) Report(Kind, float64, string) error    { return nil }
 func (h *idleHost) Work() int                           { return h.work }
 func (*idleHost) Bound() float64                        { return 1 }
+func (*idleHost) Interlude() error                      { return nil }
 func (*idleHost) Trace(func() string)                   {}
 func (*idleHost) NodeLimits() NodeLimits                { return NodeLimits{-1, -1} }
 

@@ -11,8 +11,10 @@ import (
 type Tools struct {
 	Parameters Parameters
 	Solvers    Solvers
-	Threads    int
-	Feastol    float64 // of the rows
+	// IsSideSolve says that this solve only looks for points on another's behalf, so that a heuristic should start no solves of its own.
+	IsSideSolve bool
+	Threads     int
+	Feastol     float64 // of the rows
 	// Stopped reports a limit or an interrupt. Any goroutine may call it.
 	Stopped func() bool
 	// Checkpoint lets a limit end a method's Start, which is then called again if the solve resumes. It may be nil.
@@ -91,6 +93,8 @@ type InnerProblem struct {
 	Known *debugsol.Solution
 	// IsUncounted keeps the solve out of the statistics and the limits on nodes.
 	IsUncounted bool
+	// WorkLimit makes it a quick look for better points, which ends after about that much work. 0 is a full solve.
+	WorkLimit int
 	// Watch is called when the incumbent or the bound moves. It returns false to pause the solve.
 	Watch func(Progress) (goOn bool)
 }

@@ -32,7 +32,10 @@ func (t *turnTaker) run() error {
 	defer func() { t.record.Seconds += time.Since(started).Seconds() }()
 	e, solutions := t.entry, t.record.Solutions
 	for last := (verdict{goesOn: true}); last.goesOn; {
-		if err := t.step(max(e.firstTurn-e.spent, e.spent/2, e.firstTurn/4)); err != nil {
+		if err := t.step(t.budget()); err != nil {
+			return err
+		}
+		if err := t.interlude(); err != nil {
 			return err
 		}
 		next := t.verdict()
@@ -44,6 +47,30 @@ func (t *turnTaker) run() error {
 	e.isInterrupted = t.state != Resting && t.isHeldBack()
 	t.record.noteTurn(t.state, !math.IsInf(e.boundHistory.bound(), 1), t.record.Solutions > solutions)
 	return nil
+}
+
+// budget makes the steps grow by half. A heuristic takes all that it is owed at once, since one long search finds more than several short ones.
+func (t *turnTaker) budget() int {
+	e := t.entry
+	budget := max(e.firstTurn-e.spent, e.spent/2, e.firstTurn/4)
+	if e.isHeuristic && t.record.Steps > 1 {
+		owed := t.scheduler.forecast(t.host).workLimit(e) - float64(t.record.work)
+		return max(budget, min(int(owed), mostGrowth*t.record.work))
+	}
+	return budget
+}
+
+// mostGrowth keeps the first good points from waiting for the end of one long step.
+const mostGrowth = 4
+
+// interlude takes the heuristics' time out of the method's own.
+func (t *turnTaker) interlude() error {
+	if t.kind.IsHeuristic || t.kind.RunsHeuristics || t.state == Done {
+		return nil
+	}
+	started := time.Now()
+	defer func() { t.record.Seconds -= time.Since(started).Seconds() }()
+	return t.host.Interlude()
 }
 
 func (t *turnTaker) verdict() verdict {
@@ -115,6 +142,7 @@ func (t *turnTaker) step(budget int) error {
 	t.record.Cuts = max(t.record.Cuts, findings.Cuts)
 	if t.record.Solutions > solutions {
 		t.record.nodesAtSolution = t.record.Nodes
+		t.record.workAtSolution = t.record.work
 	}
 	return t.report(findings.Bound, findings.Note)
 }

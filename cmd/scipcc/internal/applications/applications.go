@@ -17,7 +17,7 @@ type Kind struct {
 	write         func(*sketch)
 }
 
-// Kinds lists them all. Results files know an instance by its name and seed, so a changed model needs a new name.
+// Kinds lists those that are proven in seconds. Results files know an instance by its name and seed, so a changed model needs a new name.
 var Kinds = []Kind{
 	{"fairness", "Nash welfare as a product: 8 people share 40 goods", true, fairness},
 	{"reliability", "A series of 25 subsystems with spare parts, under two budgets", true, reliability},
@@ -36,6 +36,11 @@ var Kinds = []Kind{
 	{"tracking", "Follow an index with at most 8 of 50 stocks, each held at 2% or more", false, tracking},
 	{"media", "A budget over at most 9 of 50 channels, with a least spend and 120 audiences that saturate", true, media},
 	{"decoding", "Integer least squares: 44 symbols from 88 noisy signals", false, decoding},
+}
+
+// Unproven lists the kinds that are too large for a proof, and on which the time to a good plan counts.
+var Unproven = []Kind{
+	{"siting", "Probabilistic coverage at scale: 50 of 500 sites serve 5,000 points", true, siting},
 }
 
 // Instance is a model that its seed fixes.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/scipcc/scipcc/scipgo"
@@ -29,7 +30,7 @@ func written(t *testing.T, instance Instance) string {
 }
 
 func TestASeedFixesAModelAndAnotherChangesIt(t *testing.T) {
-	for _, kind := range Kinds {
+	for _, kind := range slices.Concat(Kinds, Unproven) {
 		if first := written(t, Instance{kind, 1}); first != written(t, Instance{kind, 1}) || first == written(t, Instance{kind, 2}) {
 			t.Errorf("%s does not follow its seed", kind.Name)
 		}

@@ -23,6 +23,18 @@ func sensors(m *sketch) {
 	}
 }
 
+func siting(m *sketch) {
+	const sites, points, opened, reach = 500, 5000, 50, 0.08
+	x := m.integers(sites, 0, 1, none)
+	m.limit(x, nil, opened)
+	for _, distance := range m.distances(points, sites) {
+		missed := listOf(sites, func(i int) float64 { return math.Log1p(-0.9 * max(0, 1-distance[i]/reach)) })
+		if slices.Min(missed) < 0 {
+			m.term(m.uniform(1, 100), plus(1, -1, scipgo.Exp(form(0, x, missed))))
+		}
+	}
+}
+
 func scorecard(m *sketch) {
 	const cases, signs, most, size = 800, 16, 4, 4
 	points := m.integers(signs+1, -most, most, none)

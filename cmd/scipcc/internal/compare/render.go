@@ -29,7 +29,9 @@ func (r *Report) Write(w io.Writer, format string) error {
 		return r.writeLaTeX(w, tables)
 	case "runs":
 		return r.writeRuns(w)
-	case "html":
+	}
+	tables = slices.Insert(tables, 1, r.goodPlanTable(name))
+	if format == "html" {
 		return r.writeHTML(w, tables)
 	}
 	var text strings.Builder

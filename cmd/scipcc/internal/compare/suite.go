@@ -28,19 +28,24 @@ var suites = map[string]suite{
 	},
 }
 
-// Applications is the suite of the generated application models.
-const Applications = "applications"
+// The suites of generated application models: those that are proven in seconds, and those too large for that.
+const (
+	Applications = "applications"
+	Plans        = "plans"
+)
+
+var applicationSuites = map[string][]applications.Kind{Applications: applications.Kinds, Plans: applications.Unproven}
 
 // Suite lists the instances of a suite, and the settings of its columns. The
 // values are of lambda or rho, or name applications. Empty sizes or values mean all.
 func Suite(name string, sizes, values []string, seeds int) (instances []Instance, columns []string, err error) {
-	if name == Applications {
-		instances, err = applicationSuite(sizes, values, seeds)
+	if kinds, ok := applicationSuites[name]; ok {
+		instances, err = applicationSuite(kinds, sizes, values, seeds)
 		return instances, nil, err
 	}
 	s, ok := suites[name]
 	if !ok {
-		return nil, nil, fmt.Errorf("the suite %q is none of table1, table2 and applications", name)
+		return nil, nil, fmt.Errorf("the suite %q is none of table1, table2, applications and plans", name)
 	}
 	if len(sizes) > 0 {
 		s.sizes = sizes
@@ -65,9 +70,9 @@ func Suite(name string, sizes, values []string, seeds int) (instances []Instance
 	return instances, s.settings, nil
 }
 
-func applicationSuite(sizes, names []string, seeds int) (instances []Instance, err error) {
+func applicationSuite(kinds []applications.Kind, sizes, names []string, seeds int) (instances []Instance, err error) {
 	var known []string
-	for _, kind := range applications.Kinds {
+	for _, kind := range kinds {
 		known = append(known, kind.Name)
 		if len(names) == 0 || slices.Contains(names, kind.Name) {
 			instances = append(instances, seeded(kind.Name, kind.Name, ".cip", seeds)...)

@@ -23,15 +23,16 @@ type demand struct {
 	slack int32   // or -1
 }
 
-func (d *demand) cost(activity, price float64) float64 {
+// shortfall is what has to be paid for.
+func (d *demand) shortfall(activity float64) float64 {
 	missing := d.LHS - activity
-	if !(missing > tolerance.Slack(tolerance.Tight, d.LHS)) {
+	if !(missing > 0 && missing > tolerance.Slack(tolerance.Tight, d.LHS)) {
 		return 0
 	}
 	if d.unit > 0 {
-		missing = d.unit * math.Ceil(missing/d.unit-tolerance.Fractional)
+		return d.unit * math.Ceil(missing/d.unit-tolerance.Fractional)
 	}
-	return price * missing
+	return missing
 }
 
 // layout sorts a normal form's rows into those that steps keep to, and demands.
@@ -54,8 +55,7 @@ type holding struct {
 
 func newLayout(m *normal.Form) *layout {
 	l := &layout{whole: m, inProducts: map[int32][]holding{}}
-	l.hard = model.New(m.Edit().Box, m.Profit)
-	l.hard.Terms = m.Terms
+	l.hard = m.WithoutRows()
 	sides, counts := sidesOf(m.Model)
 	isLevel := l.sortColumns(sides, counts)
 	isSoft := func(column int32) bool { return isLevel[column] || m.TermOf(column) >= 0 }
@@ -141,6 +141,9 @@ func (l *layout) sortColumns(sides []side, counts []pushes) (isLevel []bool) {
 			switch {
 			case s.slack < 0 && l.isSlack(s, k, counts[column]):
 				l.makeSlack(&s.demand, k)
+			case m.Continuous[column] && m.Profit[column] == 0 && isHeldBackOnly(s.Coefs[k], counts[column]):
+				l.fixWhereItHelps(column, s.Coefs[k])
+				continue
 			case m.Continuous[column] && m.Profit[column] != 0 && isHeldBackOnly(s.Coefs[k], counts[column]):
 				isLevel[column] = true
 				l.levels = append(l.levels, column)
@@ -152,6 +155,17 @@ func (l *layout) sortColumns(sides []side, counts []pushes) (isLevel []bool) {
 		}
 	}
 	return isLevel
+}
+
+// fixWhereItHelps is for a column that costs nothing, and that all of its rows want on one side, as the t of t <= f(z) with a floor on t.
+func (l *layout) fixWhereItHelps(column int32, coef float64) {
+	bound := l.whole.Lower[column]
+	if coef > 0 {
+		bound = l.whole.Upper[column]
+	}
+	if linear.Finite(bound) {
+		l.hard.Lower[column], l.hard.Upper[column] = bound, bound
+	}
 }
 
 func isHeldBackOnly(coef float64, count pushes) bool {
@@ -246,9 +260,4 @@ func swingOf(m *model.Model, form linear.Form) (swing float64) {
 		}
 	}
 	return cmp.Or(swing, 1)
-}
-
-// isPlain reports that a column's effect on the merit is its profit, and that of its terms.
-func (l *layout) isPlain(column int32) bool {
-	return l.inDemands.Count(column) == 0 && len(l.inProducts[column]) == 0
 }

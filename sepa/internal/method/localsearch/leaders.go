@@ -16,6 +16,7 @@ import (
 // roles says which columns lead and which follow.
 type roles struct {
 	followers      map[int32][]int32
+	leaders        []int32
 	leads, follows []bool // by column
 	isTie          []bool // by row
 }
@@ -32,6 +33,7 @@ func rolesIn(m *normal.Form) roles {
 		r.leads[column] = !r.follows[column] // a chain is followed for one link only
 	}
 	maps.DeleteFunc(r.followers, func(column int32, _ []int32) bool { return !r.leads[column] })
+	r.leaders = slices.Sorted(maps.Keys(r.followers))
 	return r
 }
 
@@ -55,9 +57,12 @@ func findFollowers(m *normal.Form) (followers map[int32][]int32, isTie []bool) {
 
 // take makes a step with its followers' answer, and returns the gain. It can be undone.
 func (s *state) take(move step) (gain float64) {
-	gain = s.record(move)
+	gain = s.apply(move)
+	if !s.roles.leads[move.column] {
+		return gain
+	}
 	for _, follower := range s.roles.followers[move.column] {
-		if move.direction > 0 {
+		if move.size > 0 {
 			gain += s.advance(follower)
 		} else {
 			gain += s.retreat(follower)
@@ -66,25 +71,12 @@ func (s *state) take(move step) (gain float64) {
 	return gain
 }
 
-func (s *state) record(move step) (gain float64) {
-	s.trail = append(s.trail, move)
-	return s.apply(move)
-}
-
-// undo goes back to where the trail had that length.
-func (s *state) undo(length int) {
-	for _, move := range slices.Backward(s.trail[length:]) {
-		s.apply(move.reversed())
-	}
-	s.trail = s.trail[:length]
-}
-
 // gain is the change in the objective from taking a step.
 func (s *state) gain(move step) float64 {
 	if !s.roles.leads[move.column] {
 		return s.ownGain(move)
 	}
-	defer s.undo(len(s.trail))
+	defer s.undo(s.mark())
 	return s.take(move)
 }
 
@@ -95,10 +87,10 @@ func (s *state) advance(column int32) (gain float64) {
 		move := step{column, direction}
 		for n := 0; n < maxSteps && s.allows(move) && s.ownGain(move) > 0; n++ {
 			if s.ownHarm(move) <= 0 {
-				gain += s.record(move)
+				gain += s.apply(move)
 			} else if rival, ok := s.weakestRival(move); ok {
-				gain += s.record(rival)
-				gain += s.record(move)
+				gain += s.apply(rival)
+				gain += s.apply(move)
 			} else {
 				break
 			}
@@ -115,13 +107,13 @@ func (s *state) weakestRival(move step) (best step, ok bool) {
 		if s.x[other] == 0 || !s.roles.follows[other] || !s.allows(drop) {
 			continue
 		}
-		length, harm := len(s.trail), s.ownHarm(drop)
-		if gain := s.record(drop) + s.ownGain(move); gain > most && harm+s.ownHarm(move) <= 0 {
+		before, harm := s.mark(), s.ownHarm(drop)
+		if gain := s.apply(drop) + s.ownGain(move); gain > most && harm+s.ownHarm(move) <= 0 {
 			best = drop
 			most = gain
 			ok = true
 		}
-		s.undo(length)
+		s.undo(before)
 	}
 	return best, ok
 }
@@ -130,21 +122,25 @@ func (s *state) weakestRival(move step) (best step, ok bool) {
 func (s *state) retreat(column int32) (gain float64) {
 	drop, length := step{column, -math.Copysign(1, s.x[column])}, len(s.trail)
 	for s.x[column] != 0 && s.allows(drop) && s.ownHarm(drop) < 0 {
-		gain += s.record(drop)
+		gain += s.apply(drop)
 	}
 	if len(s.trail) == length {
 		return 0
 	}
-	var best candidate
+	best := candidate{score: math.Inf(-1)}
 	for other := range s.rivals(column) {
-		if move := (step{other, -drop.direction}); s.roles.follows[other] && s.allows(move) && s.ownHarm(move) <= 0 {
-			if gain := s.ownGain(move); gain > best.score {
+		move := step{other, -drop.size}
+		if !s.roles.follows[other] || !s.allows(move) {
+			continue
+		}
+		if harm := s.ownHarm(move); harm <= 0 {
+			if gain := s.ownGain(move); gain > best.score && (gain > 0 || harm < 0) {
 				best = candidate{move, gain}
 			}
 		}
 	}
-	if best.score > 0 {
-		gain += s.record(best.step)
+	if best.size != 0 {
+		gain += s.apply(best.step)
 	}
 	return gain
 }

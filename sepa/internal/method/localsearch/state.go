@@ -1,120 +1,128 @@
-// Package localsearch finds good integer points of a normal form by greedy construction
-// and local search on the true objective.
 package localsearch
 
 import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/scipcc/scipcc/internal/tolerance"
-	"github.com/scipcc/scipcc/sepa/internal/model"
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
-// step changes one integer column by +1 or -1.
+// step changes one column, mostly by +1 or -1.
 type step struct {
-	column    int32
-	direction float64
+	column int32
+	size   float64
 }
 
-func (s step) reversed() step { return step{s.column, -s.direction} }
-
-// state is a point with everything that a step changes. Its merit is the objective less the cost of the demands.
+// state is a point with everything that a step changes. Its merit is the objective less the cost of the demands
+// and of arguments outside their domains. A step costs only the nonzeros of its column, and can be undone.
 type state struct {
-	model   *model.Model
-	layout  *layout
-	roles   *roles
-	stopped func() bool
-
-	inRows, inTerms   *linear.Matrix
-	x                 []float64   // with the terms' values, or where they have none, some value that they can have
+	*space
+	x                 []float64 // a term's column has its value only if the term is nested
+	merit             float64
+	terms             []term
+	misses            []float64   // by term: 0 within its domain, and else 1 plus the distance to that
 	activity, weights []float64   // of each row
-	z, value, slope   []float64   // of each term; the value is its share of the merit
 	supply, prices    []float64   // of each demand
 	products          [][]float64 // of each demand, their values
-	isPlain           []bool      // by column: a step changes no demand, and no term of a term
-	wasShort          bool        // of a demand that has no slack
+	// These count the rows that are broken, and the demands and domains that are missed. They are floats for the sake of the log.
+	broken, missed float64
 
-	outside      float64 // the price of leaving a term's domain, by which the search finds its way in
-	trail        []step  // since the last step that was kept
+	trail []step  // since the last steps were kept
+	log   []saved // what those have overwritten
+
+	pending []float64 // by demand: what the step at hand adds to it
+	touched []int32   // the demands where that may be other than 0
+
 	work, budget int
 	lastPoll     int
 }
 
-func newState(p *searcher, x []float64, budget int) *state {
-	terms, demands := len(p.model.Terms), len(p.layout.demands)
+type saved struct {
+	place *float64
+	value float64
+}
+
+// mark is a state to go back to.
+type mark struct{ trail, log int }
+
+func newState(sp *space, x []float64, budget int) *state {
+	rows, demands := len(sp.model.Rows), len(sp.layout.demands)
 	s := &state{
-		model: p.model, layout: p.layout, roles: &p.roles, stopped: p.stopped, budget: budget,
-		inRows: p.model.InRows(), inTerms: p.model.InTerms(), x: slices.Clone(x),
-		activity: make([]float64, len(p.model.Rows)), weights: slices.Repeat([]float64{1}, len(p.model.Rows)),
-		z: make([]float64, terms), value: make([]float64, terms), slope: make([]float64, terms),
-		supply: make([]float64, demands), products: make([][]float64, demands),
+		space: sp, budget: budget, x: slices.Clone(x),
+		terms: slices.Clone(sp.kernels.blank), misses: make([]float64, len(sp.model.Terms)),
+		activity: make([]float64, rows), weights: slices.Repeat([]float64{1}, rows),
+		supply: make([]float64, demands), products: make([][]float64, demands), pending: make([]float64, demands),
 	}
-	for _, d := range p.layout.demands {
+	for _, d := range sp.layout.demands {
 		s.prices = append(s.prices, d.price)
 	}
-	s.outside = 1e6 * max(floats.Norm(s.prices, math.Inf(1)), floats.Norm(p.model.Profit, math.Inf(1)))
-	for _, t := range p.model.Terms {
-		s.outside = max(s.outside, 1e6*p.model.Profit[t.W]*(1+math.Abs(p.model.Rest(t.W))))
+	for _, column := range sp.layout.settled {
+		s.x[column] = linear.Clamp(s.x[column], sp.model.Lower[column], sp.model.Upper[column])
 	}
-	s.findPlain()
 	s.recompute()
 	return s
 }
 
-func (s *state) findPlain() {
-	for column := range int32(len(s.x)) {
-		s.isPlain = append(s.isPlain, s.layout.isPlain(column))
-	}
-	for _, t := range s.model.Terms {
-		s.isPlain[t.W] = s.isPlain[t.W] && s.inTerms.Count(t.W) == 0
-		for k := 0; !s.isPlain[t.W] && k < len(t.Form.Index); k++ {
-			s.isPlain[t.Form.Index[k]] = false
-		}
-	}
-}
-
-// recompute derives everything from the columns that are no terms.
+// recompute derives everything from the columns that are no terms, and so ends the drift of round-off.
 func (s *state) recompute() {
-	for r := range s.model.Rows {
+	s.keep()
+	s.broken, s.missed, s.merit = 0, 0, 0
+	for r := range int32(len(s.model.Rows)) {
 		s.activity[r] = s.model.Rows[r].At(s.x)
+		s.broken += indicator(s.excess(r, s.activity[r]) > 0)
 	}
-	for t := range int32(len(s.model.Terms)) {
-		term := &s.model.Terms[t]
-		s.x[term.W] = s.model.Rest(term.W)
-		s.x[term.W] = s.setArgument(t, term.Form.At(s.x))
+	for i := range int32(len(s.terms)) {
+		t, given := &s.terms[i], &s.model.Terms[i]
+		t.z = given.Form.At(s.x)
+		t.value, s.misses[i] = s.generalValue(i, t.z)
+		s.x[given.W] = t.value
+		s.missed += indicator(s.misses[i] > 0)
+		s.merit -= s.outside * s.misses[i]
 	}
+	s.merit += s.model.Objective(s.x)
 	for d := range s.layout.demands {
 		demand := &s.layout.demands[d]
 		s.supply[d] = demand.At(s.x)
+		s.merit -= s.prices[d] * demand.shortfall(s.supply[d])
+		s.missed += indicator(s.isShortOf(d))
 		s.products[d] = s.products[d][:0]
 		for _, product := range demand.Products {
 			s.products[d] = append(s.products[d], product.At(s.x))
 		}
 	}
-	s.work += s.layout.whole.Nonzeros()
+	s.work += s.sweep
 }
 
-// moveTo leaves the slacks and the levels where they are.
-func (s *state) moveTo(x []float64) {
-	before := slices.Clone(s.x)
-	copy(s.x, x)
-	for _, column := range s.layout.settled {
-		s.x[column] = before[column]
+func indicator(isTrue bool) float64 {
+	if isTrue {
+		return 1
 	}
-	s.recompute()
+	return 0
 }
+
+// generalValue stands in for a value that the term lacks, and then says by how much it is missed.
+func (s *state) generalValue(t int32, z float64) (value, miss float64) {
+	given := &s.model.Terms[t]
+	if value = given.Curve.Value(z); linear.Finite(value) {
+		return value, 0
+	}
+	return s.model.Rest(given.W), 1 + max(0, given.Curve.Lo-z, z-given.Curve.Hi)
+}
+
+// isShortOf reports a demand that is missed, and has no slack.
+func (s *state) isShortOf(d int) bool {
+	demand := &s.layout.demands[d]
+	return demand.slack < 0 && demand.shortfall(s.supply[d]) > 0
+}
+
+func (s *state) isFeasible() bool { return s.broken == 0 && s.missed == 0 }
 
 func (s *state) exhausted() bool { return s.work > s.budget || s.isStopped() }
 
-// isOverdrawn is the limit while there is no solution, since an unfinished point is of little use.
-func (s *state) isOverdrawn() bool { return s.work > 4*s.budget || s.isStopped() }
-
 // isStopped asks now and then, and uses up the budget once the answer is yes.
 func (s *state) isStopped() bool {
-	const pollEvery = 1 << 23
+	const pollEvery = 1 << 21
 	if s.work >= s.lastPoll+pollEvery {
 		s.lastPoll = s.work
 		if s.stopped() {
@@ -124,180 +132,170 @@ func (s *state) isStopped() bool {
 	return s.budget < 0
 }
 
-// termValue is the term's share of the merit, given the value of its curve at z.
-func (s *state) termValue(t int32, z, curve float64) float64 {
-	term := &s.model.Terms[t]
-	if linear.Finite(curve) {
-		return s.model.Profit[term.W] * curve
-	}
-	return -s.outside * (1 + max(0, term.Curve.Lo-z, z-term.Curve.Hi))
-}
-
-// setArgument leaves the slope NaN where it bounds no gain. It returns the value for the term's column.
-func (s *state) setArgument(t int32, z float64) float64 {
-	term := &s.model.Terms[t]
-	curve := term.Curve.Value(z)
-	s.value[t] = s.termValue(t, z, curve)
-	s.z[t] = z
-	s.slope[t] = math.NaN()
-	if !linear.Finite(curve) {
-		return s.model.Rest(term.W)
-	}
-	if profit := s.model.Profit[term.W]; profit >= 0 && s.isPlain[term.W] && term.Curve.IsConcave() {
-		s.slope[t] = profit * term.Curve.Slope(z)
-	}
-	return curve
-}
-
 func (s *state) allows(move step) bool {
-	to := s.x[move.column] + move.direction
-	takesSteps := !s.model.Continuous[move.column] || s.roles.follows[move.column]
-	return takesSteps && s.model.Lower[move.column] <= to && to <= s.model.Upper[move.column]
+	to := s.x[move.column] + move.size
+	return s.isMovable[move.column] && s.model.Lower[move.column] <= to && to <= s.model.Upper[move.column]
 }
 
-// apply returns the gain in merit.
+func (s *state) mark() mark { return mark{len(s.trail), len(s.log)} }
+
+// undo goes back to a mark, or with the zero one to the last point that was kept.
+func (s *state) undo(to mark) {
+	for _, old := range slices.Backward(s.log[to.log:]) {
+		*old.place = old.value
+	}
+	s.work += (len(s.log) - to.log) / 8
+	s.trail, s.log = s.trail[:to.trail], s.log[:to.log]
+}
+
+// keep makes the steps so far final.
+func (s *state) keep() { s.trail, s.log = s.trail[:0], s.log[:0] }
+
+func (s *state) write(place *float64, value float64) {
+	s.log = append(s.log, saved{place, *place})
+	*place = value
+}
+
+// apply makes one step, and returns the gain in merit.
 func (s *state) apply(move step) (gain float64) {
-	return move.direction*s.model.Profit[move.column] + s.set(move.column, s.x[move.column]+move.direction)
-}
-
-// set changes a column and all that follows from it. It returns the gain in merit, apart from the column's own profit.
-func (s *state) set(column int32, value float64) (gain float64) {
-	change := value - s.x[column]
-	s.x[column] = value
-	rows, coefs := s.inRows.Of(column)
-	for k, r := range rows {
-		s.activity[r] += change * coefs[k]
-	}
-	if !s.isPlain[column] {
-		gain = s.updateDemands(column, change)
-	}
-	terms, coefs := s.inTerms.Of(column)
-	for k, t := range terms {
-		gain -= s.value[t]
-		w, curve := s.model.Terms[t].W, s.setArgument(t, s.z[t]+change*coefs[k])
-		gain += s.value[t]
-		if !s.isPlain[w] {
-			gain += s.set(w, curve)
-		}
-	}
-	s.work += len(rows) + 8*len(terms)
+	s.trail = append(s.trail, move)
+	s.shiftRows(move)
+	gain = move.size*s.model.Profit[move.column] + s.shift(move)
+	gain += s.settleDemands(true)
+	s.write(&s.merit, s.merit+gain)
 	return gain
 }
 
-func (s *state) updateDemands(column int32, change float64) (gain float64) {
-	demands, coefs := s.layout.inDemands.Of(column)
+// shift changes a column and the terms that follow from it, and returns their gain. What it adds to demands is left pending.
+func (s *state) shift(move step) (gain float64) {
+	s.write(&s.x[move.column], s.x[move.column]+move.size)
+	s.addToDemands(move)
+	s.updateProducts(move.column)
+	numbers, coefs := s.inTerms.Of(move.column)
+	factors := s.kernels.factorsOf(move.column, coefs)
+	isUnit, isUp := math.Abs(move.size) == 1, move.size > 0
+	for k, number := range numbers {
+		t := &s.terms[number]
+		z := t.z + move.size*coefs[k]
+		var value float64
+		if isUnit && t.kernel != general {
+			value = s.kernels.quickValue(t, z, factors[k], isUp)
+		} else {
+			var miss float64
+			value, miss = s.generalValue(number, z)
+			gain += s.setMiss(number, miss)
+		}
+		change := value - t.value
+		s.log = append(s.log, saved{&t.z, t.z}, saved{&t.value, t.value})
+		t.z, t.value = z, value
+		gain += t.profit * change
+		if t.demand >= 0 {
+			s.addPending(t.demand, t.supply*change)
+		} else if t.isNested {
+			gain += s.shift(step{s.model.Terms[number].W, change})
+		}
+	}
+	s.work += 5 + int(s.kernels.work[move.column]) + len(numbers)
+	return gain
+}
+
+func (s *state) setMiss(t int32, miss float64) (gain float64) {
+	before := s.misses[t]
+	if miss != before {
+		s.write(&s.misses[t], miss)
+		s.write(&s.missed, s.missed+indicator(miss > 0)-indicator(before > 0))
+	}
+	return s.outside * (before - miss)
+}
+
+// ownGain is the change in merit from the step alone. Unless the column is in a nested term or a product, it changes nothing on the way.
+func (s *state) ownGain(move step) float64 {
+	if s.isDeep[move.column] {
+		defer s.undo(s.mark())
+		return s.apply(move)
+	}
+	gain := move.size * s.model.Profit[move.column]
+	numbers, coefs := s.inTerms.Of(move.column)
+	factors := s.kernels.factorsOf(move.column, coefs)
+	isUnit, isUp := math.Abs(move.size) == 1, move.size > 0
+	for k, number := range numbers {
+		t := &s.terms[number]
+		z := t.z + move.size*coefs[k]
+		var value float64
+		if isUnit && t.kernel != general {
+			value = s.kernels.quickValue(t, z, factors[k], isUp)
+		} else {
+			var miss float64
+			value, miss = s.generalValue(number, z)
+			gain += s.outside * (s.misses[number] - miss)
+		}
+		gain += t.profit * (value - t.value)
+		if t.demand >= 0 {
+			s.addPending(t.demand, t.supply*(value-t.value))
+		}
+	}
+	s.addToDemands(move)
+	s.work += 2 + int(s.kernels.work[move.column])
+	return gain + s.settleDemands(false)
+}
+
+func (s *state) addPending(d int32, amount float64) {
+	if s.pending[d] == 0 {
+		s.touched = append(s.touched, d)
+	}
+	s.pending[d] += amount
+}
+
+func (s *state) addToDemands(move step) {
+	demands, coefs := s.layout.inDemands.Of(move.column)
 	for k, d := range demands {
-		gain += s.addSupply(d, change*coefs[k])
+		s.addPending(d, move.size*coefs[k])
+	}
+}
+
+func (s *state) updateProducts(column int32) {
+	if len(s.layout.inProducts) == 0 {
+		return
 	}
 	for _, held := range s.layout.inProducts[column] {
 		products, values := s.layout.demands[held.demand].Products, s.products[held.demand]
-		change := 0.0
 		for _, k := range held.products {
 			value := products[k].At(s.x)
-			change += value - values[k]
-			values[k] = value
-			s.work += 1 + len(products[k].Factors)/4
-		}
-		gain += s.addSupply(held.demand, change)
-	}
-	s.work += len(demands)
-	return gain
-}
-
-func (s *state) addSupply(d int32, amount float64) (gain float64) {
-	demand := &s.layout.demands[d]
-	before := demand.cost(s.supply[d], s.prices[d])
-	s.supply[d] += amount
-	return before - demand.cost(s.supply[d], s.prices[d])
-}
-
-// ownGain is the change in merit from the step alone.
-func (s *state) ownGain(move step) float64 {
-	if !s.isPlain[move.column] {
-		defer s.apply(move.reversed())
-		return s.apply(move)
-	}
-	gain := move.direction * s.model.Profit[move.column]
-	terms, coefs := s.inTerms.Of(move.column)
-	for k, t := range terms {
-		z := s.z[t] + move.direction*coefs[k]
-		gain += s.termValue(t, z, s.model.Terms[t].Curve.Value(z)) - s.value[t]
-	}
-	s.work += 1 + 4*len(terms)
-	return gain
-}
-
-// gainBound is at least the gain, by concavity, and needs no evaluation of f.
-func (s *state) gainBound(move step) float64 {
-	bound := s.model.Profit[move.column]
-	terms, coefs := s.inTerms.Of(move.column)
-	for k, t := range terms {
-		bound += s.slope[t] * coefs[k]
-	}
-	s.work += 1 + len(terms)
-	if math.IsNaN(bound) || s.roles.leads[move.column] || !s.isPlain[move.column] {
-		return math.Inf(1)
-	}
-	return move.direction * bound
-}
-
-func (s *state) excess(r int32, activity float64) float64 {
-	row := &s.model.Rows[r]
-	if over := max(row.LHS-activity, activity-row.RHS); over > tolerance.Slack(tolerance.Zero, activity) {
-		return over
-	}
-	return 0
-}
-
-// harm is the change in the weighted violation of the rows, once a leader's followers have gone with it.
-func (s *state) harm(move step) float64 { return s.harmTo(move, !s.roles.leads[move.column]) }
-
-func (s *state) ownHarm(move step) float64 { return s.harmTo(move, true) }
-
-func (s *state) harmTo(move step, withTies bool) (harm float64) {
-	rows, coefs := s.inRows.Of(move.column)
-	for k, r := range rows {
-		if withTies || !s.roles.isTie[r] {
-			harm += s.weights[r] * (s.excess(r, s.activity[r]+move.direction*coefs[k]) - s.excess(r, s.activity[r]))
+			s.addPending(held.demand, value-values[k])
+			s.write(&values[k], value)
+			s.work += 1 + len(products[k].Factors)/2
 		}
 	}
-	s.work += 1 + len(rows)
-	return harm
 }
 
-// load is the share of the rows' limits that the step takes up.
-func (s *state) load(move step) float64 {
-	load := tolerance.Zero
-	rows, coefs := s.inRows.Of(move.column)
-	for k, r := range rows {
-		if s.roles.isTie[r] {
+// settleDemands clears what is pending, and returns the gain from it. It enters it in the state only if the step is made.
+func (s *state) settleDemands(isMade bool) (gain float64) {
+	for _, d := range s.touched {
+		demand, supply := &s.layout.demands[d], s.supply[d]+s.pending[d]
+		s.pending[d] = 0
+		before, after := demand.shortfall(s.supply[d]), demand.shortfall(supply)
+		gain += s.prices[d] * (before - after)
+		if !isMade {
 			continue
 		}
-		limit := s.model.Rows[r].RHS
-		if move.direction*coefs[k] < 0 {
-			limit = s.model.Rows[r].LHS
+		s.write(&s.supply[d], supply)
+		if demand.slack < 0 && (before > 0) != (after > 0) {
+			s.write(&s.missed, s.missed+indicator(after > 0)-indicator(before > 0))
 		}
-		load += math.Abs(coefs[k]) / max(math.Abs(limit), math.Abs(coefs[k]))
 	}
-	return load
+	s.work += 2 * len(s.touched)
+	s.touched = s.touched[:0]
+	return gain
 }
 
-func (s *state) keepsToRows() bool {
-	for r, activity := range s.activity {
-		if s.excess(int32(r), activity) > 0 {
-			return false
-		}
+// noise is the least gain that counts, so that rounding errors cannot cause a cycle.
+func (s *state) noise() float64 {
+	scale := 0.0
+	for i := range s.terms {
+		scale += math.Abs(s.terms[i].profit * s.terms[i].value)
 	}
-	return true
-}
-
-// steps lists the steps that the bounds allow.
-func (s *state) steps(yield func(step) bool) {
-	for column := range int32(len(s.x)) {
-		for _, direction := range [2]float64{1, -1} {
-			if move := (step{column, direction}); s.allows(move) && !yield(move) {
-				return
-			}
-		}
+	for d, price := range s.prices {
+		scale += price * (math.Abs(s.supply[d]) + math.Abs(s.layout.demands[d].LHS))
 	}
+	return tolerance.Cancelled * scale
 }

@@ -11,6 +11,7 @@ const paramProject = "constraints/concave/project"
 // Projection is projection as a method. The primal search needs the private variables, so it runs first, out here.
 var Projection = schedule.Kind{
 	Name: "concaveprojection", Label: "projection", Description: "solves without the variables that choose among open sites",
+	RunsHeuristics: true,
 	Parameters: []schedule.Parameter{
 		{Name: paramProject, Default: true, Description: "solve without the choices y under y <= x and sum y <= k?"},
 	},

@@ -14,6 +14,7 @@ const paramRestate = "constraints/concave/restate"
 // Restating is restating as a method. Presolving would blur what it looks for, so it brings its own model.
 var Restating = schedule.Kind{
 	Name: "concaverestated", Label: "restated", Description: "solves with terms in the place of tables, chains and ratios",
+	RunsHeuristics: true,
 	Parameters: []schedule.Parameter{
 		{Name: paramRestate, Default: true, Description: "solve with terms in the place of tables in linear rows, chains of helper variables and ratios of two sums?"},
 	},

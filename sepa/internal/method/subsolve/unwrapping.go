@@ -13,6 +13,7 @@ const paramUnwrap = "constraints/concave/unwrap"
 // Unwrapping is unwrapping as a method.
 var Unwrapping = schedule.Kind{
 	Name: "concaveinner", Label: "inner sum", Description: "solves for the sum inside a monotone objective",
+	RunsHeuristics: true,
 	Parameters: []schedule.Parameter{
 		{Name: paramUnwrap, Default: true, Description: "solve for the sum inside a monotone objective, such as the logarithm of a product?"},
 	},

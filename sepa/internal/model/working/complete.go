@@ -21,8 +21,8 @@ type follower struct {
 // completion is the order in which the values of terms and followers are known.
 type completion struct {
 	order      []int32
-	followers  map[int32]*follower
-	downstream []int32 // the followers of terms, nearest first
+	followers  []*follower // by column, or nil
+	downstream []int32     // the followers of terms, nearest first
 }
 
 // Complete rounds the integer columns of x, and gives each term its true value and each
@@ -97,14 +97,15 @@ func (m *Model) plan() *completion {
 	if m.completion != nil {
 		return m.completion
 	}
-	plan := &completion{followers: map[int32]*follower{}}
+	plan := &completion{followers: make([]*follower, m.Columns())}
 	spent := make([]bool, len(m.Rows))
 	m.findDefined(plan, spent)
 	m.findDownstream(plan, spent)
-	for column, f := range plan.followers {
+	for column := range int32(m.Columns()) {
+		f := plan.followers[column]
 		rows, _ := m.InRows().Of(column)
 		for _, r := range rows {
-			if !spent[r] && m.Continuous[column] && m.isOnlyContinuous(column, m.Rows[r]) {
+			if f != nil && !spent[r] && m.Continuous[column] && m.isOnlyContinuous(column, m.Rows[r]) {
 				f.rows = append(f.rows, r)
 			}
 		}
@@ -211,8 +212,8 @@ func (m *Model) findDownstream(plan *completion, spent []bool) {
 		queue = append(queue, t.W)
 	}
 	settled, inForms := make([]bool, m.Columns()), m.InForms()
-	for column := range plan.followers {
-		settled[column] = true
+	for column, f := range plan.followers {
+		settled[column] = f != nil
 	}
 	waveEnd := 0
 	for next := 0; next < len(queue); next++ {

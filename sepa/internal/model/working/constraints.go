@@ -28,7 +28,22 @@ type Placement struct {
 
 // Place rewrites a form over a constraint's slots into columns. The constraint's i-th term has the column values[i].
 func (m *Model) Place(p Placement, form linear.Form, values []int32) linear.Form {
-	out := linear.Form{Index: make([]int32, 0, len(form.Index)), Coefs: make([]float64, 0, len(form.Index)), Constant: form.Constant}
+	return m.arena.Clone(m.placed(p, form, values))
+}
+
+// placeArgument is [Model.Place] for the form of a term, which keeps the constraint's coefficients if they are unchanged.
+func (m *Model) placeArgument(p Placement, form linear.Form, values []int32) linear.Form {
+	out := m.placed(p, form, values)
+	if !slices.Equal(out.Coefs, form.Coefs) {
+		return m.arena.Clone(out)
+	}
+	return linear.Form{Index: m.arena.CloneIndex(out.Index), Coefs: slices.Clip(form.Coefs), Constant: out.Constant}
+}
+
+// placed is valid until the next call.
+func (m *Model) placed(p Placement, form linear.Form, values []int32) linear.Form {
+	out := &m.buffer
+	*out = linear.Form{Index: out.Index[:0], Coefs: out.Coefs[:0], Constant: form.Constant}
 	for k, slot := range form.Index {
 		switch inputs := int32(len(p.Columns)); {
 		case slot >= inputs:
@@ -39,17 +54,17 @@ func (m *Model) Place(p Placement, form linear.Form, values []int32) linear.Form
 			out.AddScaled(p.Replaced[^p.Columns[slot]], form.Coefs[k])
 		}
 	}
-	m.scratch.Merge(&out)
-	return out
+	m.scratch.Merge(out)
+	return *out
 }
 
 // CountConstraint enters the locks that the solver holds for a constraint in the ledger.
-func (m *Model) CountConstraint(c *model.Constraint, p Placement) {
+func (m *Model) CountConstraint(locks []model.Lock, p Placement) {
 	for input, column := range p.Columns {
 		if column >= 0 {
-			m.CountLock(column, c.Locks[input])
+			m.CountLock(column, locks[input])
 		} else {
-			m.CountLocks(p.Replaced[^column], c.Locks[input])
+			m.CountLocks(p.Replaced[^column], locks[input])
 		}
 	}
 }
@@ -62,7 +77,7 @@ func (m *Model) Add(c *model.Constraint, p Placement) {
 	}
 	values := make([]int32, len(c.Terms))
 	for i, t := range c.Terms {
-		t.Form = m.Place(p, t.Form, values)
+		t.Form = m.placeArgument(p, t.Form, values)
 		if !t.Curve.IsConcave() && len(t.Form.Index) > 1 {
 			t.Form = m.addArgument(t)
 		}
@@ -74,7 +89,7 @@ func (m *Model) Add(c *model.Constraint, p Placement) {
 	m.AddRowFrom(origin, sum.LHS, m.Place(p, sum.Form, values), sum.RHS)
 	if origin == model.Alias {
 		row := m.Rows[len(m.Rows)-1]
-		m.aliases[values[0]] = row.Solved(slices.Index(row.Index, values[0]), row.LHS)
+		m.setAlias(values[0], m.arena.Solved(row, slices.Index(row.Index, values[0]), row.LHS))
 	}
 }
 

@@ -24,17 +24,19 @@ type Model struct {
 	// Stale says that the solver's problem has changed in a way that the model does not show.
 	Stale bool
 
-	isRelaxed   []bool // by term: its implied term's argument only bounds its own
-	aliases     map[int32]linear.Form
+	isRelaxed   []bool          // by term: its implied term's argument only bounds its own
+	aliases     []linear.Form   // by column, after those of the solver
 	bounds      *varbound.Table // from its first use
 	definitions *Definitions
 	completion  *completion // from its first use
 	scratch     linear.Scratch
+	buffer      linear.Form
+	arena       linear.Arena
 }
 
 // New returns a model with these columns, and nothing else. It must be sealed once it is complete.
 func New(box lifting.Box, profit []float64) *Model {
-	return &Model{Draft: model.New(box, profit), Node: box, aliases: map[int32]linear.Form{}}
+	return &Model{Draft: model.New(box, profit), Node: box}
 }
 
 // Seal ends the reading, and derives the implied terms.
@@ -51,7 +53,7 @@ func (m *Model) Seal() {
 // AddImplied adds left <= f(form), which every solution satisfies, as a term to cut on.
 func (m *Model) AddImplied(left linear.Form, f *curve.Function, form linear.Form) {
 	w := m.addValueOf(model.Alias, f, form)
-	m.aliases[w] = left
+	m.setAlias(w, left)
 	m.completion = nil
 	m.Node = lifting.Box{Lower: append(m.Node.Lower, m.Lower[w]), Upper: append(m.Node.Upper, m.Upper[w]), Continuous: m.Continuous}
 	implied, _ := m.definitions.impliedBy(model.Term{W: w, Curve: f, Form: form})
@@ -75,11 +77,25 @@ func (m *Model) IsSwitched(column int32) bool {
 	return m.bounds.IsControlled(column)
 }
 
+// Reserve makes room for that many more constraints of one term each.
+func (m *Model) Reserve(count int) {
+	m.Draft.Reserve(count)
+	m.aliases = slices.Grow(m.aliases, count)
+}
+
+func (m *Model) setAlias(column int32, form linear.Form) {
+	missing := int(column) - len(m.Unseen) - len(m.aliases)
+	m.aliases = append(m.aliases, make([]linear.Form, missing)...)
+	m.aliases = append(m.aliases, form)
+}
+
+func (m *Model) aliasOf(column int32) linear.Form { return m.aliases[int(column)-len(m.Unseen)] }
+
 // FillAliases completes a point of which the other columns are known.
 func (m *Model) FillAliases(x []float64) {
 	for column := range int32(m.Columns()) {
 		if m.OriginOf(column) == model.Alias {
-			x[column] = m.aliases[column].At(x)
+			x[column] = m.aliasOf(column).At(x)
 		}
 	}
 }
@@ -87,7 +103,7 @@ func (m *Model) FillAliases(x []float64) {
 // AddHeld appends coef * x[column] to a form, in columns that the solver's LP has.
 func (m *Model) AddHeld(form *linear.Form, column int32, coef float64) {
 	if m.OriginOf(column) == model.Alias {
-		form.AddScaled(m.aliases[column], coef)
+		form.AddScaled(m.aliasOf(column), coef)
 	} else {
 		form.Add(column, coef)
 	}

@@ -85,7 +85,7 @@ func TestTheLedgerShowsEachLockThatTheModelCannotAccountFor(t *testing.T) {
 		for range 2 { // two rows for one constraint must not hide a lock
 			m.AddRow(math.Inf(-1), linear.Single(1, 1), 4)
 		}
-		m.CountConstraint(c, working.Placement{Columns: []int32{0, 1}})
+		m.CountConstraint(c.Locks, working.Placement{Columns: []int32{0, 1}})
 		if m.IsWhole() != whole || m.IsLockedUnseen(1, model.Down) == whole {
 			t.Errorf("with %d more locks: %v", extra, m.Unseen)
 		}

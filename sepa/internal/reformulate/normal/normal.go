@@ -22,7 +22,7 @@ type Form struct {
 	variableBounds func() *varbound.Table
 }
 
-// Of keeps the numbers of columns and terms, fixes the removed columns at zero, and puts its helpers last.
+// Of keeps the numbers of the columns, fixes the removed columns at zero, and puts its helpers last.
 // The form is a relaxation with the same integer points, and its ledger says whether anything was lost.
 // Its postsolve leaves the removed columns to [working.Model.Complete].
 func Of(source *working.Model) *Form {
@@ -32,7 +32,8 @@ func Of(source *working.Model) *Form {
 		linearise.BigM(linearised)
 		spelled, postsolve = linearised.Model, reformulate.Postsolve{step}
 	}
-	m := folder{Draft: spelled.Edit(), source: source, spelled: spelled, replacements: map[int32]linear.Form{}}
+	m := folder{Draft: spelled.Edit(), source: source, spelled: spelled}
+	m.replacements = replacements{make([]int32, spelled.Columns()), make([]linear.Form, 0, len(spelled.Terms))}
 	m.fold()
 	form := Freeze(m.Draft)
 	form.Postsolve = postsolve
@@ -59,8 +60,9 @@ func (f *Form) VariableBounds() *varbound.Table { return f.variableBounds() }
 type folder struct {
 	*model.Draft
 	source       *working.Model
-	spelled      *model.Model          // the source with its logic as rows
-	replacements map[int32]linear.Form // by removed column
+	spelled      *model.Model // the source with its logic as rows
+	replacements replacements
+	arena        linear.Arena
 	scratch      linear.Scratch
 }
 
@@ -72,13 +74,14 @@ func (m *folder) fold() {
 	m.dropIdleTerms()
 	m.moveSumsIntoObjective(m.source.DownstreamColumns())
 	m.moveSlacksIntoObjective()
-	m.SetRows(slices.DeleteFunc(m.Rows, m.isRedundant))
+	m.SetRows(slices.Clone(slices.DeleteFunc(m.Rows, m.isRedundant))) // mostly far fewer
 	m.SetTerms(m.Terms)
 	m.Partial = m.Partial || len(m.Conditionals)+len(m.Polynomials) > 0
 	inLogic := m.InLogic()
 	for i := range m.Terms {
 		m.absorbBounds(&m.Terms[i], inLogic[m.Terms[i].W])
 	}
+	m.mergeEqualTerms()
 }
 
 func (m *folder) isRedundant(row linear.Row) bool {

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
 	"github.com/scipcc/scipcc/sepa/internal/testkit/modeltest"
 )
@@ -78,5 +79,41 @@ func TestATermThatNothingUsesIsEmptied(t *testing.T) {
 	b.Bound(report, "log(1+z)", modeltest.Sum(1, x))
 	if form := b.Form(); len(form.Terms[0].Form.Index) > 0 || !form.IsWhole() {
 		t.Errorf("%+v is left", form.Terms[0])
+	}
+}
+
+func TestOnlyTermsThatAreEqualAndOnlyAddToTheObjectiveAreMerged(t *testing.T) {
+	b, inf := modeltest.NewBuilder(), math.Inf(1)
+	x, y := b.Integer(0, 3, 0), b.Integer(0, 3, 0)
+	plain, doubled, shifted := modeltest.Sum(1, x, 2, y), modeltest.Sum(2, x, 4, y), modeltest.Sum(1, x, 2, y)
+	shifted.Constant = 1
+	type term struct {
+		w       int32
+		formula string
+		form    linear.Form
+	}
+	terms := []term{
+		{b.Real(-inf, inf, 1), "sqrt(z)", plain},
+		{b.Real(-inf, inf, 2), "sqrt(z)", plain}, // the one that goes
+		{b.Real(-inf, inf, 3), "log(1+z)", plain},
+		{b.Real(-inf, inf, 4), "sqrt(z)", doubled},
+		{b.Real(-inf, inf, 5), "sqrt(z)", shifted},
+		{b.Real(-inf, 2, 6), "sqrt(z)", plain},
+		{b.Real(-inf, inf, 7), "sqrt(z)", plain},
+	}
+	b.AtMost(modeltest.Sum(-1, terms[6].w, -1, x), -1)
+	for _, own := range terms {
+		b.Bound(own.w, own.formula, own.form)
+	}
+	form := b.Form()
+	if len(form.Terms) != len(terms)-1 {
+		t.Errorf("%d terms are left of %d", len(form.Terms), len(terms))
+	}
+	for point := range modeltest.Points(form.Box, 2) {
+		z := plain.At(point)
+		want := (1+2+7)*math.Sqrt(z) + 3*math.Log1p(z) + 4*math.Sqrt(2*z) + 5*math.Sqrt(z+1) + 6*min(2, math.Sqrt(z))
+		if got := form.Evaluate(point); !modeltest.IsNear(got, want) {
+			t.Errorf("%v is worth %v, want %v", point[:2], got, want)
+		}
 	}
 }

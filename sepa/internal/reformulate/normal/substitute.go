@@ -11,7 +11,7 @@ import (
 // unfoldAliases turns t <= w <= f(z) into w <= f(z) with w in the place of t, where no other term bounds t.
 // A term still holds only the values of earlier ones, so that there is no cycle.
 func (m *folder) unfoldAliases() {
-	inForms, inTerms := m.spelled.InForms(), m.InTerms()
+	inForms, inOwnForms := m.spelled.InForms(), m.InForms()
 	for r := range int32(len(m.Rows)) {
 		if m.spelled.IsGivenRow(r) {
 			continue
@@ -22,20 +22,24 @@ func (m *folder) unfoldAliases() {
 			continue
 		}
 		t := row.Index[1-w]
-		users, _ := inTerms.Of(t)
-		isUsedEarlier := len(users) > 0 && users[0] <= m.TermOf(row.Index[w])
+		isUsedEarlier := inOwnForms[t] && m.firstUserOf(t) <= m.TermOf(row.Index[w])
 		if !m.Continuous[t] || m.spelled.CountAddedRows(t) > 1 || isUsedEarlier {
 			continue
 		}
-		lo, hi := m.Range(row.Solved(w, row.LHS))
+		lo, hi := m.Range(m.arena.Solved(row, w, row.LHS))
 		if column := row.Index[w]; m.Terms[m.TermOf(column)].Equal {
 			m.Tighten(column, lo, hi)
 		} else {
 			m.Lower[column], m.Upper[column] = lo, max(lo, min(hi, m.Upper[column]))
 		}
-		m.replacements[t] = row.Solved(1-w, row.LHS)
+		m.replacements.set(t, m.arena.Solved(row, 1-w, row.LHS))
 		m.ClearRow(r)
 	}
+}
+
+func (m *folder) firstUserOf(column int32) (term int32) {
+	users, _ := m.InTerms().Of(column)
+	return users[0]
 }
 
 // removeDefined replaces the columns that the terms no longer hold. Their bounds become their rows' sides.
@@ -44,7 +48,7 @@ func (m *folder) removeDefined() {
 	inLogic := m.InLogic()
 	for _, column := range m.source.DefinedColumns() {
 		d, _ := m.source.DefinitionOf(column)
-		_, replaced := m.replacements[column]
+		_, replaced := m.replacements.of(column)
 		if replaced || needed[column] {
 			continue
 		}
@@ -61,11 +65,13 @@ func (m *folder) removeDefined() {
 			lo = math.Inf(-1)
 		}
 		m.Partial = m.Partial || !m.Continuous[column]
-		m.replacements[column], m.Rows[d.Row] = m.replaced(d.Form), linear.NewRow(lo, d.Form, hi)
+		replacement := m.replaced(d.Form)
+		m.replacements.set(column, replacement)
+		m.Rows[d.Row] = linear.NewRow(lo, d.Form, hi)
 		if model.Sides(m.Rows[d.Row]) == 0 {
 			m.ClearRow(d.Row)
 		}
-		for _, other := range m.replacements[column].Index {
+		for _, other := range replacement.Index {
 			needed[other] = true // or definitions in a cycle would refer to a removed column
 		}
 	}
@@ -74,17 +80,14 @@ func (m *folder) removeDefined() {
 // replaced is the form without the columns that have a replacement, and a copy if it had any.
 func (m *folder) replaced(form linear.Form) linear.Form {
 	if !slices.ContainsFunc(form.Index, func(column int32) bool {
-		if m.HasTwoValues(column) {
-			return false // never replaced, and most are like this
-		}
-		_, ok := m.replacements[column]
-		return ok
+		_, ok := m.replacements.of(column)
+		return ok && !m.HasTwoValues(column)
 	}) {
 		return form
 	}
 	out := linear.Form{Constant: form.Constant}
 	for k, column := range form.Index {
-		if replacement, ok := m.replacements[column]; ok {
+		if replacement, ok := m.replacements.of(column); ok {
 			out.AddScaled(replacement, form.Coefs[k])
 		} else {
 			out.Add(column, form.Coefs[k])
@@ -104,7 +107,7 @@ func (m *folder) substitute() {
 	m.SetTerms(m.Terms)
 	rewriteLogic(&m.Logic, m.replaced)
 	for column := range int32(m.Columns()) {
-		if replacement, ok := m.replacements[column]; ok {
+		if replacement, ok := m.replacements.of(column); ok {
 			m.eliminate(column, replacement)
 		}
 	}
@@ -136,4 +139,22 @@ func rewriteLogic(l *model.Logic, rewrite func(linear.Form) linear.Form) {
 		}
 		l.Polynomials[i] = rewritten
 	}
+}
+
+// replacements holds a form for each removed column.
+type replacements struct {
+	places []int32 // by column: 1 + that of its form, or 0
+	forms  []linear.Form
+}
+
+func (r *replacements) set(column int32, form linear.Form) {
+	r.forms = append(r.forms, form)
+	r.places[column] = int32(len(r.forms))
+}
+
+func (r *replacements) of(column int32) (form linear.Form, isReplaced bool) {
+	if r.places[column] == 0 {
+		return form, false
+	}
+	return r.forms[r.places[column]-1], true
 }

@@ -76,11 +76,11 @@ func newProjection(m *normal.Form) (*Projection, error) {
 		p.choices = append(p.choices, c)
 		weights = append(weights, weight)
 	}
-	p.keep(isGone, isSpent, weights)
 	public := len(slices.Collect(m.GivenColumns())) - private - len(m.Terms)
 	if private == 0 || private < public {
 		return nil, errors.New("few variables are choices among open sites, under y <= x and sum y <= k")
 	}
+	p.keep(isGone, isSpent, weights)
 	return p, nil
 }
 
