@@ -26,6 +26,8 @@ type Connection struct {
 	WorkLimit int
 	// Known is nil unless the user has asked for the check against a solution.
 	Known *Known
+
+	offersAmounts bool // the plugin's points have continuous values from an LP or a search, with their tolerances
 }
 
 // Leads reports whether this SCIP has the whole task, and is no sub-MIP or worker.

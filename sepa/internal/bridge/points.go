@@ -10,6 +10,7 @@ import (
 // improves on the incumbent. Letting the followers move as far as they can is best on most
 // models, and keeping them is best where they have a price; so both are tried.
 func (p *Problem) Submit(point []float64) (stored bool, err error) {
+	p.connection.offersAmounts = p.Model.HasFreeAmounts()
 	for _, push := range [2]bool{true, false} {
 		x := make([]float64, p.Model.Columns())
 		copy(x, point)

@@ -20,8 +20,8 @@ func (v *Veto) Applies(conn *Connection, sol scipgo.Sol) (bool, error) {
 		return false, nil
 	}
 	finder, isBuiltIn := sol.Finder()
-	// The plugin's own points are exact unless SCIP has nonlinear constraints, and the check is slow on the large models that it solves.
-	isSuspect := isBuiltIn || finder == conn.HeuristicName && s.HasConss("nonlinear")
+	// The check is slow on the large models that the plugin solves, so it spares the points that are exact by construction.
+	isSuspect := isBuiltIn || finder == conn.HeuristicName && (conn.offersAmounts || s.HasConss("nonlinear"))
 	if !isSuspect || s.WorkingObjective(sol) >= s.CutoffBound() || isIncumbent(s, sol) {
 		return false, nil
 	}

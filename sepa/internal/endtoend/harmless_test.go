@@ -97,6 +97,10 @@ func TestModelsOfTheSoakKeepTheirOptima(t *testing.T) {
 		"linearised-square":           {4.08178944961, nil},
 		"unbounded-objective":         {6.544921875, []string{"constraints/concave/unwrap=FALSE"}},
 		"scaled-big-m":                {18.022212436, nil},
+		"root-at-zero":                {-10.8819849953, nil},
+		"faint-sum":                   {32.1311526183, []string{"constraints/concave/repair=FALSE", "constraints/concave/unwrap=FALSE"}},
+		"faint-logarithm":             {15.6514552791, noPresolving},
+		"scaled-equation":             {8.53570476696, []string{"misc/allowweakdualreds=FALSE", "misc/allowstrongdualreds=FALSE", "constraints/concave/repair=FALSE", "tangents"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

@@ -141,12 +141,14 @@ func (a assignment) isStored(seed uint64) bool {
 }
 
 // hasWitness reports that SCIP alone gives the same wrong answer on a stored model with the same solutions. That is
-// for faults of SCIP's that show only with a valid row which the plugin adds.
+// for faults of SCIP's that show only with a valid row which the plugin adds, or with a setting that it overrules.
 func (a assignment) hasWitness(t *testing.T, v verdict) bool {
 	t.Helper()
 	witness, err := os.ReadFile(a.storedPath(v.Seed))
 	a.Witness = string(witness)
-	return err == nil && a.isSCIPsOwn(t, v)
+	byDefault := a
+	byDefault.Settings = "default"
+	return err == nil && (a.isSCIPsOwn(t, v) || byDefault.isSCIPsOwn(t, v))
 }
 
 // store writes a model that has failed, with its settings, where the flag says.

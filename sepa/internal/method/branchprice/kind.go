@@ -29,8 +29,8 @@ var Kind = schedule.Kind{
 		{Name: paramBranch, Default: true, Description: "dive and branch where the columns are too many to list?"},
 		{Name: paramEffort, Default: 1.0, Most: 1e6, Description: "factor on the work and memory budgets of branch-and-price"},
 	},
-	IsEarly: true,
-	Window:  3 * master.StepsPerNonzero, Effort: paramEffort,
+	IsEarly: true, WantsIncumbent: true,
+	Window: 3 * master.StepsPerNonzero, Effort: paramEffort,
 	Start: start,
 }
 

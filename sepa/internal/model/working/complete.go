@@ -45,6 +45,7 @@ func (m *Model) Complete(x []float64, push bool) bool {
 			}
 			continue
 		}
+		m.stepInside(m.Terms[t], x)
 		x[column] = m.Terms[t].Curve.Value(m.Terms[t].Form.At(x))
 		if !linear.Finite(x[column]) {
 			return false
@@ -294,3 +295,14 @@ func (m *Model) DefinedColumns() (columns []int32) {
 
 // DownstreamColumns lists those that take their values from the terms through rows, the nearest to the terms first.
 func (m *Model) DownstreamColumns() []int32 { return m.plan().downstream }
+
+// HasFreeAmounts reports a continuous column whose value [Model.Complete] takes as it comes.
+func (m *Model) HasFreeAmounts() bool {
+	followers := m.plan().followers
+	for column := range m.GivenColumns() {
+		if m.Continuous[column] && !m.IsFixed(column) && m.TermOf(column) < 0 && followers[column] == nil {
+			return true
+		}
+	}
+	return false
+}

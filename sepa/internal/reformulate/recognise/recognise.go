@@ -123,6 +123,7 @@ func (r *Rewriter[E]) Plans(sources []Source[E]) []Plan {
 		}
 	}
 	r.giveBack(sources, readings, plans)
+	r.takeFaint(sources, readings, plans)
 	return plans
 }
 

@@ -2,8 +2,11 @@ package recognise
 
 import (
 	"errors"
+	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/sepa/detect"
 	"github.com/scipcc/scipcc/sepa/internal/model"
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
@@ -125,4 +128,36 @@ func (r *Rewriter[E]) columnsIn(root E) (columns []int32) {
 		}
 	}
 	return columns
+}
+
+// takeFaint takes over the constraints that would stay with SCIP for speed alone, where its absolute tolerance is a large
+// part of all that their terms can do. It leaves a model alone in which nothing else is taken over.
+func (r *Rewriter[E]) takeFaint(sources []Source[E], readings []reading, plans []Plan) {
+	if !slices.ContainsFunc(plans, func(plan Plan) bool { return plan.Reason == nil }) {
+		return
+	}
+	for i, source := range sources {
+		isForSpeed := errors.Is(plans[i].Reason, errNoInteger) || errors.Is(plans[i].Reason, errOutweighed)
+		if !isForSpeed || !isFaint(readings[i].sum) {
+			continue
+		}
+		if plan := r.plan(readings[i].sum, source.LHS, source.RHS, true); plan.Reason == nil {
+			plans[i] = plan
+		}
+	}
+}
+
+// isFaint reports terms that together change by less than 10,000 times SCIP's tolerance, judged by the ends and the middle of their ranges.
+func isFaint(sum detect.Parts) bool {
+	const far = 1e3 // stands in for a missing bound
+	change := 0.0
+	for _, part := range sum.Parts {
+		lo, hi := max(part.Lo, min(-far, part.Hi-far)), min(part.Hi, max(far, part.Lo+far))
+		if linear.Finite(part.Hi - part.Lo) {
+			lo, hi = part.Lo, part.Hi
+		}
+		middle := part.Function.Value((lo + hi) / 2)
+		change += math.Abs(part.Function.Value(lo)-middle) + math.Abs(part.Function.Value(hi)-middle)
+	}
+	return sum.Outer == nil && change < 1e4*tolerance.Feasible
 }
