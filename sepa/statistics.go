@@ -7,11 +7,12 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/cuts"
 	"github.com/scipcc/scipcc/sepa/internal/method/branchprice"
 	"github.com/scipcc/scipcc/sepa/internal/method/localsearch"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // Cuts counts inequalities by family. A summed cut counts once, for the family
-// that gave most of its terms. Hull counts the inequalities, one per term, that
-// make up the hull bound, even if the bound ends the solve before any LP needs them.
+// that gave most of its terms. The inequalities, one per term, that make up the root bound of branch-and-price or of the tree
+// count too, even if no LP needs them. Hull counts those that come from a term's own convex hull.
 type Cuts struct {
 	SinglePhase int `json:"single_phase"`
 	TwoPhase1   int `json:"two_phase_1"`
@@ -40,15 +41,17 @@ type Statistics struct {
 func (p *Plugin) Statistics() Statistics {
 	tally := p.state.Tally()
 	ofHull := tally.Methods.Of(branchprice.Kind.Name)
+	ofMethods := tally.Methods.Cuts()
+	count := func(family lifting.Family) int { return tally.Cuts[family] + ofMethods[family] }
 	return Statistics{
 		Terms: tally.Terms,
 		Cuts: Cuts{
-			SinglePhase: tally.Cuts[lifting.SinglePhase],
-			TwoPhase1:   tally.Cuts[lifting.TwoPhaseI],
-			TwoPhase2:   tally.Cuts[lifting.TwoPhaseII],
-			Tangent:     tally.Cuts[lifting.Tangent],
-			Hull:        ofHull.Cuts,
-			Greedy:      tally.Cuts[cuts.Greedy],
+			SinglePhase: count(lifting.SinglePhase),
+			TwoPhase1:   count(lifting.TwoPhaseI),
+			TwoPhase2:   count(lifting.TwoPhaseII),
+			Tangent:     count(lifting.Tangent),
+			Hull:        ofMethods[schedule.Hull],
+			Greedy:      count(cuts.Greedy),
 		},
 		SummedCuts:      tally.SummedCuts,
 		SearchSolutions: tally.Methods.Of(localsearch.Kind.Name).Solutions,

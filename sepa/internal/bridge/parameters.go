@@ -114,6 +114,15 @@ func MayRun(s *scipgo.SCIP, kind schedule.Kind) bool {
 	return isSwitchedOn && s.IntParam(frequency) >= 0 && !s.BoolParam(ParamOnly)
 }
 
+// Families are those that the user allows the methods.
+func Families(s *scipgo.SCIP) (families schedule.Families) {
+	for family, name := range familyParams {
+		families.IsOff[family] = !s.BoolParam(name)
+	}
+	families.IsOff[schedule.Greedy] = !s.BoolParam(paramGreedy)
+	return families
+}
+
 // CutSettings are read for each round, since a user may change them when a solve pauses.
 func CutSettings(s *scipgo.SCIP) cuts.Settings {
 	settings := cuts.Settings{Rounded: s.BoolParam(paramRounded), Threads: s.IntParam(ParamThreads), Feastol: s.Feastol()}

@@ -92,7 +92,10 @@ func (p *Plugin) newSnapshot(problem *bridge.Problem, tools schedule.Tools) *sna
 // tools lack the solvers.
 func (p *Plugin) tools() schedule.Tools {
 	s := p.scip
-	return schedule.Tools{Parameters: s, Threads: s.IntParam(bridge.ParamThreads), Feastol: s.Feastol(), Stopped: p.connection.Clock.Stopped, Warn: p.warn}
+	return schedule.Tools{
+		Parameters: s, Families: bridge.Families(s), Threads: s.IntParam(bridge.ParamThreads),
+		Feastol: s.Feastol(), Stopped: p.connection.Clock.Stopped, Warn: p.warn,
+	}
 }
 
 func (p *Plugin) newSolvers() *child.Solvers {

@@ -100,7 +100,7 @@ func (p *Plugin) table() string {
 	line("Concave Methods", "Cuts", "Time", "Nodes", "Solutions")
 	for _, kind := range Kinds {
 		r := t.Methods.Of(kind.Name)
-		line("  "+kind.Label, r.Cuts, r.Seconds, r.Nodes, r.Solutions)
+		line("  "+kind.Label, r.Cuts.Total(), r.Seconds, r.Nodes, r.Solutions)
 	}
 	if name := p.SolvedBy(); name != "" {
 		line("  solved by", name)

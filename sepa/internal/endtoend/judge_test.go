@@ -89,6 +89,9 @@ func (a assignment) options(seed uint64) (options []string) {
 			forced = "concavenetwork"
 		}
 		options = []string{"heuristics/concavesearch/freq=-1"}
+		if rng.IntN(2) == 0 { // models that can be enumerated are too small for a trial of prices
+			options = append(options, "relaxing/concavetree/prices=2")
+		}
 		for _, kind := range callbacks.Kinds {
 			isInside := kind.Name == "concavetree" && forced != "concavehull" // an inner solve inherits these settings
 			// A restatement obeys the switch of unwrapping, and runs the forced method inside.

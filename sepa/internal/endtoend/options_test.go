@@ -21,6 +21,7 @@ var (
 		{"constraints/concave/shrink=FALSE"}, {"constraints/concave/dominance=FALSE", "constraints/concave/cardinality=FALSE"},
 		{"separating/concave/greedy=FALSE", "separating/concave/envelopes=FALSE"}, {"constraints/concave/unwrap=FALSE"}, {"constraints/concave/project=FALSE"},
 		{"separating/concave/liftedtangents=FALSE"}, {"constraints/concave/nlp=FALSE"}, {"constraints/concave/propfreq=-1"}, {"tangents"}, {"two-phase"}, {"combination"},
-		{"heuristics/concavesearch/neighbourhoods=FALSE"},
+		{"heuristics/concavesearch/neighbourhoods=FALSE"}, {"relaxing/concavetree/lp=FALSE"}, {"relaxing/concavetree/prices=2"},
+		{"relaxing/concavetree/prices=2", "separating/concave/twophase2=FALSE"}, {"separating/concave/singlephase=FALSE"},
 	}
 )

@@ -9,8 +9,8 @@ type Record struct {
 	Seconds   float64
 	Steps     int
 	Nodes     int
-	Cuts      int // that make up its bound
-	Solutions int // that became the incumbent
+	Cuts      CutCounts // that make up its bound
+	Solutions int       // that became the incumbent
 
 	work            int
 	deferred        int // in its last step
@@ -37,7 +37,7 @@ func (records Records) Add(other Records) {
 		ours.Seconds += theirs.Seconds
 		ours.Steps += theirs.Steps
 		ours.Nodes += theirs.Nodes
-		ours.Cuts += theirs.Cuts
+		ours.Cuts.add(theirs.Cuts)
 		ours.Solutions += theirs.Solutions
 	}
 }
@@ -75,4 +75,12 @@ func (records Records) Work() (work int) {
 		work += r.work
 	}
 	return work
+}
+
+// Cuts are those of all methods together.
+func (records Records) Cuts() (all CutCounts) {
+	for _, r := range records {
+		all.add(r.Cuts)
+	}
+	return all
 }

@@ -81,10 +81,10 @@ type Findings struct {
 	Deferred int // work that it left undone to let branch-and-cut go first, and waits as if it had done
 	// Remaining estimates the work that a proof still needs. It is 0 if the method cannot tell.
 	Remaining float64
-	Nodes     int    // of this step
-	Cuts      int    // the inequalities that make up the bound
-	Bytes     int    // that the method now holds
-	Note      string // for the log, to follow the bound
+	Nodes     int       // of this step
+	Cuts      CutCounts // the inequalities that make up the bound
+	Bytes     int       // that the method now holds
+	Note      string    // for the log, to follow the bound
 }
 
 // Fixing is the value that a column has in every point better than the incumbent.

@@ -13,6 +13,7 @@ type Tools struct {
 	Solvers    Solvers
 	// IsSideSolve says that this solve only looks for points on another's behalf, so that a heuristic should start no solves of its own.
 	IsSideSolve bool
+	Families    Families // of cuts
 	Threads     int
 	Feastol     float64 // of the rows
 	// Stopped reports a limit or an interrupt. Any goroutine may call it.
@@ -35,6 +36,7 @@ type Parameter struct {
 // Parameters gives their values.
 type Parameters interface {
 	BoolParam(name string) bool
+	IntParam(name string) int
 	RealParam(name string) float64
 }
 

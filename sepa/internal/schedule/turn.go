@@ -139,7 +139,9 @@ func (t *turnTaker) step(budget int) error {
 	t.entry.bytes = findings.Bytes
 	t.record.Steps++
 	t.record.Nodes += findings.Nodes
-	t.record.Cuts = max(t.record.Cuts, findings.Cuts)
+	if findings.Cuts.Total() > 0 {
+		t.record.Cuts = findings.Cuts
+	}
 	if t.record.Solutions > solutions {
 		t.record.nodesAtSolution = t.record.Nodes
 		t.record.workAtSolution = t.record.work

@@ -63,7 +63,7 @@ func (s *stepper) Step(turn schedule.Turn) (findings schedule.Findings, err erro
 	findings.Nodes = s.brancher.Nodes - nodes
 	findings.Bytes = s.bytes()
 	if !math.IsInf(m.Bound, 1) {
-		findings.Cuts = len(m.Links.Terms)
+		findings.Cuts[schedule.Hull] = len(m.Links.Terms)
 	}
 	return findings, err
 }

@@ -25,7 +25,7 @@ func (t *tree) planCount(setUp, firstBatch int) {
 // considerCount starts again from a split of the count, if its two nodes alone have a better bound than the tree. It returns its work.
 func (t *tree) considerCount() (work int) {
 	const leastFraction = 0.01
-	if t.countDue == 0 || t.work < t.countDue {
+	if t.countDue == 0 || t.work < t.countDue || t.isPriced() {
 		return 0
 	}
 	t.countDue = 0
@@ -71,7 +71,8 @@ func (t *tree) tryCount(count linear.Form, level float64) (work int) {
 	if twin.bound() < t.bound() {
 		t.model, t.perspective = twin.model, twin.perspective
 		t.relaxation, t.drivers = twin.relaxation, twin.drivers
-		t.known = twin.known
+		t.known, t.pseudocosts = twin.known, twin.pseudocosts
+		t.root, t.nodesAtRoot, t.workAtRoot = root.Root, t.nodes, t.work
 		t.open = queue.Queue[*dfs.Node]{}
 		t.push(below, above)
 	}
@@ -102,7 +103,7 @@ func (t *tree) withCount(count linear.Form) (twin *tree, column int32) {
 	known := t.known.With(count)
 	count.Add(column, -1)
 	m.AddRow(0, count, 0)
-	twin = &tree{given: t.given, model: normal.Freeze(m), settings: t.settings, tools: t.tools, known: known, value: t.value, unresolved: t.unresolved}
+	twin = &tree{given: t.given, model: normal.Freeze(m), settings: t.settings, tools: t.tools, known: known, value: t.value, unresolved: t.unresolved, ceiling: t.ceiling}
 	if t.perspective != nil {
 		twin.perspective = perspective.New(twin.model, t.settings.Settings)
 	}
@@ -112,6 +113,7 @@ func (t *tree) withCount(count linear.Form) (twin *tree, column int32) {
 // rootAt is the whole box, with another node's point and multipliers.
 func (t *tree) rootAt(start *dfs.Node) *dfs.Node {
 	root := t.relaxation.NewRoot(nil)
+	root.Depth = start.Depth
 	copy(root.X, start.X)
 	copy(root.Multipliers, start.Multipliers)
 	copy(root.Contacts, start.Contacts)

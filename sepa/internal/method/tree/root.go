@@ -19,7 +19,7 @@ func newTree(given *normal.Form, settings settings, tools schedule.Tools) (*tree
 	if err != nil {
 		return nil, err
 	}
-	t := &tree{given: given, model: m, settings: settings, tools: tools, value: math.Inf(-1), unresolved: math.Inf(-1)}
+	t := &tree{given: given, model: m, settings: settings, tools: tools, value: math.Inf(-1), unresolved: math.Inf(-1), ceiling: math.Inf(1)}
 	t.known = tools.Known.Carry(debugsol.Step{Kind: debugsol.Transformation, Name: "narrowing the tree's root"}, m.Model)
 	t.perspective = perspective.New(m, settings.Settings)
 	if t.perspective != nil {
@@ -35,7 +35,11 @@ func (t *tree) buildRoot(incumbent []float64) (work int) {
 	if t.relaxation == nil {
 		return work
 	}
-	t.push(t.relaxation.NewRoot(incumbent))
+	root := t.relaxation.NewRoot(incumbent)
+	if priceable := t.priceable(); priceable != nil && t.settings.prices == always {
+		root, t.hasKeptPrices = priceable.PricedRoot(root, root), true
+	}
+	t.push(root)
 	for range t.tools.Threads {
 		t.drivers = append(t.drivers, dfs.NewDriver(t.relaxation))
 	}

@@ -35,11 +35,19 @@ type tree struct {
 	checkpoint optional.Checkpoint
 	isPutOff   bool // a limit has ended the building of the root
 
-	open       queue.Queue[*dfs.Node]
-	value      float64 // that the solver has accepted
-	unresolved float64 // the highest bound of a leaf that the value does not close
-	isCautious bool
-	isListing  bool
+	open        queue.Queue[*dfs.Node]
+	value       float64 // that the solver has accepted
+	unresolved  float64 // the highest bound of a leaf that the value does not close
+	pseudocosts dfs.Pseudocosts
+	isCautious  bool
+	isListing   bool
+
+	root                    *dfs.Node          // of the open nodes, once it is bounded
+	cuts                    schedule.CutCounts // that make up its bound
+	nodesAtRoot, workAtRoot int                // what did not go into that root's tree
+	trial                   trial
+	hasKeptPrices           bool
+	ceiling                 float64 // a bound that the open nodes may not have reached
 
 	nodes, work int
 	nodeBytes   int
@@ -95,8 +103,12 @@ func (t *tree) advance(turn schedule.Turn) (findings schedule.Findings) {
 	}
 	t.nodes += findings.Nodes
 	t.work += findings.Work
+	t.judgeTrial()
 
-	findings.Bound = t.bound()
+	rest := t.estimateRest()
+	t.considerPrices(rest)
+	findings.Bound, findings.Remaining = t.bound(), t.remaining(rest)
+	findings.Cuts = t.cuts
 	findings.Bytes = t.openBytes() + 64*t.relaxation.Entries()
 	if t.open.Len() == 0 {
 		findings.State = schedule.Done
@@ -116,7 +128,7 @@ func (t *tree) do(thread int, task *dfs.Task) {
 // newTask has no budget yet.
 func (t *tree) newTask(start *dfs.Node) dfs.Task {
 	task := dfs.Task{Start: start, IsCautious: t.isCautious, IsListing: t.isListing, Value: t.value, Unresolved: t.unresolved, Stopped: t.tools.Stopped}
-	task.CutoffAt = t.model.Cutoff
+	task.CutoffAt, task.Pseudocosts = t.model.Cutoff, &t.pseudocosts
 	if t.known != nil {
 		task.Known = t.known.In(t.relaxation.Variables(t.known.X))
 	}
@@ -144,6 +156,12 @@ func (t *tree) takeResult(done *dfs.Task) {
 		return
 	}
 	done.CheckPruning()
+	if done.Root != nil {
+		t.root, t.cuts = done.Root, done.Cuts
+	}
+	for _, lesson := range done.Lessons {
+		t.pseudocosts.Learn(lesson)
+	}
 	t.push(done.Open...)
 	t.unresolved = max(t.unresolved, done.Unresolved)
 }
@@ -156,7 +174,11 @@ func (t *tree) push(nodes ...*dfs.Node) {
 }
 
 func (t *tree) bound() float64 {
-	return max(t.value, t.model.Attainable(max(t.unresolved, t.open.Bound())))
+	open := min(t.ceiling, t.open.Bound())
+	if t.trial.isOn {
+		open = min(open, t.trial.aside.Bound())
+	}
+	return max(t.value, t.model.Attainable(max(t.unresolved, open)))
 }
 
 func (t *tree) openBytes() int { return t.open.Len() * t.nodeBytes }
@@ -169,6 +191,12 @@ func (t *tree) nextTasks(nodes, work int) (tasks []dfs.Task) {
 	for _, n := range t.pop(count) {
 		task := t.newTask(n)
 		task.Budget, task.NodeLimit = budget, nodes/count
+		if count == 1 {
+			task.Threads = t.tools.Threads
+		}
+		if t.trial.isOn {
+			task.NodeLimit = 1
+		}
 		tasks = append(tasks, task)
 	}
 	return tasks

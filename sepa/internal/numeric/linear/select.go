@@ -19,12 +19,12 @@ func (r Row) Multiplier(activity float64, breaks []Breakpoint) float64 {
 			ahead = append(ahead, next)
 		}
 	}
-	return sign * weightedSelect(ahead, excess)
+	return sign * WeightedSelect(ahead, excess)
 }
 
-// weightedSelect returns the least breakpoint up to which the weights reach the amount, or else
+// WeightedSelect returns the least breakpoint up to which the weights reach the amount, or else
 // the largest. It is quickselect, and reorders the breakpoints.
-func weightedSelect(breaks []Breakpoint, amount float64) (pivot float64) {
+func WeightedSelect(breaks []Breakpoint, amount float64) (pivot float64) {
 	for len(breaks) > 0 {
 		pivot = breaks[len(breaks)/2].At
 		less, greater := 0, len(breaks) // breaks[:less] are below the pivot, and breaks[greater:] above it

@@ -6,21 +6,31 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
-	"gonum.org/v1/gonum/floats"
 )
 
-// Simplex is the primal method with bounded variables on a dense tableau, for programs of a few columns. A model has
-// thousands of them, each solved for several objectives: gonum's cannot start from the last basis, and the solver's takes far longer to set up.
+// Simplex is the simplex method with bounded variables on a dense tableau. Its programs are small and come by the thousand:
+// gonum's cannot start from the last basis, and the solver's takes far longer to set up.
 // The variables are the columns and then the rows' activities. Its numbers must be near one.
 type Simplex struct {
 	tableau         [][]float64 // basic[i] = sum of tableau[i][j] * nonbasic[j]
 	basic, nonbasic []int
 	reduced         []float64 // by nonbasic variable
 
-	// The bounds may change between two solves.
+	// The bounds may change between two calls of [Simplex.Maximise].
 	Lower, Upper, X []float64
+	// Work counts the entries of the tableau that the dual method has touched.
+	Work int
+
+	// The dual method's memory.
+	at               []float64 // by nonbasic variable
+	inward           []float64 // likewise: the direction in which it can move, or 0
+	candidates       []int
+	breaks, shuffled []linear.Breakpoint // by candidate, and in no order
+	ray              []float64           // by row
 }
 
 // The ways in which a solve ends without an optimum.
@@ -28,6 +38,7 @@ var (
 	ErrInfeasible = errors.New("the program has no solution")
 	ErrUnbounded  = errors.New("the program has no finite optimum")
 	ErrStalled    = errors.New("the simplex method does not end")
+	ErrCutOff     = errors.New("the optimum does not exceed the cutoff")
 )
 
 // New takes ownership of the bounds of the columns.
@@ -51,7 +62,7 @@ func New(lower, upper []float64, rows []linear.Row) *Simplex {
 	return s
 }
 
-// Maximise leaves an optimal point in X. profit has an entry for each variable.
+// Maximise is the primal method, and leaves an optimal point in X. profit has an entry for each variable.
 func (s *Simplex) Maximise(profit []float64) error {
 	for _, v := range s.nonbasic {
 		s.X[v] = max(s.Lower[v], min(s.Upper[v], s.X[v]))
@@ -152,7 +163,7 @@ func (s *Simplex) move(j int, isBland bool) bool {
 		s.X[entering] = stop
 	default:
 		s.X[s.basic[leaving]] = stop
-		s.pivot(leaving, j)
+		s.pivot(leaving, j, addWithoutResidue)
 	}
 	return true
 }
@@ -176,26 +187,30 @@ func (s *Simplex) boundAhead(v int, direction float64) float64 {
 	return s.Lower[v]
 }
 
-func (s *Simplex) pivot(i, j int) {
+// pivot exchanges basic[i] and nonbasic[j].
+func (s *Simplex) pivot(i, j int, addScaled func(to []float64, factor float64, row []float64)) {
 	row := s.tableau[i]
 	inverse := 1 / row[j]
 	floats.Scale(-inverse, row)
 	row[j] = inverse
 	for k, other := range s.tableau {
-		factor := other[j]
-		if k == i || factor == 0 {
-			continue
-		}
-		other[j] = 0
-		for l, entry := range row {
-			sum := other[l] + factor*entry
-			if math.Abs(sum) <= tolerance.Evaluation*math.Abs(other[l]) {
-				sum = 0
-			}
-			other[l] = sum
+		if factor := other[j]; k != i && factor != 0 {
+			other[j] = 0
+			addScaled(other, factor, row)
 		}
 	}
 	s.basic[i], s.nonbasic[j] = s.nonbasic[j], s.basic[i]
+}
+
+// addWithoutResidue makes an entry that cancels exactly zero, since an unbounded variable would magnify what is left.
+func addWithoutResidue(to []float64, factor float64, row []float64) {
+	for j, entry := range row {
+		sum := to[j] + factor*entry
+		if math.Abs(sum) <= tolerance.Evaluation*math.Abs(to[j]) {
+			sum = 0
+		}
+		to[j] = sum
+	}
 }
 
 // ReducedProfit is that of a variable at the optimum. For the activity of a row it is the row's dual.

@@ -7,8 +7,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
 // A feasible point and duals with the same objective prove each other optimal.
@@ -61,5 +62,71 @@ func TestARayIsReported(t *testing.T) {
 	s := New([]float64{0, 0}, []float64{math.Inf(1), math.Inf(1)}, []linear.Row{{Form: linear.Form{Index: []int32{0, 1}, Coefs: []float64{1, -1}}, RHS: 1}})
 	if err := s.Maximise([]float64{1, 0, 0}); !errors.Is(err, ErrUnbounded) {
 		t.Errorf("got %v", err)
+	}
+}
+
+// Rows come one at a time. Small whole numbers make many ties.
+func TestTheDualMethodEndsWithAProofOfItsAnswer(t *testing.T) {
+	const n = 8
+	var s Simplex
+	solved, infeasible := 0, 0
+	for seed := range uint64(2000) {
+		rng := rand.New(rand.NewPCG(seed, 2))
+		draw := func() (coefs []float64) {
+			for range n {
+				coefs = append(coefs, float64(rng.IntN(7)-3))
+			}
+			return coefs
+		}
+		profit := draw()
+		s.Restart(profit, make([]float64, n), slices.Repeat([]float64{2}, n))
+		var rows [][]float64
+		boundOf := func(profit, multipliers []float64) (bound float64) {
+			reduced := slices.Clone(profit)
+			for r, multiplier := range multipliers {
+				bound += max(multiplier*s.Lower[n+r], multiplier*s.Upper[n+r])
+				floats.AddScaled(reduced, -multiplier, rows[r])
+			}
+			for _, gain := range reduced {
+				bound += max(0, 2*gain)
+			}
+			return bound
+		}
+		for range 8 {
+			lhs := float64(rng.IntN(12) - 8)
+			rows = append(rows, draw())
+			s.AddRow(lhs, rows[len(rows)-1], lhs+float64(rng.IntN(6)))
+			err := s.Reoptimise(math.Inf(-1))
+			if errors.Is(err, ErrInfeasible) {
+				infeasible++
+				if bound := boundOf(make([]float64, n), s.Ray()); bound > -1e-9 {
+					t.Fatalf("seed %d: the ray %v leaves room for %v", seed, s.Ray(), bound)
+				}
+				break
+			}
+			solved++
+			x := s.X[:n]
+			if value, bound := floats.Dot(profit, x), boundOf(profit, s.Duals(nil)); err != nil || math.Abs(value-bound) > 1e-8 || slices.Min(x) < -1e-8 || slices.Max(x) > 2+1e-8 {
+				t.Fatalf("seed %d: %v at %v, and the duals allow %v (%v)", seed, value, x, bound, err)
+			}
+			for r, row := range rows {
+				if activity := floats.Dot(row, x); activity < s.Lower[n+r]-1e-8 || activity > s.Upper[n+r]+1e-8 {
+					t.Fatalf("seed %d: %v breaks row %d", seed, x, r)
+				}
+			}
+		}
+	}
+	if solved < 5000 || infeasible < 500 {
+		t.Errorf("%d were solved and %d infeasible", solved, infeasible)
+	}
+}
+
+func TestTheDualMethodStopsAtTheCutoff(t *testing.T) {
+	var s Simplex
+	s.Restart([]float64{1, 1}, []float64{0, 0}, []float64{1, 1})
+	s.AddRow(math.Inf(-1), []float64{1, 0}, 0.1)
+	s.AddRow(math.Inf(-1), []float64{0, 1}, 0.2)
+	if err := s.Reoptimise(1.5); !errors.Is(err, ErrCutOff) {
+		t.Errorf("got %v at %v", err, s.X)
 	}
 }

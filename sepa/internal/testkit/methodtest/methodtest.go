@@ -18,6 +18,9 @@ type Parameters map[string]any
 // BoolParam implements [schedule.Parameters].
 func (p Parameters) BoolParam(name string) bool { return p[name].(bool) }
 
+// IntParam implements [schedule.Parameters].
+func (p Parameters) IntParam(name string) int { return p[name].(int) }
+
 // RealParam implements [schedule.Parameters].
 func (p Parameters) RealParam(name string) float64 { return p[name].(float64) }
 

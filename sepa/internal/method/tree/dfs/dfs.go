@@ -41,6 +41,7 @@ type Driver struct {
 	worker Worker
 	task   *Task
 	path   []*Node
+	costs  Pseudocosts // the task's
 }
 
 // NewDriver takes a worker of its own from the relaxation.
@@ -50,6 +51,10 @@ func NewDriver(r Relaxation) *Driver { return &Driver{worker: r.NewWorker()} }
 func (d *Driver) Run(t *Task) {
 	d.task = t
 	t.Cutoff = t.CutoffAt(t.Value)
+	if t.Pseudocosts != nil {
+		d.costs.copyFrom(t.Pseudocosts)
+		t.Pseudocosts = &d.costs
+	}
 	d.worker.Begin(t)
 	d.nodeAt(0).CopyFrom(t.Start)
 	d.explore(0)
@@ -71,8 +76,18 @@ func (d *Driver) explore(depth int) {
 			t.Leave(n)
 			return
 		}
-		t.Nodes++
 		split := d.worker.Solve(n, depth)
+		if split == Unfinished {
+			t.Leave(n)
+			t.Budget = -1
+			return
+		}
+		t.Nodes++
+		if n.Depth == 0 {
+			t.Root = &Node{}
+			t.Root.CopyFrom(n)
+		}
+		t.learnFrom(n, split.Variable < 0)
 		if split.Variable < 0 {
 			return
 		}

@@ -8,12 +8,13 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/sepa/internal/debugsol"
 	"github.com/scipcc/scipcc/sepa/internal/model/working"
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 	"github.com/scipcc/scipcc/sepa/internal/testkit/modeltest"
-	"gonum.org/v1/gonum/floats"
 )
 
 // knapsack is the simplest relaxation: binaries under one row, bounded by its best multiplier.
@@ -40,7 +41,7 @@ func drawKnapsack(seed uint64, items int) *knapsack {
 
 func (k *knapsack) root() *Node {
 	n := len(k.profits)
-	return &Node{Lower: make([]float64, n), Upper: slices.Repeat([]float64{1}, n), Bound: math.Inf(1)}
+	return &Node{Lower: make([]float64, n), Upper: slices.Repeat([]float64{1}, n), X: make([]float64, n), Bound: math.Inf(1)}
 }
 
 func (k *knapsack) NewWorker() Worker  { return k }
@@ -175,5 +176,25 @@ func TestPropagationKeepsEveryPointOfARowWithSwitches(t *testing.T) {
 	}
 	if turnedOff < 30 {
 		t.Errorf("only %d switches were turned off", turnedOff)
+	}
+}
+
+func TestPseudocostsAreMeanFallsPerUnitOfDistance(t *testing.T) {
+	task := Task{Pseudocosts: &Pseudocosts{}, Cutoff: 4}
+	for _, falls := range [][2]float64{{1, 3}, {2, 9}} {
+		up := &Node{Lower: []float64{0, 0}, Upper: []float64{1, 1}, X: []float64{0, 0.25}, Bound: 10}
+		down := &Node{}
+		down.CopyFrom(up)
+		Split{Variable: 1, Above: 1, IsUpFirst: true}.apply(up, down)
+		down.Bound -= falls[0]
+		up.Bound -= falls[1]
+		task.learnFrom(down, false)
+		task.learnFrom(up, up.Bound <= task.Cutoff)
+	}
+	// The last fall ends at the cutoff. A variable that has never been split is an average one.
+	for variable := range int32(3) {
+		if down, up := task.Pseudocosts.Falls(variable, 0.5); down != 0.5*1.5/0.25 || up != 0.5*4.5/0.75 {
+			t.Errorf("variable %d falls by %v and %v", variable, down, up)
+		}
 	}
 }

@@ -7,6 +7,9 @@ type Node struct {
 	Lower, Upper, X, Multipliers []float64
 	Contacts                     []float64 // of the last cuts, if the relaxation needs them
 	Bound                        float64
+	Depth                        int // the splits that have led to it
+	Steps                        int // that its bound has had, if an earlier task has left that unfinished
+	origin                       origin
 }
 
 // CopyFrom reuses the node's memory.
@@ -16,7 +19,8 @@ func (n *Node) CopyFrom(other *Node) {
 	n.X = append(n.X[:0], other.X...)
 	n.Multipliers = append(n.Multipliers[:0], other.Multipliers...)
 	n.Contacts = append(n.Contacts[:0], other.Contacts...)
-	n.Bound = other.Bound
+	n.Bound, n.origin = other.Bound, other.origin
+	n.Depth, n.Steps = other.Depth, other.Steps
 }
 
 // Bytes is the node's memory.
@@ -47,6 +51,9 @@ type Split struct {
 // NoSplit has no variable, and ranks below all others.
 var NoSplit = Split{Variable: -1, Score: math.Inf(-1)}
 
+// Unfinished says that a node's bound takes more than one task.
+var Unfinished = Split{Variable: -2, Score: math.Inf(-1)}
+
 // apply takes two copies of the node, in the order in which they are searched.
 func (s Split) apply(first, second *Node) {
 	if !s.IsUpFirst {
@@ -54,4 +61,15 @@ func (s Split) apply(first, second *Node) {
 	}
 	first.Lower[s.Variable] = s.Above
 	second.Upper[s.Variable] = s.Below
+	first.noteOrigin(2*s.Variable+1, s.Above-first.X[s.Variable])
+	second.noteOrigin(2*s.Variable, second.X[s.Variable]-s.Below)
+}
+
+func (n *Node) noteOrigin(side int32, distance float64) {
+	const leastDistance = 0.01
+	n.Depth++
+	n.origin = origin{}
+	if distance > leastDistance {
+		n.origin = origin{side: side, distance: distance, bound: n.Bound}
+	}
 }

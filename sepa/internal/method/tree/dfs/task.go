@@ -1,6 +1,9 @@
 package dfs
 
-import "github.com/scipcc/scipcc/sepa/internal/debugsol"
+import (
+	"github.com/scipcc/scipcc/sepa/internal/debugsol"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
+)
 
 // Candidate is a point in the model's columns, with its objective.
 type Candidate struct {
@@ -12,6 +15,7 @@ type Candidate struct {
 type Task struct {
 	Start             *Node
 	Budget, NodeLimit int
+	Threads           int  // that it may use, if it has no others beside it
 	IsCautious        bool // its own points do not raise the value
 	IsListing         bool // all points above the value are wanted, so a leaf ends with its own best
 	// Stopped reports a limit or an interrupt.
@@ -20,7 +24,12 @@ type Task struct {
 	Known *debugsol.Solution
 	// CutoffAt is the bound at which a node has nothing better than a value.
 	CutoffAt func(value float64) float64
+	// Pseudocosts are those of the tasks before, or nil. The task learns on a copy.
+	Pseudocosts *Pseudocosts
 
+	Root       *Node              // as it was bounded, if the task has done that
+	Cuts       schedule.CutCounts // that make up the bound of that root
+	Lessons    []Lesson
 	Value      float64 // that a point must exceed
 	Cutoff     float64 // that a node's bound must exceed
 	Found      []Candidate

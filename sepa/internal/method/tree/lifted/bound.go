@@ -3,11 +3,11 @@ package lifted
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/scipcc/scipcc/internal/tolerance"
-	"github.com/scipcc/scipcc/internal/vector"
 	"github.com/scipcc/scipcc/sepa/internal/method/tree/dfs"
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
-	"gonum.org/v1/gonum/floats"
 )
 
 // bounder maximises a cut over a node's box, with multipliers for the rows.
@@ -29,7 +29,6 @@ const exactRows = 2
 //
 // It holds for any multipliers u whose signs fit their sides, and starts from the node's. It is +Inf if the cut is of no use.
 func (b *bounder) bound(n *dfs.Node, c *cut) float64 {
-	b.reduced = vector.Resized(b.reduced, len(c.gradient))
 	b.multipliers = append(b.multipliers[:0], n.Multipliers...)
 	termRows := b.problem.termRows()
 	if !isCoupled(n, termRows) {

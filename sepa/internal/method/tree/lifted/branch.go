@@ -41,6 +41,8 @@ func (w *worker) splitOf(n *dfs.Node, i int, steepest float64) dfs.Split {
 	fraction := n.X[i] - at
 	s := dfs.Split{Variable: int32(i), Below: at, Above: at + 1, IsUpFirst: fraction > 0.5}
 	switch distance := min(fraction, 1-fraction); {
+	case distance > tolerance.Fractional && w.followsPseudocosts(n):
+		s.Score = scoreOf(w.task.Pseudocosts.Falls(int32(i), fraction))
 	case i >= w.problem.nonlinear && distance < tolerance.Fractional:
 		s.Score = lastResort
 	case i >= w.problem.nonlinear:
@@ -52,6 +54,17 @@ func (w *worker) splitOf(n *dfs.Node, i int, steepest float64) dfs.Split {
 		s.IsUpFirst, s.Score = true, fraction*w.importance(i, steepest)
 	}
 	return s
+}
+
+// followsPseudocosts holds where the bounds are converged enough for their falls to mean something. With gradient steps it doubled the nodes.
+func (w *worker) followsPseudocosts(n *dfs.Node) bool {
+	return (w.problem.pivots || isPriced(n)) && w.task.Pseudocosts != nil
+}
+
+// scoreOf ranks a split by the product of its children's falls, and above all that go by importance.
+func scoreOf(down, up float64) float64 {
+	const aboveImportance, leastRatio = 2, 1e-6
+	return aboveImportance * (1 + math.Sqrt(max(down, leastRatio*up)*max(up, leastRatio*down)))
 }
 
 // importance is at most about 1.

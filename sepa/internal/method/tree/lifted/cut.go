@@ -45,6 +45,7 @@ type cutter struct {
 	contacts []vector.Lanes // by tile
 	scratch  []vector.Step
 	batch    shape.Batch // the shapes at their contacts
+	greedy   greedy
 }
 
 // partial is the constant of some cuts together, and the size of the numbers that made it.
@@ -58,11 +59,18 @@ type partial struct{ constant, magnitude float64 }
 // It assumes that f is concave. The steps of continuous variables all count as small. Without lifting
 // all others do too, which gives the tangent at x.
 func (c *cutter) cutAt(t *tiling, x []float64, out *cut) {
-	f, termRows := t.layout.frame, c.problem.termRows()
 	c.countSteps(t, x)
 	c.findContacts(t)
+	if len(t.layout.convex.terms) > 0 {
+		c.work += c.greedy.cut(c.problem, t, c.steps)
+	}
+	c.assemble(t, x, out, func(s int) partial { return c.sumUp(t, s) })
+}
 
-	total := c.sumUp(t, 0)
+// assemble makes the cut of those of the terms. addSum adds the coefficients of one sum's to coefs, by slot.
+func (c *cutter) assemble(t *tiling, x []float64, out *cut, addSum func(s int) partial) {
+	f, termRows := t.layout.frame, c.problem.termRows()
+	total := c.withConstants(f, 0, addSum(0))
 	for _, i := range f.nonlinear {
 		out.gradient[i] = f.profit[i] + c.takeCoefficient(t, i, f.profit[i], &total)
 	}
@@ -77,15 +85,15 @@ func (c *cutter) cutAt(t *tiling, x []float64, out *cut) {
 		out.value += out.gradient[i] * x[i]
 	}
 	for k := range termRows {
-		c.cutTermRow(t, k, &out.rows[k])
+		c.cutTermRow(t, k, c.withConstants(f, 1+k, addSum(1+k)), &out.rows[k])
 	}
 	copy(out.rows[termRows:], f.rows)
 
 	c.work += len(f.unfixed) + len(out.rows)/2
 }
 
-func (c *cutter) cutTermRow(t *tiling, k int, row *linear.Row) {
-	affine, total := &t.layout.frame.termRows[k], c.sumUp(t, 1+k)
+func (c *cutter) cutTermRow(t *tiling, k int, total partial, row *linear.Row) {
+	affine := &t.layout.frame.termRows[k]
 	row.Index = affine.Index
 	row.Coefs = append(row.Coefs[:0], affine.Coefs...)
 	for k, i := range row.Index {
@@ -123,14 +131,19 @@ func (c *cutter) countSteps(t *tiling, x []float64) {
 	}
 }
 
-// sumUp adds the coefficients of a sum's cuts to coefs, by slot.
-func (c *cutter) sumUp(t *tiling, s int) (total partial) {
+// withConstants adds the terms of a sum that the frame has no variable for.
+func (c *cutter) withConstants(f *frame, s int, total partial) partial {
 	weightings := &c.problem.sums[s].weightings
 	for k, weighting := range weightings.Index {
-		constant := weightings.Coefs[k] * t.layout.frame.constants[weighting]
+		constant := weightings.Coefs[k] * f.constants[weighting]
 		total.constant += constant
 		total.magnitude += math.Abs(constant)
 	}
+	return total
+}
+
+// sumUp adds the coefficients of a sum's lifted and greedy cuts to coefs, by slot.
+func (c *cutter) sumUp(t *tiling, s int) (total partial) {
 	var rule vector.Rule
 	for i := range t.layout.parts[s] {
 		part := &t.layout.parts[s][i]
@@ -149,6 +162,9 @@ func (c *cutter) sumUp(t *tiling, s int) (total partial) {
 		}
 		own.AddCoefficients(c.coefs, own.firsts, &rule)
 		c.work += 3 + len(own.Entries)/4
+	}
+	if len(t.layout.convex.terms) > 0 {
+		c.work += c.greedy.addTo(c.coefs, &total, t, s)
 	}
 	return total
 }

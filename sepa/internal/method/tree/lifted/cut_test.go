@@ -20,7 +20,7 @@ func TestEveryCutHoldsAtEveryIntegerPoint(t *testing.T) {
 		}
 		lifted, tangent := p.newCut(), p.newCut()
 		c.cutAt(p.tiledRoot(), x, lifted)
-		p.settings.IsLifted = false
+		p.lifts = false
 		c.cutAt(p.tiledRoot(), x, tangent)
 		if lifted.value < tangent.value-1e-6 {
 			belowTangent++

@@ -26,6 +26,7 @@ type term struct {
 	weight, turn, start float64
 	shape, weighting    int32
 	from, to            int32
+	inRoot              int32 // its place there, once there are priced nodes
 }
 
 // add turns the term so that most of its entries count from the bound nearer to zero.

@@ -14,23 +14,30 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/lifting"
+
 	"github.com/scipcc/scipcc/sepa/internal/method/tree/dfs"
 	"github.com/scipcc/scipcc/sepa/internal/optional"
 	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // Settings steer the relaxation.
 type Settings struct {
 	IsLifted bool // or else each term gives its tangent
+	MayPivot bool // a small LP may take the place of the gradient steps
+	Families schedule.Families
 	Feastol  float64
 }
 
 // New tells the checkpoint, which may be nil, of its work.
 func New(form *normal.Form, settings Settings, checkpoint *optional.Checkpoint) *Relaxation {
 	p := &Relaxation{model: form, settings: settings, checkpoint: checkpoint, isConcave: true}
+	p.lifts = settings.IsLifted && settings.Families.Has(schedule.Family(lifting.SinglePhase))
 	variable := p.addVariables()
 	termRows := p.addRows(variable)
 	p.addTerms(variable, termRows)
+	p.pivots = settings.MayPivot && p.hasGreedy
 	p.measureCurvature(p.guessMultipliers())
 	return p
 }
@@ -95,7 +102,7 @@ func (p *Relaxation) Adapt(open []*dfs.Node, done int, stopped func() bool) int 
 // narrowRoot drops the variables that no open node needs from the frame that all tasks start with. It returns its work.
 func (p *Relaxation) narrowRoot(open []*dfs.Node) int {
 	isCheap := len(open)*len(p.columns) <= len(p.root.slot)
-	if !isCheap {
+	if !isCheap || p.isPriced {
 		return 0
 	}
 	c := compiler{problem: p}

@@ -2,6 +2,9 @@ package lifted
 
 import (
 	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/sepa/internal/model"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/method/tree/dfs"
@@ -71,8 +74,8 @@ func (w *worker) try(tiles *tiling, n *dfs.Node) (worth float64) {
 	}
 	x := p.Point(w.trial.X)
 	w.work += 2*len(p.root.slot) + len(x)
-	if worth = p.model.Evaluate(x); math.IsInf(worth, -1) {
-		return worth
+	if worth = p.model.Evaluate(x); math.IsInf(worth, -1) || p.missesFloor(x) {
+		return math.Inf(-1)
 	}
 	if !p.model.Settle(x, p.columns[p.nonlinear:], w.trial.Lower[p.nonlinear:], w.trial.Upper[p.nonlinear:], p.settings.Feastol) {
 		return math.Inf(-1)
@@ -80,6 +83,14 @@ func (w *worker) try(tiles *tiling, n *dfs.Node) (worth float64) {
 	worth = p.model.Objective(x)
 	t.Note(dfs.Candidate{X: x, Value: worth})
 	return worth
+}
+
+// missesFloor reports a term that is below its column's lower bound at an evaluated point. The box sees to that only for a concave one.
+func (p *Relaxation) missesFloor(x []float64) bool {
+	return !p.isConcave && slices.ContainsFunc(p.model.Terms, func(t model.Term) bool {
+		floor := p.model.Lower[t.W]
+		return x[t.W] < floor-tolerance.Slack(p.settings.Feastol, floor)
+	})
 }
 
 // boundRounded makes the trial a copy of the node with the variables in terms fixed, and returns a bound on it.

@@ -35,11 +35,16 @@ type Relaxation struct {
 	ties       [][]linear.Row // for each switch, the rows in which it frees one variable, which comes first
 	limiting   []linear.Row   // all rows that hold switches
 
-	shapes     []shape.Shape
-	isConcave  bool       // all terms are
-	commonKind shape.Kind // of most of the terms
-	root       frame
-	scale      []float64 // of each moving variable's curvature
+	shapes           []shape.Shape
+	isConcave        bool       // all terms are
+	lifts            bool       // the other terms get single-phase cuts, and not tangents
+	hasGreedy        bool       // some term gets greedy cuts
+	commonKind       shape.Kind // of most of the terms
+	pivots           bool       // a small LP gives the points and the multipliers
+	isPriced         bool       // some nodes may be
+	isContinuousSlot []bool     // from then on
+	root             frame
+	scale            []float64 // of each moving variable's curvature
 }
 
 // termRows counts the rows that hold terms. They come first among a node's multipliers.

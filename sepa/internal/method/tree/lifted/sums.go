@@ -9,6 +9,7 @@ import (
 	"github.com/scipcc/scipcc/internal/vector"
 	"github.com/scipcc/scipcc/sepa/internal/method/tree/shape"
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // sum is the objective, or a term row, which must be at least zero. Terms that add to the
@@ -79,7 +80,26 @@ func (p *Relaxation) shapeTerms(shares []linear.Form, variable []int32) (terms [
 	}
 	p.shapes, p.commonKind = catalogue.Shapes, catalogue.Common
 	slices.SortStableFunc(terms, func(a, b shapedTerm) int { return slices.Compare(a.likeness[:], b.likeness[:]) })
-	return terms
+	return p.withConvexLast(terms)
+}
+
+func (p *Relaxation) withConvexLast(terms []shapedTerm) []shapedTerm {
+	var convex []shapedTerm
+	others := terms[:0]
+	for _, t := range terms {
+		if p.isGreedy(t.shape) {
+			convex = append(convex, t)
+		} else {
+			others = append(others, t)
+		}
+	}
+	p.hasGreedy = len(convex) > 0
+	return append(others, convex...)
+}
+
+// isGreedy reports that the terms of a shape get greedy cuts.
+func (p *Relaxation) isGreedy(shape int32) bool {
+	return p.settings.Families.Has(schedule.Greedy) && p.shapes[shape].Convex != nil
 }
 
 // weightingOf returns the number of the weighting with these weights in the sums, which may be new.
@@ -193,4 +213,19 @@ func (p *Relaxation) weighWeightings(weights, multipliers []float64) []float64 {
 		}
 	}
 	return weights
+}
+
+// sharesOf returns, by sum, its weight of each of the terms, in the given memory.
+func (p *Relaxation) sharesOf(terms []term, shares []linear.Form) []linear.Form {
+	shares = vector.Resized(shares, len(p.sums))
+	for s := range shares {
+		shares[s] = linear.Form{Index: shares[s].Index[:0], Coefs: shares[s].Coefs[:0]}
+	}
+	for t, own := range terms {
+		weighting := &p.weightings[own.weighting]
+		for k, s := range weighting.Index {
+			shares[s].Add(int32(t), own.weight*weighting.Coefs[k])
+		}
+	}
+	return shares
 }

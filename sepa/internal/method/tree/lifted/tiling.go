@@ -16,6 +16,7 @@ type layout struct {
 	parts  [][]part // by sum
 	// factors is, for a tile of plain exponentials, what one step of an entry multiplies the value by.
 	factors []vector.Lanes
+	convex  convexTerms // which are in no tile
 }
 
 // head is what never changes of a tile.
@@ -58,7 +59,8 @@ type tiler struct {
 
 // lay puts a frame into tiles.
 func (t *tiler) lay(f *frame, l *layout, out *tiling) {
-	count := (len(f.terms) + vector.Width - 1) / vector.Width
+	tiled := l.convex.index(t.problem, f)
+	count := (len(tiled) + vector.Width - 1) / vector.Width
 	l.frame = f
 	l.sizes = l.sizes[:0]
 	l.heads = vector.Resized(l.heads, count)
@@ -71,7 +73,7 @@ func (t *tiler) lay(f *frame, l *layout, out *tiling) {
 	out.entries = vector.Resized(out.entries, len(f.slot))[:0]
 	t.position = vector.Resized(t.position, 2*t.problem.nonlinear)
 	for i := range out.tiles {
-		terms := f.terms[i*vector.Width : min(len(f.terms), (i+1)*vector.Width)]
+		terms := tiled[i*vector.Width : min(len(tiled), (i+1)*vector.Width)]
 		t.problem.checkpoint.Pass(2 * int(terms[len(terms)-1].to-terms[0].from))
 		t.layHead(l, int32(i), terms, &out.tiles[i])
 		t.layEntries(l, terms, &out.tiles[i], out)
@@ -90,6 +92,16 @@ func (t *tiler) lay(f *frame, l *layout, out *tiling) {
 
 func (t *tiling) rows() []linear.Row { return t.layout.frame.rows }
 
+func (t *tiling) width(slot int32) float64 { return t.upper[slot>>1] - t.lower[slot>>1] }
+
+// anchor is the bound from which a slot counts.
+func (t *tiling) anchor(slot int32) float64 {
+	if slot%2 == 0 {
+		return t.lower[slot/2]
+	}
+	return t.upper[slot/2]
+}
+
 func (t *tiling) prepare(l *layout, lower, upper []float64) {
 	t.layout = l
 	t.lower = append(t.lower[:0], lower...)
@@ -99,7 +111,7 @@ func (t *tiling) prepare(l *layout, lower, upper []float64) {
 
 func (t *tiler) layHead(l *layout, index int32, terms []term, out *tile) {
 	h := &l.heads[index]
-	h.isFactored = t.problem.settings.IsLifted
+	h.isFactored = t.problem.lifts
 	for lane := range vector.Width {
 		own := &terms[min(lane, len(terms)-1)]
 		s := &t.problem.shapes[own.shape]
@@ -130,8 +142,8 @@ func (t *tiler) layEntries(l *layout, terms []term, out *tile, into *tiling) {
 		}
 		l.sizes[t.position[slot]-1][lane] = size
 	}
-	hasOthers := !p.settings.IsLifted
-	for lane := 0; lane < len(terms) && p.settings.IsLifted; lane++ {
+	hasOthers := !p.lifts
+	for lane := 0; lane < len(terms) && p.lifts; lane++ {
 		for k := terms[lane].from; k < terms[lane].to; k++ {
 			if p.isContinuous(f.slot[k] / 2) {
 				hasOthers = true
@@ -144,7 +156,7 @@ func (t *tiler) layEntries(l *layout, terms []term, out *tile, into *tiling) {
 	for lane := 0; lane < len(terms) && hasOthers; lane++ {
 		for k := terms[lane].from; k < terms[lane].to; k++ {
 			switch slot := f.slot[k]; {
-			case p.settings.IsLifted && !p.isContinuous(slot/2):
+			case p.lifts && !p.isContinuous(slot/2):
 			case out.Capped > 0 || slot%2 == 0:
 				add(slot, lane, f.size[k])
 			default:

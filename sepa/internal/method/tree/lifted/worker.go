@@ -4,7 +4,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/lifting"
+
 	"github.com/scipcc/scipcc/sepa/internal/method/tree/dfs"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // level is the memory for one depth of the search.
@@ -26,9 +29,13 @@ type worker struct {
 	bounder    bounder
 	propagator dfs.Propagator
 	mover      mover
+	program    program
+	priced     pricedTerms
 
 	levels []*level
-	cut    *cut
+	cut    *cut      // the last
+	rounds []*cut    // the LP's cuts
+	mixed  *cut      // their weighted sum
 	trial  dfs.Node  // a point, with the variables outside the terms left free
 	missed []float64 // scratch, by switch
 	work   int       // apart from that of the parts above
@@ -36,8 +43,8 @@ type worker struct {
 
 func newWorker(p *Relaxation) *worker {
 	return &worker{
-		problem: p, cut: p.newCut(),
-		compiler: compiler{problem: p}, tiler: tiler{problem: p}, cutter: cutter{problem: p}, bounder: bounder{problem: p}, mover: mover{problem: p},
+		problem: p, cut: p.newCut(), mixed: p.newCut(),
+		compiler: compiler{problem: p}, tiler: tiler{problem: p}, cutter: cutter{problem: p}, bounder: bounder{problem: p, reduced: make([]float64, len(p.columns))}, mover: mover{problem: p},
 		propagator: dfs.Propagator{Domains: p.domains, NarrowsContinuous: true, Feastol: p.settings.Feastol},
 	}
 }
@@ -47,20 +54,25 @@ func (w *worker) Begin(t *dfs.Task) {
 	for _, work := range w.counters() {
 		*work = 0
 	}
+	w.program.simplex.Work = 0
 	w.mover.reset()
+	clear(w.cutter.greedy.lately)
 	top := w.levelAt(0)
 	top.current = w.rebuild(top, t.Start, &w.problem.root)
 }
 
-func (w *worker) counters() [6]*int {
-	return [...]*int{&w.work, &w.compiler.work, &w.tiler.work, &w.cutter.work, &w.bounder.knapsack.Work, &w.propagator.Work}
+func (w *worker) counters() [7]*int {
+	return [...]*int{&w.work, &w.compiler.work, &w.tiler.work, &w.cutter.work, &w.bounder.knapsack.Work, &w.propagator.Work, &w.program.work}
 }
+
+// entriesPerWork is how many of a tableau the vector kernels do in a unit of work.
+const entriesPerWork = 16
 
 func (w *worker) Work() (total int) {
 	for _, work := range w.counters() {
 		total += *work
 	}
-	return total
+	return total + w.program.simplex.Work/entriesPerWork
 }
 
 func (w *worker) LevelBytes(depth int) int {
@@ -85,8 +97,15 @@ func (w *worker) propagate(n *dfs.Node, tiles *tiling) bool {
 func (w *worker) Solve(n *dfs.Node, depth int) dfs.Split {
 	here := w.levels[depth]
 	here.current = w.narrow(here, n)
-	if !w.relax(here.current, n, math.IsInf(n.Bound, 1), w.isSettled) {
+	isOpen := w.relaxNode(here.current, n)
+	if n.Depth == 0 {
+		w.task.Cuts = w.countCuts(here.current.layout, n)
+	}
+	if !isOpen {
 		return dfs.NoSplit
+	}
+	if n.Steps > 0 {
+		return dfs.Unfinished
 	}
 	split := w.choose(n)
 	if split.Variable < 0 {
@@ -103,6 +122,32 @@ func (w *worker) Solve(n *dfs.Node, depth int) dfs.Split {
 	return split
 }
 
+// relaxNode is patient with the root. It returns false if the node is closed.
+func (w *worker) relaxNode(tiles *tiling, n *dfs.Node) bool {
+	switch isRoot := math.IsInf(n.Bound, 1); {
+	case isPriced(n):
+		return w.relaxByPrices(tiles, n)
+	case w.problem.pivots:
+		return w.relaxByLP(tiles, n, isRoot)
+	default:
+		return w.relax(tiles, n, isRoot, w.isSettled)
+	}
+}
+
+// countCuts counts one for each term of the node that was bounded last.
+func (w *worker) countCuts(l *layout, n *dfs.Node) (counts schedule.CutCounts) {
+	if isPriced(n) {
+		return w.priced.sheet.Counts()
+	}
+	family := lifting.Tangent
+	if w.problem.lifts {
+		family = lifting.SinglePhase
+	}
+	counts[schedule.Greedy] = len(l.convex.terms)
+	counts[family] = len(l.frame.terms) - len(l.convex.terms)
+	return counts
+}
+
 // muchNarrower is the share of free variables below which a new frame pays, where it is the only way to drop them.
 const muchNarrower = 0.75
 
@@ -112,14 +157,14 @@ func (w *worker) narrow(here *level, n *dfs.Node) *tiling {
 	p, tiles := w.problem, here.current
 	f := tiles.layout.frame
 	share := muchNarrower
-	if p.settings.IsLifted && p.isConcave {
+	if p.lifts && p.isConcave {
 		share = farNarrower
 	}
 	hasMoved := !slices.Equal(n.Lower[:p.nonlinear], tiles.lower[:p.nonlinear]) || !slices.Equal(n.Upper[:p.nonlinear], tiles.upper[:p.nonlinear])
 	switch {
-	case f.isWiderThan(n, share):
+	case isPriced(n) || f.isWiderThan(n, share):
 		return w.rebuild(here, n, f)
-	case hasMoved && p.settings.IsLifted:
+	case hasMoved && (p.lifts || p.hasGreedy):
 		w.tiler.narrow(&here.tiling, tiles, n.Lower, n.Upper)
 		return &here.tiling
 	}

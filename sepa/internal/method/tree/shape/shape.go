@@ -31,6 +31,8 @@ type Shape struct {
 	lo, hi           float64
 	slopeLo, slopeHi float64
 	exact            lifting.Func // the term itself, if the shape is only its envelope
+	// Convex is that term if it is convex and finite on all of the box, and else nil.
+	Convex *Convex
 }
 
 // Of splits a concave function into its shape and a factor.

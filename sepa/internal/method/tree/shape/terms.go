@@ -53,7 +53,7 @@ func above(m *model.Model, t model.Term) (s Shape, factor float64, key string) {
 	noise := tolerance.RoundOff * (math.Abs(lo) + math.Abs(hi)) // which a root would magnify
 	f := t.Curve.Envelope(lo-noise, hi+noise).Overestimate(lo, hi, step, isWhole)
 	if !t.Curve.IsConcave() {
-		s = Shape{f: f, exact: t.Curve, lo: math.Inf(-1), hi: math.Inf(1)}
+		s = Shape{f: f, exact: t.Curve, Convex: convexOn(t.Curve, lo, hi, noise), lo: math.Inf(-1), hi: math.Inf(1)}
 		return s, 1, fmt.Sprint(t.Curve.Key(), lo, hi, step, isWhole)
 	}
 	s, factor = Of(f)

@@ -1,0 +1,91 @@
+package tree
+
+import (
+	"math"
+
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/dfs"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/lifted"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/queue"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
+)
+
+// Prices on the terms' hulls give far better bounds than gradient steps where the terms are sparse, but a node costs ten to a hundred
+// times as much. So a tree that is far from a proof sets its nodes aside, bounds its root by prices, and goes on with the better of the two.
+
+// trial is the state of that comparison.
+type trial struct {
+	isOn, isOver bool
+	aside        queue.Queue[*dfs.Node]
+	root         *dfs.Node          // of those nodes
+	cuts         schedule.CutCounts // likewise
+	rest         estimate           // likewise
+	nodes, work  int                // of the tree, when it began
+}
+
+// isPriced reports that the open nodes are.
+func (t *tree) isPriced() bool { return t.trial.isOn || t.hasKeptPrices }
+
+// priceable is the relaxation if the tree may have priced nodes, and else nil.
+func (t *tree) priceable() *lifted.Relaxation {
+	relaxation, isLifted := t.relaxation.(*lifted.Relaxation)
+	if !isLifted || !relaxation.CanPrice() || t.settings.prices == never {
+		return nil
+	}
+	return relaxation
+}
+
+// considerPrices begins the trial once it is a small part of the work that is left.
+func (t *tree) considerPrices(rest estimate) {
+	const leastRatio = 10 // of the work that is left to that of the priced root
+	relaxation := t.priceable()
+	isReady := t.root != nil && t.open.Len() > 0 && !math.IsInf(t.value, -1) && !t.isListing
+	if relaxation == nil || !isReady || t.isPriced() || t.trial.isOver {
+		return
+	}
+	work, longShare := relaxation.PricedWork()
+	if float64(t.work) >= waitBeforeTrial(work, longShare) && rest.work >= leastRatio*work {
+		t.beginTrial(rest)
+	}
+}
+
+func (t *tree) beginTrial(rest estimate) {
+	t.trial = trial{isOn: true, aside: t.open, root: t.root, cuts: t.cuts, rest: rest, nodes: t.nodes, work: t.work}
+	t.open, t.root = queue.Queue[*dfs.Node]{}, nil
+	t.push(t.priceable().PricedRoot(dfs.Enclosure(t.trial.aside.Nodes()), t.trial.root))
+}
+
+// waitBeforeTrial is the work that the tree does first. Long terms gain less from prices. Small models are
+// mostly proven without them, and the first estimates would not say so.
+func waitBeforeTrial(pricedWork, longShare float64) float64 {
+	const shortWait, longWait = 0.05, 5 // relative to the priced root's work
+	const small = 4e6
+	if pricedWork < small {
+		return longWait * small
+	}
+	return pricedWork * (shortWait + longWait*longShare)
+}
+
+// judgeTrial keeps the priced root if its tree, at the rate of the other, should take less work.
+func (t *tree) judgeTrial() {
+	const rootsWorth = 2 // the work of a priced tree for each node that the rate foretells, in priced roots
+	if !t.trial.isOn || t.root == nil && t.open.Len() > 0 {
+		return
+	}
+	aside := t.trial
+	t.trial = trial{isOver: true}
+	if t.open.Len() == 0 {
+		return
+	}
+	gap := t.root.Bound - t.model.Cutoff(t.value)
+	pricedWork := rootsWorth * float64(t.work-aside.work) * math.Exp(aside.rest.rate*gap)
+	t.hasKeptPrices = t.root.Bound < aside.aside.Bound() && pricedWork < aside.rest.work
+	if t.hasKeptPrices {
+		t.nodesAtRoot, t.workAtRoot = aside.nodes, aside.work
+		t.pseudocosts = dfs.Pseudocosts{}
+		return
+	}
+	t.ceiling = min(t.ceiling, t.root.Bound)
+	t.open, t.root, t.cuts = aside.aside, aside.root, aside.cuts
+	t.workAtRoot += t.work - aside.work
+	t.open.Prune(t.model.Cutoff(t.value))
+}
