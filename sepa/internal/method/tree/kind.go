@@ -84,10 +84,11 @@ func (t *tree) IsStronger() bool {
 	if t.perspective != nil {
 		return t.perspective.BeatsLP()
 	}
+	const most = 0.5
 	if t.trial.isOver {
 		return t.hasKeptPrices
 	}
-	return t.fitsSmallLP() || t.priceable() != nil && t.priceable().HasSparseTerms()
+	return t.fitsSmallLP() || t.outlook.SparseShare > most
 }
 
 // fitsSmallLP reports convex terms on integers, under rows that are few enough for a dense tableau.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/scipcc/scipcc/sepa/internal/debugsol"
 	"github.com/scipcc/scipcc/sepa/internal/method/tree/dfs"
+	"github.com/scipcc/scipcc/sepa/internal/method/tree/lifted"
 	"github.com/scipcc/scipcc/sepa/internal/method/tree/perspective"
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 	"github.com/scipcc/scipcc/sepa/internal/numeric/queue"
@@ -47,7 +48,8 @@ type tree struct {
 	nodesAtRoot, workAtRoot int                // what did not go into that root's tree
 	trial                   trial
 	hasKeptPrices           bool
-	ceiling                 float64 // a bound that the open nodes may not have reached
+	outlook                 lifted.Outlook // of prices, once the root is bounded
+	ceiling                 float64        // a bound that the open nodes may not have reached
 
 	nodes, work int
 	nodeBytes   int

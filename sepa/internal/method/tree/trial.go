@@ -38,12 +38,14 @@ func (t *tree) priceable() *lifted.Relaxation {
 func (t *tree) considerPrices(rest estimate) {
 	const leastRatio = 10 // of the work that is left to that of the priced root
 	relaxation := t.priceable()
-	isReady := t.root != nil && t.open.Len() > 0 && !math.IsInf(t.value, -1) && !t.isListing
+	isReady := t.root != nil && t.open.Len() > 0 && !t.isListing
 	if relaxation == nil || !isReady || t.isPriced() || t.trial.isOver {
 		return
 	}
-	work, longShare := relaxation.PricedWork()
-	if float64(t.work) >= waitBeforeTrial(work, longShare) && rest.work >= leastRatio*work {
+	if t.outlook.Work == 0 {
+		t.outlook = relaxation.OutlookAt(t.root)
+	}
+	if !math.IsInf(t.value, -1) && float64(t.work) >= waitBeforeTrial(t.outlook) && rest.work >= leastRatio*t.outlook.Work {
 		t.beginTrial(rest)
 	}
 }
@@ -54,15 +56,16 @@ func (t *tree) beginTrial(rest estimate) {
 	t.push(t.priceable().PricedRoot(dfs.Enclosure(t.trial.aside.Nodes()), t.trial.root))
 }
 
-// waitBeforeTrial is the work that the tree does first. Long terms gain less from prices. Small models are
+// waitBeforeTrial is the work that the tree does first. Terms that are not sparse gain less from prices. Small models are
 // mostly proven without them, and the first estimates would not say so.
-func waitBeforeTrial(pricedWork, longShare float64) float64 {
-	const shortWait, longWait = 0.05, 5 // relative to the priced root's work
+func waitBeforeTrial(outlook lifted.Outlook) float64 {
+	const sparseWait, denseWait = 0.05, 5 // relative to the priced root's work
 	const small = 4e6
-	if pricedWork < small {
-		return longWait * small
+	if outlook.Work < small {
+		return denseWait * small
 	}
-	return pricedWork * (shortWait + longWait*longShare)
+	denseShare := 1 - outlook.SparseShare
+	return outlook.Work * (sparseWait + denseWait*denseShare*denseShare)
 }
 
 // judgeTrial keeps the priced root if its tree, at the rate of the other, should take less work.

@@ -41,6 +41,7 @@ func (s *Simplex) AddRow(lhs float64, coefs []float64, rhs float64) {
 	for i, v := range s.basic {
 		if v < len(coefs) && coefs[v] != 0 {
 			vector.AddScaled(row, coefs[v], s.tableau[i])
+			s.Work += len(row)
 		}
 	}
 	s.tableau[last] = row
@@ -48,7 +49,7 @@ func (s *Simplex) AddRow(lhs float64, coefs []float64, rhs float64) {
 	s.Lower = append(s.Lower, lhs)
 	s.Upper = append(s.Upper, rhs)
 	s.X = append(s.X, 0)
-	s.Work += len(row) * (1 + last/2)
+	s.Work += len(row)
 }
 
 // Reoptimise is the dual method with bound flips. It leaves its last point in X, and ends early once the objective is down to the cutoff.

@@ -38,25 +38,36 @@ func (p pace) rateAt(sweep int) float64 {
 	return p.first * math.Pow(p.last/p.first, float64(sweep)/float64(p.sweeps))
 }
 
-// PricedWork estimates that of a priced root, and the share of it that goes to terms too long for their hulls.
-func (p *Relaxation) PricedWork() (work, longShare float64) {
-	const perEntry, perLongEntry = 4, 12
-	long := 0.0
-	for _, t := range p.root.terms {
-		if sizes := p.root.size[t.from:t.to]; prices.IsLong(sizes) || !p.settings.Families.Has(schedule.Hull) {
-			long += perLongEntry * float64(len(sizes))
-		} else {
-			work += perEntry * float64(len(sizes))
-		}
-	}
-	work += long
-	return float64(rootPace.sweeps) * work, long / work
+// Outlook is what to expect of a priced root.
+type Outlook struct {
+	Work float64
+	// SparseShare is that of the work for terms with a cheap hull, of which the point takes few steps. Only they gain much.
+	SparseShare float64
 }
 
-// HasSparseTerms reports that most of a priced root's work would go to the terms' hulls.
-func (p *Relaxation) HasSparseTerms() bool {
-	_, longShare := p.PricedWork()
-	return p.CanPrice() && longShare < 0.5
+// OutlookAt takes a bounded root.
+func (p *Relaxation) OutlookAt(root *dfs.Node) Outlook {
+	const perEntry, perLongEntry, fewSteps = 4, 12, 6
+	f := &p.root
+	var work, sparse float64
+	for _, t := range f.terms {
+		var steps, taken float64
+		for _, slot := range f.slot[t.from:t.to] {
+			steps += f.upper[slot/2] - f.lower[slot/2]
+			taken += f.stepsTo(slot, root.X[slot/2])
+		}
+		entries := float64(t.to - t.from)
+		hasAmount := slices.ContainsFunc(f.slot[t.from:t.to], func(slot int32) bool { return p.isContinuous(slot / 2) })
+		if hasAmount || !prices.HasCheapHull(f.size[t.from:t.to], steps) || !p.settings.Families.Has(schedule.Hull) {
+			work += perLongEntry * entries
+			continue
+		}
+		work += perEntry * entries
+		if taken <= fewSteps {
+			sparse += perEntry * entries
+		}
+	}
+	return Outlook{Work: float64(rootPace.sweeps) * work, SparseShare: sparse / max(1, work)}
 }
 
 // CanPrice reports that priced nodes may have better bounds than the others.

@@ -115,7 +115,7 @@ func (lp *program) addRow(c *cut, r int) {
 	lp.simplex.AddRow((row.LHS-constant)/scale, lp.dense, (row.RHS-constant)/scale)
 	lp.sources = append(lp.sources, source{cut: c, row: r, scale: scale})
 	lp.isHeld[r] = true
-	lp.work += 2 + len(lp.dense)/2
+	lp.work += 2 + len(row.Index)/4 + len(lp.dense)/8
 }
 
 // add takes a later cut, made at the node's point. It reports whether that cuts the point off.

@@ -47,7 +47,10 @@ func (w *worker) tightenByLP(n *dfs.Node) bool {
 	if !seemsEmpty || b.rescale(n, w.mixed) {
 		bound = b.total(n, w.mixed)
 	}
-	w.work += len(w.mixed.part.unfixed) * (2 + len(w.mixed.rows)) / 4
+	w.work += len(w.mixed.part.unfixed) / 2
+	for r := range w.mixed.rows {
+		w.work += len(w.mixed.rows[r].Index) / 4
+	}
 	fix := func() bool {
 		b.fix(n, w.mixed, bound-w.task.Cutoff)
 		return true

@@ -156,9 +156,9 @@ func (s *Sheet) storeTangent(t Term, steps []float64) {
 // mostSteps is for all entries of a short term together.
 const mostSteps = 24
 
-// IsLong reports that a term with these sizes is sure to take the paper's cuts.
-func IsLong(sizes []float64) bool {
-	return len(sizes) > mostSteps && slices.Min(sizes) < slices.Max(sizes)
+// HasCheapHull is for a term of integers with these sizes, which have that many steps together.
+func HasCheapHull(sizes []float64, steps float64) bool {
+	return steps <= mostSteps || slices.Min(sizes) == slices.Max(sizes)
 }
 
 // kindOf leaves a term to the paper's cuts also if the user has chosen among them, since its hull implies them all.
