@@ -28,7 +28,8 @@ type Worker interface {
 	Begin(t *Task)
 	// Propagate narrows a node, and returns false if nothing is left of it.
 	Propagate(n *Node, depth int) (isOpen bool)
-	// Solve bounds a node, and notes in the task the points that it finds. It returns [NoSplit] if it has finished the node.
+	// Solve bounds a node, and notes in the task the points that it finds. It returns [NoSplit] if it has closed the node,
+	// and [Unfinished] if a later task has to go on with its bound.
 	Solve(n *Node, depth int) Split
 	// Work is what it has done since Begin.
 	Work() int

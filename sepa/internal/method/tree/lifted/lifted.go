@@ -5,9 +5,11 @@
 //
 //	c + u'b + max over the box of (g - A'u)'x.
 //
-// Projected gradient steps along g move the point. Every such bound is valid, so a point that has not converged only costs nodes.
+// Every such bound is valid, so a point that has not converged only costs nodes. The point and the multipliers come from
+// projected gradient steps along g (relax.go), or from a small LP where convex terms give greedy cuts (rounds.go).
+// A priced node takes its cuts from package prices instead (priced.go).
 //
-// It assumes a finite box. A term that is not concave gives way to its envelope.
+// It assumes a finite box. A term that is neither concave nor convex gives way to its envelope.
 package lifted
 
 import (
