@@ -59,6 +59,9 @@ func (p *Problem) mayHoldRestatement(decisions []Decision) bool {
 	if isOfAmounts(decisions) {
 		return false
 	}
+	if len(decisions)+len(m.Terms) == 0 {
+		return true
+	}
 	for column := range m.GivenColumns() {
 		if m.Continuous[column] && (mayBeHelper(m, column) || m.Unseen[column][0] > 0 && m.Unseen[column][1] > 0) {
 			return true

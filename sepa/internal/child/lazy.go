@@ -101,12 +101,23 @@ func (h lazyHandler) separate(sol scipgo.Sol, share float64) (scipgo.Result, err
 	if err := h.connection.Known.CheckCuts(c.model, found, "a cut of an inner solve's own constraint"); err != nil {
 		return scipgo.DidNotFind, err
 	}
-	if linear.Finite(c.cuts.Round(x)) {
-		if _, err := h.connection.Offer(c.vars, x); err != nil {
-			return scipgo.DidNotFind, err
-		}
+	if err := h.offerPoints(c, x); err != nil {
+		return scipgo.DidNotFind, err
 	}
 	return bridge.AddCuts(h.scip, c.vars, found, lazyName)
+}
+
+// offerPoints overwrites the LP's point.
+func (h lazyHandler) offerPoints(c lazy, x []float64) (err error) {
+	if planner, isPlanner := c.cuts.(reformulate.Planner); isPlanner {
+		if plan := planner.Plan(x); plan != nil {
+			_, err = h.connection.Offer(c.vars, plan)
+		}
+	}
+	if err == nil && linear.Finite(c.cuts.Round(x)) {
+		_, err = h.connection.Offer(c.vars, x)
+	}
+	return err
 }
 
 // Enter keeps the variables such that a point can be set on them.

@@ -26,3 +26,9 @@ type LazyCuts interface {
 	// Locks has one entry for each column.
 	Locks() []model.Lock
 }
+
+// Planner is [LazyCuts] that can find good points.
+type Planner interface {
+	// Plan makes one of an LP's point, or returns nil.
+	Plan(guide []float64) []float64
+}

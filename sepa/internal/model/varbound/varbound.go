@@ -45,6 +45,7 @@ func Derive(m *model.Model) *Table {
 	t.readConditionals()
 	t.readLongRows()
 	t.readDisjunctions()
+	t.compose()
 	return t
 }
 

@@ -17,12 +17,13 @@ type Definition struct {
 
 // Definitions sees through the columns that modellers put between a function and its integer variables.
 type Definitions struct {
-	m           *Model
-	nonlinear   []bool
-	hasNone     []bool // spares the map
-	known, used map[int32]Definition
-	locks       map[int32]model.Lock // on the forms of the terms
-	budget      int                  // of entries that may be read or added, which keeps the work linear
+	m             *Model
+	nonlinear     []bool
+	hasNone       []bool // spares the map
+	known, used   map[int32]Definition
+	locks         map[int32]model.Lock // on the forms of the terms
+	hasRecursions bool                 // they have been looked for
+	budget        int                  // of entries that may be read or added, which keeps the work linear
 }
 
 // NewDefinitions takes the columns that appear inside some function.
@@ -35,6 +36,10 @@ func (m *Model) NewDefinitions(nonlinear []bool) *Definitions {
 
 // of prefers an equation, and then the longest row.
 func (d *Definitions) of(column int32) Definition {
+	if !d.hasRecursions {
+		d.hasRecursions = true
+		d.followRecursions()
+	}
 	best, ok := d.known[column]
 	if ok {
 		return best

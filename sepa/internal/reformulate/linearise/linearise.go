@@ -27,6 +27,11 @@ type helper struct {
 // ToConditionals returns a copy whose only logic is conditional rows, and the polynomials that rows cannot say.
 // The old columns keep their numbers, and no pinned one is removed.
 func ToConditionals(source *working.Model, pinned []int32) (*model.Draft, reformulate.Step) {
+	return WithPolynomials(source, source.Polynomials, pinned)
+}
+
+// WithPolynomials is [ToConditionals] with only some of the source's polynomials.
+func WithPolynomials(source *working.Model, polynomials []model.Polynomial, pinned []int32) (*model.Draft, reformulate.Step) {
 	m := &lineariser{Draft: source.Edit()}
 	m.Logic = model.Logic{}
 	isRemovable := removableSlacks(source)
@@ -43,7 +48,7 @@ func ToConditionals(source *working.Model, pinned []int32) (*model.Draft, reform
 	for _, sum := range source.Parities {
 		m.addParity(sum)
 	}
-	for _, p := range source.Polynomials {
+	for _, p := range polynomials {
 		m.addPolynomial(p)
 	}
 	return m.Draft, stepOver(source.Columns(), m.helpers)

@@ -34,6 +34,8 @@ type choice struct {
 	offset, turn float64
 	limit        int
 	options      []option // by falling size
+	isLinear     bool     // it replaces no term
+	isForced     bool     // one option must be taken
 }
 
 type option struct {
@@ -92,12 +94,20 @@ func choiceAt(m *normal.Form, r int32) (c choice, weight float64, ok bool) {
 	}
 	least := min(row.LHS/row.Coefs[0], row.RHS/row.Coefs[0])
 	most := max(row.LHS/row.Coefs[0], row.RHS/row.Coefs[0])
-	if least > 0 || most < 1 || most != math.Floor(most) {
+	isForced := least == 1 && most == 1 && m.InTerms().Count(row.Index[0]) == 0
+	if least > 0 && !isForced || most < 1 || most != math.Floor(most) {
 		return c, 0, false
 	}
 	c = choice{w: -1, f: lifting.Kink{Left: 1, Right: 1}, turn: 1, limit: int(min(most, float64(len(row.Index))))}
 	weight = 1
+	if isForced { // the worst option is what the choice has anyway
+		c.isForced, c.offset = true, math.Inf(1)
+		for _, column := range row.Index {
+			c.offset = min(c.offset, m.Profit[column])
+		}
+	}
 	terms, coefs := m.InTerms().Of(row.Index[0])
+	c.isLinear = len(terms) == 0
 	if len(terms) == 1 {
 		t := m.Terms[terms[0]]
 		c.w = t.W
@@ -108,11 +118,14 @@ func choiceAt(m *normal.Form, r int32) (c choice, weight float64, ok bool) {
 	for _, column := range row.Index {
 		own, coefs := m.InTerms().Of(column)
 		o := option{size: m.Profit[column], private: column}
-		o.control, ok = controlOf(m, column, r)
+		o.control, ok = controlOf(m, column, r, most)
 		if !ok || len(own) > 1 || !slices.Equal(own, terms) || len(own) == 1 && o.size != 0 {
 			return c, 0, false
 		} else if len(own) == 1 {
 			o.size = c.turn * coefs[0]
+		}
+		if isForced {
+			o.size -= c.offset
 		}
 		if o.size < 0 {
 			return c, 0, false
@@ -125,9 +138,9 @@ func choiceAt(m *normal.Form, r int32) (c choice, weight float64, ok bool) {
 }
 
 // controlOf finds the x of y <= x, for a y from 0 to 1 that has no other row but its limit.
-func controlOf(m *normal.Form, y, limit int32) (control int32, ok bool) {
+func controlOf(m *normal.Form, y, limit int32, most float64) (control int32, ok bool) {
 	const widest = 1e6
-	if m.TermOf(y) >= 0 || m.Lower[y] != 0 || m.Upper[y] != 1 || m.InRows().Count(y) > 2 {
+	if m.TermOf(y) >= 0 || m.Lower[y] != 0 || min(m.Upper[y], most) != 1 || m.InRows().Count(y) > 2 {
 		return -1, false
 	}
 	if m.InRows().Count(y) == 1 {
@@ -222,9 +235,29 @@ func (p *Projection) keep(isGone, isSpent []bool, weights []float64) {
 			p.AddRow(row.LHS, translated(row.Form), row.RHS)
 		}
 	}
+	for _, row := range p.openingRows() {
+		p.AddRow(row.LHS, row.Form, row.RHS)
+	}
 	for _, t := range m.Terms {
 		if !isGone[t.W] {
 			p.Terms = append(p.Terms, model.Term{W: renumbered[t.W], Curve: t.Curve, Form: translated(t.Form), Equal: t.Equal})
 		}
 	}
+}
+
+// openingRows keep an option open for each forced choice.
+func (p *Projection) openingRows() (rows []linear.Row) {
+	for _, c := range p.choices {
+		if !c.isForced || slices.ContainsFunc(c.options, func(o option) bool { return o.control < 0 }) {
+			continue
+		}
+		var controls []int32
+		for _, o := range c.options {
+			controls = append(controls, o.control)
+		}
+		slices.Sort(controls)
+		controls = slices.Compact(controls)
+		rows = append(rows, linear.NewRow(1, linear.Form{Index: controls, Coefs: slices.Repeat([]float64{1}, len(controls))}, math.Inf(1)))
+	}
+	return linear.Distinct(rows)
 }

@@ -53,7 +53,8 @@ func Of(m *working.Model, fractions []model.Fraction, feastol float64) (*Restate
 	for _, f := range fractions {
 		r.pin(f)
 	}
-	r.draft, _ = linearise.ToConditionals(m, r.pinned) // its helpers come last, where they are ignored
+	quadratics, polynomials := splitQuadratics(m.Model)
+	r.draft, _ = linearise.WithPolynomials(m, polynomials, r.pinned) // its helpers come last, where they are ignored
 	r.rewriteForms(r.draft.Unfixed)
 	fractions = append(slices.Clip(fractions), r.restateProducts()...)
 	bounds := r.restateFractions(fractions)
@@ -61,7 +62,13 @@ func Of(m *working.Model, fractions []model.Fraction, feastol float64) (*Restate
 	if r.HasRatios {
 		r.Share = 1
 	}
-	if err := r.restateTables(); err != nil && !r.HasRatios {
+	r.addSquares(quadratics)
+	if r.Share == 0 && r.projectChoices() {
+		return r, nil
+	}
+	size := r.draft.Nonzeros() - r.draft.Columns()
+	r.restateSums(size)
+	if err := r.restateTables(size); err != nil && r.Share == 0 {
 		return nil, err
 	}
 	return r.finished(bounds)

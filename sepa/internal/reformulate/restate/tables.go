@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
 	"slices"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
@@ -17,9 +18,8 @@ import (
 var ErrNothing = errors.New("no table of a continuous variable, chain of helpers or ratio of two sums was found")
 
 // restateTables sets the Share. Its error says why an inner solve would not pay for the tables and chains.
-func (r *Restatement) restateTables() error {
+func (r *Restatement) restateTables(size int) error {
 	const passes = 3 // a table may take the value of another
-	size := r.draft.Nonzeros() - r.draft.Columns()
 	var found []*tables.Table
 	for range passes {
 		more := tables.Replace(r.draft, r.pinned, r.feastol)
@@ -70,7 +70,7 @@ func (r *Restatement) count(rewrite string, times int) {
 // countGaining counts the tables that gain by being terms, and the entries of their rows.
 func (r *Restatement) countGaining(found []*tables.Table) (count, entries int) {
 	for _, t := range found {
-		if t.Kinks > 0 && !t.IsTight && r.restsAtBounds(t) {
+		if t.Kinks > 0 && (!t.IsTight || os.Getenv("KT") != "") && r.restsAtBounds(t) {
 			count++
 			entries += t.Entries
 		}

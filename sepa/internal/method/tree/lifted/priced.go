@@ -30,6 +30,7 @@ var (
 const (
 	pointEase     = 0.7 // the length of the point's step at the rate 1. It grows as the root of the rate falls.
 	sweepsPerLook = 8   // at whether a node may yet be closed
+	evenSweeps    = 450 // more for a root of terms with equal sizes, whose sweeps cost a quarter and gain less
 	hope          = 2   // times the pace since the last look, with which a node must still stay open to be split early
 	leastSweeps   = 24  // of a task, for which loading the cuts pays
 )
@@ -84,10 +85,23 @@ func (p *Relaxation) PricedRoot(box, start *dfs.Node) *dfs.Node {
 	for slot := range int32(2 * p.nonlinear) {
 		p.isContinuousSlot = append(p.isContinuousSlot, p.isContinuous(slot/2))
 	}
+	p.rootPace = rootPace
+	p.rootPace.sweeps += int(evenSweeps * p.evenShare())
 	return &dfs.Node{
 		Lower: box.Lower, Upper: box.Upper, X: slices.Clone(start.X), Multipliers: slices.Clone(start.Multipliers),
 		Contacts: slices.Repeat([]float64{math.NaN()}, len(p.root.slot)+len(p.root.terms)), Bound: math.Inf(1),
 	}
+}
+
+// evenShare is that of the entries which are in terms with equal sizes.
+func (p *Relaxation) evenShare() float64 {
+	even := 0
+	for _, t := range p.root.terms {
+		if sizes := p.root.size[t.from:t.to]; prices.IsEven(sizes) {
+			even += len(sizes)
+		}
+	}
+	return float64(even) / float64(len(p.root.size))
 }
 
 func isPriced(n *dfs.Node) bool { return len(n.Contacts) > 0 }
@@ -139,7 +153,7 @@ func (w *worker) relaxByPrices(tiles *tiling, n *dfs.Node) (isOpen bool) {
 	w.work += w.priced.load(w.problem, tiles.layout.frame, n, w.cutter.steps)
 	pace := childPace
 	if n.Depth == 0 {
-		pace = rootPace
+		pace = w.problem.rootPace
 	}
 	first, rate, lookedAt := n.Steps, 0.0, math.Inf(1)
 	for n.Steps < pace.sweeps {

@@ -43,6 +43,7 @@ type Relaxation struct {
 	pivots           bool       // a small LP gives the points and the multipliers
 	isPriced         bool       // some nodes may be
 	isContinuousSlot []bool     // from then on
+	rootPace         pace       // likewise
 	root             frame
 	scale            []float64 // of each moving variable's curvature
 }

@@ -158,8 +158,11 @@ const mostSteps = 24
 
 // HasCheapHull is for a term of integers with these sizes, which have that many steps together.
 func HasCheapHull(sizes []float64, steps float64) bool {
-	return steps <= mostSteps || slices.Min(sizes) == slices.Max(sizes)
+	return steps <= mostSteps || IsEven(sizes)
 }
+
+// IsEven reports equal sizes.
+func IsEven(sizes []float64) bool { return slices.Min(sizes) == slices.Max(sizes) }
 
 // kindOf leaves a term to the paper's cuts also if the user has chosen among them, since its hull implies them all.
 func (s *Sheet) kindOf(entries []entry) kind {

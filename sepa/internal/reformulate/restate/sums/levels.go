@@ -1,0 +1,211 @@
+package sums
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/scipcc/scipcc/internal/tolerance"
+	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/reformulate"
+)
+
+// Binaries that add up to one may stand for the levels of a quantity, as one for each number of spare parts does. Some
+// link then counts them in even steps. An integer takes their place, and each link that is not linear in it gets a term.
+
+// ladder is such a set of binaries.
+type ladder struct {
+	row     int32
+	columns []int32 // by level
+	links   []rungs
+	level   int32 // the new integer column
+}
+
+// rungs are the coefficients of a ladder's columns in one link.
+type rungs struct {
+	link   int32
+	values []float64 // by level
+	sign   float64   // of a term that helps, or 0 if the values are linear in the level
+	term   int
+}
+
+// Levels finds the ladders. No pinned column is in one.
+func Levels(m *model.Draft, pinned []int32) *Replacement {
+	isHeld, isHelper := heldColumns(m, pinned), make([]bool, m.Columns())
+	known, replacement := curves{}, &Replacement{}
+	var ladders []ladder
+	for r, row := range m.Rows {
+		m.Checkpoint.Pass(10 + len(row.Index))
+		if !choosesOne(m, row) || slices.ContainsFunc(row.Index, func(column int32) bool { return isHeld[column] }) {
+			continue
+		}
+		l, isLadder := ladderAt(m, int32(r))
+		terms := l.terms(known, len(replacement.Terms))
+		if !isLadder || len(terms) == 0 {
+			continue
+		}
+		for _, column := range l.columns {
+			isHeld[column], isHelper[column] = true, true
+			replacement.Entries += m.InRows().Count(column)
+		}
+		replacement.Rows++
+		replacement.Terms = append(replacement.Terms, terms...)
+		ladders = append(ladders, l)
+	}
+	replacement.apply = func() reformulate.Step { return applyLadders(m, ladders, replacement.Terms, isHelper) }
+	return replacement
+}
+
+func choosesOne(m *model.Draft, row linear.Row) bool {
+	const fewest = 3
+	if len(row.Index) < fewest || row.LHS != row.RHS || slices.ContainsFunc(row.Coefs, func(coef float64) bool { return coef != row.RHS }) {
+		return false
+	}
+	return !slices.ContainsFunc(row.Index, func(column int32) bool { return !m.IsBinary(column) })
+}
+
+// ladderAt orders the row's columns by the first link that counts them.
+func ladderAt(m *model.Draft, r int32) (l ladder, isLadder bool) {
+	columns := m.Rows[r].Index
+	byLink := linksOf(m, r)
+	links := slices.Sorted(maps.Keys(byLink))
+	order := make([]int, len(columns))
+	for k := range order {
+		order[k] = k
+	}
+	inOrder := func(values []float64) []float64 {
+		sorted := make([]float64, len(order))
+		for level, k := range order {
+			sorted[level] = values[k]
+		}
+		return sorted
+	}
+	counter := slices.IndexFunc(links, func(link int32) bool {
+		values := byLink[link]
+		slices.SortFunc(order, func(a, b int) int { return cmp.Compare(values[a], values[b]) })
+		return values[order[0]] < values[order[1]] && isLinear(inOrder(values))
+	})
+	if counter < 0 {
+		return l, false
+	}
+	l.row = r
+	for _, k := range order {
+		l.columns = append(l.columns, columns[k])
+	}
+	for _, link := range links {
+		own := rungs{link: link, values: inOrder(byLink[link])}
+		if !isLinear(own.values) {
+			own.sign = map[model.Lock]float64{model.Down: 1, model.Up: -1}[lockOf(m, link)]
+			if own.sign == 0 {
+				return ladder{}, false
+			}
+		}
+		l.links = append(l.links, own)
+	}
+	return l, true
+}
+
+// linksOf has the coefficients of a row's columns in all other links. It is nil if they share too few for a ladder, as in an assignment.
+func linksOf(m *model.Draft, r int32) map[int32][]float64 {
+	const mostLinks = 16
+	columns := m.Rows[r].Index
+	byLink := map[int32][]float64{}
+	var uses []use
+	for k, column := range columns {
+		if m.InRows().Count(column) > mostLinks {
+			return nil
+		}
+		uses = usesOf(m, column, r, uses[:0])
+		for _, u := range uses {
+			if byLink[u.link] == nil {
+				byLink[u.link] = make([]float64, len(columns))
+			}
+			byLink[u.link][k] = u.coef
+		}
+		if len(byLink) > mostLinks {
+			return nil
+		}
+	}
+	return byLink
+}
+
+func slopeOf(values []float64) float64 {
+	return (values[len(values)-1] - values[0]) / float64(len(values)-1)
+}
+
+func isLinear(values []float64) bool {
+	slope := slopeOf(values)
+	noise := tolerance.Evaluation * (math.Abs(values[0]) + math.Abs(values[len(values)-1]))
+	for level, value := range values {
+		if math.Abs(values[0]+slope*float64(level)-value) > noise {
+			return false
+		}
+	}
+	return true
+}
+
+// terms numbers them from first on, and leaves their forms to be filled in. There are none if the links need more than two, or have no table.
+func (l *ladder) terms(known curves, first int) (terms []model.Term) {
+	const most = 2
+	for i := range l.links {
+		own := &l.links[i]
+		if own.sign == 0 {
+			continue
+		}
+		points, values := make([]float64, len(own.values)), make([]float64, len(own.values))
+		for level, value := range own.values {
+			points[level], values[level] = float64(level), own.sign*(value-own.values[0])/own.unit()
+		}
+		own.term = first + len(terms)
+		terms = append(terms, model.Term{Curve: known.through(points, values, 0, points[len(points)-1])})
+		if len(terms) > most || terms[len(terms)-1].Curve == nil {
+			return nil
+		}
+	}
+	return terms
+}
+
+// unit scales a term to a range of one.
+func (r *rungs) unit() float64 { return slices.Max(r.values) - slices.Min(r.values) }
+
+func applyLadders(m *model.Draft, ladders []ladder, terms []model.Term, isHelper []bool) reformulate.Step {
+	e := newEdit(m)
+	for i := range ladders {
+		l := &ladders[i]
+		top := float64(len(l.columns) - 1)
+		e.isGone[l.row] = true
+		l.level = m.AddColumn(0, top, false)
+		for _, own := range l.links {
+			e.to(own.link).Constant += own.values[0]
+			if own.sign == 0 {
+				e.to(own.link).Add(l.level, slopeOf(own.values))
+				continue
+			}
+			t := &terms[own.term]
+			least, most := t.Curve.Range(0, top)
+			t.W, t.Form = m.AddColumn(least, most, true), linear.Single(l.level, 1)
+			e.to(own.link).Add(t.W, own.sign*own.unit())
+		}
+	}
+	e.carryOut(m, isHelper, terms)
+	columns := m.Columns()
+	step := reformulate.Fill(func(x []float64) {
+		for _, l := range ladders {
+			x[l.columns[int(math.Round(x[l.level]))]] = 1
+		}
+	})
+	step.Crush = func(x []float64) []float64 {
+		extended := slices.Repeat([]float64{math.NaN()}, max(columns, len(x)))
+		copy(extended, x)
+		for _, l := range ladders {
+			extended[l.level] = math.NaN()
+			if level := slices.IndexFunc(l.columns, func(column int32) bool { return x[column] > 0.5 }); level >= 0 {
+				extended[l.level] = float64(level)
+			}
+		}
+		return extended
+	}
+	return step
+}
