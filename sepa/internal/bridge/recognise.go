@@ -46,7 +46,7 @@ func (p *Problem) Decide(mayRestate bool) []Decision {
 		d := Decision{Plan: plan, cons: conss[i]}
 		if !d.cons.IsBinding() {
 			d.Plan = recognise.Plan{Reason: errors.New("it is local, modifiable or not checked")}
-		} else if plan.Reason != nil && plan.Fraction == nil && mayAssist {
+		} else if plan.Reason != nil && plan.Fraction == nil && !plan.IsAllLogical && mayAssist {
 			for _, piece := range rewriter.Pieces(sources[i].Expr, sidesOf) {
 				d.Assisted = append(d.Assisted, piece.Summary)
 			}

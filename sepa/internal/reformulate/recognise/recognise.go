@@ -48,6 +48,8 @@ type Plan struct {
 	Rewrites   []string // what it took to find the terms
 	// HasZeroPower says that the constraint holds 0^x, which SCIP alone would call infeasible.
 	HasZeroPower bool
+	// IsAllLogical says that it holds nothing but products of binaries, so that it has no pieces to cut on.
+	IsAllLogical bool
 }
 
 // ToRestate is the plan as a restatement sees it: it takes all that it can say.
@@ -141,12 +143,21 @@ func (r *Rewriter[E]) planTerms(source Source[E], s reading) Plan {
 	if s.err != nil {
 		return Plan{Reason: s.err, HasZeroPower: s.sum.HasZeroPower}
 	}
+	if isAllLogical(s.sum) {
+		return Plan{Reason: errLogical, IsAllLogical: true}
+	}
 	isThinned := r.thinOut(s.sum.Parts)
 	plan := r.plan(s.sum, source.LHS, source.RHS, false)
 	if isThinned && plan.Reason == nil {
 		plan.Rewrites = append(plan.Rewrites, "what the equations fix was taken out of the forms")
 	}
 	return plan
+}
+
+// isAllLogical spares the analysis of a binary quadratic, which may have 100,000 products.
+func isAllLogical(sum detect.Parts) bool {
+	isOther := func(part detect.Part) bool { return !part.Logical }
+	return len(sum.Parts) > 0 && sum.Outer == nil && !sum.HasZeroPower && !slices.ContainsFunc(sum.Parts, isOther)
 }
 
 // keepPositive returns the row, if one is needed, that keeps a form at least one integer step above zero.
