@@ -26,7 +26,8 @@ var Kind = schedule.Kind{
 }
 
 func start(form *normal.Form, tools schedule.Tools) (schedule.Method, error) {
-	p := &searcher{annealer: annealer{space: newSpace(form, tools.Stopped), threads: tools.Threads}}
+	units := gridOf(form)
+	p := &searcher{grid: units, annealer: annealer{space: newSpace(units.count(form), tools.Stopped), threads: tools.Threads}}
 	hasOnlyRowsAndTerms := len(form.Polynomials)+len(form.Conditionals) == 0
 	if hasOnlyRowsAndTerms && !tools.IsSideSolve && tools.Parameters.BoolParam(paramNeighbourhoods) {
 		p.neighbourhoods = newNeighbourhoods(form, tools)
@@ -37,6 +38,7 @@ func start(form *normal.Form, tools schedule.Tools) (schedule.Method, error) {
 // searcher gives each step to one of its two ways to search.
 type searcher struct {
 	annealer       annealer
+	grid           grid            // of the annealer
 	neighbourhoods *neighbourhoods // or nil
 
 	annealing, solving record
@@ -78,7 +80,7 @@ func (p *searcher) Step(turn schedule.Turn) (findings schedule.Findings, err err
 		findings.Work, err = p.neighbourhoods.search(turn)
 		p.solving.note(findings.Work, value > turn.Value)
 	} else {
-		findings.Work = p.annealer.search(turn)
+		findings.Work = p.annealer.search(p.grid.turnFor(turn))
 		p.annealing.note(findings.Work, value > turn.Value)
 	}
 	return findings, err

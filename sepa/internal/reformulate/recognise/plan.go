@@ -18,7 +18,7 @@ var (
 	errUnbounded   = errors.New("it is not concave, and has no finite bound")
 	errLinear      = errors.New("it is linear once constants are multiplied out, so nothing needs changing")
 	errLogical     = errors.New("it mostly multiplies binary variables, which SCIP linearises exactly")
-	errNoInteger   = errors.New("its terms have no integer variable, and are no smooth concave functions of switched ones")
+	errNoInteger   = errors.New("its terms have no integer variable, and are no smooth concave functions or S-curves of switched ones")
 	errFewIntegers = errors.New("most of its terms have no integer variable; put the others in a constraint of their own")
 )
 
@@ -196,7 +196,7 @@ func (r *Rewriter[E]) finish(d *draft, positive []linear.Form, equal, mayLackInt
 		return err
 	}
 	for i := range d.Terms {
-		if !d.Constraint.Terms[i].Curve.IsConcave() { // only now are they turned the way they help
+		if isConvex(d.Constraint.Terms[i].Curve) { // only now are they turned the way they help
 			d.Terms[i].Switched = 0
 		}
 	}
@@ -205,6 +205,12 @@ func (r *Rewriter[E]) finish(d *draft, positive []linear.Form, equal, mayLackInt
 	}
 	r.noteDownstream(d, sum, equal)
 	return nil
+}
+
+// isConvex is false for an S-curve, whose envelope is the curve itself where the money mostly goes.
+func isConvex(f *curve.Function) bool {
+	hasConvex, hasConcave := f.Bends(f.Lo, f.Hi)
+	return hasConvex && !hasConcave
 }
 
 // build turns the terms the way they help.
