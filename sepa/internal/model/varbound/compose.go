@@ -29,12 +29,11 @@ func (t *Table) compose() {
 	}
 }
 
-// passOn gives the row's k-th column those bounds of the other that hold it at one value.
+// passOn gives the row's k-th column those bounds of the other that shut it in at zero.
 func (t *Table) passOn(row linear.Row, k int) (hasAdded bool) {
 	m, column, helper := t.model, row.Index[k], row.Index[1-k]
 	for _, b := range t.byColumn[helper] {
 		passed := Bound{Column: column, Control: b.Control, Row: NoRow}
-		isClosed := false
 		for at, limits := range b.Limits {
 			lo, hi := max(limits.Lower, m.Lower[helper]), min(limits.Upper, m.Upper[helper])
 			passed.Limits[at] = everything
@@ -42,14 +41,18 @@ func (t *Table) passOn(row linear.Row, k int) (hasAdded bool) {
 				first, second := limitsOf(row, k, row.Coefs[1-k]*lo), limitsOf(row, k, row.Coefs[1-k]*hi)
 				passed.Limits[at] = Interval{lowest(first.Lower, second.Lower), -lowest(-first.Upper, -second.Upper)}
 			}
-			isClosed = isClosed || max(passed.Limits[at].Lower, m.Lower[column]) == min(passed.Limits[at].Upper, m.Upper[column])
 		}
-		if isClosed && m.IsBinary(b.Control) && !m.IsFixed(column) {
+		if passed.shuts() && m.IsBinary(b.Control) && !m.IsFixed(column) {
 			t.add(passed)
 			hasAdded = true
 		}
 	}
 	return hasAdded
+}
+
+// shuts reports a limit at zero that holds at only one value of the control.
+func (b Bound) shuts() bool {
+	return (b.Limits[0].Upper == 0) != (b.Limits[1].Upper == 0) || (b.Limits[0].Lower == 0) != (b.Limits[1].Lower == 0)
 }
 
 // lowest takes a difference of infinities for no limit.

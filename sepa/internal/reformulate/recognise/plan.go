@@ -42,7 +42,7 @@ func (r *Rewriter[E]) plan(s detect.Parts, lhs, rhs float64, mayLackIntegers boo
 	}
 	plan := Plan{Reason: err, HasZeroPower: s.HasZeroPower, Rows: r.poleRows(s.Parts)}
 	// A table may yet lead from its variables to integer ones.
-	if lacksIntegers := errors.Is(err, errNoInteger) || errors.Is(err, errFewIntegers); lacksIntegers && r.MayRestate && (d.Constraint != nil || r.build(d, s.Positive, lhs == rhs) == nil) {
+	if lacksIntegers := errors.Is(err, errNoInteger) || errors.Is(err, errFewIntegers); lacksIntegers && r.MayRestate && (d.Constraint != nil || r.build(d, s.Positive, lhs == rhs) == nil) && d.weakness() == nil {
 		plan.Constraint, plan.Columns = d.Constraint, d.Columns
 		plan.Spare = d.Rows
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 	"github.com/scipcc/scipcc/sepa/internal/reformulate/restate/squares"
 )
 
@@ -27,12 +28,10 @@ func splitQuadratics(m *model.Model) (sums []squares.Sum, others []model.Polynom
 // addSquares gives each square a term. A shifted quadratic has a weak bound, and is mostly there for the primal search.
 func (r *Restatement) addSquares(sums []squares.Sum) {
 	const shiftedShare = 0.25
-	square, _ := curve.Analyse(curve.Scale(curve.Pow(curve.Line(1, 0), 2), -1, 0), math.Inf(-1), math.Inf(1))
 	for _, sum := range sums {
 		total := sum.Linear
 		for _, form := range sum.Squares {
-			total.Add(r.addTerm(model.Term{Curve: square, Form: form}), sum.Weight)
-			r.Found = append(r.Found, Found{square.Expr, len(form.Index)})
+			total.Add(r.addSquare(form), sum.Weight)
 		}
 		r.draft.AddRow(0, total, math.Inf(1))
 		if sum.IsShifted {
@@ -43,4 +42,14 @@ func (r *Restatement) addSquares(sums []squares.Sum) {
 			r.count("quadratics are concave where the equations hold", 1)
 		}
 	}
+}
+
+var minusSquare, _ = curve.Analyse(curve.Scale(curve.Pow(curve.Line(1, 0), 2), -1, 0), math.Inf(-1), math.Inf(1))
+
+// addSquare returns the column of a new term, which is at most minus the form's square.
+func (r *Restatement) addSquare(form linear.Form) int32 {
+	r.Found = append(r.Found, Found{minusSquare.Expr, len(form.Index)})
+	column := r.addTerm(model.Term{Curve: minusSquare, Form: form})
+	r.draft.Upper[column] = 0
+	return column
 }

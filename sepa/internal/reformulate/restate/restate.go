@@ -63,6 +63,7 @@ func Of(m *working.Model, fractions []model.Fraction, feastol float64) (*Restate
 		r.Share = 1
 	}
 	r.addSquares(quadratics)
+	r.restateCones(m)
 	if r.Share == 0 && r.projectChoices() {
 		return r, nil
 	}
