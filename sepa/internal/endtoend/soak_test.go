@@ -321,3 +321,14 @@ func TestSoakNetworksOfSubsystems(t *testing.T) {
 		}
 	})
 }
+
+func TestSoakTextbookSpellings(t *testing.T) {
+	t.Parallel()
+	forEachSetting(t, func(t *testing.T, settings string) {
+		count := (*modelCount + 3) / 4
+		_, solved := soak(t, assignment{Generator: "textbook", Settings: settings, Count: uint64(count)})
+		if solved["concaverestated"] < count/5 {
+			t.Errorf("only %d were solved by their restatement", solved["concaverestated"])
+		}
+	})
+}

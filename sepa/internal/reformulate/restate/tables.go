@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
 	"slices"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
@@ -70,7 +69,7 @@ func (r *Restatement) count(rewrite string, times int) {
 // countGaining counts the tables that gain by being terms, and the entries of their rows.
 func (r *Restatement) countGaining(found []*tables.Table) (count, entries int) {
 	for _, t := range found {
-		if t.Kinks > 0 && (!t.IsTight || os.Getenv("KT") != "") && r.restsAtBounds(t) {
+		if t.Kinks > 0 && r.restsAtBounds(t) {
 			count++
 			entries += t.Entries
 		}
