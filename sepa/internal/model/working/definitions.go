@@ -17,13 +17,13 @@ type Definition struct {
 
 // Definitions sees through the columns that modellers put between a function and its integer variables.
 type Definitions struct {
-	m             *Model
-	nonlinear     []bool
-	hasNone       []bool // spares the map
-	known, used   map[int32]Definition
-	locks         map[int32]model.Lock // on the forms of the terms
-	hasRecursions bool                 // they have been looked for
-	budget        int                  // of entries that may be read or added, which keeps the work linear
+	m           *Model
+	nonlinear   []bool
+	hasNone     []bool // spares the map
+	known, used map[int32]Definition
+	locks       map[int32]model.Lock // on the forms of the terms
+	links       map[int32]link       // of recursions, from their first use on
+	budget      int                  // of entries that may be read or added, which keeps the work linear
 }
 
 // NewDefinitions takes the columns that appear inside some function.
@@ -36,8 +36,7 @@ func (m *Model) NewDefinitions(nonlinear []bool) *Definitions {
 
 // of prefers an equation, and then the longest row.
 func (d *Definitions) of(column int32) Definition {
-	if !d.hasRecursions {
-		d.hasRecursions = true
+	if d.links == nil {
 		d.followRecursions()
 	}
 	best, ok := d.known[column]
@@ -192,6 +191,9 @@ func (d *Definitions) expandOnce(form linear.Form, side float64, spent []int32) 
 			continue
 		}
 		out.AddScaled(definition.Form, form.Coefs[k])
+		if d.links[column].isRecursive && d.links[column].Row == definition.Row {
+			d.enterChain(column, d.used)
+		}
 		d.used[column] = definition
 		rows = append(rows, definition.Row)
 		loose = loose || push != 0

@@ -25,6 +25,8 @@ type Simplex struct {
 	// Work counts the entries of the tableau that the dual method has touched.
 	Work int
 
+	rows []linear.Row // that the primal method was given
+
 	// The dual method's memory.
 	at               []float64 // by nonbasic variable
 	inward           []float64 // likewise: the direction in which it can move, or 0
@@ -41,25 +43,65 @@ var (
 	ErrCutOff     = errors.New("the optimum does not exceed the cutoff")
 )
 
-// New takes ownership of the bounds of the columns.
+// New takes ownership of the bounds of the columns, and of the rows.
 func New(lower, upper []float64, rows []linear.Row) *Simplex {
 	n := len(lower)
-	s := &Simplex{Lower: lower, Upper: upper, X: make([]float64, n+len(rows)), reduced: make([]float64, n)}
-	for j := range n {
-		s.nonbasic = append(s.nonbasic, j)
-	}
+	s := &Simplex{Lower: lower, Upper: upper, X: make([]float64, n+len(rows)), reduced: make([]float64, n), rows: rows}
+	s.basic, s.nonbasic = make([]int, len(rows)), make([]int, n)
 	entries := make([]float64, n*len(rows))
 	for i, row := range rows {
-		dense := entries[i*n : (i+1)*n]
-		for k, column := range row.Index {
-			dense[column] = row.Coefs[k]
-		}
-		s.tableau = append(s.tableau, dense)
-		s.basic = append(s.basic, n+i)
+		s.tableau = append(s.tableau, entries[i*n:(i+1)*n])
 		s.Lower = append(s.Lower, row.LHS)
 		s.Upper = append(s.Upper, row.RHS)
 	}
+	s.startFromRows()
 	return s
+}
+
+// startFromRows makes their activities the basis.
+func (s *Simplex) startFromRows() {
+	for j := range s.nonbasic {
+		s.nonbasic[j] = j
+	}
+	for i, row := range s.rows {
+		s.basic[i] = len(s.nonbasic) + i
+		clear(s.tableau[i])
+		for k, column := range row.Index {
+			s.tableau[i][column] = row.Coefs[k]
+		}
+	}
+}
+
+// hasDrifted reports that the point is off its rows by more than round-off. A walk along nearly parallel rows does that to a tableau.
+func (s *Simplex) hasDrifted() bool {
+	for i, row := range s.rows {
+		if math.Abs(row.At(s.X)-s.X[len(s.nonbasic)+i]) > tolerance.Slack(tolerance.RoundOff, row.Magnitude(s.X)) {
+			return true
+		}
+	}
+	return false
+}
+
+// refactor computes the tableau of the basis afresh, with the largest pivots.
+func (s *Simplex) refactor() {
+	isBasic := make([]bool, len(s.X))
+	for _, v := range s.basic {
+		isBasic[v] = true
+	}
+	s.startFromRows()
+	for column := range s.nonbasic {
+		best, largest := -1, 0.0
+		for r, v := range s.basic {
+			if size := math.Abs(s.tableau[r][column]); isBasic[column] && !isBasic[v] && size > largest {
+				best, largest = r, size
+			}
+		}
+		if best >= 0 {
+			s.pivot(best, column, addWithoutResidue)
+		} else { // it stays nonbasic, as it must if round-off has hidden that the basis is singular
+			s.X[column] = linear.Clamp(s.X[column], s.Lower[column], s.Upper[column])
+		}
+	}
 }
 
 // Maximise is the primal method, and leaves an optimal point in X. profit has an entry for each variable.
@@ -67,11 +109,14 @@ func (s *Simplex) Maximise(profit []float64) error {
 	for _, v := range s.nonbasic {
 		s.X[v] = max(s.Lower[v], min(s.Upper[v], s.X[v]))
 	}
-	patience := 4 * len(s.X)
+	patience, repairs := 4*len(s.X), 3
 	for step := range 10 * patience {
 		isFeasible := s.price(profit)
 		j := s.entering(step > patience)
 		switch {
+		case j < 0 && repairs > 0 && s.hasDrifted():
+			repairs--
+			s.refactor()
 		case j < 0 && isFeasible:
 			return nil
 		case j < 0:

@@ -130,3 +130,22 @@ func TestTheDualMethodStopsAtTheCutoff(t *testing.T) {
 		t.Errorf("got %v at %v", err, s.X)
 	}
 }
+
+// The rows are the pieces of a curve that starts out straight, up to differences of 1e-10. A walk along them must still end exactly.
+func TestNearlyParallelRowsLeaveNoRoundOffBehind(t *testing.T) {
+	const pieces = 30
+	curve := func(k float64) float64 { return 1 - k/pieces + 0.3*math.Exp(0.8*(k-pieces)) }
+	var rows []linear.Row
+	for k := 0.0; k < pieces; k++ {
+		slope := curve(k+1) - curve(k)
+		rows = append(rows, linear.Row{Form: linear.Form{Index: []int32{0, 1}, Coefs: []float64{-slope * pieces, 1}}, LHS: curve(k) - slope*k, RHS: math.Inf(1)})
+	}
+	s := New([]float64{0, 0}, []float64{1, 2}, rows)
+	profit := make([]float64, len(s.X))
+	for _, k := range []int{0, 3, 1, 8, 2, 28, 5, 29} {
+		profit[0], profit[1] = -rows[k].Coefs[0], -1
+		if err := s.Maximise(profit); err != nil || math.Abs(floats.Dot(profit, s.X)+rows[k].LHS) > 1e-9 {
+			t.Fatalf("along piece %d the optimum is off by %v (%v)", k, floats.Dot(profit, s.X)+rows[k].LHS, err)
+		}
+	}
+}
