@@ -104,19 +104,36 @@ func (s *Simplex) refactor() {
 	}
 }
 
+// refine is a step of iterative refinement, which puts the point back on the rows where the basis itself is nearly singular.
+func (s *Simplex) refine() {
+	columns := len(s.nonbasic)
+	residuals := make([]float64, columns)
+	for j, v := range s.nonbasic {
+		if v >= columns {
+			residuals[j] = s.X[v] - s.rows[v-columns].At(s.X)
+		}
+	}
+	for i, v := range s.basic {
+		s.X[v] += floats.Dot(s.tableau[i], residuals)
+	}
+}
+
 // Maximise is the primal method, and leaves an optimal point in X. profit has an entry for each variable.
 func (s *Simplex) Maximise(profit []float64) error {
 	for _, v := range s.nonbasic {
 		s.X[v] = max(s.Lower[v], min(s.Upper[v], s.X[v]))
 	}
-	patience, repairs := 4*len(s.X), 3
+	patience, isRefactored := 4*len(s.X), false
 	for step := range 10 * patience {
 		isFeasible := s.price(profit)
 		j := s.entering(step > patience)
 		switch {
-		case j < 0 && repairs > 0 && s.hasDrifted():
-			repairs--
+		case j < 0 && !isRefactored && s.hasDrifted():
+			isRefactored = true
 			s.refactor()
+		case j < 0 && isFeasible && isRefactored:
+			s.refine()
+			return nil
 		case j < 0 && isFeasible:
 			return nil
 		case j < 0:
