@@ -156,6 +156,22 @@ def test_attributes_and_constraints():
     assert [*x.value, y.value] == pytest.approx([2, 2.5, 4, -1.5])
 
 
+def test_exponential_and_power_cones_give_the_terms_of_their_formulas():
+    sizes = np.array([[0.5, 1, 0, 2], [1, 0, 0.7, 0.2], [0, 0.3, 1, 1]])
+    x, w = cp.Variable(4, boolean=True), cp.Variable(3)
+    ones = np.ones(3)
+    for cone, formula in (
+        (cp.ExpCone(-sizes @ x, ones, 1 - w), lambda z: 1 - np.exp(-z)),
+        (cp.ExpCone(w, 2 * ones, 2 + 2 * sizes @ x), lambda z: 2 * np.log1p(z)),
+        (cp.ExpCone(w, sizes @ x + 0.1, 3 * ones), lambda z: (z + 0.1) * np.log(3 / (z + 0.1))),
+        (cp.PowCone3D(sizes @ x, ones, w, 0.3 * ones), lambda z: z**0.3),
+    ):
+        problem = cp.Problem(cp.Maximize(cp.sum(w)), [cone, cp.sum(x) == 2])
+        best = max(formula(sizes[:, [i, k]].sum(axis=1)).sum() for i in range(4) for k in range(i))
+        assert problem.solve(method="scipcc") == pytest.approx(best, abs=1e-5)
+        assert problem.solver_stats.extra_stats["terms"] >= 3
+
+
 def test_infeasible_and_unbounded():
     x = cp.Variable(integer=True, nonneg=True)
     for constraints, status, value in (

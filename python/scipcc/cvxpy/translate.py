@@ -140,6 +140,8 @@ class Translation:
             self.require(cp.norm(vectors, 2, axis=constraint.axis if vectors.ndim == 2 else None) <= bound)
         elif kind.startswith("PowCone3D"):
             self._require_power_cones(*(cp.vec(part, order="F") for part in (*constraint.args, constraint.alpha)))
+        elif kind == "ExpCone":
+            self._require_exponential_cones(*constraint.args)
         elif kind == "FiniteSet":
             first, others = finite_set_canon(constraint, constraint.args)
             for part in (first, *others):
@@ -154,6 +156,13 @@ class Translation:
     def _require_power_cones(self, x: Any, y: Any, z: Any, alpha: Any) -> None:
         for k, share in enumerate(_dense(alpha, x.shape).tolist()):
             self.require(cp.abs(z[k]) <= cp.geo_mean(cp.hstack([x[k], y[k]]), [share, 1 - share]))
+
+    def _require_exponential_cones(self, x: Any, y: Any, z: Any) -> None:
+        """The cone is y * exp(x / y) <= z."""
+        if y.is_constant() and np.all(_dense(y, y.shape) > 0):
+            self.require(cp.multiply(y, cp.exp(x / y)) <= z)
+        else:
+            self.require(x + cp.rel_entr(y, z) <= 0)
 
     def zero_where(self, switch: Any, expression: Any) -> None:
         lower, upper = bounds(expression)

@@ -43,7 +43,7 @@ func findFollowers(m *normal.Form) (followers map[int32][]int32, isTie []bool) {
 	isTie = make([]bool, len(m.Rows))
 	for column := range int32(m.Columns()) {
 		for _, b := range m.VariableBounds().Of(column) {
-			if !b.Opens() || b.Row == varbound.NoRow || isTie[b.Row] || m.Lower[b.Control] != 0 || m.Rest(column) != 0 {
+			if !b.Opens() || b.Row == varbound.NoRow || isTie[b.Row] || m.Lower[b.Control] != 0 || m.Rest(column) != 0 || isLeastAmount(m, b) {
 				continue
 			}
 			if list := followers[b.Control]; len(list) == 0 || list[len(list)-1] != column {
@@ -53,6 +53,12 @@ func findFollowers(m *normal.Form) (followers map[int32][]int32, isTie []bool) {
 		}
 	}
 	return followers, isTie
+}
+
+// isLeastAmount reports the row l y <= x of an x that y switches. It reads as if x opened y, and would make each the other's follower.
+func isLeastAmount(m *normal.Form, b varbound.Bound) bool {
+	isSwitch := func(reverse varbound.Bound) bool { return reverse.Control == b.Column && reverse.Opens() }
+	return !m.IsBinary(b.Control) && m.IsBinary(b.Column) && slices.ContainsFunc(m.VariableBounds().Of(b.Control), isSwitch)
 }
 
 // take makes a step with its followers' answer, and returns the gain. It can be undone.

@@ -222,3 +222,27 @@ func TestANeighbourhoodIsSolvedWhereMovesAreStuck(t *testing.T) {
 		}
 	}
 }
+
+// Spread evenly, the budget leaves every channel on the flat start of its curve.
+func TestAmountsUnderSCurvesAreAnnealedOnAGrid(t *testing.T) {
+	const channels = 6
+	b := modeltest.NewBuilder()
+	var budget linear.Form
+	var worths []int32
+	for range channels {
+		on, amount := b.Integer(0, 1, 0), b.Real(0, 150, 0)
+		b.AtMost(modeltest.Sum(1, amount, -150, on), 0)
+		b.AtMost(modeltest.Sum(-1, amount, 30, on), 0)
+		budget.Add(amount, 1)
+		worths = append(worths, b.Real(math.Inf(-1), math.Inf(1), 1))
+	}
+	b.AtMost(budget, 220)
+	for k, w := range worths {
+		b.Bound(w, "1/(1+exp(8-z/10))", modeltest.Sum(1, budget.Index[k], 0.001, budget.Index[(k+1)%channels]))
+	}
+	form := b.Form()
+	tools := methodtest.Tools(Kind, methodtest.Parameters{paramNeighbourhoods: false})
+	if got, want := search(t, form, tools, worthIn(form), 1e5, 1e6, 1e6).Value, 2/(1+math.Exp(-3)); got < want {
+		t.Errorf("it finds %v, and two channels at 110 are worth %v", got, want)
+	}
+}

@@ -91,3 +91,18 @@ func TestEveryBoundAndSwitchHoldsAtEverySolution(t *testing.T) {
 		t.Errorf("only %d switches and %d opening bounds were checked", switches, opening)
 	}
 }
+
+func TestASwitchActsThroughHelpers(t *testing.T) {
+	b := modeltest.NewBuilder()
+	y := b.Integer(0, 1, 0)
+	x, inner, outer, beside := b.Real(0, 5, 0), b.Real(0, math.Inf(1), 0), b.Real(0, math.Inf(1), 0), b.Real(0, 5, 0)
+	b.AtMost(modeltest.Sum(2, x, -1, inner), 0)
+	b.AtMost(modeltest.Sum(1, inner, -1, outer), 0)
+	b.AtMost(modeltest.Sum(1, outer, -8, y), 0)
+	b.AtMost(modeltest.Sum(1, beside, -1, outer), 1)
+	table := varbound.Derive(b.Draft.Model)
+	want := varbound.Switch{Indicator: varbound.Indicator{Binary: y}, On: varbound.Interval{Upper: 4}}
+	if got := slices.Collect(table.SwitchesOf(x)); !slices.Equal(got, []varbound.Switch{want}) || table.IsControlled(beside) {
+		t.Errorf("the amount has %+v, and the column that keeps some room %+v", got, table.Of(beside))
+	}
+}

@@ -13,6 +13,8 @@ type Definition struct {
 	linear.Form
 	Row  int32   // or -1 if there is none
 	Side float64 // 0 for an equation, 1 for column <= Form and -1 for column >= Form
+
+	isOfChain bool // the form has seen through the earlier equations of a recursion
 }
 
 // Definitions sees through the columns that modellers put between a function and its integer variables.
@@ -62,7 +64,7 @@ func (d *Definitions) of(column int32) Definition {
 		}
 		beatsInequality := best.Side != 0 && (side == 0 || len(row.Index) > len(best.Index)+1)
 		if d.defines(r, column) && (best.Row < 0 || beatsInequality) {
-			best = Definition{row.Solved(slices.Index(row.Index, column), value), r, side}
+			best = Definition{Form: row.Solved(slices.Index(row.Index, column), value), Row: r, Side: side}
 		}
 	}
 	d.known[column] = best
@@ -191,7 +193,7 @@ func (d *Definitions) expandOnce(form linear.Form, side float64, spent []int32) 
 			continue
 		}
 		out.AddScaled(definition.Form, form.Coefs[k])
-		if d.links[column].isRecursive && d.links[column].Row == definition.Row {
+		if definition.isOfChain {
 			d.enterChain(column, d.used)
 		}
 		d.used[column] = definition

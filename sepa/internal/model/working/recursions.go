@@ -72,7 +72,7 @@ func (d *Definitions) solveInDecisions(r int32) (column int32, ok bool) {
 		return d.isFollower(column) && !isSolved
 	})
 	column, own := row.Index[k], row.Solved(k, row.RHS)
-	l := link{Definition: Definition{Form: linear.Form{Constant: own.Constant}, Row: r}}
+	l := link{Definition: Definition{Form: linear.Form{Constant: own.Constant}, Row: r, isOfChain: true}}
 	for e, other := range own.Index {
 		if earlier, isSolved := d.links[other]; isSolved {
 			l.AddScaled(earlier.Form, own.Coefs[e])

@@ -91,3 +91,37 @@ func TestTheLedgerShowsEachLockThatTheModelCannotAccountFor(t *testing.T) {
 		}
 	}
 }
+
+func TestARecursionIsFollowedAtAnyLength(t *testing.T) {
+	const weeks, decay = 9, 0.5
+	b := modeltest.NewBuilder()
+	var spends, stocks, worths []int32
+	for range weeks {
+		spends = append(spends, b.Integer(0, 1, 0))
+	}
+	for week := range weeks {
+		stocks, worths = append(stocks, b.Real(0, 2, 0)), append(worths, b.Real(math.Inf(-1), math.Inf(1), 1))
+		balance := modeltest.Sum(1, spends[week], -1, stocks[week])
+		if week > 0 {
+			balance.Add(stocks[week-1], decay)
+		}
+		b.Equal(balance, 0)
+	}
+	for week := 0; week < weeks; week += 2 { // the others only pass the stock on
+		b.Bound(worths[week], "log(1+z)", modeltest.Sum(1, stocks[week]))
+	}
+	b.Seal()
+	for x := range modeltest.Points(b.Box, weeks) {
+		if !b.Complete(x, true) {
+			t.Fatalf("%v cannot be completed", x)
+		}
+		stock := 0.0
+		for week := range weeks {
+			stock = x[week] + decay*stock
+			implied := b.Implied[week/2].Form
+			if !modeltest.IsNear(x[stocks[week]], stock) || week%2 == 0 && (len(implied.Index) != week+1 || !modeltest.IsNear(implied.At(x), stock)) {
+				t.Fatalf("week %d of %v has the stock %v and the form %v, want %v", week, x[:weeks], x[stocks[week]], implied, stock)
+			}
+		}
+	}
+}

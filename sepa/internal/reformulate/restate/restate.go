@@ -1,5 +1,5 @@
 // Package restate says a model again in terms, where it has spelled them out as linear rows, as chains of helper
-// variables, as ratios or as shares of a demand. The result has the same optimum, and goes to an inner solve. The solver keeps what the user wrote.
+// variables, as cones, as a quadratic under equations, as ratios or as shares of a demand. The result has the same optimum, and goes to an inner solve. The solver keeps what the user wrote.
 package restate
 
 import (
@@ -19,7 +19,7 @@ import (
 
 // Restatement is the new model, with the way back.
 type Restatement struct {
-	// Result keeps the numbers of the columns, and has only rows and terms. Its lazy cuts are those of the ratios.
+	// Result has only rows and terms. Its lazy cuts are those of the ratios, or of the nearest sites.
 	reformulate.Result
 	// Quotient, if it is not nil, is what the objective stands for.
 	Quotient *Quotient

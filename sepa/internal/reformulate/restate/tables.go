@@ -14,7 +14,7 @@ import (
 )
 
 // ErrNothing says that a model has nothing to restate.
-var ErrNothing = errors.New("no table of a continuous variable, chain of helpers or ratio of two sums was found")
+var ErrNothing = errors.New("the model has no table, covering rows, chain of helpers, cone or ratio of two sums that would gain by being terms")
 
 // restateTables sets the Share. Its error says why an inner solve would not pay for the tables and chains.
 func (r *Restatement) restateTables(size int) error {
