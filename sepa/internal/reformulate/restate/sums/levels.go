@@ -20,7 +20,8 @@ type ladder struct {
 	row     int32
 	columns []int32 // by level
 	links   []rungs
-	level   int32 // the new integer column
+	level   int32 // the new integer column, unless it has room
+	room    *room
 }
 
 // rungs are the coefficients of a ladder's columns in one link.
@@ -36,14 +37,19 @@ func Levels(m *model.Draft, pinned []int32) *Replacement {
 	isHeld, isHelper := heldColumns(m, pinned), make([]bool, m.Columns())
 	known, replacement := curves{}, &Replacement{}
 	var ladders []ladder
+	isChosen := chosenColumns(m)
 	for r, row := range m.Rows {
 		m.Checkpoint.Pass(10 + len(row.Index))
 		if !choosesOne(m, row) || slices.ContainsFunc(row.Index, func(column int32) bool { return isHeld[column] }) {
 			continue
 		}
 		l, isLadder := ladderAt(m, int32(r))
-		terms := l.terms(known, len(replacement.Terms))
-		if !isLadder || len(terms) == 0 {
+		if !isLadder {
+			continue
+		}
+		l.findRoom(m, isChosen)
+		terms := l.terms(m, known, len(replacement.Terms))
+		if len(terms) == 0 {
 			continue
 		}
 		for _, column := range l.columns {
@@ -147,7 +153,7 @@ func isLinear(values []float64) bool {
 }
 
 // terms numbers them from first on, and leaves their forms to be filled in. There are none if the links need more than two, or have no table.
-func (l *ladder) terms(known curves, first int) (terms []model.Term) {
+func (l *ladder) terms(m *model.Draft, known curves, first int) (terms []model.Term) {
 	const most = 2
 	for i := range l.links {
 		own := &l.links[i]
@@ -159,6 +165,9 @@ func (l *ladder) terms(known curves, first int) (terms []model.Term) {
 			points[level], values[level] = float64(level), own.sign*(value-own.values[0])/own.unit()
 		}
 		own.term = first + len(terms)
+		if l.room != nil {
+			points, values = l.room.table(m, points, values)
+		}
 		terms = append(terms, model.Term{Curve: known.through(points, values, 0, points[len(points)-1])})
 		if len(terms) > most || terms[len(terms)-1].Curve == nil {
 			return nil
@@ -173,33 +182,22 @@ func (r *rungs) unit() float64 { return slices.Max(r.values) - slices.Min(r.valu
 func applyLadders(m *model.Draft, ladders []ladder, terms []model.Term, isHelper []bool) reformulate.Step {
 	e := newEdit(m)
 	for i := range ladders {
-		l := &ladders[i]
-		top := float64(len(l.columns) - 1)
-		e.isGone[l.row] = true
-		l.level = m.AddColumn(0, top, false)
-		for _, own := range l.links {
-			e.to(own.link).Constant += own.values[0]
-			if own.sign == 0 {
-				e.to(own.link).Add(l.level, slopeOf(own.values))
-				continue
-			}
-			t := &terms[own.term]
-			least, most := t.Curve.Range(0, top)
-			t.W, t.Form = m.AddColumn(least, most, true), linear.Single(l.level, 1)
-			e.to(own.link).Add(t.W, own.sign*own.unit())
-		}
+		ladders[i].apply(m, e, terms)
 	}
 	e.carryOut(m, isHelper, terms)
 	columns := m.Columns()
 	step := reformulate.Fill(func(x []float64) {
 		for _, l := range ladders {
-			x[l.columns[int(math.Round(x[l.level]))]] = 1
+			x[l.columns[l.levelAt(x)]] = 1
 		}
 	})
 	step.Crush = func(x []float64) []float64 {
 		extended := slices.Repeat([]float64{math.NaN()}, max(columns, len(x)))
 		copy(extended, x)
 		for _, l := range ladders {
+			if l.room != nil {
+				continue
+			}
 			extended[l.level] = math.NaN()
 			if level := slices.IndexFunc(l.columns, func(column int32) bool { return x[column] > 0.5 }); level >= 0 {
 				extended[l.level] = float64(level)
@@ -208,4 +206,34 @@ func applyLadders(m *model.Draft, ladders []ladder, terms []model.Term, isHelper
 		return extended
 	}
 	return step
+}
+
+func (l *ladder) apply(m *model.Draft, e *edit, terms []model.Term) {
+	e.isGone[l.row] = true
+	var argument linear.Form
+	if l.room == nil {
+		l.level = m.AddColumn(0, float64(len(l.columns)-1), false)
+		argument = linear.Single(l.level, 1)
+	} else {
+		e.isGone[l.room.row] = true
+		argument = l.room.Form
+	}
+	for _, own := range l.links {
+		e.to(own.link).Constant += own.values[0]
+		if own.sign == 0 {
+			e.to(own.link).AddScaled(argument, slopeOf(own.values))
+			continue
+		}
+		t := &terms[own.term]
+		least, most := t.Curve.Range(m.Range(argument))
+		t.W, t.Form = m.AddColumn(min(least, 0), max(most, 0), true), argument
+		e.to(own.link).Add(t.W, own.sign*own.unit())
+	}
+}
+
+func (l *ladder) levelAt(x []float64) int {
+	if l.room == nil {
+		return int(math.Round(x[l.level]))
+	}
+	return l.room.best[int(linear.Clamp(math.Round(l.room.At(x)), 0, float64(len(l.columns)-1)))]
 }
