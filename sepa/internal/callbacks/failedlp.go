@@ -77,10 +77,10 @@ func (p *Plugin) leaveNodeToSCIP() (isDecided bool, err error) {
 	if s.Role() != scipgo.Standalone || !s.BoolParam(bridge.ParamDetect) || !s.IsPlainSolve() {
 		return false, nil
 	}
-	if p.solve.nodesLeftToSCIP == 0 {
+	if p.solve.tally.NodesLeftToSCIP == 0 {
 		s.Logf("scipcc: the LP is not exact enough to decide a node; SCIP alone solves such nodes")
 	}
-	p.solve.nodesLeftToSCIP++
+	p.solve.tally.NodesLeftToSCIP++
 	isDecided, err = child.SolveNode(p.connection)
 	return isDecided, errors.Join(err, p.engage()) // a copy gets the user's parameters, and so does its source
 }

@@ -41,7 +41,6 @@ type solve struct {
 	restatement      *restatement // or nil
 	restatingRefusal error        // why it is nil, if a restatement was looked for
 	pastWork         int          // of branch-and-cut, in the runs before this one
-	nodesLeftToSCIP  int
 	// lateError has come up where SCIP could not be freed after an error, and ends the solve at the next chance.
 	lateError error
 

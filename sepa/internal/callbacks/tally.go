@@ -15,12 +15,13 @@ const BranchAndCut = "branch-and-cut"
 
 // Tally counts what the plugin has done in a solve.
 type Tally struct {
-	Terms          int
-	Cuts           [cuts.Greedy + 1]int // by family
-	SummedCuts     int
-	SeparationTime time.Duration
-	Methods        schedule.Records
-	Prover         string // the method whose bound met the incumbent, if any
+	Terms           int
+	Cuts            [cuts.Greedy + 1]int // by family
+	SummedCuts      int
+	SeparationTime  time.Duration
+	Methods         schedule.Records
+	Prover          string // the method whose bound met the incumbent, if any
+	NodesLeftToSCIP int    // that its LP could not decide
 	// Dropped has the cause for each piece of optional work that has failed, by name.
 	Dropped map[string]error
 

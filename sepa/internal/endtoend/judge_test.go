@@ -36,6 +36,7 @@ type verdict struct {
 	SolvedBy        string
 	IsOpen          bool           // with valid bounds
 	Nodes           map[string]int // by method
+	HasLeftNodes    bool           // SCIP alone has solved some, with the nonlinear constraints
 	Answer          answer
 	HasOptimum      bool                  // the model is feasible
 	Checked         map[debugsol.Kind]int // the steps that were checked against that optimum
@@ -164,6 +165,7 @@ func (v *verdict) addPluginsView(s *scipgo.SCIP) {
 	if !isIncluded {
 		return
 	}
+	v.HasLeftNodes = plugin.Tally().NodesLeftToSCIP > 0
 	if dropped := plugin.Tally().Dropped; len(dropped) > 0 && v.Failure == "" {
 		v.Failure, v.Detail = warned, fmt.Sprint(dropped)
 	}

@@ -51,7 +51,7 @@ func work(text string) {
 		watchdog.Stop()
 		path := os.Getenv(workerVariable + "_OUTPUT")
 		output := must(os.ReadFile(path))
-		if len(output) > 0 && a.leavesNonlinear(seed) && os.Truncate(path, 0) == nil {
+		if len(output) > 0 && (v.HasLeftNodes || a.leavesNonlinear(seed)) && os.Truncate(path, 0) == nil {
 			output = scipsOwnComplaint.ReplaceAll(output, nil)
 		}
 		if len(output) > 0 && v.Failure == "" {
