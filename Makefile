@@ -12,7 +12,7 @@ FUZZTIME ?= 5m
 ZIG = $$(build/tools/bin/python -c 'import ziglang; print(ziglang.__path__[0])')/zig
 FOR_WINDOWS = GOOS=windows GOARCH=amd64 CGO_ENABLED=1 CC="'$(ZIG)' cc -target x86_64-windows-gnu"
 
-.PHONY: build scip demo test test-go test-clients test-oldest test-wheels wheels soak soak-models fuzz lint check-api check-headers dist clean
+.PHONY: build scip demo test test-go test-clients test-libraries test-oldest test-wheels wheels soak soak-models fuzz lint check-api check-headers dist clean
 
 build:
 	go build -trimpath -o bin/scipcc ./cmd/scipcc
@@ -48,6 +48,16 @@ fuzz: scip
 # Pyomo, PuLP, PySCIPOpt, CVXPY, CMake, the examples and every way to install from source.
 test-clients: scip .venv/ready
 	.venv/bin/python -m pytest -q
+
+# skfolio, Riskfolio-Lib, PyPortfolioOpt, sparse-lm and PyPSA, by the recipes in the manual.
+test-libraries: build/libraries/ready
+	build/libraries/bin/pip install --quiet --disable-pip-version-check --no-deps --force-reinstall .
+	build/libraries/bin/python -m pytest -q python/libraries
+
+build/libraries/ready: python/requirements-libraries.txt
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check -r $<
+	touch $@
 
 # The clients on the oldest versions that pyproject.toml allows. Needs python3.10, and python3.11 for CVXPY.
 test-oldest: scip build/oldest-3.10/ready build/oldest-3.11/ready

@@ -34,10 +34,7 @@ func Of(plugin *sepa.Plugin) (Report, error) {
 
 func (in Report) String() string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "%d terms in %d nonlinear constraints\n", in.Terms-in.Given-len(in.Restated), len(in.Constraints))
-	if in.Given > 0 {
-		fmt.Fprintf(&text, "%d terms were given as such\n", in.Given)
-	}
+	in.writeSummary(&text)
 	kindOf := func(r sepa.ConstraintReport) string {
 		shapes := map[string]bool{}
 		for _, term := range r.Terms {
@@ -69,17 +66,42 @@ func (in Report) String() string {
 	return text.String()
 }
 
+func (in Report) writeSummary(text *strings.Builder) {
+	if in.Given > 0 {
+		fmt.Fprintf(text, "%d terms in concave constraints\n", in.Given)
+	}
+	switch {
+	case len(in.Constraints) > 0:
+		fmt.Fprintf(text, "%d terms in %d nonlinear constraints\n", in.Terms-in.Given-len(in.Restated), len(in.Constraints))
+	case in.Given == 0:
+		text.WriteString("The model has no nonlinear constraint.\n")
+	}
+}
+
+// writeMethods names the methods together that do not fit for the same reason.
 func (in Report) writeMethods(text *strings.Builder) {
 	fmt.Fprintf(text, "Methods: %s should do most of the work.\n", in.Expected)
+	var reasons []string
+	misfits := map[string][]string{}
 	for _, m := range in.Methods {
 		switch {
 		case m.Reason != "":
-			fmt.Fprintf(text, "  %s does not fit: %s.\n", m.Name, m.Reason)
+			if misfits[m.Reason] == nil {
+				reasons = append(reasons, m.Reason)
+			}
+			misfits[m.Reason] = append(misfits[m.Reason], m.Name)
 		case m.Name == in.Expected:
 			fmt.Fprintf(text, "  %s runs, and suits the model.\n", m.Name)
 		default:
 			fmt.Fprintf(text, "  %s runs briefly, and longer only if it makes the best progress.\n", m.Name)
 		}
+	}
+	for _, reason := range reasons {
+		verb := "does"
+		if len(misfits[reason]) > 1 {
+			verb = "do"
+		}
+		fmt.Fprintf(text, "  %s %s not fit: %s.\n", strings.Join(misfits[reason], ", "), verb, reason)
 	}
 }
 

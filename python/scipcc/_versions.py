@@ -10,7 +10,7 @@ import re
 import sys
 
 # As in pyproject.toml, by the name of the module.
-OLDEST = {"python": "3.10", "numpy": "1.24", "pyscipopt": "6", "pyomo": "6.10", "cvxpy": "1.9"}
+OLDEST = {"python": "3.10", "numpy": "1.24", "pyscipopt": "6", "pyomo": "6.10", "cvxpy": "1.9", "linopy": "0.10"}
 
 
 def _numbers(version: str) -> list[int]:

@@ -91,6 +91,11 @@ def cvxpy_route(package):
     importlib.import_module("scipcc.cvxpy")
 
 
+@pytest.fixture(scope="session")
+def linopy_route(package):
+    importlib.import_module("scipcc.linopy")
+
+
 class Assignment:
     """A weapon-target model that is small enough to enumerate."""
 

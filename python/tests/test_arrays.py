@@ -183,3 +183,43 @@ def test_a_copy_may_order_its_variables_differently(package):
     allowed = PLANS[(PLANS[:, 4] <= 1) & (PLANS[:, 2] == 0)]
     plans = np.array([plan[x] for plan in package.best_solutions(model, 9)])
     assert worths("1 - exp(-z)", plans) == pytest.approx(np.sort(worths("1 - exp(-z)", allowed))[:-10:-1])
+
+
+def test_a_function_for_each_row(package):
+    model = pyscipopt.Model()
+    model.hideOutput()
+    x = [model.addVar(vtype="I", ub=2) for _ in range(4)]
+    model.addCons(pyscipopt.quicksum(x) <= 3)
+    own = ["sqrt(z)", package.Table([0, 1, 2], [0, 0.2, 2]), "sqrt(z)", "0.9*z/(z+1)"]
+    shared, sizes = ["log(1+z)", "1-exp(-z)"], np.array([[1, 0, 0, 2], [0, 0, 0.5, 1]])
+    terms = [*package.add_terms(model, own, None, x), *package.add_terms(model, shared, sizes, x, offset=[0, 1])]
+    model.setObjective(pyscipopt.quicksum(terms), "maximize")
+    model.optimize()
+
+    def worth(point):
+        a, b, c, d = point
+        return a**0.5 + [0, 0.2, 2][b] + c**0.5 + 0.9 * d / (d + 1) + np.log1p(a + 2 * d) + 1 - np.exp(-1 - c / 2 - d)
+
+    assert model.getObjVal() == pytest.approx(max(worth(point) for point in np.ndindex(3, 3, 3, 3) if sum(point) <= 3))
+
+
+def test_functions_follow_the_labels_of_their_variables(package):
+    model = pyscipopt.Model()
+    model.hideOutput()
+    x = {"pump": model.addVar(vtype="I", lb=4, ub=4), "valve": model.addVar(vtype="I", lb=1, ub=1)}
+    w = package.add_terms(model, {"valve": "log(z)", "pump": "sqrt(z)"}, None, x)
+    model.setObjective(w.sum(), "maximize")
+    model.optimize()
+    assert model.getObjVal() == pytest.approx(2)
+
+
+@pytest.mark.parametrize(
+    ("functions", "message"),
+    [(["sqrt(z)"], "or 2 of them"), (["sqrt(z)", "sqrt(y)"], "row 1"), (["sqrt(z)", 3], "row 1")],
+)
+def test_a_bad_function_is_named_by_its_row_and_adds_nothing(package, functions, message):
+    model = pyscipopt.Model()
+    x = [model.addVar(vtype="B") for _ in range(2)]
+    with pytest.raises((TypeError, ValueError), match=message):
+        package.add_terms(model, functions, None, x)
+    assert (model.getNVars(), model.getNConss()) == (2, 0)

@@ -13,20 +13,28 @@ import (
 
 // logRecognition says what was found, and gives the first reason for what was found but declined.
 func (p *Plugin) logRecognition(decisions []bridge.Decision, taken, assisted int) {
-	line := fmt.Sprintf("scipcc: recognised %d terms", p.solve.tally.Terms)
-	if len(decisions) > 0 {
-		line += fmt.Sprintf("; took over %d of %d nonlinear constraints", taken, len(decisions))
+	switch terms := p.solve.tally.Terms; {
+	case terms > 0:
+		p.scip.Logf("scipcc: recognised %d terms%s", terms, handlingOf(len(decisions), taken, assisted))
+	case p.solve.restatement == nil:
+		p.scip.Logf("scipcc: the model has no terms for the plugin, so SCIP solves it alone")
 	}
-	if assisted > 0 {
-		line += fmt.Sprintf(", and cuts on %d terms in the others", assisted)
-	}
-	p.scip.Logf("%s", line)
 	if i := slices.IndexFunc(decisions, func(d bridge.Decision) bool { return d.Plan.Reason != nil }); i >= 0 {
 		p.scip.Logf("scipcc: <%s> stays with SCIP: %v", decisions[i].Name(), decisions[i].Plan.Reason)
 	}
 	if refusal := p.solve.restatingRefusal; refusal != nil && !errors.Is(refusal, restate.ErrNothing) {
 		p.scip.Logf("scipcc: not restated: %v", refusal)
 	}
+}
+
+func handlingOf(constraints, taken, assisted int) (text string) {
+	if constraints > 0 {
+		text = fmt.Sprintf("; took over %d of %d nonlinear constraints", taken, constraints)
+	}
+	if assisted > 0 {
+		text += fmt.Sprintf(", and cuts on %d terms in the others", assisted)
+	}
+	return text
 }
 
 // expectedMethod is the one that should do most of the work, among those that have been started.
