@@ -155,14 +155,22 @@ class Translation:
 
     def _require_power_cones(self, x: Any, y: Any, z: Any, alpha: Any) -> None:
         for k, share in enumerate(_dense(alpha, x.shape).tolist()):
-            self.require(cp.abs(z[k]) <= cp.geo_mean(cp.hstack([x[k], y[k]]), [share, 1 - share]))
+            constant_sides = [side for side in (x, y) if side.is_constant()]
+            if not constant_sides or any(np.any(_dense(side, side.shape) < 0) for side in constant_sides):
+                self.require(cp.abs(z[k]) <= cp.geo_mean(cp.hstack([x[k], y[k]]), [share, 1 - share]))
+                continue
+            mean = cp.multiply(cp.power(x[k], share), cp.power(y[k], 1 - share))  # a function of one form
+            self.require(z[k] <= mean)
+            self.require(-z[k] <= mean)
 
     def _require_exponential_cones(self, x: Any, y: Any, z: Any) -> None:
-        """The cone is y * exp(x / y) <= z."""
-        if y.is_constant() and np.all(_dense(y, y.shape) > 0):
-            self.require(cp.multiply(y, cp.exp(x / y)) <= z)
-        else:
+        """The cone is y * exp(x / y) <= z. Its function goes on the side that has the integer variables."""
+        if not (y.is_constant() and np.all(_dense(y, y.shape) > 0)):
             self.require(x + cp.rel_entr(y, z) <= 0)
+        elif _has_integers(z) and not _has_integers(x):
+            self.require(x <= cp.multiply(y, cp.log(z / y)))
+        else:
+            self.require(cp.multiply(y, cp.exp(x / y)) <= z)
 
     def zero_where(self, switch: Any, expression: Any) -> None:
         lower, upper = bounds(expression)
@@ -359,3 +367,7 @@ def _summing(groups: Indices) -> sp.csr_array:
     count, length = groups.shape
     entries = (np.ones(groups.size), groups.ravel(), np.arange(count + 1) * length)
     return sp.csr_array(entries, shape=(count, groups.size))
+
+
+def _has_integers(expression: Any) -> bool:
+    return any(variable.attributes["boolean"] or variable.attributes["integer"] for variable in expression.variables())
