@@ -50,11 +50,12 @@ test-clients: scip .venv/ready
 	.venv/bin/python -m pytest -q
 
 # skfolio, Riskfolio-Lib, PyPortfolioOpt, sparse-lm and PyPSA, by the recipes in the manual.
-test-libraries: build/libraries/ready
-	build/libraries/bin/pip install --quiet --disable-pip-version-check --no-deps --force-reinstall .
-	build/libraries/bin/python -m pytest -q python/libraries
+test-libraries: build/libraries/ready build/sparse-lm/ready
+	for ready in $^; do $$(dirname $$ready)/bin/pip install --quiet --disable-pip-version-check --no-deps --force-reinstall . || exit; done
+	build/libraries/bin/python -m pytest -q python/libraries -k 'not sparse_lm'
+	build/sparse-lm/bin/python -m pytest -q python/libraries -k sparse_lm
 
-build/libraries/ready: python/requirements-libraries.txt
+build/libraries/ready build/sparse-lm/ready: build/%/ready: python/requirements-%.txt
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/pip install --quiet --disable-pip-version-check -r $<
 	touch $@

@@ -18,7 +18,7 @@ model.hideOutput()
 scipcc.include(model)
 spend = {}
 for channel, (carried, half, effect) in CHANNELS.items():
-    before = 0
+    before = pyscipopt.Expr()
     for week in range(WEEKS):
         spend[channel, week], on_air = model.addVar(ub=MOST), model.addVar(vtype="B")
         model.addCons(spend[channel, week] >= LEAST * on_air)

@@ -51,7 +51,7 @@ class SCIPCC(solvers.SCIP):  # type: ignore[misc]
 def _register() -> None:
     """linopy finds a solver's class by an enumeration of names. Ours comes last, so that the default solver stays."""
     names = {member.name: member.value for member in solvers.SolverName}
-    solvers.SolverName = enum.Enum("SolverName", names | {SCIPCC.__name__: _NAME}, module=solvers.__name__)
+    solvers.SolverName = enum.Enum("SolverName", names | {SCIPCC.__name__: _NAME}, module=solvers.__name__)  # type: ignore[misc]
     solvers.SCIPCC = SCIPCC
     solvers._SOLVER_PROBE_ORDER += (_NAME,)
     solvers.QUADRATIC_SOLVERS.append(_NAME)
