@@ -96,7 +96,7 @@ func (a assignment) options(seed uint64) (options []string) {
 		for _, kind := range callbacks.Kinds {
 			isInside := kind.Name == "concavetree" && forced != "concavehull" // an inner solve inherits these settings
 			// A restatement obeys the switch of unwrapping, and runs the forced method inside.
-			restates := (a.Generator == "spelled" || a.Generator == "textbook") && kind.Name == "concaveinner" || kind.HasOwnModel
+			restates := slices.Contains([]string{"spelled", "textbook", "medium"}, a.Generator) && kind.Name == "concaveinner" || kind.HasOwnModel
 			if !kind.IsHeuristic && kind.Name != forced && !isInside && !restates {
 				options = append(options, "relaxing/"+kind.Name+"/freq=-1")
 			}
