@@ -6,7 +6,10 @@ import (
 
 // restateSums replaces the rows of coverage and of levels, where they are much of a model of that size.
 func (r *Restatement) restateSums(size int) {
-	if rewards := sums.Rewards(r.draft, r.pinned); r.areShared(rewards) {
+	draft, completeCounts := sums.WithoutCounts(r.draft, r.pinned)
+	if rewards := sums.Rewards(draft, r.pinned); r.areShared(rewards) && shareOf(rewards.Rows, rewards.Entries, size) > 0 {
+		r.draft = draft
+		r.Postsolve = append(r.Postsolve, completeCounts)
 		r.replace(rewards, size, "rows of coverage became terms")
 	}
 	r.replace(sums.Levels(r.draft, r.pinned), size, "binaries for each level became an integer and a table")

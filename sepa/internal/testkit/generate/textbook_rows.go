@@ -12,6 +12,7 @@ type gadget struct {
 	first, end int // its columns
 	gains      []float64
 	rows       []Relation
+	unwritten  int // of the first rows, which the model says in another way
 }
 
 // best is what the helpers can gain at a point, in which it overwrites them.
@@ -83,7 +84,7 @@ func (b *textbook) useGadgets(gadgets []*gadget) {
 	var gains []float64
 	for _, g := range gadgets {
 		gains = g.over(gains, g.gains...)
-		b.Relations = append(b.Relations, g.rows...)
+		b.Relations = append(b.Relations, g.rows[g.unwritten:]...)
 	}
 	if !b.has("floor", 0.3) {
 		for column := b.decisions; column < len(gains); column++ {
@@ -124,6 +125,7 @@ func (b *textbook) drawCovering() {
 	isBinary, isUneven := b.has("binary helpers", 0.5), b.has("uneven sizes", 0.25)
 	var gadgets []*gadget
 	var reach []float64
+	isCounted := b.has("a variable for the count", 0.2)
 	for range 8 + b.rng.IntN(5) {
 		if reach == nil || !b.has("equal reach", 0.15) {
 			reach = b.someDecisions(3+b.rng.IntN(3), func() float64 {
@@ -134,10 +136,28 @@ func (b *textbook) drawCovering() {
 			})
 		}
 		g := b.drawPoint(spelling, Variable{Upper: 1, Integer: isBinary}, reach)
+		if isCounted {
+			b.count(g, reach)
+		}
 		b.alsoUse(g)
 		gadgets = append(gadgets, g)
 	}
 	b.useGadgets(gadgets)
+}
+
+// count has the model's row go through a continuous variable for the sum in reach, which may have a cap. The oracle keeps the plain row.
+func (b *textbook) count(g *gadget, reach []float64) {
+	counter := b.defineAs(reach, 0, -Inf)
+	first := slices.IndexFunc(reach, func(coef float64) bool { return coef != 0 })
+	row := g.rows[0]
+	row.Linear = withEntry(slices.Concat(make([]float64, b.decisions), row.Linear[b.decisions:]), counter, row.Linear[first]/reach[first])
+	b.Relations = append(b.Relations, row)
+	g.unwritten = 1
+	if b.has("capped count", 0.1) {
+		b.Variables[counter].Upper = 2
+		g.rows = slices.Insert(g.rows, 0, Relation{LHS: -Inf, Linear: g.over(reach, 0), RHS: 2})
+		g.unwritten = 2
+	}
 }
 
 // drawPoint is a point that the decisions in its reach can cover.

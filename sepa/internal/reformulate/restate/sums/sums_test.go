@@ -162,3 +162,18 @@ func TestAKnownPointGetsItsLevel(t *testing.T) {
 		t.Errorf("the point is %v", x)
 	}
 }
+
+func TestACountGivesWayToItsIntegersAndKeepsItsBounds(t *testing.T) {
+	b := modeltest.NewBuilder()
+	first, second, third := b.Integer(0, 1, 1), b.Integer(0, 1, 1), b.Integer(0, 1, 0.5)
+	count, covered := b.Real(0, 2, 0), b.Real(0, 1, 3)
+	b.Equal(modeltest.Sum(2, first, 2, second, 2, third, -2, count), 0)
+	b.AtMost(modeltest.Sum(1, covered, -1, count), 0)
+	draft, complete := WithoutCounts(b.Edit(), nil)
+	found := Rewards(draft, nil)
+	fill := found.Apply()
+	best, x := bestOf(draft.Model)
+	if x = complete.Point(fill.Point(x)); found.Rows != 1 || best != 5 || !b.Satisfies(x, 0) || x[count] != 2 {
+		t.Errorf("%d rows were replaced, and %v is worth %v", found.Rows, x, best)
+	}
+}
