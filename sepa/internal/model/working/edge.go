@@ -5,6 +5,7 @@ import (
 
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/model"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
 // stepInside moves an argument that cancels to the very edge of its function's domain, as that of a root can, a little way in.
@@ -22,7 +23,8 @@ func (m *Model) stepInside(t model.Term, x []float64) {
 	}
 	margin := sums * tolerance.SumNoise * t.Form.Magnitude(x)
 	missing := margin - inward*(z-edge)
-	if missing <= 0 || !math.IsNaN(t.Curve.F.Value(edge-inward*tolerance.Tight)) {
+	hasValue := linear.Finite(t.Curve.Value(edge)) // a logarithm has none, and the move would make one up
+	if missing <= 0 || !hasValue || !math.IsNaN(t.Curve.F.Value(edge-inward*tolerance.Tight)) {
 		return
 	}
 	for k, column := range t.Form.Index {

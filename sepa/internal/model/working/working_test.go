@@ -125,3 +125,19 @@ func TestARecursionIsFollowedAtAnyLength(t *testing.T) {
 		}
 	}
 }
+
+func TestAPointOnTheEdgeOfADomainMovesInOnlyIfItHasAValueThere(t *testing.T) {
+	for formula, hasValue := range map[string]bool{"sqrt(z)": true, "log(z)": false} {
+		b := modeltest.NewBuilder()
+		amount, w := b.Real(0, 2, 0), b.Real(math.Inf(-1), math.Inf(1), 1)
+		argument := modeltest.Sum(1, amount)
+		argument.Constant = -0.75
+		b.Bound(w, formula, argument)
+		b.Seal()
+		x := make([]float64, b.Columns())
+		x[amount] = 0.75
+		if got := b.Complete(x, true); got != hasValue || (x[amount] > 0.75) != hasValue {
+			t.Errorf("%s: completed %v, at %v", formula, got, x[amount])
+		}
+	}
+}
