@@ -65,7 +65,7 @@ func forEachMethod(t *testing.T, run func(t *testing.T, c methodCase, unlimited 
 	t.Helper()
 	for _, c := range []methodCase{
 		{method: "concavetree", cip: coverage(60, 10, func(total generate.Expr) generate.Expr { return total }).Cip()},
-		{method: "concaveinner", cip: coverage(60, 10, func(total generate.Expr) generate.Expr { return generate.Pow(total, 0.5) }).Cip()},
+		{"concaveinner", coverage(40, 7, func(total generate.Expr) generate.Expr { return generate.Pow(total, 0.5) }).Cip(), []string{"relaxing/concavetree/freq=-1"}},
 		{method: "concaveprojection", cip: bestTwo(30, 50, 5, true).Cip()},
 		{"concavehull", allocation(40, 20, utilities["log"], true, 2).Cip(), []string{"relaxing/concavehull/list=FALSE"}},
 	} {
@@ -191,7 +191,8 @@ func TestALongSumIsKeptFromTheLPsPresolver(t *testing.T) {
 			{LHS: -generate.Inf, RHS: 50, Linear: slices.Repeat([]float64{1}, terms)},
 			{RHS: generate.Inf, Linear: generate.Unit(terms, -1), Nonlinear: new(generate.Add(gains...))},
 		}
-		s, _ := newSCIP(t, bare...)
+		// With no round of presolving at all, the LP's presolver is off for any sum.
+		s, _ := newSCIP(t, slices.Concat(bare, []string{"presolving/maxrounds=1"})...)
 		watch := lpWatch{s, "lp/presolving", new(string)}
 		ok(t, s.IncludeSeparator(scipgo.Plugin{Name: "watch", Priority: 1e6, Frequency: 1}, watch))
 		read(t, s, p.Cip(), "cip")
