@@ -64,7 +64,7 @@ build/libraries/ready build/sparse-lm/ready: build/%/ready: python/requirements-
 test-oldest: scip build/oldest-3.10/ready build/oldest-3.11/ready
 	build/oldest-3.10/bin/python -m pytest -q python/tests/test_install.py::test_pyscipopt \
 	  $(patsubst %,python/tests/test_%.py,arrays drop_in pyomo separate two_libraries versions)
-	build/oldest-3.11/bin/python -m pytest -q python/tests/test_cvxpy*.py
+	build/oldest-3.11/bin/python -m pytest -q python/tests/test_cvxpy*.py python/tests/test_solver_names.py
 
 build/oldest-%/ready: python/requirements-oldest.txt
 	python$* -m venv $(@D)
