@@ -1,6 +1,7 @@
 package child
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -37,6 +38,8 @@ func (c *Solvers) NewInner(problem schedule.InnerProblem) (schedule.Inner, error
 	if err != nil {
 		return nil, err
 	}
+	// An inner solve within a quick look must be as quick.
+	problem.WorkLimit = cmp.Or(problem.WorkLimit, c.parent.WorkLimit)
 	in := &inner{solvers: c, problem: problem, scip: s, last: schedule.Progress{Value: math.Inf(-1), Bound: math.Inf(1)}}
 	err = in.build()
 	if isSolversFault(err) || hasInvisibleEntry(problem.Model) {
