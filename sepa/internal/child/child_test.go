@@ -99,3 +99,23 @@ func TestAnInnerSolveReachesTheOptimumOfEnumerationInSteps(t *testing.T) {
 		}
 	}
 }
+
+func TestAnInnerSolveWithinAQuickLookKeepsItsWorkLimit(t *testing.T) {
+	const limit = 12345
+	variables, constraints := sciptest.Coverage()
+	s, parent := sciptest.Load(t, variables, constraints, "limits/nodes=0")
+	sciptest.Check(t, s.Solve(t.Context()))
+	parent.Connection().WorkLimit = limit
+	var nested child.Plugin
+	solvers := child.New(parent.Connection(), func(inner *scipgo.SCIP) (plugin child.Plugin, err error) {
+		nested, err = callbacks.Include(inner)
+		return nested, err
+	})
+	drawn := modeltest.Draw(1, modeltest.Shape{Functions: modeltest.Concave[:5]})
+	inner, err := solvers.NewInner(schedule.InnerProblem{Model: drawn.Form().Model, Watch: func(schedule.Progress) bool { return true }, IsUncounted: true})
+	sciptest.Check(t, err)
+	if got := nested.Connection().WorkLimit; got != limit {
+		t.Errorf("the limit is %d", got)
+	}
+	sciptest.Check(t, errors.Join(inner.Close(), solvers.Close()))
+}
