@@ -72,7 +72,9 @@ func (t *tree) tryCount(count linear.Form, level float64) (work int) {
 		t.model, t.perspective = twin.model, twin.perspective
 		t.relaxation, t.drivers = twin.relaxation, twin.drivers
 		t.known, t.pseudocosts = twin.known, twin.pseudocosts
-		t.root, t.nodesAtRoot, t.workAtRoot = root.Root, t.nodes, t.work
+		t.root = root.Root
+		t.nodesAtRoot = t.nodes
+		t.workAtRoot = t.work
 		t.open = queue.Queue[*dfs.Node]{}
 		t.push(below, above)
 	}

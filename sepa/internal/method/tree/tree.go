@@ -178,7 +178,7 @@ func (t *tree) push(nodes ...*dfs.Node) {
 func (t *tree) bound() float64 {
 	open := min(t.ceiling, t.open.Bound())
 	if t.trial.isOn {
-		open = min(open, t.trial.aside.Bound())
+		open = min(open, t.trial.open.Bound())
 	}
 	return max(t.value, t.model.Attainable(max(t.unresolved, open)))
 }

@@ -15,14 +15,16 @@ import (
 // trial is the state of that comparison.
 type trial struct {
 	isOn, isOver bool
-	aside        queue.Queue[*dfs.Node]
-	root         *dfs.Node          // of those nodes
-	cuts         schedule.CutCounts // likewise
-	rest         estimate           // likewise
-	nodes, work  int                // of the tree, when it began
+
+	// The tree as it stood when the trial began.
+	open        queue.Queue[*dfs.Node]
+	root        *dfs.Node
+	cuts        schedule.CutCounts
+	rest        estimate
+	nodes, work int
 }
 
-// isPriced reports that the open nodes are.
+// isPriced reports whether the open nodes are bounded by prices on the terms' hulls.
 func (t *tree) isPriced() bool { return t.trial.isOn || t.hasKeptPrices }
 
 // priceable is the relaxation if the tree may have priced nodes, and else nil.
@@ -34,7 +36,7 @@ func (t *tree) priceable() *lifted.Relaxation {
 	return relaxation
 }
 
-// considerPrices begins the trial once it is a small part of the work that is left.
+// considerPrices begins the trial once a priced root would cost little beside the work that is left.
 func (t *tree) considerPrices(rest estimate) {
 	const leastRatio = 10 // of the work that is left to that of the priced root
 	relaxation := t.priceable()
@@ -51,9 +53,9 @@ func (t *tree) considerPrices(rest estimate) {
 }
 
 func (t *tree) beginTrial(rest estimate) {
-	t.trial = trial{isOn: true, aside: t.open, root: t.root, cuts: t.cuts, rest: rest, nodes: t.nodes, work: t.work}
+	t.trial = trial{isOn: true, open: t.open, root: t.root, cuts: t.cuts, rest: rest, nodes: t.nodes, work: t.work}
 	t.open, t.root = queue.Queue[*dfs.Node]{}, nil
-	t.push(t.priceable().PricedRoot(dfs.Enclosure(t.trial.aside.Nodes()), t.trial.root))
+	t.push(t.priceable().PricedRoot(dfs.Enclosure(t.trial.open.Nodes()), t.trial.root))
 }
 
 // waitBeforeTrial is the work that the tree does first. Terms that are not sparse gain less from prices. Small models are
@@ -68,7 +70,7 @@ func waitBeforeTrial(outlook lifted.Outlook) float64 {
 	return outlook.Work * (sparseWait + denseWait*denseShare*denseShare)
 }
 
-// judgeTrial keeps the priced root if its tree, at the rate of the other, should take less work.
+// judgeTrial keeps the priced root if its tree should take less work than the one set aside, given that both grow alike with the gap.
 func (t *tree) judgeTrial() {
 	const rootsWorth = 2 // the work of a priced tree for each node that the rate foretells, in priced roots
 	if !t.trial.isOn || t.root == nil && t.open.Len() > 0 {
@@ -81,14 +83,16 @@ func (t *tree) judgeTrial() {
 	}
 	gap := t.root.Bound - t.model.Cutoff(t.value)
 	pricedWork := rootsWorth * float64(t.work-aside.work) * math.Exp(aside.rest.rate*gap)
-	t.hasKeptPrices = t.root.Bound < aside.aside.Bound() && pricedWork < aside.rest.work
+	t.hasKeptPrices = t.root.Bound < aside.open.Bound() && pricedWork < aside.rest.work
 	if t.hasKeptPrices {
 		t.nodesAtRoot, t.workAtRoot = aside.nodes, aside.work
 		t.pseudocosts = dfs.Pseudocosts{}
 		return
 	}
 	t.ceiling = min(t.ceiling, t.root.Bound)
-	t.open, t.root, t.cuts = aside.aside, aside.root, aside.cuts
+	t.open = aside.open
+	t.root = aside.root
+	t.cuts = aside.cuts
 	t.workAtRoot += t.work - aside.work
 	t.open.Prune(t.model.Cutoff(t.value))
 }

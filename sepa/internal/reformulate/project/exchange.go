@@ -132,7 +132,9 @@ func (e *exchange) improve() (hasMoved bool) {
 	most, opened, closed := tolerance.Slack(tolerance.Gap, e.Objective(e.x)), int32(none), int32(none)
 	try := func(gain float64, in, out int32) {
 		if gain > most && e.worsening(in, out) <= 0 {
-			most, opened, closed = gain, in, out
+			most = gain
+			opened = in
+			closed = out
 		}
 	}
 	for _, site := range e.sites {

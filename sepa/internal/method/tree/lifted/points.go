@@ -74,7 +74,8 @@ func (w *worker) try(tiles *tiling, n *dfs.Node) (worth float64) {
 	}
 	x := p.Point(w.trial.X)
 	w.work += 2*len(p.root.slot) + len(x)
-	if worth = p.model.Evaluate(x); math.IsInf(worth, -1) || p.missesFloor(x) {
+	worth = p.model.Evaluate(x)
+	if math.IsInf(worth, -1) || p.missesFloor(x) {
 		return math.Inf(-1)
 	}
 	if !p.model.Settle(x, p.columns[p.nonlinear:], w.trial.Lower[p.nonlinear:], w.trial.Upper[p.nonlinear:], p.settings.Feastol) {

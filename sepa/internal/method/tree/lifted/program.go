@@ -13,8 +13,8 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/numeric/simplex"
 )
 
-// program is the LP of a node's cuts, of which it holds only the rows that have been broken. It gives a point and
-// multipliers, and no bound: that is computed from the multipliers, so that the LP's round-off cannot close a node.
+// program is the LP of a node's cuts, with only the rows that have been violated. It gives a point and
+// multipliers. The bound is computed from the multipliers, so that the LP's round-off cannot close a node.
 //
 // Its columns are the node's free variables, each moved and scaled to [0, 1], and then one for how far the objective lies
 // below the first cut. Each later cut on the objective is a row that holds this column down.
@@ -46,10 +46,7 @@ const onObjective = -1
 // start takes the first cut, with the rows that had a multiplier in the node's parent.
 func (lp *program) start(n *dfs.Node, first *cut) {
 	lp.findColumns(n, first.part.unfixed)
-	lp.offset = first.constant
-	for _, i := range first.part.unfixed {
-		lp.offset += first.gradient[i] * lp.base[i]
-	}
+	lp.offset = lp.valueAtBase(first)
 	last := len(lp.variables)
 	lp.dense = vector.Resized(lp.dense, last+1)
 	lp.lower = vector.Resized(lp.lower, last+1)
@@ -59,7 +56,9 @@ func (lp *program) start(n *dfs.Node, first *cut) {
 		lp.lower[j], lp.upper[j] = 0, 1
 	}
 	lp.unit = normalise(lp.dense[:last])
-	lp.dense[last], lp.lower[last], lp.upper[last] = 1, math.Inf(-1), 0
+	lp.dense[last] = 1
+	lp.lower[last] = math.Inf(-1)
+	lp.upper[last] = 0
 	lp.simplex.Restart(lp.dense, lp.lower, lp.upper)
 	lp.cuts, lp.sources = lp.cuts[:0], lp.sources[:0]
 	lp.isHeld = vector.Resized(lp.isHeld, len(first.rows))
@@ -70,6 +69,15 @@ func (lp *program) start(n *dfs.Node, first *cut) {
 			lp.addRow(first, r)
 		}
 	}
+}
+
+// valueAtBase is a cut's bound on the objective where all columns of the LP are 0.
+func (lp *program) valueAtBase(c *cut) float64 {
+	value := c.constant
+	for _, i := range c.part.unfixed {
+		value += c.gradient[i] * lp.base[i]
+	}
+	return value
 }
 
 func (lp *program) findColumns(n *dfs.Node, unfixed []int32) {
@@ -140,10 +148,8 @@ func (lp *program) value() float64 {
 }
 
 func (lp *program) addObjective(c *cut) {
-	first, offset := lp.cuts[0], c.constant
-	for _, i := range c.part.unfixed {
-		offset += c.gradient[i] * lp.base[i]
-	}
+	first := lp.cuts[0]
+	offset := lp.valueAtBase(c)
 	for j, i := range lp.variables {
 		lp.dense[j] = (first.gradient[i] - c.gradient[i]) * lp.width[j]
 	}
@@ -154,7 +160,7 @@ func (lp *program) addObjective(c *cut) {
 	lp.work += 2 + len(lp.dense)
 }
 
-// addBrokenRows looks at those of the last cut.
+// addBrokenRows adds the rows of the last cut that the node's point violates.
 func (lp *program) addBrokenRows(n *dfs.Node) (hasAdded bool) {
 	c := lp.cuts[len(lp.cuts)-1]
 	for r := range c.rows {
@@ -170,7 +176,7 @@ func (lp *program) addBrokenRows(n *dfs.Node) (hasAdded bool) {
 	return hasAdded
 }
 
-// mostRows keeps a pivot cheap. Rows beyond it only go unpriced.
+// mostRows keeps a pivot cheap. Further rows get no multiplier, which only weakens the bound.
 const mostRows = 256
 
 // solve leaves the LP's point in the node. It reports that the rows seem to allow none.
@@ -189,8 +195,8 @@ func (lp *program) solve(n *dfs.Node, cutoff float64) (seemsEmpty bool) {
 	}
 }
 
-// mix makes one cut of the program's, as the duals weigh them. It has the rows with a dual, whose multipliers it returns in the
-// given memory. The node gets their totals.
+// mix aggregates the LP's cuts into one, weighted by the duals. The mixed cut keeps the rows with a nonzero dual, whose
+// multipliers are returned in the given memory. The node gets each row's total multiplier.
 func (lp *program) mix(n *dfs.Node, mixed *cut, memory []float64, seemsEmpty bool) (multipliers []float64) {
 	lp.duals = lp.simplex.Duals(lp.duals)
 	lp.mixObjective(mixed)
@@ -214,7 +220,9 @@ func (lp *program) mix(n *dfs.Node, mixed *cut, memory []float64, seemsEmpty boo
 // mixObjective gives the first cut the weight that the others leave.
 func (lp *program) mixObjective(mixed *cut) {
 	first := lp.cuts[0]
-	mixed.part, mixed.constant, mixed.noise = first.part, first.constant, first.noise
+	mixed.part = first.part
+	mixed.constant = first.constant
+	mixed.noise = first.noise
 	copy(mixed.gradient, first.gradient)
 	left := 1.0
 	for k, s := range lp.sources {

@@ -21,7 +21,9 @@ func (t *term) prepareEven(entries []entry, widths []float64) {
 	first, last := t.levelAt(size, 0).above, t.levelAt(size, t.capacity).below
 	for k := range entries {
 		e := &entries[k]
-		e.price, e.first, e.last = price, first, last
+		e.price = price
+		e.first = first
+		e.last = last
 	}
 }
 

@@ -34,7 +34,8 @@ func (t *term) prepareShort(entries []entry, widths []float64) {
 	}
 }
 
-// raisePrices goes half way from a tangent's to the first gains. At a tangent's all steps pay alike, and the search would try every set of them.
+// raisePrices moves each price half way from the tangent's slope to the gain of the entry's first step.
+// At the tangent's slopes all steps pay alike, and the search would try every set of them.
 func raisePrices(entries []entry) {
 	for k := range entries {
 		entries[k].price = (entries[k].price + entries[k].first) / 2
@@ -84,7 +85,9 @@ const mostWork = 400
 
 // run sets the term's constant, which is valid even if the search is not exact.
 func (s *search) run(t *term, entries []entry, widths []float64) (work int, isExact bool) {
-	s.term, s.entries, s.isFactored = t, entries, t.isFactored()
+	s.term = t
+	s.entries = entries
+	s.isFactored = t.isFactored()
 	s.offers = s.offers[:0]
 	for k := range entries {
 		e := &entries[k]
@@ -93,7 +96,9 @@ func (s *search) run(t *term, entries []entry, widths []float64) (work int, isEx
 		}
 	}
 	s.path, s.best = s.path[:0], s.best[:0]
-	s.bestProfit, s.unexplored, s.work = 0, 0, 0
+	s.bestProfit = 0
+	s.unexplored = 0
+	s.work = 0
 	s.explore(0, t.Start, t.rest, 0)
 	t.constant = t.rest + max(s.bestProfit, s.unexplored)
 	return 2 + len(entries) + s.work, s.unexplored <= s.bestProfit

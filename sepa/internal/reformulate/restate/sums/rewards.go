@@ -83,7 +83,8 @@ func (f *rewardFinder) mayBeReward(column int32, coef float64) bool {
 	held, wanted := f.blocks[column][1], f.blocks[column][0]
 	rest := f.m.Lower[column]
 	if coef < 0 {
-		held, wanted, rest = wanted, held, f.m.Upper[column]
+		held, wanted = wanted, held
+		rest = f.m.Upper[column]
 	}
 	return held == 1 && wanted > 0 && !f.isHeld[column] && (linear.Finite(rest) || f.m.Continuous[column])
 }
