@@ -4,7 +4,6 @@ import (
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/callbacks"
-	"github.com/scipcc/scipcc/sepa/internal/cuts"
 	"github.com/scipcc/scipcc/sepa/internal/method/branchprice"
 	"github.com/scipcc/scipcc/sepa/internal/method/localsearch"
 	"github.com/scipcc/scipcc/sepa/internal/schedule"
@@ -51,7 +50,7 @@ func (p *Plugin) Statistics() Statistics {
 			TwoPhase2:   count(lifting.TwoPhaseII),
 			Tangent:     count(lifting.Tangent),
 			Hull:        ofMethods[schedule.Hull],
-			Greedy:      count(cuts.Greedy),
+			Greedy:      count(lifting.Family(schedule.Greedy)),
 		},
 		SummedCuts:      tally.SummedCuts,
 		SearchSolutions: tally.Methods.Of(localsearch.Kind.Name).Solutions,

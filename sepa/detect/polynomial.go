@@ -8,6 +8,7 @@ import (
 	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/curve"
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/unionfind"
 )
 
 // monomial is coef times the product of its columns, of which there are two or more, in rising order.
@@ -75,25 +76,31 @@ type block struct {
 	degree    int
 }
 
-func blocksOf(monomials []monomial) []*block {
-	parent := map[int32]int32{}
-	var find func(int32) int32
-	find = func(column int32) int32 {
-		if up, ok := parent[column]; ok && up != column {
-			parent[column] = find(up)
-			return parent[column]
+// joinedColumns numbers the columns of the monomials from zero, and joins those that share a monomial.
+func joinedColumns(monomials []monomial) (sets unionfind.Sets, numbers map[int32]int32) {
+	numbers = map[int32]int32{}
+	for _, m := range monomials {
+		for _, column := range m.columns {
+			if _, isKnown := numbers[column]; !isKnown {
+				numbers[column] = int32(len(numbers))
+			}
 		}
-		return column
 	}
+	sets = unionfind.New(len(numbers))
 	for _, m := range monomials {
 		for _, column := range m.columns[1:] {
-			parent[find(column)] = find(m.columns[0])
+			sets.Join(numbers[column], numbers[m.columns[0]])
 		}
 	}
+	return sets, numbers
+}
+
+func blocksOf(monomials []monomial) []*block {
+	sets, numbers := joinedColumns(monomials)
 	var blocks []*block
 	byRoot, position := map[int32]*block{}, map[int32]int{}
 	for _, m := range monomials {
-		root := find(m.columns[0])
+		root := sets.Find(numbers[m.columns[0]])
 		if byRoot[root] == nil {
 			byRoot[root] = &block{position: position}
 			blocks = append(blocks, byRoot[root])

@@ -25,7 +25,7 @@ from cvxpy.problems.problem import SolverStats
 
 from scipcc.cvxpy.cones import ConicRoute
 from scipcc.cvxpy.direct import DirectRoute
-from scipcc.cvxpy.solver import register_solver
+from scipcc.cvxpy.solver import NAME, register_solver
 from scipcc.cvxpy.statuses import status_of
 from scipcc.cvxpy.translate import Uncovered
 
@@ -46,7 +46,7 @@ def _solve(
     **others: Any,
 ) -> Any:
     keywords = {name: others.pop(name) for name in _KEYWORDS if name in others}
-    if others.get("solver") in (None, cp.SCIP, "SCIPCC"):
+    if others.get("solver") in (None, cp.SCIP, NAME):
         others.pop("solver", None)
     if unknown := [name for name in others if "/" not in name]:
         known = ", ".join(("time_limit", "gap", "verbose", "warm_start", "scip_params", *_KEYWORDS))

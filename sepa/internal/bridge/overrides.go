@@ -71,7 +71,8 @@ var overrides = []override{
 	{hasLongSum, "lp/presolving", to("FALSE")},
 	// On the equations that SCIP's own presolving would have removed, it prints warnings to the terminal. The soak's spelled model 2679.
 	{lacksPresolving, "lp/presolving", to("FALSE")},
-	// The dual simplex passes the cutoff on bases that only look dual feasible. TestModelsAtTheEdgeOfSCIPsTolerancesKeepTheirOptima/huge-row.
+	// The dual simplex passes the cutoff on bases that only look dual feasible. TestModelsAtTheEdgeOfSCIPsTolerancesKeepTheirOptima/huge-row
+	// and TestHugeCostsKeepTheOptimumUnderAnySeed.
 	{isIllConditioned, "lp/disablecutoff", to("1")},
 	// SCIP has no call that ends presolving. A round with any change at all ends early under the first of these, and the
 	// last keeps symmetry detection for the restart. TestAnEarlyMethodRunsAtTheRootAheadOfPresolving.

@@ -16,7 +16,7 @@ const BranchAndCut = "branch-and-cut"
 // Tally counts what the plugin has done in a solve.
 type Tally struct {
 	Terms           int
-	Cuts            [cuts.Greedy + 1]int // by family
+	Cuts            schedule.CutCounts // in SCIP's LP
 	SummedCuts      int
 	SeparationTime  time.Duration
 	Methods         schedule.Records

@@ -35,7 +35,7 @@ func (p *Plugin) giveTurn(snap *snapshot, kind schedule.Kind, guide []float64) (
 	if !p.allows(snap, kind) || !snap.scheduler.IsDue(kind, host) {
 		return result, nil
 	}
-	if kind.WantsIncumbent {
+	if kind.WantsIncumbent && snap.scheduler.IsSmall() {
 		if err := p.searchFromScratch(snap); err != nil || p.connection.Clock.Stopped() {
 			return result, err
 		}
@@ -111,10 +111,10 @@ func (p *Plugin) searchOnce(snap *snapshot) error {
 
 // searchWhileDue lets the heuristics catch up with their share.
 func (p *Plugin) searchWhileDue(snap *snapshot) error {
-	isDue := func(kind schedule.Kind) bool {
-		return kind.IsHeuristic && p.allows(snap, kind) && snap.scheduler.IsDue(kind, p.hostFor(snap, kind, nil))
+	isBehind := func(kind schedule.Kind) bool {
+		return kind.IsHeuristic && p.allows(snap, kind) && snap.scheduler.IsWithinShare(kind, p.hostFor(snap, kind, nil))
 	}
-	for p.solve.hasSearched && !p.connection.Clock.Stopped() && slices.ContainsFunc(Kinds, isDue) {
+	for p.solve.hasPlanned && !p.connection.Clock.Stopped() && slices.ContainsFunc(Kinds, isBehind) {
 		if err := p.searchOnce(snap); err != nil {
 			return err
 		}

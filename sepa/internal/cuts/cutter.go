@@ -12,13 +12,14 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/model/varbound"
 	"github.com/scipcc/scipcc/sepa/internal/model/working"
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
+	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 
 // Families counts the families of package lifting that a round chooses among.
 const Families = int(lifting.Tangent) + 1
 
 // Greedy is the family of the convex terms' cuts.
-const Greedy = lifting.Family(Families)
+const Greedy = lifting.Family(schedule.Greedy)
 
 // NameOf also knows the [Greedy] family.
 func NameOf(family lifting.Family) string {

@@ -85,6 +85,13 @@ func TestAProductWithAContinuousFactorStaysWithSCIP(t *testing.T) {
 }
 
 // The soak has found each of these, and its oracle the optimum.
+func TestHugeCostsKeepTheOptimumUnderAnySeed(t *testing.T) {
+	t.Parallel()
+	for seed := range 8 {
+		solveText(t, fixture("huge-costs.cip"), fmt.Sprint("randomization/randomseedshift=", seed)).require(t, 4959873868.91)
+	}
+}
+
 func TestModelsOfTheSoakKeepTheirOptima(t *testing.T) {
 	t.Parallel()
 	for name, c := range map[string]struct {

@@ -134,6 +134,15 @@ func solveAgainstText(t *testing.T, cip, solution string) (*scipgo.SCIP, error) 
 	return s, s.Solve(context.Background())
 }
 
+// An equation that holds wherever a switch and its amounts agree lets its multiplier grow without limit.
+func TestAHugeMultiplierLeavesThePerspectiveBoundValid(t *testing.T) {
+	t.Parallel()
+	s, err := solveAgainstText(t, fixture("cancelling-multiplier.cip"), fixture("cancelling-multiplier.sol"))
+	if want := 7.31775562691; err != nil || math.Abs(s.Progress().Primal-want) > 1e-6 {
+		t.Errorf("%v at %v, want %v", err, s.Progress().Primal, want)
+	}
+}
+
 func TestTheCheckSaysWhatIsWrongWithItsSolution(t *testing.T) {
 	t.Parallel()
 	cip := generate.Model(declare("integer x -0.3 0 9", "integer y -0.4 0 9", freeT), "[nonlinear] <c>: (<x>+3*<y>)^0.5-<t> >= 0;\n[linear] <d>: <x> +<y> <= 5;")

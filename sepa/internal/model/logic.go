@@ -119,6 +119,18 @@ func (l *Logic) EachLogicForm(visit func(linear.Form)) {
 // InFormsOrLogic marks the columns that something other than a row holds.
 func (m *Model) InFormsOrLogic() []bool { return m.markLogic(m.InForms()) }
 
+// HeldColumns marks the columns that a reformulation of rows must keep: those in terms or logic, the terms' own, and the pinned ones.
+func (m *Model) HeldColumns(pinned []int32) []bool {
+	isHeld := m.InFormsOrLogic()
+	for _, t := range m.Terms {
+		isHeld[t.W] = true
+	}
+	for _, column := range pinned {
+		isHeld[column] = true
+	}
+	return isHeld
+}
+
 // InLogic marks the columns of the conditionals and the polynomials.
 func (m *Model) InLogic() []bool { return m.markLogic(make([]bool, m.Columns())) }
 

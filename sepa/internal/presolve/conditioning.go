@@ -17,7 +17,7 @@ type Conditioning struct {
 	// DualTolerance is lower than usual where smaller prices still move the objective: along a
 	// wide range, or on a row that is large beside the objective.
 	DualTolerance float64
-	// IsIll says that even so the duals cannot be trusted.
+	// IsIll says that even so the duals cannot be trusted: prices are too small for the tolerance, or costs too large.
 	IsIll bool
 	// HasLongSum says that some row adds up thousands of terms.
 	HasLongSum bool
@@ -32,10 +32,11 @@ func ConditioningOf(m *working.Model, feastol, dualTolerance float64) Conditioni
 	forRanges := dualTolerance * ordinaryRange / widestRange(m, feastol)
 	forRows := max(2*tolerance.FinestDual*max(1, largest), leastPrice(m, largest)/ordinaryRange)
 	// The LP fails if it is asked for more digits than its largest cost leaves.
-	wanted := max(min(forRanges, forRows), tolerance.FinestDual, tolerance.SumNoise*largest)
+	roundOff := tolerance.SumNoise * largest
+	wanted := max(min(forRanges, forRows), tolerance.FinestDual, roundOff)
 	c := Conditioning{
 		DualTolerance: dualTolerance,
-		IsIll:         wanted <= tolerance.FinestDual || leastPrice(m, 1) < dualTolerance,
+		IsIll:         wanted <= tolerance.FinestDual || leastPrice(m, 1) < dualTolerance || roundOff > dualTolerance,
 		HasLongSum:    slices.ContainsFunc(m.Rows, func(row linear.Row) bool { return isLongSum(m, row) }),
 	}
 	_, most := m.Range(m.ObjectiveForm())

@@ -42,16 +42,17 @@ const (
 
 // forecast compares all at one moment.
 type forecast struct {
-	value       float64 // to which gaps are measured
-	offset      float64 // the user's constant in the objective
-	nonzeros    int
-	solverWork  int // that of its first round while it has had none
-	solverBound float64
-	bound       float64 // the least of all
-	total       int
-	least       float64 // the favourite's forecast
-	favourite   *entry  // or nil for branch-and-cut
-	progress    float64 // the favourite's shrinkage, or 0 if a proof is in sight
+	value          float64 // to which gaps are measured
+	offset         float64 // the user's constant in the objective
+	nonzeros       int
+	solverWorkDone int
+	solverWork     int // the same, but at least what its first round would take
+	solverBound    float64
+	bound          float64 // the least of all
+	total          int
+	least          float64 // the favourite's forecast
+	favourite      *entry  // or nil for branch-and-cut
+	progress       float64 // the favourite's shrinkage, or 0 if a proof is in sight
 }
 
 func (s *Scheduler) forecast(host Host) forecast {
@@ -63,7 +64,7 @@ func (s *Scheduler) forecast(host Host) forecast {
 	s.solver.note(host.Work(), host.Bound())
 	now := forecast{
 		value: host.Value(), offset: s.model.Offset, nonzeros: s.nonzeros,
-		solverWork: max(host.Work(), firstRound*s.nonzeros), solverBound: s.solver.bound(),
+		solverWork: max(host.Work(), firstRound*s.nonzeros), solverWorkDone: host.Work(), solverBound: s.solver.bound(),
 	}
 	now.bound = min(s.Bound, now.solverBound)
 	if math.IsInf(now.value, -1) {
@@ -98,12 +99,12 @@ func (now forecast) workLimit(e *entry) float64 {
 	if e == now.favourite {
 		return float64(now.solverWork) * max(methodShare, e.suitability*now.leadOf(e))
 	}
+	if e.isHeuristic {
+		return now.shareOfHeuristic(e.record) * float64(now.workOnProof())
+	}
 	leading := now.solverWork
 	if now.favourite != nil {
 		leading = max(leading, now.favourite.record.work)
-	}
-	if e.isHeuristic {
-		return now.shareOfHeuristic(e.record) * float64(leading)
 	}
 	closeness := now.least / now.gapOf(e)
 	if !(closeness > farBehind) {
@@ -112,19 +113,35 @@ func (now forecast) workLimit(e *entry) float64 {
 	return methodShare * min(1, closeness, max(farBehind, e.suitability)) * float64(leading)
 }
 
-// progressOf is 0 also where the gap is too small for better points to matter, and where nothing is known yet.
+// workOnProof is what a heuristic's share is measured by. Beside a favourite, branch-and-cut's first round counts only
+// once it is done, since the favourite may finish without it.
+func (now forecast) workOnProof() int {
+	if now.favourite == nil {
+		return now.solverWork
+	}
+	return max(now.solverWorkDone, now.favourite.record.work)
+}
+
+// progressOf is 0 also where the gap is too small for better points to matter. Before the bound has a history,
+// only the favourite's own estimate can show that a proof is far off.
 func (s *Scheduler) progressOf(now forecast) (shrinkage float64) {
 	const worthClosing = 1e-3
-	history := &s.solver
+	isNarrow := now.bound-now.value <= worthClosing*math.Abs(now.value+now.offset)
+	history, remaining := &s.solver, 0.0
 	if now.favourite != nil {
 		history = &now.favourite.boundHistory
+		remaining = now.favourite.remaining
 	}
 	shrinkage, isKnown := history.shrinkage(now.value)
-	isNarrow := now.bound-now.value <= worthClosing*math.Abs(now.value+now.offset)
-	if !isKnown || isNarrow || now.favourite != nil && now.favourite.promisesProof() {
+	switch {
+	case isNarrow, now.favourite != nil && now.favourite.promisesProof():
 		return 0
+	case isKnown:
+		return shrinkage
+	case remaining > patience:
+		return stalled
 	}
-	return shrinkage
+	return 0
 }
 
 // shareOfHeuristic is its work for each unit of the favourite's.

@@ -28,7 +28,7 @@ type Kind struct {
 	HasOwnModel bool
 	// RunsHeuristics says that it has them work on its own model, so that they need no turns between its steps.
 	RunsHeuristics bool
-	// WantsIncumbent gives the heuristics a turn before its first.
+	// WantsIncumbent has the heuristics improve their first point before the method's first turn, if the model is small.
 	WantsIncumbent bool
 
 	// Window is the work of its first turn, for each nonzero of the model, and Least that on any model.
@@ -78,7 +78,7 @@ type Findings struct {
 	Bound    float64 // on the objective of any point that exceeds the last Value; +Inf if there is none
 	State    State
 	Work     int
-	Deferred int // work that it left undone to let branch-and-cut go first, and waits as if it had done
+	Deferred int // work that it has put off to let others go first. It waits as if it had done that.
 	// Remaining estimates the work that a proof still needs. It is 0 if the method cannot tell.
 	Remaining float64
 	Nodes     int       // of this step

@@ -83,8 +83,8 @@ func isStronger(m Method) bool {
 	return ok && contender.IsStronger()
 }
 
-// smallModel is the nonzeros that every model counts as having more.
-const smallModel = 1000
+// baseNonzeros are added to those of every model, so that a tiny one still gets a first turn of some use.
+const baseNonzeros = 1000
 
 // NewScheduler starts no method until its first turn.
 func NewScheduler(m *working.Model, tools Tools, records Records) *Scheduler {
@@ -133,7 +133,7 @@ func (e *entry) weigh() {
 }
 
 func (s *Scheduler) firstWindow(kind Kind) int {
-	window := float64(kind.Window * (smallModel + s.nonzeros))
+	window := float64(kind.Window * (baseNonzeros + s.nonzeros))
 	if kind.Effort != "" {
 		window *= s.tools.Parameters.RealParam(kind.Effort)
 	}
@@ -183,6 +183,13 @@ func (s *Scheduler) normalise() {
 	s.known = s.tools.Known.Normalise(s.model, s.form)
 }
 
+// IsSmall reports a model on which the shortest round of a search already gains much. On a larger one
+// a useful round costs as much as many a proof, so it waits for its share.
+func (s *Scheduler) IsSmall() bool {
+	const mostNonzeros = 10_000
+	return s.nonzeros <= mostNonzeros
+}
+
 // IsEarly reports whether a method fits, and should start ahead of the solver's presolving.
 func (s *Scheduler) IsEarly(kind Kind) bool {
 	return kind.IsEarly && s.Takes(kind) && s.entries[kind.Name].suitability >= WellSuited
@@ -215,6 +222,15 @@ func (s *Scheduler) IsDue(kind Kind, host Host) bool {
 	case isNew || e.isInterrupted || kind.IsHeuristic:
 		return true
 	}
+	return s.IsWithinShare(kind, host)
+}
+
+// IsWithinShare reports whether the method fits, and has done no more work than the policy allows it by now.
+func (s *Scheduler) IsWithinShare(kind Kind, host Host) bool {
+	if !s.Takes(kind) {
+		return false
+	}
+	e := s.entries[kind.Name]
 	return float64(e.record.work+e.record.deferred) <= s.forecast(host).workLimit(e)
 }
 

@@ -35,7 +35,7 @@ func (a *annealer) search(turn schedule.Turn) (work int) {
 // chooseOrigin builds a point where there is a guide, or no incumbent to start from, and proposes it. The rounds start from
 // that if it is the better one. They also do now and then if it is the worse, since an LP's point leads elsewhere.
 func (a *annealer) chooseOrigin(turn schedule.Turn) (origin *state, known solution, work int) {
-	const overdraft = 12 // an unfinished point is of little use
+	const buildingWork, leastBuildingWork = 360, 12_000_000 // for each nonzero, and in all: an unfinished point is of little use
 	if turn.Incumbent != nil && !turn.IsFirst {
 		x, _ := a.roundedDown(turn.Incumbent)
 		origin = newState(a.space, x, turn.Budget)
@@ -49,7 +49,7 @@ func (a *annealer) chooseOrigin(turn schedule.Turn) (origin *state, known soluti
 	if guide == nil {
 		guide = make([]float64, a.model.Columns())
 	}
-	built := a.construct(guide, max(turn.Budget, overdraft*max(window*a.layout.whole.Nonzeros(), leastWindow)))
+	built := a.construct(guide, max(turn.Budget, buildingWork*a.layout.whole.Nonzeros(), leastBuildingWork))
 	found := built.complete(built.x)
 	isBetter := found.x != nil && found.value > turn.Value
 	if isBetter {

@@ -93,7 +93,7 @@ func (s *state) fill() {
 		}
 		return 0
 	}
-	var q queue
+	q := make(queue, 0, len(s.movable))
 	for _, column := range s.movable {
 		for _, move := range [2]step{{column, 1}, {column, -1}} {
 			if score := scoreOf(move); score > 0 {

@@ -11,8 +11,8 @@ import (
 
 const paramNeighbourhoods = "heuristics/concavesearch/neighbourhoods"
 
-// The first two steps have this work for each nonzero, and at least that.
-const window, leastWindow = 30, 1_000_000
+// The first round of annealing has this work for each nonzero, and at least that. It is short, since a proof may need no more.
+const window, leastWindow = 3, 1_000_000
 
 // Kind is the search as a method. Its first step in a solve only builds a point, and each later one improves the incumbent for its budget.
 var Kind = schedule.Kind{
@@ -68,6 +68,9 @@ func (*searcher) Close() error { return nil }
 
 func (p *searcher) Step(turn schedule.Turn) (findings schedule.Findings, err error) {
 	findings = schedule.Findings{Bound: math.Inf(1), State: schedule.Resting, Bytes: p.annealer.model.Bytes() / 4}
+	if turn.IsFirst { // the first round waits until its whole budget is within the search's share
+		findings.Deferred = turn.Budget
+	}
 	propose, value := turn.Propose, turn.Value
 	turn.Propose = func(x []float64) float64 {
 		value = propose(x)

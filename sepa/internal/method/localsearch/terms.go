@@ -22,6 +22,9 @@ const (
 	tabulated // the argument takes a few whole values
 )
 
+// largestExponent bounds the arguments of an exponential between which a product neither overflows nor underflows.
+const largestExponent = 300
+
 // workOf is that of one evaluation, in tenths of the scheduler's unit.
 var workOf = [...]int{general: 35, exponential: 4, square: 4, tabulated: 4}
 
@@ -30,7 +33,7 @@ type term struct {
 	z, value float64
 	profit   float64
 	supply   float64 // what a unit of its value adds to its demand
-	detail   float64 // the factor of a square, or what to add to the argument to find its place among the tables
+	detail   float64 // the factor of a square or an exponential, or what to add to the argument to find its place among the tables
 	demand   int32   // or -1
 	kernel   kernel
 	isNested bool // its value goes into other terms, products or several demands
@@ -117,15 +120,14 @@ type tableKey struct {
 
 // choose gives a kernel only to a term that has a value wherever the box lets its argument go.
 func (c *chooser) choose(t model.Term) (chosen kernel, detail float64) {
-	const steepest = 500 // beyond which a value would underflow, and not come back
 	lo, hi := c.model.Range(t.Form)
 	if lo < t.Curve.Lo || hi > t.Curve.Hi {
 		return general, 0
 	}
 	switch f := t.Curve.F.(type) {
 	case lifting.Exp:
-		if -steepest < lo && hi < steepest {
-			return exponential, 0
+		if lo > -largestExponent {
+			return exponential, f.Scale
 		}
 	case lifting.Power:
 		if f.Exponent == 2 {
@@ -186,6 +188,8 @@ func (k *kernels) quickValue(t *term, z, factor float64, isUp bool) float64 {
 		return t.detail * z * z
 	case t.kernel == tabulated:
 		return k.tables[int(z+t.detail)]
+	case z > largestExponent || t.z > largestExponent:
+		return lifting.Exp{Scale: t.detail}.Value(z)
 	case isUp:
 		return t.value * factor
 	}

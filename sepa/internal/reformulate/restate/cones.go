@@ -41,14 +41,7 @@ func (r *Restatement) restateCones(source *working.Model) {
 func (r *Restatement) heldBesidePolynomials() []bool {
 	bare := r.draft.Edit()
 	bare.Polynomials = nil
-	isHeld := bare.InFormsOrLogic()
-	for _, t := range bare.Terms {
-		isHeld[t.W] = true
-	}
-	for _, column := range r.pinned {
-		isHeld[column] = true
-	}
-	return isHeld
+	return bare.HeldColumns(r.pinned)
 }
 
 // isUnlimited reports that a column may take any value from zero up: it is in no rows but those that define multiples of it, and nothing bounds those.

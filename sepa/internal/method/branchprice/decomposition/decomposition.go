@@ -24,6 +24,9 @@ type Decomposition struct {
 // Of has an error that says why the model does not fall into blocks. It tells the checkpoint, which may be nil, of its work.
 func Of(whole *normal.Form, feastol float64, checkpoint *optional.Checkpoint) (*Decomposition, error) {
 	const fewRows = 1000
+	if haveCommonVariable(whole) { // the usual reason, which shows without a pass over the terms
+		return nil, errShared
+	}
 	p := whole.Edit()
 	boundByRows(p, feastol)
 	sorted, err := sortTerms(p.Model)
@@ -58,6 +61,16 @@ func Of(whole *normal.Form, feastol float64, checkpoint *optional.Checkpoint) (*
 		blocks = append(blocks, newSideBlock(p.Model, t))
 	}
 	return &Decomposition{Whole: whole, Links: normal.Freeze(links), Blocks: blocks, Static: staticOf(whole, blocks)}, nil
+}
+
+// haveCommonVariable reports that some unfixed variable is in every term.
+func haveCommonVariable(whole *normal.Form) bool {
+	for variable := range int32(whole.Columns()) {
+		if whole.InTerms().Count(variable) == len(whole.Terms) && !whole.IsFixed(variable) {
+			return true
+		}
+	}
+	return false
 }
 
 func staticOf(whole *normal.Form, blocks []Block) (static []int32) {

@@ -54,6 +54,15 @@ func (f *frame) add(shaped shapedTerm) {
 	f.terms = append(f.terms, t)
 }
 
+func (f *frame) countFree() (count int) {
+	for i, lower := range f.lower {
+		if lower < f.upper[i] {
+			count++
+		}
+	}
+	return count
+}
+
 func (f *frame) stepsTo(slot int32, value float64) float64 {
 	if slot%2 == 0 {
 		return value - f.lower[slot/2]

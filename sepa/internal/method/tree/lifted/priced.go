@@ -42,7 +42,8 @@ func (p pace) rateAt(sweep int) float64 {
 // Outlook is what to expect of a priced root.
 type Outlook struct {
 	Work float64
-	// SparseShare is that of the work for terms with a cheap hull, of which the point takes few steps. Only they gain much.
+	// SparseShare is the share of that work that goes to sparse terms, since only they gain much. Such a term
+	// has a cheap hull and at most half of the free variables, and the root's point takes few of its steps.
 	SparseShare float64
 }
 
@@ -50,6 +51,7 @@ type Outlook struct {
 func (p *Relaxation) OutlookAt(root *dfs.Node) Outlook {
 	const perEntry, perLongEntry, fewSteps = 4, 12, 6
 	f := &p.root
+	freeVariables := float64(f.countFree())
 	var work, sparse float64
 	for _, t := range f.terms {
 		var steps, taken float64
@@ -64,7 +66,7 @@ func (p *Relaxation) OutlookAt(root *dfs.Node) Outlook {
 			continue
 		}
 		work += perEntry * entries
-		if taken <= fewSteps {
+		if taken <= fewSteps && entries <= freeVariables/2 {
 			sparse += perEntry * entries
 		}
 	}
@@ -108,7 +110,7 @@ func isPriced(n *dfs.Node) bool { return len(n.Contacts) > 0 }
 
 // pricedTerms are the terms of a node's frame, with their cuts.
 type pricedTerms struct {
-	sheet          prices.Sheet
+	cutSet         prices.CutSet
 	shares         []linear.Form // by sum: its weight of each term
 	change         boxChange     // since the root
 	ahead          []float64     // by slot
@@ -120,10 +122,10 @@ type pricedTerms struct {
 func (t *pricedTerms) load(p *Relaxation, f *frame, n *dfs.Node, steps []float64) (work int) {
 	t.change.measure(p.root.nonlinear, p.root.lower, p.root.upper, f.lower, f.upper)
 	slots := len(steps)
-	t.sheet.Begin(prices.Box{Moved: t.change.moved[:slots], Widths: t.change.widths[:slots], IsContinuous: p.isContinuousSlot}, p.settings.Families)
+	t.cutSet.Begin(prices.Box{Moved: t.change.moved[:slots], Widths: t.change.widths[:slots], IsContinuous: p.isContinuousSlot}, p.settings.Families)
 	for _, own := range f.terms {
 		whole := p.root.terms[own.inRoot]
-		t.sheet.Add(prices.Term{
+		t.cutSet.Add(prices.Term{
 			Curve: prices.Curve{Shape: &p.shapes[own.shape], Turn: own.turn}, Start: own.start,
 			Slots: p.root.slot[whole.from:whole.to], Sizes: p.root.size[whole.from:whole.to],
 			Stored: n.Contacts[whole.from+own.inRoot : whole.to+own.inRoot+1],
@@ -131,7 +133,7 @@ func (t *pricedTerms) load(p *Relaxation, f *frame, n *dfs.Node, steps []float64
 	}
 	t.shares = p.sharesOf(f.terms, t.shares)
 	t.measureScales(p, f, n)
-	return 4 * t.sheet.Entries()
+	return 4 * t.cutSet.Entries()
 }
 
 // measureScales lets a variable move the less easily, the more strongly its prices answer.
@@ -141,7 +143,7 @@ func (t *pricedTerms) measureScales(p *Relaxation, f *frame, n *dfs.Node) {
 	t.scale = append(t.scale[:0], p.scale...)
 	floats.Scale(leastShare, t.scale[:p.nonlinear])
 	for k, own := range f.terms {
-		t.sheet.AddStiffness(k, own.weight*t.weights[own.weighting], t.scale)
+		t.cutSet.AddStiffness(k, own.weight*t.weights[own.weighting], t.scale)
 	}
 }
 
@@ -171,14 +173,14 @@ func (w *worker) relaxByPrices(tiles *tiling, n *dfs.Node) (isOpen bool) {
 		}
 		isSpent := n.Depth == 0 && n.Steps-first >= leastSweeps && w.Work() > w.task.Budget
 		if n.Steps < pace.sweeps && (isSpent || w.task.IsStopped(w.Work())) {
-			w.priced.sheet.Store()
+			w.priced.cutSet.Store()
 			return true
 		}
 		rate = pace.rateAt(n.Steps)
 		w.work += w.mover.projector.step(n, w.cut, w.priced.scale, pointEase/math.Sqrt(rate))
 		w.moveIntoBox(n, tiles.layout.frame.unfixed)
 	}
-	w.priced.sheet.Store()
+	w.priced.cutSet.Store()
 	n.Steps = 0
 	return true
 }
@@ -192,12 +194,12 @@ func (w *worker) sweep(tiles *tiling, n *dfs.Node, rate float64) {
 	for slot, steps := range c.steps {
 		priced.ahead[slot] = 2*steps - priced.lastSteps[slot]
 	}
-	w.work += priced.sheet.Sweep(prices.Move{Steps: c.steps, Ahead: priced.ahead, Rate: rate}, max(1, w.task.Threads))
-	w.work += priced.sheet.Entries() / 4
+	w.work += priced.cutSet.Sweep(prices.Move{Steps: c.steps, Ahead: priced.ahead, Rate: rate}, max(1, w.task.Threads))
+	w.work += priced.cutSet.Entries() / 4
 	c.assemble(tiles, n.X, w.cut, func(s int) (total partial) {
 		shares := &priced.shares[s]
 		for e, k := range shares.Index {
-			constant, magnitude := priced.sheet.AddCut(k, shares.Coefs[e], c.coefs)
+			constant, magnitude := priced.cutSet.AddCut(k, shares.Coefs[e], c.coefs)
 			total.constant += constant
 			total.magnitude += magnitude
 		}

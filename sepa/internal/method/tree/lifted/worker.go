@@ -137,7 +137,7 @@ func (w *worker) relaxNode(tiles *tiling, n *dfs.Node) bool {
 // countCuts counts one for each term of the node that was bounded last.
 func (w *worker) countCuts(l *layout, n *dfs.Node) (counts schedule.CutCounts) {
 	if isPriced(n) {
-		return w.priced.sheet.Counts()
+		return w.priced.cutSet.Counts()
 	}
 	family := lifting.Tangent
 	if w.problem.lifts {

@@ -41,8 +41,9 @@ func (b *bounder) bound() float64 {
 			b.exact[s] += b.exact[i]
 		} else {
 			total += b.exact[i]
-			magnitude += math.Abs(b.exact[i])
 		}
+		// Amounts under a switch count too: large multipliers may cancel within the switch's worth.
+		magnitude += math.Abs(b.exact[i])
 	}
 	for _, row := range p.counts {
 		change := b.reprice(row)
@@ -85,7 +86,7 @@ func (b *bounder) constant() (total, magnitude float64) {
 	for k := p.termRows(); k < len(n.Multipliers); k++ {
 		if multiplier := n.Multipliers[k]; multiplier != 0 {
 			total += multiplier * p.heldSide(k, multiplier)
-			magnitude += math.Abs(multiplier * p.heldSide(k, multiplier))
+			magnitude += math.Abs(multiplier) * (math.Abs(p.heldSide(k, multiplier)) + p.rowShifts[k-p.termRows()])
 		}
 	}
 	return total, magnitude

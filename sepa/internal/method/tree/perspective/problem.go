@@ -2,6 +2,7 @@ package perspective
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/scipcc/scipcc/sepa/internal/method/tree/dfs"
@@ -32,6 +33,7 @@ type Relaxation struct {
 	own       ownTerms
 	rows      []linear.Row // the longest first
 	inRows    *linear.Matrix
+	rowShifts []float64    // by row: the size of all that the offsets have moved into its sides, which bounds their round-off
 	counts    []int        // rows that hold only switches
 	narrowing []linear.Row // rows that hold an integer variable, or an amount with a least size
 
@@ -153,7 +155,11 @@ func (p *Relaxation) indexRows() {
 	const mostCounts = 2
 	slices.SortStableFunc(p.rows, func(a, b linear.Row) int { return cmp.Compare(len(b.Index), len(a.Index)) })
 	p.inRows = linear.Transpose(len(p.columns), len(p.rows), func(r int) linear.Form { return p.rows[r].Form })
+	p.rowShifts = make([]float64, len(p.rows))
 	for r, row := range p.rows {
+		for k, i := range row.Index {
+			p.rowShifts[r] += math.Abs(row.Coefs[k] * p.offset[i])
+		}
 		if p.mayNarrow(row) {
 			p.narrowing = append(p.narrowing, row)
 		}

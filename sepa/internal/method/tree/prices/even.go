@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
-
 	"github.com/scipcc/scipcc/sepa/internal/schedule"
 )
 

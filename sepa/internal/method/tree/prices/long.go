@@ -30,7 +30,7 @@ func (t *term) prepareLong(entries []entry) {
 }
 
 // moveLong blends the cut that is lowest at the point into the term's.
-func (p *pricer) moveLong(s *Sheet, t *term, rate float64) {
+func (p *pricer) moveLong(s *CutSet, t *term, rate float64) {
 	entries := s.entriesOf(t)
 	if rate == 0 || len(entries) == 0 {
 		return

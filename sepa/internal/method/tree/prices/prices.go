@@ -8,7 +8,8 @@
 // the cuts add up to the bound of all hulls together. Where that maximum is dear, the term takes a running mean of the
 // paper's cuts at the points instead, which is a cut too.
 //
-// The variables count steps from a bound, so all sizes a are positive. It assumes that f is concave and finite on the box.
+// Each entry counts a variable's steps from one of its bounds, so all sizes a are positive. A slot is a variable together with that
+// bound: 2i counts variable i up from its lower bound, and 2i+1 down from its upper. The package assumes that f is concave and finite on the box.
 package prices
 
 import (
@@ -57,8 +58,8 @@ type Box struct {
 	IsContinuous []bool
 }
 
-// Sheet holds the cuts of a node's terms. The zero value is ready for [Sheet.Begin].
-type Sheet struct {
+// CutSet holds the cuts of a node's terms. The zero value is ready for [CutSet.Begin].
+type CutSet struct {
 	box      Box
 	families schedule.Families
 	terms    []term
@@ -101,14 +102,14 @@ type entry struct {
 }
 
 // Begin starts on a node without terms. The families are those that the user allows.
-func (s *Sheet) Begin(box Box, families schedule.Families) {
+func (s *CutSet) Begin(box Box, families schedule.Families) {
 	s.box, s.families = box, families
 	s.terms, s.entries = s.terms[:0], s.entries[:0]
 	s.zeros = vector.Resized(s.zeros, len(box.Widths))
 }
 
 // Add takes a term with its stored cut. One that has none yet begins with a tangent at the steps.
-func (s *Sheet) Add(given Term, steps []float64) {
+func (s *CutSet) Add(given Term, steps []float64) {
 	isStored := !math.IsNaN(given.Stored[len(given.Slots)])
 	t := term{Term: given, from: int32(len(s.entries)), rest: given.Value(given.Start)}
 	if !isStored {
@@ -137,9 +138,9 @@ func (s *Sheet) Add(given Term, steps []float64) {
 	s.terms = append(s.terms, t)
 }
 
-func (s *Sheet) entriesOf(t *term) []entry { return s.entries[t.from:t.to] }
+func (s *CutSet) entriesOf(t *term) []entry { return s.entries[t.from:t.to] }
 
-func (s *Sheet) storeTangent(t Term, steps []float64) {
+func (s *CutSet) storeTangent(t Term, steps []float64) {
 	z := t.Start
 	for k, slot := range t.Slots {
 		z += t.Sizes[k] * steps[slot]
@@ -153,19 +154,26 @@ func (s *Sheet) storeTangent(t Term, steps []float64) {
 	t.Stored[len(t.Slots)] = constant
 }
 
-// mostSteps is for all entries of a short term together.
-const mostSteps = 24
-
-// HasCheapHull is for a term of integers with these sizes, which have that many steps together.
-func HasCheapHull(sizes []float64, steps float64) bool {
-	return steps <= mostSteps || IsEven(sizes)
+// kindFor chooses for a term of integers, whose entries can take that many steps together.
+func kindFor(isEven bool, steps float64) kind {
+	const mostSteps = 24 // beyond which the search for the best point takes too long
+	switch {
+	case isEven:
+		return even
+	case steps <= mostSteps:
+		return short
+	}
+	return long
 }
+
+// HasCheapHull reports whether a term of integers with these sizes and steps gets its exact hull.
+func HasCheapHull(sizes []float64, steps float64) bool { return kindFor(IsEven(sizes), steps) != long }
 
 // IsEven reports equal sizes.
 func IsEven(sizes []float64) bool { return slices.Min(sizes) == slices.Max(sizes) }
 
 // kindOf leaves a term to the paper's cuts also if the user has chosen among them, since its hull implies them all.
-func (s *Sheet) kindOf(entries []entry) kind {
+func (s *CutSet) kindOf(entries []entry) kind {
 	isEven, steps := true, 0.0
 	for _, e := range entries {
 		if s.box.IsContinuous[e.slot] {
@@ -174,15 +182,10 @@ func (s *Sheet) kindOf(entries []entry) kind {
 		isEven = isEven && e.size == entries[0].size
 		steps += s.box.Widths[e.slot]
 	}
-	switch {
-	case !s.families.Has(schedule.Hull):
+	if !s.families.Has(schedule.Hull) {
 		return long
-	case isEven && len(entries) > 0:
-		return even
-	case steps <= mostSteps:
-		return short
 	}
-	return long
+	return kindFor(isEven && len(entries) > 0, steps)
 }
 
 // Move is how a sweep changes the cuts.
@@ -193,7 +196,7 @@ type Move struct {
 }
 
 // Sweep moves all cuts, and returns its work. The result does not depend on the number of threads.
-func (s *Sheet) Sweep(move Move, threads int) (work int) {
+func (s *CutSet) Sweep(move Move, threads int) (work int) {
 	const termsPerJob = 256
 	s.point.Reset(lifting.Box{Lower: s.zeros, Upper: s.box.Widths, Continuous: s.box.IsContinuous}, move.Steps)
 	s.pricers = vector.Resized(s.pricers, threads)
@@ -209,7 +212,7 @@ func (s *Sheet) Sweep(move Move, threads int) (work int) {
 	return work
 }
 
-// pricer is the memory of one thread.
+// pricer moves the terms' cuts on one thread, in memory of its own.
 type pricer struct {
 	search    search
 	separator lifting.Separator
@@ -217,7 +220,7 @@ type pricer struct {
 	work      int
 }
 
-func (p *pricer) move(s *Sheet, t *term, move *Move) {
+func (p *pricer) move(s *CutSet, t *term, move *Move) {
 	entries := s.entriesOf(t)
 	switch t.kind {
 	case even:
@@ -242,7 +245,7 @@ func (p *pricer) move(s *Sheet, t *term, move *Move) {
 
 // AddCut adds a multiple of the k-th term's prices to the coefficients, by slot. It returns that multiple
 // of the constant, and of the size of the numbers that made it.
-func (s *Sheet) AddCut(k int32, weight float64, coefs []vector.Parts) (constant, magnitude float64) {
+func (s *CutSet) AddCut(k int32, weight float64, coefs []vector.Parts) (constant, magnitude float64) {
 	const roundings = 100 // in a chain of steps, or in a running mean
 	t := &s.terms[k]
 	for _, e := range s.entriesOf(t) {
@@ -252,15 +255,14 @@ func (s *Sheet) AddCut(k int32, weight float64, coefs []vector.Parts) (constant,
 }
 
 // AddStiffness adds a multiple of how strongly the k-th term's prices answer a move of the point, by variable.
-// Variable i has the slots 2i and 2i+1.
-func (s *Sheet) AddStiffness(k int, weight float64, stiffness []float64) {
+func (s *CutSet) AddStiffness(k int, weight float64, stiffness []float64) {
 	for _, e := range s.entriesOf(&s.terms[k]) {
 		stiffness[e.slot/2] += weight * (e.first - e.last)
 	}
 }
 
 // Store writes the cuts back into the terms' own memory.
-func (s *Sheet) Store() {
+func (s *CutSet) Store() {
 	for i := range s.terms {
 		t := &s.terms[i]
 		constant, next := t.constant, t.from
@@ -276,11 +278,11 @@ func (s *Sheet) Store() {
 	}
 }
 
-// Entries counts the free ones.
-func (s *Sheet) Entries() int { return len(s.entries) }
+// Entries counts the entries that the node leaves unfixed.
+func (s *CutSet) Entries() int { return len(s.entries) }
 
-// Counts has one for each term, under the family of its last cut.
-func (s *Sheet) Counts() (counts schedule.CutCounts) {
+// Counts sorts the terms by the family of their last cut.
+func (s *CutSet) Counts() (counts schedule.CutCounts) {
 	for i := range s.terms {
 		counts[s.terms[i].family]++
 	}

@@ -21,7 +21,7 @@ import (
 type sample struct {
 	Term
 	Box
-	sheet Sheet
+	cutSet CutSet
 }
 
 func draw(rng *rand.Rand, variables int, widest int, isEven bool) *sample {
@@ -53,14 +53,14 @@ func (s *sample) pointIn(rng *rand.Rand) (x []float64) {
 }
 
 func (s *sample) load(families schedule.Families, x []float64) {
-	s.sheet.Begin(s.Box, families)
-	s.sheet.Add(s.Term, x)
-	s.sheet.Sweep(Move{Steps: x, Ahead: x}, 1)
+	s.cutSet.Begin(s.Box, families)
+	s.cutSet.Add(s.Term, x)
+	s.cutSet.Sweep(Move{Steps: x, Ahead: x}, 1)
 }
 
 func (s *sample) cut() (cut linear.Form) {
 	coefs := make([]vector.Parts, len(s.Slots))
-	cut.Constant, _ = s.sheet.AddCut(0, 1, coefs)
+	cut.Constant, _ = s.cutSet.AddCut(0, 1, coefs)
 	for slot := range coefs {
 		cut.Add(int32(slot), coefs[slot].Total())
 	}
@@ -101,9 +101,9 @@ func TestACutHoldsAtEveryWholePointOfEachNodeOnAPath(t *testing.T) {
 			s.load(families, x)
 			for sweep := range 4 {
 				x = s.pointIn(rng)
-				s.sheet.Sweep(Move{Steps: x, Ahead: x, Rate: 0.3 / float64(1+sweep)}, 1)
+				s.cutSet.Sweep(Move{Steps: x, Ahead: x, Rate: 0.3 / float64(1+sweep)}, 1)
 			}
-			cut, own := s.cut(), &s.sheet.terms[0]
+			cut, own := s.cut(), &s.cutSet.terms[0]
 			for y := range s.points() {
 				if value := s.valueAt(y); cut.At(y) < value-1e-9*(1+math.Abs(value)) {
 					t.Fatalf("seed %d: %+v allows %v at %v, where the term is %v", seed, cut, cut.At(y), y, value)
@@ -116,7 +116,7 @@ func TestACutHoldsAtEveryWholePointOfEachNodeOnAPath(t *testing.T) {
 			if own.kind == long && seed%4 == 3 && families.Has(schedule.Hull) && !s.IsContinuous[0] {
 				gaveUp++
 			}
-			s.sheet.Store()
+			s.cutSet.Store()
 			s.narrow(rng)
 		}
 	}
@@ -155,7 +155,7 @@ func TestAtAPointThatRestsTheCutComesDownToTheHull(t *testing.T) {
 		s.load(schedule.Families{}, x)
 		const sweeps = 3000
 		for sweep := range sweeps {
-			s.sheet.Sweep(Move{Steps: x, Ahead: x, Rate: 0.3 * math.Pow(0.01, float64(sweep)/sweeps)}, 1)
+			s.cutSet.Sweep(Move{Steps: x, Ahead: x, Rate: 0.3 * math.Pow(0.01, float64(sweep)/sweeps)}, 1)
 		}
 		spread := 1 + math.Abs(s.valueAt(s.Widths)-s.valueAt(make([]float64, len(x))))
 		if got, want := s.cut().At(x), s.hullAt(t, x); math.Abs(got-want) > 2e-3*spread {

@@ -11,8 +11,10 @@ import (
 // WithoutCounts substitutes each column that an equation gives in integer ones, and that just one other row uses, as
 // n = x1 + x2 + x3 and y <= n do. Whatever its declared type, the row is then one of integers. It returns the draft itself if there is none.
 func WithoutCounts(m *model.Draft, pinned []int32) (*model.Draft, reformulate.Step) {
-	isHeld, isTouched := heldColumns(m, pinned), make([]bool, len(m.Rows))
-	rows, forms := slices.Clone(m.Rows), map[int32]linear.Form{}
+	isHeld := m.HeldColumns(pinned)
+	isTouched := make([]bool, len(m.Rows))
+	changedRows := map[int32]linear.Row{}
+	forms := map[int32]linear.Form{} // by column
 	isTried := make([]bool, len(m.Rows))
 	var scratch linear.Scratch
 	for column := range int32(m.Columns()) {
@@ -34,14 +36,18 @@ func WithoutCounts(m *model.Draft, pinned []int32) (*model.Draft, reformulate.St
 			substituted := use.Others(at)
 			substituted.AddScaled(form, use.Coefs[at])
 			scratch.Merge(&substituted)
-			rows[own[1-k]] = linear.NewRow(use.LHS, substituted, use.RHS)
-			rows[r] = linear.NewRow(m.Lower[column], form, m.Upper[column])
+			changedRows[own[1-k]] = linear.NewRow(use.LHS, substituted, use.RHS)
+			changedRows[r] = linear.NewRow(m.Lower[column], form, m.Upper[column])
 			forms[column], isTouched[own[0]], isTouched[own[1]] = form, true, true
 			break
 		}
 	}
 	if len(forms) == 0 {
 		return m, reformulate.Step{}
+	}
+	rows := slices.Clone(m.Rows)
+	for r, row := range changedRows {
+		rows[r] = row
 	}
 	draft := m.Edit()
 	for column := range forms {

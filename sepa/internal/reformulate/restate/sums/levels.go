@@ -15,39 +15,39 @@ import (
 // Binaries that add up to one may stand for the levels of a quantity, as one for each number of spare parts does. Some
 // link then counts them in even steps. An integer takes their place, and each link that is not linear in it gets a term.
 
-// ladder is such a set of binaries.
-type ladder struct {
-	row     int32
-	columns []int32 // by level
-	links   []rungs
-	level   int32 // the new integer column, unless it has room
-	room    *room
+// choice is such a set of binaries.
+type choice struct {
+	row      int32
+	columns  []int32 // by level
+	links    []levelCoefs
+	level    int32 // the new integer column. A choice with a capacity needs none.
+	capacity *capacity
 }
 
-// rungs are the coefficients of a ladder's columns in one link.
-type rungs struct {
+// levelCoefs are the coefficients of a choice's columns in one link.
+type levelCoefs struct {
 	link   int32
 	values []float64 // by level
-	sign   float64   // of a term that helps, or 0 if the values are linear in the level
+	sign   float64   // makes more of the link's term a help. It is 0 if the values are linear in the level, and need no term.
 	term   int
 }
 
-// Levels finds the ladders. No pinned column is in one.
+// Levels finds the choices. No pinned column is in one.
 func Levels(m *model.Draft, pinned []int32) *Replacement {
-	isHeld, isHelper := heldColumns(m, pinned), make([]bool, m.Columns())
+	isHeld, isHelper := m.HeldColumns(pinned), make([]bool, m.Columns())
 	known, replacement := curves{}, &Replacement{}
-	var ladders []ladder
+	var choices []choice
 	isChosen := chosenColumns(m)
 	for r, row := range m.Rows {
 		m.Checkpoint.Pass(10 + len(row.Index))
 		if !choosesOne(m, row) || slices.ContainsFunc(row.Index, func(column int32) bool { return isHeld[column] }) {
 			continue
 		}
-		l, isLadder := ladderAt(m, int32(r))
-		if !isLadder {
+		l, isChoice := choiceAt(m, int32(r))
+		if !isChoice {
 			continue
 		}
-		l.findRoom(m, isChosen)
+		l.findCapacity(m, isChosen)
 		terms := l.terms(m, known, len(replacement.Terms))
 		if len(terms) == 0 {
 			continue
@@ -58,9 +58,9 @@ func Levels(m *model.Draft, pinned []int32) *Replacement {
 		}
 		replacement.Rows++
 		replacement.Terms = append(replacement.Terms, terms...)
-		ladders = append(ladders, l)
+		choices = append(choices, l)
 	}
-	replacement.apply = func() reformulate.Step { return applyLadders(m, ladders, replacement.Terms, isHelper) }
+	replacement.apply = func() reformulate.Step { return applyChoices(m, choices, replacement.Terms, isHelper) }
 	return replacement
 }
 
@@ -72,8 +72,8 @@ func choosesOne(m *model.Draft, row linear.Row) bool {
 	return !slices.ContainsFunc(row.Index, func(column int32) bool { return !m.IsBinary(column) })
 }
 
-// ladderAt orders the row's columns by the first link that counts them.
-func ladderAt(m *model.Draft, r int32) (l ladder, isLadder bool) {
+// choiceAt orders the row's columns by the first link that counts them.
+func choiceAt(m *model.Draft, r int32) (l choice, isChoice bool) {
 	columns := m.Rows[r].Index
 	byLink := linksOf(m, r)
 	links := slices.Sorted(maps.Keys(byLink))
@@ -101,11 +101,11 @@ func ladderAt(m *model.Draft, r int32) (l ladder, isLadder bool) {
 		l.columns = append(l.columns, columns[k])
 	}
 	for _, link := range links {
-		own := rungs{link: link, values: inOrder(byLink[link])}
+		own := levelCoefs{link: link, values: inOrder(byLink[link])}
 		if !isLinear(own.values) {
 			own.sign = map[model.Lock]float64{model.Down: 1, model.Up: -1}[lockOf(m, link)]
 			if own.sign == 0 {
-				return ladder{}, false
+				return choice{}, false
 			}
 		}
 		l.links = append(l.links, own)
@@ -113,7 +113,7 @@ func ladderAt(m *model.Draft, r int32) (l ladder, isLadder bool) {
 	return l, true
 }
 
-// linksOf has the coefficients of a row's columns in all other links. It is nil if they share too few for a ladder, as in an assignment.
+// linksOf has the coefficients of a row's columns in all other links. It is nil if they share too few for a choice, as in an assignment.
 func linksOf(m *model.Draft, r int32) map[int32][]float64 {
 	const mostLinks = 16
 	columns := m.Rows[r].Index
@@ -152,8 +152,9 @@ func isLinear(values []float64) bool {
 	return true
 }
 
-// terms numbers them from first on, and leaves their forms to be filled in. There are none if the links need more than two, or have no table.
-func (l *ladder) terms(m *model.Draft, known curves, first int) (terms []model.Term) {
+// terms makes one for each link that is not linear in the level. It numbers them from first on, and leaves their forms to be
+// filled in. There are none if more than two would be needed, or if some link has no table.
+func (l *choice) terms(m *model.Draft, known curves, first int) (terms []model.Term) {
 	const most = 2
 	for i := range l.links {
 		own := &l.links[i]
@@ -165,8 +166,8 @@ func (l *ladder) terms(m *model.Draft, known curves, first int) (terms []model.T
 			points[level], values[level] = float64(level), own.sign*(value-own.values[0])/own.unit()
 		}
 		own.term = first + len(terms)
-		if l.room != nil {
-			points, values = l.room.table(m, points, values)
+		if l.capacity != nil {
+			points, values = l.capacity.table(m, points, values)
 		}
 		terms = append(terms, model.Term{Curve: known.through(points, values, 0, points[len(points)-1])})
 		if len(terms) > most || terms[len(terms)-1].Curve == nil {
@@ -177,25 +178,25 @@ func (l *ladder) terms(m *model.Draft, known curves, first int) (terms []model.T
 }
 
 // unit scales a term to a range of one.
-func (r *rungs) unit() float64 { return slices.Max(r.values) - slices.Min(r.values) }
+func (r *levelCoefs) unit() float64 { return slices.Max(r.values) - slices.Min(r.values) }
 
-func applyLadders(m *model.Draft, ladders []ladder, terms []model.Term, isHelper []bool) reformulate.Step {
+func applyChoices(m *model.Draft, choices []choice, terms []model.Term, isHelper []bool) reformulate.Step {
 	e := newEdit(m)
-	for i := range ladders {
-		ladders[i].apply(m, e, terms)
+	for i := range choices {
+		choices[i].apply(m, e, terms)
 	}
 	e.carryOut(m, isHelper, terms)
 	columns := m.Columns()
 	step := reformulate.Fill(func(x []float64) {
-		for _, l := range ladders {
+		for _, l := range choices {
 			x[l.columns[l.levelAt(x)]] = 1
 		}
 	})
 	step.Crush = func(x []float64) []float64 {
 		extended := slices.Repeat([]float64{math.NaN()}, max(columns, len(x)))
 		copy(extended, x)
-		for _, l := range ladders {
-			if l.room != nil {
+		for _, l := range choices {
+			if l.capacity != nil {
 				continue
 			}
 			extended[l.level] = math.NaN()
@@ -208,15 +209,15 @@ func applyLadders(m *model.Draft, ladders []ladder, terms []model.Term, isHelper
 	return step
 }
 
-func (l *ladder) apply(m *model.Draft, e *edit, terms []model.Term) {
+func (l *choice) apply(m *model.Draft, e *edit, terms []model.Term) {
 	e.isGone[l.row] = true
 	var argument linear.Form
-	if l.room == nil {
+	if l.capacity == nil {
 		l.level = m.AddColumn(0, float64(len(l.columns)-1), false)
 		argument = linear.Single(l.level, 1)
 	} else {
-		e.isGone[l.room.row] = true
-		argument = l.room.Form
+		e.isGone[l.capacity.row] = true
+		argument = l.capacity.Form
 	}
 	for _, own := range l.links {
 		e.to(own.link).Constant += own.values[0]
@@ -231,9 +232,9 @@ func (l *ladder) apply(m *model.Draft, e *edit, terms []model.Term) {
 	}
 }
 
-func (l *ladder) levelAt(x []float64) int {
-	if l.room == nil {
+func (l *choice) levelAt(x []float64) int {
+	if l.capacity == nil {
 		return int(math.Round(x[l.level]))
 	}
-	return l.room.best[int(linear.Clamp(math.Round(l.room.At(x)), 0, float64(len(l.columns)-1)))]
+	return l.capacity.best[int(linear.Clamp(math.Round(l.capacity.At(x)), 0, float64(len(l.columns)-1)))]
 }

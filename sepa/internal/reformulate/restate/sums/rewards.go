@@ -44,7 +44,7 @@ type rewardFinder struct {
 
 // Rewards finds such rows. No pinned column is a reward. Rows with the same room and function share a term.
 func Rewards(m *model.Draft, pinned []int32) *Replacement {
-	f := &rewardFinder{m: m, isHeld: heldColumns(m, pinned), isHelper: make([]bool, m.Columns()), curves: curves{}, termsByForm: map[uint64]int{}}
+	f := &rewardFinder{m: m, isHeld: m.HeldColumns(pinned), isHelper: make([]bool, m.Columns()), curves: curves{}, termsByForm: map[uint64]int{}}
 	f.countBlocks()
 	replacement := &Replacement{apply: f.apply}
 	for r := range int32(len(m.Rows)) {

@@ -1,7 +1,8 @@
 // Package sums finds terms in the textbook's linear models of coverage and of levels. Unlike package tables it needs no
 // LP, and takes binary helpers as well, so a million rows cost little more than reading them.
 //
-// Each function of it changes a draft, keeps the numbers of the columns, and fixes the helpers at zero.
+// A helper is a column that a term replaces. A link is a row that links helpers to the rest of the model, or else the objective.
+// Each function of the package changes a draft, keeps the numbers of the columns, and fixes the helpers at zero.
 package sums
 
 import (
@@ -27,7 +28,7 @@ type Replacement struct {
 // Apply changes the draft in which it was found, which must not have changed since.
 func (r *Replacement) Apply() reformulate.Step { return r.apply() }
 
-// objective stands among the numbers of rows.
+// objective is the number of the link that is no row.
 const objective = -1
 
 // use is a column's coefficient in a row, or in the objective.
@@ -36,7 +37,7 @@ type use struct {
 	coef float64
 }
 
-// usesOf leaves one row out, and appends the others to the memory.
+// usesOf appends a column's uses to the memory, except that in one row.
 func usesOf(m *model.Draft, column, except int32, memory []use) []use {
 	if m.Profit[column] != 0 {
 		memory = append(memory, use{objective, m.Profit[column]})
@@ -56,18 +57,6 @@ func lockOf(m *model.Draft, link int32) model.Lock {
 		return model.Down
 	}
 	return model.Sides(m.Rows[link])
-}
-
-// heldColumns marks those that something else than a row or the objective holds.
-func heldColumns(m *model.Draft, pinned []int32) []bool {
-	isHeld := m.InFormsOrLogic()
-	for _, t := range m.Terms {
-		isHeld[t.W] = true
-	}
-	for _, column := range pinned {
-		isHeld[column] = true
-	}
-	return isHeld
 }
 
 // curves gives equal tables one function.

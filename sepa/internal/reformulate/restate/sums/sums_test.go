@@ -147,7 +147,7 @@ func TestLevelsKeepTheOptimum(t *testing.T) {
 		replaced += requireSameOptimum(t, seed, b, Levels)
 	}
 	if replaced < 400 {
-		t.Errorf("only %d ladders were replaced", replaced)
+		t.Errorf("only %d choices were replaced", replaced)
 	}
 }
 

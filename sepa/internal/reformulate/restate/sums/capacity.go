@@ -11,12 +11,12 @@ import (
 	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 )
 
-// room is the highest level that a row allows a ladder, as the agents on duty do a head count. If the level
-// costs nothing else, the ladder takes the best one within that, and needs no integer of its own.
-type room struct {
+// capacity is a linear form that limits the level of a choice, as the agents on duty limit how many may serve in an hour. If the level
+// costs nothing else, the choice takes the best one within that limit, and needs no integer of its own.
+type capacity struct {
 	linear.Form
 	row  int32
-	best []int // the level, by room
+	best []int // for each value of the form, the best level within it
 }
 
 // chosenColumns marks those of all rows that choose one.
@@ -32,9 +32,9 @@ func chosenColumns(m *model.Draft) []bool {
 	return isChosen
 }
 
-// findRoom needs a ladder with one term and one limit, whose other columns are integers in whole steps and no other ladder's.
-func (l *ladder) findRoom(m *model.Draft, isChosen []bool) {
-	k := slices.IndexFunc(l.links, func(own rungs) bool { return own.sign == 0 })
+// findCapacity needs a choice with one term and one limit, whose other columns are integers in whole steps and no other choice's.
+func (l *choice) findCapacity(m *model.Draft, isChosen []bool) {
+	k := slices.IndexFunc(l.links, func(own levelCoefs) bool { return own.sign == 0 })
 	r := l.links[k].link
 	if len(l.links) != 2 || l.links[1-k].sign == 0 || r == objective || lockOf(m, r) != model.Up && lockOf(m, r) != model.Down {
 		return
@@ -62,18 +62,18 @@ func (l *ladder) findRoom(m *model.Draft, isChosen []bool) {
 	if slopeOf(counts) < 0 {
 		l.reverse()
 	}
-	l.room = &room{Form: form, row: r}
+	l.capacity = &capacity{Form: form, row: r}
 }
 
-func (l *ladder) reverse() {
+func (l *choice) reverse() {
 	slices.Reverse(l.columns)
 	for _, own := range l.links {
 		slices.Reverse(own.values)
 	}
 }
 
-// table turns the values by level into the best within each room.
-func (r *room) table(m *model.Draft, levels, values []float64) (points, best []float64) {
+// table turns the values by level into the best within each capacity.
+func (r *capacity) table(m *model.Draft, levels, values []float64) (points, best []float64) {
 	r.best = make([]int, len(values))
 	for level := range values[1:] {
 		r.best[level+1] = r.best[level]
