@@ -2,6 +2,7 @@ package bridge
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/scipcc/scipcc/lifting"
@@ -26,7 +27,9 @@ func (conn *Connection) ReadAfter(decisions []Decision) (*Problem, error) {
 		isTaken[d.cons] = d.Plan.Reason == nil
 	}
 	hasTerms := decisions != nil || conn.HasTerms()
-	for _, cons := range s.Conss() {
+	conss := s.Conss()
+	p.Model.Rows = slices.Grow(p.Model.Rows, len(conss))
+	for _, cons := range conss {
 		// If a constraint that does not bind matters, its locks show in the ledger.
 		if !cons.IsBinding() || isTaken[cons] {
 			continue

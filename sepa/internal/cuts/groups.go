@@ -27,7 +27,7 @@ func (c *Cutter) initialGroups() []group {
 	var groups []group
 	var form *normal.Form
 	if c.Summed && c.m.IsShared() {
-		form = normal.Of(c.m)
+		form = normal.Unmerged(c.m)
 	}
 	bySum := map[int32]group{}
 	for i, t := range c.terms {

@@ -122,7 +122,7 @@ func NewSplitter(m *working.Model) *Splitter {
 			continue
 		}
 		if normalised == nil {
-			normalised = normal.Of(m)
+			normalised = normal.Unmerged(m)
 		}
 		if weight := normalised.Profit[t.W]; weight > 0 {
 			s.terms = append(s.terms, t)

@@ -89,6 +89,19 @@ func (now forecast) gapOf(e *entry) float64 {
 	return e.boundHistory.gapAfter(now.value, now.total)
 }
 
+// noteEstimate no longer believes a method whose proof is long overdue, for as long as its bound stands still.
+func (e *entry) noteEstimate(remaining, value float64) {
+	const mostOverrun = 8 // times its promise, and less for a method that suits the model less
+	e.remaining = remaining
+	if e.promised == 0 && e.promisesProof() {
+		e.promised = float64(e.spent) + remaining
+	}
+	isOverdue := e.promised > 0 && float64(e.spent) > max(1, mostOverrun*e.suitability)*e.promised
+	if factor, isKnown := e.boundHistory.shrinkage(value); isOverdue && isKnown && factor > stalled {
+		e.remaining = 0
+	}
+}
+
 func (e *entry) promisesProof() bool {
 	return e.remaining > 0 && float64(e.spent)+e.remaining <= patience
 }

@@ -94,13 +94,18 @@ func TestASolveCostsLittleMoreThanItsBestParticipantAlone(t *testing.T) {
 }
 
 func TestAnEstimateThatNeverComesTrueLosesItsCredit(t *testing.T) {
-	spent := 0
-	s, kind := newScheduler(Records{}), kindOf(stepper(func(Turn) (Findings, error) {
-		spent += 1e7
-		return Findings{Bound: 1, Work: 1e7, Remaining: 1e6}, nil
-	}))
-	if err := offer(s, kind, &idleHost{}); err != nil || spent < patience/2 || spent > patience {
-		t.Errorf("its turn ended after %d (%v)", spent, err)
+	for name, c := range map[string]struct{ fall, least, most float64 }{
+		"a bound that moves":        {0.1, patience / 2, patience},
+		"a bound that stands still": {0, 5e7, 2e8},
+	} {
+		spent := 0.0
+		s, kind := newScheduler(Records{}), kindOf(stepper(func(Turn) (Findings, error) {
+			spent += 1e7
+			return Findings{Bound: math.Pow(spent, -c.fall), Work: 1e7, Remaining: 1e6}, nil
+		}))
+		if err := offer(s, kind, &replayHost{curve: stalledLP}); err != nil || spent < c.least || spent > c.most {
+			t.Errorf("%s: its turn ended after %g (%v)", name, spent, err)
+		}
 	}
 }
 

@@ -64,7 +64,8 @@ type entry struct {
 
 	suitability    float64
 	firstTurn      int     // the work that it may do before it is judged
-	remaining      float64 // as in its last findings
+	remaining      float64 // the work to a proof by its last estimate, or 0 if there is none to believe
+	promised       float64 // all its work to a proof, by the first estimate that put one within reach
 	isInterrupted  bool
 	losesByRestart bool // its turn may come ahead of presolving, and its work does not outlast the restart
 }

@@ -135,7 +135,7 @@ func (t *turnTaker) step(budget int) error {
 	t.state = findings.State
 	t.account(findings.Bound, max(1, findings.Work))
 	t.record.deferred = findings.Deferred
-	t.entry.remaining = findings.Remaining
+	t.entry.noteEstimate(findings.Remaining, t.value)
 	t.entry.bytes = findings.Bytes
 	t.record.Steps++
 	t.record.Nodes += findings.Nodes

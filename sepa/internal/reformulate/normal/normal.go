@@ -26,15 +26,31 @@ type Form struct {
 // The form is a relaxation with the same integer points, and its ledger says whether anything was lost.
 // Its postsolve leaves the removed columns to [working.Model.Complete].
 func Of(source *working.Model) *Form {
+	m, postsolve := folded(source)
+	m.mergeEqualTerms()
+	return m.freezeWith(postsolve)
+}
+
+// Unmerged is like [Of], but leaves equal terms apart, so that each of the source's terms keeps its number and its weight.
+func Unmerged(source *working.Model) *Form {
+	m, postsolve := folded(source)
+	return m.freezeWith(postsolve)
+}
+
+func folded(source *working.Model) (*folder, reformulate.Postsolve) {
 	spelled, postsolve := source.Model, reformulate.Postsolve{}
 	if len(source.Disjunctions)+len(source.Parities)+len(source.Polynomials) > 0 {
 		linearised, step := linearise.ToConditionals(source, nil)
 		linearise.BigM(linearised)
 		spelled, postsolve = linearised.Model, reformulate.Postsolve{step}
 	}
-	m := folder{Draft: spelled.Edit(), source: source, spelled: spelled}
+	m := &folder{Draft: spelled.Edit(), source: source, spelled: spelled}
 	m.replacements = replacements{make([]int32, spelled.Columns()), make([]linear.Form, 0, len(spelled.Terms))}
 	m.fold()
+	return m, postsolve
+}
+
+func (m *folder) freezeWith(postsolve reformulate.Postsolve) *Form {
 	form := Freeze(m.Draft)
 	form.Postsolve = postsolve
 	return form
@@ -81,7 +97,6 @@ func (m *folder) fold() {
 	for i := range m.Terms {
 		m.absorbBounds(&m.Terms[i], inLogic[m.Terms[i].W])
 	}
-	m.mergeEqualTerms()
 }
 
 func (m *folder) isRedundant(row linear.Row) bool {
