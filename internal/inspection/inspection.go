@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/dustin/go-humanize/english"
+
 	"github.com/scipcc/scipcc/sepa"
 )
 
@@ -46,7 +48,7 @@ func (in Report) String() string {
 		writeConstraints(&text, alike)
 	}
 	if len(in.Restatements) > 0 {
-		text.WriteString("\nRestated for an inner solve:\n")
+		text.WriteString("\nAn inner solve works on a restated copy of the model, with these terms:\n")
 		writeTerms(&text, in.Restated)
 	}
 	text.WriteString("\n")
@@ -54,10 +56,10 @@ func (in Report) String() string {
 		fmt.Fprintf(&text, "%d %s.\n", in.Restatements[name], name)
 	}
 	for _, name := range slices.Sorted(maps.Keys(in.Rewrites)) {
-		fmt.Fprintf(&text, "In %d constraints %s.\n", in.Rewrites[name], name)
+		fmt.Fprintf(&text, "In %s %s.\n", english.Plural(in.Rewrites[name], "constraint", ""), name)
 	}
 	if in.Switches > 0 {
-		fmt.Fprintf(&text, "%d terms have a switch, which strengthens their cuts.\n", in.Switches)
+		fmt.Fprintf(&text, "A binary variable can switch off %s, which makes their cuts stronger.\n", countTerms(in.Switches))
 	}
 	in.writeMethods(&text)
 	if in.Unread != "" && in.Terms > 0 {
@@ -68,11 +70,12 @@ func (in Report) String() string {
 
 func (in Report) writeSummary(text *strings.Builder) {
 	if in.Given > 0 {
-		fmt.Fprintf(text, "%d terms in concave constraints\n", in.Given)
+		fmt.Fprintf(text, "%s in concave constraints\n", countTerms(in.Given))
 	}
 	switch {
 	case len(in.Constraints) > 0:
-		fmt.Fprintf(text, "%d terms in %d nonlinear constraints\n", in.Terms-in.Given-len(in.Restated), len(in.Constraints))
+		recognised := in.Terms - in.Given - len(in.Restated)
+		fmt.Fprintf(text, "%s in %s\n", countTerms(recognised), english.Plural(len(in.Constraints), "nonlinear constraint", ""))
 	case in.Given == 0:
 		text.WriteString("The model has no nonlinear constraint.\n")
 	}
@@ -80,7 +83,11 @@ func (in Report) writeSummary(text *strings.Builder) {
 
 // writeMethods names the methods together that do not fit for the same reason.
 func (in Report) writeMethods(text *strings.Builder) {
-	fmt.Fprintf(text, "Methods: %s should do most of the work.\n", in.Expected)
+	if in.Terms == 0 && len(in.Restatements) == 0 {
+		text.WriteString("The model has no terms for the plugin, so SCIP solves it alone.\n")
+	} else {
+		fmt.Fprintf(text, "Methods: %s should do most of the work.\n", in.Expected)
+	}
 	var reasons []string
 	misfits := map[string][]string{}
 	for _, m := range in.Methods {
@@ -95,6 +102,9 @@ func (in Report) writeMethods(text *strings.Builder) {
 		default:
 			fmt.Fprintf(text, "  %s runs briefly, and longer only if it makes the best progress.\n", m.Name)
 		}
+	}
+	if len(reasons) > 0 {
+		text.WriteString("These methods are each for a special structure, and do not run:\n")
 	}
 	for _, reason := range reasons {
 		verb := "does"
@@ -121,10 +131,20 @@ func writeConstraints(text *strings.Builder, alike []sepa.ConstraintReport) {
 
 func writeTerms(text *strings.Builder, terms []sepa.TermReport) {
 	for _, group := range groupBy(terms, func(t sepa.TermReport) string { return shapeOf(t.Function) }) {
-		fmt.Fprintf(text, "  %s%s, with z a sum of %s variables (%s integer)\n", group[0].Function, andMore(len(group)),
-			span(group, func(t sepa.TermReport) int { return t.Variables }), span(group, func(t sepa.TermReport) int { return t.Integers }))
+		fmt.Fprintf(text, "  %s%s, with z %s\n", group[0].Function, andMore(len(group)), describeArguments(group))
 	}
 }
+
+func describeArguments(terms []sepa.TermReport) string {
+	variables := span(terms, func(t sepa.TermReport) int { return t.Variables })
+	if variables == "1" {
+		return "a single variable"
+	}
+	integers := span(terms, func(t sepa.TermReport) int { return t.Integers })
+	return fmt.Sprintf("a sum of %s variables (%s integer)", variables, integers)
+}
+
+func countTerms(count int) string { return english.Plural(count, "term", "") }
 
 var numberSyntax = regexp.MustCompile(`[0-9][0-9.]*(e[-+][0-9]+)?\*?`)
 

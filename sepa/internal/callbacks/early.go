@@ -86,7 +86,7 @@ func (p *Plugin) runEarly() error {
 	if err != nil {
 		return err
 	}
-	s.Logf("scipcc: presolving is put off, so that a method can go first")
+	s.Logf("scipcc: the model suits one of the plugin's methods, which runs ahead of SCIP's presolving")
 	if err := p.planAtOnce(snap); err != nil {
 		return err
 	}

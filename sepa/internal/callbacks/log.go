@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/dustin/go-humanize/english"
+
 	"github.com/scipcc/scipcc/sepa/internal/bridge"
 	"github.com/scipcc/scipcc/sepa/internal/reformulate/restate"
 )
@@ -15,7 +17,7 @@ import (
 func (p *Plugin) logRecognition(decisions []bridge.Decision, taken, assisted int) {
 	switch terms := p.solve.tally.Terms; {
 	case terms > 0:
-		p.scip.Logf("scipcc: recognised %d terms%s", terms, handlingOf(len(decisions), taken, assisted))
+		p.scip.Logf("scipcc: recognised %s%s", english.Plural(terms, "term", ""), handlingOf(len(decisions), taken, assisted))
 	case p.solve.restatement == nil:
 		p.scip.Logf("scipcc: the model has no terms for the plugin, so SCIP solves it alone")
 	}
@@ -23,16 +25,17 @@ func (p *Plugin) logRecognition(decisions []bridge.Decision, taken, assisted int
 		p.scip.Logf("scipcc: <%s> stays with SCIP: %v", decisions[i].Name(), decisions[i].Plan.Reason)
 	}
 	if refusal := p.solve.restatingRefusal; refusal != nil && !errors.Is(refusal, restate.ErrNothing) {
-		p.scip.Logf("scipcc: not restated: %v", refusal)
+		p.scip.Logf("scipcc: the model is solved as it is written: %v", refusal)
 	}
 }
 
+// handlingOf names only what the plugin does, since a count of zero would read like a failure.
 func handlingOf(constraints, taken, assisted int) (text string) {
-	if constraints > 0 {
-		text = fmt.Sprintf("; took over %d of %d nonlinear constraints", taken, constraints)
+	if taken > 0 {
+		text = fmt.Sprintf("; took over %d of %s", taken, english.Plural(constraints, "nonlinear constraint", ""))
 	}
 	if assisted > 0 {
-		text += fmt.Sprintf(", and cuts on %d terms in the others", assisted)
+		text += fmt.Sprintf("; adds cuts for %s in the constraints that SCIP keeps", english.Plural(assisted, "term", ""))
 	}
 	return text
 }

@@ -96,7 +96,7 @@ func (p *Plugin) takeOver() (err error) {
 	if r := p.solve.restatement; r != nil {
 		p.connection.Handler.NeedsConstraints(false) // propagation ends the solve, and delays the root
 		p.solve.tally.Terms += len(r.problem.Found)
-		p.scip.Logf("scipcc: a second solve works on a restated model, in which %s", strings.Join(slices.Sorted(maps.Keys(r.problem.Rewrites)), "; "))
+		p.scip.Logf("scipcc: an inner solve works on a restated copy of the model, in which %s", strings.Join(slices.Sorted(maps.Keys(r.problem.Rewrites)), "; "))
 	}
 	return nil
 }

@@ -38,7 +38,7 @@ func (p *Plugin) completeStarts() error {
 			p.scip.Logf("scipcc: a start was completed from its integer values")
 			_, err = p.scip.TryOriginalSolution(scipgo.Heur{}, p.scip.OriginalVars(), values)
 		} else if status == scipgo.Infeasible {
-			p.scip.Logf("scipcc: no solution has the integer values of a start")
+			p.scip.Logf("scipcc: a start was dropped, because no feasible solution has its integer values")
 		} else {
 			p.scip.Logf("scipcc: a start was not completed, with the status %s", status)
 		}

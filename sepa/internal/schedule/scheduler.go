@@ -148,7 +148,7 @@ func (s *Scheduler) start(kind Kind) (started Method, err error) {
 	case s.records.Of(kind.Name).endedInVain:
 		return nil, errors.New("it found no bound before")
 	case len(s.model.Terms) == 0 && !kind.HasOwnModel:
-		return nil, errors.New("there is no term")
+		return nil, errors.New("the model has no terms as it is written")
 	case s.model.LacksColumns || s.model.Local:
 		return nil, errors.New("the solver does not show the whole problem, as under pricing or with local constraints")
 	}

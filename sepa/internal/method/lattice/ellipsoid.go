@@ -21,7 +21,7 @@ type ellipsoid struct {
 	blur            float64 // the relative error of a squared distance
 }
 
-var errNoSquares = errors.New("the objective is no sum of squares that share their integer variables")
+var errNoSquares = errors.New("the objective is not a sum of squares that share their integer variables")
 
 func ellipsoidOf(m *model.Model) (*ellipsoid, error) {
 	const mostColumns, worstCondition = 200, 1e10

@@ -65,7 +65,7 @@ func TestTheSearchFindsTheOptimumOfEnumeration(t *testing.T) {
 func TestNarrowBoundsAndOtherFunctionsAreDeclined(t *testing.T) {
 	narrow, _ := leastSquares(1, 1)
 	other := modeltest.Draw(1, modeltest.Shape{Functions: modeltest.Concave[:2]}).Form()
-	for cause, form := range map[string]*normal.Form{"bounds": narrow, "no sum of squares": other} {
+	for cause, form := range map[string]*normal.Form{"bounds": narrow, "not a sum of squares": other} {
 		if _, err := Kind.Start(form, methodtest.Tools(Kind, nil)); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("got %v, want %q", err, cause)
 		}

@@ -15,6 +15,9 @@ type annealer struct {
 }
 
 func (a *annealer) search(turn schedule.Turn) (work int) {
+	if a.rounds == 0 {
+		turn.Budget = min(turn.Budget, longestFirstRound*(1+a.sweep))
+	}
 	origin, known, work := a.chooseOrigin(turn)
 	if turn.IsFirst || len(a.movable) == 0 {
 		return work

@@ -15,6 +15,8 @@ const (
 	priceRise, priceFall = 1.2, 0.9
 	// A round gains little from more work than so many evaluations of the whole model.
 	longestRound = 20_000
+	// The first round is shorter, since a tiny model is proven in less time than a long one takes.
+	longestFirstRound = 2_000
 )
 
 // These were tuned on subset selection for linear and logistic regression, and on portfolios with few names.

@@ -25,7 +25,7 @@ var Unwrapping = schedule.Kind{
 func startUnwrapping(form *normal.Form, tools schedule.Tools) (schedule.Method, error) {
 	sum, ok := unwrap.Of(form)
 	if !ok {
-		return nil, errors.New("the objective is no monotone function of a sum of terms")
+		return nil, errors.New("the objective is not a monotone function of a sum of terms, as a product would be")
 	}
 	return newSolve(form.Model, task{Result: sum, name: "unwrapping", isStronger: true, known: tools.Known}, tools.Solvers), nil
 }

@@ -125,11 +125,13 @@ func (p *Program) hold(at int) {
 	p.rotations = p.rotations[:0]
 	for next := at; next < len(p.free); next++ {
 		row := p.factorRow(next + 1)
+		left := row[at] // which each rotation hands on to the next
 		for k, turn := range p.rotations {
-			left, right := row[at+k], row[at+k+1]
+			right := row[at+k+1]
 			row[at+k] = turn[0]*left + turn[1]*right
-			row[at+k+1] = turn[0]*right - turn[1]*left
+			left = turn[0]*right - turn[1]*left
 		}
+		row[next] = left
 		length := math.Sqrt(row[next]*row[next] + row[next+1]*row[next+1])
 		p.rotations = append(p.rotations, [2]float64{row[next] / length, row[next+1] / length})
 		row[next] = length

@@ -14,7 +14,7 @@ import (
 )
 
 // ErrNothing says that a model has nothing to restate.
-var ErrNothing = errors.New("the model has no table, covering rows, chain of helpers, cone or ratio of two sums that would gain by being terms")
+var ErrNothing = errors.New("the model has no piecewise-linear table, covering rows, chain of functions, cone or ratio that would be faster as terms")
 
 // restateTables sets the Share. Its error says why an inner solve would not pay for the tables and chains.
 func (r *Restatement) restateTables(size int) error {
