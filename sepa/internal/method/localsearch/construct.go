@@ -79,24 +79,41 @@ func (q *queue) Pop() any {
 	return nil
 }
 
-// fill is Minoux's lazy greedy. It adds or drops single units, best gain per load first, while that pays
-// and harms no row. Gains mostly shrink on the way, so stale scores serve as bounds.
+// fill is Minoux's lazy greedy. It adds or drops single units, best gain per load first, while that pays and harms no row.
+// Gains mostly shrink on the way, so stale scores serve as bounds. Where one has grown, as under rewards for pairs,
+// all steps are scored afresh, each time the steps taken have grown by a quarter.
 func (s *state) fill() {
 	const workPerFix = 10
 	noise := s.noise()
-	scoreOf := func(move step) float64 {
-		if !s.allows(move) || s.harm(move) > 0 {
-			return 0
+	q := s.payingSteps(noise, nil)
+	taken, nextRenewal := 0, 1
+	for len(q) > 0 && !s.exhausted() {
+		top := q[0]
+		s.work += workPerFix
+		q[0].score = s.scoreOf(top.step, noise)
+		hasGrown := q[0].score > top.score*(1+tolerance.Visible)
+		switch {
+		case q[0].score == 0:
+			heap.Pop(&q)
+		case hasGrown && taken >= nextRenewal:
+			q = s.payingSteps(noise, q)
+			nextRenewal = taken + 1 + taken/4
+		default:
+			heap.Fix(&q, 0)
+			if q[0].step == top.step {
+				s.takeForGood(top.step)
+				taken++
+			}
 		}
-		if gain := s.gain(move); gain > noise {
-			return gain / s.load(move)
-		}
-		return 0
 	}
-	q := make(queue, 0, len(s.movable))
+}
+
+// payingSteps queues all unit steps with a score, in the memory of an old queue.
+func (s *state) payingSteps(noise float64, old queue) queue {
+	q := slices.Grow(old[:0], len(s.movable))
 	for _, column := range s.movable {
 		for _, move := range [2]step{{column, 1}, {column, -1}} {
-			if score := scoreOf(move); score > 0 {
+			if score := s.scoreOf(move, noise); score > 0 {
 				q = append(q, candidate{move, score})
 			}
 		}
@@ -105,18 +122,18 @@ func (s *state) fill() {
 		}
 	}
 	heap.Init(&q)
-	for len(q) > 0 && !s.exhausted() {
-		top := q[0].step
-		s.work += workPerFix
-		if q[0].score = scoreOf(top); q[0].score == 0 {
-			heap.Pop(&q)
-			continue
-		}
-		heap.Fix(&q, 0)
-		if q[0].step == top {
-			s.takeForGood(top)
-		}
+	return q
+}
+
+// scoreOf is a step's gain for each unit of load, or 0 if the step harms a row or gains no more than the noise.
+func (s *state) scoreOf(move step, noise float64) float64 {
+	if !s.allows(move) || s.harm(move) > 0 {
+		return 0
 	}
+	if gain := s.gain(move); gain > noise {
+		return gain / s.load(move)
+	}
+	return 0
 }
 
 // mend takes the cheapest steps that lower the weighted violation of the rows. Where there

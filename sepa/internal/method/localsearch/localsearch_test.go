@@ -66,6 +66,28 @@ func TestTheSearchFindsOnlyFeasiblePointsAndNearlyAllOptima(t *testing.T) {
 	}
 }
 
+func TestTheFirstPlanFollowsGainsThatGrow(t *testing.T) {
+	const items, models = 14, 20
+	share := 0.0
+	for seed := range uint64(models) {
+		rng := rand.New(rand.NewPCG(seed, 37))
+		b := modeltest.NewBuilder()
+		var x []int32
+		for range items {
+			x = append(x, b.Integer(0, 1, float64(rng.IntN(2)*rng.IntN(20))))
+		}
+		pairs := b.Real(0, math.Inf(1), 5)
+		b.AtMost(modeltest.Over(x, func() float64 { return float64(1 + rng.IntN(20)) }), 60)
+		b.Bound(pairs, "z^2 - z", modeltest.Over(x, func() float64 { return 1 }))
+		form := b.Form()
+		optimum := modeltest.Best(form.Box, items, worthIn(form))
+		share += search(t, form, methodtest.Tools(Kind, nil), worthIn(form)).Value / optimum / models
+	}
+	if share < 0.95 {
+		t.Errorf("the first plans reach %.3f of the optima", share)
+	}
+}
+
 // siting has terms of one function over random sets of sites, with coefficients that coef draws.
 func siting(rng *rand.Rand, sites, points, opened int, formula string, coef func() float64) *normal.Form {
 	b := modeltest.NewBuilder()
