@@ -35,7 +35,7 @@ soak: soak-models fuzz
 
 soak-models: scip
 	go test -trimpath -timeout 0 $(END_TO_END) -v -run 'Soak' -models $(MODELS)
-	go test -trimpath -timeout 0 $(END_TO_END) -v -run 'Soak.*/default' -models $$(($(MODELS) / 500)) -valgrind
+	go test -trimpath -tags valgrind -timeout 0 $(END_TO_END) -v -run 'Soak.*/default' -models $$(($(MODELS) / 500)) -valgrind
 	go test -trimpath -timeout 0 $(END_TO_END) -run 'EverySpelling|BadlyScaled|EverySetting|AnyUnits' -models $$(($(MODELS) / 20))
 
 fuzz: scip

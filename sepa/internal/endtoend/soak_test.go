@@ -65,6 +65,7 @@ func work(text string) {
 }
 
 // command lets valgrind report only accesses outside a block, and none of Go's own or of the dynamic linker's.
+// It needs the build tag valgrind. Without that, memory that Go reuses after a stack counts as freed, and SCIP's reads of it as faults.
 func (a assignment) command() *exec.Cmd {
 	if a.worker != "" {
 		cmd := exec.Command(a.worker)
@@ -74,7 +75,7 @@ func (a assignment) command() *exec.Cmd {
 	if !*underValgrind {
 		return exec.Command(os.Args[0])
 	}
-	cmd := exec.Command("valgrind", "--quiet", "--undef-value-errors=no", "--fair-sched=yes", "--suppressions=testdata/valgrind.supp", os.Args[0])
+	cmd := exec.Command("valgrind", "--quiet", "--undef-value-errors=no", "--leak-check=no", "--fair-sched=yes", "--suppressions=testdata/valgrind.supp", os.Args[0])
 	cmd.Env = []string{"GODEBUG=asyncpreemptoff=1"}
 	return cmd
 }
@@ -279,7 +280,8 @@ func TestSoakAmountsSharesAndLattices(t *testing.T) {
 		if settings == "random" { // half of those switch it off
 			byTree /= 2
 		}
-		for method, least := range map[string]int{"concavetree": byTree, "concaverestated": count / 100, "concavelattice": (count + 199) / 200} {
+		byLattice := count/200 + min(1, count/20) // a tenth of the models are lattices, so a handful may hold none
+		for method, least := range map[string]int{"concavetree": byTree, "concaverestated": count / 100, "concavelattice": byLattice} {
 			if solved[method] < least {
 				t.Errorf("%s solved only %d models", method, solved[method])
 			}
