@@ -59,7 +59,7 @@ func (in Report) String() string {
 		fmt.Fprintf(&text, "In %s %s.\n", english.Plural(in.Rewrites[name], "constraint", ""), name)
 	}
 	if in.Switches > 0 {
-		fmt.Fprintf(&text, "A binary variable can switch off %s, which makes their cuts stronger.\n", countTerms(in.Switches))
+		fmt.Fprintf(&text, "The cuts are stronger for the %s that a binary variable can switch off.\n", countTerms(in.Switches))
 	}
 	in.writeMethods(&text)
 	if in.Unread != "" && in.Terms > 0 {

@@ -38,7 +38,7 @@ func (c *Solvers) NewInner(problem schedule.InnerProblem) (schedule.Inner, error
 	if err != nil {
 		return nil, err
 	}
-	// An inner solve within a quick look must be as quick.
+	// An inner solve that is nested in another inherits that one's limit on work.
 	problem.WorkLimit = cmp.Or(problem.WorkLimit, c.parent.WorkLimit)
 	in := &inner{solvers: c, problem: problem, scip: s, last: schedule.Progress{Value: math.Inf(-1), Bound: math.Inf(1)}}
 	err = in.build()

@@ -38,7 +38,9 @@ func (a *annealer) search(turn schedule.Turn) (work int) {
 // chooseOrigin builds a point where there is a guide, or no incumbent to start from, and proposes it. The rounds start from
 // that if it is the better one. They also do now and then if it is the worse, since an LP's point leads elsewhere.
 func (a *annealer) chooseOrigin(turn schedule.Turn) (origin *state, known solution, work int) {
-	const buildingWork, leastBuildingWork = 360, 12_000_000 // for each nonzero, and in all: an unfinished point is of little use
+	// Building a point may exceed the turn's budget, since an unfinished point is of little use.
+	const buildingWork = 360 // for each nonzero
+	const leastBuildingWork = 12_000_000
 	if turn.Incumbent != nil && !turn.IsFirst {
 		x, _ := a.roundedDown(turn.Incumbent)
 		origin = newState(a.space, x, turn.Budget)

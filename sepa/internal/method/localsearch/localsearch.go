@@ -11,7 +11,8 @@ import (
 
 const paramNeighbourhoods = "heuristics/concavesearch/neighbourhoods"
 
-// The first round of annealing has this work for each nonzero, and at least that. It is short, since a proof may need no more.
+// The first round of annealing gets a window of work for each nonzero, and at least the least window in all.
+// That round is short, since the whole proof may take no longer.
 const window, leastWindow = 3, 1_000_000
 
 // Kind is the search as a method. Its first step in a solve only builds a point, and each later one improves the incumbent for its budget.

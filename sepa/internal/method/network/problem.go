@@ -33,7 +33,7 @@ type reading struct {
 
 func problemOf(m *model.Model) (*problem, error) {
 	if len(m.Polynomials) != 1 {
-		return nil, errors.New("it needs one polynomial of the terms' values, such as the reliability of a network")
+		return nil, errors.New("the method needs one polynomial of the terms' values, such as the reliability of a network")
 	}
 	for _, r := range readingsOf(m) {
 		p := &problem{model: m}

@@ -131,9 +131,8 @@ func (p *Program) hold(at int) {
 			row[at+k] = turn[0]*left + turn[1]*right
 			left = turn[0]*right - turn[1]*left
 		}
-		row[next] = left
-		length := math.Sqrt(row[next]*row[next] + row[next+1]*row[next+1])
-		p.rotations = append(p.rotations, [2]float64{row[next] / length, row[next+1] / length})
+		length := math.Sqrt(left*left + row[next+1]*row[next+1])
+		p.rotations = append(p.rotations, [2]float64{left / length, row[next+1] / length})
 		row[next] = length
 		copy(p.factorRow(next), row)
 	}

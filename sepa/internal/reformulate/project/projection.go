@@ -80,7 +80,7 @@ func newProjection(m *normal.Form) (*Projection, error) {
 	}
 	public := len(slices.Collect(m.GivenColumns())) - private - len(m.Terms)
 	if private == 0 || private < public {
-		return nil, errors.New("it needs many customers who choose among open sites, by rows y <= x and sum y <= k")
+		return nil, errors.New("the method needs many customers who choose among open sites, by rows y <= x and sum y <= k")
 	}
 	p.keep(isGone, isSpent, weights)
 	return p, nil

@@ -24,7 +24,7 @@ type Decomposition struct {
 // Of has an error that says why the model does not fall into blocks. It tells the checkpoint, which may be nil, of its work.
 func Of(whole *normal.Form, feastol float64, checkpoint *optional.Checkpoint) (*Decomposition, error) {
 	const fewRows = 1000
-	if haveCommonVariable(whole) { // the usual reason, which shows without a pass over the terms
+	if haveCommonVariable(whole) { // all terms would form one block, and this test is far cheaper than grouping them
 		return nil, errShared
 	}
 	p := whole.Edit()

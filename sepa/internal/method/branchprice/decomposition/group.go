@@ -57,7 +57,7 @@ func sortTerms(p *model.Model) (sorted sortedTerms, err error) {
 	return sorted, nil
 }
 
-var errShared = errors.New("the terms share their variables, and it needs several that each have their own")
+var errShared = errors.New("the terms share their variables, and the method needs several terms that each have their own")
 
 func isConvex(t model.Term, lo, hi float64) bool {
 	convex, concave := t.Curve.Bends(lo, hi)

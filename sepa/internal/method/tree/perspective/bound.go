@@ -42,7 +42,7 @@ func (b *bounder) bound() float64 {
 		} else {
 			total += b.exact[i]
 		}
-		// Amounts under a switch count too: large multipliers may cancel within the switch's worth.
+		// Amounts under a switch count too: large multipliers may cancel in the gain of turning the switch on.
 		magnitude += math.Abs(b.exact[i])
 	}
 	for _, row := range p.counts {

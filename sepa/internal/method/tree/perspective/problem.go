@@ -33,7 +33,7 @@ type Relaxation struct {
 	own       ownTerms
 	rows      []linear.Row // the longest first
 	inRows    *linear.Matrix
-	rowShifts []float64    // by row: the size of all that the offsets have moved into its sides, which bounds their round-off
+	rowShifts []float64    // by row: the sum of |coefficient * offset|. The round-off in the row's sides is in proportion to it.
 	counts    []int        // rows that hold only switches
 	narrowing []linear.Row // rows that hold an integer variable, or an amount with a least size
 

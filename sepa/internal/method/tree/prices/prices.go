@@ -281,7 +281,7 @@ func (s *CutSet) Store() {
 // Entries counts the entries that the node leaves unfixed.
 func (s *CutSet) Entries() int { return len(s.entries) }
 
-// Counts sorts the terms by the family of their last cut.
+// Counts counts the terms by the family of their last cut.
 func (s *CutSet) Counts() (counts schedule.CutCounts) {
 	for i := range s.terms {
 		counts[s.terms[i].family]++

@@ -12,14 +12,17 @@ import (
 // n = x1 + x2 + x3 and y <= n do. Whatever its declared type, the row is then one of integers. It returns the draft itself if there is none.
 func WithoutCounts(m *model.Draft, pinned []int32) (*model.Draft, reformulate.Step) {
 	isHeld := m.HeldColumns(pinned)
-	isTouched := make([]bool, len(m.Rows))
 	changedRows := map[int32]linear.Row{}
+	isChanged := func(r int32) bool {
+		_, isThere := changedRows[r]
+		return isThere
+	}
 	forms := map[int32]linear.Form{} // by column
 	isTried := make([]bool, len(m.Rows))
 	var scratch linear.Scratch
 	for column := range int32(m.Columns()) {
 		own, _ := m.InRows().Of(column)
-		if len(own) != 2 || !m.Continuous[column] || isHeld[column] || m.Profit[column] != 0 || isTouched[own[0]] || isTouched[own[1]] {
+		if len(own) != 2 || !m.Continuous[column] || isHeld[column] || m.Profit[column] != 0 || slices.ContainsFunc(own, isChanged) {
 			continue
 		}
 		for k, r := range own {
@@ -38,7 +41,7 @@ func WithoutCounts(m *model.Draft, pinned []int32) (*model.Draft, reformulate.St
 			scratch.Merge(&substituted)
 			changedRows[own[1-k]] = linear.NewRow(use.LHS, substituted, use.RHS)
 			changedRows[r] = linear.NewRow(m.Lower[column], form, m.Upper[column])
-			forms[column], isTouched[own[0]], isTouched[own[1]] = form, true, true
+			forms[column] = form
 			break
 		}
 	}
