@@ -86,3 +86,11 @@ func GapAt(relative, value, offset float64) float64 {
 	size := min(math.Abs(value), math.Abs(value+offset))
 	return max(Slack(relative, size), 4*Margin(math.Abs(value)))
 }
+
+// Cancellation is the error of a difference between numbers of this magnitude. It is 0 where no solver would notice it.
+func Cancellation(magnitude float64) float64 {
+	if magnitude < 1e6 {
+		return 0
+	}
+	return Evaluation * magnitude
+}

@@ -119,9 +119,18 @@ func (b bridged) Value(z float64) float64 {
 	return b.Func.Value(z)
 }
 
+// Slope stays between those of the bridges on either side. A bridge that starts at a kink may miss it by round-off,
+// and the function's own slope there can be that of the dip.
 func (b bridged) Slope(z float64) float64 {
 	if span := b.over(z); span != nil {
 		return span.slope
 	}
-	return b.Func.Slope(z)
+	slope := b.Func.Slope(z)
+	for _, span := range b.bridges {
+		if span.lo > z {
+			return max(slope, span.slope)
+		}
+		slope = min(slope, span.slope)
+	}
+	return slope
 }

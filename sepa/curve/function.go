@@ -156,7 +156,12 @@ func (f *Function) Range(lo, hi float64) (least, most float64) {
 		if !s.rising {
 			bottom, top = top, bottom
 		}
-		least, most = min(least, f.limit(bottom, part).lo), max(most, f.limit(top, part).hi)
+		low, high := f.limit(bottom, part).lo, f.limit(top, part).hi
+		if low > high && finite(low-high) { // on a tiny stretch, round-off outweighs the slope
+			low, high = high, low
+		}
+		least = min(least, low)
+		most = max(most, high)
 	}
 	return least, most
 }

@@ -73,3 +73,30 @@ func TestAFlatContinuationKeepsTheValueAtItsEdge(t *testing.T) {
 		t.Errorf("its largest value is %v", most)
 	}
 }
+
+func TestNoTangentOfAnEnvelopeCutsTheFunction(t *testing.T) {
+	e, _ := Parse("log(table(z, -0.5, 0.5, 0, 1, 0.625, 1.15625, 0.75, 1.234375, 1, 1.484375, 1.125, 1.65625) + 1.3)")
+	f, _ := Analyse(e, -0.5, 1.125)
+	envelope := f.Envelope(-0.5, 1.125)
+	for _, kink := range []float64{0, 0.625, 0.75, 1} {
+		for z := -0.5; z <= 1.125; z += 0.125 {
+			if tangent := envelope.Value(kink) + envelope.Slope(kink)*(z-kink); tangent < f.Value(z)-1e-12 {
+				t.Errorf("the tangent at %v is %v at %v, below %v", kink, tangent, z, f.Value(z))
+			}
+		}
+	}
+}
+
+func TestARangeAroundAnyTurnIsNotEmpty(t *testing.T) {
+	for _, text := range shapes {
+		e, _ := Parse(text)
+		f, _ := Analyse(e, -6, 6)
+		for _, s := range f.slopes {
+			for _, width := range []float64{1e-15, 1e-14, 1e-12, 1e-9} {
+				if least, most := f.Range(s.lo+width, s.lo+2*width); least > most && s.lo+2*width < f.Hi {
+					t.Errorf("%s beside %v has the range [%v, %v]", text, s.lo, least, most)
+				}
+			}
+		}
+	}
+}

@@ -94,7 +94,10 @@ func (t *table) segment(z float64) int {
 
 func (t *table) at(z float64) (value, slope float64) {
 	i := t.segment(z)
-	anchor := max(i, 1) // a kink, since the outer points may be far away
+	anchor := i // the nearer end of the segment, since the other may be so far away that its digits cancel
+	if t.points[i+1]-z < z-t.points[i] {
+		anchor = i + 1
+	}
 	return t.values[anchor] + times(t.slopes[i], z-t.points[anchor]), t.slopes[i]
 }
 

@@ -150,6 +150,10 @@ func (w *walker[E]) factor(s *sum) error {
 		s.parts = append(s.parts, parts...)
 		rest.AddScaled(Form{Index: b.columns, Coefs: b.linear, Constant: b.constant}, 1)
 	}
+	// If the parts have taken all of the constant, a rest of -1e-14 under a root would rule out the points at which they are zero.
+	if agree(rest.Constant, 0, math.Abs(s.linear.Constant)) {
+		rest.Constant = 0
+	}
 	s.linear, s.monomials = rest, nil
 	return nil
 }

@@ -2,6 +2,7 @@ package cuts
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/scipcc/scipcc/internal/tolerance"
@@ -60,7 +61,10 @@ func (c *Cutter) lean(x []float64, share float64) {
 func (c *Cutter) greedy(w *worker, t *term) (constant float64, ok bool) {
 	convex := t.Term
 	convex.F, w.greedy.Groups = t.convex, c.sets
-	return w.greedy.Cut(&convex, c.m.Box, c.leaning, w.coef)
+	constant, ok = w.greedy.Cut(&convex, c.m.Box, c.leaning, w.coef)
+	// The cut is built from the corner of the box at which the argument is least, which may be far out.
+	corner, _ := c.m.Range(linear.Form{Index: t.Index, Coefs: t.Coef, Constant: t.Offset})
+	return constant + tolerance.Cancellation(math.Abs(t.convex.Value(corner)-constant)), ok
 }
 
 // localEnvelopes cuts the terms that are not concave with their envelopes over the node's range of the argument.

@@ -97,7 +97,8 @@ func gentlePoint(s side, f *curve.Concave, z, w float64) float64 {
 func (c *finisher) tangent(s side, f lifting.Func, z float64, x []float64, local bool) []Cut {
 	slope, unit := f.Slope(z), c.unitOf(s.W)
 	cut := Cut{Form: s.Form.Scaled(slope / unit), Family: lifting.Tangent, Local: local}
-	cut.Constant += (f.Value(z) - slope*z) / unit
+	value := f.Value(z)
+	cut.Constant += (value - slope*z + tolerance.Cancellation(min(math.Abs(value), math.Abs(slope*z)))) / unit
 	cut.Add(s.W, -s.sign/unit)
 	return c.finish(cut, x)
 }

@@ -190,7 +190,7 @@ func clean(row *linear.Form, box lifting.Box) bool {
 			changed = math.Copysign(largestCoef, coef)
 		}
 		if changed != coef {
-			row.Constant += price(changed)
+			row.Constant += price(changed) + tolerance.Cancellation(math.Abs(price(changed)))
 		}
 		if changed != 0 {
 			row.Index[kept], row.Coefs[kept] = column, changed

@@ -192,6 +192,10 @@ func (c *Cutter) cutTerm(w *worker, i int, r *round, isNeeded bool) (family lift
 		return family, constant, ok
 	}
 	constant, ok = w.engine.Cut(family, w.coef)
+	// At a point that is far out, the constant is the difference of two numbers of the size of rhs.
+	if linear.Finite(rhs) {
+		constant += tolerance.Cancellation(math.Abs(rhs - constant))
+	}
 	return family, constant, ok
 }
 

@@ -86,7 +86,10 @@ func (m *Model) Add(c *model.Constraint, p Placement) {
 		m.Terms = append(m.Terms, t)
 	}
 	sum := c.Row()
-	m.AddRowFrom(origin, sum.LHS, m.Place(p, sum.Form, values), sum.RHS)
+	placed := m.Place(p, sum.Form, values)
+	// A variable that the solver has fixed beside a large constant brings the round-off of that constant.
+	noise := tolerance.Cancellation(min(math.Abs(sum.LHS), math.Abs(placed.Constant)))
+	m.AddRowFrom(origin, sum.LHS-noise, placed, sum.RHS+noise)
 	if origin == model.Alias {
 		row := m.Rows[len(m.Rows)-1]
 		m.setAlias(values[0], m.arena.Solved(row, slices.Index(row.Index, values[0]), row.LHS))

@@ -115,7 +115,9 @@ func (r *Rewriter[E]) addTerm(d *draft, part detect.Part) error {
 	if hasPole {
 		f = f.Within(part.Lo, part.Hi)
 	}
-	if least, _ := f.Range(part.Lo, part.Hi); part.Floor != 0 && math.IsInf(least, -1) {
+	// A factor that was found numerically misses zero by round-off. Without its floor, that point would be taken for a pole.
+	slack := tolerance.Slack(tolerance.Gap, min(math.Abs(part.Lo), math.Abs(part.Hi)))
+	if least, _ := f.Range(part.Lo-slack, part.Hi+slack); part.Floor != 0 && math.IsInf(least, -1) {
 		f = f.Floored(part.Floor)
 	}
 	least, most := f.Range(part.Lo, part.Hi)
