@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/scipcc/scipcc/sepa/internal/model/varbound"
+	"github.com/scipcc/scipcc/sepa/internal/numeric/linear"
 	"github.com/scipcc/scipcc/sepa/internal/reformulate/normal"
 )
 
@@ -86,12 +87,14 @@ func (s *state) gain(move step) float64 {
 	return s.take(move)
 }
 
+// maxFollowerSteps limits the unit steps with which a follower answers its leader.
+const maxFollowerSteps = 100
+
 // advance moves a follower for as long as that pays, in the place of another if a row has no room.
 func (s *state) advance(column int32) (gain float64) {
-	const maxSteps = 100
 	for _, direction := range [2]float64{1, -1} {
 		move := step{column, direction}
-		for n := 0; n < maxSteps && s.allows(move) && s.ownGain(move) > 0; n++ {
+		for n := 0; n < maxFollowerSteps && s.allows(move) && s.ownGain(move) > 0; n++ {
 			if s.ownHarm(move) <= 0 {
 				gain += s.apply(move)
 			} else if rival, ok := s.weakestRival(move); ok {
@@ -127,7 +130,11 @@ func (s *state) weakestRival(move step) (best step, ok bool) {
 // retreat takes a follower back until its ties hold, and gives its place to the best rival.
 func (s *state) retreat(column int32) (gain float64) {
 	drop, length := step{column, -math.Copysign(1, s.x[column])}, len(s.trail)
-	for s.x[column] != 0 && s.allows(drop) && s.ownHarm(drop) < 0 {
+	for steps := 0; s.x[column] != 0 && s.allows(drop) && s.ownHarm(drop) < 0; steps++ {
+		if steps == maxFollowerSteps { // under a big M there may be millions more, each with its entries in the trail
+			gain += s.apply(step{column, linear.Clamp(0, s.model.Lower[column], s.model.Upper[column]) - s.x[column]})
+			break
+		}
 		gain += s.apply(drop)
 	}
 	if len(s.trail) == length {

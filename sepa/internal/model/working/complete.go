@@ -18,11 +18,18 @@ type follower struct {
 	isSlack   bool    // it goes as far as its own bound, if no row stops it
 }
 
+// limitedAmount is a continuous column that follows nothing, with the rows in which all other columns are integers.
+type limitedAmount struct {
+	column int32
+	follower
+}
+
 // completion is the order in which the values of terms and followers are known.
 type completion struct {
 	order      []int32
 	followers  []*follower // by column, or nil
 	downstream []int32     // the followers of terms, nearest first
+	limited    []limitedAmount
 }
 
 // Complete rounds the integer columns of x, and gives each term its true value and each
@@ -37,6 +44,10 @@ func (m *Model) Complete(x []float64, push bool) bool {
 		x[column] = max(m.Lower[column], min(m.Upper[column], x[column]))
 	}
 	plan := m.plan()
+	// The solver's tolerance on x + M y <= M grows with M, and would let an amount stay on after its switch is rounded.
+	for _, amount := range plan.limited {
+		m.follow(amount.column, &amount.follower, x, false)
+	}
 	for _, column := range plan.order {
 		t := m.TermOf(column)
 		if t < 0 {
@@ -112,6 +123,7 @@ func (m *Model) plan() *completion {
 		}
 	}
 	slacks := m.findSlacks(plan, spent)
+	m.findLimited(plan)
 	visited := make([]bool, m.Columns())
 	var visit func(columns ...int32)
 	visit = func(columns ...int32) {
@@ -167,6 +179,24 @@ func (m *Model) findSlacks(plan *completion, spent []bool) (slacks []int32) {
 		slacks = append(slacks, column)
 	}
 	return slacks
+}
+
+func (m *Model) findLimited(plan *completion) {
+	for column := range m.GivenColumns() {
+		if !m.Continuous[column] || plan.followers[column] != nil {
+			continue
+		}
+		amount := limitedAmount{column: column}
+		rows, _ := m.InRows().Of(column)
+		for _, r := range rows {
+			if m.isOnlyContinuous(column, m.Rows[r]) {
+				amount.rows = append(amount.rows, r)
+			}
+		}
+		if len(amount.rows) > 0 {
+			plan.limited = append(plan.limited, amount)
+		}
+	}
 }
 
 func (m *Model) isOnlyContinuous(column int32, row linear.Row) bool {

@@ -141,3 +141,20 @@ func TestAPointOnTheEdgeOfADomainMovesInOnlyIfItHasAValueThere(t *testing.T) {
 		}
 	}
 }
+
+func TestCompletingAPointTurnsOffAnAmountWhoseSwitchIsRounded(t *testing.T) {
+	b := modeltest.NewBuilder()
+	isOff := b.Integer(0, 1, 0)
+	amount := b.Real(-1e4, 1e4, 0)
+	value := b.Real(math.Inf(-1), math.Inf(1), 1)
+	b.AtMost(modeltest.Sum(1e4, isOff, 1, amount), 1e4)
+	b.AtMost(modeltest.Sum(1e4, isOff, -1, amount), 1e4)
+	b.Bound(value, "-(z-1)^2", modeltest.Sum(1, amount))
+	b.Seal()
+	x := make([]float64, b.Columns())
+	x[isOff] = 1 - 1e-6
+	x[amount] = 0.01
+	if !b.Complete(x, false) || x[amount] != 0 || x[value] > -1 {
+		t.Errorf("got %v", x)
+	}
+}
