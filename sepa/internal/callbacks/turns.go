@@ -157,7 +157,8 @@ func (p *Plugin) learnFrom(snap *snapshot, kind schedule.Kind, provider schedule
 	}
 	snap.hasCutsOf[kind.Name] = true
 	snap.problem.ReadBounds()
-	found := slices.DeleteFunc(provider.Cuts(), func(cut linear.Form) bool { return slices.ContainsFunc(cut.Index, snap.scheduler.IsHelper) })
+	isForeign := func(column int32) bool { return snap.scheduler.IsHelper(column) || snap.scheduler.IsCapped(column) }
+	found := slices.DeleteFunc(provider.Cuts(), func(cut linear.Form) bool { return slices.ContainsFunc(cut.Index, isForeign) })
 	outcome, err := snap.problem.AddCutsOfMethod(cuts.Finished(snap.model, p.scip.Feastol(), found, nil), kind.Name)
 	if outcome != scipgo.DidNotFind {
 		result = outcome

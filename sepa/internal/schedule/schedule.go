@@ -112,6 +112,6 @@ type Contender interface {
 type CutProvider interface {
 	// Fixings hold for points that exceed value.
 	Fixings(value float64) []Fixing
-	// Cuts are forms that are at least zero when each term has its true value.
+	// Cuts are forms that are at least zero when each term has its true value, or its upper bound in the normal form if that is less.
 	Cuts() []linear.Form
 }

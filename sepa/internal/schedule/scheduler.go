@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/sepa/internal/debugsol"
 	"github.com/scipcc/scipcc/sepa/internal/model/working"
 	"github.com/scipcc/scipcc/sepa/internal/optional"
@@ -264,6 +265,16 @@ func (s *Scheduler) Closes(value float64) bool { return s.model.Closes(s.Bound, 
 
 // IsHelper reports a column of the methods' findings that the solver does not know.
 func (s *Scheduler) IsHelper(column int32) bool { return s.form != nil && int(column) >= s.columns }
+
+// IsCapped reports a term's column that the normal form limits more tightly than the model does. It then stands for
+// the capped variable that the term bounds, and a method's cut on it need not hold for the term's own value.
+func (s *Scheduler) IsCapped(column int32) bool {
+	if s.form == nil || s.IsHelper(column) || s.model.TermOf(column) < 0 {
+		return false
+	}
+	most := s.model.Upper[column]
+	return s.form.Upper[column] < most-tolerance.Slack(tolerance.Gap, most)
+}
 
 // Bytes is the memory that the methods hold.
 func (s *Scheduler) Bytes() (bytes int) {

@@ -54,7 +54,8 @@ func Of(m *working.Model, fractions []model.Fraction, feastol float64) (*Restate
 		r.pin(f)
 	}
 	quadratics, polynomials := splitQuadratics(m.Model)
-	r.draft, _ = linearise.WithPolynomials(m, polynomials, r.pinned) // its helpers come last, where they are ignored
+	var linearised reformulate.Step // its helpers come last, so only a step that renumbers the columns needs it
+	r.draft, linearised = linearise.WithPolynomials(m, polynomials, r.pinned)
 	r.rewriteForms(r.draft.Unfixed)
 	fractions = append(slices.Clip(fractions), r.restateProducts()...)
 	bounds := r.restateFractions(fractions)
@@ -65,6 +66,7 @@ func Of(m *working.Model, fractions []model.Fraction, feastol float64) (*Restate
 	r.addSquares(quadratics)
 	r.restateCones(m)
 	if r.Share == 0 && r.projectChoices() {
+		r.Postsolve = slices.Insert(r.Postsolve, 0, linearised)
 		return r, nil
 	}
 	size := r.draft.Nonzeros() - r.draft.Columns()
