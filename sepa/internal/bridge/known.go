@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scipcc/scipcc/internal/tolerance"
 	"github.com/scipcc/scipcc/lifting"
 	"github.com/scipcc/scipcc/scipgo"
 	"github.com/scipcc/scipcc/sepa/internal/cuts"
@@ -112,6 +113,9 @@ func (p *Problem) knownColumns() ([]float64, error) {
 		if err != nil {
 			return nil, err
 		}
+		if len(aggregation.Index) == 1 && math.IsNaN(x[aggregation.Index[0]]) { // propagation would blur this
+			x[aggregation.Index[0]] = (known.values[i] - aggregation.Constant) / aggregation.Coefs[0]
+		}
 		m.AddRow(known.values[i], linear.Form(aggregation), known.values[i])
 	}
 	box := presolve.ImpliedBox(m.Model, p.scip.Feastol())
@@ -147,12 +151,16 @@ func (p *Problem) holdsKnown(isLocal bool) bool {
 	p.Known.Extend(p.Model)
 	lower, upper := make([]float64, len(p.vars)), make([]float64, len(p.vars))
 	p.scip.GlobalBounds(p.vars, lower, upper)
-	if isLocal {
-		p.scip.LocalBounds(p.vars, lower, upper)
-	}
 	values := make([]float64, len(p.vars))
 	for i, column := range p.columns {
 		values[i] = p.Known.X[column]
+		// A solution of SCIP's is often past a bound by about its epsilon, and would then be in no node.
+		if inside := linear.Clamp(values[i], lower[i], upper[i]); math.Abs(inside-values[i]) <= tolerance.Slack(2*tolerance.Zero, inside) {
+			values[i] = inside
+		}
+	}
+	if isLocal {
+		p.scip.LocalBounds(p.vars, lower, upper)
 	}
 	return p.Known.In(values).IsIn(lower, upper)
 }

@@ -16,11 +16,33 @@ import (
 func New(check *Check, m *working.Model, given []float64) *Solution {
 	s := &Solution{X: slices.Clone(given), precision: tolerance.Feasible, check: check}
 	s.Extend(m)
+	s.absorbRoundOff(m)
 	s.precision = s.precisionIn(m.Model)
 	objective := m.ObjectiveForm()
 	value := objective.At(s.X)
 	s.Value = value - s.uncertainty(objective) - m.Resolution(tolerance.Feasible, value)
 	return s
+}
+
+// absorbRoundOff moves the variable that some terms bound, if it exceeds them only by the solver's tolerance, which a cut may
+// magnify, or by their round-off. A term that is nearly zero can be the difference of numbers as large as its range.
+func (s *Solution) absorbRoundOff(m *working.Model) {
+	isBoundedByTerms := func(column int32) bool {
+		return m.IsGiven(column) && m.Continuous[column] && m.Profit[column] != 0 && m.InTerms().Count(column) == 0
+	}
+	for row := range m.RowsFrom(model.Held, model.Alias) {
+		noise := tolerance.Feasible
+		for k, column := range row.Index {
+			if size := max(-m.Lower[column], m.Upper[column]); m.TermOf(column) >= 0 && linear.Finite(size) {
+				noise += tolerance.Cancellation(math.Abs(row.Coefs[k]) * size)
+			}
+		}
+		k := slices.IndexFunc(row.Index, isBoundedByTerms)
+		activity := row.At(s.X)
+		if miss := linear.Clamp(activity, row.LHS, row.RHS) - activity; k >= 0 && math.Abs(miss) <= noise {
+			s.X[row.Index[k]] += miss / row.Coefs[k]
+		}
+	}
 }
 
 // precisionIn goes by how closely the solution keeps to the rows and bounds, so that an exact one gets a sharp check.

@@ -88,6 +88,14 @@ func (s *Solution) CheckBound(step Step, bound float64) {
 	s.check.judge(step, fault)
 }
 
+// CheckNodeBound is [Solution.CheckBound] for a node whose box argues from an incumbent. If that is as good as
+// the solution, the box may hold the solution only by its round-off, and is then rightly empty.
+func (s *Solution) CheckNodeBound(step Step, bound, incumbent float64) {
+	if !math.IsInf(bound, -1) || s.Beats(incumbent) {
+		s.CheckBound(step, bound)
+	}
+}
+
 // CheckRow takes a row that is claimed for a box that holds the solution.
 func (s *Solution) CheckRow(step Step, row linear.Row) {
 	if s != nil && !math.IsNaN(row.At(s.X)) {
@@ -113,7 +121,7 @@ func (s *Solution) faultOf(row linear.Row) string {
 
 // uncertainty is how far a form may be off without the solver or the solution's precision telling.
 func (s *Solution) uncertainty(form linear.Form) float64 {
-	return tolerance.Feasible + s.precision*s.sensitivity(form) + tolerance.Gap*form.Magnitude(s.X)
+	return tolerance.Feasible + s.precision*(s.sensitivity(form)+form.Magnitude(s.X))
 }
 
 // sensitivity is how far a form moves if each continuous value moves by its own size, or by 1.

@@ -96,7 +96,7 @@ func (m *Brancher) split(n node) ([]node, error) {
 	r, x, err := m.relaxNode(box, n.multipliers, master.Soundly)
 	bound := min(n.bound, r.Best.Bound)
 	if m.Known.IsIn(box.Lower, box.Upper) {
-		m.Known.CheckBound(debugsol.Step{Kind: debugsol.Bound, Name: "the bound of a node of branch-and-price"}, bound)
+		m.Known.CheckNodeBound(debugsol.Step{Kind: debugsol.Bound, Name: "the bound of a node of branch-and-price"}, bound, m.Value)
 	}
 	if bound <= m.Cutoff() {
 		return nil, err

@@ -26,7 +26,7 @@ func (t *Task) CheckPruning() {
 func (t *Task) Tighten(n *Node, bound float64) (isOpen bool) {
 	n.Bound = min(n.Bound, bound)
 	if t.holds(n) {
-		t.Known.CheckBound(debugsol.Step{Kind: debugsol.Bound, Name: "the bound of a node of the tree"}, n.Bound)
+		t.Known.CheckNodeBound(debugsol.Step{Kind: debugsol.Bound, Name: "the bound of a node of the tree"}, n.Bound, t.Value)
 	}
 	return !(n.Bound <= t.Cutoff)
 }
