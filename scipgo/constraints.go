@@ -38,6 +38,24 @@ func (s *SCIP) originalConss() []Cons {
 	return view[Cons](C.dl_SCIPgetOrigConss(s.c), C.dl_SCIPgetNOrigConss(s.c))
 }
 
+// OriginalsOf lists the constraints of the problem as it was read whose counterparts are among these of the working copy.
+func (s *SCIP) OriginalsOf(conss []Cons) (originals []Cons, err error) {
+	isWanted := map[Cons]bool{}
+	for _, cons := range conss {
+		isWanted[cons] = true
+	}
+	for _, original := range s.originalConss() {
+		var transformed Cons
+		if err := check(C.dl_SCIPgetTransformedCons(s.c, original.c, &transformed.c)); err != nil {
+			return nil, err
+		}
+		if isWanted[transformed] {
+			originals = append(originals, original)
+		}
+	}
+	return originals, nil
+}
+
 // ConssOf lists the active constraints of one handler, in the working copy.
 func (s *SCIP) ConssOf(kind string) []Cons {
 	handler := C.dl_SCIPfindConshdlr(s.c, cText(kind))

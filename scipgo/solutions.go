@@ -5,6 +5,7 @@ import "C"
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"sync/atomic"
 	"unsafe"
@@ -151,6 +152,27 @@ func (s *SCIP) Judge(vars []Var, values []float64) (objective float64, isFeasibl
 	return objective, isFeasible, firstError(err, checkErr)
 }
 
+// Excesses evaluates nonlinear constraints of the problem as it was read, at a point in its variables. An excess is
+// positive above the right side, negative below the left side, and NaN where the expression has no value.
+func (s *SCIP) Excesses(conss []Cons, vars []Var, values []float64) ([]float64, error) {
+	excesses := make([]float64, len(conss))
+	err := s.withOriginalSolution(Heur{}, vars, values, func(sol **C.SCIP_SOL) C.Code {
+		for i, cons := range conss {
+			lhs, expr, rhs := s.AsNonlinear(cons)
+			if code := C.dl_SCIPevalExpr(s.c, expr.c, *sol, 0); code != C.kOKAY {
+				return code
+			}
+			activity := s.fromSCIP(C.dl_SCIPexprGetEvalValue(expr.c)) // SCIP's mark for no value lies beyond its infinity
+			excesses[i] = activity - max(lhs, min(rhs, activity))
+			if math.IsInf(activity, 0) {
+				excesses[i] = math.NaN()
+			}
+		}
+		return C.kOKAY
+	})
+	return excesses, err
+}
+
 // CheckOriginal runs SCIP's check of a solution against the problem as it was read.
 func (s *SCIP) CheckOriginal(sol Sol) (feasible bool, err error) {
 	var flag C.Bool
@@ -169,6 +191,15 @@ func (s *SCIP) HoldsInOriginal(sol Sol) (holds bool, err error) {
 		return false, err
 	}
 	err = s.withSolution(Heur{}, vars, values, checkCopy)
+	return flag != 0, err
+}
+
+// OriginalPointHolds is [SCIP.HoldsInOriginal] for a point in the variables of the problem as it was read.
+func (s *SCIP) OriginalPointHolds(vars []Var, values []float64) (holds bool, err error) {
+	var flag C.Bool
+	err = s.withOriginalSolution(Heur{}, vars, values, func(sol **C.SCIP_SOL) C.Code {
+		return C.dl_SCIPcheckSolOrig(s.c, *sol, &flag, 0, 0)
+	})
 	return flag != 0, err
 }
 

@@ -4,6 +4,7 @@ package scipgo
 import "C"
 
 import (
+	"math"
 	"slices"
 )
 
@@ -205,6 +206,18 @@ func (s *SCIP) KeepActive(v Var) error {
 // others, after which no heuristic could give them a value.
 func (s *SCIP) ForbidMultiAggregation(vars []Var) error {
 	return check(C.forbidMultiAggregation(s.c, cVars(vars), C.int(len(vars))))
+}
+
+// Rescale replaces a continuous variable by a multiple of a new one, during presolving. SCIP may decline, and it would
+// replace the wrong one of the two if 1/factor were whole. The new variable then stays unused.
+func (s *SCIP) Rescale(v Var, factor float64) (isReplaced bool, err error) {
+	scaled, err := s.AddVar(v.Name()+"_scaled", Continuous, math.Inf(-1), math.Inf(1), 0)
+	if err != nil {
+		return false, err
+	}
+	var isInfeasible, isRedundant, isAggregated C.Bool
+	err = check(C.dl_SCIPaggregateVars(s.c, v.c, scaled.c, 1, C.double(-factor), 0, &isInfeasible, &isRedundant, &isAggregated))
+	return isAggregated != 0, err
 }
 
 // AddAuxiliary adds a continuous variable that only the LP knows: copies, written

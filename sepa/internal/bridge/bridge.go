@@ -27,6 +27,7 @@ type Connection struct {
 	// Known is nil unless the user has asked for the check against a solution.
 	Known *Known
 
+	kept          keptConstraints
 	offersAmounts bool // the plugin's points have continuous values from an LP or a search, with their tolerances
 }
 

@@ -63,6 +63,11 @@ func (conn *Connection) Check(conss []scipgo.Cons, sol scipgo.Sol, explain bool)
 	isStored := isIncumbent(s, sol) // SCIP checks that once more at the end
 	isFeasible = true
 	for _, cons := range conss {
+		// While the handler needs no constraints, SCIP's check of the user's problem passes it those of the working one.
+		// Presolving may since have fixed their variables elsewhere.
+		if sol.IsOriginal() && !cons.IsOriginal() {
+			continue
+		}
 		c, j := dataOf(cons), -1
 		isStrict := !cons.IsOriginal() && !isStored && (isBuiltIn && finder != "completesol" || isOurs)
 		err := judge(s, c, sol, feastol, func(part *model.Constraint, v verdict) bool {

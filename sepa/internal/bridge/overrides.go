@@ -10,7 +10,6 @@ import (
 // Situation is what decides which of SCIP's parameters have to change.
 type Situation struct {
 	HasTerms         bool // in the plugin's constraints, or in SCIP's that it cuts on
-	HasLongSum       bool
 	IsIllConditioned bool
 	HasOpenObjective bool // the bounds of the variables alone do not limit it
 	HasHadIndicator  bool // presolving may since have removed it
@@ -35,6 +34,12 @@ var overrides = []override{
 	// Where the objective has no bound over the box, the conflicts from an LP beyond the cutoff can lose the optimum.
 	// TestModelsOfTheSoakKeepTheirOptima/unbounded-objective.
 	{hasOpenObjective, "conflict/useboundlp", to("o")},
+	// There SCIP may also derive a finite bound from its own infinity, and the cutoff then vanishes in the round-off of the pseudo
+	// objective. TestSeedsOfTheSoakThatOnceFailed/bound_from_infinity.
+	{hasOpenObjective, "propagating/pseudoobj/freq", to("-1")},
+	// This heuristic forbids its fixings for good if they allow nothing that beats the incumbent by a hundredth of the gap.
+	// SCIP alone seldom has an incumbent that early. TestSeedsOfTheSoakThatOnceFailed/slightly_better_than_the_first_plan.
+	{hasTerms, "heuristics/clique/minimprove", to("0")},
 	// Its presolving on the graph of the sets loses the optimum. TestPresolvingBesideAnSOS1KeepsTheOptimum.
 	{beside("SOS1"), "constraints/SOS1/maxsosadjacency", to("0")},
 	// Its rounding for disjoint sets writes to fixed variables. TestASubMIPSurvivesAFixedVariableInAnSOS1.
@@ -48,6 +53,14 @@ var overrides = []override{
 	// Its dual presolving misses the cost of a negated binary that has been aggregated, and fixes it at the dearer value.
 	// TestAnIndicatorOnAComplementKeepsTheOptimum.
 	{beside("indicator"), "constraints/indicator/dualreductions", to("FALSE")},
+	// Its repair of a point ends the solve with an error if the binary is aggregated to a fixed one.
+	// TestSeedsOfTheSoakThatOnceFailed/indicator_of_a_fixed_binary.
+	{beside("indicator"), "constraints/indicator/trysolutions", to("FALSE")},
+	// Its presolving of pairs can aggregate two variables the wrong way round. TestAPairOfParitiesKeepsItsOptimum.
+	{beside("xor"), "constraints/xor/presolpairwise", to("FALSE")},
+	// Its bounds are off by exactly SCIP's epsilon. Probing takes that for no difference in one place, and for one in the next.
+	// A slightly smaller amount has a like fault. TestSeedsOfTheSoakThatOnceFailed/bound_off_by_epsilon and /bound_off_by_less.
+	{beside("nonlinear"), "constraints/nonlinear/conssiderelaxamount", replacing("1.37e-09", "1e-09")},
 	// What is left of a removed indicator can be a component whose slack has no bound. Its row is then dropped, and the slack is not fixed.
 	// TestModelsOfTheSoakKeepTheirOptima/slack-in-a-component.
 	{hasHadIndicator, "constraints/components/maxprerounds", to("0")},
@@ -67,10 +80,12 @@ var overrides = []override{
 	// Such a restart keeps the fixed variables, and then the nonlinear handler's rows and the LP's cutoff can be wrong.
 	// TestASolveWithoutPresolvingKeepsItsOptimumWhereSCIPWouldRestart.
 	{lacksPresolving, "presolving/maxrestarts", to("0")},
-	// SoPlex's presolver keeps a copy of the row for each term's column that it removes. TestALongSumIsKeptFromTheLPsPresolver.
-	{hasLongSum, "lp/presolving", to("FALSE")},
-	// On the equations that SCIP's own presolving would have removed, it prints warnings to the terminal. The soak's spelled model 2679.
-	{lacksPresolving, "lp/presolving", to("FALSE")},
+	// Its MIR cuts from a row with coefficients near 1e9, which presolving would have divided, can be invalid.
+	// TestSeedsOfTheSoakThatOnceFailed/huge_row_without_presolving.
+	{lacksPresolving, "separating/aggregation/freq", to("-1")},
+	// SoPlex's presolver keeps a copy of a row for each term's column that it removes, and prints warnings to the terminal.
+	// TestTheLPsPresolverIsOff and TestSeedsOfTheSoakThatOnceFailed/talkative_LP_presolver.
+	{hasTerms, "lp/presolving", to("FALSE")},
 	// The dual simplex passes the cutoff on bases that only look dual feasible. TestModelsAtTheEdgeOfSCIPsTolerancesKeepTheirOptima/huge-row
 	// and TestHugeCostsKeepTheOptimumUnderAnySeed.
 	{isIllConditioned, "lp/disablecutoff", to("1")},
@@ -83,7 +98,6 @@ var overrides = []override{
 }
 
 func hasTerms(_ *scipgo.SCIP, now Situation) bool         { return now.HasTerms }
-func hasLongSum(_ *scipgo.SCIP, now Situation) bool       { return now.HasLongSum }
 func isIllConditioned(_ *scipgo.SCIP, now Situation) bool { return now.IsIllConditioned }
 func endsRound(_ *scipgo.SCIP, now Situation) bool        { return now.EndsRound }
 func endsPresolving(_ *scipgo.SCIP, now Situation) bool   { return now.EndsPresolving }

@@ -43,7 +43,10 @@ func (conn *Connection) Offer(vars []scipgo.Var, values []float64) (stored bool,
 // Rejections are the last points that the check turned down. SCIP does not allow storing a solution from
 // within a check, so they are repaired later. Propagation is no place for that either: it also runs while
 // SCIP moves between nodes, and a new incumbent would prune the tree under it.
-type Rejections struct{ points []rejection }
+type Rejections struct {
+	points []rejection
+	mended []float64 // in the user's variables, or nil
+}
 
 // rejection is a point by its variables, some of which presolving may since have removed.
 type rejection struct {
@@ -63,8 +66,11 @@ func (r *Rejections) Remember(s *scipgo.SCIP, sol scipgo.Sol) error {
 	return s.Values(sol, vars, values)
 }
 
+// RememberMended keeps a solution in the user's variables, which is to take the place of a point that was turned down.
+func (r *Rejections) RememberMended(values []float64) { r.mended = values }
+
 // Forget drops all points.
-func (r *Rejections) Forget() { r.points = nil }
+func (r *Rejections) Forget() { *r = Rejections{} }
 
 // Repair submits the points, and forgets also those that are turned down again.
 func (r *Rejections) Repair(p *Problem) error {
@@ -80,5 +86,16 @@ func (r *Rejections) Repair(p *Problem) error {
 			return err
 		}
 	}
-	return nil
+	return r.OfferMended(p.connection)
+}
+
+// OfferMended submits only the solution from [Rejections.RememberMended], which needs no model.
+func (r *Rejections) OfferMended(conn *Connection) error {
+	mended := r.mended
+	if mended == nil {
+		return nil
+	}
+	r.mended = nil
+	_, err := conn.SCIP.TryOriginalSolution(conn.Heuristic, conn.SCIP.OriginalVars(), mended)
+	return err
 }

@@ -52,6 +52,23 @@ func (p *Problem) AddCardinalities(count *scipgo.Reductions) error {
 	return errors.Join(p.checkRows(rows, "the cardinality row of a budget"), p.connection.AddRows(name, rows, p.varOf))
 }
 
+// Rescale gives the variables of the terms units in which the LP is reliable. The problem is out of date afterwards.
+func (p *Problem) Rescale(count *scipgo.Reductions) error {
+	if p.scip.BoolParam("presolving/donotaggr") {
+		return nil
+	}
+	for _, unit := range presolve.Units(p.Model, p.scip.Feastol()) {
+		isReplaced, err := p.scip.Rescale(p.varOf[unit.Column], unit.Factor)
+		if err != nil {
+			return err
+		}
+		if isReplaced {
+			count.ChangedBounds++
+		}
+	}
+	return nil
+}
+
 // Simplify deletes the constraints that the bounds imply, and rewrites those of which many
 // variables are gone, so that checks and copies stay cheap. Blocks stay as they are.
 func (p *Problem) Simplify(count *scipgo.Reductions) error {

@@ -80,10 +80,12 @@ func (p *Problem) TakeOver(decisions []Decision) error {
 			return err
 		}
 	}
-	var taken []scipgo.Cons
+	var taken, kept []scipgo.Cons
 	for _, d := range decisions {
 		if d.Plan.Reason == nil {
 			taken = append(taken, d.cons)
+		} else if d.cons.IsBinding() {
+			kept = append(kept, d.cons)
 		}
 		if d.Plan.Reason == nil && d.Plan.Constraint != nil {
 			if err := p.connection.AddConstraint(d.Name(), d.Plan.Constraint, Pick(p.varOf, d.Plan.Columns)); err != nil {
@@ -100,7 +102,7 @@ func (p *Problem) TakeOver(decisions []Decision) error {
 			return err
 		}
 	}
-	return nil
+	return p.connection.keep(kept)
 }
 
 // CollectAssisted adds an implied term for each concave or convex piece of a constraint that

@@ -27,7 +27,7 @@ func (p *Plugin) includeLPRescue() (err error) {
 	return err
 }
 
-// Enforce branches on an integer variable, or else has SCIP alone decide the node.
+// Enforce acts only where the LP has failed.
 func (r lpRescue) Enforce(sol scipgo.Sol, pseudo, _ bool) (scipgo.Result, error) {
 	p := r.plugin
 	if !pseudo || !isLPDue(p.scip) || p.scip.IsStopped() {
@@ -52,6 +52,11 @@ func (r lpRescue) Enforce(sol scipgo.Sol, pseudo, _ bool) (scipgo.Result, error)
 			x[column] = 0
 		}
 	}
+	return p.decideWithoutLP(snap, x)
+}
+
+// decideWithoutLP branches on an integer variable near x, or else has SCIP alone decide the node. Feasible means that neither has worked.
+func (p *Plugin) decideWithoutLP(snap *snapshot, x []float64) (scipgo.Result, error) {
 	snap.problem.ReadBounds()
 	if split, canSplit := presolve.SplitAgainst(snap.model, x, nil, false); canSplit {
 		return scipgo.Branched, snap.problem.BranchAt(split.Column, split.At)

@@ -30,10 +30,12 @@ func (h handler) Enter(phase scipgo.Phase) error {
 	case scipgo.Transformed:
 		p.solve = newSolve()
 		p.connection.Clock.Start()
+		p.connection.ForgetKept()
 		p.solve.lateError = p.connection.LoadKnown()
 	case scipgo.PresolveStarts:
 		return p.startPresolving()
 	case scipgo.SolveStarts:
+		p.callBystanders(p.hasHadTerms()) // some heuristics run before the root is announced
 		return p.connection.FillNLP()
 	case scipgo.SolveEnds:
 		p.solve.rejections.Forget()
@@ -106,9 +108,12 @@ func (p *Plugin) beforeNode() error {
 		return p.overrides.Release(p.scip)
 	}
 	p.solve.hasHadLP = true
-	p.callBystanders(p.run.situation.HasTerms)
+	p.callBystanders(p.hasHadTerms())
 	return p.sharpenLP()
 }
+
+// hasHadTerms also holds where presolving has removed them all.
+func (p *Plugin) hasHadTerms() bool { return p.run.situation.HasTerms || p.solve.tally.Terms > 0 }
 
 func (p *Plugin) afterNode() error {
 	if !p.run.situation.HasTerms {

@@ -18,6 +18,8 @@ func (p *Plugin) logRecognition(decisions []bridge.Decision, taken, assisted int
 	switch terms := p.solve.tally.Terms; {
 	case terms > 0:
 		p.scip.Logf("scipcc: recognised %s%s", english.Plural(terms, "term", ""), handlingOf(len(decisions), taken, assisted))
+	case p.solve.hasChangedProblem:
+		p.scip.Logf("scipcc: the model has no terms for the plugin, which only adds linear rows that its nonlinear constraints imply")
 	case p.solve.restatement == nil:
 		p.scip.Logf("scipcc: the model has no terms for the plugin, so SCIP solves it alone")
 	}

@@ -46,11 +46,13 @@ type solve struct {
 
 	isRecognised        bool
 	isRecognitionPutOff bool // by a limit, until the solve is resumed
+	hasChangedProblem   bool // recognition has replaced a constraint or added a row, even if that has left no term
 	assists             bool // there are terms in constraints that stay with SCIP
 	couplesAmounts      bool // some term has several, each behind a switch
 	hasHadIndicator     bool
 	hasHadLP            bool
 	isReduced           bool // the reductions that must come before symmetry handling are made
+	isRescaled          bool
 	hasPlanned          bool // the primal search has built its first point
 	hasSearched         bool // and has improved it
 	hasLogged           bool // which methods run
@@ -145,7 +147,7 @@ func (p *Plugin) endRun() error {
 // engage changes the parameters that the situation calls for.
 func (p *Plugin) engage() error {
 	now := &p.run.situation
-	now.HasTerms = now.HasTerms || p.hasMethods() || p.solve.assists
+	now.HasTerms = now.HasTerms || p.hasMethods() || p.solve.assists || p.solve.hasChangedProblem
 	p.solve.hasHadIndicator = p.solve.hasHadIndicator || p.scip.HasConss("indicator")
 	now.HasHadIndicator = p.solve.hasHadIndicator
 	now.HasHadLP = p.solve.hasHadLP

@@ -61,7 +61,14 @@ func (p *Plugin) presolve(snap *snapshot, count *scipgo.Reductions) (scipgo.Resu
 			return scipgo.Success, p.cutPresolvingShort(count)
 		}
 	}
-	return scipgo.Success, p.try("shrinking the terms", func() error { return snap.problem.Simplify(count) })
+	if err := p.try("shrinking the terms", func() error { return snap.problem.Simplify(count) }); err != nil {
+		return scipgo.DidNotRun, err
+	}
+	if p.solve.isRescaled || !p.connection.Leads() {
+		return scipgo.Success, nil
+	}
+	p.solve.isRescaled = true
+	return scipgo.Success, p.try("rescaling", func() error { return snap.problem.Rescale(count) })
 }
 
 // reduce makes the reductions of a run's first pass.

@@ -44,7 +44,7 @@ func (p *Plugin) recognise() error {
 		return uncheck()
 	}
 	p.solve.isRecognised = true
-	if p.solve.tally.Terms == 0 && p.solve.restatement == nil { // the solve is SCIP's own, with its starts
+	if p.solve.tally.Terms == 0 && p.solve.restatement == nil && !p.solve.hasChangedProblem { // the solve is SCIP's own, with its starts
 		p.starts = nil
 		return uncheck()
 	}
@@ -85,6 +85,7 @@ func (p *Plugin) takeOver() (err error) {
 	for _, d := range decisions {
 		p.solve.tally.Terms += len(d.Plan.Terms) + len(d.Assisted)
 		assisted += len(d.Assisted)
+		p.solve.hasChangedProblem = p.solve.hasChangedProblem || d.Plan.Reason == nil || len(d.Plan.Rows) > 0
 		if d.Plan.Reason == nil {
 			taken++
 			p.solve.couplesAmounts = p.solve.couplesAmounts || slices.ContainsFunc(d.Plan.Terms, couplesAmounts)

@@ -139,7 +139,6 @@ func (p *Plugin) enterLP(snap *snapshot) (scipgo.Result, error) {
 	usual := p.scip.RealParam(paramDualTolerance)
 	conditioning := presolve.ConditioningOf(snap.model, p.scip.Feastol(), usual)
 	p.run.situation.IsIllConditioned = conditioning.IsIll
-	p.run.situation.HasLongSum = conditioning.HasLongSum
 	p.run.situation.HasOpenObjective = conditioning.HasOpenObjective
 	if conditioning.DualTolerance < usual {
 		p.run.dualTolerance = conditioning.DualTolerance

@@ -21,22 +21,33 @@ func (p *Plugin) includeLastCheck() (err error) {
 // Check keeps a point that it turns down for a repair.
 func (c lastCheck) Check(_ []scipgo.Cons, sol scipgo.Sol, _ bool) (bool, error) {
 	p := c.plugin
-	isVetoed, err := p.solve.veto.Applies(p.connection, sol)
-	if !isVetoed {
+	objection, err := p.solve.veto.ObjectionTo(p.connection, sol)
+	if objection == nil {
 		return true, err
+	}
+	if objection.Mended != nil {
+		p.solve.rejections.RememberMended(objection.Mended)
+		return false, nil
 	}
 	return false, p.solve.rejections.Remember(p.scip, sol)
 }
 
-// Enforce lets the repaired point take the place of the LP's, provided that it is as good to within SCIP's tolerance.
+// Enforce lets a repaired point take the place of the LP's, provided that they differ only by SCIP's tolerance.
 func (c lastCheck) Enforce(sol scipgo.Sol, pseudo, alreadyViolated bool) (scipgo.Result, error) {
 	p := c.plugin
-	if pseudo || alreadyViolated {
-		return scipgo.Feasible, nil
-	}
-	isVetoed, err := p.solve.veto.Applies(p.connection, sol)
-	if !isVetoed {
+	s := p.scip
+	if err := p.solve.rejections.OfferMended(p.connection); err != nil || pseudo || alreadyViolated {
 		return scipgo.Feasible, err
+	}
+	objection, err := p.solve.veto.ObjectionTo(p.connection, sol)
+	if objection == nil {
+		return scipgo.Feasible, err
+	}
+	if objection.Mended != nil {
+		_, err := s.TryOriginalSolution(p.connection.Heuristic, s.OriginalVars(), objection.Mended)
+		if err != nil || objection.IsAsGood {
+			return scipgo.Cutoff, err // as SCIP would have done, with the inexact point
+		}
 	}
 	snap, err := p.snapshot()
 	if err != nil {
@@ -47,8 +58,11 @@ func (c lastCheck) Enforce(sol scipgo.Sol, pseudo, alreadyViolated bool) (scipgo
 		return scipgo.Feasible, err
 	}
 	_, err = snap.problem.Submit(x)
-	if bridge.IsClosed(p.scip, -p.scip.WorkingObjective(sol), p.scip.Feastol()) {
+	if err != nil || bridge.IsClosed(s, -s.WorkingObjective(sol), s.Feastol()) {
 		return scipgo.Cutoff, err
 	}
-	return scipgo.Feasible, err
+	if objection.IsGross {
+		return p.decideWithoutLP(snap, x)
+	}
+	return scipgo.Feasible, nil
 }

@@ -179,29 +179,27 @@ func (w lpWatch) Separate(bool) (scipgo.Result, error) {
 	return scipgo.DidNotRun, nil
 }
 
-// The presolver's memory is outside SCIP's count, and grows with the square of the terms.
-func TestALongSumIsKeptFromTheLPsPresolver(t *testing.T) {
+// The presolver's memory is outside SCIP's count, and grows with the square of the terms in a sum.
+func TestTheLPsPresolverIsOff(t *testing.T) {
 	t.Parallel()
-	for terms, want := range map[int]string{100: "TRUE", 3100: "FALSE"} {
-		gains, _ := separateGains(terms, 2, func(i int, x generate.Expr) generate.Expr {
-			return generate.Call("log", generate.Plus(x, float64(1+i)))
-		})
-		p := &generate.Problem{Maximize: true, Variables: append(generate.Integers(3, make([]float64, terms)...), generate.Variable{Lower: -generate.Inf, Upper: generate.Inf, Objective: 1})}
-		p.Relations = []generate.Relation{
-			{LHS: -generate.Inf, RHS: 50, Linear: slices.Repeat([]float64{1}, terms)},
-			{RHS: generate.Inf, Linear: generate.Unit(terms, -1), Nonlinear: new(generate.Add(gains...))},
-		}
-		// With no round of presolving at all, the LP's presolver is off for any sum.
-		s, _ := newSCIP(t, slices.Concat(bare, []string{"presolving/maxrounds=1"})...)
-		watch := lpWatch{s, "lp/presolving", new(string)}
-		ok(t, s.IncludeSeparator(scipgo.Plugin{Name: "watch", Priority: 1e6, Frequency: 1}, watch))
-		read(t, s, p.Cip(), "cip")
-		ok(t, s.Solve(context.Background()))
-		if *watch.seen != want {
-			t.Errorf("with %d terms: %q", terms, *watch.seen)
-		}
-		ok(t, s.Free())
+	const terms = 100
+	gains, _ := separateGains(terms, 2, func(i int, x generate.Expr) generate.Expr {
+		return generate.Call("log", generate.Plus(x, float64(1+i)))
+	})
+	p := &generate.Problem{Maximize: true, Variables: append(generate.Integers(3, make([]float64, terms)...), generate.Variable{Lower: -generate.Inf, Upper: generate.Inf, Objective: 1})}
+	p.Relations = []generate.Relation{
+		{LHS: -generate.Inf, RHS: 50, Linear: slices.Repeat([]float64{1}, terms)},
+		{RHS: generate.Inf, Linear: generate.Unit(terms, -1), Nonlinear: new(generate.Add(gains...))},
 	}
+	s, _ := newSCIP(t, bare...)
+	watch := lpWatch{s, "lp/presolving", new(string)}
+	ok(t, s.IncludeSeparator(scipgo.Plugin{Name: "watch", Priority: 1e6, Frequency: 1}, watch))
+	read(t, s, p.Cip(), "cip")
+	ok(t, s.Solve(context.Background()))
+	if *watch.seen != "FALSE" {
+		t.Errorf("lp/presolving is %q", *watch.seen)
+	}
+	ok(t, s.Free())
 }
 
 func TestAGoFunctionIsCalledOnlyWithinItsRange(t *testing.T) {

@@ -19,8 +19,6 @@ type Conditioning struct {
 	DualTolerance float64
 	// IsIll says that even so the duals cannot be trusted: prices are too small for the tolerance, or costs too large.
 	IsIll bool
-	// HasLongSum says that some row adds up thousands of terms.
-	HasLongSum bool
 	// HasOpenObjective says that the box alone does not limit the objective.
 	HasOpenObjective bool
 }
@@ -37,25 +35,13 @@ func ConditioningOf(m *working.Model, feastol, dualTolerance float64) Conditioni
 	c := Conditioning{
 		DualTolerance: dualTolerance,
 		IsIll:         wanted <= tolerance.FinestDual || leastPrice(m, 1) < dualTolerance || roundOff > dualTolerance,
-		HasLongSum:    slices.ContainsFunc(m.Rows, func(row linear.Row) bool { return isLongSum(m, row) }),
 	}
 	_, most := m.Range(m.ObjectiveForm())
-	c.HasOpenObjective = !linear.Finite(most)
+	c.HasOpenObjective = !(most < tolerance.NearInfinity/1e3) // SCIP may have scaled its infinity by a coefficient
 	if wanted <= dualTolerance/2 {
 		c.DualTolerance = wanted
 	}
 	return c
-}
-
-func isLongSum(m *working.Model, row linear.Row) bool {
-	const manyTerms = 3000 // a copy of the row for each takes 100 MB
-	terms := 0
-	for _, column := range row.Index {
-		if m.TermOf(column) >= 0 {
-			terms++
-		}
-	}
-	return terms > manyTerms
 }
 
 // widestRange is over the columns of the terms, those that an equation ties to them, and those with tiny costs.

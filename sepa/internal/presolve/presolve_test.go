@@ -165,7 +165,7 @@ func TestOnlyWideRangesAndLargeRowsSharpenTheLP(t *testing.T) {
 		b.AtMost(modeltest.Sum(c.coef, x), c.coef*c.upper)
 		b.Bound(w, "log(1+z)", modeltest.Sum(1, x))
 		b.Seal()
-		if got := ConditioningOf(b.Model, 1e-6, usual); (got.DualTolerance < usual) != c.isSharpened || got.HasLongSum {
+		if got := ConditioningOf(b.Model, 1e-6, usual); (got.DualTolerance < usual) != c.isSharpened {
 			t.Errorf("%+v gives %+v", c, got)
 		}
 	}
@@ -181,6 +181,35 @@ func TestASumBehindALogarithmIsKeptFromZero(t *testing.T) {
 	for point := range modeltest.Points(b.Box, 2) {
 		if len(rows) != 1 || rows[0].HoldsAt(point, 0) != (point[x]+point[y] > 0) {
 			t.Fatalf("%v misjudge %v", rows, point)
+		}
+	}
+}
+
+func TestOnlyRangesThatLieFarApartGetOtherUnits(t *testing.T) {
+	for _, c := range []struct {
+		upper   float64
+		formula string
+		want    int
+	}{
+		{1e4, "log(1+z)", 0},
+		{1e7, "log(1+z)", 1},
+		{1e7, "1e-4*z/(z+1e6)", 2},
+		{10, "1e-4*z/(z+1)", 0},
+		{1e9, "log(1+z)", 0}, // which stands for no bound
+	} {
+		b := modeltest.NewBuilder()
+		amount := b.Real(0, c.upper, 0)
+		value := b.Real(math.Inf(-1), math.Inf(1), 1)
+		b.Bound(value, c.formula, modeltest.Sum(1, amount))
+		b.Seal()
+		units := Units(b.Model, 1e-6)
+		if len(units) != c.want {
+			t.Errorf("%+v gives %v", c, units)
+		}
+		for _, unit := range units {
+			if isLarger := unit.Factor > 1; isLarger != (unit.Column == amount) || !isLarger && 1/unit.Factor == math.Round(1/unit.Factor) {
+				t.Errorf("%+v gives %v", c, unit)
+			}
 		}
 	}
 }

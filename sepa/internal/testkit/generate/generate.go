@@ -27,5 +27,5 @@ type Trial struct {
 // Generators are the soak's sources of models, by name.
 var Generators = map[string]func(seed uint64) Trial{
 	"small": SmallTrial, "spelled": spelledTrial, "medium": mediumTrial, "amounts": amountsTrial, "media": mediaTrial, "network": networkTrial,
-	"textbook": textbookTrial,
+	"textbook": textbookTrial, "millions": millionsTrial,
 }

@@ -24,6 +24,7 @@ type Wide struct {
 	// size is the largest summand of the objective, to which errors are relative.
 	objectiveScale, size              float64
 	isScaled, isMinimising, isConcave bool
+	isInMillions                      bool // every argument is a continuous amount of that size
 	isBeyondCheck                     bool // round-off exceeds the absolute tolerance of SCIP's check
 	features                          []string
 	spell                             func(mayBeLoose bool) (written, value Expr) // draws each sum, if it is set
@@ -63,14 +64,28 @@ func NewWide(seed uint64) *Wide {
 	case kind < 10:
 		w.drawChoices()
 	default:
-		w.drawIntegers()
-		for range 1 + w.rng.IntN(3) {
-			w.drawConstraint(pick(w, uses...))
-		}
-		w.drawRows()
+		w.drawConstraintsAndRows()
 	}
 	w.drawRest()
 	return w
+}
+
+// NewInMillions draws a model whose terms turn amounts in the millions into values of a few ten-thousandths.
+func NewInMillions(seed uint64) *Wide {
+	w := &Wide{rng: rand.New(rand.NewPCG(seed, 12)), objectiveScale: 1, isInMillions: true}
+	w.Maximize = true
+	w.Integers = 4 + w.rng.IntN(4)
+	w.drawConstraintsAndRows()
+	w.drawRest()
+	return w
+}
+
+func (w *Wide) drawConstraintsAndRows() {
+	w.drawIntegers()
+	for range 1 + w.rng.IntN(3) {
+		w.drawConstraint(pick(w, uses...))
+	}
+	w.drawRows()
 }
 
 // drawRest adds the integers' own objective, and side constraints.
@@ -215,9 +230,13 @@ func (w *Wide) drawTerm(mayBeLoose bool) (written, value Expr) {
 	z := Affine(coefs, 1, shift)
 	w.forms = append(w.forms, coefs)
 	spelled := Times(1/scale, Affine(coefs, scale, shift))
-	if w.chance(0.3) {
+	if w.chance(0.3) || w.isInMillions {
 		// SCIP's LP loses optima beside a continuous variable whose range passes 1e8, with or without the plugin.
-		scale := min(scale, 1<<22)
+		const largestScale = 1 << 22
+		scale := min(scale, largestScale)
+		if w.isInMillions {
+			scale = largestScale
+		}
 		column := w.addVariable(0, Inf, 0)
 		most := Inf
 		rhs := -scale * shift
@@ -292,6 +311,9 @@ func (w *Wide) drawConstraint(use string) {
 	scale, offset := w.scale(), 0.0
 	if ratio := w.objectiveScale / scale; ratio < 1e-6 || ratio > 1e9 {
 		scale = w.objectiveScale
+	}
+	if w.isInMillions {
+		scale = 1.0 / 4096
 	}
 	if use == "integer" {
 		scale = pick(w, 1.0, 8)
@@ -486,6 +508,8 @@ func (w *Wide) Points(yield func(x []float64) bool) { PointsOf(w.Variables[:w.In
 // SmallTrial draws a Wide model, and writes it with the habits of users.
 func SmallTrial(seed uint64) Trial   { return NewWide(seed).withHabits(seed) }
 func spelledTrial(seed uint64) Trial { return NewSpelled(seed).withHabits(seed) }
+
+func millionsTrial(seed uint64) Trial { return NewInMillions(seed).withHabits(seed) }
 
 // Trial solves the model by enumeration.
 func (w *Wide) Trial() Trial {
