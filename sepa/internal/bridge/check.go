@@ -63,7 +63,7 @@ func (conn *Connection) Check(conss []scipgo.Cons, sol scipgo.Sol, explain bool)
 	isStored := isIncumbent(s, sol) // SCIP checks that once more at the end
 	isFeasible = true
 	for _, cons := range conss {
-		// While the handler needs no constraints, SCIP's check of the user's problem passes it those of the working one.
+		// If the handler is set to run without constraints, SCIP's check of the original problem passes it the transformed ones.
 		// Presolving may since have fixed their variables elsewhere.
 		if sol.IsOriginal() && !cons.IsOriginal() {
 			continue

@@ -9,7 +9,7 @@ import (
 
 // Situation is what decides which of SCIP's parameters have to change.
 type Situation struct {
-	HasTerms         bool // in the plugin's constraints, or in SCIP's that it cuts on
+	HasTerms         bool // in the plugin's constraints, or in SCIP's that it cuts on; also set once the plugin has added rows
 	IsIllConditioned bool
 	HasOpenObjective bool // the bounds of the variables alone do not limit it
 	HasHadIndicator  bool // presolving may since have removed it
@@ -34,13 +34,13 @@ var overrides = []override{
 	// Where the objective has no bound over the box, the conflicts from an LP beyond the cutoff can lose the optimum.
 	// TestModelsOfTheSoakKeepTheirOptima/unbounded-objective.
 	{hasOpenObjective, "conflict/useboundlp", to("o")},
-	// There SCIP may also derive a finite bound from its own infinity, and the cutoff then vanishes in the round-off of the pseudo
-	// objective. TestSeedsOfTheSoakThatOnceFailed/bound_from_infinity.
+	// With such an objective SCIP may derive a finite bound from its own infinity, and the cutoff then vanishes in the round-off of
+	// the pseudo objective. TestSeedsOfTheSoakThatOnceFailed/bound_from_infinity.
 	{hasOpenObjective, "propagating/pseudoobj/freq", to("-1")},
-	// This heuristic forbids its fixings for good if they allow nothing that beats the incumbent by a hundredth of the gap.
+	// The clique heuristic forbids its fixings for good if they allow nothing that beats the incumbent by a hundredth of the gap.
 	// SCIP alone seldom has an incumbent that early. TestSeedsOfTheSoakThatOnceFailed/slightly_better_than_the_first_plan.
 	{hasTerms, "heuristics/clique/minimprove", to("0")},
-	// Its presolving on the graph of the sets loses the optimum. TestPresolvingBesideAnSOS1KeepsTheOptimum.
+	// The SOS1 handler's presolving on the graph of the sets loses the optimum. TestPresolvingBesideAnSOS1KeepsTheOptimum.
 	{beside("SOS1"), "constraints/SOS1/maxsosadjacency", to("0")},
 	// Its rounding for disjoint sets writes to fixed variables. TestASubMIPSurvivesAFixedVariableInAnSOS1.
 	{beside("SOS1"), "constraints/SOS1/autosos1branch", to("FALSE")},
@@ -53,13 +53,14 @@ var overrides = []override{
 	// Its dual presolving misses the cost of a negated binary that has been aggregated, and fixes it at the dearer value.
 	// TestAnIndicatorOnAComplementKeepsTheOptimum.
 	{beside("indicator"), "constraints/indicator/dualreductions", to("FALSE")},
-	// Its repair of a point ends the solve with an error if the binary is aggregated to a fixed one.
+	// The indicator handler's repair of a point ends the solve with an error if the binary is aggregated to a fixed one.
 	// TestSeedsOfTheSoakThatOnceFailed/indicator_of_a_fixed_binary.
 	{beside("indicator"), "constraints/indicator/trysolutions", to("FALSE")},
-	// Its presolving of pairs can aggregate two variables the wrong way round. TestAPairOfParitiesKeepsItsOptimum.
+	// The xor handler's presolving of pairs can aggregate two variables the wrong way round. TestAPairOfParitiesKeepsItsOptimum.
 	{beside("xor"), "constraints/xor/presolpairwise", to("FALSE")},
-	// Its bounds are off by exactly SCIP's epsilon. Probing takes that for no difference in one place, and for one in the next.
-	// A slightly smaller amount has a like fault. TestSeedsOfTheSoakThatOnceFailed/bound_off_by_epsilon and /bound_off_by_less.
+	// The nonlinear handler relaxes sides by exactly SCIP's epsilon. Probing counts bounds that far apart as equal in one place
+	// and as different in the next. A slightly smaller amount fails too.
+	// TestSeedsOfTheSoakThatOnceFailed/bound_off_by_epsilon and /bound_off_by_less.
 	{beside("nonlinear"), "constraints/nonlinear/conssiderelaxamount", replacing("1.37e-09", "1e-09")},
 	// What is left of a removed indicator can be a component whose slack has no bound. Its row is then dropped, and the slack is not fixed.
 	// TestModelsOfTheSoakKeepTheirOptima/slack-in-a-component.
@@ -80,7 +81,7 @@ var overrides = []override{
 	// Such a restart keeps the fixed variables, and then the nonlinear handler's rows and the LP's cutoff can be wrong.
 	// TestASolveWithoutPresolvingKeepsItsOptimumWhereSCIPWouldRestart.
 	{lacksPresolving, "presolving/maxrestarts", to("0")},
-	// Its MIR cuts from a row with coefficients near 1e9, which presolving would have divided, can be invalid.
+	// The aggregation separator's MIR cuts from a row with coefficients near 1e9, which presolving would have divided, can be invalid.
 	// TestSeedsOfTheSoakThatOnceFailed/huge_row_without_presolving.
 	{lacksPresolving, "separating/aggregation/freq", to("-1")},
 	// SoPlex's presolver keeps a copy of a row for each term's column that it removes, and prints warnings to the terminal.
